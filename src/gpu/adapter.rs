@@ -1,0 +1,216 @@
+//! The machine's physical devices, and the choice between them.
+
+use std::ffi::CStr;
+
+use ash::{khr, vk};
+
+use super::failure::{Doing, INSTALL_A_DRIVER};
+use super::instance::Instance;
+use crate::{Error, Result};
+
+/// With these, Vulkan 1.2 has all that is used of 1.3. RenderDoc shows some 1.3 devices that way.
+const TO_VULKAN_1_3: [&CStr; 2] = [khr::dynamic_rendering::NAME, khr::synchronization2::NAME];
+
+/// What sort of hardware a device is. The renderer prefers them in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum DeviceKind {
+    /// A graphics card.
+    Discrete,
+    /// A GPU that shares the processor's memory.
+    Integrated,
+    /// A virtual machine's GPU.
+    Virtual,
+    /// None of the others.
+    Other,
+    /// A driver that runs on the processor, such as lavapipe or SwiftShader.
+    Software,
+}
+
+/// One Vulkan device.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// The name that its driver gives it.
+    pub name: String,
+    /// What sort of hardware it is.
+    pub kind: DeviceKind,
+    /// The driver's name and version.
+    pub driver: String,
+    /// The Vulkan version that it supports, such as `1.3.230`.
+    pub vulkan_version: String,
+    /// Whether the GPU can supply draw counts. Without that, plain indirect draws are used.
+    pub draw_indirect_count: bool,
+    /// Why the renderer cannot use it, if it cannot.
+    pub unusable: Option<String>,
+}
+
+/// The machine's Vulkan devices, in the order that device numbers refer to.
+pub fn devices() -> Result<Vec<DeviceInfo>> {
+    let instance = Instance::new(false, None)?;
+    Ok(Adapter::list(&instance, |_, _| true)?.into_iter().map(|adapter| adapter.info).collect())
+}
+
+pub struct Adapter {
+    pub raw: vk::PhysicalDevice,
+    pub info: DeviceInfo,
+    pub limits: vk::PhysicalDeviceLimits,
+    pub features: vk::PhysicalDeviceFeatures,
+    /// To enable, besides the swapchain.
+    pub extensions: Vec<&'static CStr>,
+    /// False if it reaches Vulkan 1.3 through extensions.
+    pub is_core: bool,
+    pub queue_family: u32,
+    pub timestamp_bits: u32,
+}
+
+impl Adapter {
+    /// The device asked for by number or part of its name, or else the best one.
+    /// `presents` says whether a queue family can show the window.
+    pub fn choose(
+        instance: &Instance,
+        wanted: Option<&str>,
+        presents: impl Fn(vk::PhysicalDevice, u32) -> bool,
+    ) -> Result<Self> {
+        let mut adapters = Self::list(instance, presents)?;
+        let infos: Vec<_> = adapters.iter().map(|adapter| &adapter.info).collect();
+        let index = pick(&infos, wanted)?;
+        Ok(adapters.swap_remove(index))
+    }
+
+    fn list(instance: &Instance, presents: impl Fn(vk::PhysicalDevice, u32) -> bool) -> Result<Vec<Self>> {
+        let found = unsafe { instance.raw.enumerate_physical_devices() }.doing("listing devices")?;
+        if found.is_empty() {
+            return Err(Error::Gpu(format!("there is no Vulkan device. {INSTALL_A_DRIVER}")));
+        }
+        Ok(found.into_iter().map(|raw| Self::inspect(&instance.raw, raw, &presents)).collect())
+    }
+
+    fn inspect(
+        instance: &ash::Instance,
+        raw: vk::PhysicalDevice,
+        presents: impl Fn(vk::PhysicalDevice, u32) -> bool,
+    ) -> Self {
+        let properties = unsafe { instance.get_physical_device_properties(raw) };
+        let features = unsafe { instance.get_physical_device_features(raw) };
+        let version = properties.api_version;
+        let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        let mut features_12 = vk::PhysicalDeviceVulkan12Features::default();
+        if version >= vk::API_VERSION_1_2 {
+            let mut properties = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+            let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut features_12);
+            unsafe {
+                instance.get_physical_device_properties2(raw, &mut properties);
+                instance.get_physical_device_features2(raw, &mut features);
+            }
+        }
+        let queue =
+            (0..).zip(unsafe { instance.get_physical_device_queue_family_properties(raw) }).find(|(index, family)| {
+                family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE) && presents(raw, *index)
+            });
+        let offered = unsafe { instance.enumerate_device_extension_properties(raw) }.unwrap_or_default();
+        let has = |name: &&CStr| offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
+        let is_core = version >= vk::API_VERSION_1_3;
+        let is_extended = version >= vk::API_VERSION_1_2 && TO_VULKAN_1_3.iter().all(has);
+        let wanted = TO_VULKAN_1_3.into_iter().filter(|_| !is_core).chain([khr::portability_subset::NAME]);
+        // Vulkan 1.3 itself promises dynamic rendering, synchronization2 and timeline semaphores.
+        let lacks = [
+            (!is_core && !is_extended, "Vulkan 1.3"),
+            (features.multi_draw_indirect == vk::FALSE, "multiDrawIndirect"),
+            (features.draw_indirect_first_instance == vk::FALSE, "drawIndirectFirstInstance"),
+            (features.independent_blend == vk::FALSE, "independentBlend"),
+            (queue.is_none(), "a queue that draws, computes and reaches the display"),
+        ];
+        let lacks: Vec<_> = lacks.into_iter().filter_map(|(missing, what)| missing.then_some(what)).collect();
+
+        let text = |name: std::result::Result<&CStr, _>| name.unwrap_or_default().to_string_lossy().into_owned();
+        let info = DeviceInfo {
+            name: text(properties.device_name_as_c_str()),
+            kind: match properties.device_type {
+                vk::PhysicalDeviceType::DISCRETE_GPU => DeviceKind::Discrete,
+                vk::PhysicalDeviceType::INTEGRATED_GPU => DeviceKind::Integrated,
+                vk::PhysicalDeviceType::VIRTUAL_GPU => DeviceKind::Virtual,
+                vk::PhysicalDeviceType::CPU => DeviceKind::Software,
+                _ => DeviceKind::Other,
+            },
+            driver: [driver.driver_name_as_c_str(), driver.driver_info_as_c_str()].map(text).join(" ").trim().into(),
+            vulkan_version: [vk::api_version_major, vk::api_version_minor, vk::api_version_patch]
+                .map(|part| part(version).to_string())
+                .join("."),
+            draw_indirect_count: features_12.draw_indirect_count == vk::TRUE,
+            unusable: (!lacks.is_empty()).then(|| format!("it lacks {}", lacks.join(", "))),
+        };
+        let (queue_family, family) = queue.unwrap_or_default();
+        Self {
+            raw,
+            info,
+            limits: properties.limits,
+            features,
+            extensions: wanted.filter(has).collect(),
+            is_core,
+            queue_family,
+            timestamp_bits: family.timestamp_valid_bits,
+        }
+    }
+}
+
+fn pick(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
+    let matches = |index: usize| match wanted {
+        None => true,
+        Some(wanted) => match wanted.parse::<usize>() {
+            Ok(number) if number < devices.len() => number == index,
+            // A model number such as 4090 is a name; a lone digit is not.
+            _ => wanted.len() > 1 && devices[index].name.to_lowercase().contains(&wanted.to_lowercase()),
+        },
+    };
+    let best = (0..devices.len())
+        .filter(|&index| matches(index))
+        .min_by_key(|&index| (devices[index].unusable.is_some(), devices[index].kind));
+    let Some(best) = best else {
+        let names: Vec<_> =
+            devices.iter().enumerate().map(|(index, info)| format!("{index} ({})", info.name)).collect();
+        let cause = format!("nothing matches \"{}\"; there is {}", wanted.unwrap_or_default(), names.join(", "));
+        return Err(Error::input("device", cause));
+    };
+    match &devices[best].unusable {
+        None => Ok(best),
+        Some(why) => Err(Error::Gpu(format!(
+            "{} cannot be used: {why}. Update its driver, or pick another of the devices that `terrella info` lists.",
+            devices[best].name
+        ))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn device(name: &str, kind: DeviceKind, unusable: Option<&str>) -> DeviceInfo {
+        DeviceInfo {
+            name: name.into(),
+            kind,
+            driver: String::new(),
+            vulkan_version: String::new(),
+            draw_indirect_count: true,
+            unusable: unusable.map(Into::into),
+        }
+    }
+
+    #[test]
+    fn a_usable_discrete_gpu_wins_unless_another_is_named() {
+        let machine = [
+            &device("llvmpipe", DeviceKind::Software, None),
+            &device("Old Card", DeviceKind::Discrete, Some("it lacks Vulkan 1.3")),
+            &device("Laptop Graphics", DeviceKind::Integrated, None),
+            &device("Card 4090", DeviceKind::Discrete, None),
+        ];
+        assert_eq!(pick(&machine, None).unwrap(), 3);
+        assert_eq!(pick(&machine[..3], None).unwrap(), 2);
+        assert_eq!(pick(&machine, Some("0")).unwrap(), 0);
+        assert_eq!(pick(&machine, Some("LAPTOP")).unwrap(), 2);
+        assert_eq!(pick(&machine, Some("4090")).unwrap(), 3);
+        assert!(matches!(pick(&machine, Some("9")), Err(Error::Input { .. })));
+        let old = pick(&machine, Some("old")).unwrap_err().to_string();
+        assert!(old.contains("lacks Vulkan 1.3") && old.contains("Update its driver"), "{old}");
+    }
+}

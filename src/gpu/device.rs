@@ -1,0 +1,196 @@
+//! The logical device, its one queue and its memory.
+
+use std::ffi::{CStr, CString};
+use std::mem::ManuallyDrop;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ash::{ext, khr, vk};
+use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
+use gpu_allocator::{AllocationSizes, MemoryLocation};
+
+use super::adapter::{Adapter, DeviceInfo};
+use super::failure::Doing;
+use super::instance::{Instance, ValidationLog};
+use super::swapchain::{Surface, Window};
+use super::{Commands, FrameRing};
+use crate::Result;
+
+#[derive(Default)]
+pub struct GpuOptions<'a> {
+    /// A device's number, or part of its name.
+    pub device: Option<&'a str>,
+    /// Turns on the validation layer, and fills new memory with garbage so that reading it shows.
+    pub validate: bool,
+    pub window: Option<Arc<dyn Window>>,
+}
+
+pub struct Gpu {
+    pub(super) raw: ash::Device,
+    pub(super) debug_utils: Option<ext::debug_utils::Device>,
+    pub(super) adapter: Adapter,
+    pub(super) poison_new_memory: bool,
+    /// Barriers with this hazard are left out, to prove that validation misses them.
+    #[cfg(test)]
+    pub dropped_barrier: std::sync::OnceLock<&'static str>,
+    queue: Mutex<vk::Queue>,
+    allocator: ManuallyDrop<Mutex<Allocator>>,
+    // Dropped in this order, after the device.
+    pub(super) surface: Option<Surface>,
+    pub(super) instance: Instance,
+}
+
+impl Gpu {
+    pub fn new(options: GpuOptions) -> Result<Arc<Self>> {
+        let display = options.window.as_deref().map(Surface::display_of).transpose()?;
+        let instance = Instance::new(options.validate, display)?;
+        let surface = options.window.map(|window| Surface::new(&instance, window)).transpose()?;
+        let adapter = Adapter::choose(&instance, options.device, |device, family| {
+            surface.as_ref().is_none_or(|surface| surface.is_reached_by(device, family))
+        })?;
+        let raw = create_device(&instance.raw, &adapter, surface.is_some())?;
+        let allocator = Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw.clone(),
+            device: raw.clone(),
+            physical_device: adapter.raw,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            // The pools are few and large, and get blocks of their own; small blocks waste little.
+            allocation_sizes: AllocationSizes::new(8 << 20, 4 << 20),
+        })
+        .inspect_err(|_| unsafe { raw.destroy_device(None) })
+        .doing("starting the allocator")?;
+
+        let queue = unsafe { raw.get_device_queue(adapter.queue_family, 0) };
+        let gpu = Self {
+            debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
+            raw,
+            adapter,
+            poison_new_memory: options.validate,
+            #[cfg(test)]
+            dropped_barrier: Default::default(),
+            queue: Mutex::new(queue),
+            allocator: ManuallyDrop::new(Mutex::new(allocator)),
+            surface,
+            instance,
+        };
+        gpu.name(queue, "queue");
+        Ok(Arc::new(gpu))
+    }
+
+    pub fn info(&self) -> &DeviceInfo {
+        &self.adapter.info
+    }
+
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.adapter.limits
+    }
+
+    /// 1 on a device without anisotropic filtering.
+    pub fn max_anisotropy(&self) -> f32 {
+        if self.adapter.features.sampler_anisotropy == vk::TRUE { self.limits().max_sampler_anisotropy } else { 1.0 }
+    }
+
+    pub fn validation_log(&self) -> &Arc<ValidationLog> {
+        &self.instance.log
+    }
+
+    /// Bytes taken from the driver, used or not.
+    pub fn allocated_bytes(&self) -> u64 {
+        self.allocator().capacity()
+    }
+
+    /// Records some commands, runs them and waits. For set-up and screenshots, never for a frame.
+    pub fn run(self: &Arc<Self>, name: &str, record: impl FnOnce(&Commands)) -> Result<()> {
+        let mut ring = FrameRing::with_slots(self, name, 1)?;
+        record(&ring.begin()?);
+        ring.submit(None)?;
+        ring.wait_for_all()
+    }
+
+    pub fn wait_idle(&self) -> Result<()> {
+        let _queue = self.queue();
+        unsafe { self.raw.device_wait_idle() }.doing("waiting for the GPU")
+    }
+
+    pub(super) fn queue(&self) -> MutexGuard<'_, vk::Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn name(&self, handle: impl vk::Handle, name: &str) {
+        if let (Some(utils), Ok(name)) = (&self.debug_utils, CString::new(name)) {
+            let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(handle).object_name(&name);
+            // An unnamed object works just as well.
+            let _ = unsafe { utils.set_debug_utils_object_name(&info) };
+        }
+    }
+
+    /// Takes the result of a `vkCreate…` call, and names the object or explains the failure.
+    pub(super) fn created<H: vk::Handle + Copy>(&self, name: &str, made: ash::prelude::VkResult<H>) -> Result<H> {
+        let handle = made.doing(&format!("creating \"{name}\""))?;
+        self.name(handle, name);
+        Ok(handle)
+    }
+
+    pub(super) fn allocate(
+        &self,
+        name: &str,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+        linear: bool,
+    ) -> Result<Allocation> {
+        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        self.allocator()
+            .allocate(&AllocationCreateDesc { name, requirements, location, linear, allocation_scheme })
+            .doing(&format!("allocating {} MiB for \"{name}\"", requirements.size.div_ceil(1 << 20)))
+    }
+
+    pub(super) fn free(&self, allocation: &mut Allocation) {
+        // This only fails for memory that some other allocator made.
+        let _ = self.allocator().free(std::mem::take(allocation));
+    }
+
+    fn allocator(&self) -> MutexGuard<'_, Allocator> {
+        self.allocator.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn create_device(instance: &ash::Instance, adapter: &Adapter, presents: bool) -> Result<ash::Device> {
+    let names = adapter.extensions.iter().copied().chain(presents.then_some(khr::swapchain::NAME));
+    let extensions: Vec<_> = names.map(CStr::as_ptr).collect();
+    let features = vk::PhysicalDeviceFeatures::default()
+        .multi_draw_indirect(true)
+        .draw_indirect_first_instance(true)
+        .independent_blend(true)
+        .sampler_anisotropy(adapter.features.sampler_anisotropy == vk::TRUE);
+    let mut features_12 = vk::PhysicalDeviceVulkan12Features::default()
+        .timeline_semaphore(true)
+        .draw_indirect_count(adapter.info.draw_indirect_count);
+    let mut rendering = vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
+    let mut synchronisation = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
+    let queues =
+        [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
+    let info = vk::DeviceCreateInfo::default()
+        .queue_create_infos(&queues)
+        .enabled_extension_names(&extensions)
+        .enabled_features(&features)
+        .push_next(&mut features_12)
+        .push_next(&mut rendering)
+        .push_next(&mut synchronisation);
+    let handle = unsafe { instance.create_device(adapter.raw, &info, None) }.doing("opening the device")?.handle();
+    let find = |name: &CStr| unsafe { instance.get_device_proc_addr(handle, name.as_ptr()) };
+    let load = |name: &CStr| {
+        let extended = CString::new([name.to_bytes(), b"KHR"].concat()).ok().filter(|_| !adapter.is_core);
+        extended.and_then(|name| find(&name)).or_else(|| find(name)).map_or(std::ptr::null(), |found| found as *const _)
+    };
+    Ok(unsafe { ash::Device::load_with(load, handle) })
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        // The allocator returns its blocks to the device, so it has to go first.
+        unsafe {
+            ManuallyDrop::drop(&mut self.allocator);
+            self.raw.destroy_device(None);
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Images, their views, and samplers.
+
+use std::sync::Arc;
+
+use ash::vk::{self, ImageUsageFlags as Usage};
+use bytemuck::Pod;
+use glam::UVec2;
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::Allocation;
+
+use super::failure::Doing;
+use super::{Access, Barrier, Buffer, Gpu, Readback};
+use crate::Result;
+
+/// The handles of an image, whoever owns it.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub(super) image: vk::Image,
+    pub(super) view: vk::ImageView,
+    pub format: vk::Format,
+    pub size: UVec2,
+}
+
+impl Target {
+    pub(super) fn aspect(&self) -> vk::ImageAspectFlags {
+        if self.format == vk::Format::D32_SFLOAT { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR }
+    }
+
+    pub(super) fn whole(&self) -> vk::ImageSubresourceRange {
+        whole(self.aspect())
+    }
+
+    /// A rectangle of one mip, across `layers` layers, against tightly packed bytes from `buffer_offset` on.
+    pub(super) fn region(
+        &self,
+        buffer_offset: u64,
+        mip: u32,
+        layers: u32,
+        corner: UVec2,
+        size: UVec2,
+    ) -> vk::BufferImageCopy {
+        vk::BufferImageCopy::default()
+            .buffer_offset(buffer_offset)
+            .image_subresource(
+                vk::ImageSubresourceLayers::default().aspect_mask(self.aspect()).mip_level(mip).layer_count(layers),
+            )
+            .image_offset(vk::Offset3D { x: corner.x as i32, y: corner.y as i32, z: 0 })
+            .image_extent(vk::Extent3D { width: size.x, height: size.y, depth: 1 })
+    }
+}
+
+pub(super) fn whole(aspect: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {
+    vk::ImageSubresourceRange::default()
+        .aspect_mask(aspect)
+        .level_count(vk::REMAINING_MIP_LEVELS)
+        .layer_count(vk::REMAINING_ARRAY_LAYERS)
+}
+
+#[derive(Clone, Copy)]
+pub struct ImageDesc<'a> {
+    pub name: &'a str,
+    pub format: vk::Format,
+    pub size: UVec2,
+    pub usage: Usage,
+    pub mips: u32,
+    /// `Some` makes an array, even of one layer.
+    pub layers: Option<u32>,
+    /// The access that the image is left ready for.
+    pub resting: Access,
+}
+
+impl<'a> ImageDesc<'a> {
+    pub fn new(name: &'a str, format: vk::Format, size: UVec2, usage: Usage, resting: Access) -> Self {
+        Self { name, format, size, usage, mips: 1, layers: None, resting }
+    }
+}
+
+pub struct Image {
+    target: Target,
+    /// One view for each mip of a storage image.
+    pub(super) mip_views: Vec<vk::ImageView>,
+    memory: Allocation,
+    gpu: Arc<Gpu>,
+}
+
+impl Image {
+    /// An image that holds garbage.
+    pub fn new(gpu: &Arc<Gpu>, desc: ImageDesc) -> Result<Self> {
+        let poison = gpu.poison_new_memory && desc.format != vk::Format::D32_SFLOAT;
+        let image = Self::create(gpu, desc, if poison { Usage::TRANSFER_DST } else { Usage::empty() })?;
+        gpu.run(desc.name, |commands| {
+            let mut last = Access::NOTHING;
+            if poison {
+                commands.barrier("clear before laid out", &[Barrier::image(&image, last, Access::CLEAR)]);
+                commands.clear(&image, [1.0, 0.0, 1.0, 0.7]);
+                last = Access::CLEAR;
+            }
+            commands.barrier("use before laid out", &[Barrier::image(&image, last, desc.resting)]);
+        })?;
+        Ok(image)
+    }
+
+    /// An image filled from `mips`, each of which holds all of its layers.
+    pub fn holding(gpu: &Arc<Gpu>, desc: ImageDesc, mips: &[impl AsRef<[u8]>]) -> Result<Self> {
+        let image = Self::create(gpu, ImageDesc { mips: mips.len() as u32, ..desc }, Usage::TRANSFER_DST)?;
+        let staged: Vec<_> =
+            mips.iter().map(|bytes| Buffer::staging(gpu, desc.name, bytes.as_ref())).collect::<Result<_>>()?;
+        gpu.run(desc.name, |commands| {
+            commands.barrier("copy before laid out", &[Barrier::image(&image, Access::NOTHING, Access::COPY_WRITE)]);
+            for (mip, staging) in (0u32..).zip(&staged) {
+                let size = (desc.size >> mip).max(UVec2::ONE);
+                let region = image.region(0, mip, desc.layers.unwrap_or(1), UVec2::ZERO, size);
+                commands.copy_to_image(staging, image.image, region);
+            }
+            commands.barrier("use before filled", &[Barrier::image(&image, Access::COPY_WRITE, desc.resting)]);
+        })?;
+        Ok(image)
+    }
+
+    /// Copies a mip to the host, one `T` a texel, and waits. The image goes back to `resting`.
+    pub fn read_now<T: Pod>(&self, mip: u32, resting: Access) -> Result<Vec<T>> {
+        let size = (self.size >> mip).max(UVec2::ONE);
+        let copy = Readback::<T>::new(&self.gpu, "image copy", size.x as usize * size.y as usize)?;
+        self.gpu.run("read an image", |commands| {
+            let anything = Access { layout: resting.layout, ..Access::ANYTHING };
+            let barrier = Barrier::image(self, anything, Access::COPY_READ);
+            commands.barrier("copy before drawn", &[barrier]);
+            commands.copy_from_image(self, &copy, self.region(0, mip, 1, UVec2::ZERO, size));
+            commands.barrier("host reads before copied", &[copy.for_host(), barrier.reversed()]);
+        })?;
+        Ok(copy.values().to_vec())
+    }
+
+    fn create(gpu: &Arc<Gpu>, desc: ImageDesc, more_usage: Usage) -> Result<Self> {
+        let ImageDesc { name, format, size, .. } = desc;
+        let info = vk::ImageCreateInfo::default()
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(format)
+            .extent(vk::Extent3D { width: size.x, height: size.y, depth: 1 })
+            .mip_levels(desc.mips)
+            .array_layers(desc.layers.unwrap_or(1))
+            .samples(vk::SampleCountFlags::TYPE_1)
+            .usage(desc.usage | more_usage);
+        let raw = gpu.created(name, unsafe { gpu.raw.create_image(&info, None) })?;
+        let target = Target { image: raw, view: vk::ImageView::null(), format, size };
+        let mut image = Self { target, mip_views: Vec::new(), memory: Allocation::default(), gpu: gpu.clone() };
+        let requirements = unsafe { gpu.raw.get_image_memory_requirements(raw) };
+        image.memory = gpu.allocate(name, requirements, MemoryLocation::GpuOnly, false)?;
+        unsafe { gpu.raw.bind_image_memory(raw, image.memory.memory(), image.memory.offset()) }
+            .doing("binding an image")?;
+
+        let kind = if desc.layers.is_some() { vk::ImageViewType::TYPE_2D_ARRAY } else { vk::ImageViewType::TYPE_2D };
+        image.target.view = create_view(gpu, name, &target, kind, target.whole())?;
+        if desc.usage.contains(Usage::STORAGE) {
+            for mip in 0..desc.mips {
+                let range = target.whole().base_mip_level(mip).level_count(1);
+                image.mip_views.push(create_view(gpu, &format!("{name} mip {mip}"), &target, kind, range)?);
+            }
+        }
+        Ok(image)
+    }
+}
+
+pub(super) fn create_view(
+    gpu: &Gpu,
+    name: &str,
+    target: &Target,
+    kind: vk::ImageViewType,
+    range: vk::ImageSubresourceRange,
+) -> Result<vk::ImageView> {
+    let info = vk::ImageViewCreateInfo::default()
+        .image(target.image)
+        .view_type(kind)
+        .format(target.format)
+        .subresource_range(range);
+    gpu.created(name, unsafe { gpu.raw.create_image_view(&info, None) })
+}
+
+impl std::ops::Deref for Image {
+    type Target = Target;
+
+    fn deref(&self) -> &Target {
+        &self.target
+    }
+}
+
+impl Drop for Image {
+    fn drop(&mut self) {
+        unsafe {
+            for &view in self.mip_views.iter().chain([&self.target.view]) {
+                self.gpu.raw.destroy_image_view(view, None);
+            }
+            self.gpu.raw.destroy_image(self.target.image, None);
+        }
+        self.gpu.free(&mut self.memory);
+    }
+}
+
+pub struct Sampler {
+    pub(super) raw: vk::Sampler,
+    gpu: Arc<Gpu>,
+}
+
+impl Sampler {
+    /// Trilinear, clamped to the edge.
+    pub fn clamped(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
+        Self::new(gpu, name, vk::SamplerAddressMode::CLAMP_TO_EDGE, 1.0)
+    }
+
+    /// Trilinear, with as much of `anisotropy` as the device has.
+    pub fn new(gpu: &Arc<Gpu>, name: &str, edges: vk::SamplerAddressMode, anisotropy: f32) -> Result<Self> {
+        let anisotropy = anisotropy.min(gpu.max_anisotropy());
+        let info = vk::SamplerCreateInfo::default()
+            .mag_filter(vk::Filter::LINEAR)
+            .min_filter(vk::Filter::LINEAR)
+            .mipmap_mode(vk::SamplerMipmapMode::LINEAR)
+            .address_mode_u(edges)
+            .address_mode_v(edges)
+            .address_mode_w(edges)
+            .anisotropy_enable(anisotropy > 1.0)
+            .max_anisotropy(anisotropy)
+            .max_lod(vk::LOD_CLAMP_NONE);
+        Ok(Self { raw: gpu.created(name, unsafe { gpu.raw.create_sampler(&info, None) })?, gpu: gpu.clone() })
+    }
+}
+
+impl Drop for Sampler {
+    fn drop(&mut self) {
+        unsafe { self.gpu.raw.destroy_sampler(self.raw, None) };
+    }
+}

@@ -1,0 +1,143 @@
+//! The loader, the instance and the validation layer.
+
+use std::ffi::{CStr, c_void};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ash::{ext, khr, vk};
+use raw_window_handle::RawDisplayHandle;
+
+use super::failure::{Doing, INSTALL_A_DRIVER};
+use crate::{Error, Result};
+
+const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+
+/// What the validation layer has said. It outlives the instance, so that tear-down is checked too.
+#[derive(Default)]
+pub struct ValidationLog(Mutex<Vec<String>>);
+
+impl ValidationLog {
+    /// Fails if there has been a message since the last call.
+    pub fn check(&self) -> Result<()> {
+        let messages = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        match messages.first() {
+            None => Ok(()),
+            Some(first) => Err(Error::Gpu(format!("{} validation message(s), the first: {first}", messages.len()))),
+        }
+    }
+}
+
+pub struct Instance {
+    pub entry: ash::Entry,
+    pub raw: ash::Instance,
+    pub has_debug_utils: bool,
+    pub log: Arc<ValidationLog>,
+    messenger: vk::DebugUtilsMessengerEXT,
+}
+
+impl Instance {
+    pub fn new(validate: bool, display: Option<RawDisplayHandle>) -> Result<Self> {
+        let entry = unsafe { ash::Entry::load() }
+            .map_err(|cause| Error::Gpu(format!("the Vulkan loader is missing ({cause}). {INSTALL_A_DRIVER}")))?;
+        let layers = if validate { vec![VALIDATION_LAYER.as_ptr()] } else { Vec::new() };
+        let mut offered = unsafe { entry.enumerate_instance_extension_properties(None) }.doing("starting Vulkan")?;
+        if validate {
+            offered.extend(unsafe { entry.enumerate_instance_extension_properties(Some(VALIDATION_LAYER)) }.map_err(
+                |_| {
+                    Error::Gpu(
+                        "validation needs the Khronos validation layer. Install the Vulkan SDK (on Debian and \
+                         Ubuntu: apt install vulkan-validationlayers), or point VK_LAYER_PATH at it."
+                            .into(),
+                    )
+                },
+            )?);
+        }
+
+        let mut extensions = match display {
+            Some(display) => ash_window::enumerate_required_extensions(display).doing("opening the display")?.to_vec(),
+            None => Vec::new(),
+        };
+        let is_offered = |name| offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
+        let mut enable = |name: &'static CStr| {
+            extensions.extend(is_offered(name).then_some(name.as_ptr()));
+            is_offered(name)
+        };
+        let has_debug_utils = enable(ext::debug_utils::NAME);
+        let has_portability = enable(khr::portability_enumeration::NAME);
+        // Older loaders refuse to enable the settings extension, and the layer reads the settings without that.
+        let has_settings = validate && is_offered(ext::layer_settings::NAME);
+        let has_features = validate && !has_settings && enable(ext::validation_features::NAME);
+
+        // Synchronisation validation only follows what shaders touch when given the second setting.
+        let on = vk::TRUE;
+        let settings = [c"validate_sync", c"syncval_shader_accesses_heuristic"].map(|name| vk::LayerSettingEXT {
+            value_count: 1,
+            p_values: (&raw const on).cast(),
+            ..vk::LayerSettingEXT::default()
+                .layer_name(VALIDATION_LAYER)
+                .setting_name(name)
+                .ty(vk::LayerSettingTypeEXT::BOOL32)
+        });
+        let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
+        let mut features = vk::ValidationFeaturesEXT::default()
+            .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION]);
+
+        let application = vk::ApplicationInfo::default().engine_name(c"Terrella").api_version(vk::API_VERSION_1_3);
+        let mut info = vk::InstanceCreateInfo::default()
+            .application_info(&application)
+            .enabled_layer_names(&layers)
+            .enabled_extension_names(&extensions);
+        if has_portability {
+            info = info.flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
+        }
+        if has_settings {
+            info = info.push_next(&mut settings);
+        } else if has_features {
+            info = info.push_next(&mut features);
+        }
+        let raw = unsafe { entry.create_instance(&info, None) }.doing("starting Vulkan")?;
+
+        let mut instance = Self { entry, raw, has_debug_utils, log: Arc::default(), messenger: Default::default() };
+        if validate {
+            instance.listen()?;
+        }
+        Ok(instance)
+    }
+
+    fn listen(&mut self) -> Result<()> {
+        use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
+        let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
+            .message_severity(Severity::WARNING | Severity::ERROR)
+            .message_type(Kind::VALIDATION | Kind::PERFORMANCE)
+            .pfn_user_callback(Some(keep_message))
+            .user_data(Arc::as_ptr(&self.log).cast_mut().cast());
+        let utils = ext::debug_utils::Instance::new(&self.entry, &self.raw);
+        self.messenger = unsafe { utils.create_debug_utils_messenger(&info, None) }.doing("starting validation")?;
+        Ok(())
+    }
+}
+
+unsafe extern "system" fn keep_message(
+    _: vk::DebugUtilsMessageSeverityFlagsEXT,
+    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
+    log: *mut c_void,
+) -> vk::Bool32 {
+    // The layer passes valid data, and the instance keeps the log alive for as long as the messenger.
+    let (data, log) = unsafe { (&*data, &*log.cast::<ValidationLog>()) };
+    let [id, text] = unsafe { [data.message_id_name_as_c_str(), data.message_as_c_str()] }
+        .map(|text| text.unwrap_or_default().to_string_lossy());
+    log.0.lock().unwrap_or_else(PoisonError::into_inner).push(format!("[{id}] {text}"));
+    vk::FALSE
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        unsafe {
+            if self.messenger != vk::DebugUtilsMessengerEXT::null() {
+                ext::debug_utils::Instance::new(&self.entry, &self.raw)
+                    .destroy_debug_utils_messenger(self.messenger, None);
+            }
+            self.raw.destroy_instance(None);
+        }
+    }
+}

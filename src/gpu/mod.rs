@@ -1,0 +1,36 @@
+//! A thin layer over Vulkan that knows no planet. Every object is named at creation and freed on
+//! drop, and all of the crate's `unsafe` is here.
+//!
+//! The blocks below are sound for two reasons, which they do not repeat: each wrapper holds an `Arc` of
+//! the [`Gpu`] that made its handles, and their owner waits for the device before it drops or rewrites
+//! anything that a submitted frame uses.
+#![allow(unsafe_code)]
+
+mod access;
+mod adapter;
+mod buffer;
+mod capture;
+mod commands;
+mod descriptors;
+mod device;
+mod failure;
+mod frames;
+mod image;
+mod instance;
+mod pipeline;
+mod swapchain;
+mod timing;
+mod upload;
+
+pub use access::{Access, Barrier};
+pub use adapter::{DeviceInfo, DeviceKind, devices};
+pub use buffer::{Buffer, Readback};
+pub use capture::Capture;
+pub use commands::{Attachment, Commands};
+pub use descriptors::{Binding, DescriptorSet};
+pub use device::{Gpu, GpuOptions};
+pub use frames::{FRAMES_IN_FLIGHT, FrameRing};
+pub use image::{Image, ImageDesc, Sampler, Target};
+pub use pipeline::{Pipeline, PipelineDesc, Raster, Shader};
+pub use swapchain::{Acquired, Swapchain, Window};
+pub use upload::Uploads;

@@ -1,0 +1,69 @@
+//! GPU timestamps round each pass of one frame.
+
+use std::cell::RefCell;
+use std::ffi::CStr;
+use std::sync::Arc;
+
+use arrayvec::ArrayVec;
+use ash::vk;
+
+use super::failure::Doing;
+use super::{Commands, Gpu};
+use crate::Result;
+
+const MOST_PASSES: usize = 32;
+
+pub struct PassTimer {
+    pool: vk::QueryPool,
+    passes: RefCell<ArrayVec<&'static CStr, MOST_PASSES>>,
+    gpu: Arc<Gpu>,
+}
+
+impl PassTimer {
+    pub fn new(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
+        let info =
+            vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(2 * MOST_PASSES as u32);
+        let pool = gpu.created(name, unsafe { gpu.raw.create_query_pool(&info, None) })?;
+        Ok(Self { pool, passes: RefCell::default(), gpu: gpu.clone() })
+    }
+
+    pub fn reset(&self, commands: &Commands) {
+        self.passes.borrow_mut().clear();
+        unsafe { self.gpu.raw.cmd_reset_query_pool(commands.raw, self.pool, 0, 2 * MOST_PASSES as u32) };
+    }
+
+    pub fn time(&self, commands: &Commands, name: &'static CStr, record: impl FnOnce()) {
+        if self.gpu.adapter.timestamp_bits == 0 {
+            return record();
+        }
+        let first = 2 * self.passes.borrow().len() as u32;
+        self.passes.borrow_mut().push(name);
+        let stamp = |query| unsafe {
+            self.gpu.raw.cmd_write_timestamp2(commands.raw, vk::PipelineStageFlags2::ALL_COMMANDS, self.pool, query);
+        };
+        stamp(first);
+        record();
+        stamp(first + 1);
+    }
+
+    /// Milliseconds by pass, once the frame has finished.
+    pub fn milliseconds(&self) -> Result<Vec<(&'static CStr, f64)>> {
+        let passes = self.passes.borrow();
+        let mut ticks = vec![0u64; 2 * passes.len()];
+        if !ticks.is_empty() {
+            let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
+            unsafe { self.gpu.raw.get_query_pool_results(self.pool, 0, &mut ticks, flags) }
+                .doing("reading timestamps")?;
+        }
+        let mask = u64::MAX >> (64 - self.gpu.adapter.timestamp_bits.max(1));
+        let ms_per_tick = f64::from(self.gpu.limits().timestamp_period) * 1e-6;
+        let times = ticks.chunks(2).map(|pair| (pair[1].wrapping_sub(pair[0]) & mask) as f64 * ms_per_tick);
+        Ok(passes.iter().copied().zip(times).collect())
+    }
+}
+
+impl Drop for PassTimer {
+    fn drop(&mut self) {
+        unsafe { self.gpu.raw.destroy_query_pool(self.pool, None) };
+    }
+}
