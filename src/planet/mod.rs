@@ -1,0 +1,141 @@
+//! A scene with its files opened: what the renderer draws, and what height queries ask. No Vulkan.
+
+mod scout;
+#[cfg(test)]
+mod tests;
+mod viewpoints;
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+use self::scout::Scout;
+use crate::height::{Climate, Cratered, Earthlike, Flat, Layered, Raster};
+use crate::math::direction_at;
+use crate::scene::{Base, EARTH_RADIUS_M, Settings, SunSettings, ViewpointSettings, choose};
+use crate::{Altitude, Camera, Error, HeightSource, Pose, Region, Result, Scene, Shot};
+
+/// A planet, ready to draw or to query. Clones share their data.
+#[derive(Clone)]
+pub struct Planet(Arc<Shared>);
+
+struct Shared {
+    settings: Settings,
+    radius_m: f64,
+    source: Arc<dyn HeightSource>,
+    climate: Climate,
+    /// The cap round the top layer.
+    data: Option<Region>,
+}
+
+impl Planet {
+    /// Opens the scene's files.
+    pub fn new(scene: &Scene) -> Result<Self> {
+        Self::build(scene, None)
+    }
+
+    /// The same, with `base` in place of the scene's `terrain.base`. Its layers still lie on top.
+    pub fn with_base(scene: &Scene, base: impl HeightSource + 'static) -> Result<Self> {
+        Self::build(scene, Some(Arc::new(base)))
+    }
+
+    fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>) -> Result<Self> {
+        let settings = scene.settings.clone();
+        let (terrain, seed) = (&settings.terrain, settings.terrain.seed);
+        let rasters: Vec<_> = terrain.layer.iter().map(Raster::open).collect::<Result<_>>()?;
+        let named_m =
+            rasters.iter().find_map(|raster| raster.info.radius_m).filter(|metres| (100.0..=1e8).contains(metres));
+        let radius_m = settings.planet.radius.or(named_m).unwrap_or(EARTH_RADIUS_M);
+        let data = rasters.last().map(Raster::footprint);
+
+        let mut source = base.unwrap_or_else(|| match terrain.base {
+            Base::Earthlike => Arc::new(Earthlike::new(seed, radius_m)),
+            Base::Cratered => Arc::new(Cratered::new(seed, radius_m)),
+            Base::Flat => Arc::new(Flat),
+        });
+        for (layer, raster) in terrain.layer.iter().zip(rasters) {
+            if raster.info.range_m[0] < -0.5 * radius_m {
+                let cause = format!("it goes down to {} m, on a planet of radius {radius_m} m", raster.info.range_m[0]);
+                return Err(Error::input(layer.file.display(), cause));
+            }
+            source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail));
+        }
+        Ok(Self(Arc::new(Shared { radius_m, source, climate: Climate::new(seed), data, settings })))
+    }
+
+    /// The radius of the sphere that heights are measured from.
+    pub fn radius_m(&self) -> f64 {
+        self.0.radius_m
+    }
+
+    /// The height of the ground, with all of its detail.
+    pub fn height_m(&self, latitude_deg: f64, longitude_deg: f64) -> Result<f64> {
+        if !(latitude_deg.abs() <= 90.0 && longitude_deg.is_finite()) {
+            return Err(Error::input(
+                "height",
+                format!("{latitude_deg} {longitude_deg} is not a latitude and a longitude"),
+            ));
+        }
+        self.height_towards(direction_at(latitude_deg, longitude_deg), 0.0)
+    }
+
+    /// The shot from a pose, with the scene's sun as seen from there.
+    pub fn shot(&self, pose: Pose) -> Result<Shot> {
+        self.shot_from(ViewpointSettings { camera: pose, sun: self.settings().sun })
+    }
+
+    /// One of the scene's viewpoints, or one of those that every planet has: `orbit`, `flight`, `mountains`,
+    /// `coast`, `sunset`, `meadow` and `ridge`. Those are found by searching its terrain.
+    pub fn viewpoint(&self, name: &str) -> Result<Shot> {
+        let settings = self.settings();
+        let own = settings.viewpoint.iter().map(|(name, viewpoint)| (name.as_str(), Ok(*viewpoint)));
+        let choices: Vec<_> = own.chain(viewpoints::BUILT_IN.map(|(name, find)| (name, Err(find)))).collect();
+        let (camera, sun) = match choose("viewpoint", name, &choices)? {
+            Ok(own) => (own.camera, own.sun.or(settings.sun)),
+            Err(find) => find(&Scout::new(self)).map(|found| (found.camera, settings.sun.or(found.sun)))?,
+        };
+        self.shot_from(ViewpointSettings { camera, sun })
+    }
+
+    /// Where to start: the viewpoint `start` if the scene has one, or else a view of its top layer, or else `orbit`.
+    pub fn first_shot(&self) -> Result<Shot> {
+        match self.0.data {
+            _ if self.settings().viewpoint.contains_key("start") => self.viewpoint("start"),
+            Some(region) if region.radius_rad < 1.0 => self.shot(viewpoints::framing(&Scout::new(self))?),
+            _ => self.viewpoint("orbit"),
+        }
+    }
+
+    fn shot_from(&self, ViewpointSettings { camera: pose, sun }: ViewpointSettings) -> Result<Shot> {
+        let up = direction_at(pose.checked()?.latitude_deg, pose.longitude_deg);
+        let altitude_m = match pose.altitude {
+            Altitude::Sphere(metres) => metres,
+            Altitude::Ground(metres) => metres + self.height_towards(up, 0.0)?,
+        };
+        // From the longitude, which still gives a heading its meaning at a pole.
+        let north = up.cross(DVec2::from_angle(pose.longitude_deg.to_radians()).perp().extend(0.0));
+        let position = up * (self.radius_m() + altitude_m).max(1.0);
+        let SunSettings { azimuth, elevation } = sun;
+        let facing_the_sun = Camera::level(up, north, azimuth.unwrap_or(135.0), elevation.unwrap_or(35.0));
+        let camera = Camera::level(position, north, pose.heading_deg, pose.pitch_deg);
+        Ok(Shot::new(camera, facing_the_sun.orientation * DVec3::NEG_Z))
+    }
+
+    pub(crate) fn height_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
+        let mut height_m = [0.0];
+        self.source().heights(&[direction], spacing_m, &mut height_m)?;
+        Ok(height_m[0])
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.0.settings
+    }
+
+    pub(crate) fn source(&self) -> &dyn HeightSource {
+        &*self.0.source
+    }
+
+    pub(crate) fn climate(&self) -> &Climate {
+        &self.0.climate
+    }
+}

@@ -1,0 +1,156 @@
+//! The scene's keys and their defaults. `docs/scene.md` says what each means.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::Pose;
+
+pub const EARTH_RADIUS_M: f64 = 6_371_000.0;
+
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct Settings {
+    pub version: Option<u32>,
+    pub planet: PlanetSettings,
+    pub terrain: TerrainSettings,
+    pub surface: SurfaceSettings,
+    pub vegetation: VegetationSettings,
+    pub ocean: Switch,
+    pub atmosphere: Switch,
+    pub shadows: Switch,
+    pub sun: SunSettings,
+    pub viewpoint: BTreeMap<String, ViewpointSettings>,
+}
+
+impl Settings {
+    /// Every file that the scene names.
+    pub(super) fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.terrain.layer.iter_mut().map(|layer| &mut layer.file)
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct PlanetSettings {
+    pub radius: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum Base {
+    Earthlike,
+    Cratered,
+    Flat,
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct TerrainSettings {
+    pub base: Base,
+    pub seed: u64,
+    pub detail: f64,
+    pub error_pixels: f64,
+    pub mesh_segments: u32,
+    pub height_samples: u32,
+    pub tile_pool: Option<u32>,
+    pub layer: Vec<LayerSettings>,
+}
+
+impl Default for TerrainSettings {
+    fn default() -> Self {
+        Self {
+            base: Base::Earthlike,
+            seed: 1,
+            detail: 1.0,
+            error_pixels: 2.0,
+            mesh_segments: 8,
+            height_samples: 16,
+            tile_pool: None,
+            layer: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct LayerSettings {
+    pub file: PathBuf,
+    pub bounds: Option<[f64; 4]>,
+    pub scale: Option<f64>,
+    pub offset: Option<f64>,
+    pub range: Option<[f64; 2]>,
+    pub nodata: Option<f64>,
+}
+
+impl LayerSettings {
+    /// A file as it is.
+    pub fn of(file: &Path) -> Self {
+        Self { file: file.to_owned(), ..Self::default() }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct SurfaceSettings {
+    pub virtual_texture: bool,
+}
+
+impl Default for SurfaceSettings {
+    fn default() -> Self {
+        Self { virtual_texture: true }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct VegetationSettings {
+    pub enabled: bool,
+    pub occlusion_culling: bool,
+}
+
+impl Default for VegetationSettings {
+    fn default() -> Self {
+        Self { enabled: true, occlusion_culling: true }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct Switch {
+    pub enabled: bool,
+}
+
+impl Default for Switch {
+    fn default() -> Self {
+        Self { enabled: true }
+    }
+}
+
+/// In degrees. What is left out comes from the viewpoint, or else from the default.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct SunSettings {
+    pub azimuth: Option<f64>,
+    pub elevation: Option<f64>,
+}
+
+impl SunSettings {
+    pub fn at(azimuth: f64, elevation: f64) -> Self {
+        Self { azimuth: Some(azimuth), elevation: Some(elevation) }
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self { azimuth: self.azimuth.or(other.azimuth), elevation: self.elevation.or(other.elevation) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct ViewpointSettings {
+    #[serde(deserialize_with = "super::pose::deserialize")]
+    pub camera: Pose,
+    #[serde(default)]
+    pub sun: SunSettings,
+}
