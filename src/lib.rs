@@ -1,10 +1,40 @@
 //! A Vulkan planet renderer, from orbit to eye height, with the GPU choosing what to draw.
+//!
+//! A [`Scene`] describes a [`Planet`], and a [`Renderer`] draws [`Shot`]s of it.
 
 #![warn(missing_docs)]
+#![deny(unsafe_code)]
 
 mod error;
+mod eye;
+mod frame;
+mod gpu;
 mod height;
+mod lattice;
+mod math;
+mod planet;
+mod renderer;
+mod scene;
+mod shaders;
+mod shot;
+mod targets;
+mod terrain;
+#[cfg(test)]
+mod testing;
+mod tone_map;
 
 pub use error::{Error, Result};
 pub use glam;
-pub use height::{HeightBounds, HeightSource, Region};
+pub use gpu::{DeviceInfo, DeviceKind, devices};
+pub use height::{ElevationInfo, HeightBounds, HeightSource, Region};
+pub use planet::Planet;
+pub use renderer::{Quality, Renderer, RendererOptions, Stats};
+pub use scene::{Altitude, Pose, Scene};
+pub use shot::{Camera, Shot, View};
+
+/// What the crate's own program and benchmarks need beyond the API. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::scene::text::decode_text;
+    pub use crate::terrain::TileMaker;
+}

@@ -1,0 +1,32 @@
+// Colours for the debugging views. They are linear, and reach the picture without tone mapping.
+#ifndef DEBUG_COLOURS
+#define DEBUG_COLOURS
+
+#include "include/colour.glsl"
+#include "include/frame.glsl"
+
+// Hues a golden angle apart, so that near indices differ.
+vec3 index_colour(uint index) {
+    vec3 hue = clamp(abs(fract(float(index & 255u) * 0.381966 + vec3(0.0, 2.0, 1.0) / 3.0) * 6.0 - 3.0) - 1.0, 0.0, 1.0);
+    return mix(vec3(0.06), vec3(0.85), hue);
+}
+
+// East, north and up as red, green and blue, each from -1 to 1.
+vec3 normal_colour(vec3 normal, vec3 up) {
+    vec3 east = normalize(vec3(-up.y, up.x + 1e-20, 0.0));
+    return linear_from_srgb(0.5 + 0.5 * vec3(dot(normal, east), dot(normal, cross(up, east)), dot(normal, up)));
+}
+
+// Enough shading to read the land by, on the night side too.
+float relief(vec3 normal) { return 0.6 + 0.4 * dot(normal, frame.sun_direction); }
+
+// Triangles' edges dark and patches' edges orange. `uw` counts segments from the pivot.
+vec3 wireframe(vec2 uw, float segments, float shade) {
+    vec3 lines = vec3(uw, segments - uw.x - uw.y), per_pixel = max(fwidth(lines), 1e-6);
+    vec3 to_triangle = abs(lines - round(lines)) / per_pixel, to_patch = lines / per_pixel;
+    float triangle = 1.0 - smoothstep(0.0, 0.9, min(to_triangle.x, min(to_triangle.y, to_triangle.z)));
+    float rim = 1.0 - smoothstep(0.3, 1.2, min(to_patch.x, min(to_patch.y, to_patch.z)));
+    return mix(mix(vec3(0.6 * shade), vec3(0.02), triangle), vec3(0.9, 0.25, 0.02), rim);
+}
+
+#endif

@@ -1,0 +1,83 @@
+// Exact lattice points, and their positions relative to the eye. docs/architecture.md has the maths.
+#ifndef LATTICE
+#define LATTICE
+
+#include "include/frame.glsl"
+
+const float PHI = 1.618033988749895;
+const float LATTICE_STEP = 1.0 / float(1u << LATTICE_LEVELS);
+
+// The point (a + phi b) / 2^LATTICE_LEVELS on the icosahedron, or a step between two such points.
+struct Point {
+    ivec3 a;
+    ivec3 b;
+};
+
+Point add(Point p, Point q) { return Point(p.a + q.a, p.b + q.b); }
+Point subtract(Point p, Point q) { return Point(p.a - q.a, p.b - q.b); }
+Point scale(Point p, int by) { return Point(p.a * by, p.b * by); }
+
+// Two signed bits for each component.
+Point unpack_corner(uint bits) {
+    return Point(ivec3(bits) << ivec3(30, 28, 26) >> 30, ivec3(bits) << ivec3(24, 22, 20) >> 30);
+}
+
+// One face's lattice, in the finest coordinates of its rhombus.
+struct Face {
+    Point origin;
+    Point x;
+    Point y;
+};
+
+Face face_of(uint rhombus, bool second) {
+    uvec4 corners = frame.rhombus_corners[rhombus];
+    Point apex = unpack_corner(second ? corners.w : corners.x);
+    Point at_x = unpack_corner(corners.y);
+    Point at_y = unpack_corner(corners.z);
+    // The second face's plane, carried back to (0, 0), misses the rhombus's own corner there.
+    Point origin = apex;
+    if (second) origin = subtract(add(at_x, at_y), apex);
+    return Face(scale(origin, 1 << LATTICE_LEVELS), subtract(at_x, origin), subtract(at_y, origin));
+}
+
+Point step_on(Face face, ivec2 xy) { return add(scale(face.x, xy.x), scale(face.y, xy.y)); }
+Point point_on(Face face, ivec2 xy) { return add(face.origin, step_on(face, xy)); }
+
+// How the unit direction at `point + share * beyond` differs from the anchor's. The integers are subtracted
+// first, so the error is in proportion to the distance from the eye. It is all `precise`, because patches
+// that share a vertex have to agree on it to the bit.
+vec3 turn_from_anchor(Point point, Point beyond, float share) {
+    Anchor anchor = frame.anchor;
+    precise vec3 a = vec3(point.a - anchor.a) + share * vec3(beyond.a);
+    precise vec3 b = vec3(point.b - anchor.b) + share * vec3(beyond.b);
+    precise vec3 d = (a + PHI * b) * LATTICE_STEP;
+    precise vec3 terms = d * (2.0 * anchor.magnitude * anchor.direction + d);
+    precise float q = terms.x + terms.y + terms.z;
+    precise float t = sqrt(anchor.magnitude * anchor.magnitude + q);
+    precise vec3 turn = (d - anchor.direction * (q / (t + anchor.magnitude))) / t;
+    return turn;
+}
+
+vec3 turn_from_anchor(Point point) { return turn_from_anchor(point, point, 0.0); }
+
+// The position, relative to the eye, of the place at a height in the direction `anchor.direction + turn`.
+vec3 position_at(vec3 turn, float height_m) {
+    Anchor anchor = frame.anchor;
+    precise vec3 position =
+        (anchor.radius_m + height_m) * turn + (height_m - anchor.height_m) * anchor.direction + anchor.position;
+    return position;
+}
+
+// Well-mixed bits. `Point::hash` in Rust gives the same.
+uint mix_bits(uint state) {
+    state = (state ^ (state >> 16)) * 0x7FEB352Du;
+    return state ^ (state >> 15);
+}
+
+uint point_hash(Point point, uint salt) {
+    uvec3 a = uvec3(point.a), b = uvec3(point.b);
+    uint state = mix_bits(mix_bits(mix_bits(salt + a.x) + a.y) + a.z);
+    return mix_bits(mix_bits(mix_bits(mix_bits(state + b.x) + b.y) + b.z));
+}
+
+#endif

@@ -1,0 +1,107 @@
+#version 460
+// One level of the quadtree: each queued patch is culled, drawn, or replaced by its four children.
+// src/terrain/oracle.rs does the same on the CPU, for the tests.
+
+#include "terrain/cull.glsl"
+#include "terrain/select_bindings.glsl"
+
+layout(local_size_x = SELECT_GROUP) in;
+layout(push_constant) uniform Push { uint level; };
+
+// The corners of a patch's children, in half edges from its pivot: its own three first.
+const ivec2 NODES[6] = ivec2[](ivec2(0, 0), ivec2(2, 0), ivec2(0, 2), ivec2(1, 0), ivec2(0, 1), ivec2(1, 1));
+
+uint queue_start(uint of_level) { return (of_level & 1u) * (uint(queued.length()) / 2u); }
+
+// Nodes that touch the same child tiles share a bit: on each axis they are on the first rim, in the first
+// half, on the middle line, in the second half or on the far rim.
+uint want_bit(ivec2 node) {
+    ivec2 group = (node >> TILE_SHIFT) + ((node + TILE_SQUARES - 1) >> TILE_SHIFT);
+    return 1u << (5 * group.y + group.x);
+}
+
+// The distance to a node as a share of its range. `precise`, so that all patches at the node agree.
+float share_of_range(Node node, vec3 turn) {
+    Anchor anchor = frame.anchor;
+    precise vec3 squares = turn * turn;
+    precise float drop = 0.5 * (squares.x + squares.y + squares.z) * (anchor.radius_m + anchor.height_m);
+    precise float nearest_height = clamp(anchor.height_m - drop, node.low_m, node.high_m);
+    precise vec3 position = position_at(turn, nearest_height);
+    squares = position * position;
+    precise float range = node.error_m * frame.range_per_error + node.margin_m;
+    precise float share = sqrt(squares.x + squares.y + squares.z) / max(range, 1e-6);
+    return range > 0.0 ? share : 2.0;
+}
+
+uint morph_at(Node node, float share) {
+    precise float morph = clamp((1.0 - share) * (MORPH_RATIO / (MORPH_RATIO - 1.0)), 0.0, 1.0) * node.ready;
+    return uint(morph * float(MORPH_WHOLE));
+}
+
+void draw(PatchItem item) {
+    uint index = atomicAdd(state.drawn, 1u);
+    if (index >= uint(drawn.length())) return;
+    drawn[index] = item;
+    atomicAdd(state.drawn_by_level[level], 1u);
+}
+
+void split(PatchItem item, Patch parent, uint tiles, uint morph[6]) {
+    uint first = atomicAdd(state.queues[level + 1u].patches, 4u);
+    if (first + 4u > uint(queued.length()) / 2u) return;
+    if (first % SELECT_GROUP == 0u) atomicAdd(state.queues[level + 1u].groups.x, 1u);
+
+    first += queue_start(level + 1u);
+    ivec2 pivot = 2 * parent.pivot;
+    uint shape = item.shape + SHAPE_NEXT_LEVEL;
+    int s = parent.sign;
+    queued[first + 0u] = PatchItem(uvec2(pivot), shape, tiles, uvec3(morph[0], morph[3], morph[4]));
+    queued[first + 1u] = PatchItem(uvec2(pivot + ivec2(s, 0)), shape, tiles, uvec3(morph[3], morph[1], morph[5]));
+    queued[first + 2u] = PatchItem(uvec2(pivot + ivec2(0, s)), shape, tiles, uvec3(morph[4], morph[5], morph[2]));
+    queued[first + 3u] = PatchItem(uvec2(pivot + s), shape ^ SHAPE_DOWN, tiles, uvec3(morph[5], morph[4], morph[3]));
+}
+
+void main() {
+    uint index = gl_GlobalInvocationID.x;
+    if (index >= state.queues[level].patches) return;
+    // The 20 roots need no list.
+    uint half_of = index & 1u, root_shape = (index >> 1) | half_of * (SHAPE_DOWN | SHAPE_SECOND_FACE);
+    PatchItem item = PatchItem(uvec2(half_of), root_shape, (index >> 1) * 0x10001u, uvec3(MORPH_WHOLE));
+    if (level > 0u) item = queued[queue_start(level) + index];
+    Patch here = unpack_patch(item);
+
+    uint morph[6] = uint[](MORPH_WHOLE, MORPH_WHOLE, MORPH_WHOLE, MORPH_WHOLE, MORPH_WHOLE, MORPH_WHOLE);
+    if (level < TILE_SHIFT) {
+        // These are larger than the root tiles' patches, which are the coarsest ever drawn.
+        split(item, here, item.tiles, morph);
+        return;
+    }
+
+    vec3 turns[6];
+    for (int i = 0; i < 6; ++i) {
+        ivec2 xy = 2 * here.pivot + here.sign * NODES[i];
+        turns[i] = turn_from_anchor(point_on(here.face, xy << (LATTICE_LEVELS - 1u - level)));
+    }
+    ivec2 in_tile = here.square & (TILE_SQUARES - 1);
+    vec2 heights = tiles[here.tile].heights[2 * (TILE_SQUARES * in_tile.y + in_tile.x) + int(here.sign < 0)];
+    if (patch_is_hidden(vec3[](turns[0], turns[1], turns[2]), heights)) return;
+
+    uint any_morph = 0u, wanted = 0u;
+    if (level < FINEST_PATCH_LEVEL) {
+        for (int i = 0; i < 6; ++i) {
+            ivec2 xy = 2 * (in_tile + here.pivot - here.square) + here.sign * NODES[i];
+            Node node = tiles[here.tile].nodes[int(NODES_ACROSS) * xy.y + xy.x];
+            float share = share_of_range(node, turns[i]);
+            morph[i] = morph_at(node, share);
+            any_morph |= morph[i];
+            if (share < PREFETCH_RATIO) wanted |= want_bit(xy);
+        }
+    }
+    if (wanted != 0u) atomicOr(wants[here.tile], wanted);
+
+    if (any_morph == 0u) {
+        draw(item);
+    } else {
+        ivec2 quarter = in_tile >> (TILE_SHIFT - 1u);
+        split(item, here, tiles[here.tile].children[2 * quarter.y + quarter.x] | here.tile << 16, morph);
+    }
+}

@@ -1,0 +1,11 @@
+// The set that both shaders of the selection pass use.
+#include "terrain/patch.glsl"
+
+layout(set = 0, binding = 1, std430) readonly buffer Tiles { TileRecord tiles[]; };
+layout(set = 0, binding = 2, std430) buffer State { SelectState state; };
+// Even levels are queued in the first half, odd ones in the second.
+layout(set = 0, binding = 3, std430) buffer Queued { PatchItem queued[]; };
+layout(set = 0, binding = 4, std430) writeonly buffer Drawn { PatchItem drawn[]; };
+// For each tile, a bit for each group of nodes that the eye is near: see `want_bit`.
+layout(set = 0, binding = 5, std430) buffer Wants { uint wants[]; };
+layout(set = 0, binding = 6, std430) writeonly buffer Draws { PatchDraws draws; };

@@ -1,0 +1,74 @@
+// Height tiles and patches. docs/terrain.md explains how they fit together.
+#ifndef TERRAIN_TYPES
+#define TERRAIN_TYPES
+
+// A tile of level L holds the patches of level L + TILE_SHIFT.
+const uint TILE_SHIFT = 2u;
+const uint TILE_PATCHES = 32u;
+// Its nodes are the corners of those patches' children.
+const uint NODES_ACROSS = 9u;
+const uint TILE_NODES = 81u;
+// Normals go on for this many samples past a tile's rim, so that pages' borders can be baked from one tile.
+const uint TILE_APRON = 3u;
+const uint NO_TILE = 65535u;
+
+// A level starts to appear at a node's range, and is whole at the range divided by this.
+const float MORPH_RATIO = 1.25;
+// Morph factors are integers, so that neighbours interpolate them to the same bits.
+const uint MORPH_WHOLE = 4096u;
+// Tiles are asked for this much further out than they start to appear.
+const float PREFETCH_RATIO = 1.1;
+
+const uint SELECT_GROUP = 64u;
+const uint MOST_PATCH_LEVELS = 29u;
+
+// What decides how far one level has appeared at one corner. Every patch at that corner reads the same values.
+struct Node {
+    float error_m;  // of the level above, round here
+    float margin_m; // range = error_m * frame.range_per_error + margin_m
+    float low_m;    // the distance is to this span of heights
+    float high_m;
+    float ready;    // 0 while any tile that touches the node is missing, then rising to 1
+};
+
+struct TileRecord {
+    uvec4 children;             // slots, row by row
+    uint parent;
+    vec2 heights[TILE_PATCHES]; // the least and greatest of each patch and all of its descendants
+    Node nodes[TILE_NODES];
+};
+
+struct PatchItem {
+    uvec2 pivot; // in steps of its own level
+    uint shape;  // rhombus | down << 4 | on the second face << 5 | level << 8
+    uint tiles;  // its own slot | its parent's << 16
+    uvec3 morph; // at each corner: 0 is the parent's surface, MORPH_WHOLE its own
+};
+
+// The three words of vkCmdDispatchIndirect, and the patches that they cover.
+struct LevelQueue {
+    uvec3 groups;
+    uint patches;
+};
+
+struct DrawCommand {
+    uint indices;
+    uint instances;
+    uint first_index;
+    int vertex_offset;
+    uint first_instance;
+};
+
+struct SelectState {
+    LevelQueue queues[MOST_PATCH_LEVELS];
+    uint drawn_by_level[MOST_PATCH_LEVELS];
+    uint drawn;
+};
+
+struct PatchDraws {
+    uint count;
+    uint patches;
+    DrawCommand commands[MOST_PATCH_LEVELS];
+};
+
+#endif

@@ -1,0 +1,20 @@
+#version 460
+// One instanced draw for each level that has patches. The finest go first: they are nearest, and hide most.
+
+#include "terrain/select_bindings.glsl"
+
+layout(local_size_x = 1) in;
+
+void main() {
+    uint end = 0u, count = 0u;
+    for (uint level = 0u; level <= FINEST_PATCH_LEVEL; ++level) end += state.drawn_by_level[level];
+    draws.patches = end;
+    for (int level = int(FINEST_PATCH_LEVEL); level >= 0; --level) {
+        uint patches = state.drawn_by_level[level];
+        end -= patches;
+        if (patches > 0u) draws.commands[count++] = DrawCommand(3u << (2u * MESH_SHIFT), patches, 0u, 0, end);
+    }
+    draws.count = count;
+    // For devices that cannot read the count.
+    for (uint i = count; i <= FINEST_PATCH_LEVEL; ++i) draws.commands[i] = DrawCommand(0u, 0u, 0u, 0, 0u);
+}

@@ -1,0 +1,219 @@
+//! The public renderer.
+
+mod engine;
+mod options;
+mod stats;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use ash::vk;
+use glam::UVec2;
+pub use options::{Quality, RendererOptions};
+use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
+pub use stats::Stats;
+
+use self::engine::{Engine, Pace};
+use crate::frame::{Output, Reach};
+use crate::gpu::{Access, Capture, Gpu, GpuOptions, Image, ImageDesc, Swapchain, Window};
+use crate::targets::Targets;
+use crate::{DeviceInfo, Error, Planet, Result, Shot, View};
+
+const PICTURE_FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
+
+/// Draws one planet, to memory or to a window.
+///
+/// ```no_run
+/// # fn main() -> terrella::Result<()> {
+/// use terrella::{Planet, Renderer, RendererOptions, Scene};
+///
+/// let planet = Planet::new(&Scene::default())?;
+/// let mut renderer = Renderer::headless(&planet, &RendererOptions::default())?;
+/// renderer.settle(&planet.viewpoint("mountains")?)?;
+/// let rgba = renderer.pixels()?;
+/// # Ok(()) }
+/// ```
+pub struct Renderer {
+    // First, as dropping it waits for the frames that use the rest.
+    pub(crate) engine: Engine,
+    swapchain: Option<Swapchain>,
+    /// The output when there is no window, and screenshots when there is.
+    picture: Image,
+    size: UVec2,
+    render_scale: f32,
+    view: View,
+}
+
+impl Renderer {
+    /// A renderer that needs no window and no display.
+    pub fn headless(planet: &Planet, options: &RendererOptions) -> Result<Self> {
+        Self::new(planet, options, None)
+    }
+
+    /// A renderer that presents to `window`, whose size in pixels is that of the options.
+    pub fn windowed(
+        planet: &Planet,
+        options: &RendererOptions,
+        window: Arc<impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static>,
+    ) -> Result<Self> {
+        Self::new(planet, options, Some(window))
+    }
+
+    fn new(planet: &Planet, options: &RendererOptions, window: Option<Arc<dyn Window>>) -> Result<Self> {
+        let gpu = Gpu::new(GpuOptions { device: options.device.as_deref(), validate: options.validate, window })?;
+        if options.capture {
+            Capture::check_available()?;
+        }
+        let swapchain = Swapchain::new(&gpu)?;
+        let size = UVec2::from(options.size);
+        // A window may start minimised, and may grow to fill the screen.
+        let (first_size, largest) = match swapchain {
+            Some(_) => (size.max(UVec2::ONE), size.max(UVec2::new(1920, 1080))),
+            None => (size, size),
+        };
+        let formats = Vec::from_iter([PICTURE_FORMAT].into_iter().chain(swapchain.as_ref().map(Swapchain::format)));
+        let engine = Engine::new(&gpu, planet, Targets::new(&gpu, first_size)?, largest, &formats, options.quality)?;
+        Ok(Self { engine, swapchain, picture: picture(&gpu, first_size)?, size, render_scale: 1.0, view: View::Shaded })
+    }
+
+    /// The device in use.
+    pub fn device(&self) -> &DeviceInfo {
+        self.engine.gpu.info()
+    }
+
+    /// Draws one frame with whatever has streamed in so far, and asks for more. It does nothing while the
+    /// window has no area.
+    ///
+    /// An [`Error::Input`] for a tile that cannot be read comes once; the ground there stays coarse, and
+    /// drawing can go on.
+    pub fn draw(&mut self, shot: &Shot) -> Result<()> {
+        self.frame(shot, Pace::InFlight, Reach::Picture)
+    }
+
+    /// Waits for everything that the shot needs, and draws it. The picture depends on the shot and the scene
+    /// alone, as long as the pools are large enough.
+    pub fn settle(&mut self, shot: &Shot) -> Result<()> {
+        if self.size.min_element() == 0 {
+            return Ok(());
+        }
+        self.fit_targets()?;
+        loop {
+            self.frame(shot, Pace::Settling, Reach::Selection)?;
+            if self.engine.listen_to_last_frame()? {
+                return self.frame(shot, Pace::Settling, Reach::Picture);
+            }
+        }
+    }
+
+    /// Changes the size of the picture or the window. The pools keep the size that they started with.
+    pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {
+        let size = UVec2::from(size);
+        if self.swapchain.is_none() || size.min_element() > 0 {
+            Targets::check_size(&self.engine.gpu, size)?;
+        }
+        self.size = size;
+        Ok(())
+    }
+
+    /// Draws at a share of the output's width and height, from 0.1 to 1, and scales the picture up.
+    pub fn set_render_scale(&mut self, scale: f32) {
+        self.render_scale = if scale.is_nan() { 1.0 } else { scale.clamp(0.1, 1.0) };
+    }
+
+    /// Changes the quality from the next frame on.
+    pub fn set_quality(&mut self, quality: Quality) {
+        self.engine.quality = quality;
+    }
+
+    /// The last frame as sRGB red, green, blue and alpha bytes, row by row from the top. Waits for it.
+    pub fn pixels(&mut self) -> Result<Vec<u8>> {
+        self.engine.last_eye()?;
+        if self.swapchain.is_some() {
+            let output =
+                Output { image: &self.picture, resting: Access::COPY_READ, is_light: self.view == View::Shaded };
+            self.engine.gpu.run("screenshot", |commands| self.engine.passes.tone_map(commands, output))?;
+        }
+        let pixels = self.picture.read_now::<[u8; 4]>(0, Access::COPY_READ)?;
+        self.checked(pixels.into_flattened())
+    }
+
+    /// For each pixel of the last frame, at the render scale, the metres along the ray through its centre to
+    /// the first surface, or infinity for sky. Waits for it.
+    pub fn depth_m(&mut self) -> Result<Vec<f32>> {
+        let eye = self.engine.last_eye()?;
+        let mut depths = self.engine.passes.targets.depth.read_now::<f32>(0, Access::DEPTH_TEST)?;
+        for (index, depth) in (0..).zip(&mut depths) {
+            *depth = eye.distance_m(UVec2::new(index % eye.size.x, index / eye.size.x), *depth);
+        }
+        self.checked(depths)
+    }
+
+    /// What the last frame did. Waits for it.
+    pub fn stats(&mut self) -> Result<Stats> {
+        let stats = self.engine.stats()?;
+        self.checked(stats)
+    }
+
+    /// Writes a RenderDoc capture of whatever `frames` draws, at exactly `path`.
+    pub fn capture(&mut self, path: &Path, frames: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.engine.gpu.wait_idle()?;
+        let capture = Capture::start(path)?;
+        frames(self)?;
+        self.engine.gpu.wait_idle()?;
+        capture.finish()
+    }
+
+    /// Frees everything, as dropping does, but also reports what validation says of that.
+    pub fn close(self) -> Result<()> {
+        let log = self.engine.gpu.validation_log().clone();
+        drop(self);
+        log.check()
+    }
+
+    fn frame(&mut self, shot: &Shot, pace: Pace, reach: Reach) -> Result<()> {
+        if self.size.min_element() == 0 {
+            return Ok(());
+        }
+        self.fit_targets()?;
+        let eye = self.engine.prepare(shot)?;
+        self.view = shot.view;
+        let is_light = shot.view == View::Shaded;
+        let streamed = match self.swapchain.as_mut().filter(|_| reach == Reach::Picture) {
+            Some(swapchain) => {
+                let Some(image) = swapchain.acquire(self.engine.next_slot(), self.size)? else { return Ok(()) };
+                let output = Output { image: &image.target, resting: Access::PRESENT, is_light };
+                let streamed = self.engine.submit(eye, pace, reach, output, Some(&image))?;
+                swapchain.present(image)?;
+                streamed
+            }
+            None => {
+                let output = Output { image: &self.picture, resting: Access::COPY_READ, is_light };
+                self.engine.submit(eye, pace, reach, output, None)?
+            }
+        };
+        self.checked(())?;
+        streamed.map_or(Ok(()), Err::<(), Error>)
+    }
+
+    fn fit_targets(&mut self) -> Result<()> {
+        let gpu = self.engine.gpu.clone();
+        let scaled = (self.size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE);
+        if self.picture.size != self.size || self.engine.passes.targets.size() != scaled {
+            gpu.wait_idle()?;
+            self.picture = picture(&gpu, self.size)?;
+            self.engine.retarget(Targets::new(&gpu, scaled)?);
+        }
+        Ok(())
+    }
+
+    fn checked<T>(&self, value: T) -> Result<T> {
+        self.engine.gpu.validation_log().check().map(|()| value)
+    }
+}
+
+fn picture(gpu: &Arc<Gpu>, size: UVec2) -> Result<Image> {
+    let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
+    Image::new(gpu, ImageDesc::new("picture", PICTURE_FORMAT, size, usage, Access::COPY_READ))
+}

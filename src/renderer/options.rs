@@ -1,0 +1,49 @@
+//! What is fixed when a renderer is made.
+
+use std::str::FromStr;
+
+use crate::scene::choose;
+use crate::{Error, Result};
+
+/// How much detail to trade for speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quality {
+    /// For software drivers and old laptops.
+    Low,
+    /// For integrated GPUs.
+    Medium,
+    /// Everything that the scene asks for.
+    #[default]
+    High,
+}
+
+impl FromStr for Quality {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        choose("quality", name, &[("low", Self::Low), ("medium", Self::Medium), ("high", Self::High)])
+    }
+}
+
+/// How to make a [`Renderer`](crate::Renderer).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RendererOptions {
+    /// The picture's width and height in pixels.
+    pub size: [u32; 2],
+    /// How much detail to trade for speed.
+    pub quality: Quality,
+    /// A device's number in [`devices`](crate::devices), or part of its name. By default the best one.
+    pub device: Option<String>,
+    /// Runs under the validation layer, with synchronisation checks. Any message becomes an error.
+    pub validate: bool,
+    /// Fails at once if [`Renderer::capture`](crate::Renderer::capture) would for want of RenderDoc.
+    pub capture: bool,
+}
+
+impl Default for RendererOptions {
+    fn default() -> Self {
+        Self { size: [1280, 720], quality: Quality::High, device: None, validate: false, capture: false }
+    }
+}

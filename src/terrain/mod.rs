@@ -1,0 +1,27 @@
+//! The ground's shape: height tiles streamed into a pool, patches selected in compute, and the pass that
+//! draws them. `docs/terrain.md` explains why the mesh is always closed.
+
+mod character;
+mod grid;
+mod ground;
+mod maker;
+mod mesh;
+mod nodes;
+#[cfg(test)]
+mod oracle;
+mod pool;
+mod residency;
+mod samples;
+mod select;
+mod streamer;
+#[cfg(test)]
+mod tests;
+mod tile;
+mod underfoot;
+
+pub use grid::Grid;
+pub use ground::Ground;
+pub use maker::TileMaker;
+pub use pool::TilePool;
+pub use select::Selection;
+pub use streamer::Streamer;

@@ -1,0 +1,241 @@
+use std::collections::{HashMap, HashSet};
+
+use glam::{DQuat, DVec3, UVec2, Vec3, ivec2};
+
+use super::oracle::Oracle;
+use crate::lattice::{Patch, RHOMBI, Vertex};
+use crate::math::east_north;
+use crate::shaders::types::{MORPH_WHOLE, PatchItem, TILE_SHIFT};
+use crate::testing::{BARE, planet, random_direction, renderer, shot_over};
+use crate::{Planet, Renderer, Shot, View};
+
+/// The bare mesh, which needs no texture pages.
+fn mesh(shot: Shot) -> Shot {
+    Shot { view: View::Lod, ..shot }
+}
+
+fn bare(toml: &str) -> Planet {
+    planet(&format!("{BARE}{toml}"))
+}
+
+/// The patches of the last frame, and the morph at their corners.
+fn drawn(renderer: &mut Renderer) -> HashMap<Patch, Vec3> {
+    let count = renderer.stats().unwrap().patches_drawn as usize;
+    let items = renderer.engine.passes.selection.drawn.read_now::<PatchItem>().unwrap();
+    let unpack = |item: &PatchItem| {
+        let patch = Patch {
+            rhombus: item.shape & 15,
+            level: item.shape >> 8,
+            pivot: item.pivot.as_ivec2(),
+            down: item.shape & 16 != 0,
+        };
+        (patch, item.morph.as_vec3() / MORPH_WHOLE as f32)
+    };
+    let drawn: HashMap<_, _> = items[..count].iter().map(unpack).collect();
+    assert_eq!(drawn.len(), count, "a patch is drawn twice");
+    drawn
+}
+
+/// Where each pixel's ray meets the ground, in the planet's frame, and how far away. `None` is sky.
+fn hits(renderer: &mut Renderer) -> Vec<Option<(DVec3, f64)>> {
+    let eye = renderer.engine.last_eye().unwrap();
+    let hit = |(index, depth_m): (u32, f32)| {
+        let ray = eye.planet_from_view * eye.ray(UVec2::new(index % eye.size.x, index / eye.size.x)).normalize();
+        depth_m.is_finite().then(|| (eye.position() + ray * f64::from(depth_m), f64::from(depth_m)))
+    };
+    (0..).zip(renderer.depth_m().unwrap()).map(hit).collect()
+}
+
+/// The error in pixels that 99% of the ground is within.
+fn error_pixels(planet: &Planet, renderer: &mut Renderer) -> f64 {
+    let pixels_per_radian = renderer.engine.last_eye().unwrap().pixels_per_radian();
+    let error = |(point, distance_m): (DVec3, f64)| {
+        let source_m = planet.height_towards(point.normalize(), 0.0).unwrap();
+        (point.length() - planet.radius_m() - source_m).abs() / distance_m * pixels_per_radian
+    };
+    let mut errors: Vec<_> = hits(renderer).into_iter().flatten().step_by(3).map(error).collect();
+    errors.sort_by(f64::total_cmp);
+    errors[errors.len() * 99 / 100]
+}
+
+/// Beside each patch, any coarser one is one level up, and the finer has morphed back along their edge.
+fn assert_closed(drawn: &HashMap<Patch, Vec3>) {
+    for (patch, morphs) in drawn {
+        for (corner, morph) in patch.corners().into_iter().zip(morphs.to_array()) {
+            for beside in corner.patches_around() {
+                let mut above = std::iter::successors(Some(beside), |it| (it.level > TILE_SHIFT).then(|| it.parent()));
+                match above.position(|ancestor| drawn.contains_key(&ancestor)) {
+                    Some(0) => {
+                        let same = beside.corners().iter().position(|other| other.point() == corner.point()).unwrap();
+                        assert_eq!(drawn[&beside][same], morph);
+                    }
+                    Some(1) => assert!(morph == 0.0 && drawn[&beside.parent()].max_element() == 1.0, "{patch:?}"),
+                    Some(levels) => panic!("{patch:?} is {levels} levels finer than its neighbour"),
+                    None => {}
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_gpu_selects_what_the_oracle_does() {
+    let planet = bare("");
+    let mut renderer = renderer(&planet, [320, 180]);
+    let mut random = fastrand::Rng::with_seed(1);
+    let mountains = planet.viewpoint("mountains").unwrap().camera.position.normalize();
+    for (round, above_m) in [2.0, 300.0, 2e4, 5e5, 2e7, 40.0].into_iter().enumerate() {
+        let place = if round % 2 == 0 { random_direction(&mut random) } else { mountains };
+        let shot =
+            mesh(shot_over(&planet, place, above_m, 360.0 * random.f64(), if above_m > 1e7 { -90.0 } else { -25.0 }));
+        renderer.settle(&shot).unwrap();
+        let eye = renderer.engine.last_eye().unwrap();
+        let oracle = Oracle { streamer: &renderer.engine.streamer, eye, error_pixels: 2.0 };
+        let [fewer, more] = [-2e-4, 2e-4].map(|nudge| oracle.select(nudge));
+        let drawn = drawn(&mut renderer);
+
+        let certain: Vec<_> = fewer.iter().filter(|(patch, _)| more.contains_key(patch)).collect();
+        assert!(certain.len() > 50 && certain.len() * 100 >= drawn.len() * 95, "{} of {}", certain.len(), drawn.len());
+        for (patch, morph) in certain {
+            assert!(drawn.get(patch).is_some_and(|found| found.abs_diff_eq(*morph, 0.005)), "{patch:?}");
+        }
+        assert!(drawn.keys().all(|patch| fewer.contains_key(patch) || more.contains_key(patch)));
+        assert_closed(&drawn);
+    }
+}
+
+#[test]
+fn nothing_leaks_at_corners_or_along_edges_even_while_tiles_arrive() {
+    // Small and rough, so that there are many changes of level in view for few tiles.
+    let planet = bare("terrain.base = 'cratered'\nplanet.radius = 3000.0\nterrain.error_pixels = 1.0");
+    let mut renderer = renderer(&planet, [161, 121]);
+    let mut random = fastrand::Rng::with_seed(2);
+    let corners: HashSet<_> = Patch::roots().flat_map(Patch::corners).map(Vertex::point).collect();
+    assert_eq!(corners.len(), 12);
+    let mut places: Vec<_> = corners.into_iter().map(|corner| corner.direction()).collect();
+    places.sort_by(|p, q| p.to_array().partial_cmp(&q.to_array()).unwrap());
+    for rhombus in 0..RHOMBI {
+        let along = random.i32(1..1 << 20);
+        let xy = [ivec2(along, 0), ivec2(0, along), ivec2(along, (1 << 20) - along)][rhombus as usize % 3];
+        places.push(Vertex { rhombus, level: 20, xy }.point().direction());
+    }
+    for place in places {
+        let aside = (place + random_direction(&mut random) * 4e-3).normalize();
+        let shot = mesh(shot_over(&planet, aside, 8.0 + 30.0 * random.f64(), 360.0 * random.f64(), -80.0));
+        for frame in 0..12 {
+            if frame < 11 { renderer.draw(&shot) } else { renderer.settle(&shot) }.unwrap();
+            assert!(hits(&mut renderer).iter().all(Option::is_some), "sky at {place} in frame {frame}");
+            assert_closed(&drawn(&mut renderer));
+        }
+    }
+}
+
+#[test]
+fn the_drawn_height_does_not_jump_as_levels_change() {
+    let planet = bare("");
+    let mut renderer = renderer(&planet, [9, 9]);
+    let mountains = planet.viewpoint("mountains").unwrap().camera.position.normalize();
+    for aside in [0.0, 1e-4] {
+        let place = (mountains + aside * east_north(mountains).0).normalize();
+        // How far the ground straight below is from the source, as a share of the eye's height.
+        let errors: Vec<_> = (0..280)
+            .map(|step| {
+                let above_m = 30_000.0 * 0.99f64.powi(step);
+                renderer.settle(&mesh(shot_over(&planet, place, above_m, 0.0, -90.0))).unwrap();
+                f64::from(renderer.depth_m().unwrap()[40]) / above_m - 1.0
+            })
+            .collect();
+        let largest = errors.iter().fold(0.0f64, |largest, error| largest.max(error.abs()));
+        let jump = errors.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
+        assert!(largest > 2e-4 && jump < 0.3 * largest, "a jump of {jump} in errors of up to {largest}");
+    }
+}
+
+#[test]
+fn a_sphere_is_right_to_the_millimetre_at_eye_height_anywhere() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for radius_m in [6_371_000.0, 1e8] {
+        let planet = bare(&format!("terrain.base = 'flat'\nplanet.radius = {radius_m:e}"));
+        let mut renderer = renderer(&planet, [64, 36]);
+        for place in [DVec3::Z, DVec3::NEG_X, random_direction(&mut random), random_direction(&mut random)] {
+            renderer.settle(&mesh(shot_over(&planet, place, 1.7, 360.0 * random.f64(), -45.0))).unwrap();
+            assert!((renderer.engine.last_eye().unwrap().altitude_m - 1.7).abs() < 1e-6);
+            let worst_m =
+                hits(&mut renderer).iter().map(|hit| (hit.unwrap().0.length() - radius_m).abs()).fold(0.0, f64::max);
+            assert!(worst_m < 0.004, "{worst_m} m");
+        }
+    }
+}
+
+#[test]
+fn a_moved_and_spun_planet_gives_the_same_depth_from_the_same_tiles() {
+    let planet = bare("");
+    let mut renderer = renderer(&planet, [160, 90]);
+    let mut shot = mesh(planet.viewpoint("meadow").unwrap());
+    renderer.settle(&shot).unwrap();
+    let (before, tiles) = (renderer.depth_m().unwrap(), renderer.stats().unwrap().tiles_resident);
+
+    (shot.planet_position, shot.planet_rotation) =
+        (DVec3::new(1.5e11, -2e10, 3e9), DQuat::from_scaled_axis(DVec3::new(1.0, -2.0, 0.5)));
+    shot.camera.position = shot.planet_position + shot.planet_rotation * shot.camera.position;
+    shot.camera.orientation = shot.planet_rotation * shot.camera.orientation;
+    renderer.draw(&shot).unwrap();
+    let differing =
+        before.iter().zip(renderer.depth_m().unwrap()).filter(|(p, q)| (1.0 / *p - 1.0 / q).abs() > 1e-3 / *p);
+    assert!(differing.count() <= 5);
+    let stats = renderer.stats().unwrap();
+    assert!(stats.settled && stats.tiles_resident == tiles);
+}
+
+#[test]
+fn the_mesh_keeps_within_two_pixels_whether_coarser_or_finer_than_the_samples() {
+    for (segments, samples) in [(8, 16), (4, 32), (16, 16), (32, 8)] {
+        let planet = bare(&format!("terrain.mesh_segments = {segments}\nterrain.height_samples = {samples}"));
+        let mut renderer = renderer(&planet, [160, 90]);
+        let mut shot = mesh(planet.viewpoint("mountains").unwrap());
+        shot.camera.fov_deg = 20.0;
+        shot.camera.orientation *= DQuat::from_rotation_x(-0.5);
+        renderer.settle(&shot).unwrap();
+        assert!(hits(&mut renderer).iter().all(Option::is_some));
+        let error = error_pixels(&planet, &mut renderer);
+        assert!(error <= 2.0, "{error} pixels with {segments} segments and {samples} samples");
+    }
+}
+
+#[test]
+fn a_tiny_pool_gives_a_coarser_picture_with_no_hole_and_does_not_thrash() {
+    let mut errors = Vec::new();
+    for pool in [10, 60, 1000] {
+        let planet = bare(&format!("terrain.tile_pool = {pool}"));
+        let mut renderer = renderer(&planet, [160, 90]);
+        let mountains = planet.viewpoint("mountains").unwrap().camera.position.normalize();
+        // The first place fills the pool with tiles that have to go.
+        renderer.settle(&mesh(shot_over(&planet, -mountains, 500.0, 0.0, -70.0))).unwrap();
+        let shot = mesh(shot_over(&planet, mountains, 3000.0, 0.0, -70.0));
+        renderer.settle(&shot).unwrap();
+        let (stats, settled) = (renderer.stats().unwrap(), drawn(&mut renderer));
+        assert!(stats.tiles_resident <= pool && (stats.tiles_refused > 0) == (pool < 1000), "{stats:?}");
+        assert!(hits(&mut renderer).iter().all(Option::is_some));
+        assert_closed(&settled);
+        errors.push(error_pixels(&planet, &mut renderer));
+        (0..6).for_each(|_| renderer.draw(&shot).unwrap());
+        assert!(drawn(&mut renderer) == settled && renderer.stats().unwrap().settled);
+    }
+    assert!(errors[0] > errors[2] && errors[1] > errors[2], "{errors:?}");
+}
+
+#[test]
+fn after_a_jump_the_eye_is_never_under_the_ground() {
+    let planet = bare("");
+    let mut renderer = renderer(&planet, [16, 9]);
+    let mut random = fastrand::Rng::with_seed(4);
+    let mountains = planet.viewpoint("mountains").unwrap().camera.position.normalize();
+    for _ in 0..6 {
+        let place = (mountains + 0.01 * random_direction(&mut random)).normalize();
+        let shot = mesh(shot_over(&planet, place, 0.5, 0.0, -90.0));
+        for _ in 0..40 {
+            renderer.draw(&shot).unwrap();
+            assert!(renderer.depth_m().unwrap()[4 * 16 + 8].is_finite());
+        }
+    }
+}
