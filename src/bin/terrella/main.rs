@@ -1,0 +1,46 @@
+//! The `terrella` program: a thin user of the library.
+
+mod arguments;
+mod height;
+mod info;
+mod output;
+mod render;
+mod window;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+use terrella::{Error, Result, Scene};
+
+use self::arguments::{Arguments, Command};
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        None => window::run(&arguments.view),
+        Some(Command::Render(render)) => render::run(&render),
+        Some(Command::Height(scene)) => height::run(&scene),
+        Some(Command::Info { file }) => info::run(file.as_deref()),
+        Some(Command::Init { file }) => output::write_new(&file, Scene::TEMPLATE.as_bytes())
+            .and_then(|()| print(&format!("Wrote {0}. Open it with: terrella {0}\n", file.display()))),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("terrella: {error}");
+            ExitCode::from(if matches!(error, Error::Input { .. }) { 2 } else { 1 })
+        }
+    }
+}
+
+/// Writes to standard output. A reader that has gone, such as `head`, is no fault.
+fn print(text: &str) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::System(format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}

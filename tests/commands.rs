@@ -1,0 +1,128 @@
+//! The program's commands, from outside.
+
+mod common;
+
+use std::fs;
+
+use common::{Folder, Ran, finish};
+
+fn assert_fails(ran: &Ran, status: i32, words: &str) {
+    assert!(ran.status == Some(status) && ran.err.contains(words) && !ran.err.contains("panicked"), "{words}: {ran:?}");
+}
+
+#[test]
+fn render_writes_a_picture_its_depth_and_its_statistics() {
+    let folder = Folder::new();
+    let ran = folder.run(
+        "render --set terrain.base=flat --set vegetation.enabled=false --camera -10,-20,5000,0,-90 --size 33x21 \
+         --validate --out a.png --depth a.tif --stats a.json",
+    );
+    assert_eq!(ran.status, Some(0), "{ran:?}");
+    let picture = png::Decoder::new(std::io::Cursor::new(fs::read(folder.path("a.png")).unwrap())).read_info().unwrap();
+    assert_eq!(picture.info().size(), (33, 21));
+
+    let mut depth = tiff::decoder::Decoder::new(fs::File::open(folder.path("a.tif")).unwrap()).unwrap();
+    let tiff::decoder::DecodingResult::F32(depths_m) = depth.read_image().unwrap() else {
+        panic!("depth is not float")
+    };
+    assert!((depths_m[10 * 33 + 16] - 5000.0).abs() < 1.0 && depths_m[0] > 7000.0);
+
+    let stats: serde_json::Value = serde_json::from_slice(&fs::read(folder.path("a.json")).unwrap()).unwrap();
+    assert_eq!(stats["settled"], true);
+    assert_eq!(stats["terrain_triangles"], 64 * stats["patches_drawn"].as_u64().unwrap());
+    assert!(stats["pass_ms"]["terrain"].as_f64().unwrap() > 0.0 && stats["gpu_memory_bytes"].as_u64().unwrap() > 0);
+    assert!(
+        ["device", "draw_path", "pages_resident", "pages_baked", "plants_considered", "plants_drawn"]
+            .iter()
+            .all(|key| !stats[key].is_null())
+    );
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 3);
+}
+
+#[test]
+fn after_frames_stops_at_that_frame() {
+    let folder = Folder::new();
+    folder.run("render --camera 1,2,2agl,0,0 --size 16x9 --after-frames 3 --out a.png --stats a.json");
+    let stats: serde_json::Value = serde_json::from_slice(&fs::read(folder.path("a.json")).unwrap()).unwrap();
+    assert_eq!((stats["frames"].as_u64(), stats["settled"].as_bool()), (Some(3), Some(false)));
+}
+
+#[test]
+fn bad_input_is_named_and_leaves_earlier_output_alone() {
+    let folder = Folder::new();
+    fs::write(folder.path("kept.png"), "earlier").unwrap();
+    fs::write(folder.path("bad.toml"), "[terrain]\nsed = 1").unwrap();
+    for (arguments, words) in [
+        ("absent.tif", "absent.tif"),
+        ("bad.toml", "bad.toml: terrain.sed: unknown key. Did you mean `seed`?"),
+        ("--set planet.radius=-5", "planet.radius"),
+        ("--set seed", "KEY=VALUE"),
+        ("--camera 95,0,100,0,0", "latitude"),
+        ("--size 60000x60000", "size"),
+        ("--fov 0", "fov"),
+        ("--viewpoint nowhere", "nowhere"),
+        ("--view wirefame", "wireframe"),
+        ("--device no-such-gpu", "no-such-gpu"),
+        ("--depth no/folder.tif", "no/folder.tif"),
+        ("--stats kept.png", "named twice"),
+    ] {
+        assert_fails(&folder.run(&format!("render {arguments} --out kept.png")), 2, words);
+        assert_eq!(fs::read_to_string(folder.path("kept.png")).unwrap(), "earlier");
+    }
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 2);
+}
+
+#[test]
+fn with_no_driver_or_no_display_it_says_what_to_do() {
+    let folder = Folder::new();
+    let without_a_driver = |line, input: &str| {
+        finish(
+            folder.command(line).env("VK_ICD_FILENAMES", "absent.json").env("VK_DRIVER_FILES", "absent.json"),
+            input.as_bytes(),
+        )
+    };
+    assert_fails(&without_a_driver("render --out a.png", ""), 1, "Install your GPU's Vulkan driver");
+    assert_eq!(without_a_driver("height --set terrain.base=flat", "1 2").out, "0.0000\n");
+    #[cfg(target_os = "linux")]
+    assert_fails(&folder.run(""), 1, "terrella render");
+}
+
+#[test]
+fn height_answers_each_line_however_it_is_written() {
+    let folder = Folder::new();
+    let ask = |input: &[u8]| finish(&mut folder.command("height --set terrain.seed=5"), input);
+    let mut scene = terrella::Scene::default();
+    scene.set("terrain.seed", "5").unwrap();
+    let planet = terrella::Planet::new(&scene).unwrap();
+    let expected =
+        format!("{:.4}\n{:.4}\n", planet.height_m(10.5, -20.0).unwrap(), planet.height_m(-3.0, 170.0).unwrap());
+    let spreadsheet = "\u{FEFF}Lat,Lon\r\n10.5,-20\r\n\r\n-3\t170\r\n";
+    let utf16: Vec<_> = spreadsheet.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for input in [b"10.5 -20\n-3 170", spreadsheet.as_bytes(), &utf16] {
+        assert_eq!(ask(input).out, expected);
+    }
+    assert_fails(&ask(b"1 2\n170 3"), 2, "line 2: the latitude 170");
+    assert_fails(&ask(b"10,5 20,5"), 2, "not a comma");
+}
+
+#[test]
+fn init_writes_a_scene_that_opens_and_never_overwrites_one() {
+    let folder = Folder::new();
+    assert_eq!(folder.run("init").status, Some(0));
+    assert!(folder.run("info scene.toml").out.contains("6371000"));
+    fs::write(folder.path("scene.toml"), "# mine").unwrap();
+    assert_fails(&folder.run("init"), 2, "exists already");
+    assert_eq!(fs::read_to_string(folder.path("scene.toml")).unwrap(), "# mine");
+}
+
+#[test]
+fn info_lists_devices_and_describes_files() {
+    let folder = Folder::new();
+    assert!(folder.run("info").out.starts_with("0: "));
+    fs::write(folder.path("S01W002.hgt"), [0, 7].repeat(1201 * 1201)).unwrap();
+    let report = folder.run("info S01W002.hgt").out;
+    assert!(
+        report.contains("1201 x 1201") && report.contains("west -2.000417") && report.contains("7.0 m"),
+        "{report}"
+    );
+}
