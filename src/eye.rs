@@ -110,17 +110,21 @@ impl Eye {
     }
 
     fn anchor(&self) -> Anchor {
-        let point = Vertex::near(self.direction, LATTICE_LEVELS).point();
-        let height_m = self.altitude_m as f32;
-        Anchor {
-            a: point.a,
-            b: point.b,
-            magnitude: point.position().length() as f32,
-            direction: point.direction().as_vec3(),
-            height_m,
-            radius_m: self.radius_m as f32,
-            position: (point.direction() * (self.radius_m + f64::from(height_m)) - self.position()).as_vec3(),
-            ..Zeroable::zeroed()
-        }
+        let ((anchor, direction), height_m) = (anchor_near(self.direction, self.radius_m), self.altitude_m as f32);
+        Anchor { height_m, position: (direction * (self.radius_m + f64::from(height_m)) - self.position()).as_vec3(), ..anchor }
     }
+}
+
+/// An anchor at the lattice point nearest to a direction, and that point's own direction.
+pub fn anchor_near(direction: DVec3, radius_m: f64) -> (Anchor, DVec3) {
+    let point = Vertex::near(direction, LATTICE_LEVELS).point();
+    let anchor = Anchor {
+        a: point.a,
+        b: point.b,
+        magnitude: point.position().length() as f32,
+        direction: point.direction().as_vec3(),
+        radius_m: radius_m as f32,
+        ..Zeroable::zeroed()
+    };
+    (anchor, point.direction())
 }

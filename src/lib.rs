@@ -5,18 +5,22 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+mod bitmap;
 mod error;
 mod eye;
 mod frame;
 mod gpu;
 mod height;
 mod lattice;
+mod material;
 mod math;
+mod overlay;
 mod planet;
 mod renderer;
 mod scene;
 mod shaders;
 mod shot;
+mod surface;
 mod targets;
 mod terrain;
 #[cfg(test)]
@@ -27,14 +31,21 @@ pub use error::{Error, Result};
 pub use glam;
 pub use gpu::{DeviceInfo, DeviceKind, devices};
 pub use height::{ElevationInfo, HeightBounds, HeightSource, Region};
+pub use overlay::MarkId;
 pub use planet::Planet;
 pub use renderer::{Quality, Renderer, RendererOptions, Stats};
-pub use scene::{Altitude, Pose, Scene};
+pub use scene::{Altitude, Decal, Pose, Road, Scene};
 pub use shot::{Camera, Shot, View};
 
 /// What the crate's own program and benchmarks need beyond the API. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::overlay::id_map_from_noise;
     pub use crate::scene::text::decode_text;
     pub use crate::terrain::TileMaker;
+
+    /// Reads every picture that a planet's scene names, as a renderer would, and returns its materials' names.
+    pub fn material_names(planet: &crate::Planet) -> crate::Result<Vec<String>> {
+        Ok(crate::surface::Dressing::load(planet, u32::MAX)?.materials.0.into_iter().map(|it| it.name).collect())
+    }
 }

@@ -14,11 +14,14 @@ const MOST_PIXELS: u64 = 1 << 28;
 pub struct Targets {
     /// Linear light.
     pub colour: Image,
+    /// The page that each pixel wanted.
+    pub requests: Image,
     pub depth: Image,
 }
 
 impl Targets {
     pub const COLOUR: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
+    pub const REQUESTS: vk::Format = vk::Format::R32_UINT;
 
     pub fn check_size(gpu: &Gpu, size: UVec2) -> Result<()> {
         let limits = gpu.limits();
@@ -40,6 +43,7 @@ impl Targets {
                 Usage::COLOR_ATTACHMENT | Usage::SAMPLED,
                 Access::FRAGMENT_SAMPLE,
             )?,
+            requests: image("page requests", Self::REQUESTS, Usage::COLOR_ATTACHMENT | Usage::SAMPLED, Access::COMPUTE_SAMPLE)?,
             depth: image(
                 "scene depth",
                 vk::Format::D32_SFLOAT,

@@ -31,7 +31,7 @@ impl Desktop {
         let mut server = Running(server.stderr(Stdio::null()).spawn().expect("Xvfb, which scripts/test installs"));
         let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         let display = format!(":{number}");
-        let manager = Command::new("openbox").env("DISPLAY", &display).stderr(Stdio::null()).spawn().expect("Openbox");
+        let manager = Command::new("openbox").env("DISPLAY", &display).stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("Openbox");
         let desktop = Self { display, _manager: Running(manager), _server: server };
         eventually("the window manager starts", || desktop.xdotool("get_desktop").parse::<u32>().ok());
         desktop
@@ -60,6 +60,8 @@ fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
 fn it_flies_looks_resizes_minimises_and_closes_cleanly() {
     let (desktop, folder) = (Desktop::start(), common::Folder::new());
     let mut command = folder.command("--camera 10,20,3000,0,-10 --set terrain.base=flat --size 160x120 --validate");
+    // Chromium's SwiftShader cannot draw to an Xlib window, so this always takes the system's driver.
+    command.env_remove("VK_ICD_FILENAMES").env_remove("VK_DRIVER_FILES");
     let mut program = Running(command.env("DISPLAY", &desktop.display).spawn().unwrap());
     let window =
         eventually("the window opens", || desktop.xdotool("search --onlyvisible --name ^Terrella").parse::<u64>().ok());

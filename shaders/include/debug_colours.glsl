@@ -3,7 +3,7 @@
 #define DEBUG_COLOURS
 
 #include "include/colour.glsl"
-#include "include/frame.glsl"
+#include "include/lattice.glsl"
 
 // Hues a golden angle apart, so that near indices differ.
 vec3 index_colour(uint index) {
@@ -13,16 +13,15 @@ vec3 index_colour(uint index) {
 
 // East, north and up as red, green and blue, each from -1 to 1.
 vec3 normal_colour(vec3 normal, vec3 up) {
-    vec3 east = normalize(vec3(-up.y, up.x + 1e-20, 0.0));
+    vec3 east = east_at(up);
     return linear_from_srgb(0.5 + 0.5 * vec3(dot(normal, east), dot(normal, cross(up, east)), dot(normal, up)));
 }
 
 // Enough shading to read the land by, on the night side too.
 float relief(vec3 normal) { return 0.6 + 0.4 * dot(normal, frame.sun_direction); }
 
-// Triangles' edges dark and patches' edges orange. `uw` counts segments from the pivot.
-vec3 wireframe(vec2 uw, float segments, float shade) {
-    vec3 lines = vec3(uw, segments - uw.x - uw.y), per_pixel = max(fwidth(lines), 1e-6);
+// Triangles' edges dark and patches' edges orange. `lines` counts segments from each of the patch's edges.
+vec3 wireframe(vec3 lines, vec3 per_pixel, float shade) {
     vec3 to_triangle = abs(lines - round(lines)) / per_pixel, to_patch = lines / per_pixel;
     float triangle = 1.0 - smoothstep(0.0, 0.9, min(to_triangle.x, min(to_triangle.y, to_triangle.z)));
     float rim = 1.0 - smoothstep(0.3, 1.2, min(to_patch.x, min(to_patch.y, to_patch.z)));

@@ -28,11 +28,15 @@ struct Frame {
     mat4 clip_from_eye;
     vec4 frustum[4];           // inward normals of the side planes, which pass through the eye
     uvec4 rhombus_corners[10]; // see unpack_corner
+    ivec4 page_windows[10];    // for each rhombus, the middle of its windows and how far that is from the eye
     Anchor anchor;
     vec3 sun_direction;
     float range_per_error;     // the distance at which a metre of error is just tolerable
     float horizon_m;           // from the eye to the horizon of the sphere that hides things
     float occluder_height_m;   // that sphere's height: no ground is lower
+    uint page_window_side;
+    float anisotropy;
+    uint mark_count;
 };
 
 #endif

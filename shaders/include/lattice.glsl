@@ -17,6 +17,11 @@ Point add(Point p, Point q) { return Point(p.a + q.a, p.b + q.b); }
 Point subtract(Point p, Point q) { return Point(p.a - q.a, p.b - q.b); }
 Point scale(Point p, int by) { return Point(p.a * by, p.b * by); }
 
+vec3 vector_of(Point p) { return vec3(p.a) + PHI * vec3(p.b); }
+
+// At a pole, that of longitude 0.
+vec3 east_at(vec3 up) { return normalize(vec3(-up.y, up.x + 1e-15, 0.0)); }
+
 // Two signed bits for each component.
 Point unpack_corner(uint bits) {
     return Point(ivec3(bits) << ivec3(30, 28, 26) >> 30, ivec3(bits) << ivec3(24, 22, 20) >> 30);
@@ -29,33 +34,38 @@ struct Face {
     Point y;
 };
 
-Face face_of(uint rhombus, bool second) {
-    uvec4 corners = frame.rhombus_corners[rhombus];
-    Point apex = unpack_corner(second ? corners.w : corners.x);
-    Point at_x = unpack_corner(corners.y);
-    Point at_y = unpack_corner(corners.z);
+Face face_through(Point apex, Point at_x, Point at_y, bool second) {
     // The second face's plane, carried back to (0, 0), misses the rhombus's own corner there.
     Point origin = apex;
     if (second) origin = subtract(add(at_x, at_y), apex);
     return Face(scale(origin, 1 << LATTICE_LEVELS), subtract(at_x, origin), subtract(at_y, origin));
 }
 
+Face face_of(uint rhombus, bool second) {
+    uvec4 corners = frame.rhombus_corners[rhombus];
+    return face_through(unpack_corner(second ? corners.w : corners.x), unpack_corner(corners.y), unpack_corner(corners.z), second);
+}
+
 Point step_on(Face face, ivec2 xy) { return add(scale(face.x, xy.x), scale(face.y, xy.y)); }
 Point point_on(Face face, ivec2 xy) { return add(face.origin, step_on(face, xy)); }
 
-// How the unit direction at `point + share * beyond` differs from the anchor's. The integers are subtracted
-// first, so the error is in proportion to the distance from the eye. It is all `precise`, because patches
-// that share a vertex have to agree on it to the bit.
-vec3 turn_from_anchor(Point point, Point beyond, float share) {
-    Anchor anchor = frame.anchor;
-    precise vec3 a = vec3(point.a - anchor.a) + share * vec3(beyond.a);
-    precise vec3 b = vec3(point.b - anchor.b) + share * vec3(beyond.b);
-    precise vec3 d = (a + PHI * b) * LATTICE_STEP;
+// How the unit direction differs from an anchor's, a step `d` away on the icosahedron. This and the next are
+// `precise`, because patches that share a vertex have to agree on it to the bit.
+vec3 turn_by(Anchor anchor, vec3 d) {
     precise vec3 terms = d * (2.0 * anchor.magnitude * anchor.direction + d);
     precise float q = terms.x + terms.y + terms.z;
     precise float t = sqrt(anchor.magnitude * anchor.magnitude + q);
     precise vec3 turn = (d - anchor.direction * (q / (t + anchor.magnitude))) / t;
     return turn;
+}
+
+// The turn to `point + share * beyond`. The integers are subtracted first, so the error is in proportion to the
+// distance from the eye.
+vec3 turn_from_anchor(Point point, Point beyond, float share) {
+    precise vec3 a = vec3(point.a - frame.anchor.a) + share * vec3(beyond.a);
+    precise vec3 b = vec3(point.b - frame.anchor.b) + share * vec3(beyond.b);
+    precise vec3 d = (a + PHI * b) * LATTICE_STEP;
+    return turn_by(frame.anchor, d);
 }
 
 vec3 turn_from_anchor(Point point) { return turn_from_anchor(point, point, 0.0); }

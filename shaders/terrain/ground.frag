@@ -1,14 +1,12 @@
 #version 460
-// Shades the ground.
+// Shades the ground, and says which page each pixel wanted.
 
-#include "include/debug_colours.glsl"
 #include "include/lighting.glsl"
-#include "terrain/patch.glsl"
+#include "surface/blend.glsl"
+#include "surface/pages.glsl"
 
-layout(constant_id = 3) const uint VIEW = VIEW_SHADED;
-
-layout(set = 0, binding = 3) uniform texture2D tile_shapes;
-layout(set = 0, binding = 4) uniform sampler tile_sampler;
+layout(constant_id = 4) const uint VIEW = VIEW_SHADED;
+layout(constant_id = 5) const uint SOURCE = SOURCE_PAGES;
 
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec2 from_pivot;
@@ -16,27 +14,56 @@ layout(location = 2) flat in uvec4 patch_words;
 layout(location = 3) in vec3 mesh_and_morph;
 
 layout(location = 0) out vec4 colour;
+layout(location = 1) out uint request;
+
+// The same blend that pages are baked from, between the sites of the two levels that they would show.
+Surface direct_surface(Spot spot, Footprint footprint, out vec3 label) {
+    uint level = wanted_level(footprint), own_level = (patch_words.z >> 8) - TILE_SHIFT;
+    ivec2 in_patch = ivec2(patch_words.xy) - int((patch_words.z & SHAPE_DOWN) != 0u);
+    Tile tile = Tile(patch_words.w, own_level, in_patch >> (LATTICE_LEVELS - own_level));
+    tile = tile_towards(tile, spot, tile_level_for(level));
+    Site site = site_at(tile, spot);
+    uint coarser_level = tile_level_for(max(level, 1u) - 1u);
+    if (coarser_level < tile.level) {
+        site = mix_sites(site, site_at(tile_above(tile, coarser_level), spot), min(float(level) - footprint.level, 1.0));
+    }
+    return surface_at(spot, site, tile, footprint_at(footprint, footprint.level), uvec2(0u, frame.mark_count), label);
+}
+
+vec3 page_colour(Spot spot, uint wanted) {
+    uint level = page_entry(spot, wanted) >> 16 & 255u;
+    vec2 from_middle = abs(in_square(spot, level) - 0.5);
+    return index_colour(level) * (max(from_middle.x, from_middle.y) > 0.49 ? 0.15 : 1.0);
+}
 
 void main() {
-    uint level = patch_words.z >> 8, shift = LATTICE_LEVELS - level + TILE_SHIFT;
-    uvec2 origin = (patch_words.xy - uint((patch_words.z & SHAPE_DOWN) != 0u)) >> shift << shift;
-    vec2 in_tile = (vec2(patch_words.xy - origin) + from_pivot) / float(1u << shift);
-    uint cells = 1u << (TILE_SHIFT + SAMPLE_SHIFT), side = cells + 1u + 2u * TILE_APRON;
-    ivec2 atlas = textureSize(sampler2D(tile_shapes, tile_sampler), 0);
-    uint across = uint(atlas.x) / side;
-    vec2 texel = vec2(uvec2(patch_words.w % across, patch_words.w / across) * side + TILE_APRON) + 0.5 + in_tile * float(cells);
-    vec4 shape = textureLod(sampler2D(tile_shapes, tile_sampler), texel / vec2(atlas), 0.0);
+    Spot spot = spot_at(patch_words.z & 15u, ivec2(patch_words.xy), from_pivot);
+    // Rounding may carry a pixel just past the rim, where there are no pages.
+    ivec2 inside = clamp(spot.xy, 0, (1 << LATTICE_LEVELS) - 1);
+    spot = Spot(spot.rhombus, inside, clamp(spot.beyond + vec2(spot.xy - inside), 0.0, 1.0));
+    Footprint footprint = footprint_of(spot, dFdx(from_pivot), dFdy(from_pivot));
+    request = SOURCE == SOURCE_NONE ? 0u : page_request(spot, wanted_level(footprint));
+    colour = vec4(0.0);
+    if (SOURCE == SOURCE_FEEDBACK_ONLY) return;
 
-    vec3 normal = normalize(shape.xyz), up = up_at(position);
-    float steepness = 1.0 - dot(normal, up);
-    vec3 albedo = mix(vec3(0.085, 0.135, 0.035), vec3(0.19, 0.175, 0.16), smoothstep(0.1, 0.25, steepness + shape.w * 4e-5));
-    albedo = mix(albedo, vec3(0.85), smoothstep(2800.0, 3200.0, shape.w - 3000.0 * steepness));
-    albedo = mix(vec3(0.01, 0.035, 0.09), albedo, smoothstep(-4.0, 0.0, shape.w));
+    vec3 label = vec3(0.0);
+    Surface surface;
+    if (SOURCE == SOURCE_PAGES) {
+        surface = paged_surface(spot, footprint);
+    } else if (SOURCE == SOURCE_DIRECT) {
+        surface = direct_surface(spot, footprint, label);
+    } else {
+        surface = Surface(vec3(0.25), 0.9, normalize(cross(normalize(dFdy(position)), normalize(dFdx(position)))), 1.0);
+    }
 
-    vec3 shown = light(albedo, normal, 0.9, 1.0, position);
-    if (VIEW == VIEW_ALBEDO) shown = albedo;
-    if (VIEW == VIEW_NORMALS) shown = normal_colour(normal, up);
-    if (VIEW == VIEW_LOD) shown = relief(normal) * mix(index_colour(level - 1u), index_colour(level), mesh_and_morph.z);
-    if (VIEW == VIEW_WIREFRAME) shown = wireframe(mesh_and_morph.xy, float(1u << MESH_SHIFT), relief(normal));
+    vec3 shown = light(surface.albedo, surface.normal, surface.roughness, surface.occlusion, position);
+    float shade = relief(surface.normal);
+    if (VIEW == VIEW_ALBEDO) shown = surface.albedo;
+    if (VIEW == VIEW_NORMALS) shown = normal_colour(surface.normal, up_at(position));
+    if (VIEW == VIEW_LOD) shown = shade * mix(index_colour((patch_words.z >> 8) - 1u), index_colour(patch_words.z >> 8), mesh_and_morph.z);
+    vec3 lines = vec3(mesh_and_morph.xy, float(1u << MESH_SHIFT) - mesh_and_morph.x - mesh_and_morph.y);
+    if (VIEW == VIEW_WIREFRAME) shown = wireframe(lines, max(fwidth(lines), 1e-6), shade);
+    if (VIEW == VIEW_PAGES) shown = shade * page_colour(spot, wanted_level(footprint));
+    if (VIEW == VIEW_MATERIALS) shown = label;
     colour = vec4(shown, 1.0);
 }

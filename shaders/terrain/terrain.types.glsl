@@ -9,7 +9,7 @@ const uint TILE_PATCHES = 32u;
 const uint NODES_ACROSS = 9u;
 const uint TILE_NODES = 81u;
 // Normals go on for this many samples past a tile's rim, so that pages' borders can be baked from one tile.
-const uint TILE_APRON = 3u;
+const uint TILE_APRON = 4u;
 const uint NO_TILE = 65535u;
 
 // A level starts to appear at a node's range, and is whole at the range divided by this.

@@ -60,6 +60,7 @@ pub struct Adapter {
     pub extensions: Vec<&'static CStr>,
     /// False if it reaches Vulkan 1.3 through extensions.
     pub is_core: bool,
+    pub driver: vk::DriverId,
     pub queue_family: u32,
     pub timestamp_bits: u32,
 }
@@ -148,6 +149,7 @@ impl Adapter {
             features,
             extensions: wanted.filter(has).collect(),
             is_core,
+            driver: driver.driver_id,
             queue_family,
             timestamp_bits: family.timestamp_valid_bits,
         }

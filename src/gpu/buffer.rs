@@ -38,12 +38,21 @@ impl Buffer {
     /// Device memory that holds `values`.
     pub fn holding<T: Pod>(gpu: &Arc<Gpu>, name: &str, values: &[T], usage: Usage) -> Result<Self> {
         let buffer = Self::new::<T>(gpu, name, values.len(), usage)?;
-        let staging = Self::staging(gpu, name, bytemuck::cast_slice(values))?;
-        gpu.run(name, |commands| {
-            commands.copy(&staging, 0, &buffer, 0, buffer.size);
-            commands.barrier("use before filled", &[Barrier::buffer(&buffer, Access::COPY_WRITE, Access::ANYTHING)]);
-        })?;
-        Ok(buffer)
+        buffer.write_now(0, values).map(|()| buffer)
+    }
+
+    /// Writes from element `first` on, after all earlier work, and waits.
+    pub fn write_now<T: Pod>(&self, first: usize, values: &[T]) -> Result<()> {
+        if values.is_empty() {
+            return Ok(());
+        }
+        let staging = Self::staging(&self.gpu, "write", bytemuck::cast_slice(values))?;
+        self.gpu.run("write", |commands| {
+            let barrier = Barrier::buffer(self, Access::ANYTHING, Access::COPY_WRITE);
+            commands.barrier("overwrite while in use", &[barrier]);
+            commands.copy(&staging, 0, self, (first * size_of::<T>()) as u64, staging.size);
+            commands.barrier("use before filled", &[barrier.reversed()]);
+        })
     }
 
     /// Sets every word, and waits.

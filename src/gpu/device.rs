@@ -85,9 +85,11 @@ impl Gpu {
         &self.adapter.limits
     }
 
-    /// 1 on a device without anisotropic filtering.
+    /// 1 on a device without anisotropic filtering. That includes lavapipe, whose filter in Mesa 22 ignores the
+    /// gradients that it is given, and so strays wherever a coordinate wraps.
     pub fn max_anisotropy(&self) -> f32 {
-        if self.adapter.features.sampler_anisotropy == vk::TRUE { self.limits().max_sampler_anisotropy } else { 1.0 }
+        let is_fit = self.adapter.features.sampler_anisotropy == vk::TRUE && self.adapter.driver != vk::DriverId::MESA_LLVMPIPE;
+        if is_fit { self.limits().max_sampler_anisotropy } else { 1.0 }
     }
 
     pub fn validation_log(&self) -> &Arc<ValidationLog> {

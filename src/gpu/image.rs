@@ -117,15 +117,17 @@ impl Image {
         Ok(image)
     }
 
-    /// Copies a mip to the host, one `T` a texel, and waits. The image goes back to `resting`.
-    pub fn read_now<T: Pod>(&self, mip: u32, resting: Access) -> Result<Vec<T>> {
+    /// Copies a mip of a layer to the host, one `T` a texel, and waits. The image goes back to `resting`.
+    pub fn read_now<T: Pod>(&self, mip: u32, layer: u32, resting: Access) -> Result<Vec<T>> {
         let size = (self.size >> mip).max(UVec2::ONE);
         let copy = Readback::<T>::new(&self.gpu, "image copy", size.x as usize * size.y as usize)?;
         self.gpu.run("read an image", |commands| {
             let anything = Access { layout: resting.layout, ..Access::ANYTHING };
             let barrier = Barrier::image(self, anything, Access::COPY_READ);
             commands.barrier("copy before drawn", &[barrier]);
-            commands.copy_from_image(self, &copy, self.region(0, mip, 1, UVec2::ZERO, size));
+            let mut region = self.region(0, mip, 1, UVec2::ZERO, size);
+            region.image_subresource.base_array_layer = layer;
+            commands.copy_from_image(self, &copy, region);
             commands.barrier("host reads before copied", &[copy.for_host(), barrier.reversed()]);
         })?;
         Ok(copy.values().to_vec())

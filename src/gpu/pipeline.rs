@@ -58,8 +58,10 @@ impl Pipeline {
         let assembly =
             vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_LIST);
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+        // SwiftShader culls before it snaps vertices, which opens pinholes where a morph leaves slivers.
+        let culls = raster.cull_back_faces && gpu.adapter.driver != vk::DriverId::GOOGLE_SWIFTSHADER;
         let rasterisation = vk::PipelineRasterizationStateCreateInfo::default()
-            .cull_mode(if raster.cull_back_faces { vk::CullModeFlags::BACK } else { vk::CullModeFlags::NONE })
+            .cull_mode(if culls { vk::CullModeFlags::BACK } else { vk::CullModeFlags::NONE })
             .front_face(vk::FrontFace::COUNTER_CLOCKWISE)
             .line_width(1.0);
         let samples =

@@ -26,6 +26,8 @@ struct Shared {
     climate: Climate,
     /// The cap round the top layer.
     data: Option<Region>,
+    sea_level_m: Option<f64>,
+    is_another_body: bool,
 }
 
 impl Planet {
@@ -47,6 +49,13 @@ impl Planet {
             rasters.iter().find_map(|raster| raster.info.radius_m).filter(|metres| (100.0..=1e8).contains(metres));
         let radius_m = settings.planet.radius.or(named_m).unwrap_or(EARTH_RADIUS_M);
         let data = rasters.last().map(Raster::footprint);
+        let is_another_body = named_m.is_some();
+        // A hollow in a regional raster is no ocean. A sea bed is far deeper than any dry land.
+        let has_sea_bed = !is_another_body && rasters.iter().any(|raster| raster.info.range_m[0] < -500.0);
+        let has_sea = if terrain.base == Base::Earthlike { base.is_none() } else { terrain.base == Base::Flat && has_sea_bed };
+        let sea_level_m = settings.ocean.level.or(has_sea.then_some(0.0));
+        // Real places have a real climate, which noise would only contradict.
+        let climate = Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 });
 
         let mut source = base.unwrap_or_else(|| match terrain.base {
             Base::Earthlike => Arc::new(Earthlike::new(seed, radius_m)),
@@ -60,7 +69,7 @@ impl Planet {
             }
             source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail));
         }
-        Ok(Self(Arc::new(Shared { radius_m, source, climate: Climate::new(seed), data, settings })))
+        Ok(Self(Arc::new(Shared { radius_m, source, climate, data, sea_level_m, is_another_body, settings })))
     }
 
     /// The radius of the sphere that heights are measured from.
@@ -125,6 +134,16 @@ impl Planet {
         let mut height_m = [0.0];
         self.source().heights(&[direction], spacing_m, &mut height_m)?;
         Ok(height_m[0])
+    }
+
+    /// `None` for a dry planet. It does not depend on whether the water is drawn.
+    pub(crate) fn sea_level_m(&self) -> Option<f64> {
+        self.0.sea_level_m
+    }
+
+    /// Whether its data say that they are not of the Earth.
+    pub(crate) fn is_another_body(&self) -> bool {
+        self.0.is_another_body
     }
 
     pub(crate) fn settings(&self) -> &Settings {

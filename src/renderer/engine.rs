@@ -6,14 +6,16 @@ use ash::vk;
 use glam::UVec2;
 
 use super::Stats;
+use super::look::Look;
 use crate::eye::Eye;
-use crate::frame::{InFlight, Output, Passes, Reach};
+use crate::frame::{InFlight, Output, Passes, Reach, Work};
 use crate::gpu::{Acquired, Buffer, FRAMES_IN_FLIGHT, FrameRing, Gpu, Readback, Uploads};
-use crate::shaders::types::{self, Frame};
+use crate::shaders::types::{Frame, SOURCE_DIRECT};
+use crate::surface::{Bake, Dressing, Feedback, Ingredients, Layout, Pages, Planner, Windows};
 use crate::targets::Targets;
-use crate::terrain::{Grid, Ground, Selection, Streamer, TilePool};
+use crate::terrain::{Ground, Selection, Streamer, TilePool};
 use crate::tone_map::ToneMap;
-use crate::{Error, Planet, Pose, Quality, Result, Shot, View};
+use crate::{Error, Planet, Pose, Quality, Result, Shot};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pace {
@@ -23,19 +25,30 @@ pub enum Pace {
     Settling,
 }
 
+/// What a frame is drawn with, which is also what makes sense of its requests.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub eye: Eye,
+    pub look: Look,
+    pace: Pace,
+    reach: Reach,
+    windows: Windows,
+}
+
 pub struct Engine {
     // First, as dropping it waits for the frames that use the rest.
     ring: FrameRing,
     pub passes: Passes,
     pub streamer: Streamer,
+    pub planner: Planner,
+    pub dressing: Dressing,
     pub quality: Quality,
     pub gpu: Arc<Gpu>,
     in_flight: Vec<InFlight>,
-    /// Whether each slot's readbacks hold something not yet heard.
-    unheard: [bool; FRAMES_IN_FLIGHT],
+    /// For each slot, the frame whose readbacks have not been heard yet.
+    unheard: [Option<Plan>; FRAMES_IN_FLIGHT],
     planet: Planet,
-    /// Where the last frame was drawn from, and how much of it.
-    last: Option<(Eye, Reach)>,
+    last: Option<Plan>,
 }
 
 impl Engine {
@@ -48,38 +61,40 @@ impl Engine {
         formats: &[vk::Format],
         quality: Quality,
     ) -> Result<Self> {
-        let terrain = &planet.settings().terrain;
-        let grid = Grid::of(planet);
-        let capacity = TilePool::capacity(gpu, &grid, terrain.tile_pool, largest)?;
-        // The workers make the roots while the pipelines compile.
-        let mut streamer = Streamer::new(planet, grid, capacity)?;
+        let (settings, layout) = (planet.settings(), Layout::of(planet));
+        let grid = layout.grid;
+        let capacity = TilePool::capacity(gpu, &grid, settings, largest)?;
+        // The workers make the roots while the rest is set up.
+        let streamer = Streamer::new(planet, grid, capacity)?;
+        let mut dressing = Dressing::load(planet, gpu.limits().max_storage_buffer_range)?;
 
         let constants = Buffer::new::<Frame>(gpu, "frame constants", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
         let tiles = TilePool::new(gpu, grid, capacity)?;
         let selection = Selection::new(gpu, &constants, &grid, &tiles)?;
-        let ground = Ground::new(gpu, &constants, grid, &tiles, &selection)?;
-        let tone_map = ToneMap::new(gpu, &targets, formats)?;
-
-        let upload_bytes = Uploads::space_for(size_of::<Frame>()) + tiles.upload_bytes() + Selection::UPLOAD_BYTES;
-        let in_flight = |slot| {
-            Ok(InFlight {
-                uploads: Uploads::new(gpu, &format!("uploads {slot}"), upload_bytes)?,
-                tile_wants: Readback::new(gpu, &format!("tile wants {slot}"), capacity as usize)?,
-                patch_draws: Readback::new(gpu, &format!("patch draws {slot}"), 1)?,
-            })
+        let ingredients = Ingredients::new(gpu, &mut dressing, &tiles)?;
+        let pages = Pages::new(gpu, Pages::capacity(gpu, &settings.surface, largest)?, Windows::side_for(0.0))?;
+        let passes = Passes {
+            bake: Bake::new(gpu, &constants, &grid, &pages, &ingredients)?,
+            ground: Ground::new(gpu, &constants, grid, &tiles, &selection)?,
+            feedback: Feedback::new(gpu, &constants, &targets)?,
+            tone_map: ToneMap::new(gpu, &targets, formats)?,
+            constants,
+            targets,
+            tiles,
+            selection,
+            ingredients,
+            pages,
         };
-        let mut in_flight: Vec<_> = (0..FRAMES_IN_FLIGHT).map(in_flight).collect::<Result<_>>()?;
-        // Staged now and sent with the first frame.
-        tiles.upload(&mut streamer, true, &mut in_flight[0].uploads)?;
-
         Ok(Self {
             ring: FrameRing::new(gpu)?,
-            passes: Passes { constants, targets, tiles, selection, ground, tone_map },
+            in_flight: in_flight(gpu, &passes)?,
+            planner: Planner::new(layout, &passes.pages),
+            passes,
             streamer,
+            dressing,
             quality,
             gpu: gpu.clone(),
-            in_flight,
-            unheard: [false; _],
+            unheard: [None; _],
             planet: planet.clone(),
             last: None,
         })
@@ -92,66 +107,90 @@ impl Engine {
     /// Replaces the targets. The device must be idle.
     pub fn retarget(&mut self, targets: Targets) {
         self.passes.tone_map.retarget(&targets);
+        self.passes.feedback.retarget(&targets);
         self.passes.targets = targets;
         self.last = None;
     }
 
     /// Does everything that may fail for the shot's sake, and waits for a free slot.
-    pub fn prepare(&mut self, shot: &Shot) -> Result<Eye> {
-        let eye = Eye::new(shot, self.planet.radius_m(), self.passes.targets.size())?;
-        self.passes.ground.prepare(&self.gpu, view_constant(shot.view))?;
+    pub fn prepare(&mut self, shot: &Shot, pace: Pace, reach: Reach) -> Result<Plan> {
+        let Self { gpu, passes, .. } = self;
+        let eye = Eye::new(shot, self.planet.radius_m(), passes.targets.size())?;
+        let look = Look::new(self.planet.settings(), shot.view, self.quality, gpu.max_anisotropy(), passes.ingredients.features);
+        let windows = Windows::around(eye.direction, Windows::side_for(eye.pixels_per_radian()));
+        if windows.side != passes.pages.window_side {
+            // As rare as a new size of picture, and dealt with in the same way.
+            gpu.wait_idle()?;
+            passes.pages.resize_table(gpu, windows.side)?;
+            self.planner.resize_table(windows.side);
+            (self.in_flight, self.unheard, self.last) = (in_flight(gpu, passes)?, [None; _], None);
+        }
+        let surface = [&passes.ingredients.set, &passes.pages.set];
+        match reach {
+            Reach::Selection => {}
+            Reach::Feedback => passes.ground.prepare(gpu, look.feedback_shading(), surface)?,
+            Reach::Picture => passes.ground.prepare(gpu, look.shading, surface)?,
+        }
         self.ring.wait_for_slot()?;
-        Ok(eye)
+        Ok(Plan { eye, look, pace, reach, windows })
     }
 
     /// Streams, records and submits. A tile that could not be made does not stop the frame, and is returned.
-    pub fn submit(
-        &mut self,
-        mut eye: Eye,
-        pace: Pace,
-        reach: Reach,
-        output: Output,
-        image: Option<&Acquired>,
-    ) -> Result<Option<Error>> {
-        let slot = self.ring.next_slot();
-        if pace == Pace::InFlight {
-            self.listen(slot, &eye);
-        }
-        let error_pixels = self.error_pixels();
+    pub fn submit(&mut self, mut plan: Plan, output: Output, image: Option<&Acquired>) -> Result<Option<Error>> {
+        let (slot, is_settling) = (self.ring.next_slot(), plan.pace == Pace::Settling);
         let uploads = &mut self.in_flight[slot].uploads;
-        if self.ring.submitted() > 0 {
-            uploads.clear();
+        uploads.clear();
+        // The first frame has to wait for the roots.
+        let waits = is_settling || self.ring.submitted() == 0;
+        let failure = self.passes.tiles.upload(&mut self.streamer, waits, uploads).err();
+        if !self.streamer.has_roots() {
+            return Err(failure.unwrap_or_else(|| Error::input("terrain", "its coarsest tiles could not be made")));
         }
-        let failure = match self.ring.submitted() {
-            0 => None,
-            _ => self.passes.tiles.upload(&mut self.streamer, pace == Pace::Settling, uploads).err(),
-        };
-        eye.altitude_m = eye.altitude_m.max(self.streamer.lowest_altitude_m(eye.direction));
-        uploads.write(&self.passes.constants, 0, &[eye.frame(error_pixels, self.streamer.relief.min_m)]);
-        self.passes.selection.upload(uploads);
+        let budget = self.page_budget(plan.pace);
+        self.planner.plan(budget, is_settling, &self.streamer, &self.dressing.marks);
 
-        self.passes.record(&self.ring.begin()?, &self.in_flight[slot], reach, output);
+        let (passes, uploads) = (&self.passes, &mut self.in_flight[slot].uploads);
+        self.planner.upload(&plan.windows, (&passes.pages, &passes.bake, &passes.ingredients), uploads);
+        passes.selection.upload(uploads);
+        let mut eye = plan.eye;
+        eye.altitude_m = eye.altitude_m.max(self.streamer.lowest_altitude_m(eye.direction));
+        let frame = Frame {
+            page_windows: plan.windows.centres,
+            page_window_side: plan.windows.side,
+            anisotropy: plan.look.anisotropy,
+            mark_count: self.dressing.marks.placed.len() as u32,
+            ..eye.frame(plan.look.error_pixels, self.streamer.relief.min_m)
+        };
+        uploads.write(&passes.constants, 0, &[frame]);
+        // Evictions take effect in the next frame, so this one's records and jobs agree.
+        if !is_settling {
+            self.listen(slot, &plan);
+        }
+
+        let feedback_turn = (!is_settling).then_some(self.ring.submitted());
+        let work = Work { reach: plan.reach, bake_jobs: self.planner.jobs.len() as u32, feedback_turn };
+        self.passes.record(&self.ring.begin()?, &self.in_flight[slot], work, output);
         self.ring.submit(image)?;
-        self.unheard[slot] = true;
-        self.last = Some((eye, reach));
+        plan.eye = eye;
+        (self.unheard[slot], self.last) = (Some(plan), Some(plan));
         Ok(failure)
     }
 
     /// Waits for the last frame and starts on what it wanted. Returns whether that was nothing.
     pub fn listen_to_last_frame(&mut self) -> Result<bool> {
         self.ring.wait_for_all()?;
-        let slot = self.ring.last_slot();
-        if let Some((eye, _)) = self.last {
-            self.unheard = std::array::from_fn(|other| other == slot);
-            self.listen(slot, &eye);
+        if let Some(plan) = self.last {
+            self.unheard[self.ring.next_slot()] = None;
+            self.listen(self.ring.last_slot(), &plan);
         }
-        Ok(!self.streamer.is_busy() && !self.streamer.residency.is_fading())
+        let is_fading = self.streamer.residency.is_fading() || self.planner.cache.is_fading();
+        Ok(!self.streamer.is_busy() && !self.planner.can_bake(&self.streamer) && !is_fading)
     }
 
     /// Where the last picture was drawn from.
     pub fn last_eye(&self) -> Result<Eye> {
         match self.last {
-            Some((eye, Reach::Picture)) => Ok(eye),
+            Some(Plan { eye, reach: Reach::Picture, .. }) => Ok(eye),
             _ => Err(Error::input("renderer", "it has drawn no picture yet: call draw or settle first")),
         }
     }
@@ -171,40 +210,51 @@ impl Engine {
             terrain_triangles: u64::from(patches_drawn) * u64::from(self.streamer.grid.patch_triangles()),
             tiles_resident: self.streamer.residency.len() as u32,
             tiles_refused: self.streamer.refused,
+            pages_resident: self.planner.cache.len() as u32,
+            pages_baked: self.planner.jobs.len() as u32,
+            pages_refused: self.planner.cache.refused,
             gpu_memory_bytes: self.gpu.allocated_bytes(),
             pass_ms: pass_ms.map(|(name, ms)| (name.to_string_lossy().into_owned(), ms)).collect(),
             ..Stats::default()
         })
     }
 
-    pub fn error_pixels(&self) -> f64 {
-        let slack = match self.quality {
-            Quality::Low => 3.0,
-            Quality::Medium => 1.5,
-            Quality::High => 1.0,
-        };
-        self.planet.settings().terrain.error_pixels * slack
+    fn page_budget(&self, pace: Pace) -> usize {
+        match pace {
+            Pace::InFlight => self.planet.settings().surface.pages_per_frame as usize,
+            Pace::Settling => Bake::MOST_JOBS,
+        }
     }
 
-    /// Starts on what a finished frame wanted, if that has not been done.
-    fn listen(&mut self, slot: usize, eye: &Eye) {
-        if std::mem::take(&mut self.unheard[slot]) {
+    /// Takes in what a slot's finished frame wanted, if that has not been done, and starts on it.
+    fn listen(&mut self, slot: usize, now: &Plan) {
+        if let Some(then) = self.unheard[slot].take() {
+            let InFlight { tile_wants, page_requests, .. } = &self.in_flight[slot];
             self.streamer.start_round();
-            self.streamer.want_flagged(self.in_flight[slot].tile_wants.values());
+            self.streamer.want_flagged(tile_wants.values());
+            if then.reach >= Reach::Feedback {
+                let is_direct = then.look.shading.source == SOURCE_DIRECT;
+                self.planner.hear(page_requests.values(), &then.windows, is_direct, then.pace == Pace::Settling);
+            }
         }
-        self.streamer.want_underfoot(eye.direction, eye.altitude_m);
-        self.streamer.start_wanted(eye.direction);
+        self.streamer.want_underfoot(now.eye.direction, now.eye.altitude_m);
+        self.planner.want_tiles(self.page_budget(now.pace), &mut self.streamer);
+        self.streamer.start_wanted(now.eye.direction);
     }
 }
 
-fn view_constant(view: View) -> u32 {
-    match view {
-        View::Shaded => types::VIEW_SHADED,
-        View::Albedo => types::VIEW_ALBEDO,
-        View::Normals => types::VIEW_NORMALS,
-        View::Lod => types::VIEW_LOD,
-        View::Wireframe => types::VIEW_WIREFRAME,
-        View::Pages => types::VIEW_PAGES,
-        View::Materials => types::VIEW_MATERIALS,
-    }
+fn in_flight(gpu: &Arc<Gpu>, passes: &Passes) -> Result<Vec<InFlight>> {
+    let upload_bytes = Uploads::space_for(size_of::<Frame>())
+        + passes.tiles.upload_bytes()
+        + Selection::UPLOAD_BYTES
+        + Planner::upload_bytes(passes.pages.window_side);
+    let one = |slot| {
+        Ok(InFlight {
+            uploads: Uploads::new(gpu, &format!("uploads {slot}"), upload_bytes)?,
+            tile_wants: Readback::new(gpu, &format!("tile wants {slot}"), passes.tiles.capacity as usize)?,
+            patch_draws: Readback::new(gpu, &format!("patch draws {slot}"), 1)?,
+            page_requests: Readback::new(gpu, &format!("page requests {slot}"), Feedback::REQUESTS)?,
+        })
+    };
+    (0..FRAMES_IN_FLIGHT).map(one).collect()
 }

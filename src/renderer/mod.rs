@@ -1,6 +1,8 @@
 //! The public renderer.
 
 mod engine;
+mod look;
+mod marks;
 mod options;
 mod stats;
 #[cfg(test)]
@@ -99,12 +101,14 @@ impl Renderer {
             return Ok(());
         }
         self.fit_targets()?;
-        loop {
-            self.frame(shot, Pace::Settling, Reach::Selection)?;
-            if self.engine.listen_to_last_frame()? {
-                return self.frame(shot, Pace::Settling, Reach::Picture);
-            }
+        // The mesh comes first, as the pixels' requests follow from it. What others wanted is forgotten.
+        self.engine.planner.forget_requests();
+        self.settle_requests(shot)?;
+        self.frame(shot, Pace::Settling, Reach::Feedback)?;
+        if !self.engine.listen_to_last_frame()? {
+            self.settle_requests(shot)?;
         }
+        self.frame(shot, Pace::Settling, Reach::Picture)
     }
 
     /// Changes the size of the picture or the window. The pools keep the size that they started with.
@@ -135,7 +139,7 @@ impl Renderer {
                 Output { image: &self.picture, resting: Access::COPY_READ, is_light: self.view == View::Shaded };
             self.engine.gpu.run("screenshot", |commands| self.engine.passes.tone_map(commands, output))?;
         }
-        let pixels = self.picture.read_now::<[u8; 4]>(0, Access::COPY_READ)?;
+        let pixels = self.picture.read_now::<[u8; 4]>(0, 0, Access::COPY_READ)?;
         self.checked(pixels.into_flattened())
     }
 
@@ -143,7 +147,7 @@ impl Renderer {
     /// the first surface, or infinity for sky. Waits for it.
     pub fn depth_m(&mut self) -> Result<Vec<f32>> {
         let eye = self.engine.last_eye()?;
-        let mut depths = self.engine.passes.targets.depth.read_now::<f32>(0, Access::DEPTH_TEST)?;
+        let mut depths = self.engine.passes.targets.depth.read_now::<f32>(0, 0, Access::DEPTH_TEST)?;
         for (index, depth) in (0..).zip(&mut depths) {
             *depth = eye.distance_m(UVec2::new(index % eye.size.x, index / eye.size.x), *depth);
         }
@@ -172,25 +176,34 @@ impl Renderer {
         log.check()
     }
 
+    fn settle_requests(&mut self, shot: &Shot) -> Result<()> {
+        loop {
+            self.frame(shot, Pace::Settling, Reach::Selection)?;
+            if self.engine.listen_to_last_frame()? {
+                return Ok(());
+            }
+        }
+    }
+
     fn frame(&mut self, shot: &Shot, pace: Pace, reach: Reach) -> Result<()> {
         if self.size.min_element() == 0 {
             return Ok(());
         }
         self.fit_targets()?;
-        let eye = self.engine.prepare(shot)?;
+        let plan = self.engine.prepare(shot, pace, reach)?;
         self.view = shot.view;
         let is_light = shot.view == View::Shaded;
         let streamed = match self.swapchain.as_mut().filter(|_| reach == Reach::Picture) {
             Some(swapchain) => {
                 let Some(image) = swapchain.acquire(self.engine.next_slot(), self.size)? else { return Ok(()) };
                 let output = Output { image: &image.target, resting: Access::PRESENT, is_light };
-                let streamed = self.engine.submit(eye, pace, reach, output, Some(&image))?;
+                let streamed = self.engine.submit(plan, output, Some(&image))?;
                 swapchain.present(image)?;
                 streamed
             }
             None => {
                 let output = Output { image: &self.picture, resting: Access::COPY_READ, is_light };
-                self.engine.submit(eye, pace, reach, output, None)?
+                self.engine.submit(plan, output, None)?
             }
         };
         self.checked(())?;

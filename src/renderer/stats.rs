@@ -30,6 +30,8 @@ pub struct Stats {
     pub pages_resident: u32,
     /// Texture pages baked in this frame.
     pub pages_baked: u32,
+    /// Texture pages that were wanted while the cache was full. The ground is blurrier for the lack of them.
+    pub pages_refused: u32,
     /// Plants before culling.
     pub plants_considered: u32,
     /// Plants after culling.

@@ -20,6 +20,8 @@ pub fn check(settings: &Settings) -> Result<()> {
     for (index, layer) in terrain.layer.iter().enumerate() {
         check_layer(&format!("terrain.layer[{index}]"), layer)?;
     }
+    settings.surface.check()?;
+    within("ocean.level", settings.ocean.level, -1e5..=1e5)?;
     check_sun("sun", settings.sun)?;
     settings
         .viewpoint

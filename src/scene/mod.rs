@@ -1,18 +1,22 @@
 //! The scene file. No Vulkan.
 
 mod check;
+mod marks;
 mod pose;
 mod settings;
 mod suggest;
+mod surface;
 #[cfg(test)]
 mod tests;
 pub mod text;
 
 use std::path::{Path, PathBuf};
 
+pub use marks::{Decal, Road};
 pub use pose::{Altitude, Pose};
 pub use settings::*;
 pub use suggest::choose;
+pub use surface::*;
 use toml::{Table, Value};
 
 use crate::{Error, Result};

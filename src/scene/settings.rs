@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::Pose;
+use super::{Pose, SurfaceSettings};
 
 pub const EARTH_RADIUS_M: f64 = 6_371_000.0;
 
@@ -17,7 +17,7 @@ pub struct Settings {
     pub terrain: TerrainSettings,
     pub surface: SurfaceSettings,
     pub vegetation: VegetationSettings,
-    pub ocean: Switch,
+    pub ocean: OceanSettings,
     pub atmosphere: Switch,
     pub shadows: Switch,
     pub sun: SunSettings,
@@ -27,7 +27,7 @@ pub struct Settings {
 impl Settings {
     /// Every file that the scene names.
     pub(super) fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.terrain.layer.iter_mut().map(|layer| &mut layer.file)
+        self.terrain.layer.iter_mut().map(|layer| &mut layer.file).chain(self.surface.paths())
     }
 }
 
@@ -93,13 +93,14 @@ impl LayerSettings {
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
-pub struct SurfaceSettings {
-    pub virtual_texture: bool,
+pub struct OceanSettings {
+    pub enabled: bool,
+    pub level: Option<f64>,
 }
 
-impl Default for SurfaceSettings {
+impl Default for OceanSettings {
     fn default() -> Self {
-        Self { virtual_texture: true }
+        Self { enabled: true, level: None }
     }
 }
 

@@ -11,6 +11,7 @@ mod nodes;
 mod oracle;
 mod pool;
 mod residency;
+mod ruggedness;
 mod samples;
 mod select;
 mod streamer;
@@ -20,8 +21,9 @@ mod tile;
 mod underfoot;
 
 pub use grid::Grid;
-pub use ground::Ground;
+pub use ground::{Ground, Shading};
 pub use maker::TileMaker;
 pub use pool::TilePool;
+pub use ruggedness::unresolved;
 pub use select::Selection;
 pub use streamer::Streamer;

@@ -8,7 +8,8 @@ use glam::UVec2;
 use super::grid::Grid;
 use super::residency::Slot;
 use super::streamer::{MOST_AWAITED, Streamer};
-use crate::gpu::{Access, Buffer, Gpu, Image, ImageDesc, Sampler, Uploads};
+use crate::gpu::{Access, Buffer, Gpu, Image, ImageDesc, Uploads};
+use crate::scene::Settings;
 use crate::shaders::types::TileRecord;
 use crate::{Error, Result};
 
@@ -22,7 +23,6 @@ pub struct TilePool {
     /// Normals and heights.
     pub shapes: Image,
     pub characters: Image,
-    pub sampler: Sampler,
     grid: Grid,
 }
 
@@ -30,16 +30,17 @@ impl TilePool {
     /// How the atlases are read.
     pub const SAMPLED: Access = Access::COMPUTE_SAMPLE.and(Access::FRAGMENT_SAMPLE);
 
-    /// The scene's `asked` number of tiles, or else enough for a picture of `size`.
-    pub fn capacity(gpu: &Gpu, grid: &Grid, asked: Option<u32>, size: UVec2) -> Result<u32> {
+    /// The scene's number of tiles, or else enough for a picture of `size`.
+    pub fn capacity(gpu: &Gpu, grid: &Grid, settings: &Settings, size: UVec2) -> Result<u32> {
         const DEFAULT_MOST_BYTES: usize = 512 << 20;
         let by_buffer = gpu.limits().max_storage_buffer_range as usize / (4 * grid.tile_samples());
         let most = (by_buffer as u32).min((gpu.limits().max_image_dimension2_d / grid.tile_texels()).pow(2));
         let by_memory = (DEFAULT_MOST_BYTES / Self::tile_bytes(grid)) as u32;
-        match asked {
-            None => {
-                Ok((640 + (u64::from(size.x) * u64::from(size.y) / 1600) as u32).min(by_memory).min(most).min(16384))
-            }
+        // A page needs its tiles while it is baked, but the direct path needs them all the time.
+        let pixels_a_tile = if settings.surface.virtual_texture { 1400 } else { 350 };
+        let by_pixels = 800 + (u64::from(size.x) * u64::from(size.y) / pixels_a_tile) as u32;
+        match settings.terrain.tile_pool {
+            None => Ok(by_pixels.min(by_memory).min(most)),
             Some(asked) if asked <= most => Ok(asked),
             Some(asked) => {
                 Err(Error::input("terrain.tile_pool", format!("{asked} tiles do not fit this device; {most} do")))
@@ -58,7 +59,6 @@ impl TilePool {
             heights: Buffer::storage::<f32>(gpu, "tile heights", capacity as usize * grid.tile_samples())?,
             shapes: atlas("tile shapes", vk::Format::R16G16B16A16_SFLOAT)?,
             characters: atlas("tile characters", vk::Format::R8G8B8A8_UNORM)?,
-            sampler: Sampler::clamped(gpu, "tile sampler")?,
             grid,
         })
     }

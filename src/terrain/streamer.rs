@@ -128,6 +128,10 @@ impl Streamer {
         self.startable = startable;
     }
 
+    pub fn has_roots(&self) -> bool {
+        (0..RHOMBI).all(|rhombus| self.residency.slot_of(Square::root(rhombus)).is_some())
+    }
+
     /// Whether any tile is being made.
     pub fn is_busy(&self) -> bool {
         !self.awaited.is_empty()

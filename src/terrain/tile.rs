@@ -5,6 +5,7 @@ use half::f16;
 
 use super::character::Character;
 use super::grid::{Grid, TILE_SQUARES};
+use super::ruggedness::ruggedness;
 use super::samples::{Samples, blend};
 use crate::lattice::{Patch, STEPS, Square, longest_edge};
 use crate::shaders::types::{TILE_APRON, TILE_PATCHES, TILE_SHIFT};
@@ -29,7 +30,7 @@ pub struct Tile {
 
 /// The part that is only uploaded: one texel a sample, apron included.
 pub struct TileTexels {
-    /// The unit normal on the planet's axes, and the height.
+    /// The normal on the planet's axes, lengthened by the ruggedness, and the height.
     pub shape: Samples<[f16; 4]>,
     pub character: Samples<[u8; 4]>,
 }
@@ -54,9 +55,10 @@ impl Tile {
         let normals = Samples::from_fn(cells, apron, |xy| normal(&positions, xy).as_vec3());
         // A difference in height times this is a distance from the surface.
         let levelness = Samples::from_fn(cells, 0, |xy| normals[xy].dot(directions[xy].as_vec3()).max(0.5));
+        let ruggedness = ruggedness(planet, grid, square.level, &directions);
         let shape = Samples::from_fn(cells, apron, |xy| {
             let height_m = (heights_m[xy] as f32).clamp(f16::MIN.to_f32(), f16::MAX.to_f32());
-            normals[xy].extend(height_m).to_array().map(f16::from_f32)
+            (normals[xy] * (1.0 + ruggedness[xy])).extend(height_m).to_array().map(f16::from_f32)
         });
         let inherited = parent.map(|parent| &parent.character);
         let character = Character::generate(planet, grid, square, &points, &heights_m, inherited);

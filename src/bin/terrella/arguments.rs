@@ -38,6 +38,23 @@ pub enum Command {
         #[arg(default_value = "scene.toml")]
         file: PathBuf,
     },
+    /// Write a tileable map of material IDs from noise, to start painting from
+    IdMap(IdMapArguments),
+}
+
+#[derive(Args)]
+pub struct IdMapArguments {
+    #[arg(default_value = "ids.png")]
+    pub file: PathBuf,
+    /// Its width and height in pixels
+    #[arg(long, default_value_t = 512, value_parser = clap::value_parser!(u32).range(2..=8192))]
+    pub size: u32,
+    /// How many IDs to use, from 0 up
+    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u8).range(1..=32))]
+    pub materials: u8,
+    /// Another number gives another map
+    #[arg(long, default_value_t = 1)]
+    pub seed: u32,
 }
 
 #[derive(Args)]

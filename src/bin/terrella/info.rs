@@ -9,7 +9,9 @@ pub fn run(file: Option<&Path>) -> Result<()> {
         None => devices()?,
         Some(file) if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) => {
             let planet = Planet::new(&Scene::open(file)?)?;
-            format!("A scene whose files all open, on a planet of radius {} m.\n", planet.radius_m())
+            let names = terrella::internal::material_names(&planet)?;
+            let materials: String = names.iter().enumerate().map(|(id, name)| format!("{id:4}  {name}\n")).collect();
+            format!("A scene whose files all open, on a planet of radius {} m. Its materials:\n{materials}", planet.radius_m())
         }
         Some(file) => format!("{}\n", ElevationInfo::read(file)?),
     })

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod height;
+mod id_map;
 mod info;
 mod output;
 mod render;
@@ -21,6 +22,7 @@ fn main() -> ExitCode {
         None => window::run(&arguments.view),
         Some(Command::Render(render)) => render::run(&render),
         Some(Command::Height(scene)) => height::run(&scene),
+        Some(Command::IdMap(map)) => id_map::run(&map),
         Some(Command::Info { file }) => info::run(file.as_deref()),
         Some(Command::Init { file }) => output::write_new(&file, Scene::TEMPLATE.as_bytes())
             .and_then(|()| print(&format!("Wrote {0}. Open it with: terrella {0}\n", file.display()))),

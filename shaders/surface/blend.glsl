@@ -1,0 +1,120 @@
+// The ground's surface at a spot. Pages are baked from this, and the direct path calls it for each pixel.
+#ifndef BLEND
+#define BLEND
+
+#include "surface/drapes.glsl"
+#include "surface/hex.glsl"
+#include "surface/marks.glsl"
+
+// A surface on its way, with its bumps still a slope that can be added to.
+struct Layers {
+    vec3 albedo;
+    float roughness;
+    vec3 slope;
+    float occlusion;
+    float height; // from 0 to 1
+    Mean mean;
+};
+
+Layers flat_layers(Mean mean) { return Layers(mean.albedo, mean.traits.z, vec3(0.0), 1.0, 0.5, mean); }
+
+Mean mean_of(uint material) {
+    return Mean(recipe.materials[material].mean_albedo, recipe.materials[material].traits, index_colour(material));
+}
+
+Layers mix_layers(Layers p, Layers q, float t) {
+    Mean mean = Mean(mix(p.mean.albedo, q.mean.albedo, t), mix(p.mean.traits, q.mean.traits, t), mix(p.mean.label, q.mean.label, t));
+    return Layers(mix(p.albedo, q.albedo, t), mix(p.roughness, q.roughness, t), mix(p.slope, q.slope, t),
+                  mix(p.occlusion, q.occlusion, t), mix(p.height, q.height, t), mean);
+}
+
+// Three samples of each map, however many materials there are. A `material` other than NO_MATERIAL is every cell's.
+Layers blend_cells(Face face, Spot spot, Tile tile, mat2 footprint, uint material) {
+    Triangle triangle = triangle_at(spot, recipe.cell_level);
+    uvec3 bytes;
+    mat3x4 colours, shapes;
+    mat3 slopes;
+    for (int i = 0; i < 3; ++i) {
+        Hexagon hexagon = hexagon_at(triangle.corners[i], recipe.cell_level, face, spot, tile, footprint);
+        bytes[i] = material | 7u << 5;
+        if (material == NO_MATERIAL) bytes[i] = cell_byte(face, hexagon.centre, hexagon.site, hexagon.up, hexagon.bits);
+        float repeats_per_m = recipe.materials[bytes[i] & 31u].repeats_per_m;
+        colours[i] = sample_hexagon(material_colours, bytes[i] & 31u, hexagon, repeats_per_m);
+        shapes[i] = sample_hexagon(material_shapes, bytes[i] & 31u, hexagon, repeats_per_m);
+        slopes[i] = slope_on(hexagon, shapes[i].xy);
+    }
+    vec3 shares = hex_shares(triangle.weights, bytes, vec3(colours[0].a, colours[1].a, colours[2].a));
+    Mean mean = Mean(vec3(0.0), vec4(0.0), vec3(0.0));
+    for (int i = 0; i < 3; ++i) {
+        Mean own = mean_of(bytes[i] & 31u);
+        mean = Mean(mean.albedo + shares[i] * own.albedo, mean.traits + shares[i] * own.traits, mean.label + shares[i] * own.label);
+    }
+    vec4 colour = colours * shares, shape = shapes * shares;
+    return Layers(colour.rgb, shape.z, slopes * shares, shape.w, colour.a, mean);
+}
+
+// What lies between a material's size and the terrain's: crags, tussocks, crowns and dunes, hex-tiled too.
+void add_landscape(inout Layers layers, Face face, Spot spot, Tile tile, mat2 footprint, float amount, float footprint_m) {
+    Triangle triangle = triangle_at(spot, recipe.landscape_level);
+    vec3 shares = sharpened(sqrt(triangle.weights));
+    shares *= amount * inversesqrt(dot(shares, shares));
+    vec4 traits = layers.mean.traits;
+    // Crowns painted on the ground only pass for a forest from above.
+    float forest = max(traits.y, 0.0) * smoothstep(-6.0, -2.0, log2(footprint_m)), dunes = max(-traits.y, 0.0);
+    float shade = 1.0;
+    for (int i = 0; i < 3; ++i) {
+        Hexagon hexagon = hexagon_at(triangle.corners[i], recipe.landscape_level, face, spot, tile, footprint);
+        vec4 stone = sample_hexagon(landscapes, 0u, hexagon, 1.0 / LANDSCAPE_M);
+        vec4 cover = sample_hexagon(landscapes, 1u, hexagon, 1.0 / LANDSCAPE_M);
+        layers.slope += shares[i] * (traits.x * slope_on(hexagon, stone.xy) + forest * slope_on(hexagon, cover.xy));
+        layers.slope += shares[i] * dunes * (cover.w - 0.5) * east_at(hexagon.up);
+        shade += 2.0 * shares[i] * dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
+    }
+    layers.albedo *= max(shade, 0.15);
+}
+
+// `site` is the spot's own, `tile` any tile that holds it, and `list` the marks that may touch it.
+Surface surface_at(Spot spot, Site site, Tile tile, mat2 footprint, uvec2 list, out vec3 label) {
+    Face face = face_under(spot);
+    vec3 up = normalize(vector_of(point_on(face, spot.xy)));
+    float footprint_m = 1.2 * LATTICE_STEP * frame.anchor.radius_m * min(length(footprint[0]), length(footprint[1]));
+    Marked marked = marks_at(list, face, spot, footprint_m);
+
+    // Cells too small to make out give way to their mean.
+    float resolved = 1.0 - smoothstep(-3.0, -1.0, log2(footprint_m / recipe.cell_m));
+    Layers layers = flat_layers(mean_of(0u)), road = flat_layers(mean_of(marked.road_material));
+    if (resolved < 1.0) layers = flat_layers(mean_at(face, spot, site, up, footprint_m));
+    if (resolved > 0.0) {
+        tile = tile_above(tile, tile_level_with_samples(recipe.cell_level));
+        // One call site, as each would be compiled in full.
+        for (int pass = 0; pass < (marked.road_cover > 0.0 ? 2 : 1); ++pass) {
+            Layers cells = blend_cells(face, spot, tile, footprint, pass == 0 ? NO_MATERIAL : marked.road_material);
+            if (pass == 0) layers = mix_layers(layers, cells, resolved);
+            else road = mix_layers(road, cells, resolved);
+        }
+    }
+    float landscape = 1.0 - smoothstep(-3.5, -1.5, log2(footprint_m / recipe.landscape_cell_m));
+    if (landscape > 0.0) {
+        tile = tile_above(tile, tile_level_with_samples(recipe.landscape_level));
+        add_landscape(layers, face, spot, tile, footprint, landscape, footprint_m);
+    }
+    // Each exponent is a stop: the tint runs from dark and cool to light and warm, and dry ground is paler.
+    vec3 stops = site.noise.y * vec3(3.0, 2.0, 1.6) + site.noise.x * vec3(0.8, 0.0, -0.4) + (0.6 - site.moisture) * vec3(1.3, 0.5, 0.5);
+    layers.albedo *= exp2(layers.mean.traits.w * stops);
+
+    // Whatever stands taller wins along a verge.
+    float verge = 4.0 * marked.road_cover * (1.0 - marked.road_cover) * resolved;
+    layers = mix_layers(layers, road, clamp(marked.road_cover + verge * (2.0 * marked.road_cover - 1.0 + 2.0 * (road.height - layers.height)), 0.0, 1.0));
+    label = layers.mean.label;
+
+    // Imagery takes the place of the mean colour, and keeps the grain.
+    vec4 imagery = imagery_at(face, spot, footprint_m) * (1.0 - marked.road_cover);
+    float grain = luminance(layers.albedo) / max(luminance(layers.mean.albedo), 1e-3);
+    vec3 albedo = layers.albedo * (1.0 - imagery.a) + imagery.rgb * mix(1.0, grain, resolved);
+    albedo = albedo * (1.0 - marked.decals.a) + marked.decals.rgb;
+    vec3 slope = layers.slope * (1.0 - 0.7 * marked.decals.a);
+    float open = clamp(1.0 - 0.9 * site.hollowness - 0.25 * site.ruggedness * site.unresolved.x, 0.4, 1.0);
+    return Surface(min(albedo, 0.95), layers.roughness, normalize(site.normal - slope), layers.occlusion * open);
+}
+
+#endif

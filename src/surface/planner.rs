@@ -1,0 +1,123 @@
+//! The CPU's side of the virtual texture: from requests to tiles, bake jobs and table entries.
+
+use bytemuck::Zeroable;
+use glam::{UVec2, UVec4};
+
+use super::cache::Cache;
+use super::table::Table;
+use super::{Bake, Ingredients, Layout, Pages, Windows};
+use crate::gpu::Uploads;
+use crate::lattice::{RHOMBI, Square};
+use crate::overlay::{MOST_MARKS, Marks};
+use crate::shaders::types::{BakeJob, NO_PAGE, Request};
+use crate::terrain::Streamer;
+
+pub struct Planner {
+    pub cache: Cache,
+    pub layout: Layout,
+    /// What the last `plan` staged.
+    pub jobs: Vec<BakeJob>,
+    table: Table,
+    /// The pages that were last asked for while the direct path was drawing.
+    direct: Vec<Square>,
+    mark_lists: Vec<u32>,
+}
+
+impl Planner {
+    pub fn new(layout: Layout, pages: &Pages) -> Self {
+        Self {
+            cache: Cache::new(pages.capacity),
+            layout,
+            jobs: Vec::with_capacity(Bake::MOST_JOBS),
+            table: Table::new(pages.window_side),
+            direct: Vec::new(),
+            mark_lists: Vec::with_capacity(Ingredients::LISTED_MARKS),
+        }
+    }
+
+    /// The most that one call of `plan` stages.
+    pub fn upload_bytes(window_side: u32) -> usize {
+        4 * (Table::most_entries(window_side) + Ingredients::LISTED_MARKS) + Bake::MOST_JOBS * size_of::<BakeJob>()
+    }
+
+    pub fn resize_table(&mut self, window_side: u32) {
+        self.table = Table::new(window_side);
+    }
+
+    /// Takes in what a frame's pixels asked for. The direct path needs no pages, but the same tiles.
+    pub fn hear(&mut self, requests: &[Request], windows: &Windows, is_direct: bool, from_every_pixel: bool) {
+        let heard = requests.iter().filter(|request| request.page != 0);
+        let pages = heard.filter_map(|request| Some((windows.requested(request.page)?, request.pixels)));
+        self.direct.clear();
+        self.direct.extend(pages.clone().filter(|_| is_direct).map(|(page, _)| page));
+        self.cache.hear(pages.filter(|_| !is_direct), from_every_pixel);
+    }
+
+    pub fn forget_requests(&mut self) {
+        self.direct.clear();
+        self.cache.hear(std::iter::empty(), true);
+    }
+
+    /// Wants the tiles of the pages that are next in line.
+    pub fn want_tiles(&self, budget: usize, streamer: &mut Streamer) {
+        for &page in self.cache.pending.iter().take((4 * budget).min(Bake::MOST_JOBS)).chain(&self.direct) {
+            for tile in self.layout.tiles_under(page) {
+                streamer.want(tile);
+            }
+        }
+    }
+
+    /// Whether `plan` would bake anything now. If not, and no tile is on its way, it never will.
+    pub fn can_bake(&self, streamer: &Streamer) -> bool {
+        self.cache.pending.iter().any(|&page| self.cache.is_next(page) && self.tiles_of(page, streamer).is_some())
+    }
+
+    /// Picks up to `budget` pages to bake, and moves fades on. The roots are always baked at once.
+    pub fn plan(&mut self, budget: usize, finish_fades: bool, streamer: &Streamer, marks: &Marks) {
+        self.jobs.clear();
+        self.mark_lists.clear();
+        let budget = if self.cache.len() == 0 { budget.max(RHOMBI as usize) } else { budget };
+        let mut pending = std::mem::take(&mut self.cache.pending);
+        pending.retain(|&page| {
+            let has_room = self.jobs.len() < budget && self.mark_lists.len() + marks.placed.len() <= Ingredients::LISTED_MARKS;
+            !has_room || self.add_job(page, streamer, marks).is_none()
+        });
+        self.cache.pending = pending;
+        self.cache.advance_fades(finish_fades, |page| self.table.invalidate(page));
+    }
+
+    /// Stages the plan, and the table as it will be once that is baked.
+    pub fn upload(&mut self, windows: &Windows, (pages, bake, ingredients): (&Pages, &Bake, &Ingredients), uploads: &mut Uploads) {
+        uploads.write(&bake.jobs, 0, &self.jobs);
+        uploads.write(&ingredients.mark_lists, MOST_MARKS, &self.mark_lists);
+        self.table.refresh(windows, self.layout.finest_page_level, &self.cache, |corner, side, entries| {
+            uploads.write_image(&pages.table, corner, UVec2::splat(side), entries);
+        });
+    }
+
+    fn add_job(&mut self, page: Square, streamer: &Streamer, marks: &Marks) -> Option<()> {
+        let tiles = self.tiles_of(page, streamer)?;
+        let slot = self.cache.admit(page, |changed| self.table.invalidate(changed))?;
+        let first = self.mark_lists.len();
+        self.mark_lists.extend((0..).zip(&marks.placed).filter(|(_, placed)| placed.touches(page)).map(|(index, _)| index));
+        self.jobs.push(BakeJob {
+            tiles,
+            xy: page.xy,
+            rhombus: page.rhombus,
+            level: page.level,
+            slot,
+            parent_slot: page.parent().and_then(|parent| self.cache.get(parent)).map_or(NO_PAGE, |parent| parent.slot),
+            first_mark: (MOST_MARKS + first) as u32,
+            marks: (self.mark_lists.len() - first) as u32,
+            ..Zeroable::zeroed()
+        });
+        Some(())
+    }
+
+    /// A page waits for its own tiles. Baked from coarser ones, it would stay wrong in the cache.
+    fn tiles_of(&self, page: Square, streamer: &Streamer) -> Option<UVec4> {
+        let tiles = self.layout.tiles_under(page);
+        let slot = |quarter: usize| streamer.residency.slot_of(tiles[quarter]);
+        Some(UVec4::new(slot(0)?, slot(1)?, slot(2)?, slot(3)?))
+    }
+}
