@@ -17,6 +17,8 @@ pub fn compile(compiler: &Compiler, root: &Path, name: &str) -> Result<Option<Ve
     let read = |name: &str| {
         let resolved_name = format!("shaders/{name}");
         match fs::read_to_string(root.join(name)) {
+            // Long sources are embedded in pieces, which may not be cut inside a character.
+            Ok(content) if !content.is_ascii() => Err(format!("{resolved_name}: error: shaders must be ASCII")),
             Ok(content) => Ok(ResolvedInclude { resolved_name, content }),
             Err(cause) => Err(format!("{resolved_name}: {cause}")),
         }

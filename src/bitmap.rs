@@ -38,7 +38,8 @@ pub fn open(path: &Path) -> Result<DynamicImage> {
         fault => blame(&format!("it is damaged or cut short: {fault}")),
     };
     let bytes = std::fs::read(path).map_err(|cause| blame(&format!("cannot read it: {cause}")))?;
-    let mut reader = ImageReader::new(std::io::Cursor::new(&bytes)).with_guessed_format().map_err(|cause| blame(&cause))?;
+    let mut reader =
+        ImageReader::new(std::io::Cursor::new(&bytes)).with_guessed_format().map_err(|cause| blame(&cause))?;
     // The decoder would fill in the rest with grey.
     if reader.format() == Some(image::ImageFormat::Jpeg) && !ends_like_a_jpeg(&bytes) {
         return Err(blame(&"it is cut short"));
@@ -64,7 +65,9 @@ pub fn check_size(path: &Path, size: UVec2, bytes: usize) -> Result<()> {
     let cause = match pixels {
         0 => "it has no pixels".into(),
         _ if pixels > MOST_PIXELS => format!("it has {} x {} pixels, and the limit is {MOST_PIXELS}", size.x, size.y),
-        _ if pixels > 10_000 * bytes as u64 => format!("it is damaged: {bytes} bytes cannot hold {} x {} pixels", size.x, size.y),
+        _ if pixels > 10_000 * bytes as u64 => {
+            format!("it is damaged: {bytes} bytes cannot hold {} x {} pixels", size.x, size.y)
+        }
         _ => return Ok(()),
     };
     Err(Error::input(path.display(), cause))
@@ -92,7 +95,8 @@ impl Bitmap {
         if size == self.size {
             return self;
         }
-        let image = image::RgbaImage::from_raw(self.size.x, self.size.y, self.pixels.into_flattened()).expect("its size");
+        let image =
+            image::RgbaImage::from_raw(self.size.x, self.size.y, self.pixels.into_flattened()).expect("its size");
         DynamicImage::from(image::imageops::resize(&image, size.x, size.y, image::imageops::CatmullRom)).into()
     }
 
@@ -107,7 +111,8 @@ impl Bitmap {
         let ratio = self.size.as_dvec2() / size.as_dvec2();
         let spans = |index: u32, ratio: f64, end: u32| {
             let (from, to) = (f64::from(index) * ratio, f64::from(index + 1) * ratio);
-            let share = move |old: u32| (old, (to.min(f64::from(old + 1)) - from.max(f64::from(old))) as f32 / ratio as f32);
+            let share =
+                move |old: u32| (old, (to.min(f64::from(old + 1)) - from.max(f64::from(old))) as f32 / ratio as f32);
             (from as u32..((to + 0.999_999) as u32).min(end)).map(share)
         };
         Self::from_fn(size, |xy| {
@@ -124,7 +129,8 @@ impl Bitmap {
 
 /// To numbers that can be averaged.
 pub fn decode(pixel: [u8; 4], content: Content) -> Vec4 {
-    static LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|byte| linear_from_srgb(byte as f32 / 255.0)));
+    static LINEAR: LazyLock<[f32; 256]> =
+        LazyLock::new(|| std::array::from_fn(|byte| linear_from_srgb(byte as f32 / 255.0)));
     let data = Vec4::from_array(pixel.map(f32::from)) / 255.0;
     let colour = || Vec3::from_array([0, 1, 2].map(|channel| LINEAR[usize::from(pixel[channel])]));
     match content {
@@ -136,8 +142,9 @@ pub fn decode(pixel: [u8; 4], content: Content) -> Vec4 {
 
 pub fn encode(value: Vec4, content: Content) -> [u8; 4] {
     const STEPS: usize = 8192;
-    static SRGB: LazyLock<Vec<u8>> =
-        LazyLock::new(|| (0..=STEPS).map(|step| (255.0 * srgb_from_linear(step as f32 / STEPS as f32) + 0.5) as u8).collect());
+    static SRGB: LazyLock<Vec<u8>> = LazyLock::new(|| {
+        (0..=STEPS).map(|step| (255.0 * srgb_from_linear(step as f32 / STEPS as f32) + 0.5) as u8).collect()
+    });
     let data = (255.0 * value + 0.5).to_array().map(|channel| channel as u8);
     let alpha = match content {
         Content::Data => return data,
@@ -165,7 +172,9 @@ mod tests {
         for size in [[2, 1], [6, 3], [10, 7]].map(UVec2::from) {
             let stripes = Bitmap::from_fn(size, |xy| if xy.x % 2 == 0 { [255; 4] } else { [0; 4] });
             let last = |content| stripes.clone().mips(content).pop().unwrap().pixels[0];
-            let near = |found: [u8; 4], expected: [u8; 4]| (0..4).all(|channel| found[channel].abs_diff(expected[channel]) <= 1);
+            let near = |found: [u8; 4], expected: [u8; 4]| {
+                (0..4).all(|channel| found[channel].abs_diff(expected[channel]) <= 1)
+            };
             assert!(near(last(Content::Data), [128; 4]) && near(last(Content::ColourAndData), [188, 188, 188, 128]));
             assert!(near(last(Content::ColourAndAlpha), [255, 255, 255, 128]));
         }

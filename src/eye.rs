@@ -111,7 +111,11 @@ impl Eye {
 
     fn anchor(&self) -> Anchor {
         let ((anchor, direction), height_m) = (anchor_near(self.direction, self.radius_m), self.altitude_m as f32);
-        Anchor { height_m, position: (direction * (self.radius_m + f64::from(height_m)) - self.position()).as_vec3(), ..anchor }
+        Anchor {
+            height_m,
+            position: (direction * (self.radius_m + f64::from(height_m)) - self.position()).as_vec3(),
+            ..anchor
+        }
     }
 }
 

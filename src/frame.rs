@@ -4,7 +4,7 @@
 //! first barrier on it starts from.
 
 use crate::gpu::{Access, Barrier, Buffer, Commands, DescriptorSet, Readback, Target, Uploads};
-use crate::shaders::types::{PatchDraws, Request};
+use crate::shaders::types::{BakeJob, PatchDraws, Request};
 use crate::surface::{Bake, Feedback, Ingredients, Pages};
 use crate::targets::Targets;
 use crate::terrain::{Ground, Selection, TilePool};
@@ -20,9 +20,9 @@ pub enum Reach {
 
 /// What differs from one frame's commands to the next's.
 #[derive(Clone, Copy)]
-pub struct Work {
+pub struct Work<'a> {
     pub reach: Reach,
-    pub bake_jobs: u32,
+    pub bake_jobs: &'a [BakeJob],
     /// The frame's number, if only a share of the pixels are to be heard from.
     pub feedback_turn: Option<u64>,
 }
@@ -62,7 +62,7 @@ impl Passes {
     pub fn record(&self, commands: &Commands, in_flight: &InFlight, work: Work, output: Output) {
         commands.pass(c"upload", || self.upload(commands, in_flight));
         commands.pass(c"select", || self.select(commands));
-        if work.bake_jobs > 0 {
+        if !work.bake_jobs.is_empty() {
             commands.pass(c"bake", || self.bake(commands, work.bake_jobs));
         }
         if work.reach >= Reach::Feedback {
@@ -116,7 +116,7 @@ impl Passes {
         commands.barrier("patches are drawn before they are selected", &to_selection.map(Barrier::reversed));
     }
 
-    fn bake(&self, commands: &Commands, jobs: u32) {
+    fn bake(&self, commands: &Commands, jobs: &[BakeJob]) {
         let caches = [&self.pages.colours, &self.pages.shapes];
         let to_baking = caches.map(|cache| Barrier::image(cache, Pages::SAMPLED, Access::COMPUTE_READ_WRITE));
         commands.barrier("baking overwrites pages that the last frame still shows", &to_baking);
@@ -149,13 +149,15 @@ impl Passes {
         let to_drawing = Barrier::image(image, resting.discarded(), Access::COLOUR_WRITE);
         commands.barrier("the output is overwritten while it is still shown", &[to_drawing]);
         self.tone_map.record(commands, image, is_light);
-        commands.barrier("the output is shown before it is drawn", &[Barrier::image(image, Access::COLOUR_WRITE, resting)]);
+        commands
+            .barrier("the output is shown before it is drawn", &[Barrier::image(image, Access::COLOUR_WRITE, resting)]);
     }
 
     fn read_back(&self, commands: &Commands, in_flight: &InFlight) {
         let InFlight { tile_wants, patch_draws, page_requests, .. } = in_flight;
         let (wants, requests) = (&self.selection.wants, &self.feedback.requests);
-        let to_copies = [wants, requests].map(|buffer| Barrier::buffer(buffer, Access::COMPUTE_WRITE, Access::COPY_READ));
+        let to_copies =
+            [wants, requests].map(|buffer| Barrier::buffer(buffer, Access::COMPUTE_WRITE, Access::COPY_READ));
         commands.barrier("requests are copied before they are made", &to_copies);
         commands.copy(wants, 0, tile_wants, 0, tile_wants.size());
         commands.copy(&self.selection.draws, 0, patch_draws, 0, patch_draws.size());

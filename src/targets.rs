@@ -43,7 +43,12 @@ impl Targets {
                 Usage::COLOR_ATTACHMENT | Usage::SAMPLED,
                 Access::FRAGMENT_SAMPLE,
             )?,
-            requests: image("page requests", Self::REQUESTS, Usage::COLOR_ATTACHMENT | Usage::SAMPLED, Access::COMPUTE_SAMPLE)?,
+            requests: image(
+                "page requests",
+                Self::REQUESTS,
+                Usage::COLOR_ATTACHMENT | Usage::SAMPLED,
+                Access::COMPUTE_SAMPLE,
+            )?,
             depth: image(
                 "scene depth",
                 vk::Format::D32_SFLOAT,

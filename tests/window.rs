@@ -31,7 +31,12 @@ impl Desktop {
         let mut server = Running(server.stderr(Stdio::null()).spawn().expect("Xvfb, which scripts/test installs"));
         let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         let display = format!(":{number}");
-        let manager = Command::new("openbox").env("DISPLAY", &display).stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("Openbox");
+        let manager = Command::new("openbox")
+            .env("DISPLAY", &display)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .expect("Openbox");
         let desktop = Self { display, _manager: Running(manager), _server: server };
         eventually("the window manager starts", || desktop.xdotool("get_desktop").parse::<u32>().ok());
         desktop

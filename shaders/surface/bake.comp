@@ -4,16 +4,42 @@
 #include "surface/bake_bindings.glsl"
 #include "surface/blend.glsl"
 
-void main() {
-    BakeJob job = jobs[gl_WorkGroupID.z];
-    ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
-    uint shift = LATTICE_LEVELS - job.level;
-    float texel_steps = float(1u << shift) / float(PAGE_TEXELS);
-    Spot spot = spot_at(job.rhombus, job.xy << shift, (vec2(texel) + 0.5 - float(PAGE_BORDER)) * texel_steps);
+layout(push_constant) uniform Push { uint first_job; };
 
-    ivec2 quarter = texel / int(PAGE_SIDE / 2u);
+// Texels are at most half a cell apart where cells show, so a group's cells are no more than its threads, and each
+// thread decides one.
+shared uint cell_bytes[8][8];
+ivec2 first_cell;
+
+uint byte_of(Face face, Centre cell) {
+    ivec2 place = ((cell.spot.xy >> (LATTICE_LEVELS - recipe.cell_level)) - first_cell) & 7;
+    return cell_bytes[place.y][place.x];
+}
+
+Spot spot_of(BakeJob job, uvec2 texel) {
+    uint shift = LATTICE_LEVELS - job.level;
+    return spot_at(job.rhombus, job.xy << shift, (vec2(texel) + 0.5 - float(PAGE_BORDER)) * float(1u << shift) / float(PAGE_TEXELS));
+}
+
+void decide_cells(BakeJob job, Tile tile) {
+    uint shift = LATTICE_LEVELS - recipe.cell_level;
+    first_cell = spot_of(job, gl_WorkGroupID.xy * gl_WorkGroupSize.xy).xy >> shift;
+    Spot centre = Spot(job.rhombus, (first_cell + ivec2(gl_LocalInvocationID.xy)) << shift, vec2(0.0));
+    Face face = face_under(centre);
+    tile = tile_above(tile, tile_level_with_samples(recipe.cell_level));
+    cell_bytes[gl_LocalInvocationID.y][gl_LocalInvocationID.x] = cell_byte(face, centre_at(centre, recipe.cell_level, face, tile));
+    barrier();
+}
+
+void main() {
+    BakeJob job = jobs[first_job + gl_WorkGroupID.z];
+    ivec2 texel = ivec2(gl_GlobalInvocationID.xy), quarter = texel / int(PAGE_SIDE / 2u);
     uint tile_level = tile_level_for(job.level);
     Tile tile = Tile(job.tiles[2 * quarter.y + quarter.x], tile_level, (2 * job.xy + quarter) >> (job.level + 1u - tile_level));
+    if (has(FEATURE_CELLS)) decide_cells(job, tile);
+
+    Spot spot = spot_of(job, gl_GlobalInvocationID.xy);
+    float texel_steps = float(1u << (LATTICE_LEVELS - job.level)) / float(PAGE_TEXELS);
     vec3 label;
     Surface surface = surface_at(spot, site_at(tile, spot), tile, mat2(texel_steps), uvec2(job.first_mark, job.marks), label);
 

@@ -6,6 +6,9 @@
 #include "surface/hex.glsl"
 #include "surface/marks.glsl"
 
+// The byte of a material cell. Whoever includes this defines it, from `cell_byte`.
+uint byte_of(Face face, Centre cell);
+
 // A surface on its way, with its bumps still a slope that can be added to.
 struct Layers {
     vec3 albedo;
@@ -35,9 +38,10 @@ Layers blend_cells(Face face, Spot spot, Tile tile, mat2 footprint, uint materia
     mat3x4 colours, shapes;
     mat3 slopes;
     for (int i = 0; i < 3; ++i) {
-        Hexagon hexagon = hexagon_at(triangle.corners[i], recipe.cell_level, face, spot, tile, footprint);
+        Centre centre = centre_at(corner_of(triangle, i, recipe.cell_level, spot.rhombus), recipe.cell_level, face, tile);
         bytes[i] = material | 7u << 5;
-        if (material == NO_MATERIAL) bytes[i] = cell_byte(face, hexagon.centre, hexagon.site, hexagon.up, hexagon.bits);
+        if (material == NO_MATERIAL) bytes[i] = byte_of(face, centre);
+        Hexagon hexagon = hexagon_at(centre, face, spot, footprint, recipe.rotation * recipe.materials[bytes[i] & 31u].rotation);
         float repeats_per_m = recipe.materials[bytes[i] & 31u].repeats_per_m;
         colours[i] = sample_hexagon(material_colours, bytes[i] & 31u, hexagon, repeats_per_m);
         shapes[i] = sample_hexagon(material_shapes, bytes[i] & 31u, hexagon, repeats_per_m);
@@ -60,18 +64,23 @@ void add_landscape(inout Layers layers, Face face, Spot spot, Tile tile, mat2 fo
     shares *= amount * inversesqrt(dot(shares, shares));
     vec4 traits = layers.mean.traits;
     // Crowns painted on the ground only pass for a forest from above.
-    float forest = max(traits.y, 0.0) * smoothstep(-6.0, -2.0, log2(footprint_m)), dunes = max(-traits.y, 0.0);
+    float forest = max(traits.y, 0.0) * smoothstep(-3.5, 0.0, log2(footprint_m)), dunes = max(-traits.y, 0.0);
     float shade = 1.0;
     for (int i = 0; i < 3; ++i) {
-        Hexagon hexagon = hexagon_at(triangle.corners[i], recipe.landscape_level, face, spot, tile, footprint);
+        uint level = recipe.landscape_level;
+        Centre centre = centre_at(corner_of(triangle, i, level, spot.rhombus), level, face, tile);
+        // Dunes keep to one wind.
+        Hexagon hexagon = hexagon_at(centre, face, spot, footprint, 0.12);
         vec4 stone = sample_hexagon(landscapes, 0u, hexagon, 1.0 / LANDSCAPE_M);
         vec4 cover = sample_hexagon(landscapes, 1u, hexagon, 1.0 / LANDSCAPE_M);
         layers.slope += shares[i] * (traits.x * slope_on(hexagon, stone.xy) + forest * slope_on(hexagon, cover.xy));
-        layers.slope += shares[i] * dunes * (cover.w - 0.5) * east_at(hexagon.up);
+        layers.slope += shares[i] * dunes * (cover.w - 0.5) * hexagon.right;
         shade += 2.0 * shares[i] * dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
     }
     layers.albedo *= max(shade, 0.15);
 }
+
+float share_left(float of_gone) { return 1.0 - smoothstep(-FADE_OCTAVES, 0.0, log2(of_gone)); }
 
 // `site` is the spot's own, `tile` any tile that holds it, and `list` the marks that may touch it.
 Surface surface_at(Spot spot, Site site, Tile tile, mat2 footprint, uvec2 list, out vec3 label) {
@@ -81,20 +90,20 @@ Surface surface_at(Spot spot, Site site, Tile tile, mat2 footprint, uvec2 list, 
     Marked marked = marks_at(list, face, spot, footprint_m);
 
     // Cells too small to make out give way to their mean.
-    float resolved = 1.0 - smoothstep(-3.0, -1.0, log2(footprint_m / recipe.cell_m));
+    float resolved = share_left(footprint_m / (CELLS_GONE * recipe.cell_m));
     Layers layers = flat_layers(mean_of(0u)), road = flat_layers(mean_of(marked.road_material));
-    if (resolved < 1.0) layers = flat_layers(mean_at(face, spot, site, up, footprint_m));
-    if (resolved > 0.0) {
+    if (has(FEATURE_MEAN) && resolved < 1.0) layers = flat_layers(mean_at(face, spot, site, up, footprint_m));
+    if (has(FEATURE_CELLS) && resolved > 0.0) {
         tile = tile_above(tile, tile_level_with_samples(recipe.cell_level));
         // One call site, as each would be compiled in full.
         for (int pass = 0; pass < (marked.road_cover > 0.0 ? 2 : 1); ++pass) {
             Layers cells = blend_cells(face, spot, tile, footprint, pass == 0 ? NO_MATERIAL : marked.road_material);
-            if (pass == 0) layers = mix_layers(layers, cells, resolved);
+            if (pass == 0) layers = mix_layers(layers, cells, has(FEATURE_MEAN) ? resolved : 1.0);
             else road = mix_layers(road, cells, resolved);
         }
     }
-    float landscape = 1.0 - smoothstep(-3.5, -1.5, log2(footprint_m / recipe.landscape_cell_m));
-    if (landscape > 0.0) {
+    float landscape = share_left(footprint_m / (LANDSCAPE_GONE * recipe.landscape_cell_m));
+    if (has(FEATURE_LANDSCAPE) && landscape > 0.0) {
         tile = tile_above(tile, tile_level_with_samples(recipe.landscape_level));
         add_landscape(layers, face, spot, tile, footprint, landscape, footprint_m);
     }

@@ -2,6 +2,7 @@
 #ifndef DRAPES
 #define DRAPES
 
+#include "surface/hex.glsl"
 #include "surface/pictures.glsl"
 #include "surface/rules.glsl"
 
@@ -77,13 +78,13 @@ uint control_material(uint index, Taps taps, float lot) {
 }
 
 // The byte of the cell at a lattice point: a material, under a weight of three bits.
-uint cell_byte(Face face, Spot centre, Site site, vec3 up, uint bits) {
-    float lot = float(bits >> 16) / 65536.0;
+uint cell_byte(Face face, Centre centre) {
+    float lot = float(centre.bits >> 16) / 65536.0;
     // Any weight that went with the material would favour it, and the mean would be wrong.
-    uint weight = (4u | bits & 3u) << 5;
-    for (int index = int(recipe.drape_count) - 1; index >= 0 && (FEATURES & FEATURE_PAINT) != 0u; --index) {
+    uint weight = (4u | centre.bits & 3u) << 5;
+    for (int index = int(recipe.drape_count) - 1; index >= 0 && has(FEATURE_PAINT); --index) {
         if (recipe.drapes[index].kind == DRAPE_IMAGERY) continue;
-        vec2 uv = drape_uv(index, face, centre);
+        vec2 uv = drape_uv(index, face, centre.spot);
         if (drape_cover(index, uv, 1e-3) < 0.5) continue;
         Taps taps = taps_at(recipe.drapes[index].colour.size, uv, drape_wraps(index));
         if (recipe.drapes[index].kind == DRAPE_IDS) {
@@ -94,13 +95,13 @@ uint cell_byte(Face face, Spot centre, Site site, vec3 up, uint bits) {
             if (material != NO_MATERIAL) return material | weight;
         }
     }
-    return ruled_material(conditions_at(site, up), lot) | weight;
+    return ruled_material(conditions_at(centre.site, centre.up), lot) | weight;
 }
 
 // The mean of the cells under a footprint.
 Mean mean_at(Face face, Spot spot, Site site, vec3 up, float footprint_m) {
     Mean mean = ruled_mean(conditions_at(site, up));
-    for (uint index = 0u; index < recipe.drape_count && (FEATURES & FEATURE_PAINT) != 0u; ++index) {
+    for (uint index = 0u; index < recipe.drape_count && has(FEATURE_PAINT); ++index) {
         if (recipe.drapes[index].kind == DRAPE_IMAGERY) continue;
         vec2 uv = drape_uv(index, face, spot);
         float cover = drape_cover(index, uv, footprint_m), pixels = footprint_m / recipe.drapes[index].pixel_m;
@@ -122,7 +123,7 @@ Mean mean_at(Face face, Spot spot, Site site, vec3 up, float footprint_m) {
 // Multiplied by its alpha, which falls as the footprint shrinks far below the imagery's pixels.
 vec4 imagery_at(Face face, Spot spot, float footprint_m) {
     vec4 sum = vec4(0.0);
-    for (uint index = 0u; index < recipe.drape_count && (FEATURES & FEATURE_IMAGERY) != 0u; ++index) {
+    for (uint index = 0u; index < recipe.drape_count && has(FEATURE_IMAGERY); ++index) {
         if (recipe.drapes[index].kind != DRAPE_IMAGERY) continue;
         vec2 uv = drape_uv(index, face, spot);
         float pixels = footprint_m / recipe.drapes[index].pixel_m;

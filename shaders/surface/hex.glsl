@@ -5,52 +5,63 @@
 #include "surface/filtering.glsl"
 #include "surface/site.glsl"
 
-// One of the three hexagons over a spot, and how its copy of a texture lies on the ground.
-struct Hexagon {
-    Spot centre;
+// The centre of one of the three hexagons over a spot.
+struct Centre {
+    Spot spot;
     Site site;
     vec3 up;
+    float magnitude; // of its lattice point
     uint bits;
-    vec3 right;       // the texture's axes, along the slope
+};
+
+Centre centre_at(Spot spot, uint level, Face face, Tile tile) {
+    Point point = point_on(face, spot.xy);
+    float magnitude = length(vector_of(point));
+    return Centre(spot, site_at(tile, spot), vector_of(point) / magnitude, magnitude, point_hash(point, recipe.seed + level));
+}
+
+Spot corner_of(Triangle triangle, int corner, uint level, uint rhombus) {
+    return Spot(rhombus, triangle.corners[corner] << (LATTICE_LEVELS - level), vec2(0.0));
+}
+
+// How one hexagon's copy of a texture lies on the ground.
+struct Hexagon {
+    vec2 shift;
+    vec3 right; // the texture's axes, along the slope
     vec3 ahead;
-    vec2 at_m;        // where the spot is in the texture
+    vec2 at_m;  // where the spot is in the texture
     mat2 footprint_m;
 };
 
-// `footprint` has two columns, in finest lattice steps.
-Hexagon hexagon_at(ivec2 corner, uint level, Face face, Spot spot, Tile tile, mat2 footprint) {
+// `footprint` has two columns, in finest lattice steps. At a `rotation` of 1 the copy may face any way.
+Hexagon hexagon_at(Centre centre, Face face, Spot spot, mat2 footprint, float rotation) {
+    vec4 random = unpackUnorm4x8(mix_bits(centre.bits));
     Hexagon hexagon;
-    hexagon.centre = Spot(spot.rhombus, corner << (LATTICE_LEVELS - level), vec2(0.0));
-    Point point = point_on(face, hexagon.centre.xy);
-    float magnitude = length(vector_of(point));
-    vec3 up = hexagon.up = vector_of(point) / magnitude;
-    hexagon.site = site_at(tile, hexagon.centre);
-    hexagon.bits = point_hash(point, recipe.seed + level);
-    vec4 random = unpackUnorm4x8(mix_bits(hexagon.bits));
+    hexagon.shift = random.xy;
 
     // Each copy is projected square on to its own slope, so cliffs do not stretch it. There it also stays
-    // upright, which keeps strata level.
-    vec3 normal = hexagon.site.normal, east = east_at(up);
-    float levelness = max(dot(normal, up), 0.1), angle = recipe.rotation * (6.2831853 * random.z - 3.1415927);
+    // upright, which keeps strata level. The less a material may turn, the gentler the slope that it heeds.
+    vec3 up = centre.up, normal = centre.site.normal, east = east_at(up);
+    float levelness = max(dot(normal, up), 0.1), angle = rotation * (6.2831853 * random.z - 3.1415927);
     vec3 right = cos(angle) * east + sin(angle) * cross(up, east);
-    if (levelness < 0.7 + 0.12 * random.w) right = cross(up, normal);
+    if (levelness < 0.97 - rotation * (0.15 + 0.12 * random.w)) right = cross(up, normal);
     hexagon.right = normalize(right - normal * dot(normal, right));
     hexagon.ahead = cross(normal, hexagon.right);
 
     // A step on the icosahedron, shrunk onto the planet and then lifted along `up` onto the slope.
-    mat2x3 steps = mat2x3(vector_of(face.x), vector_of(face.y)) * (frame.anchor.radius_m / magnitude);
+    mat2x3 steps = mat2x3(vector_of(face.x), vector_of(face.y)) * (frame.anchor.radius_m / centre.magnitude);
     for (int i = 0; i < 2; ++i) {
         steps[i] -= up * dot(up, steps[i]);
         steps[i] -= up * (dot(normal, steps[i]) / levelness);
     }
     mat2 texture_from_steps = transpose(mat2x3(hexagon.right, -hexagon.ahead)) * steps;
-    hexagon.at_m = texture_from_steps * (vec2(spot.xy - hexagon.centre.xy) + spot.beyond);
+    hexagon.at_m = texture_from_steps * (vec2(spot.xy - centre.spot.xy) + spot.beyond);
     hexagon.footprint_m = texture_from_steps * footprint;
     return hexagon;
 }
 
 vec4 sample_hexagon(texture2DArray maps, uint layer, Hexagon hexagon, float repeats_per_m) {
-    vec3 uv = vec3(hexagon.at_m * repeats_per_m + unpackUnorm4x8(mix_bits(hexagon.bits)).xy, float(layer));
+    vec3 uv = vec3(hexagon.at_m * repeats_per_m + hexagon.shift, float(layer));
     mat2 footprint = hexagon.footprint_m * repeats_per_m;
     // A page's texel takes a little less than its area, because it is filtered once more when it is read.
     float width = FILTER == FILTER_TRILINEAR ? 0.8 * sqrt(abs(determinant(footprint))) : length(footprint[1]);

@@ -8,6 +8,8 @@
 
 layout(constant_id = 6) const uint FEATURES = 0u;
 
+bool has(uint feature) { return (FEATURES & feature) != 0u; }
+
 layout(set = 1, binding = 0, std140) uniform RecipeBlock { Recipe recipe; };
 layout(set = 1, binding = 1, std430) readonly buffer TileRecords { TileRecord tile_records[]; };
 layout(set = 1, binding = 2) uniform texture2D tile_shapes;

@@ -19,7 +19,7 @@ vec2 box_cover(vec2 x, vec2 half_width, float footprint) {
 // `list` is the first entry of the lists of marks, and how many.
 Marked marks_at(uvec2 list, Face face, Spot spot, float footprint_m) {
     Marked marked = Marked(vec4(0.0), 0.0, 0u);
-    for (uint entry = list.x; entry < list.x + list.y; ++entry) {
+    for (uint entry = list.x; entry < list.x + list.y && has(FEATURE_MARKS); ++entry) {
         Mark mark = marks[mark_lists[entry]];
         vec3 turn = turn_to(mark.anchor, face, spot);
         if (dot(turn, turn) > 2.0) continue;

@@ -7,8 +7,7 @@
 
 // A site in the terms of the rules, and how much each term varies too finely for the site's tile to show.
 struct Conditions {
-    vec4 values[2];
-    vec4 spread[2];
+    vec2 terms[7];
     vec2 noise;
     float noise_spread;
 };
@@ -24,37 +23,35 @@ Conditions conditions_at(Site site, vec3 up) {
     float temperature = 27.0 - 0.0062 * latitude * latitude - 0.006 * max(height_m, 0.0);
     // Valleys gather water, and spurs shed it.
     float moisture = site.moisture + 0.25 * site.hollowness;
-    return Conditions(
-        vec4[](vec4(height_m, slope, latitude, moisture), vec4(temperature, site.hollowness, 0.0, 0.0)),
-        vec4[](vec4(min(hidden_m, 0.4 * abs(height_m)), 17.0 * hidden_slope, 0.0, 0.25 * unresolved.z),
-               vec4(0.006 * hidden_m, unresolved.z, 0.0, 0.0)),
-        site.noise, unresolved.w);
+    vec2 terms[7] = vec2[](vec2(height_m, min(hidden_m, 0.4 * abs(height_m))), vec2(slope, 17.0 * hidden_slope),
+                           vec2(latitude, 0.0), vec2(moisture, 0.25 * unresolved.z), vec2(temperature, 0.006 * hidden_m),
+                           vec2(site.hollowness, unresolved.z), vec2(0.0));
+    return Conditions(terms, site.noise, unresolved.w);
 }
 
 // An edge widens by the spread of what is hidden, so that a coarse site gets the mean of its fine ones.
-float rule_cover(uint index, Conditions here) {
-    float noise = dot(recipe.rules[index].noise, here.noise);
-    vec4 inside = vec4(1.0);
-    for (int i = 0; i < 2; ++i) {
-        vec4 roughened = recipe.rules[index].roughened[i], blur = recipe.rules[index].blur[i];
-        vec4 value = here.values[i] + noise * roughened, hidden = here.noise_spread * roughened;
-        // A smooth step over ±w has the variance w² / 5.
-        vec4 per_width = 0.5 * inversesqrt(blur * blur + 5.0 * (here.spread[i] * here.spread[i] + hidden * hidden));
-        vec4 above = clamp(0.5 + (value - recipe.rules[index].least[i]) * per_width, 0.0, 1.0);
-        vec4 past = clamp(0.5 + (value - recipe.rules[index].most[i]) * per_width, 0.0, 1.0);
-        inside *= above * above * (3.0 - 2.0 * above) - past * past * (3.0 - 2.0 * past);
+float rule_cover(Rule rule, Conditions here) {
+    float noise = dot(rule.noise, here.noise);
+    for (uint index = rule.conditions_and_material.x; index < rule.conditions_and_material.y; ++index) {
+        Condition condition = recipe.conditions[index];
+        // Chosen without indexing, which would put the array in memory.
+        vec2 term = here.terms[0];
+        for (uint i = 1u; i < 7u; ++i) term = condition.term == i ? here.terms[i] : term;
+        // A smooth step from -w to w has the variance w^2 / 5.
+        float width = length(vec3(condition.edges.z, sqrt(5.0) * vec2(term.y, here.noise_spread * condition.edges.w)));
+        vec2 past = smoothstep(-1.0, 1.0, (term.x + noise * condition.edges.w - condition.edges.xy) / width);
+        rule.cover *= past.x - past.y;
+        if (rule.cover <= 0.0) return 0.0;
     }
-    return recipe.rules[index].cover * inside.x * inside.y * inside.z * inside.w;
+    return rule.cover;
 }
 
 // One material, drawn in proportion to its cover by a `lot` from 0 to 1.
 uint ruled_material(Conditions here, float lot) {
     float left = 1.0;
-    for (uint index = recipe.rule_count - 1u; index > 0u; --index) {
-        left *= 1.0 - rule_cover(index, here);
-        if (left <= lot) return recipe.rules[index].material;
-    }
-    return recipe.rules[0].material;
+    uint index = recipe.rule_count;
+    while (left > lot && index > 0u) left *= 1.0 - rule_cover(recipe.rules[--index], here);
+    return recipe.rules[index].conditions_and_material.z;
 }
 
 // What many cells add up to.
@@ -67,9 +64,10 @@ struct Mean {
 Mean ruled_mean(Conditions here) {
     Mean mean = Mean(vec3(0.0), vec4(0.0), vec3(0.0));
     float left = 1.0;
-    for (int index = int(recipe.rule_count) - 1; index >= 0 && left > 0.0; --index) {
-        float share = index == 0 ? left : left * rule_cover(index, here);
-        uint material = recipe.rules[index].material;
+    for (uint index = recipe.rule_count; left > 0.0 && index > 0u;) {
+        Rule rule = recipe.rules[--index];
+        float share = left * rule_cover(rule, here);
+        uint material = rule.conditions_and_material.z;
         mean.albedo += share * recipe.materials[material].mean_albedo;
         mean.traits += share * recipe.materials[material].traits;
         mean.label += share * index_colour(material);

@@ -21,7 +21,8 @@ const uint FEEDBACK_BLOCK = 4u;
 
 const uint MOST_MATERIALS = 32u;
 const uint MOST_RULES = 48u;
-const uint MOST_DRAPES = 32u;
+const uint MOST_CONDITIONS = 192u;
+const uint MOST_DRAPES = 24u;
 // The landscape's two maps cover this many metres.
 const float LANDSCAPE_M = 96.0;
 
@@ -36,25 +37,36 @@ const uint FILTER_ANISOTROPIC = 1u;
 // The same by several trilinear reads, for a device whose own anisotropic filter is missing or unfit.
 const uint FILTER_TAPS = 2u;
 
-// What a scene uses. The rest is left out of its shaders.
+// What a scene, or one level of its pages, uses. The rest is left out of the shader.
 const uint FEATURE_PAINT = 1u;
 const uint FEATURE_IMAGERY = 2u;
+const uint FEATURE_MARKS = 4u;
+const uint FEATURE_CELLS = 8u;
+const uint FEATURE_MEAN = 16u;
+const uint FEATURE_LANDSCAPE = 32u;
+
+// Cells give way to their mean as a footprint grows through this many octaves, up to this share of one.
+const float FADE_OCTAVES = 2.0;
+const float CELLS_GONE = 0.5;
+const float LANDSCAPE_GONE = 0.35;
 
 struct Material {
     vec3 mean_albedo;
     float repeats_per_m;
     vec4 traits; // crags, forest above 0 or dunes below, mean roughness, colour variation
+    float rotation;
 };
 
-// Both halves of each pair go with height, slope, latitude, moisture; and temperature, hollowness, patches.
+// One range that a rule asks for.
+struct Condition {
+    vec4 edges; // the least, the most, half the width of each edge, and how far noise moves it
+    uint term;  // height, slope, latitude, moisture, temperature, hollowness or patches
+};
+
 struct Rule {
-    vec4 least[2];
-    vec4 most[2];
-    vec4 blur[2];     // half the width of each edge
-    vec4 roughened[2]; // how far noise moves each edge
-    vec2 noise;       // the blend of patchiness and tint that is this rule's own noise
+    uvec3 conditions_and_material; // the first, one past the last, and the material
     float cover;
-    uint material;
+    vec2 noise;                    // the blend of patchiness and tint that is this rule's own noise
 };
 
 // RGBA8 words in the picture store, each mip after the last.
@@ -98,6 +110,7 @@ struct Mark {
 struct Recipe {
     Material materials[MOST_MATERIALS];
     Rule rules[MOST_RULES];
+    Condition conditions[MOST_CONDITIONS];
     Drape drapes[MOST_DRAPES];
     // By tile level, the spread of what is too fine for it: slope and height at ruggedness 1, hollowness, noise.
     vec4 unresolved[PAGE_LEVELS];

@@ -16,6 +16,8 @@ layout(location = 3) in vec3 mesh_and_morph;
 layout(location = 0) out vec4 colour;
 layout(location = 1) out uint request;
 
+uint byte_of(Face face, Centre cell) { return cell_byte(face, cell); }
+
 // The same blend that pages are baked from, between the sites of the two levels that they would show.
 Surface direct_surface(Spot spot, Footprint footprint, out vec3 label) {
     uint level = wanted_level(footprint), own_level = (patch_words.z >> 8) - TILE_SHIFT;

@@ -88,7 +88,8 @@ impl Gpu {
     /// 1 on a device without anisotropic filtering. That includes lavapipe, whose filter in Mesa 22 ignores the
     /// gradients that it is given, and so strays wherever a coordinate wraps.
     pub fn max_anisotropy(&self) -> f32 {
-        let is_fit = self.adapter.features.sampler_anisotropy == vk::TRUE && self.adapter.driver != vk::DriverId::MESA_LLVMPIPE;
+        let is_fit =
+            self.adapter.features.sampler_anisotropy == vk::TRUE && self.adapter.driver != vk::DriverId::MESA_LLVMPIPE;
         if is_fit { self.limits().max_sampler_anisotropy } else { 1.0 }
     }
 

@@ -59,7 +59,9 @@ impl Instance {
         let is_offered = |name| offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
         if let Some(&lacking) = extensions.iter().find(|&&name| !is_offered(unsafe { CStr::from_ptr(name) })) {
             let lacking = unsafe { CStr::from_ptr(lacking) }.to_string_lossy();
-            return Err(Error::Gpu(format!("no Vulkan driver can draw to this display ({lacking}). {INSTALL_A_DRIVER}")));
+            return Err(Error::Gpu(format!(
+                "no Vulkan driver can draw to this display ({lacking}). {INSTALL_A_DRIVER}"
+            )));
         }
         let mut enable = |name: &'static CStr| {
             extensions.extend(is_offered(name).then_some(name.as_ptr()));

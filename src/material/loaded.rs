@@ -23,7 +23,10 @@ pub fn load_maps(material: &mut Material, own: &MaterialSettings) -> Result<()> 
     let [albedo, normal, roughness, height] = maps.map(|map| map.map(|map| map.resized(size)));
 
     // With no height map, what is lighter is taken to stand higher.
-    let heights = height.as_ref().or(albedo.as_ref()).map(|map| Vec::from_iter(map.pixels.iter().map(|pixel| f32::from(pixel[1]) / 255.0)));
+    let heights = height
+        .as_ref()
+        .or(albedo.as_ref())
+        .map(|map| Vec::from_iter(map.pixels.iter().map(|pixel| f32::from(pixel[1]) / 255.0)));
     let mut colour = albedo.unwrap_or_else(|| material.colour.clone().resized(size));
     let mut shape = material.shape.clone().resized(size);
     if let Some(heights) = &heights {

@@ -28,6 +28,8 @@ pub struct Material {
     pub shape: Bitmap,
     pub size_m: f32,
     pub variation: f32,
+    /// How far each copy may be turned, from 0 to 1. Ripples and strata have to stay in line.
+    pub rotation: f32,
     pub landscape: Landscape,
 }
 
@@ -41,7 +43,8 @@ impl Materials {
         for (index, own) in settings.material.iter().enumerate() {
             let id = materials.iter().position(|material| material.name == own.name).unwrap_or(materials.len());
             if id == MOST_MATERIALS as usize {
-                let remedy = if settings.built_in_materials { ". surface.built_in_materials = false frees ten" } else { "" };
+                let remedy =
+                    if settings.built_in_materials { ". surface.built_in_materials = false frees ten" } else { "" };
                 let cause = format!("`{}` would be the 33rd material, and the limit is 32{remedy}", own.name);
                 return Err(Error::input(format!("surface.material[{index}]"), cause));
             }
@@ -51,9 +54,13 @@ impl Materials {
             materials[id].change(own)?;
         }
         if materials.is_empty() {
-            return Err(Error::input("surface.built_in_materials", "it is false, and the scene has no [[surface.material]]"));
+            return Err(Error::input(
+                "surface.built_in_materials",
+                "it is false, and the scene has no [[surface.material]]",
+            ));
         }
-        let sides = materials.iter().flat_map(|material| [&material.colour, &material.shape].map(|map| map.size.max_element()));
+        let sides =
+            materials.iter().flat_map(|material| [&material.colour, &material.shape].map(|map| map.size.max_element()));
         let size = UVec2::splat(sides.max().unwrap_or(1).next_power_of_two().min(LARGEST_SIDE));
         let fit = |it: Material| Material { colour: it.colour.resized(size), shape: it.shape.resized(size), ..it };
         Ok(Self(materials.into_par_iter().map(fit).collect()))
@@ -73,7 +80,15 @@ impl Material {
     fn plain(name: &str) -> Self {
         let one_pixel = |pixel| Bitmap { size: UVec2::ONE, pixels: vec![pixel] };
         let (colour, shape) = (one_pixel([128; 4]), one_pixel(shape_pixel(Vec2::ZERO, 0.9, 1.0)));
-        Self { name: name.to_owned(), colour, shape, size_m: 2.0, variation: 0.4, landscape: Landscape::Plain }
+        Self {
+            name: name.to_owned(),
+            colour,
+            shape,
+            size_m: 2.0,
+            variation: 0.4,
+            rotation: 1.0,
+            landscape: Landscape::Plain,
+        }
     }
 
     fn change(&mut self, own: &MaterialSettings) -> Result<()> {
@@ -83,13 +98,15 @@ impl Material {
         }
         self.size_m = own.size.unwrap_or(self.size_m);
         self.variation = own.variation.unwrap_or(self.variation);
+        self.rotation = own.rotation.unwrap_or(self.rotation);
         self.landscape = own.landscape.unwrap_or(self.landscape);
         loaded::load_maps(self, own)?;
         if let Some(Roughness::Everywhere(roughness)) = own.roughness {
             self.shape.pixels.iter_mut().for_each(|pixel| pixel[2] = (255.0 * roughness + 0.5) as u8);
         }
         if let Some(colour) = own.colour {
-            let gain = (Vec3::from(colour.map(linear_from_srgb)) / self.summary().mean_albedo.max(Vec3::splat(1e-4))).extend(1.0);
+            let gain = (Vec3::from(colour.map(linear_from_srgb)) / self.summary().mean_albedo.max(Vec3::splat(1e-4)))
+                .extend(1.0);
             let content = Content::ColourAndData;
             self.colour.pixels.iter_mut().for_each(|pixel| *pixel = encode(gain * decode(*pixel, content), content));
         }
@@ -108,6 +125,8 @@ impl Material {
             mean_albedo: mean(&self.colour, Content::ColourAndData).truncate(),
             repeats_per_m: 1.0 / self.size_m,
             traits: Vec4::new(crags, cover, mean(&self.shape, Content::Data).z, self.variation),
+            rotation: self.rotation,
+            ..bytemuck::Zeroable::zeroed()
         }
     }
 }

@@ -45,14 +45,16 @@ impl Area {
 
     /// In the middle.
     fn pixel_m(&self, size: UVec2) -> DVec2 {
-        let span_m = self.span_deg.map(f64::to_radians) * DVec2::new(self.middle_deg.y.to_radians().cos(), 1.0) * self.radius_m;
+        let span_m =
+            self.span_deg.map(f64::to_radians) * DVec2::new(self.middle_deg.y.to_radians().cos(), 1.0) * self.radius_m;
         span_m / size.as_dvec2() / f64::from(self.repeat)
     }
 
     fn place(&self, drape: Drape) -> Drape {
         let (anchor, direction) = anchor_near(direction_at(self.middle_deg.y, self.middle_deg.x), self.radius_m);
         let (latitude, longitude) = latitude_longitude(direction);
-        let aside_deg = DVec2::new((longitude - self.middle_deg.x + 540.0).rem_euclid(360.0) - 180.0, latitude - self.middle_deg.y);
+        let aside_deg =
+            DVec2::new((longitude - self.middle_deg.x + 540.0).rem_euclid(360.0) - 180.0, latitude - self.middle_deg.y);
         let per_degree = DVec2::new(1.0, -1.0) / self.span_deg;
         let reaches = |pole: f64| u32::from((self.middle_deg.y - pole).abs() <= 0.5 * self.span_deg.y + 1e-9);
         Drape {

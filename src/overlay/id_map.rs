@@ -29,7 +29,9 @@ pub fn read_ids(file: &Path) -> Result<(UVec2, Vec<u8>)> {
         for x in 0..size.x as usize {
             let (pixel, bit) = (&row[x * samples * bits / 8..], x * samples * bits % 8);
             if samples >= 3 && (pixel[0] != pixel[1] || pixel[0] != pixel[2]) {
-                return Err(blame(format!("pixel {x}, {y} is a colour, and an ID map is grey or indexed. Is it a control map?")));
+                return Err(blame(format!(
+                    "pixel {x}, {y} is a colour, and an ID map is grey or indexed. Is it a control map?"
+                )));
             }
             let is_clear = samples.is_multiple_of(2) && pixel[samples - 1] < 128;
             ids.push(if is_clear { u8::MAX } else { pixel[0] << bit >> (8 - bits) });
@@ -41,7 +43,8 @@ pub fn read_ids(file: &Path) -> Result<(UVec2, Vec<u8>)> {
 /// From each pixel's centre to the nearest border between IDs, by a chamfer sweep each way.
 pub fn border_distances_m(size: UVec2, ids: &[u8], pixel_m: Vec2) -> Vec<f32> {
     let mut distances_m = vec![1e9f32; ids.len()];
-    let steps = [ivec2(1, 0), ivec2(1, 1), ivec2(0, 1), ivec2(-1, 1)].map(|step| (step, (step.as_vec2() * pixel_m).length()));
+    let steps =
+        [ivec2(1, 0), ivec2(1, 1), ivec2(0, 1), ivec2(-1, 1)].map(|step| (step, (step.as_vec2() * pixel_m).length()));
     for sign in [1, -1] {
         for index in (0..ids.len()).map(|index| if sign < 0 { ids.len() - 1 - index } else { index }) {
             let xy = ivec2((index % size.x as usize) as i32, (index / size.x as usize) as i32);
@@ -49,7 +52,8 @@ pub fn border_distances_m(size: UVec2, ids: &[u8], pixel_m: Vec2) -> Vec<f32> {
                 let from = xy - sign * step;
                 if from.cmpge(IVec2::ZERO).all() && from.cmplt(size.as_ivec2()).all() {
                     let other = from.y as usize * size.x as usize + from.x as usize;
-                    let through_m = if ids[other] == ids[index] { distances_m[other] + length_m } else { 0.5 * length_m };
+                    let through_m =
+                        if ids[other] == ids[index] { distances_m[other] + length_m } else { 0.5 * length_m };
                     distances_m[index] = distances_m[index].min(through_m);
                 }
             }
@@ -60,10 +64,13 @@ pub fn border_distances_m(size: UVec2, ids: &[u8], pixel_m: Vec2) -> Vec<f32> {
 
 /// A square of IDs below `materials`, in patches about a sixth of its side across, that tiles.
 pub fn id_map_from_noise(side: u32, materials: u8, seed: u32) -> Vec<u8> {
-    let fields: Vec<_> = (0..materials).map(|id| Fbm::<Perlin>::new(seed.wrapping_mul(977).wrapping_add(8 * u32::from(id)) >> 1).set_octaves(4)).collect();
+    let fields: Vec<_> = (0..materials)
+        .map(|id| Fbm::<Perlin>::new(seed.wrapping_mul(977).wrapping_add(8 * u32::from(id)) >> 1).set_octaves(4))
+        .collect();
     let id_at = |index: u32| {
         // Each axis is a circle, so the square is a torus in four dimensions.
-        let [(a, b), (c, d)] = [index % side, index / side].map(|pixel| (TAU * f64::from(pixel) / f64::from(side)).sin_cos());
+        let [(a, b), (c, d)] =
+            [index % side, index / side].map(|pixel| (TAU * f64::from(pixel) / f64::from(side)).sin_cos());
         let strengths = fields.iter().map(|field| field.get([a, b, c, d].map(|x| 0.7 * x + 0.37)));
         (0..).zip(strengths).max_by(|p, q| p.1.total_cmp(&q.1)).map_or(0, |(id, _)| id)
     };

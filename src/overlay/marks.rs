@@ -41,13 +41,15 @@ impl Placed {
     pub fn touches(&self, page: Square) -> bool {
         let edge = longest_edge(page.level);
         // Far narrower than a texel, it is too faint to matter.
-        self.half_rad.min_element() * 100.0 * f64::from(PAGE_TEXELS) > edge && self.comes_within(page.centre().point().direction(), 0.97 * edge)
+        self.half_rad.min_element() * 100.0 * f64::from(PAGE_TEXELS) > edge
+            && self.comes_within(page.centre().point().direction(), 0.97 * edge)
     }
 
     pub fn comes_within(&self, direction: DVec3, reach_rad: f64) -> bool {
         let apart = direction - self.centre;
         let flat = DVec2::new(apart.dot(self.ahead.cross(self.centre)), apart.dot(self.ahead));
-        apart.length() < reach_rad + 1.5 * self.half_rad.length() && (flat.abs() - self.half_rad).max(DVec2::ZERO).length() < reach_rad
+        apart.length() < reach_rad + 1.5 * self.half_rad.length()
+            && (flat.abs() - self.half_rad).max(DVec2::ZERO).length() < reach_rad
     }
 }
 
@@ -68,7 +70,10 @@ impl Marks {
     pub fn add_decal(&mut self, key: &str, decal: &Decal, store: &mut PictureStore) -> Result<MarkId> {
         decal.check(key)?;
         if decal.size_m.iter().any(|&side_m| side_m > self.radius_m) {
-            return Err(Error::input(format!("{key}.size"), "it is more than the planet's radius. Use [[surface.imagery]]"));
+            return Err(Error::input(
+                format!("{key}.size"),
+                "it is more than the planet's radius. Use [[surface.imagery]]",
+            ));
         }
         let id = self.make_room(key, 1)?;
         if !self.pictures.contains_key(&decal.file) {
@@ -84,7 +89,8 @@ impl Marks {
 
     pub fn add_road(&mut self, key: &str, road: &Road, material: u8) -> Result<MarkId> {
         road.check(key)?;
-        let points: Vec<_> = road.points_deg.iter().map(|&[latitude, longitude]| direction_at(latitude, longitude)).collect();
+        let points: Vec<_> =
+            road.points_deg.iter().map(|&[latitude, longitude]| direction_at(latitude, longitude)).collect();
         let longest_rad = (LONGEST_PIECE_M / self.radius_m).min(0.2);
         let angle = |pair: &[DVec3]| pair[0].cross(pair[1]).length().atan2(pair[0].dot(pair[1]));
         let pieces = |pair: &[DVec3]| (angle(pair) / longest_rad) as usize + 1;

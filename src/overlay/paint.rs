@@ -31,7 +31,10 @@ impl Palette {
             None => return Err(Error::input(key, "control maps need it, with a name for each channel")),
         };
         if own.ids.is_none() && ids.len() > 4 * own.control.len() {
-            return Err(Error::input(key, format!("it has {} names for {} channels", ids.len(), 4 * own.control.len())));
+            return Err(Error::input(
+                key,
+                format!("it has {} names for {} channels", ids.len(), 4 * own.control.len()),
+            ));
         }
         Ok(Self { key: key.to_owned(), materials: ids, summaries: materials.summaries() })
     }
@@ -44,14 +47,24 @@ impl Palette {
 }
 
 /// A drape that has yet to be placed. `pixel_m` gives the size on the ground of a pixel of a map of some size.
-pub fn paint(own: &PaintSettings, palette: &Palette, pixel_m: impl Fn(UVec2) -> Vec2, store: &mut PictureStore) -> Result<Drape> {
+pub fn paint(
+    own: &PaintSettings,
+    palette: &Palette,
+    pixel_m: impl Fn(UVec2) -> Vec2,
+    store: &mut PictureStore,
+) -> Result<Drape> {
     match &own.ids {
         Some(file) => paint_ids(file, palette, pixel_m, store),
         None => paint_controls(own, palette, store),
     }
 }
 
-fn paint_ids(file: &Path, palette: &Palette, pixel_m: impl Fn(UVec2) -> Vec2, store: &mut PictureStore) -> Result<Drape> {
+fn paint_ids(
+    file: &Path,
+    palette: &Palette,
+    pixel_m: impl Fn(UVec2) -> Vec2,
+    store: &mut PictureStore,
+) -> Result<Drape> {
     let (size, mut ids) = read_ids(file)?;
     for (index, id) in (0..).zip(&mut ids) {
         *id = match palette.materials.get(usize::from(*id)) {
@@ -59,13 +72,15 @@ fn paint_ids(file: &Path, palette: &Palette, pixel_m: impl Fn(UVec2) -> Vec2, st
             None if *id == UNPAINTED => UNPAINTED,
             None => {
                 let (x, y, count) = (index % size.x, index / size.x, palette.materials.len());
-                let cause = format!("the ID {id} at pixel {x}, {y} has no material: there are {count}. See {}", palette.key);
+                let cause =
+                    format!("the ID {id} at pixel {x}, {y} has no material: there are {count}. See {}", palette.key);
                 return Err(Error::input(file.display(), cause));
             }
         };
     }
     let distances_m = border_distances_m(size, &ids, pixel_m(size));
-    let words = ids.iter().zip(distances_m).map(|(&id, metres)| (metres.to_bits() & !255 | u32::from(id)).to_le_bytes());
+    let words =
+        ids.iter().zip(distances_m).map(|(&id, metres)| (metres.to_bits() & !255 | u32::from(id)).to_le_bytes());
     let cells = store.add_words(file, words.collect())?.start;
     let drape = with_means(file, size, store, |index| palette.mean(ids[index], 1.0))?;
     Ok(Drape { kind: DRAPE_IDS, cells, ..drape })
@@ -78,7 +93,10 @@ fn paint_controls(own: &PaintSettings, palette: &Palette, store: &mut PictureSto
     for (file, materials) in own.control.iter().zip(channels.chunks(4)) {
         let image = bitmap::open(file)?;
         if !image.color().has_alpha() && materials[3] != UNPAINTED {
-            return Err(Error::input(file.display(), format!("it has no alpha channel for its fourth material. Put \"\" there in {}", palette.key)));
+            return Err(Error::input(
+                file.display(),
+                format!("it has no alpha channel for its fourth material. Put \"\" there in {}", palette.key),
+            ));
         }
         let mut map = Bitmap::from(image);
         for pixel in &mut map.pixels {
@@ -88,7 +106,8 @@ fn paint_controls(own: &PaintSettings, palette: &Palette, store: &mut PictureSto
     }
     let size = maps.iter().fold(UVec2::ONE, |size, map| size.max(map.size));
     let maps: Vec<_> = maps.into_iter().map(|map| map.resized(size)).collect();
-    let cells = store.add_words(&own.control[0], maps.iter().flat_map(|map| map.pixels.iter().copied()).collect())?.start;
+    let cells =
+        store.add_words(&own.control[0], maps.iter().flat_map(|map| map.pixels.iter().copied()).collect())?.start;
     // As `control_material` in `drapes.glsl` draws them.
     let drape = with_means(&own.control[0], size, store, |index| {
         let weights = || maps.iter().flat_map(|map| map.pixels[index].map(f32::from));
@@ -100,7 +119,12 @@ fn paint_controls(own: &PaintSettings, palette: &Palette, store: &mut PictureSto
 }
 
 /// Adds the two pictures that stand in for cells too small to see. `mean` takes a pixel's index.
-fn with_means(file: &Path, size: UVec2, store: &mut PictureStore, mean: impl Fn(usize) -> [Vec4; 2] + Sync) -> Result<Drape> {
+fn with_means(
+    file: &Path,
+    size: UVec2,
+    store: &mut PictureStore,
+    mean: impl Fn(usize) -> [Vec4; 2] + Sync,
+) -> Result<Drape> {
     let mean = |xy: UVec2| mean(xy.y as usize * size.x as usize + xy.x as usize);
     let colours = Bitmap::from_fn(size, |xy| encode(mean(xy)[0], Content::ColourAndAlpha));
     let traits = Bitmap::from_fn(size, |xy| match mean(xy) {

@@ -37,7 +37,8 @@ impl PictureStore {
         let mebibytes = |words: usize| (words as f64 / f64::from(1 << 18)).ceil();
         let Ok(range) = self.space.allocate_range(words.len() as u32) else {
             let (needed, free) = (mebibytes(words.len()), mebibytes(self.space.total_available() as usize));
-            let cause = format!("it needs {needed} MiB on the GPU, and there is room for {free}. Use a smaller picture");
+            let cause =
+                format!("it needs {needed} MiB on the GPU, and there is room for {free}. Use a smaller picture");
             return Err(Error::input(file.display(), cause));
         };
         self.unsent.push((range.start, words));

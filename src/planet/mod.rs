@@ -52,7 +52,8 @@ impl Planet {
         let is_another_body = named_m.is_some();
         // A hollow in a regional raster is no ocean. A sea bed is far deeper than any dry land.
         let has_sea_bed = !is_another_body && rasters.iter().any(|raster| raster.info.range_m[0] < -500.0);
-        let has_sea = if terrain.base == Base::Earthlike { base.is_none() } else { terrain.base == Base::Flat && has_sea_bed };
+        let has_sea =
+            if terrain.base == Base::Earthlike { base.is_none() } else { terrain.base == Base::Flat && has_sea_bed };
         let sea_level_m = settings.ocean.level.or(has_sea.then_some(0.0));
         // Real places have a real climate, which noise would only contradict.
         let climate = Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 });

@@ -15,7 +15,7 @@ use crate::surface::{Bake, Dressing, Feedback, Ingredients, Layout, Pages, Plann
 use crate::targets::Targets;
 use crate::terrain::{Ground, Selection, Streamer, TilePool};
 use crate::tone_map::ToneMap;
-use crate::{Error, Planet, Pose, Quality, Result, Shot};
+use crate::{DeviceKind, Error, Planet, Pose, Quality, Result, Shot};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pace {
@@ -73,8 +73,8 @@ impl Engine {
         let selection = Selection::new(gpu, &constants, &grid, &tiles)?;
         let ingredients = Ingredients::new(gpu, &mut dressing, &tiles)?;
         let pages = Pages::new(gpu, Pages::capacity(gpu, &settings.surface, largest)?, Windows::side_for(0.0))?;
-        let passes = Passes {
-            bake: Bake::new(gpu, &constants, &grid, &pages, &ingredients)?,
+        let mut passes = Passes {
+            bake: Bake::new(gpu, &constants, layout, &pages)?,
             ground: Ground::new(gpu, &constants, grid, &tiles, &selection)?,
             feedback: Feedback::new(gpu, &constants, &targets)?,
             tone_map: ToneMap::new(gpu, &targets, formats)?,
@@ -85,6 +85,14 @@ impl Engine {
             ingredients,
             pages,
         };
+        // A GPU would stutter if it compiled in flight. A software driver is slow to start as it is.
+        if gpu.info().kind != DeviceKind::Software {
+            passes.bake.prepare(
+                gpu,
+                &passes.ingredients,
+                (0..=layout.finest_page_level).map(|level| layout.features(level)),
+            )?;
+        }
         Ok(Self {
             ring: FrameRing::new(gpu)?,
             in_flight: in_flight(gpu, &passes)?,
@@ -116,7 +124,7 @@ impl Engine {
     pub fn prepare(&mut self, shot: &Shot, pace: Pace, reach: Reach) -> Result<Plan> {
         let Self { gpu, passes, .. } = self;
         let eye = Eye::new(shot, self.planet.radius_m(), passes.targets.size())?;
-        let look = Look::new(self.planet.settings(), shot.view, self.quality, gpu.max_anisotropy(), passes.ingredients.features);
+        let look = Look::new(self.planet.settings(), shot.view, self.quality, gpu.max_anisotropy(), &self.dressing);
         let windows = Windows::around(eye.direction, Windows::side_for(eye.pixels_per_radian()));
         if windows.side != passes.pages.window_side {
             // As rare as a new size of picture, and dealt with in the same way.
@@ -148,6 +156,8 @@ impl Engine {
         }
         let budget = self.page_budget(plan.pace);
         self.planner.plan(budget, is_settling, &self.streamer, &self.dressing.marks);
+        let features = self.planner.jobs.iter().map(|job| Bake::features(&self.planner.layout, job));
+        self.passes.bake.prepare(&self.gpu, &self.passes.ingredients, features)?;
 
         let (passes, uploads) = (&self.passes, &mut self.in_flight[slot].uploads);
         self.planner.upload(&plan.windows, (&passes.pages, &passes.bake, &passes.ingredients), uploads);
@@ -168,7 +178,7 @@ impl Engine {
         }
 
         let feedback_turn = (!is_settling).then_some(self.ring.submitted());
-        let work = Work { reach: plan.reach, bake_jobs: self.planner.jobs.len() as u32, feedback_turn };
+        let work = Work { reach: plan.reach, bake_jobs: &self.planner.jobs, feedback_turn };
         self.passes.record(&self.ring.begin()?, &self.in_flight[slot], work, output);
         self.ring.submit(image)?;
         plan.eye = eye;

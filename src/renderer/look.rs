@@ -2,7 +2,7 @@
 
 use crate::scene::Settings;
 use crate::shaders::types::{self, SOURCE_DIRECT, SOURCE_FEEDBACK_ONLY, SOURCE_NONE, SOURCE_PAGES};
-use crate::surface::Pages;
+use crate::surface::{Dressing, Pages};
 use crate::terrain::Shading;
 use crate::{Quality, View};
 
@@ -15,7 +15,7 @@ pub struct Look {
 }
 
 impl Look {
-    pub fn new(settings: &Settings, view: View, quality: Quality, most_anisotropy: f32, features: u32) -> Self {
+    pub fn new(settings: &Settings, view: View, quality: Quality, most_anisotropy: f32, dressing: &Dressing) -> Self {
         let (slack, anisotropy) = match quality {
             // The lattice's skew alone makes a round footprint half as long again as it is wide.
             Quality::Low => (3.0, 1.5),
@@ -42,6 +42,9 @@ impl Look {
             _ if most_anisotropy >= anisotropy => types::FILTER_ANISOTROPIC,
             _ => types::FILTER_TAPS,
         };
+        let every_level = types::FEATURE_CELLS | types::FEATURE_MEAN | types::FEATURE_LANDSCAPE;
+        let marks = if dressing.marks.placed.is_empty() { 0 } else { types::FEATURE_MARKS };
+        let features = if source == SOURCE_DIRECT { dressing.features() | every_level | marks } else { 0 };
         Self {
             error_pixels: settings.terrain.error_pixels * slack,
             anisotropy,

@@ -8,8 +8,8 @@ use super::check::{at_most, bounds, within};
 use crate::shaders::types::{MOST_DRAPES, MOST_RULES};
 use crate::{Decal, Error, Result, Road};
 
-/// The built-in rules take up to this many of the shaders' places.
-const BUILT_IN_RULES: usize = 20;
+/// The built-in rules take up to this many of the shaders' places, and of their conditions what the rest leave.
+const BUILT_IN_RULES: usize = 28;
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
@@ -104,6 +104,7 @@ pub struct MaterialSettings {
     pub size: Option<f32>,
     pub colour: Option<[f32; 3]>,
     pub variation: Option<f32>,
+    pub rotation: Option<f32>,
     pub landscape: Option<Landscape>,
 }
 
@@ -182,19 +183,28 @@ impl SurfaceSettings {
         for (index, material) in self.material.iter().enumerate() {
             within(&key("material", index, "size"), material.size, 0.01..=10_000.0)?;
             within(&key("material", index, "variation"), material.variation, 0.0..=1.0)?;
-            material.colour.into_iter().flatten().try_for_each(|part| within(&key("material", index, "colour"), part, 0.0..=1.0))?;
+            within(&key("material", index, "rotation"), material.rotation, 0.0..=1.0)?;
+            material
+                .colour
+                .into_iter()
+                .flatten()
+                .try_for_each(|part| within(&key("material", index, "colour"), part, 0.0..=1.0))?;
             if let Some(Roughness::Everywhere(roughness)) = material.roughness {
                 within(&key("material", index, "roughness"), roughness, 0.0..=1.0)?;
             }
             if self.material[..index].iter().any(|earlier| earlier.name == material.name) {
-                return Err(Error::input(key("material", index, "name"), format!("`{}` is there twice", material.name)));
+                return Err(Error::input(
+                    key("material", index, "name"),
+                    format!("`{}` is there twice", material.name),
+                ));
             }
         }
         for (index, rule) in self.rule.iter().enumerate() {
             within(&key("rule", index, "cover"), rule.cover, 0.0..=1.0)?;
             within(&key("rule", index, "softness"), rule.softness, 0.01..=100.0)?;
             within(&key("rule", index, "noise"), rule.noise, 0.0..=100.0)?;
-            for (name, [least, most]) in rule.conditions().into_iter().filter_map(|(name, range)| Some((name, range?))) {
+            for (name, [least, most]) in rule.conditions().into_iter().filter_map(|(name, range)| Some((name, range?)))
+            {
                 if least.partial_cmp(&most) != Some(std::cmp::Ordering::Less) {
                     return Err(Error::input(key("rule", index, name), format!("{least} is not below {most}")));
                 }

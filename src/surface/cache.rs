@@ -51,6 +51,11 @@ impl Cache {
         self.pages.len()
     }
 
+    #[cfg(test)]
+    pub fn resident(&self) -> impl Iterator<Item = Square> {
+        self.pages.keys().copied()
+    }
+
     pub fn get(&self, page: Square) -> Option<&Resident> {
         self.pages.get(&page)
     }
@@ -59,13 +64,15 @@ impl Cache {
     /// without, and show their parents.
     pub fn hear(&mut self, requests: impl Iterator<Item = (Square, u32)>, from_every_pixel: bool) {
         self.round += 1;
-        self.evictable_before = if from_every_pixel { self.round } else { self.round.saturating_sub(ROUNDS_TO_HEAR_ALL) };
+        self.evictable_before =
+            if from_every_pixel { self.round } else { self.round.saturating_sub(ROUNDS_TO_HEAR_ALL) };
         self.wanted.clear();
         self.wanted.extend((0..RHOMBI).map(|rhombus| (Square::root(rhombus), 1 << 60)));
         for (page, pixels) in requests {
             // A page is wanted by its pixels, and the more so the further they are from being sharp.
             for level in 0..=page.level {
-                *self.wanted.entry(page.ancestor(level)).or_default() += u64::from(pixels) * u64::from(page.level + 1 - level);
+                *self.wanted.entry(page.ancestor(level)).or_default() +=
+                    u64::from(pixels) * u64::from(page.level + 1 - level);
             }
         }
         self.refused = self.wanted.len().saturating_sub(self.capacity) as u32;
@@ -91,7 +98,8 @@ impl Cache {
             resident.is_stale = false;
             return Some(resident.slot);
         }
-        let slot = self.free.pop().or_else(|| self.evict().inspect(|&(evicted, _)| changed(evicted)).map(|(_, slot)| slot))?;
+        let slot =
+            self.free.pop().or_else(|| self.evict().inspect(|&(evicted, _)| changed(evicted)).map(|(_, slot)| slot))?;
         let fade = if page.level == 0 { 0 } else { FADE_STEPS as u8 };
         self.pages.insert(page, Resident { slot, fade, children: 0, last_wanted: self.round, is_stale: false });
         self.count_child(page, 1);
@@ -131,7 +139,8 @@ impl Cache {
 
     /// Whether `admit` would find a pending page a slot.
     pub fn is_next(&self, page: Square) -> bool {
-        self.has_fresh_parent(page) && (self.get(page).is_some() || !self.free.is_empty() || self.idle().next().is_some())
+        self.has_fresh_parent(page)
+            && (self.get(page).is_some() || !self.free.is_empty() || self.idle().next().is_some())
     }
 
     fn has_fresh_parent(&self, page: Square) -> bool {
@@ -139,7 +148,9 @@ impl Cache {
     }
 
     fn idle(&self) -> impl Iterator<Item = (&Square, &Resident)> {
-        self.pages.iter().filter(|(page, it)| page.level > 0 && it.children == 0 && it.last_wanted < self.evictable_before)
+        self.pages
+            .iter()
+            .filter(|(page, it)| page.level > 0 && it.children == 0 && it.last_wanted < self.evictable_before)
     }
 
     fn evict(&mut self) -> Option<(Square, u32)> {

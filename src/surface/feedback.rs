@@ -37,7 +37,8 @@ impl Feedback {
     pub fn record(&self, commands: &Commands, targets: &Targets, only_in_frame: Option<u64>) {
         let block = FEEDBACK_BLOCK * FEEDBACK_BLOCK;
         // Steps of seven visit every pixel of the block, and far apart.
-        let first_and_count = only_in_frame.map_or([0, block], |frame| [(frame % u64::from(block)) as u32 * 7 % block, 1]);
+        let first_and_count =
+            only_in_frame.map_or([0, block], |frame| [(frame % u64::from(block)) as u32 * 7 % block, 1]);
         commands.bind(&self.gather, &[&self.set]);
         commands.push(&self.gather, &first_and_count);
         commands.dispatch(targets.size().map(|side| side.div_ceil(8 * FEEDBACK_BLOCK)).extend(1));

@@ -43,7 +43,7 @@ impl Dressing {
         let edge_m = |level| (planet.radius_m() * typical_edge(level)) as f32;
         let mut recipe = Box::new(Recipe {
             unresolved: std::array::from_fn(|level| unresolved(&layout.grid, level as u32)),
-            rule_count: rules.len() as u32,
+            rule_count: rules.rules.len() as u32,
             drape_count: drapes.len() as u32,
             seed: crate::math::mix_bits(planet.settings().terrain.seed as u32),
             finest_page_level: layout.finest_page_level,
@@ -60,9 +60,16 @@ impl Dressing {
             ..Zeroable::zeroed()
         });
         recipe.materials[..materials.0.len()].copy_from_slice(&materials.summaries());
-        recipe.rules[..rules.len()].copy_from_slice(&rules);
+        recipe.rules[..rules.rules.len()].copy_from_slice(&rules.rules);
+        recipe.conditions[..rules.conditions.len()].copy_from_slice(&rules.conditions);
         recipe.drapes[..drapes.len()].copy_from_slice(&drapes);
         Ok(Self { materials, marks, store, recipe })
+    }
+
+    /// The `FEATURE_…` bits that its drapes need.
+    pub fn features(&self) -> u32 {
+        let drapes = self.recipe.drapes[..self.recipe.drape_count as usize].iter();
+        drapes.fold(0, |bits, drape| bits | if drape.kind == DRAPE_IMAGERY { FEATURE_IMAGERY } else { FEATURE_PAINT })
     }
 }
 
@@ -92,7 +99,12 @@ impl Ingredients {
         ];
         let sampler = |name, anisotropy| Sampler::new(gpu, name, vk::SamplerAddressMode::REPEAT, anisotropy);
         let samplers = [sampler("materials", 1.0)?, sampler("materials, anisotropic", Pages::MOST_ANISOTROPY)?];
-        let recipe = Buffer::holding(gpu, "recipe", std::slice::from_ref(&*dressing.recipe), vk::BufferUsageFlags::UNIFORM_BUFFER)?;
+        let recipe = Buffer::holding(
+            gpu,
+            "recipe",
+            std::slice::from_ref(&*dressing.recipe),
+            vk::BufferUsageFlags::UNIFORM_BUFFER,
+        )?;
         let pictures = Buffer::storage::<u32>(gpu, "pictures", dressing.store.seal() as usize)?;
         let marks = Buffer::storage::<Mark>(gpu, "marks", MOST_MARKS)?;
         let lists = Vec::from_iter(0..(MOST_MARKS + Self::LISTED_MARKS) as u32);
@@ -107,9 +119,16 @@ impl Ingredients {
         ];
         let stages = vk::ShaderStageFlags::COMPUTE | vk::ShaderStageFlags::FRAGMENT;
         let set = DescriptorSet::new(gpu, "ingredients", stages, &bindings.concat())?;
-        let drapes = dressing.recipe.drapes[..dressing.recipe.drape_count as usize].iter();
-        let features = drapes.fold(0, |bits, drape| bits | if drape.kind == DRAPE_IMAGERY { FEATURE_IMAGERY } else { FEATURE_PAINT });
-        let ingredients = Self { set, features, mark_lists, marks, pictures, _recipe: recipe, _maps: maps, _samplers: samplers };
+        let ingredients = Self {
+            set,
+            features: dressing.features(),
+            mark_lists,
+            marks,
+            pictures,
+            _recipe: recipe,
+            _maps: maps,
+            _samplers: samplers,
+        };
         ingredients.send(dressing)?;
         Ok(ingredients)
     }
@@ -128,5 +147,9 @@ fn array<'a>(gpu: &Arc<Gpu>, name: &str, layers: impl Iterator<Item = &'a Bitmap
     let mip = |index: usize| layers.iter().map(|mips| mips[index].pixels.as_flattened()).collect::<Vec<_>>().concat();
     let format = if content == Content::Data { vk::Format::R8G8B8A8_UNORM } else { vk::Format::R8G8B8A8_SRGB };
     let desc = ImageDesc::new(name, format, layers[0][0].size, vk::ImageUsageFlags::SAMPLED, TilePool::SAMPLED);
-    Image::holding(gpu, ImageDesc { layers: Some(layers.len() as u32), ..desc }, &Vec::from_iter((0..layers[0].len()).map(mip)))
+    Image::holding(
+        gpu,
+        ImageDesc { layers: Some(layers.len() as u32), ..desc },
+        &Vec::from_iter((0..layers[0].len()).map(mip)),
+    )
 }

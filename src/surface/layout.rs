@@ -4,7 +4,9 @@ use arrayvec::ArrayVec;
 
 use crate::Planet;
 use crate::lattice::{LATTICE_LEVELS, Square, typical_edge};
-use crate::shaders::types::{PAGE_TEXELS, TILE_SHIFT};
+use crate::shaders::types::{
+    CELLS_GONE, FADE_OCTAVES, FEATURE_CELLS, FEATURE_LANDSCAPE, FEATURE_MEAN, LANDSCAPE_GONE, PAGE_TEXELS, TILE_SHIFT,
+};
 use crate::terrain::Grid;
 
 /// Two texels a centimetre, even where the lattice is at its widest.
@@ -25,8 +27,11 @@ pub struct Layout {
 impl Layout {
     pub fn of(planet: &Planet) -> Self {
         let grid = Grid::of(planet);
-        let first_with = |texel_m: f64| (0..LATTICE_LEVELS).find(|&level| grid.longest_edge_m(level) <= texel_m * f64::from(PAGE_TEXELS));
-        let nearest_to = |edge_m: f64| ((grid.radius_m * typical_edge(0) / edge_m).log2().round() as u32).clamp(2, LATTICE_LEVELS);
+        let first_with = |texel_m: f64| {
+            (0..LATTICE_LEVELS).find(|&level| grid.longest_edge_m(level) <= texel_m * f64::from(PAGE_TEXELS))
+        };
+        let nearest_to =
+            |edge_m: f64| ((grid.radius_m * typical_edge(0) / edge_m).log2().round() as u32).clamp(2, LATTICE_LEVELS);
         let cell_level = nearest_to(planet.settings().surface.cell_size);
         Self {
             grid,
@@ -43,6 +48,18 @@ impl Layout {
         // The roots' pages are baked in the first frame, when there are only the roots' tiles.
         let finest = (page_level + page_level.min(1)).min(self.grid.finest_tile_level);
         samples.saturating_sub(TILE_SHIFT + self.grid.sample_shift).min(finest)
+    }
+
+    /// The `FEATURE_…` bits that can show in the pages of a level.
+    pub fn features(&self, page_level: u32) -> u32 {
+        let texel_in = |level: u32| (level as f32 - page_level as f32).exp2() / PAGE_TEXELS as f32;
+        let cells = texel_in(self.cell_level) / CELLS_GONE;
+        let features = [
+            (cells < 1.0, FEATURE_CELLS),
+            (cells.log2() > -FADE_OCTAVES, FEATURE_MEAN),
+            (texel_in(self.landscape_level) < LANDSCAPE_GONE, FEATURE_LANDSCAPE),
+        ];
+        features.into_iter().map(|(shows, feature)| u32::from(shows) * feature).sum()
     }
 
     /// The tile under each quarter of a page.

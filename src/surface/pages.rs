@@ -34,7 +34,9 @@ impl Pages {
         match settings.page_cache {
             None => Ok((600 + (u64::from(size.x) * u64::from(size.y) / 2400) as u32).min(most).min(4096)),
             Some(asked) if asked <= most => Ok(asked),
-            Some(asked) => Err(Error::input("surface.page_cache", format!("{asked} pages do not fit this device; {most} do"))),
+            Some(asked) => {
+                Err(Error::input("surface.page_cache", format!("{asked} pages do not fit this device; {most} do")))
+            }
         }
     }
 
@@ -46,7 +48,8 @@ impl Pages {
         };
         let (colours, shapes, table) = (cache("page colours")?, cache("page shapes")?, table(gpu, window_side)?);
         let edges = vk::SamplerAddressMode::CLAMP_TO_EDGE;
-        let samplers = [Sampler::clamped(gpu, "pages")?, Sampler::new(gpu, "pages, anisotropic", edges, Self::MOST_ANISOTROPY)?];
+        let samplers =
+            [Sampler::clamped(gpu, "pages")?, Sampler::new(gpu, "pages, anisotropic", edges, Self::MOST_ANISOTROPY)?];
         let bindings = [
             Binding::Texture(&table),
             Binding::GeneralTexture(&colours),

@@ -79,15 +79,22 @@ impl Planner {
         let budget = if self.cache.len() == 0 { budget.max(RHOMBI as usize) } else { budget };
         let mut pending = std::mem::take(&mut self.cache.pending);
         pending.retain(|&page| {
-            let has_room = self.jobs.len() < budget && self.mark_lists.len() + marks.placed.len() <= Ingredients::LISTED_MARKS;
+            let has_room =
+                self.jobs.len() < budget && self.mark_lists.len() + marks.placed.len() <= Ingredients::LISTED_MARKS;
             !has_room || self.add_job(page, streamer, marks).is_none()
         });
         self.cache.pending = pending;
+        self.jobs.sort_unstable_by_key(|job| Bake::features(&self.layout, job));
         self.cache.advance_fades(finish_fades, |page| self.table.invalidate(page));
     }
 
     /// Stages the plan, and the table as it will be once that is baked.
-    pub fn upload(&mut self, windows: &Windows, (pages, bake, ingredients): (&Pages, &Bake, &Ingredients), uploads: &mut Uploads) {
+    pub fn upload(
+        &mut self,
+        windows: &Windows,
+        (pages, bake, ingredients): (&Pages, &Bake, &Ingredients),
+        uploads: &mut Uploads,
+    ) {
         uploads.write(&bake.jobs, 0, &self.jobs);
         uploads.write(&ingredients.mark_lists, MOST_MARKS, &self.mark_lists);
         self.table.refresh(windows, self.layout.finest_page_level, &self.cache, |corner, side, entries| {
@@ -99,7 +106,8 @@ impl Planner {
         let tiles = self.tiles_of(page, streamer)?;
         let slot = self.cache.admit(page, |changed| self.table.invalidate(changed))?;
         let first = self.mark_lists.len();
-        self.mark_lists.extend((0..).zip(&marks.placed).filter(|(_, placed)| placed.touches(page)).map(|(index, _)| index));
+        self.mark_lists
+            .extend((0..).zip(&marks.placed).filter(|(_, placed)| placed.touches(page)).map(|(index, _)| index));
         self.jobs.push(BakeJob {
             tiles,
             xy: page.xy,

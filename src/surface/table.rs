@@ -29,13 +29,20 @@ impl Table {
     pub fn invalidate(&mut self, page: Square) {
         for level in page.level..PAGE_LEVELS {
             let (first, span) = (page.origin(level).xy, 1 << (level - page.level));
-            let overlaps = |origin: &mut IVec2| first.cmplt(*origin + self.side).all() && (first + span).cmpgt(*origin).all();
+            let overlaps =
+                |origin: &mut IVec2| first.cmplt(*origin + self.side).all() && (first + span).cmpgt(*origin).all();
             self.written[level as usize][page.rhombus as usize].take_if(overlaps);
         }
     }
 
     /// Hands over the corner, side and entries of each window that has moved or changed.
-    pub fn refresh(&mut self, windows: &Windows, finest_level: u32, cache: &Cache, mut write: impl FnMut(UVec2, u32, &[u32])) {
+    pub fn refresh(
+        &mut self,
+        windows: &Windows,
+        finest_level: u32,
+        cache: &Cache,
+        mut write: impl FnMut(UVec2, u32, &[u32]),
+    ) {
         for (level, rhombus) in (0..=finest_level).flat_map(|level| (0..RHOMBI).map(move |rhombus| (level, rhombus))) {
             let Some(origin) = windows.origin(rhombus, level) else { continue };
             if self.written[level as usize][rhombus as usize].replace(origin) != Some(origin) {
@@ -55,7 +62,8 @@ impl Table {
             return;
         }
         let resident = cache.get(page);
-        let entry = resident.map_or(inherited, |resident| resident.slot | page.level << 16 | u32::from(resident.fade) << 24);
+        let entry =
+            resident.map_or(inherited, |resident| resident.slot | page.level << 16 | u32::from(resident.fade) << 24);
         if page.level < first.level && resident.is_some_and(|resident| resident.children > 0) {
             return page.children().into_iter().for_each(|child| self.fill(cache, child, entry, first, side));
         }

@@ -57,8 +57,10 @@ impl Ground {
             let constants = [&self.grid.constants()[..], &[filter, view, source, features]].concat();
             let sets = [&self.set, surface[0], surface[1]];
             let desc = PipelineDesc { name: "ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
-            let raster = Raster { colour_formats: &[Targets::COLOUR, Targets::REQUESTS], depth: true, cull_back_faces: true };
-            self.pipelines.push((shading, Pipeline::graphics(gpu, desc, [TERRAIN_GROUND_VERT, TERRAIN_GROUND_FRAG], raster)?));
+            let raster =
+                Raster { colour_formats: &[Targets::COLOUR, Targets::REQUESTS], depth: true, cull_back_faces: true };
+            self.pipelines
+                .push((shading, Pipeline::graphics(gpu, desc, [TERRAIN_GROUND_VERT, TERRAIN_GROUND_FRAG], raster)?));
         }
         self.pipelines.sort_unstable_by_key(|(made_for, _)| *made_for != shading);
         Ok(())

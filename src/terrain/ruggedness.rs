@@ -26,7 +26,9 @@ pub fn ruggedness(planet: &Planet, grid: &Grid, tile_level: u32, directions: &Sa
     };
     let sparse_cells = cells / stride + 2;
     let sparse = Samples::from_fn(sparse_cells, 0, probe);
-    Samples::from_fn(cells, stride, |xy| blend(xy.as_dvec2() / f64::from(stride) + 1.0, sparse_cells, |xy| sparse[xy]) as f32)
+    Samples::from_fn(cells, stride, |xy| {
+        blend(xy.as_dvec2() / f64::from(stride) + 1.0, sparse_cells, |xy| sparse[xy]) as f32
+    })
 }
 
 /// The spread of what is too fine for the tiles of a level: slope and height at ruggedness 1, hollowness, and noise.

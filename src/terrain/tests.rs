@@ -133,7 +133,7 @@ fn nothing_leaks_at_corners_or_along_edges_even_while_tiles_arrive() {
 #[test]
 fn the_drawn_height_does_not_jump_as_levels_change() {
     let planet = bare("");
-    let mut renderer = renderer(&planet, [9, 9]);
+    let mut renderer = renderer(&planet, [45, 45]);
     let mountains = planet.viewpoint("mountains").unwrap().camera.position.normalize();
     for aside in [0.0, 1e-4] {
         let place = (mountains + aside * east_north(mountains).0).normalize();
@@ -142,7 +142,7 @@ fn the_drawn_height_does_not_jump_as_levels_change() {
             .map(|step| {
                 let above_m = 30_000.0 * 0.99f64.powi(step);
                 renderer.settle(&mesh(shot_over(&planet, place, above_m, 0.0, -90.0))).unwrap();
-                f64::from(renderer.depth_m().unwrap()[40]) / above_m - 1.0
+                f64::from(renderer.depth_m().unwrap()[45 * 45 / 2]) / above_m - 1.0
             })
             .collect();
         let largest = errors.iter().fold(0.0f64, |largest, error| largest.max(error.abs()));
@@ -156,13 +156,13 @@ fn a_sphere_is_right_to_the_millimetre_at_eye_height_anywhere() {
     let mut random = fastrand::Rng::with_seed(3);
     for radius_m in [6_371_000.0, 1e8] {
         let planet = bare(&format!("terrain.base = 'flat'\nplanet.radius = {radius_m:e}"));
-        let mut renderer = renderer(&planet, [64, 36]);
+        let mut renderer = renderer(&planet, [320, 180]);
         for place in [DVec3::Z, DVec3::NEG_X, random_direction(&mut random), random_direction(&mut random)] {
             renderer.settle(&mesh(shot_over(&planet, place, 1.7, 360.0 * random.f64(), -45.0))).unwrap();
             assert!((renderer.engine.last_eye().unwrap().altitude_m - 1.7).abs() < 1e-6);
             let worst_m =
                 hits(&mut renderer).iter().map(|hit| (hit.unwrap().0.length() - radius_m).abs()).fold(0.0, f64::max);
-            assert!(worst_m < 0.004, "{worst_m} m");
+            assert!(worst_m < 0.001, "{worst_m} m");
         }
     }
 }

@@ -11,7 +11,10 @@ pub fn run(file: Option<&Path>) -> Result<()> {
             let planet = Planet::new(&Scene::open(file)?)?;
             let names = terrella::internal::material_names(&planet)?;
             let materials: String = names.iter().enumerate().map(|(id, name)| format!("{id:4}  {name}\n")).collect();
-            format!("A scene whose files all open, on a planet of radius {} m. Its materials:\n{materials}", planet.radius_m())
+            format!(
+                "A scene whose files all open, on a planet of radius {} m. Its materials:\n{materials}",
+                planet.radius_m()
+            )
         }
         Some(file) => format!("{}\n", ElevationInfo::read(file)?),
     })

@@ -159,7 +159,9 @@ fn a_raster_between_the_coarsest_samples_is_still_drawn() {
     let mut shot = planet.shot("45.985,10.015,100000,0,-90".parse().unwrap()).unwrap();
     shot.camera.fov_deg = 10.0;
     renderer.settle(&shot).unwrap();
-    assert!((renderer.depth_m().unwrap()[32 * 65 + 32] - 98_000.0).abs() < 100.0);
+    // Two pixels are 540 m there.
+    let depth_m = renderer.depth_m().unwrap()[32 * 65 + 32];
+    assert!((depth_m - 98_000.0).abs() < 540.0, "{depth_m}");
 }
 
 #[test]

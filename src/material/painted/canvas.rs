@@ -104,7 +104,10 @@ impl Canvas {
         for ((texel, slope), around_m) in self.texels.iter().zip(slopes).zip(around) {
             let open = 1.0 / (1.0 + (around_m - texel.height_m).max(0.0) / self.shelter_m);
             // The sun does not reach into crevices either, and no shadow map is fine enough to say so.
-            colours.push(encode((texel.colour * (0.35 + 0.65 * open)).extend(level(texel.height_m)), Content::ColourAndData));
+            colours.push(encode(
+                (texel.colour * (0.35 + 0.65 * open)).extend(level(texel.height_m)),
+                Content::ColourAndData,
+            ));
             shapes.push(shape_pixel(slope, texel.roughness, open));
         }
         (bitmap(colours), bitmap(shapes))

@@ -12,7 +12,8 @@ pub fn strew_stones(canvas: &mut Canvas, count: usize, least_m: f32, most_m: f32
     for _ in 0..count {
         let radius_m = least_m * (most_m / least_m).powf(canvas.random.f32().powi(3));
         let (place, radii_m) = (canvas.anywhere(), radius_m * Vec2::new(canvas.between(1.0, 1.5), 1.0));
-        let top = Texel { colour: canvas.one_of(colours), height_m: radius_m * canvas.between(0.4, 0.8), roughness: 0.75 };
+        let top =
+            Texel { colour: canvas.one_of(colours), height_m: radius_m * canvas.between(0.4, 0.8), roughness: 0.75 };
         let lift_m = canvas.between(0.0, 0.7 * least_m);
         canvas.lump(place, radii_m, lift_m, top);
     }
@@ -46,7 +47,11 @@ pub fn sand(canvas: &mut Canvas) {
 
 pub fn gravel(canvas: &mut Canvas) {
     (canvas.bumpiness, canvas.shelter_m) = (0.8, 0.012);
-    canvas.fill(|uv| Texel { colour: vec3(0.17, 0.15, 0.125) * (1.0 + 0.7 * pattern(512, 512, 27).speckle(uv)), height_m: 0.0, roughness: 0.95 });
+    canvas.fill(|uv| Texel {
+        colour: vec3(0.17, 0.15, 0.125) * (1.0 + 0.7 * pattern(512, 512, 27).speckle(uv)),
+        height_m: 0.0,
+        roughness: 0.95,
+    });
     let greys = [vec3(0.26, 0.25, 0.235), vec3(0.2, 0.195, 0.19), vec3(0.3, 0.265, 0.215), vec3(0.24, 0.22, 0.19)];
     strew_stones(canvas, 9000, 0.008, 0.025, &greys);
     strew_stones(canvas, 1100, 0.02, 0.11, &greys);

@@ -18,7 +18,11 @@ fn tufts(canvas: &mut Canvas, count: usize, length_m: f32, colours: &[Vec3], thi
         let own = canvas.one_of(colours);
         for _ in 0..12 {
             let (way, length_m) = (canvas.any_way(), length_m * vigour * canvas.between(0.4, 1.0));
-            let blade = Texel { colour: own.lerp(canvas.one_of(colours), 0.4), height_m: length_m * canvas.between(0.3, 0.8), roughness: 0.7 };
+            let blade = Texel {
+                colour: own.lerp(canvas.one_of(colours), 0.4),
+                height_m: length_m * canvas.between(0.3, 0.8),
+                roughness: 0.7,
+            };
             let (root, width_m) = (centre + way * canvas.between(0.0, 0.012), canvas.between(0.004, 0.007));
             canvas.stroke(root, (way + lean) * length_m, width_m, blade);
         }
@@ -26,17 +30,26 @@ fn tufts(canvas: &mut Canvas, count: usize, length_m: f32, colours: &[Vec3], thi
 }
 
 pub fn grass(canvas: &mut Canvas) {
-    (canvas.bumpiness, canvas.shelter_m) = (0.22, 0.03);
-    canvas.fill(|uv| Texel { colour: vec3(0.04, 0.045, 0.018) * (1.0 + pattern(256, 256, 4).speckle(uv)), height_m: 0.0, roughness: 0.95 });
+    (canvas.bumpiness, canvas.shelter_m) = (0.3, 0.02);
+    canvas.fill(|uv| Texel {
+        colour: vec3(0.04, 0.045, 0.018) * (1.0 + pattern(256, 256, 4).speckle(uv)),
+        height_m: 0.0,
+        roughness: 0.95,
+    });
     tufts(canvas, 700, 0.09, &[vec3(0.24, 0.21, 0.09)], |_| 1.0);
     let greens = [vec3(0.095, 0.175, 0.035), vec3(0.125, 0.19, 0.04), vec3(0.075, 0.15, 0.04), vec3(0.16, 0.2, 0.05)];
     tufts(canvas, 5200, 0.115, &greens, |_| 1.0);
     // Clover.
     for _ in 0..2500 {
         let (centre, turn, lift_m) = (canvas.anywhere(), canvas.any_way(), canvas.between(0.03, 0.07));
-        let leaf = Texel { colour: canvas.one_of(&[vec3(0.07, 0.17, 0.05)]), height_m: 0.002, roughness: 0.6 };
+        let leaf = Texel { colour: canvas.one_of(&[vec3(0.08, 0.165, 0.04)]), height_m: 0.002, roughness: 0.6 };
         for third in (0..3).filter(|_| pattern(4, 4, 5).fractal(centre, 2, 0.6) > 0.25) {
-            canvas.lump(centre + 0.004 * turn.rotate(Vec2::from_angle(2.09 * third as f32)), Vec2::splat(0.009), lift_m, leaf);
+            canvas.lump(
+                centre + 0.004 * turn.rotate(Vec2::from_angle(2.09 * third as f32)),
+                Vec2::splat(0.009),
+                lift_m,
+                leaf,
+            );
         }
     }
 }
@@ -60,7 +73,7 @@ pub fn forest_floor(canvas: &mut Canvas) {
     canvas.fill(|uv| {
         let moss = ramp(-0.25, 0.15, pattern(8, 8, 9).fractal(uv, 3, 0.55));
         let fuzz = pattern(64, 64, 10).noise(uv) + pattern(512, 512, 11).speckle(uv);
-        let colour = vec3(0.028, 0.022, 0.012).lerp(vec3(0.03, 0.068, 0.016), moss) * (1.0 + 0.6 * fuzz);
+        let colour = vec3(0.028, 0.022, 0.012).lerp(vec3(0.036, 0.06, 0.018), moss) * (1.0 + 0.6 * fuzz);
         Texel { colour, height_m: moss * (0.018 + 0.006 * fuzz), roughness: 0.95 }
     });
     let litter = [vec3(0.09, 0.055, 0.022), vec3(0.06, 0.04, 0.02), vec3(0.12, 0.085, 0.03), vec3(0.04, 0.05, 0.018)];
@@ -69,15 +82,21 @@ pub fn forest_floor(canvas: &mut Canvas) {
         let (size, lift_m) = (canvas.between(0.6, 1.2), canvas.between(0.0, 0.019));
         match count % 150 {
             0 => canvas.stroke(place, way * 0.4 * size, 0.012 * size, Texel { colour, height_m: 0.04, roughness: 0.9 }),
-            1..40 => canvas.lump(place, Vec2::new(0.036, 0.02) * size, lift_m, Texel { colour, height_m: 0.005, roughness: 0.8 }),
+            1..40 => canvas.lump(
+                place,
+                Vec2::new(0.036, 0.02) * size,
+                lift_m,
+                Texel { colour, height_m: 0.005, roughness: 0.8 },
+            ),
             _ => canvas.stroke(place, way * 0.06 * size, 0.003, Texel { colour, height_m: lift_m, roughness: 0.8 }),
         }
     }
     // Seedlings.
     for _ in 0..260 {
-        let (centre, colour) = (canvas.anywhere(), canvas.one_of(&[vec3(0.035, 0.09, 0.022)]));
+        let (centre, colour) = (canvas.anywhere(), canvas.one_of(&[vec3(0.042, 0.075, 0.022)]));
         for _ in 0..7 {
-            let (place, lift_m) = (centre + canvas.any_way() * canvas.between(0.006, 0.028), canvas.between(0.03, 0.05));
+            let (place, lift_m) =
+                (centre + canvas.any_way() * canvas.between(0.006, 0.028), canvas.between(0.03, 0.05));
             canvas.lump(place, Vec2::new(0.026, 0.014), lift_m, Texel { colour, height_m: 0.005, roughness: 0.7 });
         }
     }

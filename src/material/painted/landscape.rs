@@ -23,7 +23,8 @@ pub fn landscapes() -> &'static [Bitmap; 2] {
 fn pack(relief: fn(Vec2) -> (f32, f32), fourth: fn(Vec2) -> f32) -> Bitmap {
     let places = || (0..SIDE * SIDE).map(uv_of);
     let (heights, shades): (Vec<_>, Vec<_>) = places().map(relief).unzip();
-    let sheltered = |((height_m, shade), around_m): ((&f32, f32), f32)| shade / (1.0 + 1.2 * (around_m - height_m).max(0.0));
+    let sheltered =
+        |((height_m, shade), around_m): ((&f32, f32), f32)| shade / (1.0 + 1.2 * (around_m - height_m).max(0.0));
     let shades: Vec<_> = heights.iter().zip(shades).zip(blurred(&heights, 8)).map(sheltered).collect();
     let [shades, fourths] = [shades, places().map(fourth).collect()].map(|values: Vec<f32>| {
         let mean = values.iter().map(|&value| f64::from(value)).sum::<f64>() as f32 / values.len() as f32;
@@ -38,7 +39,10 @@ fn crag(uv: Vec2) -> (f32, f32) {
     let bent = uv + 0.015 * Vec2::new(streaks, rough);
     let (buttresses, _, shade) = facets(pattern(8, 4, 52), bent, 0.2);
     let (ledges, joint, ledge_shade) = facets(pattern(16, 32, 53), bent, 0.25);
-    (7.0 * buttresses + 1.5 * ledges + 0.9 * rough, 1.0 + 0.25 * shade + 0.2 * ledge_shade - 0.2 * streaks - 0.1 * joint)
+    (
+        7.0 * buttresses + 1.5 * ledges + 0.9 * rough,
+        1.0 + 0.25 * shade + 0.2 * ledge_shade - 0.2 * streaks - 0.1 * joint,
+    )
 }
 
 /// Lighter and darker swathes, dotted with bushes or boulders.
