@@ -4,11 +4,10 @@ use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DQuat, DVec2, DVec3, DVec4, UVec2};
 
 use crate::lattice::{LATTICE_LEVELS, Vertex, packed_corners};
-use crate::shaders::types::{Anchor, Frame};
+use crate::shaders::types::{self, Anchor, Frame};
 use crate::{Error, Result, Shot};
 
-/// Depth is this over the distance along the view's axis, so it has no far limit.
-const NEAR_M: f64 = 0.01;
+const NEAR_M: f64 = types::NEAR_M as f64;
 
 /// Beyond this, squared distances leave the range of a float.
 const FURTHEST_M: f64 = 1e15;
@@ -20,6 +19,7 @@ pub struct Eye {
     pub altitude_m: f64,
     pub planet_from_view: DQuat,
     pub sun_direction: DVec3,
+    pub world_from_planet: DQuat,
     pub radius_m: f64,
     pub size: UVec2,
     /// The tangents of half the horizontal and vertical fields of view.
@@ -40,6 +40,9 @@ impl Eye {
         if !(shot.camera.fov_deg > 0.0 && shot.camera.fov_deg < 180.0) {
             return Err(Error::input("fov", format!("{} is not between 0 and 180 degrees", shot.camera.fov_deg)));
         }
+        if shot.time_s.abs() > 1e12 || shot.time_s.is_nan() {
+            return Err(Error::input("time", format!("{} is not within 1e12 seconds of 0", shot.time_s)));
+        }
         let sun = shot.sun_direction.try_normalize().ok_or_else(|| Error::input("sun", "it has no direction"))?;
         let half_height = (0.5 * shot.camera.fov_deg).to_radians().tan();
         Ok(Self {
@@ -47,6 +50,7 @@ impl Eye {
             altitude_m: position.length() - radius_m,
             planet_from_view,
             sun_direction: planet_from_world * sun,
+            world_from_planet: planet_from_world.inverse(),
             radius_m,
             size,
             half_extent: half_height * size.as_dvec2() / f64::from(size.y),
@@ -86,7 +90,7 @@ impl Eye {
         (above_m * (2.0 * (self.radius_m + height_m) + above_m)).sqrt()
     }
 
-    /// `lowest_m` is the planet's lowest ground.
+    /// `lowest_m` is the height of a sphere that nothing is seen through.
     pub fn frame(&self, error_pixels: f64, lowest_m: f64) -> Frame {
         let clip_from_view = DMat4::from_cols(
             DVec4::X / self.half_extent.x,
@@ -96,7 +100,14 @@ impl Eye {
         );
         let view_from_planet = DMat4::from_mat3(DMat3::from_quat(self.planet_from_view.inverse()));
         let occluder_height_m = lowest_m.max(-self.radius_m);
+        let pixel = 1.0 / self.pixels_per_radian();
+        let ray_axes =
+            [DVec3::X * pixel, DVec3::NEG_Y * pixel, DVec3::new(-self.half_extent.x, self.half_extent.y, -1.0)];
         Frame {
+            ray_axes: ray_axes.map(|axis| (self.planet_from_view * axis).as_vec3().extend(0.0)),
+            world_from_planet: self.world_from_planet.as_quat().into(),
+            size: self.size.as_vec2(),
+            pixel_angle: pixel as f32,
             clip_from_eye: (clip_from_view * view_from_planet).as_mat4(),
             frustum: self.frustum().map(|normal| normal.as_vec3().extend(0.0)),
             rhombus_corners: std::array::from_fn(|rhombus| packed_corners(rhombus as u32)),

@@ -8,6 +8,7 @@
 mod bitmap;
 mod error;
 mod eye;
+mod flora;
 mod frame;
 mod gpu;
 mod height;
@@ -15,17 +16,21 @@ mod lattice;
 mod material;
 mod math;
 mod overlay;
+mod passes;
 mod planet;
 mod renderer;
 mod scene;
 mod shaders;
+mod shadow;
 mod shot;
+mod sky;
 mod surface;
 mod targets;
 mod terrain;
 #[cfg(test)]
 mod testing;
 mod tone_map;
+mod vegetation;
 
 pub use error::{Error, Result};
 pub use glam;
@@ -36,6 +41,7 @@ pub use planet::Planet;
 pub use renderer::{Quality, Renderer, RendererOptions, Stats};
 pub use scene::{Altitude, Decal, Pose, Road, Scene};
 pub use shot::{Camera, Shot, View};
+pub use vegetation::Trampler;
 
 /// What the crate's own program and benchmarks need beyond the API. It may change in any release.
 #[doc(hidden)]
@@ -44,8 +50,10 @@ pub mod internal {
     pub use crate::scene::text::decode_text;
     pub use crate::terrain::TileMaker;
 
-    /// Reads every picture that a planet's scene names, as a renderer would, and returns its materials' names.
+    /// Reads every file that a planet's scene names, as a renderer would, and returns its materials' names.
     pub fn material_names(planet: &crate::Planet) -> crate::Result<Vec<String>> {
-        Ok(crate::surface::Dressing::load(planet, u32::MAX)?.materials.0.into_iter().map(|it| it.name).collect())
+        let mut dressing = crate::surface::Dressing::load(planet, u32::MAX)?;
+        crate::flora::Flora::load(planet, &mut dressing)?;
+        Ok(dressing.materials.0.into_iter().map(|it| it.name).collect())
     }
 }

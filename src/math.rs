@@ -1,6 +1,6 @@
 //! Small functions that many modules share.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec4};
 
 /// 0 at `from` and 1 at `to`, which may be the lower of the two.
 pub fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
@@ -43,4 +43,10 @@ pub fn spiral(centre: DVec3, radius_rad: f64, count: usize) -> impl Iterator<Ite
         let (sin, cos) = (index as f64 * GOLDEN_ANGLE).sin_cos();
         centre * angle.cos() + (east * sin + north * cos) * angle.sin()
     })
+}
+
+/// Where a point is in the noise of `noise.glsl`, wrapped so that a float holds it, and the cells for each metre.
+pub fn in_noise(point_m: DVec3, cell_m: f64) -> Vec4 {
+    let cells_per_m = (1.0 / cell_m) as f32;
+    (point_m * f64::from(cells_per_m)).rem_euclid(DVec3::splat(256.0)).as_vec3().extend(cells_per_m)
 }

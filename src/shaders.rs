@@ -10,6 +10,41 @@ pub mod types {
     include!(concat!(env!("OUT_DIR"), "/shared_types.rs"));
 }
 
+/// The specialisation constants that shaders share, by `constant_id`.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Shading {
+    /// A `FILTER_…` constant.
+    pub filter: u32,
+    /// A `VIEW_…` constant.
+    pub view: u32,
+    /// A `SOURCE_…` constant.
+    pub source: u32,
+    /// `FEATURE_…` bits.
+    pub features: u32,
+    /// Whether it is for the sun's view.
+    pub casting: bool,
+}
+
+impl Shading {
+    /// Depth alone, with one sample a pixel.
+    pub const DEPTH: Self = Self { filter: 0, view: types::VIEW_DEPTH, source: 0, features: 0, casting: false };
+    /// The same from the sun.
+    pub const CASTING: Self = Self { casting: true, ..Self::DEPTH };
+
+    pub fn with(features: u32) -> Self {
+        Self { features, ..Self::default() }
+    }
+
+    pub fn has(&self, feature: u32) -> bool {
+        self.features & feature != 0
+    }
+
+    /// The first three are each family of shaders' own.
+    pub fn constants(&self, [first, second, third]: [u32; 3]) -> [u32; 8] {
+        [first, second, third, self.filter, self.view, self.source, self.features, self.casting.into()]
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::{HashMap, HashSet};

@@ -79,6 +79,10 @@ pub enum View {
     Pages,
     /// A colour for each material.
     Materials,
+    /// The pyramid of the terrain's depth that plants are culled by.
+    HiZ,
+    /// How much of the sun each place sees: white is lit.
+    Shadow,
 }
 
 impl FromStr for View {
@@ -93,6 +97,8 @@ impl FromStr for View {
             ("wireframe", Self::Wireframe),
             ("pages", Self::Pages),
             ("materials", Self::Materials),
+            ("hiz", Self::HiZ),
+            ("shadow", Self::Shadow),
         ];
         choose("view", name, &views)
     }

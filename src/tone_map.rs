@@ -5,45 +5,53 @@ use std::sync::Arc;
 use ash::vk;
 
 use crate::Result;
-use crate::gpu::{Attachment, Binding, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Sampler, Target};
+use crate::gpu::{
+    Attachment, Binding, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Sampler, Target, Variants,
+};
 use crate::shaders::{POST_FULLSCREEN_VERT, POST_TONE_MAP_FRAG};
 use crate::targets::Targets;
 
-/// Reads the scene's colour. Writes the output.
+/// Reads the scene's light, or the pyramid. Writes the output.
 pub struct ToneMap {
     set: DescriptorSet,
-    pipelines: Vec<(vk::Format, Pipeline)>,
+    pipelines: Variants<(vk::Format, [u32; 3])>,
+    scene_height: u32,
     _sampler: Sampler,
 }
 
 impl ToneMap {
-    /// `formats` are those of the outputs that it will draw into.
-    pub fn new(gpu: &Arc<Gpu>, targets: &Targets, formats: &[vk::Format]) -> Result<Self> {
-        let sampler = Sampler::clamped(gpu, "tone map")?;
-        let bindings = [Binding::Texture(&targets.colour), Binding::Sampler(&sampler)];
+    pub fn new(gpu: &Arc<Gpu>, targets: &Targets) -> Result<Self> {
+        let sampler = Sampler::for_tables(gpu, "tone map")?;
+        let bindings =
+            [Binding::Texture(&targets.light), Binding::Sampler(&sampler), Binding::GeneralTexture(&targets.pyramid)];
         let set = DescriptorSet::new(gpu, "tone map", vk::ShaderStageFlags::FRAGMENT, &bindings)?;
-        let pipeline = |&format: &vk::Format| {
-            let constants = [[vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB].contains(&format).into()];
-            let desc = PipelineDesc { name: "tone map", sets: &[&set], push_constant_bytes: 4, constants: &constants };
-            let raster = Raster { colour_formats: &[format], ..Raster::default() };
-            Ok((format, Pipeline::graphics(gpu, desc, [POST_FULLSCREEN_VERT, POST_TONE_MAP_FRAG], raster)?))
-        };
-        let pipelines = formats.iter().map(pipeline).collect::<Result<_>>()?;
-        Ok(Self { set, pipelines, _sampler: sampler })
+        Ok(Self { set, pipelines: Variants::default(), scene_height: targets.size().y, _sampler: sampler })
     }
 
     pub fn retarget(&mut self, targets: &Targets) {
-        self.set.rebind(0, Binding::Texture(&targets.colour));
+        self.set.rebind(0, Binding::Texture(&targets.light));
+        self.set.rebind(2, Binding::GeneralTexture(&targets.pyramid));
+        self.scene_height = targets.size().y;
     }
 
-    /// Without `is_light`, the scene holds a debugging view's colours, which are shown as they are.
-    pub fn record(&self, commands: &Commands, output: &Target, is_light: bool) {
-        let (_, pipeline) =
-            self.pipelines.iter().find(|(format, _)| *format == output.format).expect("a listed format");
+    /// `show` is a `SHOW_…` constant.
+    pub fn prepare(&mut self, gpu: &Arc<Gpu>, output: &Target, show: u32) -> Result<()> {
+        let (format, constants) = self.variant(output, show);
+        let desc = PipelineDesc { name: "tone map", sets: &[&self.set], push_constant_bytes: 0, constants: &constants };
+        let raster = Raster { colour_formats: &[format], ..Raster::default() };
+        let make = || Pipeline::graphics(gpu, desc, &[POST_FULLSCREEN_VERT, POST_TONE_MAP_FRAG], raster);
+        self.pipelines.prepare((format, constants), make)
+    }
+
+    pub fn record(&self, commands: &Commands, output: &Target, show: u32) {
         commands.render(&[Attachment::overwritten(output)], None, || {
-            commands.bind(pipeline, &[&self.set]);
-            commands.push(pipeline, &u32::from(is_light));
+            commands.bind(self.pipelines.get(self.variant(output, show)), &[&self.set]);
             commands.draw_fullscreen();
         });
+    }
+
+    fn variant(&self, output: &Target, show: u32) -> (vk::Format, [u32; 3]) {
+        let is_srgb = [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB].contains(&output.format);
+        (output.format, [is_srgb.into(), show, (self.scene_height / output.size.y).max(1)])
     }
 }

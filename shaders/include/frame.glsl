@@ -1,9 +1,28 @@
 // Every pass has the frame's constants first in its own set.
 #ifndef FRAME
 #define FRAME
+#extension GL_EXT_samplerless_texture_functions : require
 
 #include "include/frame.types.glsl"
 
+layout(constant_id = 4) const uint VIEW = VIEW_SHADED;
+layout(constant_id = 6) const uint FEATURES = 0u;
+
 layout(set = 0, binding = 0, std140) uniform FrameBlock { Frame frame; };
+
+const float PI = 3.14159265;
+
+bool has(uint feature) { return (FEATURES & feature) != 0u; }
+
+vec3 up_at(vec3 position) {
+    return normalize(position / (frame.anchor.radius_m + frame.anchor.height_m) + frame.anchor.direction);
+}
+
+// The unit ray through a point of the picture, counted in pixels.
+vec3 ray_through(vec2 pixel) {
+    return normalize(pixel.x * frame.ray_axes[0].xyz + pixel.y * frame.ray_axes[1].xyz + frame.ray_axes[2].xyz);
+}
+
+vec3 rotated(vec4 quaternion, vec3 v) { return v + 2.0 * cross(quaternion.xyz, cross(quaternion.xyz, v) + quaternion.w * v); }
 
 #endif

@@ -12,8 +12,30 @@ const uint VIEW_LOD = 3u;
 const uint VIEW_WIREFRAME = 4u;
 const uint VIEW_PAGES = 5u;
 const uint VIEW_MATERIALS = 6u;
+const uint VIEW_SHADOW = 7u;
+// No colour at all.
+const uint VIEW_DEPTH = 8u;
+const uint VIEW_BLACK = 9u;
 
-// The lattice point under the eye, from which all others are measured.
+// What a scene, or one level of its pages, uses. The rest is left out of the shader.
+const uint FEATURE_PAINT = 1u;
+const uint FEATURE_IMAGERY = 2u;
+const uint FEATURE_MARKS = 4u;
+const uint FEATURE_CELLS = 8u;
+const uint FEATURE_MEAN = 16u;
+const uint FEATURE_LANDSCAPE = 32u;
+const uint FEATURE_AIR = 64u;
+const uint FEATURE_SEA = 128u;
+const uint FEATURE_SHADOWS = 256u;
+const uint FEATURE_MULTISAMPLED = 512u;
+const uint FEATURE_DENSITY_MAPS = 1024u;
+
+const uint CASCADES = 8u;
+const uint WAVE_OCTAVES = 7u;
+// Depth is this over the distance along the view's axis, so it has no far limit.
+const float NEAR_M = 0.01;
+
+// A lattice point from which others are measured. The frame's is the one under the eye.
 struct Anchor {
     ivec3 a;
     float magnitude; // of (a + phi b) / 2^LATTICE_LEVELS
@@ -24,19 +46,73 @@ struct Anchor {
     vec3 position;   // of the point at height_m: centimetres from the eye
 };
 
+// Coefficients are for each metre, at the height `datum_m` above the bottom.
+struct Air {
+    vec3 rayleigh;
+    float rayleigh_height_m;
+    vec3 haze_scattering;
+    float haze_height_m;
+    vec3 haze_extinction;
+    float haze_forward;
+    vec3 ozone;
+    float ozone_height_m;
+    float bottom_m;      // the radius of the sea, or of the lowest ground
+    float thickness_m;
+    float datum_m;
+    float eye_height_m;  // above the bottom
+    float horizon_angle; // from straight down
+    float top_angle;     // at which a ray just leaves the air: pi from inside it
+    float slice_bias;    // see slice_at
+    float sun_cosine;    // of its angle from the zenith
+};
+
+struct Sea {
+    vec4 waves[WAVE_OCTAVES]; // where the eye is in each octave's cells, and cells for each metre
+    vec3 absorption;          // for each metre
+    float level_m;
+    vec3 colour;              // the albedo of deep water
+    float eye_height_m;       // above the sea
+    float slope_variance;     // of all its waves together
+    float surge;              // from 0 to 1 as one breaker follows another
+};
+
+struct Shadows {
+    vec4 cascades[CASCADES]; // each one's middle on the sun's axes, and one over its half width
+    vec3 right;
+    uint count;
+    vec3 up;
+    float side;              // in texels
+    float first_reach_m;     // the first serves out to here, and each of the rest four times as far
+    float bias_per_m;        // how far the casters' mesh may be from the receivers'
+};
+
 struct Frame {
     mat4 clip_from_eye;
     vec4 frustum[4];           // inward normals of the side planes, which pass through the eye
+    vec4 ray_axes[3];          // a pixel's ray is x times the first, plus y times the second, plus the third
+    vec4 world_from_planet;    // a quaternion
     uvec4 rhombus_corners[10]; // see unpack_corner
     ivec4 page_windows[10];    // for each rhombus, the middle of its windows and how far that is from the eye
     Anchor anchor;
+    Air air;
+    Sea sea;
+    Shadows shadows;
     vec3 sun_direction;
     float range_per_error;     // the distance at which a metre of error is just tolerable
+    vec2 size;                 // in pixels
+    uvec2 near_marks;          // the first of the listed marks that plants may meet, and how many
     float horizon_m;           // from the eye to the horizon of the sphere that hides things
     float occluder_height_m;   // that sphere's height: no ground is lower
     uint page_window_side;
     float anisotropy;
     uint mark_count;
+    uint stamp;                // differs from those of all recent frames
+    float pixel_angle;
+    float plant_range_m;       // the ground is needed this far out for plants to stand on
+    float plant_reach_m;       // and this far outside the view
+    float plant_caster_m;      // and all round within this distance
+    float ground_m;            // about the height of the ground below the eye
+    float exposure;            // a factor on the automatic one, or if negative the whole of a fixed one
 };
 
 #endif

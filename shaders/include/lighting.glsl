@@ -1,19 +1,35 @@
-// The sun and the sky on a rough surface.
+// The sun and the sky on a surface.
 #ifndef LIGHTING
 #define LIGHTING
 
-#include "include/frame.glsl"
+#include "sky/aerial.glsl"
 
-vec3 up_at(vec3 position) {
-    return normalize(position + frame.anchor.direction * (frame.anchor.radius_m + frame.anchor.height_m));
+float fresnel(float at_normal, float cosine) {
+    float rest = clamp(1.0 - cosine, 0.0, 1.0), square = rest * rest;
+    return at_normal + (1.0 - at_normal) * square * square * rest;
 }
 
-vec3 light(vec3 albedo, vec3 normal, float roughness, float occlusion, vec3 position) {
-    vec3 up = up_at(position);
-    float day = smoothstep(-0.1, 0.2, dot(up, frame.sun_direction));
-    vec3 sun = vec3(1.0, 0.96, 0.9) * max(dot(normal, frame.sun_direction), 0.0) * day;
-    vec3 sky = vec3(0.12, 0.16, 0.24) * (0.5 + 0.5 * dot(normal, up)) * day;
-    return 2.2 * albedo * (sun + sky * occlusion);
+// GGX with Smith's shadowing in Hammon's form, times the cosine. `alpha` is the square of roughness.
+float gloss(vec3 normal, vec3 to_eye, float alpha, float at_normal) {
+    vec3 halfway = normalize(to_eye + frame.sun_direction + 1e-6 * normal);
+    float lit = max(dot(normal, frame.sun_direction), 0.0), seen = max(dot(normal, to_eye), 0.05);
+    float facing = max(dot(normal, halfway), 0.0), lobe = alpha / (1.0 + facing * facing * (alpha * alpha - 1.0));
+    return lit * lobe * lobe / PI * fresnel(at_normal, dot(halfway, to_eye)) * 0.5 / mix(2.0 * lit * seen, lit + seen, alpha);
+}
+
+// Irradiance from the sky, and from the lit ground round about.
+vec3 ambient(Light light, vec3 normal, vec3 up) {
+    float skywards = 0.5 + 0.5 * dot(normal, up);
+    vec3 on_the_ground = light.sky + light.sun * max(dot(up, frame.sun_direction), 0.0);
+    return skywards * light.sky + (1.08 - skywards) * vec3(0.17, 0.17, 0.12) * on_the_ground;
+}
+
+// The radiance of the ground. `sun_visibility` is what the shadows leave.
+vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float occlusion, float sun_visibility, vec3 up, vec3 to_eye) {
+    // Rough ground is made of things that shade each other's highlights.
+    float sheen = (1.0 - roughness * roughness) * gloss(normal, to_eye, max(roughness * roughness, 0.02), 0.04);
+    vec3 direct = light.sun * sun_visibility * (albedo / PI * max(dot(normal, frame.sun_direction), 0.0) + sheen * occlusion);
+    return direct + albedo / PI * ambient(light, normal, up) * occlusion;
 }
 
 #endif

@@ -1,31 +1,48 @@
 #version 460
 // From scene light to the display: a filmic curve, the sRGB encoding and dither.
+#extension GL_EXT_samplerless_texture_functions : require
 
 #include "include/colour.glsl"
+#include "post/post.types.glsl"
 
 // Such a target does the encoding itself.
 layout(constant_id = 0) const bool TARGET_IS_SRGB = false;
+layout(constant_id = 1) const uint SHOW = SHOW_LIGHT;
+// The scene has this many pixels along each side of one of the target's.
+layout(constant_id = 2) const int SUPERSAMPLING = 1;
 
 layout(set = 0, binding = 0) uniform texture2D scene;
 layout(set = 0, binding = 1) uniform sampler scene_sampler;
-// The debugging views hold display colours already.
-layout(push_constant) uniform Push { uint is_light; };
+layout(set = 0, binding = 2) uniform texture2D pyramid;
 
 layout(location = 0) in vec2 uv;
 layout(location = 0) out vec4 colour;
 
-// Straight through the mid-tones, with a slight toe and a shoulder that takes bright colours towards white.
+// Straight through the mid-tones, with a toe, and a shoulder that takes bright colours towards white.
 vec3 filmic(vec3 light) {
-    light *= (light + 0.004) / (light + 0.02);
-    vec3 cubed = light * light * light;
-    return light / pow(1.0 + sqrt(cubed), vec3(2.0 / 3.0));
+    light = mix(light, vec3(luminance(light)), 0.25 * smoothstep(1.0, 12.0, luminance(light)));
+    light *= (light + 0.012) / (light + 0.045);
+    return light * inversesqrt(1.0 + light * (0.35 + light));
+}
+
+// The first mip on the left, and the rest down the right. Nearer is lighter, over twenty octaves.
+vec3 show_pyramid() {
+    int mip = uv.x < 2.0 / 3.0 ? 0 : 1 + int(-log2(1.0 - min(uv.y, 0.9999)));
+    vec2 place = mip == 0 ? uv * vec2(1.5, 1.0) : (uv - vec2(2.0 / 3.0, 1.0 - exp2(float(1 - mip)))) * vec2(1.5, 1.0) * exp2(float(mip));
+    if (mip >= textureQueryLevels(pyramid) || place.x >= 1.0) return vec3(0.0, 0.0, 0.03);
+    float depth = texelFetch(pyramid, ivec2(min(place, 0.9999) * vec2(textureSize(pyramid, mip))), mip).x;
+    return linear_from_srgb(vec3(clamp(1.3 + log2(max(depth, 1e-30)) / 20.0, 0.0, 1.0)));
 }
 
 void main() {
-    vec3 shown = textureLod(sampler2D(scene, scene_sampler), uv, 0.0).rgb;
-    if (is_light != 0u) shown = filmic(shown);
-    shown = srgb_from_linear(shown);
+    vec3 shown = vec3(0.0);
+    for (int tap = 0; tap < SUPERSAMPLING * SUPERSAMPLING; ++tap) {
+        vec2 aside = (vec2(tap % SUPERSAMPLING, tap / SUPERSAMPLING) - 0.5 * float(SUPERSAMPLING - 1)) / vec2(textureSize(scene, 0));
+        vec3 light = textureLod(sampler2D(scene, scene_sampler), uv + aside, 0.0).rgb;
+        shown += (SHOW == SHOW_LIGHT ? filmic(light) : light) / float(SUPERSAMPLING * SUPERSAMPLING);
+    }
+    shown = srgb_from_linear(SHOW == SHOW_PYRAMID ? show_pyramid() : shown);
     // Roberts's R2 sequence spreads the rounding evenly.
-    if (is_light != 0u) shown += (fract(dot(gl_FragCoord.xy, vec2(0.7548777, 0.5698403))) - 0.5) / 256.0;
+    if (SHOW == SHOW_LIGHT) shown += (fract(dot(gl_FragCoord.xy, vec2(0.7548777, 0.5698403))) - 0.5) / 256.0;
     colour = vec4(TARGET_IS_SRGB ? linear_from_srgb(shown) : shown, 1.0);
 }

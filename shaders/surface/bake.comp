@@ -46,5 +46,5 @@ void main() {
     // Eight bits would draw contours on gentle slopes under a low sun.
     vec3 dither = (unpackUnorm4x8(mix_bits(mix_bits(uint(texel.y << 8 | texel.x)))).xyz - 0.5) / 255.0;
     imageStore(colours, ivec3(texel, job.slot), vec4(sqrt(surface.albedo), surface.roughness));
-    imageStore(shapes, ivec3(texel, job.slot), vec4(0.5 + 0.5 * surface.normal + dither, surface.occlusion));
+    imageStore(shapes, ivec3(texel, job.slot), vec4(0.5 + 0.25 * (1.0 + surface.occlusion) * surface.normal + dither, pack_height(surface.height_m)));
 }

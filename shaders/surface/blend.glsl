@@ -107,9 +107,7 @@ Surface surface_at(Spot spot, Site site, Tile tile, mat2 footprint, uvec2 list, 
         tile = tile_above(tile, tile_level_with_samples(recipe.landscape_level));
         add_landscape(layers, face, spot, tile, footprint, landscape, footprint_m);
     }
-    // Each exponent is a stop: the tint runs from dark and cool to light and warm, and dry ground is paler.
-    vec3 stops = site.noise.y * vec3(3.0, 2.0, 1.6) + site.noise.x * vec3(0.8, 0.0, -0.4) + (0.6 - site.moisture) * vec3(1.3, 0.5, 0.5);
-    layers.albedo *= exp2(layers.mean.traits.w * stops);
+    layers.albedo *= tint_at(site, layers.mean.traits.w);
 
     // Whatever stands taller wins along a verge.
     float verge = 4.0 * marked.road_cover * (1.0 - marked.road_cover) * resolved;
@@ -123,7 +121,7 @@ Surface surface_at(Spot spot, Site site, Tile tile, mat2 footprint, uvec2 list, 
     albedo = albedo * (1.0 - marked.decals.a) + marked.decals.rgb;
     vec3 slope = layers.slope * (1.0 - 0.7 * marked.decals.a);
     float open = clamp(1.0 - 0.9 * site.hollowness - 0.25 * site.ruggedness * site.unresolved.x, 0.4, 1.0);
-    return Surface(min(albedo, 0.95), layers.roughness, normalize(site.normal - slope), layers.occlusion * open);
+    return Surface(min(albedo, 0.95), layers.roughness, normalize(site.normal - slope), layers.occlusion * open, site.height_m - recipe.sea_level_m);
 }
 
 #endif

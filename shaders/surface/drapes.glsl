@@ -64,7 +64,7 @@ uint id_cell(uint index, Taps taps) {
 // A material in proportion to the twelve weights. Where they add up to less than a half, what is below shows.
 uint control_material(uint index, Taps taps, float lot) {
     uint pixels = recipe.drapes[index].colour.size.x * recipe.drapes[index].colour.size.y;
-    vec4 weights[3];
+    mat3x4 weights;
     for (uint map = 0u; map < 3u; ++map) {
         bool is_used = recipe.drapes[index].channels[map] != ~0u;
         weights[map] = is_used ? blend_taps(recipe.drapes[index].cells + map * pixels, taps, false) : vec4(0.0);

@@ -1,14 +1,9 @@
 // Set 1: everything that the ground's surface is made from.
 #ifndef INGREDIENTS
 #define INGREDIENTS
-#extension GL_EXT_samplerless_texture_functions : require
 
 #include "surface/surface.types.glsl"
 #include "terrain/patch.glsl"
-
-layout(constant_id = 6) const uint FEATURES = 0u;
-
-bool has(uint feature) { return (FEATURES & feature) != 0u; }
 
 layout(set = 1, binding = 0, std140) uniform RecipeBlock { Recipe recipe; };
 layout(set = 1, binding = 1, std430) readonly buffer TileRecords { TileRecord tile_records[]; };
@@ -31,7 +26,12 @@ struct Surface {
     float roughness;
     vec3 normal;
     float occlusion;
+    float height_m; // above the sea: exact enough to find the shore by
 };
+
+// Into 0..1, finest at the shore.
+float pack_height(float height_m) { return 0.5 + asinh(height_m / (2.0 * recipe.relief_scale)) / 13.0; }
+float unpack_height(float stored) { return 2.0 * recipe.relief_scale * sinh(13.0 * (stored - 0.5)); }
 
 // The level of the tiles that a page reads. `Layout::tile_level` in Rust gives the same.
 uint tile_level_for(uint page_level) {

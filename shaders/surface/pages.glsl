@@ -68,7 +68,8 @@ Surface paged_surface(Spot spot, Footprint footprint) {
     axes *= float(PAGE_TEXELS) / float(PAGE_SIDE) / float(1u << (LATTICE_LEVELS - level));
     vec4 colour = filtered(page_colours, page_sampler, page_sampler_anisotropic, uv, axes, lod);
     vec4 shape = filtered(page_shapes, page_sampler, page_sampler_anisotropic, uv, axes, lod);
-    return Surface(colour.rgb * colour.rgb, colour.a, normalize(shape.xyz - 0.5), shape.a);
+    float reach = length(shape.xyz - 0.5);
+    return Surface(colour.rgb * colour.rgb, colour.a, (shape.xyz - 0.5) / reach, clamp(4.0 * reach - 1.0, 0.0, 1.0), unpack_height(shape.a));
 }
 
 #endif

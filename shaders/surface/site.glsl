@@ -60,6 +60,12 @@ Site site_at(Tile tile, Spot spot) {
                 recipe.unresolved[tile.level]);
 }
 
+// Each exponent is a stop: the tint runs from dark and cool to light and warm, and dry ground is paler.
+vec3 tint_at(Site site, float variation) {
+    vec3 stops = site.noise.y * vec3(3.0, 2.0, 1.6) + site.noise.x * vec3(0.8, 0.0, -0.4) + (0.6 - site.moisture) * vec3(1.3, 0.5, 0.5);
+    return exp2(variation * stops);
+}
+
 Site mix_sites(Site p, Site q, float t) {
     return Site(normalize(mix(p.normal, q.normal, t)), mix(p.height_m, q.height_m, t), mix(p.ruggedness, q.ruggedness, t),
                 mix(p.moisture, q.moisture, t), mix(p.hollowness, q.hollowness, t), mix(p.noise, q.noise, t),

@@ -37,14 +37,6 @@ const uint FILTER_ANISOTROPIC = 1u;
 // The same by several trilinear reads, for a device whose own anisotropic filter is missing or unfit.
 const uint FILTER_TAPS = 2u;
 
-// What a scene, or one level of its pages, uses. The rest is left out of the shader.
-const uint FEATURE_PAINT = 1u;
-const uint FEATURE_IMAGERY = 2u;
-const uint FEATURE_MARKS = 4u;
-const uint FEATURE_CELLS = 8u;
-const uint FEATURE_MEAN = 16u;
-const uint FEATURE_LANDSCAPE = 32u;
-
 // Cells give way to their mean as a footprint grows through this many octaves, up to this share of one.
 const float FADE_OCTAVES = 2.0;
 const float CELLS_GONE = 0.5;
@@ -79,6 +71,8 @@ struct Picture {
 const uint DRAPE_IMAGERY = 0u;
 const uint DRAPE_IDS = 1u;
 const uint DRAPE_CONTROL = 2u;
+// A plant's. These come after those that `drape_count` counts.
+const uint DRAPE_DENSITY = 3u;
 const uint NO_MATERIAL = 255u;
 
 // A picture between two meridians and two parallels.

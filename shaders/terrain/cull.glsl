@@ -1,31 +1,43 @@
-// Whether any of a patch can be seen.
+// Who has any use for a patch: the view, the plants, and each cascade of the shadows.
 #ifndef CULL
 #define CULL
 
-#include "include/lattice.glsl"
+#include "shadow/cascades.glsl"
+#include "terrain/patch.glsl"
 
 // `turns` are the patch's corners, and `heights` bound it and all of its descendants.
-bool patch_is_hidden(vec3 turns[3], vec2 heights) {
+uint users_of(vec3 turns[3], vec2 heights) {
     // Between the corners the sphere bulges by up to a sixth of an edge squared, so the lid is raised.
     vec3 edges[3] = vec3[](turns[1] - turns[0], turns[2] - turns[1], turns[0] - turns[2]);
     float edge_squared = max(dot(edges[0], edges[0]), max(dot(edges[1], edges[1]), dot(edges[2], edges[2])));
     float lid = heights.y + 0.2 * edge_squared * (frame.anchor.radius_m + heights.y);
 
     vec4 reach = vec4(-1e30);
-    vec3 least = vec3(1e30), most = vec3(-1e30);
+    vec3 least = vec3(1e30), most = vec3(-1e30), least_to_sun = least, most_to_sun = most;
     for (int corner = 0; corner < 6; ++corner) {
         vec3 p = position_at(turns[corner >> 1], (corner & 1) == 0 ? heights.x : lid);
         reach = max(reach, vec4(dot(frame.frustum[0].xyz, p), dot(frame.frustum[1].xyz, p),
                                 dot(frame.frustum[2].xyz, p), dot(frame.frustum[3].xyz, p)));
         least = min(least, p);
         most = max(most, p);
+        least_to_sun = min(least_to_sun, on_sun_axes(p));
+        most_to_sun = max(most_to_sun, on_sun_axes(p));
     }
-    if (any(lessThan(reach, vec4(0.0)))) return true;
+    float outside_m = -min(min(reach.x, reach.y), min(reach.z, reach.w)), distance_m = length(clamp(vec3(0.0), least, most));
 
     // Nothing is seen from further than the eye's horizon and its own put together.
     float above = max(heights.y - frame.occluder_height_m, 0.0);
     float own_horizon = sqrt(above * (2.0 * (frame.anchor.radius_m + frame.occluder_height_m) + above));
-    return length(clamp(vec3(0.0), least, most)) > frame.horizon_m + own_horizon;
+    uint users = outside_m <= 0.0 && distance_m <= frame.horizon_m + own_horizon ? USER_VIEW : 0u;
+    if (distance_m < (outside_m <= frame.plant_reach_m ? frame.plant_range_m : frame.plant_caster_m)) users |= USER_PLANTS;
+
+    // A cascade takes in whatever is between it and the sun.
+    for (uint index = 0u; index < frame.shadows.count; ++index) {
+        vec4 cascade = frame.shadows.cascades[index];
+        vec3 low = (least_to_sun - cascade.xyz) * cascade.w, high = (most_to_sun - cascade.xyz) * cascade.w;
+        if (max(low.x, low.y) < 1.0 && min(high.x, min(high.y, high.z)) > -1.0) users |= 1u << index;
+    }
+    return users;
 }
 
 #endif

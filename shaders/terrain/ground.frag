@@ -1,14 +1,15 @@
 #version 460
 // Shades the ground, and says which page each pixel wanted.
 
-#include "include/lighting.glsl"
+#define LIGHT_SET 3
+#include "shadow/receive.glsl"
+#include "sky/sea.glsl"
 #include "surface/blend.glsl"
 #include "surface/pages.glsl"
 
-layout(constant_id = 4) const uint VIEW = VIEW_SHADED;
 layout(constant_id = 5) const uint SOURCE = SOURCE_PAGES;
 
-layout(location = 0) in vec3 position;
+layout(location = 0) in vec4 position_and_height;
 layout(location = 1) in vec2 from_pivot;
 layout(location = 2) flat in uvec4 patch_words;
 layout(location = 3) in vec3 mesh_and_morph;
@@ -38,7 +39,42 @@ vec3 page_colour(Spot spot, uint wanted) {
     return index_colour(level) * (max(from_middle.x, from_middle.y) > 0.49 ? 0.15 : 1.0);
 }
 
+// The ground, any water over it, and the air before it.
+vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
+    float distance_m = length(position), height_m = position_and_height.w;
+    vec3 ray = position / distance_m, up = up_at(position);
+    // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
+    float above_sea_m = height_m - frame.sea.level_m, pixel_m = distance_m * frame.pixel_angle / recipe.relief_scale;
+    above_sea_m = mix(above_sea_m, surface.height_m, smoothstep(2.0, 12.0, pixel_m));
+    float wet = has(FEATURE_SEA) ? clamp(0.5 - above_sea_m / max(fwidth(above_sea_m), 1e-4), 0.0, 1.0) : 0.0;
+    bool is_dive = has(FEATURE_SEA) && frame.sea.eye_height_m < 0.0, sees_the_sea = wet > 0.0 && !is_dive;
+    float to_sea_m = sea_distance_m(ray);
+    if (sees_the_sea && to_sea_m > 0.0) {
+        // What the eye meets first is the water, so that is what is lit, shadowed and hazed.
+        distance_m = mix(distance_m, to_sea_m, wet);
+        height_m = mix(height_m, frame.sea.level_m, wet);
+        mesh_normal = mix(mesh_normal, up, wet);
+    }
+    if (has(FEATURE_SEA)) {
+        float damp = 1.0 - smoothstep(0.05, 0.35, above_sea_m / recipe.relief_scale);
+        surface.albedo *= 1.0 - 0.4 * damp;
+        surface.roughness = mix(surface.roughness, 0.45, damp * (1.0 - wet));
+    }
+
+    Light light = light_at(up_at(ray * distance_m), height_m);
+    float visibility = sun_visibility(ray * distance_m, mesh_normal);
+    vec3 radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
+    if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
+    if (has(FEATURE_SEA)) {
+        radiance = mix(radiance, sea_from_above(ray * distance_m, ray, max(-above_sea_m, 0.0), radiance, light, visibility, sees_the_sea), wet);
+    }
+    Aerial air = aerial_at(ray, distance_m);
+    return radiance * air.clearness + air.glow;
+}
+
 void main() {
+    vec3 position = position_and_height.xyz;
+    vec3 mesh_normal = normalize(cross(normalize(dFdy(position)), normalize(dFdx(position))) + 1e-6 * frame.anchor.direction);
     Spot spot = spot_at(patch_words.z & 15u, ivec2(patch_words.xy), from_pivot);
     // Rounding may carry a pixel just past the rim, where there are no pages.
     ivec2 inside = clamp(spot.xy, 0, (1 << LATTICE_LEVELS) - 1);
@@ -55,10 +91,12 @@ void main() {
     } else if (SOURCE == SOURCE_DIRECT) {
         surface = direct_surface(spot, footprint, label);
     } else {
-        surface = Surface(vec3(0.25), 0.9, normalize(cross(normalize(dFdy(position)), normalize(dFdx(position)))), 1.0);
+        surface = Surface(vec3(0.25), 0.9, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m);
     }
 
-    vec3 shown = light(surface.albedo, surface.normal, surface.roughness, surface.occlusion, position);
+    vec3 shown = vec3(0.0);
+    if (VIEW == VIEW_SHADED) shown = exposed(shaded(surface, position, mesh_normal));
+    if (VIEW == VIEW_SHADOW) shown = vec3(sun_visibility(position, mesh_normal) * step(0.0, dot(mesh_normal, frame.sun_direction)));
     float shade = relief(surface.normal);
     if (VIEW == VIEW_ALBEDO) shown = surface.albedo;
     if (VIEW == VIEW_NORMALS) shown = normal_colour(surface.normal, up_at(position));

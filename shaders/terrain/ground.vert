@@ -1,80 +1,32 @@
 #version 460
-// A vertex of the shared triangle mesh, placed on one patch and morphed towards its parent's mesh.
+// A vertex of the shared triangle mesh, placed on one patch.
 
 #include "terrain/patch.glsl"
 
 layout(set = 0, binding = 1, std430) readonly buffer Drawn { PatchItem drawn[]; };
 layout(set = 0, binding = 2, std430) readonly buffer Heights { float heights[]; };
 
-layout(location = 0) out vec3 position;
+#include "terrain/vertex.glsl"
+
+layout(location = 0) out vec4 position_and_height;
 layout(location = 1) out vec2 from_pivot;        // in finest lattice steps
 layout(location = 2) flat out uvec4 patch_words; // the pivot in finest steps, the shape, and its own tile
 layout(location = 3) out vec3 mesh_and_morph;    // for the debugging views
 
-// Vertex (u, w) has index w (2n + 3 - w) / 2 + u.
-ivec2 mesh_vertex(int index) {
-    int rows = (2 << MESH_SHIFT) + 3;
-    int w = int(0.5 * (float(rows) - sqrt(float(rows * rows - 8 * index - 4))));
-    return ivec2(index - ((w * (rows - w)) >> 1), w);
-}
-
-// The height at a mesh vertex, counted from a tile's origin.
-float height_at(uint tile, ivec2 vertex) {
-    uint across = (1u << (TILE_SHIFT + SAMPLE_SHIFT)) + 1u;
-    uint finer = max(MESH_SHIFT, SAMPLE_SHIFT) - SAMPLE_SHIFT;
-    uvec2 xy = uvec2(vertex) << (SAMPLE_SHIFT + finer - MESH_SHIFT);
-    uint first = tile * across * across;
-    if (MESH_SHIFT <= SAMPLE_SHIFT) return heights[first + xy.y * across + xy.x];
-
-    // On an edge one weight is zero, so both sides add the same two products.
-    uvec2 cell = min(xy >> finer, across - 2u);
-    vec2 f = vec2(xy - (cell << finer)) / float(1u << finer);
-    uint low = first + cell.y * across + cell.x;
-    bool down = f.x + f.y > 1.0;
-    vec3 weights = down ? vec3(f.x + f.y - 1.0, 1.0 - f.y, 1.0 - f.x) : vec3(1.0 - f.x - f.y, f);
-    precise vec3 parts = weights * vec3(heights[down ? low + across + 1u : low], heights[low + 1u], heights[low + across]);
-    precise float height = parts.x + parts.y + parts.z;
-    return height;
-}
-
-// The step from an odd vertex to the end of its parent edge that has the lesser (a, b).
-ivec2 step_to_parent(Face face, ivec2 vertex) {
-    ivec2 odd = vertex & 1;
-    ivec2 along = ivec2(odd.x, odd.x == 1 ? -odd.y : odd.y);
-    Point edge = step_on(face, along);
-    // Weights that make the first component that is not zero decide the sign.
-    ivec3 order = edge.a * ivec3(3125, 625, 125) + edge.b * ivec3(25, 5, 1);
-    return order.x + order.y + order.z > 0 ? -along : along;
-}
-
 void main() {
     PatchItem item = drawn[gl_InstanceIndex];
     Patch here = unpack_patch(item);
-    ivec2 uw = mesh_vertex(gl_VertexIndex);
-    uint blend = item.morph.x * uint((1 << MESH_SHIFT) - uw.x - uw.y) + item.morph.y * uint(uw.x) + item.morph.z * uint(uw.y);
-    float morph = float(blend) / float(MORPH_WHOLE << MESH_SHIFT);
-    bool whole = blend == MORPH_WHOLE << MESH_SHIFT;
+    ivec2 uw = vertex_with_index(gl_VertexIndex);
+    MeshVertex vertex = mesh_vertex(item, here, uw);
 
-    ivec2 own = (here.pivot << MESH_SHIFT) + here.sign * uw;
-    ivec2 start = own + step_to_parent(here.face, own);
-    float own_height = height_at(here.tile, own - ((here.square & -TILE_SQUARES) << MESH_SHIFT));
-    float start_height = height_at(item.tiles >> 16, (start - ((here.square & (-2 * TILE_SQUARES)) << MESH_SHIFT)) >> 1);
-    // A whole morph takes the same path as none, which is what a finer neighbour on this edge has.
-    if (whole) {
-        start = own;
-        start_height = own_height;
-    }
-    precise float height = start_height + morph * (own_height - start_height);
-    uint to_finest = LATTICE_LEVELS - here.level - MESH_SHIFT;
-    vec3 turn = turn_from_anchor(point_on(here.face, start << to_finest), step_on(here.face, (own - start) << to_finest), morph);
-
-    precise vec3 p = position_at(turn, height);
+    precise vec3 p = position_of(vertex, here);
     mat4 m = frame.clip_from_eye;
     precise vec4 clip = m[0] * p.x + m[1] * p.y + m[2] * p.z + m[3];
     gl_Position = clip;
 
-    position = p;
-    from_pivot = (vec2(start - (here.pivot << MESH_SHIFT)) + morph * vec2(own - start)) * float(1u << to_finest);
+    position_and_height = vec4(p, vertex.height_m);
+    from_pivot = vec2(vertex.start - (here.pivot << MESH_SHIFT)) + vertex.morph * vec2(vertex.own - vertex.start);
+    from_pivot *= float(1u << (LATTICE_LEVELS - here.level - MESH_SHIFT));
     patch_words = uvec4(item.pivot << (LATTICE_LEVELS - here.level), item.shape, here.tile);
-    mesh_and_morph = vec3(uw, morph);
+    mesh_and_morph = vec3(uw, vertex.morph);
 }

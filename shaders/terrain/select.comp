@@ -11,6 +11,12 @@ layout(push_constant) uniform Push { uint level; };
 // The corners of a patch's children, in half edges from its pivot: its own three first.
 const ivec2 NODES[6] = ivec2[](ivec2(0, 0), ivec2(2, 0), ivec2(0, 2), ivec2(1, 0), ivec2(0, 1), ivec2(1, 1));
 
+// A caster's triangles need be no smaller than this.
+const float CASTER_TEXELS = 5.0;
+// Ground that only casts shadows is as coarse as if it were this much further away. Its cracks do no harm, as a ray
+// that enters a hill by one still meets the far side.
+const float UNSEEN_COARSENESS = 3.0;
+
 uint queue_start(uint of_level) { return (of_level & 1u) * (uint(queued.length()) / 2u); }
 
 // Nodes that touch the same child tiles share a bit: on each axis they are on the first rim, in the first
@@ -45,6 +51,23 @@ void draw(PatchItem item) {
     atomicAdd(state.drawn_by_level[level], 1u);
 }
 
+void cast_shadow(PatchItem item, uint cascades) {
+    for (; cascades != 0u; cascades &= cascades - 1u) {
+        uint cascade = findLSB(cascades), index = atomicAdd(state.casters[cascade], 1u);
+        if (index < casters_a_cascade()) casters[cascade * casters_a_cascade() + index] = item;
+    }
+}
+
+// The cascades whose texels are too coarse to gain from a finer level than this.
+uint satisfied_cascades() {
+    float segment_m = 2.4 * frame.anchor.radius_m / float(1u << (level + MESH_SHIFT));
+    uint cascades = 0u;
+    for (uint index = 0u; index < frame.shadows.count; ++index) {
+        if (segment_m * frame.shadows.cascades[index].w * frame.shadows.side < 2.0 * CASTER_TEXELS) cascades |= 1u << index;
+    }
+    return cascades;
+}
+
 void split(PatchItem item, Patch parent, uint tiles, uint morph[6]) {
     uint first = atomicAdd(state.queues[level + 1u].patches, 4u);
     if (first + 4u > uint(queued.length()) / 2u) return;
@@ -54,10 +77,10 @@ void split(PatchItem item, Patch parent, uint tiles, uint morph[6]) {
     ivec2 pivot = 2 * parent.pivot;
     uint shape = item.shape + SHAPE_NEXT_LEVEL;
     int s = parent.sign;
-    queued[first + 0u] = PatchItem(uvec2(pivot), shape, tiles, uvec3(morph[0], morph[3], morph[4]));
-    queued[first + 1u] = PatchItem(uvec2(pivot + ivec2(s, 0)), shape, tiles, uvec3(morph[3], morph[1], morph[5]));
-    queued[first + 2u] = PatchItem(uvec2(pivot + ivec2(0, s)), shape, tiles, uvec3(morph[4], morph[5], morph[2]));
-    queued[first + 3u] = PatchItem(uvec2(pivot + s), shape ^ SHAPE_DOWN, tiles, uvec3(morph[5], morph[4], morph[3]));
+    queued[first + 0u] = PatchItem(uvec2(pivot), shape, tiles, uvec3(morph[0], morph[3], morph[4]), item.users);
+    queued[first + 1u] = PatchItem(uvec2(pivot + ivec2(s, 0)), shape, tiles, uvec3(morph[3], morph[1], morph[5]), item.users);
+    queued[first + 2u] = PatchItem(uvec2(pivot + ivec2(0, s)), shape, tiles, uvec3(morph[4], morph[5], morph[2]), item.users);
+    queued[first + 3u] = PatchItem(uvec2(pivot + s), shape ^ SHAPE_DOWN, tiles, uvec3(morph[5], morph[4], morph[3]), item.users);
 }
 
 void main() {
@@ -65,7 +88,7 @@ void main() {
     if (index >= state.queues[level].patches) return;
     // The 20 roots need no list.
     uint half_of = index & 1u, root_shape = (index >> 1) | half_of * (SHAPE_DOWN | SHAPE_SECOND_FACE);
-    PatchItem item = PatchItem(uvec2(half_of), root_shape, (index >> 1) * 0x10001u, uvec3(MORPH_WHOLE));
+    PatchItem item = PatchItem(uvec2(half_of), root_shape, (index >> 1) * 0x10001u, uvec3(MORPH_WHOLE), ~0u);
     if (level > 0u) item = queued[queue_start(level) + index];
     Patch here = unpack_patch(item);
 
@@ -82,15 +105,20 @@ void main() {
         turns[i] = turn_from_anchor(point_on(here.face, xy << (LATTICE_LEVELS - 1u - level)));
     }
     ivec2 in_tile = here.square & (TILE_SQUARES - 1);
-    vec2 heights = tiles[here.tile].heights[2 * (TILE_SQUARES * in_tile.y + in_tile.x) + int(here.sign < 0)];
-    if (patch_is_hidden(vec3[](turns[0], turns[1], turns[2]), heights)) return;
+    uint place = uint(2 * (TILE_SQUARES * in_tile.y + in_tile.x) + int(here.sign < 0));
+    item.users &= users_of(vec3[](turns[0], turns[1], turns[2]), tiles[here.tile].heights[place]);
+    uint satisfied = item.users & satisfied_cascades();
+    cast_shadow(item, satisfied);
+    item.users &= ~satisfied;
+    if (item.users == 0u) return;
+    float coarseness = item.users >= USER_VIEW ? 1.0 : UNSEEN_COARSENESS;
 
     uint any_morph = 0u, wanted = 0u;
     if (level < FINEST_PATCH_LEVEL) {
         for (int i = 0; i < 6; ++i) {
             ivec2 xy = 2 * (in_tile + here.pivot - here.square) + here.sign * NODES[i];
             Node node = tiles[here.tile].nodes[int(NODES_ACROSS) * xy.y + xy.x];
-            float share = share_of_range(node, turns[i]);
+            float share = coarseness * share_of_range(node, turns[i]);
             morph[i] = morph_at(node, share);
             any_morph |= morph[i];
             if (share < PREFETCH_RATIO) wanted |= want_bit(xy);
@@ -99,7 +127,9 @@ void main() {
     if (wanted != 0u) atomicOr(wants[here.tile], wanted);
 
     if (any_morph == 0u) {
-        draw(item);
+        if ((item.users & USER_VIEW) != 0u) draw(item);
+        if ((item.users & USER_PLANTS) != 0u) leaves[here.tile * TILE_PATCHES + place] = uvec4(item.morph, frame.stamp);
+        cast_shadow(item, item.users & (USER_VIEW - 1u));
     } else {
         ivec2 quarter = in_tile >> (TILE_SHIFT - 1u);
         split(item, here, tiles[here.tile].children[2 * quarter.y + quarter.x] | here.tile << 16, morph);

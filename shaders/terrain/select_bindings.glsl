@@ -9,3 +9,9 @@ layout(set = 0, binding = 4, std430) writeonly buffer Drawn { PatchItem drawn[];
 // For each tile, a bit for each group of nodes that the eye is near: see `want_bit`.
 layout(set = 0, binding = 5, std430) buffer Wants { uint wants[]; };
 layout(set = 0, binding = 6, std430) writeonly buffer Draws { PatchDraws draws; };
+// An equal part for each cascade.
+layout(set = 0, binding = 7, std430) writeonly buffer Casters { PatchItem casters[]; };
+// For each patch of each tile that plants may stand on, its morph, and the frame's stamp if it was not split.
+layout(set = 0, binding = 8, std430) writeonly buffer Leaves { uvec4 leaves[]; };
+
+uint casters_a_cascade() { return uint(casters.length()) / CASCADES; }

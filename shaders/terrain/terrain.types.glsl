@@ -2,6 +2,8 @@
 #ifndef TERRAIN_TYPES
 #define TERRAIN_TYPES
 
+#include "include/frame.types.glsl"
+
 // A tile of level L holds the patches of level L + TILE_SHIFT.
 const uint TILE_SHIFT = 2u;
 const uint TILE_PATCHES = 32u;
@@ -21,6 +23,9 @@ const float PREFETCH_RATIO = 1.1;
 
 const uint SELECT_GROUP = 64u;
 const uint MOST_PATCH_LEVELS = 29u;
+
+const uint USER_VIEW = 256u;
+const uint USER_PLANTS = 512u;
 
 // What decides how far one level has appeared at one corner. Every patch at that corner reads the same values.
 struct Node {
@@ -43,6 +48,7 @@ struct PatchItem {
     uint shape;  // rhombus | down << 4 | on the second face << 5 | level << 8
     uint tiles;  // its own slot | its parent's << 16
     uvec3 morph; // at each corner: 0 is the parent's surface, MORPH_WHOLE its own
+    uint users;  // a bit for each cascade that still needs it or its children, and the bits below
 };
 
 // The three words of vkCmdDispatchIndirect, and the patches that they cover.
@@ -63,12 +69,14 @@ struct SelectState {
     LevelQueue queues[MOST_PATCH_LEVELS];
     uint drawn_by_level[MOST_PATCH_LEVELS];
     uint drawn;
+    uint casters[CASCADES];
 };
 
 struct PatchDraws {
     uint count;
     uint patches;
     DrawCommand commands[MOST_PATCH_LEVELS];
+    DrawCommand casters[CASCADES];
 };
 
 #endif

@@ -15,6 +15,10 @@ void main() {
         if (patches > 0u) draws.commands[count++] = DrawCommand(3u << (2u * MESH_SHIFT), patches, 0u, 0, end);
     }
     draws.count = count;
+    for (uint cascade = 0u; cascade < CASCADES; ++cascade) {
+        uint patches = min(state.casters[cascade], casters_a_cascade()), indices = 3u << (2u * MESH_SHIFT);
+        draws.casters[cascade] = DrawCommand(indices / 4u, patches, indices, 0, cascade * casters_a_cascade());
+    }
     // For devices that cannot read the count.
     for (uint i = count; i <= FINEST_PATCH_LEVEL; ++i) draws.commands[i] = DrawCommand(0u, 0u, 0u, 0, 0u);
 }

@@ -54,6 +54,12 @@ impl Access {
 
     pub const COLOUR_WRITE: Self =
         access(Stage::COLOR_ATTACHMENT_OUTPUT, Flags::COLOR_ATTACHMENT_WRITE, Layout::ATTACHMENT_OPTIMAL);
+    /// Drawing over what an earlier pass left.
+    pub const COLOUR_BLEND: Self = Self::COLOUR_WRITE.and(access(
+        Stage::COLOR_ATTACHMENT_OUTPUT,
+        Flags::COLOR_ATTACHMENT_READ,
+        Layout::ATTACHMENT_OPTIMAL,
+    ));
     pub const DEPTH_TEST: Self =
         access(Stage::EARLY_FRAGMENT_TESTS, Flags::DEPTH_STENCIL_ATTACHMENT_READ, Layout::ATTACHMENT_OPTIMAL)
             .and(access(Stage::LATE_FRAGMENT_TESTS, Flags::DEPTH_STENCIL_ATTACHMENT_WRITE, Layout::ATTACHMENT_OPTIMAL));

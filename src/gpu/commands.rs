@@ -5,7 +5,7 @@ use std::ffi::CStr;
 use arrayvec::ArrayVec;
 use ash::vk;
 use bytemuck::Pod;
-use glam::UVec3;
+use glam::{UVec2, UVec3};
 
 use super::access::Resource;
 use super::image::whole;
@@ -17,25 +17,41 @@ use super::{Barrier, Buffer, DescriptorSet, Gpu, Pipeline, Target};
 pub struct Attachment<'a> {
     target: &'a Target,
     load: vk::AttachmentLoadOp,
+    resolved: Option<&'a Target>,
 }
 
 impl<'a> Attachment<'a> {
     /// Starts as zeros, which in a reversed depth buffer is infinitely far.
     pub fn cleared(target: &'a Target) -> Self {
-        Self { target, load: vk::AttachmentLoadOp::CLEAR }
+        Self { target, load: vk::AttachmentLoadOp::CLEAR, resolved: None }
     }
 
     /// For a pass that covers every pixel.
     pub fn overwritten(target: &'a Target) -> Self {
-        Self { target, load: vk::AttachmentLoadOp::DONT_CARE }
+        Self { target, load: vk::AttachmentLoadOp::DONT_CARE, resolved: None }
+    }
+
+    /// As an earlier pass left it.
+    pub fn kept(target: &'a Target) -> Self {
+        Self { target, load: vk::AttachmentLoadOp::LOAD, resolved: None }
+    }
+
+    /// Ends by writing the mean of its samples to another image.
+    pub fn resolved_into(self, mean: &'a Target) -> Self {
+        Self { resolved: Some(mean), ..self }
     }
 
     fn info(&self) -> vk::RenderingAttachmentInfo<'static> {
-        vk::RenderingAttachmentInfo::default()
+        let info = vk::RenderingAttachmentInfo::default()
             .image_view(self.target.view)
             .image_layout(vk::ImageLayout::ATTACHMENT_OPTIMAL)
             .load_op(self.load)
-            .store_op(vk::AttachmentStoreOp::STORE)
+            .store_op(vk::AttachmentStoreOp::STORE);
+        self.resolved.map_or(info, |mean| {
+            info.resolve_mode(vk::ResolveModeFlags::AVERAGE)
+                .resolve_image_view(mean.view)
+                .resolve_image_layout(vk::ImageLayout::ATTACHMENT_OPTIMAL)
+        })
     }
 }
 
@@ -123,20 +139,36 @@ impl Commands<'_> {
     pub fn render(&self, colours: &[Attachment], depth: Option<Attachment>, draw: impl FnOnce()) {
         let size = colours.first().or(depth.as_ref()).expect("a pass draws into something").target.size;
         let area = vk::Rect2D::default().extent(vk::Extent2D { width: size.x, height: size.y });
-        let viewport = vk::Viewport::default().width(size.x as f32).height(size.y as f32).max_depth(1.0);
         let colours: ArrayVec<_, 4> = colours.iter().map(Attachment::info).collect();
         let depth = depth.as_ref().map(Attachment::info);
         let mut info = vk::RenderingInfo::default().render_area(area).layer_count(1).color_attachments(&colours);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);
         }
-        unsafe {
-            self.gpu.raw.cmd_begin_rendering(self.raw, &info);
-            self.gpu.raw.cmd_set_viewport(self.raw, 0, &[viewport]);
-            self.gpu.raw.cmd_set_scissor(self.raw, 0, &[area]);
-        }
+        unsafe { self.gpu.raw.cmd_begin_rendering(self.raw, &info) };
+        self.viewport(UVec2::ZERO, size);
         draw();
         unsafe { self.gpu.raw.cmd_end_rendering(self.raw) };
+    }
+
+    /// Draws into a rectangle of the attachments from here on.
+    pub fn viewport(&self, corner: UVec2, size: UVec2) {
+        let [x, y, width, height] = [corner.x, corner.y, size.x, size.y].map(|pixels| pixels as f32);
+        let offset = vk::Offset2D { x: corner.x as i32, y: corner.y as i32 };
+        let scissor = vk::Rect2D { offset, extent: vk::Extent2D { width: size.x, height: size.y } };
+        let viewport = vk::Viewport { x, y, width, height, min_depth: 0.0, max_depth: 1.0 };
+        unsafe {
+            self.gpu.raw.cmd_set_viewport(self.raw, 0, &[viewport]);
+            self.gpu.raw.cmd_set_scissor(self.raw, 0, &[scissor]);
+        }
+    }
+
+    /// Draws the one command at `offset`.
+    pub fn draw_indirect(&self, indices: &Buffer, draws: &Buffer, offset: usize) {
+        unsafe {
+            self.gpu.raw.cmd_bind_index_buffer(self.raw, indices.raw, 0, vk::IndexType::UINT16);
+            self.gpu.raw.cmd_draw_indexed_indirect(self.raw, draws.raw, offset as u64, 1, 0);
+        }
     }
 
     /// One triangle, for `fullscreen.vert`.

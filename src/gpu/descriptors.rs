@@ -16,6 +16,8 @@ pub enum Binding<'a> {
     Texture(&'a Image),
     /// A texture that stays in the general layout, because compute writes it too.
     GeneralTexture(&'a Image),
+    /// One mip of such a texture.
+    GeneralMip(&'a Image, usize),
     /// One mip of a storage image.
     StorageImage(&'a Image, usize),
     Sampler(&'a Sampler),
@@ -26,7 +28,7 @@ impl Binding<'_> {
         match self {
             Self::Uniform(_) => Kind::UNIFORM_BUFFER,
             Self::Storage(_) => Kind::STORAGE_BUFFER,
-            Self::Texture(_) | Self::GeneralTexture(_) => Kind::SAMPLED_IMAGE,
+            Self::Texture(_) | Self::GeneralTexture(_) | Self::GeneralMip(..) => Kind::SAMPLED_IMAGE,
             Self::StorageImage(..) => Kind::STORAGE_IMAGE,
             Self::Sampler(_) => Kind::SAMPLER,
         }
@@ -81,7 +83,9 @@ impl DescriptorSet {
             }
             Binding::Texture(bound) => image.push(view(bound.view, Layout::SHADER_READ_ONLY_OPTIMAL)),
             Binding::GeneralTexture(bound) => image.push(view(bound.view, Layout::GENERAL)),
-            Binding::StorageImage(bound, mip) => image.push(view(bound.mip_views[mip], Layout::GENERAL)),
+            Binding::StorageImage(bound, mip) | Binding::GeneralMip(bound, mip) => {
+                image.push(view(bound.mip_views[mip], Layout::GENERAL))
+            }
             Binding::Sampler(bound) => image.push(vk::DescriptorImageInfo::default().sampler(bound.raw)),
         }
         let write =

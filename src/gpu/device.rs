@@ -93,6 +93,11 @@ impl Gpu {
         if is_fit { self.limits().max_sampler_anisotropy } else { 1.0 }
     }
 
+    /// Whether colour, integer and depth targets can all have four samples, and be read by shaders.
+    pub fn can_multisample(&self) -> bool {
+        self.limits().sampled_image_integer_sample_counts.contains(vk::SampleCountFlags::TYPE_4)
+    }
+
     pub fn validation_log(&self) -> &Arc<ValidationLog> {
         &self.instance.log
     }

@@ -1,4 +1,4 @@
-//! Images, their views, and samplers.
+//! Images and their views.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub struct Target {
 
 impl Target {
     pub(super) fn aspect(&self) -> vk::ImageAspectFlags {
-        if self.format == vk::Format::D32_SFLOAT { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR }
+        if is_depth(self.format) { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR }
     }
 
     pub(super) fn whole(&self) -> vk::ImageSubresourceRange {
@@ -49,6 +49,10 @@ impl Target {
     }
 }
 
+fn is_depth(format: vk::Format) -> bool {
+    [vk::Format::D32_SFLOAT, vk::Format::D16_UNORM].contains(&format)
+}
+
 pub(super) fn whole(aspect: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {
     vk::ImageSubresourceRange::default()
         .aspect_mask(aspect)
@@ -65,13 +69,16 @@ pub struct ImageDesc<'a> {
     pub mips: u32,
     /// `Some` makes an array, even of one layer.
     pub layers: Option<u32>,
+    /// `Some` makes a volume.
+    pub slices: Option<u32>,
+    pub samples: u32,
     /// The access that the image is left ready for.
     pub resting: Access,
 }
 
 impl<'a> ImageDesc<'a> {
     pub fn new(name: &'a str, format: vk::Format, size: UVec2, usage: Usage, resting: Access) -> Self {
-        Self { name, format, size, usage, mips: 1, layers: None, resting }
+        Self { name, format, size, usage, mips: 1, layers: None, slices: None, samples: 1, resting }
     }
 }
 
@@ -86,7 +93,7 @@ pub struct Image {
 impl Image {
     /// An image that holds garbage.
     pub fn new(gpu: &Arc<Gpu>, desc: ImageDesc) -> Result<Self> {
-        let poison = gpu.poison_new_memory && desc.format != vk::Format::D32_SFLOAT;
+        let poison = gpu.poison_new_memory && !is_depth(desc.format);
         let image = Self::create(gpu, desc, if poison { Usage::TRANSFER_DST } else { Usage::empty() })?;
         gpu.run(desc.name, |commands| {
             let mut last = Access::NOTHING;
@@ -136,12 +143,12 @@ impl Image {
     fn create(gpu: &Arc<Gpu>, desc: ImageDesc, more_usage: Usage) -> Result<Self> {
         let ImageDesc { name, format, size, .. } = desc;
         let info = vk::ImageCreateInfo::default()
-            .image_type(vk::ImageType::TYPE_2D)
+            .image_type(if desc.slices.is_some() { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D })
             .format(format)
-            .extent(vk::Extent3D { width: size.x, height: size.y, depth: 1 })
+            .extent(vk::Extent3D { width: size.x, height: size.y, depth: desc.slices.unwrap_or(1) })
             .mip_levels(desc.mips)
             .array_layers(desc.layers.unwrap_or(1))
-            .samples(vk::SampleCountFlags::TYPE_1)
+            .samples(vk::SampleCountFlags::from_raw(desc.samples))
             .usage(desc.usage | more_usage);
         let raw = gpu.created(name, unsafe { gpu.raw.create_image(&info, None) })?;
         let target = Target { image: raw, view: vk::ImageView::null(), format, size };
@@ -151,7 +158,11 @@ impl Image {
         unsafe { gpu.raw.bind_image_memory(raw, image.memory.memory(), image.memory.offset()) }
             .doing("binding an image")?;
 
-        let kind = if desc.layers.is_some() { vk::ImageViewType::TYPE_2D_ARRAY } else { vk::ImageViewType::TYPE_2D };
+        let kind = match (desc.layers, desc.slices) {
+            (Some(_), _) => vk::ImageViewType::TYPE_2D_ARRAY,
+            (None, Some(_)) => vk::ImageViewType::TYPE_3D,
+            (None, None) => vk::ImageViewType::TYPE_2D,
+        };
         image.target.view = create_view(gpu, name, &target, kind, target.whole())?;
         if desc.usage.contains(Usage::STORAGE) {
             for mip in 0..desc.mips {
@@ -195,39 +206,5 @@ impl Drop for Image {
             self.gpu.raw.destroy_image(self.target.image, None);
         }
         self.gpu.free(&mut self.memory);
-    }
-}
-
-pub struct Sampler {
-    pub(super) raw: vk::Sampler,
-    gpu: Arc<Gpu>,
-}
-
-impl Sampler {
-    /// Trilinear, clamped to the edge.
-    pub fn clamped(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
-        Self::new(gpu, name, vk::SamplerAddressMode::CLAMP_TO_EDGE, 1.0)
-    }
-
-    /// Trilinear, with as much of `anisotropy` as the device has.
-    pub fn new(gpu: &Arc<Gpu>, name: &str, edges: vk::SamplerAddressMode, anisotropy: f32) -> Result<Self> {
-        let anisotropy = anisotropy.min(gpu.max_anisotropy());
-        let info = vk::SamplerCreateInfo::default()
-            .mag_filter(vk::Filter::LINEAR)
-            .min_filter(vk::Filter::LINEAR)
-            .mipmap_mode(vk::SamplerMipmapMode::LINEAR)
-            .address_mode_u(edges)
-            .address_mode_v(edges)
-            .address_mode_w(edges)
-            .anisotropy_enable(anisotropy > 1.0)
-            .max_anisotropy(anisotropy)
-            .max_lod(vk::LOD_CLAMP_NONE);
-        Ok(Self { raw: gpu.created(name, unsafe { gpu.raw.create_sampler(&info, None) })?, gpu: gpu.clone() })
-    }
-}
-
-impl Drop for Sampler {
-    fn drop(&mut self) {
-        unsafe { self.gpu.raw.destroy_sampler(self.raw, None) };
     }
 }

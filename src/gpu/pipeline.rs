@@ -28,9 +28,24 @@ pub struct PipelineDesc<'a> {
 #[derive(Clone, Copy, Default)]
 pub struct Raster<'a> {
     pub colour_formats: &'a [vk::Format],
-    /// Tests and writes a reversed D32 depth buffer.
-    pub depth: bool,
+    pub depth: Depth,
     pub cull_back_faces: bool,
+    /// Four samples a pixel.
+    pub multisampled: bool,
+    pub alpha_to_coverage: bool,
+    /// Keeps the greater of the old and new colours, which does not depend on their order.
+    pub keep_brightest: bool,
+}
+
+/// What is done with a reversed depth buffer.
+#[derive(Clone, Copy, Default)]
+pub enum Depth {
+    #[default]
+    Unused,
+    /// The nearest wins and is written, in a buffer of this format.
+    Nearest(vk::Format),
+    /// Draws only what is exactly where the D32 buffer already is.
+    Equal,
 }
 
 pub struct Pipeline {
@@ -48,12 +63,8 @@ impl Pipeline {
         })
     }
 
-    pub fn graphics(
-        gpu: &Arc<Gpu>,
-        desc: PipelineDesc,
-        [vertex, fragment]: [Shader; 2],
-        raster: Raster,
-    ) -> Result<Self> {
+    /// `shaders` are the vertex shader, and the fragment shader if there is one.
+    pub fn graphics(gpu: &Arc<Gpu>, desc: PipelineDesc, shaders: &[Shader], raster: Raster) -> Result<Self> {
         let input = vk::PipelineVertexInputStateCreateInfo::default();
         let assembly =
             vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_LIST);
@@ -64,22 +75,34 @@ impl Pipeline {
             .cull_mode(if culls { vk::CullModeFlags::BACK } else { vk::CullModeFlags::NONE })
             .front_face(vk::FrontFace::COUNTER_CLOCKWISE)
             .line_width(1.0);
-        let samples =
-            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(vk::SampleCountFlags::TYPE_1);
+        let samples = vk::PipelineMultisampleStateCreateInfo::default()
+            .rasterization_samples(vk::SampleCountFlags::from_raw(if raster.multisampled { 4 } else { 1 }))
+            .alpha_to_coverage_enable(raster.alpha_to_coverage);
+        let (depth_format, comparison) = match raster.depth {
+            Depth::Unused => (vk::Format::UNDEFINED, vk::CompareOp::ALWAYS),
+            Depth::Nearest(format) => (format, vk::CompareOp::GREATER),
+            Depth::Equal => (vk::Format::D32_SFLOAT, vk::CompareOp::EQUAL),
+        };
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
-            .depth_test_enable(raster.depth)
-            .depth_write_enable(raster.depth)
-            .depth_compare_op(vk::CompareOp::GREATER);
-        let opaque = vk::PipelineColorBlendAttachmentState::default().color_write_mask(vk::ColorComponentFlags::RGBA);
-        let attachments = vec![opaque; raster.colour_formats.len()];
+            .depth_test_enable(!matches!(raster.depth, Depth::Unused))
+            .depth_write_enable(matches!(raster.depth, Depth::Nearest(_)))
+            .depth_compare_op(comparison);
+        let writing = vk::PipelineColorBlendAttachmentState::default()
+            .color_write_mask(vk::ColorComponentFlags::RGBA)
+            .blend_enable(raster.keep_brightest)
+            .src_color_blend_factor(vk::BlendFactor::ONE)
+            .dst_color_blend_factor(vk::BlendFactor::ONE)
+            .color_blend_op(vk::BlendOp::MAX);
+        let attachments = vec![writing; raster.colour_formats.len()];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
         let mut formats = vk::PipelineRenderingCreateInfo::default()
             .color_attachment_formats(raster.colour_formats)
-            .depth_attachment_format(if raster.depth { vk::Format::D32_SFLOAT } else { vk::Format::UNDEFINED });
+            .depth_attachment_format(depth_format);
 
-        Self::build(gpu, desc, &[(Stage::VERTEX, vertex), (Stage::FRAGMENT, fragment)], |layout, stages| {
+        let shaders = Vec::from_iter([Stage::VERTEX, Stage::FRAGMENT].into_iter().zip(shaders.iter().copied()));
+        Self::build(gpu, desc, &shaders, |layout, stages| {
             let info = vk::GraphicsPipelineCreateInfo::default()
                 .layout(layout)
                 .stages(stages)

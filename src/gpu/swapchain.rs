@@ -97,10 +97,6 @@ impl Swapchain {
         Ok(Some(swapchain))
     }
 
-    pub fn format(&self) -> vk::Format {
-        self.format.format
-    }
-
     /// The next image, or `None` while the window cannot show one.
     pub fn acquire(&mut self, slot: usize, window_size: UVec2) -> Result<Option<Acquired>> {
         if self.made_for != Some(window_size) && !self.rebuild(window_size)? {

@@ -32,7 +32,6 @@ impl Patch {
     }
 
     /// One at each corner, and then the middle one, which points the other way.
-    #[cfg(test)]
     pub fn children(self) -> [Self; 4] {
         [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|step| Self {
             level: self.level + 1,

@@ -9,7 +9,7 @@ mod tests;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 pub use painted::landscapes;
 use rayon::prelude::*;
-pub use rules::rules;
+pub use rules::{rule_set, rules};
 
 use crate::bitmap::{Bitmap, Content, decode, encode, linear_from_srgb};
 use crate::scene::{Landscape, MaterialSettings, Roughness, SurfaceSettings, choose};

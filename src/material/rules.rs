@@ -5,7 +5,7 @@ use glam::{UVec3, Vec2, Vec4};
 use serde::Deserialize;
 
 use super::Materials;
-use crate::scene::{Base, RuleSet, RuleSettings};
+use crate::scene::{RuleSet, RuleSettings};
 use crate::shaders::types::{Condition, Rule};
 use crate::{Planet, Result};
 
@@ -16,6 +16,16 @@ const ROUGHENING: [f32; 7] = [3.0, 22.0, 4.0, 0.35, 7.0, 0.4, 1.0];
 /// Beyond any value, and still far from overflow.
 const ENDLESS: f32 = 1e9;
 
+/// The built-in rules that a scene asks for, or else those that suit it.
+pub fn rule_set(planet: &Planet) -> RuleSet {
+    let settings = planet.settings();
+    settings.surface.rules.unwrap_or(match (settings.surface.built_in_materials, planet.is_lifeless()) {
+        (false, _) => RuleSet::None,
+        (true, true) => RuleSet::Barren,
+        (true, false) => RuleSet::Earth,
+    })
+}
+
 /// The rules in force, first to last. The first covers everything.
 pub fn rules(planet: &Planet, materials: &Materials) -> Result<Rules> {
     #[derive(Deserialize)]
@@ -23,13 +33,7 @@ pub fn rules(planet: &Planet, materials: &Materials) -> Result<Rules> {
         rule: Vec<RuleSettings>,
     }
     let settings = planet.settings();
-    let by_default = match settings.terrain.base {
-        _ if !settings.surface.built_in_materials => RuleSet::None,
-        Base::Cratered => RuleSet::Barren,
-        _ if planet.is_another_body() => RuleSet::Barren,
-        Base::Earthlike | Base::Flat => RuleSet::Earth,
-    };
-    let files: &[_] = match settings.surface.rules.unwrap_or(by_default) {
+    let files: &[_] = match rule_set(planet) {
         RuleSet::Earth if planet.sea_level_m().is_some() => {
             &[include_str!("rules/earth.toml"), include_str!("rules/shore.toml")]
         }

@@ -1,5 +1,7 @@
 //! Placing pictures between meridians and parallels.
 
+use std::path::Path;
+
 use bytemuck::Zeroable;
 use glam::{DVec2, UVec2};
 
@@ -9,7 +11,7 @@ use crate::bitmap::{self, Content};
 use crate::eye::anchor_near;
 use crate::material::Materials;
 use crate::math::{direction_at, latitude_longitude};
-use crate::shaders::types::{DRAPE_IMAGERY, Drape};
+use crate::shaders::types::{DRAPE_DENSITY, DRAPE_IMAGERY, Drape};
 use crate::{Planet, Result};
 
 /// A scene's painted maps and then its imagery.
@@ -27,6 +29,13 @@ pub fn drapes(planet: &Planet, materials: &Materials, store: &mut PictureStore) 
         drapes.push(area.place(Drape { kind: DRAPE_IMAGERY, colour, ..Zeroable::zeroed() }));
     }
     Ok(drapes)
+}
+
+/// A grey picture that scales the density of a kind of plant.
+pub fn density_map(planet: &Planet, file: &Path, bounds: [f64; 4], store: &mut PictureStore) -> Result<Drape> {
+    let grey = image::DynamicImage::from(bitmap::open(file)?.into_luma8());
+    let (colour, _) = store.add(file, grey.into(), Content::Data)?;
+    Ok(Area::new(bounds, 1, planet.radius_m()).place(Drape { kind: DRAPE_DENSITY, colour, ..Zeroable::zeroed() }))
 }
 
 struct Area {

@@ -6,7 +6,7 @@ mod marks;
 mod paint;
 mod store;
 
-pub use drapes::drapes;
+pub use drapes::{density_map, drapes};
 pub use id_map::id_map_from_noise;
-pub use marks::{MOST_MARKS, MarkId, Marks};
+pub use marks::{MOST_MARKS, MarkId, Marks, Placed};
 pub use store::PictureStore;

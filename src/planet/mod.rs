@@ -55,6 +55,9 @@ impl Planet {
         let has_sea =
             if terrain.base == Base::Earthlike { base.is_none() } else { terrain.base == Base::Flat && has_sea_bed };
         let sea_level_m = settings.ocean.level.or(has_sea.then_some(0.0));
+        if let Some(level_m) = sea_level_m.filter(|level_m| *level_m < -0.5 * radius_m) {
+            return Err(Error::input("ocean.level", format!("{level_m} m is too deep for a radius of {radius_m} m")));
+        }
         // Real places have a real climate, which noise would only contradict.
         let climate = Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 });
 
@@ -125,10 +128,10 @@ impl Planet {
         // From the longitude, which still gives a heading its meaning at a pole.
         let north = up.cross(DVec2::from_angle(pose.longitude_deg.to_radians()).perp().extend(0.0));
         let position = up * (self.radius_m() + altitude_m).max(1.0);
-        let SunSettings { azimuth, elevation } = sun;
+        let SunSettings { azimuth, elevation, time } = sun;
         let facing_the_sun = Camera::level(up, north, azimuth.unwrap_or(135.0), elevation.unwrap_or(35.0));
         let camera = Camera::level(position, north, pose.heading_deg, pose.pitch_deg);
-        Ok(Shot::new(camera, facing_the_sun.orientation * DVec3::NEG_Z))
+        Ok(Shot::new(camera, time.map_or(facing_the_sun.orientation * DVec3::NEG_Z, |time| time.sun_direction())))
     }
 
     pub(crate) fn height_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
@@ -142,9 +145,18 @@ impl Planet {
         self.0.sea_level_m
     }
 
-    /// Whether its data say that they are not of the Earth.
-    pub(crate) fn is_another_body(&self) -> bool {
-        self.0.is_another_body
+    /// The same, if the water is drawn.
+    pub(crate) fn drawn_sea_m(&self) -> Option<f64> {
+        self.0.sea_level_m.filter(|_| self.settings().ocean.enabled)
+    }
+
+    pub(crate) fn has_air(&self) -> bool {
+        self.settings().atmosphere.enabled.unwrap_or(!self.is_lifeless())
+    }
+
+    /// Whether it has no air and no plants unless the scene says so: it is cratered, or its data are not the Earth's.
+    pub(crate) fn is_lifeless(&self) -> bool {
+        self.0.is_another_body || self.settings().terrain.base == Base::Cratered
     }
 
     pub(crate) fn settings(&self) -> &Settings {

@@ -45,7 +45,7 @@ fn room_m(scout: &Scout) -> f64 {
 fn summit(scout: &Scout) -> Result<DVec3> {
     let mut within_m = room_m(scout);
     let mut place = scout.best(scout.area.centre, within_m, 6000, |place| {
-        let unfit = (0.62 - scout.moisture(place)).max(0.0) + ((place.z.abs() - 0.66).abs() - 0.08).max(0.0);
+        let unfit = (0.57 - scout.moisture(place)).abs() + ((place.z.abs() - 0.66).abs() - 0.08).max(0.0);
         Ok(scout.height_m(place, within_m / 1000.0)? - 9000.0 * unfit)
     })?;
     within_m /= 100.0;
@@ -128,6 +128,7 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
         let beside_m = scout.height_m(scout.walk(place, heading + 90.0, 30.0), 1.0)?;
         let unfit = (height_m - height_m.clamp(30.0, 1500.0)).abs() / 100.0
             + ((beside_m - height_m).abs() / 3.0 - 1.0).max(0.0)
+            + 30.0 * (scout.moisture(place) - 0.56).abs()
             + scout.distance_m(place, peak) / 30e3;
         Ok(suits(place, heading, height_m)? - unfit)
     };

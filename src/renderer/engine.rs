@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 
-use ash::vk;
 use glam::UVec2;
 
-use super::Stats;
+use super::constants;
 use super::look::Look;
 use crate::eye::Eye;
-use crate::frame::{InFlight, Output, Passes, Reach, Work};
-use crate::gpu::{Acquired, Buffer, FRAMES_IN_FLIGHT, FrameRing, Gpu, Readback, Uploads};
+use crate::flora::Flora;
+use crate::frame::{Output, PlantWork, Reach, Work};
+use crate::gpu::{Acquired, FRAMES_IN_FLIGHT, FrameRing, Gpu};
+use crate::passes::{InFlight, Passes};
 use crate::shaders::types::{Frame, SOURCE_DIRECT};
-use crate::surface::{Bake, Dressing, Feedback, Ingredients, Layout, Pages, Planner, Windows};
+use crate::sky::Atmosphere;
+use crate::surface::{Bake, Dressing, Layout, Planner, Windows};
 use crate::targets::Targets;
-use crate::terrain::{Ground, Selection, Streamer, TilePool};
-use crate::tone_map::ToneMap;
-use crate::{DeviceKind, Error, Planet, Pose, Quality, Result, Shot};
+use crate::terrain::{Streamer, TilePool};
+use crate::vegetation::{Gardener, Ties};
+use crate::{Error, Planet, Result, Shot, shadow};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pace {
@@ -30,77 +32,55 @@ pub enum Pace {
 pub struct Plan {
     pub eye: Eye,
     pub look: Look,
+    pub time_s: f64,
+    pub windows: Windows,
+    /// Known once the frame is submitted.
+    pub has_plants: bool,
     pace: Pace,
     reach: Reach,
-    windows: Windows,
 }
 
 pub struct Engine {
     // First, as dropping it waits for the frames that use the rest.
-    ring: FrameRing,
+    pub ring: FrameRing,
     pub passes: Passes,
     pub streamer: Streamer,
     pub planner: Planner,
     pub dressing: Dressing,
-    pub quality: Quality,
+    /// `None` if nothing grows in the scene.
+    pub gardener: Option<Gardener>,
     pub gpu: Arc<Gpu>,
-    in_flight: Vec<InFlight>,
+    pub planet: Planet,
+    pub in_flight: Vec<InFlight>,
+    pub atmosphere: Atmosphere,
     /// For each slot, the frame whose readbacks have not been heard yet.
     unheard: [Option<Plan>; FRAMES_IN_FLIGHT],
-    planet: Planet,
     last: Option<Plan>,
 }
 
 impl Engine {
-    /// The pools are sized for pictures up to `largest`. `formats` are those of the outputs.
-    pub fn new(
-        gpu: &Arc<Gpu>,
-        planet: &Planet,
-        targets: Targets,
-        largest: UVec2,
-        formats: &[vk::Format],
-        quality: Quality,
-    ) -> Result<Self> {
+    /// The pools are sized for pictures up to `largest`.
+    pub fn new(gpu: &Arc<Gpu>, planet: &Planet, targets: Targets, largest: UVec2) -> Result<Self> {
         let (settings, layout) = (planet.settings(), Layout::of(planet));
-        let grid = layout.grid;
-        let capacity = TilePool::capacity(gpu, &grid, settings, largest)?;
+        let capacity = TilePool::capacity(gpu, &layout.grid, settings, largest)?;
         // The workers make the roots while the rest is set up.
-        let streamer = Streamer::new(planet, grid, capacity)?;
+        let streamer = Streamer::new(planet, layout.grid, capacity)?;
+        let atmosphere = Atmosphere::of(planet, streamer.relief)?;
         let mut dressing = Dressing::load(planet, gpu.limits().max_storage_buffer_range)?;
+        let flora = settings.vegetation.enabled.then(|| Flora::load(planet, &mut dressing)).transpose()?;
+        let flora = flora.filter(|flora| !flora.swards.is_empty());
 
-        let constants = Buffer::new::<Frame>(gpu, "frame constants", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
-        let tiles = TilePool::new(gpu, grid, capacity)?;
-        let selection = Selection::new(gpu, &constants, &grid, &tiles)?;
-        let ingredients = Ingredients::new(gpu, &mut dressing, &tiles)?;
-        let pages = Pages::new(gpu, Pages::capacity(gpu, &settings.surface, largest)?, Windows::side_for(0.0))?;
-        let mut passes = Passes {
-            bake: Bake::new(gpu, &constants, layout, &pages)?,
-            ground: Ground::new(gpu, &constants, grid, &tiles, &selection)?,
-            feedback: Feedback::new(gpu, &constants, &targets)?,
-            tone_map: ToneMap::new(gpu, &targets, formats)?,
-            constants,
-            targets,
-            tiles,
-            selection,
-            ingredients,
-            pages,
-        };
-        // A GPU would stutter if it compiled in flight. A software driver is slow to start as it is.
-        if gpu.info().kind != DeviceKind::Software {
-            passes.bake.prepare(
-                gpu,
-                &passes.ingredients,
-                (0..=layout.finest_page_level).map(|level| layout.features(level)),
-            )?;
-        }
+        let tiles = TilePool::new(gpu, layout.grid, capacity)?;
+        let passes = Passes::new(gpu, planet, (&mut dressing, flora.as_ref()), (tiles, targets), largest)?;
         Ok(Self {
             ring: FrameRing::new(gpu)?,
             in_flight: in_flight(gpu, &passes)?,
             planner: Planner::new(layout, &passes.pages),
+            gardener: flora.map(|flora| Gardener::new(planet, flora)).transpose()?,
             passes,
             streamer,
             dressing,
-            quality,
+            atmosphere,
             gpu: gpu.clone(),
             unheard: [None; _],
             planet: planet.clone(),
@@ -108,23 +88,17 @@ impl Engine {
         })
     }
 
-    pub fn next_slot(&self) -> usize {
-        self.ring.next_slot()
-    }
-
     /// Replaces the targets. The device must be idle.
-    pub fn retarget(&mut self, targets: Targets) {
-        self.passes.tone_map.retarget(&targets);
-        self.passes.feedback.retarget(&targets);
-        self.passes.targets = targets;
+    pub fn retarget(&mut self, targets: Targets) -> Result<()> {
         self.last = None;
+        self.passes.retarget(&self.gpu, targets)
     }
 
     /// Does everything that may fail for the shot's sake, and waits for a free slot.
     pub fn prepare(&mut self, shot: &Shot, pace: Pace, reach: Reach) -> Result<Plan> {
         let Self { gpu, passes, .. } = self;
         let eye = Eye::new(shot, self.planet.radius_m(), passes.targets.size())?;
-        let look = Look::new(self.planet.settings(), shot.view, self.quality, gpu.max_anisotropy(), &self.dressing);
+        let look = Look::new(&self.planet, shot.view, &passes.targets, gpu.max_anisotropy(), &self.dressing);
         let windows = Windows::around(eye.direction, Windows::side_for(eye.pixels_per_radian()));
         if windows.side != passes.pages.window_side {
             // As rare as a new size of picture, and dealt with in the same way.
@@ -133,14 +107,8 @@ impl Engine {
             self.planner.resize_table(windows.side);
             (self.in_flight, self.unheard, self.last) = (in_flight(gpu, passes)?, [None; _], None);
         }
-        let surface = [&passes.ingredients.set, &passes.pages.set];
-        match reach {
-            Reach::Selection => {}
-            Reach::Feedback => passes.ground.prepare(gpu, look.feedback_shading(), surface)?,
-            Reach::Picture => passes.ground.prepare(gpu, look.shading, surface)?,
-        }
         self.ring.wait_for_slot()?;
-        Ok(Plan { eye, look, pace, reach, windows })
+        Ok(Plan { eye, look, time_s: shot.time_s, windows, has_plants: false, pace, reach })
     }
 
     /// Streams, records and submits. A tile that could not be made does not stop the frame, and is returned.
@@ -162,28 +130,58 @@ impl Engine {
         let (passes, uploads) = (&self.passes, &mut self.in_flight[slot].uploads);
         self.planner.upload(&plan.windows, (&passes.pages, &passes.bake, &passes.ingredients), uploads);
         passes.selection.upload(uploads);
-        let mut eye = plan.eye;
-        eye.altitude_m = eye.altitude_m.max(self.streamer.lowest_altitude_m(eye.direction));
-        let frame = Frame {
-            page_windows: plan.windows.centres,
-            page_window_side: plan.windows.side,
-            anisotropy: plan.look.anisotropy,
-            mark_count: self.dressing.marks.placed.len() as u32,
-            ..eye.frame(plan.look.error_pixels, self.streamer.relief.min_m)
-        };
-        uploads.write(&passes.constants, 0, &[frame]);
+        // Tiles are fetched for where the eye was asked to be, and not where it has been lifted to.
+        let asked = plan;
+        plan.eye.altitude_m = plan.eye.altitude_m.max(self.streamer.lowest_altitude_m(plan.eye.direction));
+        let work = self.stage(&plan, slot);
+        plan.has_plants = work.plants.is_some();
+        self.passes.prepare(&self.gpu, &work)?;
+        self.passes.tone_map.prepare(&self.gpu, output.image, work.show)?;
         // Evictions take effect in the next frame, so this one's records and jobs agree.
         if !is_settling {
-            self.listen(slot, &plan);
+            self.listen(slot, &asked);
         }
 
-        let feedback_turn = (!is_settling).then_some(self.ring.submitted());
-        let work = Work { reach: plan.reach, bake_jobs: &self.planner.jobs, feedback_turn };
-        self.passes.record(&self.ring.begin()?, &self.in_flight[slot], work, output);
+        self.passes.record(&self.ring.begin()?, &self.in_flight[slot], work, &self.planner.jobs, output);
         self.ring.submit(image)?;
-        plan.eye = eye;
         (self.unheard[slot], self.last) = (Some(plan), Some(plan));
         Ok(failure)
+    }
+
+    /// Stages a frame's constants and plants, and says what it has to do.
+    fn stage(&mut self, plan: &Plan, slot: usize) -> Work {
+        let Self { passes, planet, dressing, .. } = self;
+        let (uploads, number) = (&mut self.in_flight[slot].uploads, self.ring.submitted());
+        let mut frame = Frame {
+            mark_count: dressing.marks.placed.len() as u32,
+            stamp: number as u32 % u32::MAX + 1,
+            ..constants::frame(plan, planet, &self.atmosphere, &self.streamer, &passes.targets)
+        };
+        // The first frame has only the roots, which no plant can stand on.
+        let garden =
+            self.gardener.as_mut().zip(passes.vegetation.as_ref()).filter(|_| plan.look.has_plants && number > 0);
+        let plants = garden.and_then(|(gardener, vegetation)| {
+            let plots = gardener.plan(&plan.eye, plan.time_s, passes.targets.quality, &dressing.marks, &mut frame)?;
+            gardener.upload(vegetation, &passes.ingredients, uploads);
+            Some(PlantWork {
+                plots,
+                cascades: shadow::for_plants(&frame.shadows),
+                culls_occluded: planet.settings().vegetation.occlusion_culling,
+                meet_marks: frame.mark_count > 0,
+                ties: if plan.pace == Pace::Settling { Ties::Brightest } else { Ties::First },
+            })
+        });
+        uploads.write(&passes.constants, 0, &[frame]);
+        Work {
+            reach: plan.reach,
+            rebuild: passes.tables.outdated_by(&frame),
+            ground: if plan.reach == Reach::Picture { plan.look.ground } else { plan.look.feedback_shading() },
+            scenery: plan.look.scenery,
+            show: plan.look.show,
+            cascades: frame.shadows.count,
+            plants,
+            feedback_turn: (plan.pace == Pace::InFlight).then_some(number),
+        }
     }
 
     /// Waits for the last frame and starts on what it wanted. Returns whether that was nothing.
@@ -197,36 +195,14 @@ impl Engine {
         Ok(!self.streamer.is_busy() && !self.planner.can_bake(&self.streamer) && !is_fading)
     }
 
-    /// Where the last picture was drawn from.
-    pub fn last_eye(&self) -> Result<Eye> {
-        match self.last {
-            Some(Plan { eye, reach: Reach::Picture, .. }) => Ok(eye),
-            _ => Err(Error::input("renderer", "it has drawn no picture yet: call draw or settle first")),
-        }
+    pub fn last_look(&self) -> Option<Look> {
+        self.last.map(|plan| plan.look)
     }
 
-    pub fn stats(&mut self) -> Result<Stats> {
-        let eye = self.last_eye()?;
-        let settled = self.listen_to_last_frame()?;
-        let patches_drawn = self.in_flight[self.ring.last_slot()].patch_draws.values()[0].patches;
-        let pass_ms = self.ring.pass_milliseconds()?.into_iter();
-        Ok(Stats {
-            device: self.gpu.info().name.clone(),
-            draw_path: if self.gpu.info().draw_indirect_count { "indirect-count" } else { "indirect" }.into(),
-            camera: Pose::of(eye.position(), eye.planet_from_view, eye.radius_m).to_string(),
-            frames: self.ring.submitted(),
-            settled,
-            patches_drawn,
-            terrain_triangles: u64::from(patches_drawn) * u64::from(self.streamer.grid.patch_triangles()),
-            tiles_resident: self.streamer.residency.len() as u32,
-            tiles_refused: self.streamer.refused,
-            pages_resident: self.planner.cache.len() as u32,
-            pages_baked: self.planner.jobs.len() as u32,
-            pages_refused: self.planner.cache.refused,
-            gpu_memory_bytes: self.gpu.allocated_bytes(),
-            pass_ms: pass_ms.map(|(name, ms)| (name.to_string_lossy().into_owned(), ms)).collect(),
-            ..Stats::default()
-        })
+    /// What the last picture was drawn with.
+    pub fn last_picture(&self) -> Result<Plan> {
+        let picture = self.last.filter(|plan| plan.reach == Reach::Picture);
+        picture.ok_or_else(|| Error::input("renderer", "it has drawn no picture yet: call draw or settle first"))
     }
 
     fn page_budget(&self, pace: Pace) -> usize {
@@ -243,7 +219,7 @@ impl Engine {
             self.streamer.start_round();
             self.streamer.want_flagged(tile_wants.values());
             if then.reach >= Reach::Feedback {
-                let is_direct = then.look.shading.source == SOURCE_DIRECT;
+                let is_direct = then.look.ground.source == SOURCE_DIRECT;
                 self.planner.hear(page_requests.values(), &then.windows, is_direct, then.pace == Pace::Settling);
             }
         }
@@ -254,17 +230,5 @@ impl Engine {
 }
 
 fn in_flight(gpu: &Arc<Gpu>, passes: &Passes) -> Result<Vec<InFlight>> {
-    let upload_bytes = Uploads::space_for(size_of::<Frame>())
-        + passes.tiles.upload_bytes()
-        + Selection::UPLOAD_BYTES
-        + Planner::upload_bytes(passes.pages.window_side);
-    let one = |slot| {
-        Ok(InFlight {
-            uploads: Uploads::new(gpu, &format!("uploads {slot}"), upload_bytes)?,
-            tile_wants: Readback::new(gpu, &format!("tile wants {slot}"), passes.tiles.capacity as usize)?,
-            patch_draws: Readback::new(gpu, &format!("patch draws {slot}"), 1)?,
-            page_requests: Readback::new(gpu, &format!("page requests {slot}"), Feedback::REQUESTS)?,
-        })
-    };
-    (0..FRAMES_IN_FLIGHT).map(one).collect()
+    (0..FRAMES_IN_FLIGHT).map(|slot| passes.in_flight(gpu, slot)).collect()
 }

@@ -1,22 +1,28 @@
 //! What a view and a quality come to, for one scene.
 
-use crate::scene::Settings;
+use crate::shaders::Shading;
 use crate::shaders::types::{self, SOURCE_DIRECT, SOURCE_FEEDBACK_ONLY, SOURCE_NONE, SOURCE_PAGES};
 use crate::surface::{Dressing, Pages};
-use crate::terrain::Shading;
-use crate::{Quality, View};
+use crate::targets::Targets;
+use crate::{Planet, Quality, View};
 
 #[derive(Clone, Copy)]
 pub struct Look {
     pub error_pixels: f64,
     /// How much longer than it is wide a pixel's footprint may be before it is widened.
     pub anisotropy: f32,
-    pub shading: Shading,
+    pub ground: Shading,
+    /// Of the plants and the sky.
+    pub scenery: Shading,
+    /// A `SHOW_…` constant.
+    pub show: u32,
+    pub has_plants: bool,
 }
 
 impl Look {
-    pub fn new(settings: &Settings, view: View, quality: Quality, most_anisotropy: f32, dressing: &Dressing) -> Self {
-        let (slack, anisotropy) = match quality {
+    pub fn new(planet: &Planet, view: View, targets: &Targets, most_anisotropy: f32, dressing: &Dressing) -> Self {
+        let settings = planet.settings();
+        let (slack, anisotropy) = match targets.quality {
             // The lattice's skew alone makes a round footprint half as long again as it is wide.
             Quality::Low => (3.0, 1.5),
             Quality::Medium => (1.5, 2.5),
@@ -27,33 +33,52 @@ impl Look {
             (true, true) => SOURCE_PAGES,
             (true, false) => SOURCE_DIRECT,
         };
-        let (view, source) = match view {
-            View::Shaded => (types::VIEW_SHADED, textured),
-            View::Albedo => (types::VIEW_ALBEDO, textured),
-            View::Normals => (types::VIEW_NORMALS, textured),
-            View::Lod => (types::VIEW_LOD, SOURCE_NONE),
-            View::Wireframe => (types::VIEW_WIREFRAME, SOURCE_NONE),
-            View::Pages => (types::VIEW_PAGES, SOURCE_PAGES),
+        let (shown, source, show) = match view {
+            View::Shaded => (types::VIEW_SHADED, textured, types::SHOW_LIGHT),
+            View::Albedo => (types::VIEW_ALBEDO, textured, types::SHOW_COLOURS),
+            View::Normals => (types::VIEW_NORMALS, textured, types::SHOW_COLOURS),
+            View::Lod => (types::VIEW_LOD, SOURCE_NONE, types::SHOW_COLOURS),
+            View::Wireframe => (types::VIEW_WIREFRAME, SOURCE_NONE, types::SHOW_COLOURS),
+            View::Pages => (types::VIEW_PAGES, SOURCE_PAGES, types::SHOW_COLOURS),
             // Pages do not keep which materials they were baked from.
-            View::Materials => (types::VIEW_MATERIALS, SOURCE_DIRECT),
+            View::Materials => (types::VIEW_MATERIALS, SOURCE_DIRECT, types::SHOW_COLOURS),
+            View::HiZ => (types::VIEW_LOD, SOURCE_NONE, types::SHOW_PYRAMID),
+            View::Shadow => (types::VIEW_SHADOW, SOURCE_NONE, types::SHOW_COLOURS),
         };
-        let filter = match quality {
+        let filter = match targets.quality {
             Quality::Low => types::FILTER_TRILINEAR,
             _ if most_anisotropy >= anisotropy => types::FILTER_ANISOTROPIC,
             _ => types::FILTER_TAPS,
         };
+        let bits = |features: &[(bool, u32)]| features.iter().map(|&(has, bit)| u32::from(has) * bit).sum::<u32>();
+        let features = bits(&[
+            (view == View::Shaded && planet.has_air(), types::FEATURE_AIR),
+            (view == View::Shaded && planet.drawn_sea_m().is_some(), types::FEATURE_SEA),
+            (matches!(view, View::Shaded | View::Shadow) && settings.shadows.enabled, types::FEATURE_SHADOWS),
+            (targets.samples.is_some(), types::FEATURE_MULTISAMPLED),
+        ]);
         let every_level = types::FEATURE_CELLS | types::FEATURE_MEAN | types::FEATURE_LANDSCAPE;
-        let marks = if dressing.marks.placed.is_empty() { 0 } else { types::FEATURE_MARKS };
-        let features = if source == SOURCE_DIRECT { dressing.features() | every_level | marks } else { 0 };
+        let blending = bits(&[
+            (source == SOURCE_DIRECT, dressing.features() | every_level),
+            (source == SOURCE_DIRECT && !dressing.marks.placed.is_empty(), types::FEATURE_MARKS),
+        ]);
+        let scenery = Shading { view: shown, ..Shading::with(features) };
         Self {
             error_pixels: settings.terrain.error_pixels * slack,
             anisotropy,
-            shading: Shading { filter, view, source, features },
+            ground: Shading { filter, source, features: features | blending, ..scenery },
+            scenery,
+            show,
+            has_plants: !matches!(view, View::Wireframe | View::Pages | View::Materials),
         }
+    }
+
+    pub fn asks_for_pages(&self) -> bool {
+        self.ground.source != SOURCE_NONE
     }
 
     /// The same requests for pages, and no colour.
     pub fn feedback_shading(&self) -> Shading {
-        Shading { filter: types::FILTER_TRILINEAR, view: types::VIEW_SHADED, source: SOURCE_FEEDBACK_ONLY, features: 0 }
+        Shading { source: SOURCE_FEEDBACK_ONLY, ..Shading::with(self.ground.features & types::FEATURE_MULTISAMPLED) }
     }
 }

@@ -1,9 +1,11 @@
 //! The public renderer.
 
+mod constants;
 mod engine;
 mod look;
 mod marks;
 mod options;
+mod pictures;
 mod stats;
 #[cfg(test)]
 mod tests;
@@ -21,7 +23,7 @@ use self::engine::{Engine, Pace};
 use crate::frame::{Output, Reach};
 use crate::gpu::{Access, Capture, Gpu, GpuOptions, Image, ImageDesc, Swapchain, Window};
 use crate::targets::Targets;
-use crate::{DeviceInfo, Error, Planet, Result, Shot, View};
+use crate::{DeviceInfo, Error, Planet, Result, Shot, Trampler};
 
 const PICTURE_FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
@@ -45,7 +47,8 @@ pub struct Renderer {
     picture: Image,
     size: UVec2,
     render_scale: f32,
-    view: View,
+    supersampling: u32,
+    quality: Quality,
 }
 
 impl Renderer {
@@ -64,6 +67,9 @@ impl Renderer {
     }
 
     fn new(planet: &Planet, options: &RendererOptions, window: Option<Arc<dyn Window>>) -> Result<Self> {
+        if !(1..=4).contains(&options.supersampling) {
+            return Err(Error::input("supersampling", format!("{} is not between 1 and 4", options.supersampling)));
+        }
         let gpu = Gpu::new(GpuOptions { device: options.device.as_deref(), validate: options.validate, window })?;
         if options.capture {
             Capture::check_available()?;
@@ -75,9 +81,19 @@ impl Renderer {
             Some(_) => (size.max(UVec2::ONE), size.max(UVec2::new(1920, 1080))),
             None => (size, size),
         };
-        let formats = Vec::from_iter([PICTURE_FORMAT].into_iter().chain(swapchain.as_ref().map(Swapchain::format)));
-        let engine = Engine::new(&gpu, planet, Targets::new(&gpu, first_size)?, largest, &formats, options.quality)?;
-        Ok(Self { engine, swapchain, picture: picture(&gpu, first_size)?, size, render_scale: 1.0, view: View::Shaded })
+        let RendererOptions { supersampling, quality, .. } = *options;
+        let scene_size = first_size.saturating_mul(UVec2::splat(supersampling));
+        let targets = Targets::new(&gpu, scene_size, quality, planet.settings().shadows.enabled)?;
+        let engine = Engine::new(&gpu, planet, targets, largest * supersampling)?;
+        Ok(Self {
+            engine,
+            swapchain,
+            picture: picture(&gpu, first_size)?,
+            size,
+            render_scale: 1.0,
+            supersampling,
+            quality,
+        })
     }
 
     /// The device in use.
@@ -104,9 +120,11 @@ impl Renderer {
         // The mesh comes first, as the pixels' requests follow from it. What others wanted is forgotten.
         self.engine.planner.forget_requests();
         self.settle_requests(shot)?;
-        self.frame(shot, Pace::Settling, Reach::Feedback)?;
-        if !self.engine.listen_to_last_frame()? {
-            self.settle_requests(shot)?;
+        if self.engine.last_look().is_some_and(|look| look.asks_for_pages()) {
+            self.frame(shot, Pace::Settling, Reach::Feedback)?;
+            if !self.engine.listen_to_last_frame()? {
+                self.settle_requests(shot)?;
+            }
         }
         self.frame(shot, Pace::Settling, Reach::Picture)
     }
@@ -115,7 +133,7 @@ impl Renderer {
     pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {
         let size = UVec2::from(size);
         if self.swapchain.is_none() || size.min_element() > 0 {
-            Targets::check_size(&self.engine.gpu, size)?;
+            Targets::check_size(&self.engine.gpu, size.saturating_mul(UVec2::splat(self.supersampling)))?;
         }
         self.size = size;
         Ok(())
@@ -128,30 +146,13 @@ impl Renderer {
 
     /// Changes the quality from the next frame on.
     pub fn set_quality(&mut self, quality: Quality) {
-        self.engine.quality = quality;
+        self.quality = quality;
     }
 
-    /// The last frame as sRGB red, green, blue and alpha bytes, row by row from the top. Waits for it.
-    pub fn pixels(&mut self) -> Result<Vec<u8>> {
-        self.engine.last_eye()?;
-        if self.swapchain.is_some() {
-            let output =
-                Output { image: &self.picture, resting: Access::COPY_READ, is_light: self.view == View::Shaded };
-            self.engine.gpu.run("screenshot", |commands| self.engine.passes.tone_map(commands, output))?;
-        }
-        let pixels = self.picture.read_now::<[u8; 4]>(0, 0, Access::COPY_READ)?;
-        self.checked(pixels.into_flattened())
-    }
-
-    /// For each pixel of the last frame, at the render scale, the metres along the ray through its centre to
-    /// the first surface, or infinity for sky. Waits for it.
-    pub fn depth_m(&mut self) -> Result<Vec<f32>> {
-        let eye = self.engine.last_eye()?;
-        let mut depths = self.engine.passes.targets.depth.read_now::<f32>(0, 0, Access::DEPTH_TEST)?;
-        for (index, depth) in (0..).zip(&mut depths) {
-            *depth = eye.distance_m(UVec2::new(index % eye.size.x, index / eye.size.x), *depth);
-        }
-        self.checked(depths)
+    /// Says where the program's tramplers, up to 32, are at a time on the shots' clock. They stay there until the
+    /// next call. Each keeps its place in the list from call to call, and plants rise again behind it.
+    pub fn set_tramplers(&mut self, time_s: f64, tramplers: &[Trampler]) -> Result<()> {
+        self.engine.gardener.as_mut().map_or(Ok(()), |gardener| gardener.trails.record(time_s, tramplers))
     }
 
     /// What the last frame did. Waits for it.
@@ -179,7 +180,8 @@ impl Renderer {
     fn settle_requests(&mut self, shot: &Shot) -> Result<()> {
         loop {
             self.frame(shot, Pace::Settling, Reach::Selection)?;
-            if self.engine.listen_to_last_frame()? {
+            // The first frame leaves the plants out, and so has not asked for their tiles.
+            if self.engine.listen_to_last_frame()? && self.engine.ring.submitted() > 1 {
                 return Ok(());
             }
         }
@@ -191,18 +193,16 @@ impl Renderer {
         }
         self.fit_targets()?;
         let plan = self.engine.prepare(shot, pace, reach)?;
-        self.view = shot.view;
-        let is_light = shot.view == View::Shaded;
         let streamed = match self.swapchain.as_mut().filter(|_| reach == Reach::Picture) {
             Some(swapchain) => {
-                let Some(image) = swapchain.acquire(self.engine.next_slot(), self.size)? else { return Ok(()) };
-                let output = Output { image: &image.target, resting: Access::PRESENT, is_light };
+                let Some(image) = swapchain.acquire(self.engine.ring.next_slot(), self.size)? else { return Ok(()) };
+                let output = Output { image: &image.target, resting: Access::PRESENT };
                 let streamed = self.engine.submit(plan, output, Some(&image))?;
                 swapchain.present(image)?;
                 streamed
             }
             None => {
-                let output = Output { image: &self.picture, resting: Access::COPY_READ, is_light };
+                let output = Output { image: &self.picture, resting: Access::COPY_READ };
                 self.engine.submit(plan, output, None)?
             }
         };
@@ -212,11 +212,13 @@ impl Renderer {
 
     fn fit_targets(&mut self) -> Result<()> {
         let gpu = self.engine.gpu.clone();
-        let scaled = (self.size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE);
-        if self.picture.size != self.size || self.engine.passes.targets.size() != scaled {
+        let scaled = (self.size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE) * self.supersampling;
+        let targets = &self.engine.passes.targets;
+        if self.picture.size != self.size || (targets.size(), targets.quality) != (scaled, self.quality) {
             gpu.wait_idle()?;
             self.picture = picture(&gpu, self.size)?;
-            self.engine.retarget(Targets::new(&gpu, scaled)?);
+            let has_shadows = self.engine.planet.settings().shadows.enabled;
+            self.engine.retarget(Targets::new(&gpu, scaled, self.quality, has_shadows)?)?;
         }
         Ok(())
     }

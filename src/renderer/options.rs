@@ -34,6 +34,8 @@ pub struct RendererOptions {
     pub size: [u32; 2],
     /// How much detail to trade for speed.
     pub quality: Quality,
+    /// Draws this many pixels, from 1 to 4, along each side of one of the picture's. For stills.
+    pub supersampling: u32,
     /// A device's number in [`devices`](crate::devices), or part of its name. By default the best one.
     pub device: Option<String>,
     /// Runs under the validation layer, with synchronisation checks. Any message becomes an error.
@@ -44,6 +46,13 @@ pub struct RendererOptions {
 
 impl Default for RendererOptions {
     fn default() -> Self {
-        Self { size: [1280, 720], quality: Quality::High, device: None, validate: false, capture: false }
+        Self {
+            size: [1280, 720],
+            quality: Quality::High,
+            supersampling: 1,
+            device: None,
+            validate: false,
+            capture: false,
+        }
     }
 }

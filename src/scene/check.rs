@@ -21,7 +21,11 @@ pub fn check(settings: &Settings) -> Result<()> {
         check_layer(&format!("terrain.layer[{index}]"), layer)?;
     }
     settings.surface.check()?;
-    within("ocean.level", settings.ocean.level, -1e5..=1e5)?;
+    settings.vegetation.check()?;
+    settings.ocean.check()?;
+    settings.atmosphere.check()?;
+    settings.wind.check()?;
+    settings.exposure.check()?;
     check_sun("sun", settings.sun)?;
     settings
         .viewpoint
@@ -44,6 +48,10 @@ fn check_layer(key: &str, layer: &LayerSettings) -> Result<()> {
 }
 
 fn check_sun(key: &str, sun: SunSettings) -> Result<()> {
+    if sun.time.is_some() && sun.azimuth.or(sun.elevation).is_some() {
+        let cause = "it takes the place of azimuth and elevation, so give one or the other";
+        return Err(Error::input(format!("{key}.time"), cause));
+    }
     within(&format!("{key}.azimuth"), sun.azimuth, -360.0..=360.0)?;
     within(&format!("{key}.elevation"), sun.elevation, -90.0..=90.0)
 }
@@ -65,6 +73,14 @@ pub fn within<T: PartialOrd + Display>(key: &str, value: impl Into<Option<T>>, r
         Some(value) => Err(Error::input(key, format!("{value} is not between {} and {}", range.start(), range.end()))),
         None => Ok(()),
     }
+}
+
+pub fn each_within<T: PartialOrd + Display + Copy, const N: usize>(
+    key: &str,
+    values: impl Into<Option<[T; N]>>,
+    range: RangeInclusive<T>,
+) -> Result<()> {
+    values.into().into_iter().flatten().try_for_each(|value| within(key, value, range.clone()))
 }
 
 pub fn at_most(key: &str, count: usize, most: usize) -> Result<()> {

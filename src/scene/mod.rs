@@ -2,22 +2,28 @@
 
 mod check;
 mod marks;
+mod moment;
 mod pose;
 mod settings;
+mod sky;
 mod suggest;
 mod surface;
 #[cfg(test)]
 mod tests;
 pub mod text;
+mod vegetation;
 
 use std::path::{Path, PathBuf};
 
 pub use marks::{Decal, Road};
+pub use moment::Moment;
 pub use pose::{Altitude, Pose};
 pub use settings::*;
+pub use sky::*;
 pub use suggest::choose;
 pub use surface::*;
 use toml::{Table, Value};
+pub use vegetation::*;
 
 use crate::{Error, Result};
 

@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::{Pose, SurfaceSettings};
+use super::{
+    AtmosphereSettings, ExposureSettings, Moment, OceanSettings, Pose, SurfaceSettings, VegetationSettings,
+    WindSettings,
+};
 
 pub const EARTH_RADIUS_M: f64 = 6_371_000.0;
 
@@ -18,7 +21,9 @@ pub struct Settings {
     pub surface: SurfaceSettings,
     pub vegetation: VegetationSettings,
     pub ocean: OceanSettings,
-    pub atmosphere: Switch,
+    pub atmosphere: AtmosphereSettings,
+    pub wind: WindSettings,
+    pub exposure: ExposureSettings,
     pub shadows: Switch,
     pub sun: SunSettings,
     pub viewpoint: BTreeMap<String, ViewpointSettings>,
@@ -27,7 +32,12 @@ pub struct Settings {
 impl Settings {
     /// Every file that the scene names.
     pub(super) fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.terrain.layer.iter_mut().map(|layer| &mut layer.file).chain(self.surface.paths())
+        self.terrain
+            .layer
+            .iter_mut()
+            .map(|layer| &mut layer.file)
+            .chain(self.surface.paths())
+            .chain(self.vegetation.paths())
     }
 }
 
@@ -93,32 +103,6 @@ impl LayerSettings {
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
-pub struct OceanSettings {
-    pub enabled: bool,
-    pub level: Option<f64>,
-}
-
-impl Default for OceanSettings {
-    fn default() -> Self {
-        Self { enabled: true, level: None }
-    }
-}
-
-#[derive(Clone, Debug, Deserialize, PartialEq)]
-#[serde(default, deny_unknown_fields, expecting = "a table")]
-pub struct VegetationSettings {
-    pub enabled: bool,
-    pub occlusion_culling: bool,
-}
-
-impl Default for VegetationSettings {
-    fn default() -> Self {
-        Self { enabled: true, occlusion_culling: true }
-    }
-}
-
-#[derive(Clone, Debug, Deserialize, PartialEq)]
-#[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct Switch {
     pub enabled: bool,
 }
@@ -135,15 +119,18 @@ impl Default for Switch {
 pub struct SunSettings {
     pub azimuth: Option<f64>,
     pub elevation: Option<f64>,
+    pub time: Option<Moment>,
 }
 
 impl SunSettings {
     pub fn at(azimuth: f64, elevation: f64) -> Self {
-        Self { azimuth: Some(azimuth), elevation: Some(elevation) }
+        Self { azimuth: Some(azimuth), elevation: Some(elevation), time: None }
     }
 
     pub fn or(self, other: Self) -> Self {
-        Self { azimuth: self.azimuth.or(other.azimuth), elevation: self.elevation.or(other.elevation) }
+        // A time overrules angles, so it is only inherited along with them.
+        let time = self.time.or(other.time.filter(|_| self.azimuth.or(self.elevation).is_none()));
+        Self { azimuth: self.azimuth.or(other.azimuth), elevation: self.elevation.or(other.elevation), time }
     }
 }
 

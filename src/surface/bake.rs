@@ -7,16 +7,16 @@ use glam::UVec2;
 
 use super::{Ingredients, Layout, Pages};
 use crate::Result;
-use crate::gpu::{Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc};
+use crate::gpu::{Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Variants};
 use crate::shaders::types::{BakeJob, FEATURE_MARKS, PAGE_SIDE};
-use crate::shaders::{SURFACE_BAKE_COMP, SURFACE_PAGE_MIPS_COMP};
+use crate::shaders::{SURFACE_BAKE_COMP, SURFACE_PAGE_MIPS_COMP, Shading};
 
 /// Reads the frame, the jobs and the ingredients. Writes the jobs' pages.
 pub struct Bake {
     pub jobs: Buffer,
     set: DescriptorSet,
     /// By the features that they add to the scene's.
-    blends: Vec<(u32, Pipeline)>,
+    blends: Variants<u32>,
     layout: Layout,
     mips: Pipeline,
 }
@@ -32,7 +32,7 @@ impl Bake {
         let set = DescriptorSet::new(gpu, "bake", vk::ShaderStageFlags::COMPUTE, &bindings)?;
         let desc = PipelineDesc { name: "page mips", sets: &[&set], ..PipelineDesc::default() };
         let mips = Pipeline::compute(gpu, desc, SURFACE_PAGE_MIPS_COMP)?;
-        Ok(Self { jobs, set, blends: Vec::new(), layout, mips })
+        Ok(Self { jobs, set, blends: Variants::default(), layout, mips })
     }
 
     /// Which blend a job needs. Most need a small part of the whole.
@@ -48,13 +48,10 @@ impl Bake {
         features: impl Iterator<Item = u32>,
     ) -> Result<()> {
         for features in features {
-            if self.blends.iter().all(|(made_for, _)| *made_for != features) {
-                let own = [0, 0, 0, ingredients.features | features];
-                let constants = [&self.layout.grid.constants()[..], &own].concat();
-                let sets = [&self.set, &ingredients.set];
-                let desc = PipelineDesc { name: "bake", sets: &sets, push_constant_bytes: 4, constants: &constants };
-                self.blends.push((features, Pipeline::compute(gpu, desc, SURFACE_BAKE_COMP)?));
-            }
+            let constants = Shading::with(ingredients.features | features).constants(self.layout.grid.constants());
+            let sets = [&self.set, &ingredients.set];
+            let desc = PipelineDesc { name: "bake", sets: &sets, push_constant_bytes: 4, constants: &constants };
+            self.blends.prepare(features, || Pipeline::compute(gpu, desc, SURFACE_BAKE_COMP))?;
         }
         Ok(())
     }
@@ -66,7 +63,7 @@ impl Bake {
         let barriers = caches.map(|cache| Barrier::image(cache, Access::COMPUTE_WRITE, Access::COMPUTE_READ_WRITE));
         let mut first = 0;
         for run in jobs.chunk_by(|p, q| features(p) == features(q)) {
-            let (_, blend) = self.blends.iter().find(|(made_for, _)| *made_for == features(&run[0])).expect("prepared");
+            let blend = self.blends.get(features(&run[0]));
             commands.bind(blend, &[&self.set, &ingredients.set]);
             commands.push(blend, &first);
             commands.dispatch(UVec2::splat(PAGE_SIDE / 8).extend(run.len() as u32));

@@ -6,15 +6,16 @@ use ash::vk;
 
 use crate::Result;
 use crate::gpu::{Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc};
-use crate::shaders::SURFACE_GATHER_COMP;
 use crate::shaders::types::{FEEDBACK_BLOCK, Request};
+use crate::shaders::{SURFACE_GATHER_COMP, SURFACE_GATHER_SAMPLES_COMP};
 use crate::targets::Targets;
 
 /// Reads the pixels' requests. Adds to `requests`, which is cleared every frame.
 pub struct Feedback {
     pub requests: Buffer,
     set: DescriptorSet,
-    gather: Pipeline,
+    /// For one sample a pixel, and for four.
+    gathers: [Pipeline; 2],
 }
 
 impl Feedback {
@@ -26,7 +27,8 @@ impl Feedback {
         let bindings = [Binding::Uniform(frame), Binding::Texture(&targets.requests), Binding::Storage(&requests)];
         let set = DescriptorSet::new(gpu, "feedback", vk::ShaderStageFlags::COMPUTE, &bindings)?;
         let desc = PipelineDesc { name: "gather requests", sets: &[&set], push_constant_bytes: 8, constants: &[] };
-        Ok(Self { gather: Pipeline::compute(gpu, desc, SURFACE_GATHER_COMP)?, requests, set })
+        let gather = |shader| Pipeline::compute(gpu, desc, shader);
+        Ok(Self { gathers: [gather(SURFACE_GATHER_COMP)?, gather(SURFACE_GATHER_SAMPLES_COMP)?], requests, set })
     }
 
     pub fn retarget(&mut self, targets: &Targets) {
@@ -39,8 +41,9 @@ impl Feedback {
         // Steps of seven visit every pixel of the block, and far apart.
         let first_and_count =
             only_in_frame.map_or([0, block], |frame| [(frame % u64::from(block)) as u32 * 7 % block, 1]);
-        commands.bind(&self.gather, &[&self.set]);
-        commands.push(&self.gather, &first_and_count);
+        let gather = &self.gathers[usize::from(targets.samples.is_some())];
+        commands.bind(gather, &[&self.set]);
+        commands.push(gather, &first_and_count);
         commands.dispatch(targets.size().map(|side| side.div_ceil(8 * FEEDBACK_BLOCK)).extend(1));
     }
 }

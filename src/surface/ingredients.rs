@@ -90,6 +90,9 @@ impl Ingredients {
     /// Room for the marks of one frame's pages, after the list of all marks.
     pub const LISTED_MARKS: usize = 3 * MOST_MARKS;
 
+    /// Where the list of the marks that plants may meet starts. It too has room for them all.
+    pub const NEAR_MARKS: usize = MOST_MARKS + Self::LISTED_MARKS;
+
     pub fn new(gpu: &Arc<Gpu>, dressing: &mut Dressing, tiles: &TilePool) -> Result<Self> {
         let materials = &dressing.materials.0;
         let maps = [
@@ -107,7 +110,7 @@ impl Ingredients {
         )?;
         let pictures = Buffer::storage::<u32>(gpu, "pictures", dressing.store.seal() as usize)?;
         let marks = Buffer::storage::<Mark>(gpu, "marks", MOST_MARKS)?;
-        let lists = Vec::from_iter(0..(MOST_MARKS + Self::LISTED_MARKS) as u32);
+        let lists = Vec::from_iter(0..(Self::NEAR_MARKS + MOST_MARKS) as u32);
         let mark_lists = Buffer::holding(gpu, "mark lists", &lists, vk::BufferUsageFlags::STORAGE_BUFFER)?;
 
         let textures = [&tiles.shapes, &tiles.characters, &maps[0], &maps[1], &maps[2]].map(Binding::Texture);
@@ -144,12 +147,14 @@ impl Ingredients {
 
 fn array<'a>(gpu: &Arc<Gpu>, name: &str, layers: impl Iterator<Item = &'a Bitmap>, content: Content) -> Result<Image> {
     let layers: Vec<_> = Vec::from_iter(layers).into_par_iter().map(|layer| layer.clone().mips(content)).collect();
-    let mip = |index: usize| layers.iter().map(|mips| mips[index].pixels.as_flattened()).collect::<Vec<_>>().concat();
     let format = if content == Content::Data { vk::Format::R8G8B8A8_UNORM } else { vk::Format::R8G8B8A8_SRGB };
+    texture_array(gpu, name, format, &layers)
+}
+
+/// Each of `layers` is a whole chain of mips, of one size.
+pub fn texture_array(gpu: &Arc<Gpu>, name: &str, format: vk::Format, layers: &[Vec<Bitmap>]) -> Result<Image> {
+    let mip = |index: usize| layers.iter().map(|mips| mips[index].pixels.as_flattened()).collect::<Vec<_>>().concat();
     let desc = ImageDesc::new(name, format, layers[0][0].size, vk::ImageUsageFlags::SAMPLED, TilePool::SAMPLED);
-    Image::holding(
-        gpu,
-        ImageDesc { layers: Some(layers.len() as u32), ..desc },
-        &Vec::from_iter((0..layers[0].len()).map(mip)),
-    )
+    let desc = ImageDesc { layers: Some(layers.len() as u32), ..desc };
+    Image::holding(gpu, desc, &Vec::from_iter((0..layers[0].len()).map(mip)))
 }

@@ -62,6 +62,14 @@ impl Layout {
         features.into_iter().map(|(shows, feature)| u32::from(shows) * feature).sum()
     }
 
+    /// The level of plots of plants that are about `edge_m` across. Each lies in one of the tiles that cells read.
+    pub fn plot_level(&self, edge_m: f64) -> u32 {
+        let cell_tiles =
+            self.cell_level.saturating_sub(TILE_SHIFT + self.grid.sample_shift).min(self.grid.finest_tile_level);
+        let nearest = (self.grid.radius_m * typical_edge(0) / edge_m).log2().round() as u32;
+        nearest.clamp(cell_tiles.max(TILE_SHIFT), LATTICE_LEVELS)
+    }
+
     /// The tile under each quarter of a page.
     pub fn tiles_under(&self, page: Square) -> ArrayVec<Square, 4> {
         page.children().map(|quarter| quarter.ancestor(self.tile_level(page.level))).into()

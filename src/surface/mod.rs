@@ -17,7 +17,7 @@ mod windows;
 
 pub use bake::Bake;
 pub use feedback::Feedback;
-pub use ingredients::{Dressing, Ingredients};
+pub use ingredients::{Dressing, Ingredients, texture_array};
 pub use layout::Layout;
 pub use pages::Pages;
 pub use planner::Planner;

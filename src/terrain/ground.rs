@@ -1,4 +1,4 @@
-//! The terrain pass: drawing and shading the selected patches.
+//! Drawing the selected patches: shaded for the view, and as depth alone for the sun and for `--depth`.
 
 use std::mem::offset_of;
 use std::sync::Arc;
@@ -9,69 +9,89 @@ use super::grid::Grid;
 use super::pool::TilePool;
 use super::select::Selection;
 use crate::Result;
-use crate::gpu::{Attachment, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster};
-use crate::shaders::types::PatchDraws;
-use crate::shaders::{TERRAIN_GROUND_FRAG, TERRAIN_GROUND_VERT};
+use crate::gpu::{
+    Attachment, Binding, Buffer, Commands, Depth, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Variants,
+};
+use crate::shaders::types::{DrawCommand, FEATURE_MULTISAMPLED, PatchDraws, VIEW_DEPTH};
+use crate::shaders::{Shading, TERRAIN_CASTER_VERT, TERRAIN_GROUND_FRAG, TERRAIN_GROUND_VERT};
 use crate::targets::Targets;
 
-/// The specialisation constants of `ground.frag`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Shading {
-    /// A `FILTER_…` constant.
-    pub filter: u32,
-    /// A `VIEW_…` constant.
-    pub view: u32,
-    /// A `SOURCE_…` constant.
-    pub source: u32,
-    /// `FEATURE_…` bits.
-    pub features: u32,
-}
-
-/// Reads the frame, the selection's patches and draws, the tiles and the surface. Writes colour, depth and page
-/// requests.
+/// Reads the frame, the selection's patches and draws, the tiles, the surface and the light. Writes colour, depth
+/// and page requests.
 pub struct Ground {
     indices: Buffer,
     set: DescriptorSet,
-    /// Each is made when first used, and the one in use is first.
-    pipelines: Vec<(Shading, Pipeline)>,
+    pipelines: Variants<Shading>,
     grid: Grid,
 }
 
 impl Ground {
     pub fn new(gpu: &Arc<Gpu>, frame: &Buffer, grid: Grid, pool: &TilePool, selection: &Selection) -> Result<Self> {
-        let indices = super::mesh::indices(1 << grid.mesh_shift);
-        let bindings = [Binding::Uniform(frame), Binding::Storage(&selection.drawn), Binding::Storage(&pool.heights)];
+        // Casters use every other vertex.
+        let indices = [1, 2].map(|stride| super::mesh::indices(1 << grid.mesh_shift, stride)).concat();
+        let storage = [&selection.drawn, &pool.heights, &selection.casters].map(Binding::Storage);
         let stages = vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT;
         Ok(Self {
             indices: Buffer::holding(gpu, "patch mesh", &indices, vk::BufferUsageFlags::INDEX_BUFFER)?,
-            set: DescriptorSet::new(gpu, "ground", stages, &bindings)?,
-            pipelines: Vec::new(),
+            set: DescriptorSet::new(gpu, "ground", stages, &[&[Binding::Uniform(frame)], &storage[..]].concat())?,
+            pipelines: Variants::default(),
             grid,
         })
     }
 
-    /// Makes `shading` the one that `record` draws. `surface` is sets 1 and 2.
-    pub fn prepare(&mut self, gpu: &Arc<Gpu>, shading: Shading, surface: [&DescriptorSet; 2]) -> Result<()> {
-        if !self.pipelines.iter().any(|(made_for, _)| *made_for == shading) {
-            let Shading { filter, view, source, features } = shading;
-            let constants = [&self.grid.constants()[..], &[filter, view, source, features]].concat();
-            let sets = [&self.set, surface[0], surface[1]];
-            let desc = PipelineDesc { name: "ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
-            let raster =
-                Raster { colour_formats: &[Targets::COLOUR, Targets::REQUESTS], depth: true, cull_back_faces: true };
-            self.pipelines
-                .push((shading, Pipeline::graphics(gpu, desc, [TERRAIN_GROUND_VERT, TERRAIN_GROUND_FRAG], raster)?));
-        }
-        self.pipelines.sort_unstable_by_key(|(made_for, _)| *made_for != shading);
-        Ok(())
+    /// `shared` is sets 1 to 3.
+    pub fn prepare(&mut self, gpu: &Arc<Gpu>, shading: Shading, shared: [&DescriptorSet; 3]) -> Result<()> {
+        let (sets, constants) =
+            ([&self.set, shared[0], shared[1], shared[2]], shading.constants(self.grid.constants()));
+        let desc = PipelineDesc { name: "ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
+        let depth_only = Raster { depth: Depth::Nearest(Targets::DEPTH), cull_back_faces: true, ..Raster::default() };
+        self.pipelines.prepare(shading, || {
+            if shading.casting {
+                let desc = PipelineDesc { name: "ground casters", push_constant_bytes: 4, ..desc };
+                let raster = Raster { depth: Depth::Nearest(Targets::SHADOW), ..Raster::default() };
+                Pipeline::graphics(gpu, desc, &[TERRAIN_CASTER_VERT], raster)
+            } else if shading.view == VIEW_DEPTH {
+                Pipeline::graphics(gpu, desc, &[TERRAIN_GROUND_VERT], depth_only)
+            } else {
+                let colour_formats = &[Targets::COLOUR, Targets::REQUESTS];
+                let raster = Raster { colour_formats, multisampled: shading.has(FEATURE_MULTISAMPLED), ..depth_only };
+                Pipeline::graphics(gpu, desc, &[TERRAIN_GROUND_VERT, TERRAIN_GROUND_FRAG], raster)
+            }
+        })
     }
 
-    pub fn record(&self, commands: &Commands, selection: &Selection, surface: [&DescriptorSet; 2], targets: &Targets) {
-        let colours = [Attachment::cleared(&targets.colour), Attachment::cleared(&targets.requests)];
+    pub fn record(
+        &self,
+        commands: &Commands,
+        shading: Shading,
+        selection: &Selection,
+        shared: [&DescriptorSet; 3],
+        targets: &Targets,
+    ) {
+        let colours = [Attachment::cleared(targets.colour()), Attachment::cleared(&targets.requests)];
         commands.render(&colours, Some(Attachment::cleared(&targets.depth)), || {
-            commands.bind(&self.pipelines[0].1, &[&self.set, surface[0], surface[1]]);
-            let (draws, count) = (offset_of!(PatchDraws, commands), offset_of!(PatchDraws, count));
-            commands.draw_counted(&self.indices, &selection.draws, draws, count, self.grid.finest_patch_level() + 1);
+            commands.bind(self.pipelines.get(shading), &[&self.set, shared[0], shared[1], shared[2]]);
+            self.draw_patches(commands, selection);
         });
+    }
+
+    /// Into a rendering that has begun.
+    pub fn draw_depth(&self, commands: &Commands, selection: &Selection) {
+        commands.bind(self.pipelines.get(Shading::DEPTH), &[&self.set]);
+        self.draw_patches(commands, selection);
+    }
+
+    /// Into a rendering that has begun, whose viewport is the cascade.
+    pub fn draw_casters(&self, commands: &Commands, selection: &Selection, cascade: u32) {
+        let pipeline = self.pipelines.get(Shading::CASTING);
+        commands.bind(pipeline, &[&self.set]);
+        commands.push(pipeline, &cascade);
+        let command = offset_of!(PatchDraws, casters) + cascade as usize * size_of::<DrawCommand>();
+        commands.draw_indirect(&self.indices, &selection.draws, command);
+    }
+
+    fn draw_patches(&self, commands: &Commands, selection: &Selection) {
+        let (draws, count) = (offset_of!(PatchDraws, commands), offset_of!(PatchDraws, count));
+        commands.draw_counted(&self.indices, &selection.draws, draws, count, self.grid.finest_patch_level() + 1);
     }
 }

@@ -21,7 +21,7 @@ mod tile;
 mod underfoot;
 
 pub use grid::Grid;
-pub use ground::{Ground, Shading};
+pub use ground::Ground;
 pub use maker::TileMaker;
 pub use pool::TilePool;
 pub use ruggedness::unresolved;

@@ -5,22 +5,25 @@ use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Zeroable;
-use glam::UVec3;
+use glam::{UVec3, UVec4};
 
 use super::grid::Grid;
 use super::pool::TilePool;
 use crate::Result;
 use crate::gpu::{Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Uploads};
 use crate::lattice::Patch;
-use crate::shaders::types::{LevelQueue, PatchDraws, PatchItem, SelectState, TILE_PATCHES};
+use crate::shaders::types::{CASCADES, LevelQueue, PatchDraws, PatchItem, SelectState, TILE_PATCHES};
 use crate::shaders::{TERRAIN_SELECT_COMP, TERRAIN_WRITE_DRAWS_COMP};
 
-/// Reads the frame and the tile records. Writes `drawn`, `draws` and `wants`.
+/// Reads the frame and the tile records. Writes `drawn`, `casters`, `leaves`, `draws` and `wants`.
 pub struct Selection {
     /// Queue lengths and dispatch arguments, reset by an upload every frame.
     pub state: Buffer,
     pub queued: Buffer,
     pub drawn: Buffer,
+    pub casters: Buffer,
+    /// Which patches were not split, for plants to stand on.
+    pub leaves: Buffer,
     pub draws: Buffer,
     /// One word a tile, cleared every frame.
     pub wants: Buffer,
@@ -42,7 +45,11 @@ impl Selection {
         let drawn = Buffer::storage::<PatchItem>(gpu, "drawn patches", patches)?;
         let draws = Buffer::new::<PatchDraws>(gpu, "patch draws", 1, indirect)?;
         let wants = Buffer::storage::<u32>(gpu, "tile wants", pool.capacity as usize)?;
-        let storage = [&pool.records, &state, &queued, &drawn, &wants, &draws].map(Binding::Storage);
+        let casters = Buffer::storage::<PatchItem>(gpu, "casting patches", CASCADES as usize * patches)?;
+        let leaves = Buffer::storage::<UVec4>(gpu, "leaf patches", patches)?;
+        // No frame has the stamp 0.
+        leaves.fill_now(0)?;
+        let storage = [&pool.records, &state, &queued, &drawn, &wants, &draws, &casters, &leaves].map(Binding::Storage);
         let bindings = [&[Binding::Uniform(frame)], &storage[..]].concat();
         let set = DescriptorSet::new(gpu, "selection", vk::ShaderStageFlags::COMPUTE, &bindings)?;
         let desc = PipelineDesc { name: "select", sets: &[&set], push_constant_bytes: 4, constants: &grid.constants() };
@@ -53,6 +60,8 @@ impl Selection {
             state,
             queued,
             drawn,
+            casters,
+            leaves,
             draws,
             wants,
             set,
@@ -87,6 +96,8 @@ impl Selection {
                     ),
                     Barrier::buffer(&self.queued, written, written),
                     Barrier::buffer(&self.drawn, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE),
+                    Barrier::buffer(&self.casters, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE),
+                    Barrier::buffer(&self.leaves, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE),
                     Barrier::buffer(&self.wants, written, written),
                 ],
             );

@@ -38,7 +38,7 @@ fn drawn(renderer: &mut Renderer) -> HashMap<Patch, Vec3> {
 
 /// Where each pixel's ray meets the ground, in the planet's frame, and how far away. `None` is sky.
 fn hits(renderer: &mut Renderer) -> Vec<Option<(DVec3, f64)>> {
-    let eye = renderer.engine.last_eye().unwrap();
+    let eye = renderer.engine.last_picture().unwrap().eye;
     let hit = |(index, depth_m): (u32, f32)| {
         let ray = eye.planet_from_view * eye.ray(UVec2::new(index % eye.size.x, index / eye.size.x)).normalize();
         depth_m.is_finite().then(|| (eye.position() + ray * f64::from(depth_m), f64::from(depth_m)))
@@ -48,7 +48,7 @@ fn hits(renderer: &mut Renderer) -> Vec<Option<(DVec3, f64)>> {
 
 /// The error in pixels that 99% of the ground is within.
 fn error_pixels(planet: &Planet, renderer: &mut Renderer) -> f64 {
-    let pixels_per_radian = renderer.engine.last_eye().unwrap().pixels_per_radian();
+    let pixels_per_radian = renderer.engine.last_picture().unwrap().eye.pixels_per_radian();
     let error = |(point, distance_m): (DVec3, f64)| {
         let source_m = planet.height_towards(point.normalize(), 0.0).unwrap();
         (point.length() - planet.radius_m() - source_m).abs() / distance_m * pixels_per_radian
@@ -89,7 +89,7 @@ fn the_gpu_selects_what_the_oracle_does() {
         let shot =
             mesh(shot_over(&planet, place, above_m, 360.0 * random.f64(), if above_m > 1e7 { -90.0 } else { -25.0 }));
         renderer.settle(&shot).unwrap();
-        let eye = renderer.engine.last_eye().unwrap();
+        let eye = renderer.engine.last_picture().unwrap().eye;
         let oracle = Oracle { streamer: &renderer.engine.streamer, eye, error_pixels: 2.0 };
         let [fewer, more] = [-2e-4, 2e-4].map(|nudge| oracle.select(nudge));
         let drawn = drawn(&mut renderer);
@@ -159,7 +159,7 @@ fn a_sphere_is_right_to_the_millimetre_at_eye_height_anywhere() {
         let mut renderer = renderer(&planet, [320, 180]);
         for place in [DVec3::Z, DVec3::NEG_X, random_direction(&mut random), random_direction(&mut random)] {
             renderer.settle(&mesh(shot_over(&planet, place, 1.7, 360.0 * random.f64(), -45.0))).unwrap();
-            assert!((renderer.engine.last_eye().unwrap().altitude_m - 1.7).abs() < 1e-6);
+            assert!((renderer.engine.last_picture().unwrap().eye.altitude_m - 1.7).abs() < 1e-6);
             let worst_m =
                 hits(&mut renderer).iter().map(|hit| (hit.unwrap().0.length() - radius_m).abs()).fold(0.0, f64::max);
             assert!(worst_m < 0.001, "{worst_m} m");

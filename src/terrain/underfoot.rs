@@ -16,12 +16,7 @@ impl Streamer {
     /// Wants every tile under the eye that its height calls for, without waiting to hear from the GPU.
     pub fn want_underfoot(&mut self, direction: DVec3, altitude_m: f64) {
         let (rhombus, place) = locate(direction);
-        for level in 0..self.grid.finest_tile_level {
-            let Some(resident) = self.residency.get(Square::holding(rhombus, place, level)) else { return };
-            let above_m = altitude_m - resident.tile.height_m(&self.grid, in_samples(&self.grid, resident, place));
-            if above_m > MARGIN_EDGES * self.grid.longest_edge_m(level + TILE_SHIFT + 1) {
-                return;
-            }
+        for level in 0..self.level_underfoot(direction, altitude_m).0 {
             // The patch underfoot is only whole once every tile at its corners is there.
             let underfoot = Square::holding(rhombus, place, level + TILE_SHIFT + 1);
             for corner in underfoot.patches().into_iter().flat_map(|patch| patch.corners()) {
@@ -30,6 +25,26 @@ impl Streamer {
                 }
             }
         }
+    }
+
+    /// The height of the ground below the eye, as finely as its altitude calls for.
+    pub fn ground_m(&self, direction: DVec3, altitude_m: f64) -> f64 {
+        self.level_underfoot(direction, altitude_m).1
+    }
+
+    /// The first level that is missing or fine enough, and the last height found on the way to it.
+    fn level_underfoot(&self, direction: DVec3, altitude_m: f64) -> (u32, f64) {
+        let ((rhombus, place), mut ground_m) = (locate(direction), 0.0);
+        for level in 0..self.grid.finest_tile_level {
+            let Some(resident) = self.residency.get(Square::holding(rhombus, place, level)) else {
+                return (level, ground_m);
+            };
+            ground_m = resident.tile.height_m(&self.grid, in_samples(&self.grid, resident, place));
+            if altitude_m - ground_m > MARGIN_EDGES * self.grid.longest_edge_m(level + TILE_SHIFT + 1) {
+                return (level, ground_m);
+            }
+        }
+        (self.grid.finest_tile_level, ground_m)
     }
 
     /// The lowest altitude at which the eye is sure to be above the ground as it is drawn from there.

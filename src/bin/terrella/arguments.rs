@@ -88,7 +88,7 @@ pub struct ViewArguments {
     /// low, medium or high [default: high]
     #[arg(long)]
     pub quality: Option<Quality>,
-    /// shaded, albedo, normals, lod, wireframe, pages or materials
+    /// shaded, albedo, normals, lod, wireframe, pages, materials, hiz or shadow
     #[arg(long, value_name = "NAME", default_value = "shaded")]
     view: View,
     /// A GPU's number in `terrella info`, or part of its name
@@ -103,9 +103,12 @@ pub struct ViewArguments {
 pub struct RenderArguments {
     #[command(flatten)]
     pub view: ViewArguments,
-    /// Where to write the picture
+    /// Where to write the picture: a PNG, or linear light if the name ends in .exr
     #[arg(long, value_name = "F.png")]
     pub out: PathBuf,
+    /// Draw N x N pixels for each of the picture's
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=4))]
+    pub supersample: u32,
     /// Also write the metres along each pixel's ray, as a 32-bit float TIFF
     #[arg(long, value_name = "F.tif")]
     pub depth: Option<PathBuf>,

@@ -1,6 +1,7 @@
 //! The `terrella` program: a thin user of the library.
 
 mod arguments;
+mod encode;
 mod height;
 mod id_map;
 mod info;

@@ -1,20 +1,20 @@
 //! `terrella render`.
 
-use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use terrella::{Error, Renderer, Result};
 
 use crate::arguments::RenderArguments;
+use crate::encode::{exr, png, tiff};
 use crate::output::{Staged, check_writable};
 
 pub fn run(arguments: &RenderArguments) -> Result<()> {
-    let RenderArguments { view, out, depth, stats, after_frames, capture } = arguments;
+    let RenderArguments { view, out, supersample, depth, stats, after_frames, capture } = arguments;
     check_outputs(arguments)?;
     let planet = view.scene.planet()?;
     let shot = view.shot(&planet)?;
     let mut options = view.options();
-    options.capture = capture.is_some();
+    (options.capture, options.supersampling) = (capture.is_some(), *supersample);
     if options.capture && std::env::var_os(RENDERDOC_SWITCH).is_none() {
         return rerun_under_renderdoc();
     }
@@ -34,7 +34,11 @@ pub fn run(arguments: &RenderArguments) -> Result<()> {
     }
 
     // Nothing is replaced until everything has been made.
-    let mut staged = vec![Staged::new(out, png(&renderer.pixels()?, options.size).map_err(encoding(out))?)?];
+    let picture = match has_extension(out, "exr") {
+        true => exr(&renderer.light()?, options.size).map_err(encoding(out))?,
+        false => png(&renderer.pixels()?, options.size).map_err(encoding(out))?,
+    };
+    let mut staged = vec![Staged::new(out, picture)?];
     if let Some(path) = depth {
         staged.push(Staged::new(path, tiff(&renderer.depth_m()?, options.size).map_err(encoding(path))?)?);
     }
@@ -59,8 +63,11 @@ fn rerun_under_renderdoc() -> Result<()> {
 }
 
 fn check_outputs(RenderArguments { view, out, depth, stats, capture, .. }: &RenderArguments) -> Result<()> {
-    if out.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
-        return Err(Error::input(out.display(), "pictures are written as PNG, so the name should end in .png"));
+    if out.extension().is_some() && !has_extension(out, "png") && !has_extension(out, "exr") {
+        return Err(Error::input(
+            out.display(),
+            "pictures are written as PNG or EXR, so the name should end in .png or .exr",
+        ));
     }
     let resolved = |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
     let mut used = Vec::from_iter(view.scene.scene.as_ref().map(resolved));
@@ -78,21 +85,6 @@ fn encoding<E: std::fmt::Display>(path: &Path) -> impl Fn(E) -> Error {
     move |cause| Error::System(format!("{}: cannot encode it: {cause}", path.display()))
 }
 
-fn png(rgba: &[u8], [width, height]: [u32; 2]) -> std::result::Result<Vec<u8>, png::EncodingError> {
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width, height);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    encoder.set_compression(png::Compression::Fast);
-    let rgb: Vec<_> = rgba.chunks_exact(4).flat_map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(&rgb)?;
-    writer.finish().map(|()| bytes)
-}
-
-fn tiff(depths_m: &[f32], [width, height]: [u32; 2]) -> tiff::TiffResult<Vec<u8>> {
-    let mut bytes = Cursor::new(Vec::new());
-    let mut encoder = tiff::encoder::TiffEncoder::new(&mut bytes)?;
-    encoder.write_image::<tiff::encoder::colortype::Gray32Float>(width, height, depths_m)?;
-    Ok(bytes.into_inner())
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }

@@ -3,9 +3,11 @@
 use std::f64::consts::FRAC_PI_2;
 
 use terrella::glam::{DMat3, DQuat, DVec2, DVec3};
-use terrella::{Camera, Planet, Pose, Result};
+use terrella::{Camera, Planet, Pose, Result, Trampler};
 
 const LOWEST_M: f64 = 0.5;
+const TALLEST_WALKER_M: f64 = 2.2;
+const FEET_RADIUS_M: f64 = 0.7;
 const HIGHEST_RADII: f64 = 100.0;
 /// Each second the camera covers this share of its height above the ground, and a walking pace besides.
 const SPEED_PER_HEIGHT: f64 = 0.8;
@@ -78,6 +80,13 @@ impl Flight {
 
     pub fn pose(&self) -> Pose {
         Pose::of(self.position(), self.orientation(), self.planet.radius_m())
+    }
+
+    /// Whoever is low enough to be walking treads the plants down.
+    pub fn feet(&self) -> Result<Option<Trampler>> {
+        let ground_m = self.ground_m()?;
+        let feet = Trampler::new(self.up * (self.planet.radius_m() + ground_m), FEET_RADIUS_M);
+        Ok((self.altitude_m - ground_m < TALLEST_WALKER_M).then_some(feet))
     }
 
     fn ground_m(&self) -> Result<f64> {

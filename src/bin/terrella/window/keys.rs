@@ -8,7 +8,7 @@ use winit::keyboard::KeyCode as Key;
 
 pub const HELP: &str = "\
 Drag to look. W A S D fly, E and Q rise and sink, Shift hurries and the wheel sets the speed.
-1 to 7 jump to orbit, flight, mountains, coast, sunset, meadow and ridge. F2 to F8 pick a view. Esc quits.";
+1 to 7 jump to orbit, flight, mountains, coast, sunset, meadow and ridge. F2 to F10 pick a view. Esc quits.";
 
 pub enum Action {
     Quit,
@@ -44,6 +44,8 @@ impl Keys {
             Key::F6 => Action::Show(View::Wireframe),
             Key::F7 => Action::Show(View::Pages),
             Key::F8 => Action::Show(View::Materials),
+            Key::F9 => Action::Show(View::HiZ),
+            Key::F10 => Action::Show(View::Shadow),
             _ => return None,
         })
     }

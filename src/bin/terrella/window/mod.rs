@@ -176,6 +176,7 @@ impl App<'_> {
             window.set_title(&format!("Terrella  {}  {:.0} ms", self.flight.pose(), 1e3 * elapsed.as_secs_f64()));
             self.last_title = Some(Instant::now());
         }
+        renderer.set_tramplers(self.shot.time_s, self.flight.feet()?.as_slice())?;
         window.pre_present_notify();
         renderer.draw(&self.shot)
     }

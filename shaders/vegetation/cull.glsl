@@ -1,0 +1,49 @@
+// Whether any of a capsule can be seen.
+#ifndef VEGETATION_CULL
+#define VEGETATION_CULL
+
+#include "include/frame.glsl"
+
+// By planes, as a thing may cross the view with all of its corners outside it.
+bool is_out_of_view(vec3 from, vec3 to, float radius_m) {
+    for (int side = 0; side < 4; ++side) {
+        if (max(dot(frame.frustum[side].xyz, from), dot(frame.frustum[side].xyz, to)) < -radius_m) return true;
+    }
+    return false;
+}
+
+// Whether the shadow of a capsule that is `height_m` high falls outside the view. Under a very low sun its far end may not.
+bool is_shadow_out_of_view(vec3 from, vec3 to, float radius_m, float height_m) {
+    vec3 shadow = -frame.sun_direction * height_m / max(frame.air.sun_cosine, 0.12);
+    for (int side = 0; side < 4; ++side) {
+        vec3 plane = frame.frustum[side].xyz;
+        if (max(dot(plane, from), dot(plane, to)) + max(dot(plane, shadow), 0.0) < -radius_m) return true;
+    }
+    return false;
+}
+
+// Whether the terrain is nearer than the capsule at every sample that the capsule could cover.
+bool is_hidden(texture2D pyramid, vec3 from, vec3 to, float radius_m) {
+    mat2x4 ends = mat2x4(frame.clip_from_eye * vec4(from, 1.0), frame.clip_from_eye * vec4(to, 1.0));
+    float nearest_m = min(ends[0].w, ends[1].w) - radius_m;
+    if (nearest_m <= NEAR_M) return false;
+    vec2 least = vec2(1e30), most = vec2(-1e30), reach = 2.0 * radius_m / (frame.pixel_angle * frame.size);
+    for (int i = 0; i < 4; ++i) {
+        float along_m = ends[i >> 1].w + ((i & 1) == 0 ? -radius_m : radius_m);
+        least = min(least, (ends[i >> 1].xy - reach) / along_m);
+        most = max(most, (ends[i >> 1].xy + reach) / along_m);
+    }
+    // One pixel more all round, as `--depth` samples at centres, which the pyramid of a multisampled frame has not seen.
+    ivec2 first = ivec2(clamp((0.5 + 0.5 * least) * frame.size - 1.0, vec2(0.0), frame.size - 1.0));
+    ivec2 last = ivec2(clamp((0.5 + 0.5 * most) * frame.size + 1.0, vec2(0.0), frame.size - 1.0));
+    // The finest mip in which it spans three texels or fewer each way.
+    int mip = clamp(findMSB(max(last.x - first.x, last.y - first.y)) - 1, 0, textureQueryLevels(pyramid) - 1);
+    ivec2 end = max(ivec2(frame.size) >> (mip + 1), 1) - 1;
+    first = min(first >> (mip + 1), end);
+    last = min(last >> (mip + 1), end);
+    float furthest = 1.0;
+    for (int i = 0; i < 9; ++i) furthest = min(furthest, texelFetch(pyramid, min(first + ivec2(i % 3, i / 3), last), mip).x);
+    return NEAR_M / nearest_m < 0.999 * furthest;
+}
+
+#endif

@@ -1,0 +1,25 @@
+// What both of the plants' fragment shaders take in.
+#include "include/frame.glsl"
+#include "vegetation/vegetation.types.glsl"
+
+layout(constant_id = 0) const uint FORM = FORM_BLADE;
+
+layout(set = 0, binding = 4) uniform texture2DArray cards;
+layout(set = 0, binding = 5) uniform sampler card_sampler;
+layout(set = 0, binding = 6) uniform sampler mesh_sampler;
+
+layout(location = 0) in vec4 position_and_rise;
+layout(location = 1) in vec3 normal;
+layout(location = 2) in vec2 uv;
+layout(location = 3) flat in uvec3 looks;
+layout(location = 4) in vec3 tint;
+
+// The picture's colour, and how much of the pixel it covers. With one sample, that is all or nothing.
+vec4 cut_out() {
+    if (FORM == FORM_BLADE) return vec4(1.0);
+    vec3 place = vec3(uv, float(looks.z));
+    vec4 texel = FORM == FORM_CARD ? texture(sampler2DArray(cards, card_sampler), place) : texture(sampler2DArray(cards, mesh_sampler), place);
+    texel.a = clamp(0.5 + 3.0 * (texel.a - 0.5), 0.0, 1.0);
+    if (texel.a < (has(FEATURE_MULTISAMPLED) ? 0.05 : 0.5)) discard;
+    return texel;
+}

@@ -1,0 +1,79 @@
+#version 460
+// A vertex of a blade, a clump of three cards, a billboard or a mesh.
+
+#include "shadow/cascades.glsl"
+#include "vegetation/arc.glsl"
+#include "vegetation/vegetation.types.glsl"
+
+layout(constant_id = 0) const uint FORM = FORM_BLADE;
+layout(constant_id = 7) const bool CASTING = false;
+layout(push_constant) uniform Push { uint cascade; };
+
+layout(set = 0, binding = 1, std430) readonly buffer State { ScatterState scatter; };
+layout(set = 0, binding = 2, std430) readonly buffer Plants { Plant plants[]; };
+layout(set = 0, binding = 3, std430) readonly buffer Vertices { MeshVertexData vertices[]; };
+
+invariant gl_Position;
+layout(location = 0) out vec4 position_and_rise;
+layout(location = 1) out vec3 normal;
+layout(location = 2) out vec2 uv;
+layout(location = 3) flat out uvec3 looks; // the colour, the ground's normal, and the layer
+layout(location = 4) out vec3 tint;
+
+void main() {
+    uint list = uint(gl_InstanceIndex) >> LIST_SHIFT, index = uint(gl_InstanceIndex) & ((1u << LIST_SHIFT) - 1u);
+    uint vertex = uint(gl_VertexIndex);
+    if (FORM != FORM_MESH) {
+        index = index * BATCH + (vertex >> 4);
+        vertex &= 15u;
+    }
+    // The end of the last batch repeats the last plant with no size.
+    bool is_spare = index >= scatter.lengths[list];
+    Plant plant = plants[scatter.starts[list] + min(index, scatter.lengths[list] - 1u)];
+    vec2 size_m = is_spare ? vec2(0.0) : unpackHalf2x16(plant.size);
+    vec3 bend = vec3(unpackHalf2x16(plant.bend.x), unpackHalf2x16(plant.bend.y).x);
+    vec3 up = up_at(plant.root), side = unpackSnorm4x8(plant.side).xyz, ahead = cross(side, up), aside;
+    looks = uvec3(plant.colour, plant.ground, plant.layer);
+    tint = vec3(1.0);
+    float rise, across = float(vertex & 1u) - 0.5;
+
+    if (FORM == FORM_BLADE) {
+        // Four pairs and a tip, closer together towards the top, where it curves most in view.
+        rise = 0.25 * float(vertex >> 1);
+        rise *= 1.3 - 0.3 * rise;
+        aside = side * (across * size_m.y * (1.0 - rise * rise * rise));
+        // As if it were rounded.
+        normal = ahead + side * across;
+    } else if (FORM == FORM_CARD) {
+        rise = float(vertex >> 1 & 1u);
+        const vec2 TURNS[3] = vec2[](vec2(1.0, 0.0), vec2(-0.5, 0.866), vec2(-0.5, -0.866));
+        vec2 turn = TURNS[min(vertex >> 2, 2u)];
+        side = turn.x * side + turn.y * ahead;
+        // The tops splay, so that a clump has a shape from above too.
+        vec3 splay = cross(side, up) * (0.45 * rise * min(size_m.x, size_m.y));
+        if (list == LIST_BILLBOARDS) {
+            vec3 ray = normalize(plant.root), level = cross(ray, up);
+            side = normalize(level + 0.02 * side);
+            up = normalize(mix(up, cross(side, ray), abs(dot(ray, up))));
+            splay = vec3(0.0);
+        }
+        aside = side * (across * size_m.y) + splay;
+        normal = up_at(plant.root) + 1.2 * side * across + splay / max(size_m.y, 1e-3);
+    } else {
+        MeshVertexData data = vertices[vertex];
+        rise = clamp(data.position.y, 0.0, 1.0);
+        aside = size_m.y * (data.position.x * side - data.position.z * ahead) + size_m.x * (data.position.y - rise) * up;
+        normal = data.normal.x * side + data.normal.y * up - data.normal.z * ahead;
+        looks.z = data.layer;
+        tint = unpackUnorm4x8(data.colour).rgb;
+        tint *= tint;
+    }
+    uv = FORM == FORM_MESH ? vertices[vertex].uv : vec2(across + 0.5, 1.0 - rise);
+
+    vec4 turn;
+    vec3 position = plant.root + size_m.x * along_arc(up, bend, rise, turn);
+    position += rotated(turn, aside);
+    if (FORM != FORM_CARD) normal = rotated(turn, normal);
+    position_and_rise = vec4(position, rise);
+    gl_Position = CASTING ? caster_clip(position, cascade) : frame.clip_from_eye * vec4(position, 1.0);
+}

@@ -1,0 +1,20 @@
+// One mip of the depth pyramid: the furthest of everything that a texel covers. Whoever includes this declares
+// `above`, which is the mip before or the depth buffer, ABOVE_SIZE and SAMPLES.
+#extension GL_EXT_samplerless_texture_functions : require
+
+layout(local_size_x = 8, local_size_y = 8) in;
+layout(set = 0, binding = 0, r32f) uniform writeonly image2D mip;
+
+void main() {
+    ivec2 texel = ivec2(gl_GlobalInvocationID.xy), size = imageSize(mip);
+    if (any(greaterThanEqual(texel, size))) return;
+    // The last texel of a row or column takes in the odd one out.
+    ivec2 last = mix(2 * texel + 1, ABOVE_SIZE - 1, equal(texel, size - 1));
+    float furthest = 1.0;
+    for (int y = 2 * texel.y; y <= last.y; ++y) {
+        for (int x = 2 * texel.x; x <= last.x; ++x) {
+            for (int index = 0; index < SAMPLES; ++index) furthest = min(furthest, texelFetch(above, ivec2(x, y), index).x);
+        }
+    }
+    imageStore(mip, texel, vec4(furthest));
+}

@@ -1,0 +1,7 @@
+#version 460
+
+layout(set = 0, binding = 1) uniform texture2DMS above;
+#define ABOVE_SIZE textureSize(above)
+const int SAMPLES = 4;
+
+#include "vegetation/pyramid.glsl"

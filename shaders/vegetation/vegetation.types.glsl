@@ -1,0 +1,169 @@
+// Plants, and the plots of the lattice that they come from. docs/vegetation.md explains how they fit together.
+#ifndef VEGETATION_TYPES
+#define VEGETATION_TYPES
+
+#include "terrain/terrain.types.glsl"
+
+const uint MOST_KINDS = 16u;
+const uint MOST_SHEETS = 1024u;
+const uint MOST_PLOTS = 65535u;
+const uint MOST_TRAMPLES = 832u;
+const uint PLANT_GROUP = 64u;
+
+// The append lists. Each kind that is a mesh has its own, from LIST_MESHES on.
+const uint LIST_BLADES = 0u;
+const uint LIST_CLUMPS = 1u;
+const uint LIST_BILLBOARDS = 2u;
+const uint LIST_MESHES = 3u;
+const uint LISTS = 19u;
+// An instance of the first three draws this many plants, as GPUs are slow at tiny instances.
+const uint BATCH = 32u;
+// A draw's first instance holds its list, from this bit up.
+const uint LIST_SHIFT = 24u;
+// What each list may need is counted by distance, in quarter octaves from 1 m.
+const uint RINGS = 48u;
+
+// Shadows are cast by this share of a sward of blades, widened to match.
+const float CASTER_SHARE = 0.25;
+
+const uint FORM_BLADE = 0u;
+const uint FORM_CARD = 1u;
+const uint FORM_MESH = 2u;
+const uint NO_MAP = 255u;
+
+struct Kind {
+    vec4 densities[8]; // plants a square metre, on each material
+    vec3 colour;
+    float from_ground; // 1 to take the ground's colour instead
+    vec2 height_m;     // the least and the most
+    vec2 altitude_m;   // between which it grows
+    float width;       // as a share of its height
+    float width_spread;
+    float levelness;   // the cosine of the steepest slope that it stands on
+    float suppleness;  // 0 for a stone
+    float patchiness;
+    float girth;       // how far a mesh reaches from its stem, as a share of its height
+    uint form;
+    uint first_layer;  // of the cards' pictures
+    uint layers;
+    uint map;          // the drape that scales its density
+    uint list;         // a mesh's
+};
+
+// Kinds that thin out alike share their candidates, each of which becomes one of them or nothing.
+struct Sward {
+    uint kinds;        // a bit for each
+    uint lists;        // a bit for each that they may be put in
+    float density;     // of the candidates
+    float thin_from_m;
+    float range_m;
+    float reach_m;     // no part of a plant is further than this from its root
+    vec2 changes_m;    // where blades become clumps, and clumps billboards
+};
+
+struct MeshVertexData {
+    vec3 position; // right, up and forward, for a plant of height 1
+    uint layer;
+    vec3 normal;
+    uint colour;
+    vec2 uv;
+};
+
+// A rectangle of plots that hold one band of ranks of one sward, or else a run of the scene's listed plots.
+struct Sheet {
+    ivec2 origin;
+    vec2 ranks;
+    uint across;       // 0 for listed plots, whose first is origin.x
+    uint first_thread;
+    uint rhombus;
+    uint level;
+    uint sward;
+};
+
+// A square of the lattice with a run of the scene's listed places in it.
+struct ListedPlot {
+    ivec2 xy;
+    uint rhombus;
+    uint first;
+    uint count;
+};
+
+struct Plot {
+    vec3 low;          // a capsule that holds its plants
+    float radius_m;
+    vec3 high;
+    float nearest_m;   // no root is nearer to the eye
+    ivec2 xy;
+    vec2 ranks;        // the first candidate's, and the step to the next
+    uint bits;
+    uint rhombus;
+    uint level;
+    uint sward;
+    uint candidates;
+    uint first_listed; // or all ones
+    uint tile;         // a slot | its level << 16, at or above the ground that is drawn
+    uint cell_tile;    // the same, at the level that plants are decided from
+};
+
+// A stretch of a trampler's path. Its strength has worn off more at the older end.
+struct Trample {
+    vec3 from;
+    float from_strength;
+    vec3 to;
+    float to_strength;
+    float radius_m;
+};
+
+struct Weather {
+    Kind kinds[MOST_KINDS];
+    Sward swards[MOST_KINDS];
+    vec4 gusts[2];     // where the eye is in two fields of the wind's noise, and their cells for each metre
+    vec3 wind;         // in metres a second
+    float flutter;     // a phase from 0 to 1
+    vec2 gust_weights; // their squares add up to 1
+    uint sheets;
+    uint threads;
+    uint tramples;
+    uint culls_occluded;
+};
+
+struct Plant {
+    vec3 root;
+    uint size;         // two halves: height and width
+    uvec2 bend;        // three halves: the axis that it bends round, times the angle at its tip; and a chance
+    uint side;         // the way across it, in signed bytes
+    uint ground;       // the ground's normal, likewise
+    uint colour;       // square roots; and the share that is lit as the ground is
+    uint layer;
+};
+
+struct PlantCounts {
+    uint plots_considered;
+    uint plots_in_view;
+    uint plots_unhidden;
+    uint considered;
+    uint out_of_range;
+    uint out_of_view;
+    uint hidden;
+    uint drawn;
+    uint thinned;      // places that were wanted beyond the capacity
+};
+
+// One run of placing: the casters', or the view's.
+struct ScatterState {
+    uvec3 groups;      // one for each plot to place
+    float cut_m;       // plants end here if their lists are short of room
+    uvec3 plot_groups; // one for every PLANT_GROUP plots in view
+    uint needs[912];   // LISTS for each of the RINGS
+    uint starts[LISTS];
+    uint rooms[LISTS];
+    uint lengths[LISTS];
+    PlantCounts counts;
+};
+
+struct PlantDraws {
+    uint counts[3];    // of the commands for blades, cards and meshes
+    DrawCommand commands[LISTS];
+};
+
+#endif

@@ -1,0 +1,44 @@
+//! A frame's constants, from its plan and from what has streamed in.
+
+use bytemuck::Zeroable;
+
+use super::engine::Plan;
+use crate::Planet;
+use crate::shaders::types::{FEATURE_SHADOWS, Frame, NOON_EXPOSURE, SHOW_LIGHT};
+use crate::shadow::{Span, cascades};
+use crate::sky::{Atmosphere, sea};
+use crate::targets::Targets;
+use crate::terrain::Streamer;
+
+/// Below the horizon by this much more than the highest ground can see, the sun lights nothing in view.
+const SUN_SLACK: f64 = 0.01;
+
+pub fn frame(plan: &Plan, planet: &Planet, atmosphere: &Atmosphere, streamer: &Streamer, targets: &Targets) -> Frame {
+    let (Plan { eye, look, windows, time_s, .. }, relief) = (plan, streamer.relief);
+    let sea_m = planet.drawn_sea_m().filter(|level_m| eye.altitude_m > *level_m);
+    let lowest_m = sea_m.unwrap_or(relief.min_m).max(relief.min_m);
+    let ground_m = streamer.ground_m(eye.direction, eye.altitude_m).max(lowest_m);
+
+    let relief_m = (relief.max_m - lowest_m).max(0.0);
+    let furthest_m = eye.horizon_m(lowest_m) + (relief_m * (2.0 * eye.radius_m + relief_m)).sqrt();
+    let is_night = eye.sun_direction.dot(eye.direction) < -2.0 * furthest_m / eye.radius_m - SUN_SLACK;
+    // Plants cast shadows even on a planet with no relief.
+    let span = Span { nearest_m: eye.altitude_m - ground_m, furthest_m, relief_m: (0.3 * relief_m).max(0.3) };
+    let mut shadows = cascades(eye, span, targets.cascade_side(), look.error_pixels);
+    if is_night || !look.scenery.has(FEATURE_SHADOWS) {
+        shadows.count = 0;
+    }
+    let exposure = &planet.settings().exposure;
+    Frame {
+        page_windows: windows.centres,
+        page_window_side: windows.side,
+        anisotropy: look.anisotropy,
+        air: atmosphere.seen_from(eye),
+        sea: planet.drawn_sea_m().map_or_else(Zeroable::zeroed, |level_m| sea(planet, level_m, eye, *time_s)),
+        shadows,
+        ground_m: ground_m as f32,
+        exposure: exposure.compensation.exp2() * exposure.fixed.map_or(1.0, |stops| -NOON_EXPOSURE * stops.exp2()),
+        // Only the shaded view has a sea to hide its bed.
+        ..eye.frame(look.error_pixels, if look.show == SHOW_LIGHT { lowest_m } else { relief.min_m })
+    }
+}

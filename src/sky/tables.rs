@@ -1,0 +1,150 @@
+//! The atmosphere's tables, the passes that make them, and the set through which everything is lit.
+
+use std::sync::Arc;
+
+use ash::vk::{self, BufferUsageFlags, ImageUsageFlags as Usage};
+use glam::{UVec2, UVec3};
+
+use crate::Result;
+use crate::gpu::{
+    Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Image, ImageDesc, Pipeline, PipelineDesc, Sampler,
+};
+use crate::shaders::types::{
+    BOUNCE_HEIGHT, BOUNCE_WIDTH, FEATURE_AIR, Frame, NearLight, TRANSMITTANCE_HEIGHT, TRANSMITTANCE_WIDTH,
+    VIEW_COLUMNS, VIEW_ROWS, VIEW_SLICES,
+};
+use crate::shaders::{SKY_BOUNCE_COMP, SKY_NEAR_LIGHT_COMP, SKY_TRANSMITTANCE_COMP, SKY_VIEW_COMP, Shading};
+use crate::targets::Targets;
+
+/// Which tables a frame has to make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rebuild {
+    Nothing,
+    /// Those that follow the heights of the eye and the sun.
+    View,
+    All,
+}
+
+/// Reads the frame. Writes its tables.
+pub struct Tables {
+    pub near_light: Buffer,
+    pub transmittances: Image,
+    pub multiple_scattering: Image,
+    pub skylight: Image,
+    pub glows: Image,
+    pub clearnesses: Image,
+    /// The set of `light_set.glsl`.
+    pub light_set: DescriptorSet,
+    set: DescriptorSet,
+    /// Transmittance, bounce and view, if there is any air.
+    marches: Option<[Pipeline; 3]>,
+    metering: Pipeline,
+    /// All that the view's tables were last made from.
+    inputs: Option<[f32; 3]>,
+    _samplers: [Sampler; 2],
+}
+
+impl Tables {
+    pub const SAMPLED: Access = Access::COMPUTE_SAMPLE.and(Access::FRAGMENT_SAMPLE).general();
+
+    pub fn new(gpu: &Arc<Gpu>, frame: &Buffer, targets: &Targets, has_air: bool) -> Result<Self> {
+        let table = |name, width, height, slices| {
+            let usage = Usage::STORAGE | Usage::SAMPLED | Usage::TRANSFER_SRC;
+            let desc = ImageDesc::new(name, Targets::COLOUR, UVec2::new(width, height), usage, Self::SAMPLED);
+            Image::new(gpu, ImageDesc { slices, ..desc })
+        };
+        let transmittances = table("transmittance", TRANSMITTANCE_WIDTH, TRANSMITTANCE_HEIGHT, None)?;
+        let multiple_scattering = table("multiple scattering", BOUNCE_WIDTH, BOUNCE_HEIGHT, None)?;
+        let skylight = table("skylight", BOUNCE_WIDTH, BOUNCE_HEIGHT, None)?;
+        let glows = table("air glow", VIEW_COLUMNS, VIEW_ROWS, Some(VIEW_SLICES + 1))?;
+        let clearnesses = table("air clearness", VIEW_COLUMNS, VIEW_ROWS, Some(VIEW_SLICES + 1))?;
+        let usage = BufferUsageFlags::STORAGE_BUFFER | BufferUsageFlags::UNIFORM_BUFFER;
+        let near_light = Buffer::new::<NearLight>(gpu, "near light", 1, usage)?;
+        let samplers = [Sampler::for_tables(gpu, "sky tables")?, Sampler::comparing(gpu, "shadow map")?];
+
+        let all = [&transmittances, &multiple_scattering, &skylight, &glows, &clearnesses];
+        let bindings = [
+            &[Binding::Uniform(frame), Binding::Sampler(&samplers[0])][..],
+            &all.map(Binding::GeneralTexture)[..3],
+            &all.map(|table| Binding::StorageImage(table, 0)),
+            &[Binding::Storage(&near_light)],
+        ];
+        let set = DescriptorSet::new(gpu, "sky tables", vk::ShaderStageFlags::COMPUTE, &bindings.concat())?;
+        let bindings = [
+            &[Binding::Uniform(&near_light), Binding::Sampler(&samplers[0])][..],
+            &[&transmittances, &skylight, &glows, &clearnesses].map(Binding::GeneralTexture),
+            &[Binding::Sampler(&samplers[1]), Binding::Texture(&targets.shadow_map)],
+        ];
+        let light_set = DescriptorSet::new(gpu, "light", vk::ShaderStageFlags::FRAGMENT, &bindings.concat())?;
+
+        let constants = Shading::with(if has_air { FEATURE_AIR } else { 0 }).constants([true.into(), 0, 0]);
+        let pipeline = |name, shader, push_constant_bytes| {
+            let desc = PipelineDesc { name, sets: &[&set], push_constant_bytes, constants: &constants };
+            Pipeline::compute(gpu, desc, shader)
+        };
+        let marches = || -> Result<_> {
+            let transmittance = pipeline("transmittance", SKY_TRANSMITTANCE_COMP, 0)?;
+            Ok([transmittance, pipeline("bounce", SKY_BOUNCE_COMP, 4)?, pipeline("air in view", SKY_VIEW_COMP, 0)?])
+        };
+        Ok(Self {
+            marches: has_air.then(marches).transpose()?,
+            metering: pipeline("near light", SKY_NEAR_LIGHT_COMP, 0)?,
+            near_light,
+            transmittances,
+            multiple_scattering,
+            skylight,
+            glows,
+            clearnesses,
+            light_set,
+            set,
+            inputs: None,
+            _samplers: samplers,
+        })
+    }
+
+    pub fn retarget(&mut self, targets: &Targets) {
+        self.light_set.rebind(7, Binding::Texture(&targets.shadow_map));
+    }
+
+    /// What a frame has to make, which is then taken to be done.
+    pub fn outdated_by(&mut self, frame: &Frame) -> Rebuild {
+        let inputs = [frame.air.eye_height_m, frame.air.sun_cosine, frame.ground_m];
+        match self.inputs.replace(inputs) {
+            None => Rebuild::All,
+            Some(before) if before != inputs => Rebuild::View,
+            Some(_) => Rebuild::Nothing,
+        }
+    }
+
+    pub fn record(&self, commands: &Commands, rebuild: Rebuild) {
+        let groups = |table: &Image| (table.size / 8).extend(1);
+        if let Some([transmittance, bounce, view]) = &self.marches {
+            if rebuild == Rebuild::All {
+                let made = [&self.transmittances, &self.multiple_scattering, &self.skylight].map(|table| {
+                    Barrier::image(table, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE.and(Self::SAMPLED))
+                });
+                commands.bind(transmittance, &[&self.set]);
+                commands.dispatch(groups(&self.transmittances));
+                commands.barrier("a table is read before it is made", &made);
+                commands.bind(bounce, &[&self.set]);
+                for is_skylight in [0u32, 1] {
+                    commands.push(bounce, &is_skylight);
+                    commands.dispatch(groups(&self.skylight));
+                    commands.barrier("a table is read before it is made", &made);
+                }
+            }
+            commands.bind(view, &[&self.set]);
+            commands.dispatch(groups(&self.glows).with_z(2));
+        }
+        commands.bind(&self.metering, &[&self.set]);
+        commands.dispatch(UVec3::ONE);
+    }
+
+    /// Leaves out light that is scattered more than once, for a test to integrate the rest.
+    #[cfg(test)]
+    pub fn scatter_once(&mut self, gpu: &Arc<Gpu>) -> Result<()> {
+        let desc = PipelineDesc { name: "air", sets: &[&self.set], push_constant_bytes: 0, constants: &[0] };
+        self.marches.as_mut().expect("there is air")[2] = Pipeline::compute(gpu, desc, SKY_VIEW_COMP)?;
+        Ok(())
+    }
+}
