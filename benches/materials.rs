@@ -1,11 +1,14 @@
 //! What materials add to the terrain pass: through pages and blended directly, with 4, 12 and 32 of them in view.
 
+mod common;
+
 use std::path::Path;
 
 use terrella::internal::id_map_from_noise;
 use terrella::{Planet, Pose, Renderer, RendererOptions, Scene};
 
-const ROUNDS: usize = 15;
+const COUNTS: [u8; 3] = [4, 12, 32];
+const ROUNDS: u32 = 15;
 
 /// The built-in planet, with `count` materials painted all round a place.
 fn scene(folder: &Path, count: u8, around: Pose) -> Scene {
@@ -15,7 +18,8 @@ fn scene(folder: &Path, count: u8, around: Pose) -> Scene {
         (10..count).map(|id| format!("[[surface.material]]\nname = 'm{id}'\ncolour = [0.{id}, 0.3, 0.2]\n")).collect();
     let bounds =
         [around.longitude_deg - 1.0, around.latitude_deg - 1.0, around.longitude_deg + 1.0, around.latitude_deg + 1.0];
-    let bare = "vegetation.enabled = false\natmosphere.enabled = false\nshadows.enabled = false\n";
+    let bare =
+        "vegetation.enabled = false\nocean.enabled = false\natmosphere.enabled = false\nshadows.enabled = false\n";
     Scene::parse(&format!("{bare}{own}[[surface.paint]]\nids = '{file}'\nrepeat = 20\nbounds = {bounds:?}"), folder)
         .unwrap()
 }
@@ -28,34 +32,26 @@ fn main() -> terrella::Result<()> {
     let mut options = RendererOptions::default();
     options.size = [960, 540];
 
-    let paths = [4, 12, 32]
+    let paths = COUNTS
         .into_iter()
         .flat_map(|count| [(count, "surface.enabled", "true"), (count, "surface.virtual_texture", "false")]);
     let mut cases = Vec::new();
     for (count, key, value) in [(4, "surface.enabled", "false")].into_iter().chain(paths) {
         let mut scene = scene(folder.path(), count, place);
         scene.set(key, value)?;
-        let mut renderer = Renderer::headless(&Planet::new(&scene)?, &options)?;
-        renderer.settle(&shot)?;
-        cases.push((count, renderer, Vec::new()));
+        cases.push(Renderer::headless(&Planet::new(&scene)?, &options)?);
     }
-    // Interleaved, so that a busy machine slows every case alike.
-    for _ in 0..ROUNDS {
-        for (_, renderer, times_ms) in &mut cases {
-            renderer.draw(&shot)?;
-            times_ms.push(renderer.stats()?.pass_ms["terrain"]);
-        }
-    }
-    cases.iter_mut().for_each(|case| case.2.sort_by(f64::total_cmp));
-    let untextured_ms = cases[0].2[ROUNDS / 2];
+    let times_ms =
+        Vec::from_iter(common::medians(&mut cases, ROUNDS, |_| shot)?.iter().map(|passes| passes["terrain"]));
     println!(
-        "The terrain pass at `mountains`, 960x540, on {}. Untextured: {untextured_ms:.2} ms.",
-        cases[0].1.device().name
+        "The terrain pass at `mountains`, 960x540, on {}. Untextured: {:.2} ms.",
+        cases[0].device().name,
+        times_ms[0]
     );
     println!("materials   through pages   directly   ratio");
-    for pair in cases[1..].chunks(2) {
-        let [paged_ms, direct_ms] = [&pair[0], &pair[1]].map(|case| case.2[ROUNDS / 2] - untextured_ms);
-        println!("{:9} {paged_ms:+12.2} ms {direct_ms:+7.2} ms {:7.3}", pair[0].0, paged_ms / direct_ms);
+    for (count, pair) in COUNTS.into_iter().zip(times_ms[1..].chunks(2)) {
+        let [paged_ms, direct_ms] = [pair[0] - times_ms[0], pair[1] - times_ms[0]];
+        println!("{count:9} {paged_ms:+12.2} ms {direct_ms:+7.2} ms {:7.3}", paged_ms / direct_ms);
     }
     Ok(())
 }

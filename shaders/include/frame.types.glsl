@@ -63,6 +63,7 @@ struct Air {
     float horizon_angle; // from straight down
     float top_angle;     // at which a ray just leaves the air: pi from inside it
     float slice_bias;    // see slice_at
+    float perspective;   // the share of the air that is drawn in front of the ground
     float sun_cosine;    // of its angle from the zenith
 };
 
@@ -112,6 +113,7 @@ struct Frame {
     float plant_reach_m;       // and this far outside the view
     float plant_caster_m;      // and all round within this distance
     float ground_m;            // about the height of the ground below the eye
+    float wet_below_m;         // ground that is lower may be seen through water
     float exposure;            // a factor on the automatic one, or if negative the whole of a fixed one
 };
 

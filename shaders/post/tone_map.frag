@@ -20,6 +20,8 @@ layout(location = 0) out vec4 colour;
 
 // Straight through the mid-tones, with a toe, and a shoulder that takes bright colours towards white.
 vec3 filmic(vec3 light) {
+    // Balanced for daylight, which has lost a little green to the ozone.
+    light *= vec3(0.97, 1.015, 1.0);
     light = mix(light, vec3(luminance(light)), 0.25 * smoothstep(1.0, 12.0, luminance(light)));
     light *= (light + 0.012) / (light + 0.045);
     return light * inversesqrt(1.0 + light * (0.35 + light));

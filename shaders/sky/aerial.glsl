@@ -52,6 +52,16 @@ Aerial aerial_at(vec3 ray, float distance_m) {
                   textureLod(sampler3D(clearnesses, table_sampler), vec3(uv, slice), 0.0).rgb);
 }
 
+// Light from a surface once it has come through the air. Photographs have more contrast than the light itself, and
+// this stands in for that by thinning the air. Where it is opaque nothing changes, so the horizon still matches the sky.
+vec3 through_air(vec3 radiance, vec3 ray, float distance_m) {
+    Aerial air = aerial_at(ray, distance_m);
+    if (!has(FEATURE_AIR)) return radiance;
+    vec3 clearness = clamp(air.clearness, 1e-6, 0.97), thinned = pow(clearness, vec3(frame.air.perspective));
+    vec3 share = (1.0 - thinned) / (1.0 - clearness);
+    return radiance * (1.0 - share * (1.0 - air.clearness)) + share * air.glow;
+}
+
 // The sky as the sea below the eye sees it. `rise` is the sine of the ray's elevation.
 vec3 sky_from_the_sea(vec3 ray, float rise) {
     vec2 uv = view_uv(ray, asin(clamp(rise, 0.0, 1.0)) * 2.0 / PI, false);

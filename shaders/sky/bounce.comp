@@ -7,7 +7,7 @@
 layout(local_size_x = 8, local_size_y = 8) in;
 layout(push_constant) uniform Push { uint is_skylight; };
 
-const float GROUND_ALBEDO = 0.15;
+const float GROUND_ALBEDO = 0.22;
 
 void main() {
     vec2 unit = vec2(gl_GlobalInvocationID.xy) / vec2(BOUNCE_WIDTH - 1u, BOUNCE_HEIGHT - 1u);

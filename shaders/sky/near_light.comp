@@ -22,7 +22,7 @@ void main() {
     float lit_in_view = smoothstep(0.0, 0.3, sun_cosine - horizon_cosine(frame.air.eye_height_m)) * smoothstep(0.0, 0.25, -horizon_cosine(frame.air.eye_height_m));
     float light = luminance(near.sun * max(sun_cosine, 0.0) + near.sky + 0.15 * sun_at_the_eye);
     // Like the eye, it only partly makes up for dusk.
-    near.exposure = NOON_EXPOSURE * pow(max(light, 0.8 * lit_in_view) + 2e-4, -0.72);
+    near.exposure = NOON_EXPOSURE * pow(max(light, 0.8 * lit_in_view) + 2e-4, -0.66);
     near.exposure = frame.exposure < 0.0 ? -frame.exposure : frame.exposure * near.exposure;
     near_light_out = near;
 }

@@ -28,15 +28,16 @@ vec3 sun(vec3 ray) {
 }
 
 void main() {
-    vec3 ray = ray_through(gl_FragCoord.xy), radiance = stars(ray) + sun(ray);
+    vec3 ray = ray_through(gl_FragCoord.xy);
     float distance_m = 1e30;
-    if (atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction)) < frame.air.horizon_angle) radiance = vec3(0.0);
+    float below = frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
     Aerial air = aerial_at(ray, distance_m);
+    // Stars are drawn far brighter than they are, so daylight has to be helped to drown them.
+    vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * exp(-4000.0 * air.glow.b) + sun(ray);
     radiance = radiance * air.clearness + air.glow;
 
     if (has(FEATURE_SEA)) {
         // The horizon has no triangles for multisampling to smooth, so its cover is worked out.
-        float below = frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
         float cover = clamp(0.5 + below / frame.pixel_angle, 0.0, 1.0);
         vec3 dipped = normalize(ray - frame.anchor.direction * max(frame.pixel_angle - below, 0.0));
         distance_m = sea_distance_m(dipped);
@@ -45,8 +46,7 @@ void main() {
         } else if (cover > 0.0 && distance_m > 0.0) {
             vec3 position = dipped * distance_m;
             vec3 sea = sea_from_above(position, dipped, 1e3, vec3(0.0), light_at(up_at(position), frame.sea.level_m), 1.0, true);
-            air = aerial_at(dipped, distance_m);
-            radiance = mix(radiance, sea * air.clearness + air.glow, cover);
+            radiance = mix(radiance, through_air(sea, dipped, distance_m), cover);
         }
     }
     colour = vec4(exposed(radiance), 1.0);

@@ -73,7 +73,9 @@ void add_landscape(inout Layers layers, Face face, Spot spot, Tile tile, mat2 fo
         Hexagon hexagon = hexagon_at(centre, face, spot, footprint, 0.12);
         vec4 stone = sample_hexagon(landscapes, 0u, hexagon, 1.0 / LANDSCAPE_M);
         vec4 cover = sample_hexagon(landscapes, 1u, hexagon, 1.0 / LANDSCAPE_M);
-        layers.slope += shares[i] * (traits.x * slope_on(hexagon, stone.xy) + forest * slope_on(hexagon, cover.xy));
+        // Some faces are broken, and others nearly smooth.
+        float broken = clamp(0.6 + 3.5 * centre.site.noise.x, 0.15, 1.1);
+        layers.slope += shares[i] * (broken * traits.x * slope_on(hexagon, stone.xy) + forest * slope_on(hexagon, cover.xy));
         layers.slope += shares[i] * dunes * (cover.w - 0.5) * hexagon.right;
         shade += 2.0 * shares[i] * dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
     }

@@ -68,8 +68,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     if (has(FEATURE_SEA)) {
         radiance = mix(radiance, sea_from_above(ray * distance_m, ray, max(-above_sea_m, 0.0), radiance, light, visibility, sees_the_sea), wet);
     }
-    Aerial air = aerial_at(ray, distance_m);
-    return radiance * air.clearness + air.glow;
+    return through_air(radiance, ray, distance_m);
 }
 
 void main() {

@@ -44,7 +44,12 @@ uint morph_at(Node node, float share) {
     return uint(morph * float(MORPH_WHOLE));
 }
 
-void draw(PatchItem item) {
+// Patches that the sea cannot reach are drawn by a shader that has no sea in it.
+void draw(PatchItem item, float low_m) {
+    if (low_m < frame.wet_below_m) {
+        drawn[uint(drawn.length()) - 1u - min(atomicAdd(state.wet, 1u), uint(drawn.length()) - 1u)] = item;
+        return;
+    }
     uint index = atomicAdd(state.drawn, 1u);
     if (index >= uint(drawn.length())) return;
     drawn[index] = item;
@@ -127,7 +132,7 @@ void main() {
     if (wanted != 0u) atomicOr(wants[here.tile], wanted);
 
     if (any_morph == 0u) {
-        if ((item.users & USER_VIEW) != 0u) draw(item);
+        if ((item.users & USER_VIEW) != 0u) draw(item, tiles[here.tile].heights[place].x);
         if ((item.users & USER_PLANTS) != 0u) leaves[here.tile * TILE_PATCHES + place] = uvec4(item.morph, frame.stamp);
         cast_shadow(item, item.users & (USER_VIEW - 1u));
     } else {

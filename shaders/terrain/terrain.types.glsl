@@ -69,6 +69,7 @@ struct SelectState {
     LevelQueue queues[MOST_PATCH_LEVELS];
     uint drawn_by_level[MOST_PATCH_LEVELS];
     uint drawn;
+    uint wet;   // those that the sea may cover, which are listed from the far end
     uint casters[CASCADES];
 };
 
@@ -76,6 +77,7 @@ struct PatchDraws {
     uint count;
     uint patches;
     DrawCommand commands[MOST_PATCH_LEVELS];
+    DrawCommand wet;
     DrawCommand casters[CASCADES];
 };
 

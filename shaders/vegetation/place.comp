@@ -111,7 +111,7 @@ uint grow(Plot plot, Sward sward, Candidate candidate, out Plant plant) {
     uint list = form == FORM_MESH ? weather.kinds[index].list : change_m > sward.changes_m.y ? LIST_BILLBOARDS
               : form == FORM_CARD || change_m > sward.changes_m.x ? LIST_CLUMPS : LIST_BLADES;
     // The survivors widen to stand for those that have gone, and no blade gets much thinner than a pixel.
-    if (form == FORM_BLADE) width_m *= pow(kept, -0.7) * (list == LIST_BLADES ? 1.0 : list == LIST_CLUMPS ? 3.0 : 5.0);
+    if (form == FORM_BLADE) width_m *= pow(kept, -0.6) * (list == LIST_BLADES ? 1.0 : list == LIST_CLUMPS ? 3.0 : 5.0);
     if (form == FORM_BLADE && !CASTING) width_m = max(width_m, 0.8 * distance_m * frame.pixel_angle);
     if (form == FORM_BLADE) width_m = min(width_m, 2.0 * weather.kinds[index].height_m.y);
     // Each dwindles away before it goes. Blades do so in width alone, to keep the sward's top level.
@@ -122,7 +122,7 @@ uint grow(Plot plot, Sward sward, Candidate candidate, out Plant plant) {
 
     vec3 east = east_at(up), north = cross(up, east);
     float facing = 2.0 * PI * (looks.z - 0.5);
-    vec3 lean = (0.25 + 1.1 * looks.w * looks.w) * (cos(facing) * east + sin(facing) * north);
+    vec3 lean = (0.35 + 1.5 * looks.w * looks.w) * (cos(facing) * east + sin(facing) * north);
     if (form == FORM_BLADE) lean += 1.1 * (outwards - up * dot(up, outwards)) + 0.7 * ((tuft_looks.z - 0.5) * east + (tuft_looks.w - 0.5) * north);
     vec3 side = normalize(cross(up, lean) + 1e-4 * east);
     vec3 bend = bend_at(root, up, lean * suppleness * (form == FORM_BLADE ? 1.0 : 0.3), suppleness, lots.w);

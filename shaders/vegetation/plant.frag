@@ -19,12 +19,13 @@ void main() {
     float rise = clamp(position_and_rise.w, 0.0, 1.0), as_ground = own.a;
     vec3 facing = normalize(normal + 1e-4 * up), ground = normalize(unpackSnorm4x8(looks.y).xyz);
     if (FORM != FORM_CARD && dot(facing, to_eye) < (FORM == FORM_BLADE ? 0.0 : -0.3)) facing = -facing;
-    vec3 albedo = own.rgb * own.rgb * texel.rgb * tint;
+    vec3 albedo = own.rgb * own.rgb * texel.rgb * tint.rgb;
     if (FORM == FORM_BLADE) albedo *= mix(vec3(0.9, 1.0, 1.0), vec3(1.35, 1.25, 1.0), rise * rise * (1.0 - as_ground));
 
     // Deep in the sward little light is left. The further away, the more only the tops are seen.
     float open = mix(FORM == FORM_MESH ? 0.55 + 0.45 * rise : 0.16 + 0.95 * rise, 1.0, as_ground);
-    float visibility = quick_sun_visibility(position, fract(float(looks.x) * 1e-3));
+    // A card stands for leaves at every depth, so its neighbours' flat shadows must not show on it.
+    float visibility = quick_sun_visibility(position + (FORM == FORM_CARD ? 0.5 : 0.0) * frame.sun_direction, fract(float(looks.x) * 1e-3));
     Light light = Light(near_light.sun, near_light.sky + STARLIGHT);
     float lit = dot(facing, frame.sun_direction);
     vec3 direct = albedo * max(lit, 0.0);
@@ -39,7 +40,7 @@ void main() {
     direct = mix(direct, albedo * max(dot(ground, frame.sun_direction), 0.0), as_ground);
     vec3 radiance = (light.sun * visibility * direct + albedo * ambient(light, normalize(facing + (1.1 + 8.0 * as_ground) * up), up)) * open / PI;
     // So near, the air is even.
-    radiance = mix(1.3 * light.sky / PI + 0.03 * light.sun, radiance, exp(-near_light.extinction * length(position)));
+    radiance = mix(1.3 * light.sky / PI + 0.03 * light.sun, radiance, exp(-near_light.extinction * frame.air.perspective * length(position)));
 
     colour.rgb = exposed(radiance);
     if (VIEW == VIEW_ALBEDO) colour.rgb = albedo;

@@ -12,14 +12,14 @@ layout(location = 0) in vec4 position_and_rise;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 uv;
 layout(location = 3) flat in uvec3 looks;
-layout(location = 4) in vec3 tint;
+layout(location = 4) in vec4 tint;
 
 // The picture's colour, and how much of the pixel it covers. With one sample, that is all or nothing.
 vec4 cut_out() {
     if (FORM == FORM_BLADE) return vec4(1.0);
     vec3 place = vec3(uv, float(looks.z));
     vec4 texel = FORM == FORM_CARD ? texture(sampler2DArray(cards, card_sampler), place) : texture(sampler2DArray(cards, mesh_sampler), place);
-    texel.a = clamp(0.5 + 3.0 * (texel.a - 0.5), 0.0, 1.0);
+    texel.a = tint.a * clamp(0.5 + 3.0 * (texel.a - 0.5), 0.0, 1.0);
     if (texel.a < (has(FEATURE_MULTISAMPLED) ? 0.05 : 0.5)) discard;
     return texel;
 }

@@ -18,7 +18,7 @@ layout(location = 0) out vec4 position_and_rise;
 layout(location = 1) out vec3 normal;
 layout(location = 2) out vec2 uv;
 layout(location = 3) flat out uvec3 looks; // the colour, the ground's normal, and the layer
-layout(location = 4) out vec3 tint;
+layout(location = 4) out vec4 tint;
 
 void main() {
     uint list = uint(gl_InstanceIndex) >> LIST_SHIFT, index = uint(gl_InstanceIndex) & ((1u << LIST_SHIFT) - 1u);
@@ -34,7 +34,7 @@ void main() {
     vec3 bend = vec3(unpackHalf2x16(plant.bend.x), unpackHalf2x16(plant.bend.y).x);
     vec3 up = up_at(plant.root), side = unpackSnorm4x8(plant.side).xyz, ahead = cross(side, up), aside;
     looks = uvec3(plant.colour, plant.ground, plant.layer);
-    tint = vec3(1.0);
+    tint = vec4(1.0);
     float rise, across = float(vertex & 1u) - 0.5;
 
     if (FORM == FORM_BLADE) {
@@ -56,16 +56,20 @@ void main() {
             side = normalize(level + 0.02 * side);
             up = normalize(mix(up, cross(side, ray), abs(dot(ray, up))));
             splay = vec3(0.0);
+        } else if (!CASTING) {
+            // Seen edge on, a card would give itself away.
+            vec3 face = normalize(size_m.x * cross(side, up) - 0.45 * min(size_m.x, size_m.y) * up + 1e-6 * side);
+            tint.a = smoothstep(0.1, 0.3, abs(dot(face, normalize(plant.root + 0.5 * size_m.x * up))));
         }
         aside = side * (across * size_m.y) + splay;
-        normal = up_at(plant.root) + 1.2 * side * across + splay / max(size_m.y, 1e-3);
+        normal = up_at(plant.root) * (0.3 + rise) + 1.6 * side * across - 0.5 * normalize(plant.root);
     } else {
         MeshVertexData data = vertices[vertex];
         rise = clamp(data.position.y, 0.0, 1.0);
         aside = size_m.y * (data.position.x * side - data.position.z * ahead) + size_m.x * (data.position.y - rise) * up;
         normal = data.normal.x * side + data.normal.y * up - data.normal.z * ahead;
         looks.z = data.layer;
-        tint = unpackUnorm4x8(data.colour).rgb;
+        tint.rgb = unpackUnorm4x8(data.colour).rgb;
         tint *= tint;
     }
     uv = FORM == FORM_MESH ? vertices[vertex].uv : vec2(across + 0.5, 1.0 - rise);

@@ -82,11 +82,11 @@ pub fn look(
             (kind, Some(mesh), [40.0, 150.0].map(|metres| (metres * tallest_m.sqrt()).clamp(20.0, 600.0)))
         }
         (_, _, None | Some(Shape::Blade)) => {
-            let kind = Kind { width: 0.014, from_ground: 1.0, ..card(vec![paintings::tuft()], sized(0.2, 0.6, 1.0))? };
+            let kind = Kind { width: 0.02, from_ground: 1.0, ..card(vec![paintings::tuft()], sized(0.2, 0.6, 1.0))? };
             (Kind { form: FORM_BLADE, ..kind }, None, [8.0, 170.0])
         }
         (_, _, Some(Shape::Flower)) => {
-            (card(paintings::flowers(), Kind { width: 0.55, ..sized(0.35, 0.6, 0.55) })?, None, [16.0, 110.0])
+            (card(paintings::flowers(), Kind { width: 0.45, ..sized(0.35, 0.6, 0.55) })?, None, [16.0, 110.0])
         }
         (_, _, Some(Shape::Shrub)) => {
             (card(paintings::shrubs(), Kind { width: 1.35, ..sized(0.5, 1.5, 0.12) })?, None, [70.0, 220.0])

@@ -114,14 +114,14 @@ pub fn shrubs() -> Vec<Bitmap> {
             });
             end
         };
-        let ends = Vec::from_iter((0..30).map(bough));
+        let ends = Vec::from_iter((0..34).map(bough));
         // Leaves deep inside are painted first, and darker.
-        for (index, end) in ends.iter().cycle().take(2400).enumerate() {
+        for (index, end) in ends.iter().cycle().take(1500).enumerate() {
             let aside = Vec2::from_angle(sheet.between(0.0, TAU)) * sheet.random.f32().sqrt();
-            let light = (0.45 + 0.75 * index as f32 / 2400.0) * (1.0 + 0.35 * aside.y) * sheet.between(0.75, 1.25);
+            let light = (0.3 + index as f32 / 1500.0) * (1.0 + 0.55 * aside.y) * sheet.between(0.6, 1.4);
             let (way, warmth) = (aside + Vec2::from_angle(sheet.between(0.0, TAU)), sheet.between(0.85, 1.25));
             sheet.leaf(
-                end + 0.095 * aside,
+                end + 0.085 * aside,
                 0.032 * way.normalize_or(Vec2::Y),
                 0.23,
                 green * light * vec3(warmth, 1.0, 1.0),

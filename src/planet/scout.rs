@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::height::relief_scale;
 use crate::math::{east_north, latitude_longitude, spiral};
+use crate::terrain::TileMaker;
 use crate::{Altitude, Planet, Pose, Region, Result};
 
 pub struct Scout<'a> {
@@ -58,10 +59,40 @@ impl<'a> Scout<'a> {
         count: usize,
         score: impl Fn(DVec3) -> Result<f64> + Sync,
     ) -> Result<DVec3> {
+        Ok(self.ranked(centre, within_m, count, score)?.first().map_or(centre, |(place, _)| *place))
+    }
+
+    /// The same, but of the best few it is the one that is most surely open grass.
+    pub fn best_in_grass(
+        &self,
+        centre: DVec3,
+        within_m: f64,
+        count: usize,
+        score: impl Fn(DVec3) -> Result<f64> + Sync,
+    ) -> Result<DVec3> {
+        let weigh = |&(place, score): &(DVec3, f64)| {
+            let [moisture, hollowness, patchiness, tint] = TileMaker::character(self.planet, place, 6.0)?.to_array();
+            let unfit = (moisture + 0.25 * hollowness - 0.55).abs()
+                + (hollowness - 0.02).max(0.0)
+                + 0.6 * patchiness.hypot(tint);
+            Ok((place, score - 50.0 * f64::from(unfit)))
+        };
+        let weighed: Vec<_> =
+            self.ranked(centre, within_m, count, score)?.par_iter().take(40).map(weigh).collect::<Result<_>>()?;
+        Ok(weighed.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(centre, |(place, _)| place))
+    }
+
+    fn ranked(
+        &self,
+        centre: DVec3,
+        within_m: f64,
+        count: usize,
+        score: impl Fn(DVec3) -> Result<f64> + Sync,
+    ) -> Result<Vec<(DVec3, f64)>> {
         let places: Vec<_> = spiral(centre, (within_m / self.radius_m()).min(PI), count).collect();
-        let scores: Vec<_> = places.par_iter().map(|&place| score(place)).collect::<Result<_>>()?;
-        let best = places.into_iter().zip(scores).rev().max_by(|a, b| a.1.total_cmp(&b.1));
-        Ok(best.map_or(centre, |(place, _)| place))
+        let mut ranked: Vec<_> = places.par_iter().map(|&place| Ok((place, score(place)?))).collect::<Result<_>>()?;
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        Ok(ranked)
     }
 
     /// The best of 24 headings.

@@ -45,7 +45,7 @@ fn room_m(scout: &Scout) -> f64 {
 fn summit(scout: &Scout) -> Result<DVec3> {
     let mut within_m = room_m(scout);
     let mut place = scout.best(scout.area.centre, within_m, 6000, |place| {
-        let unfit = (0.57 - scout.moisture(place)).abs() + ((place.z.abs() - 0.66).abs() - 0.08).max(0.0);
+        let unfit = 2.5 * (0.55 - scout.moisture(place)).abs() + 3.0 * ((place.z.abs() - 0.72).abs() - 0.05).max(0.0);
         Ok(scout.height_m(place, within_m / 1000.0)? - 9000.0 * unfit)
     })?;
     within_m /= 100.0;
@@ -92,7 +92,7 @@ fn sunset(scout: &Scout) -> Result<ViewpointSettings> {
     let peak = summit(scout)?;
     let (place, heading) = facing(scout, peak, 20e3)?;
     let altitude_m = (scout.height_m(peak, 0.0)? - 500.0).max(scout.height_m(place, 0.0)? + 300.0);
-    lit(scout.pose(place, Altitude::Sphere(altitude_m), heading, -5.0), 24.0, 4.0)
+    lit(scout.pose(place, Altitude::Sphere(altitude_m), heading, -5.0), 24.0, 2.5)
 }
 
 /// Just off a green shore with high ground behind it, looking along it.
@@ -110,14 +110,28 @@ fn coast(scout: &Scout) -> Result<ViewpointSettings> {
     };
     let mut sea = scout.best(scout.area.centre, room_m(scout), 20_000, score)?;
     let inland = scout.best_heading(|heading| height_m(scout.walk(sea, heading, reach_m)))?;
-    for _ in 0..100 {
-        if scout.height_m(scout.walk(sea, inland, 0.05 * reach_m), 0.0)? >= 0.0 {
+    let step_m = 0.004 * reach_m;
+    for _ in 0..250 {
+        if scout.height_m(sea, 0.0)? >= 0.0 {
             break;
         }
-        sea = scout.walk(sea, inland, 0.01 * reach_m);
+        sea = scout.walk(sea, inland, step_m);
     }
-    let altitude_m = scout.height_m(sea, 0.0)?.max(0.0) + 350.0;
-    lit(scout.pose(sea, Altitude::Sphere(altitude_m), inland + 35.0, -10.0), 100.0, 32.0)
+    // From the shore, the view is the one with sea in front and the highest land beyond.
+    let view = |place: DVec3, heading: f64| -> Result<f64> {
+        let along = |aside: f64, steps: f64| scout.height_m(scout.walk(place, heading + aside, steps * step_m), step_m);
+        let mut score = along(0.0, 30.0)?.max(0.0) / 30.0 + along(20.0, 80.0)?.max(0.0) / 60.0;
+        for (aside, steps, is_sea) in
+            [(0.0, 3.0, true), (-30.0, 8.0, true), (-30.0, 30.0, true), (30.0, 6.0, false), (10.0, 14.0, false)]
+        {
+            score += if (along(aside, steps)? < 0.0) == is_sea { 15.0 } else { 0.0 };
+        }
+        Ok(score)
+    };
+    let heading_at = |place| scout.best_heading(|heading| view(place, heading));
+    let place = scout.best(sea, 60.0 * step_m, 150, |place| view(place, heading_at(place)?))?;
+    let altitude_m = scout.height_m(place, 0.0)?.max(0.0) + 160.0;
+    lit(scout.pose(place, Altitude::Sphere(altitude_m), heading_at(place)?, -11.0), -70.0, 32.0)
 }
 
 /// Gentle, green ground near the summit, where `suits` scores the view towards it.
@@ -126,14 +140,14 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
     let score = |place: DVec3| {
         let (height_m, heading) = (scout.height_m(place, 1.0)?, scout.heading_deg(place, peak));
         let beside_m = scout.height_m(scout.walk(place, heading + 90.0, 30.0), 1.0)?;
-        let unfit = (height_m - height_m.clamp(30.0, 1500.0)).abs() / 100.0
+        let unfit = (height_m - height_m.clamp(30.0, 1200.0)).abs() / 100.0
             + ((beside_m - height_m).abs() / 3.0 - 1.0).max(0.0)
-            + 30.0 * (scout.moisture(place) - 0.56).abs()
+            + 30.0 * (scout.moisture(place) - 0.55).abs()
             + scout.distance_m(place, peak) / 30e3;
         Ok(suits(place, heading, height_m)? - unfit)
     };
-    let rough = scout.best(peak, room_m(scout).min(45e3), 2500, score)?;
-    let place = scout.best(rough, room_m(scout).min(300.0), 500, score)?;
+    let rough = scout.best_in_grass(peak, room_m(scout).min(45e3), 2500, score)?;
+    let place = scout.best_in_grass(rough, room_m(scout).min(300.0), 500, score)?;
     Ok((place, scout.heading_deg(place, peak)))
 }
 
@@ -157,12 +171,14 @@ fn meadow(scout: &Scout) -> Result<ViewpointSettings> {
 fn ridge(scout: &Scout) -> Result<ViewpointSettings> {
     let (place, heading) = grassland(scout, |place, heading, ground_m| {
         let mut hidden = 0.0;
-        for aside in [-30.0, 0.0, 30.0] {
+        for aside in [-40.0, -15.0, 15.0, 40.0] {
             let rise = |distance_m| rise(scout, place, heading + aside, ground_m, distance_m);
-            let crest = rise(14.0)?;
-            hidden += (crest - rise(35.0)?.max(rise(120.0)?)).min(0.1) - (crest - 0.15).max(0.0);
+            // The tops of the grass have to be hidden, and not just its roots.
+            let tops = |distance_m| Ok(rise(distance_m)? + 0.8 / distance_m);
+            let crest = rise(8.0)?.max(rise(12.0)?);
+            hidden += (crest - f64::max(tops(22.0)?, tops(45.0)?).max(tops(120.0)?)).min(0.05) - (crest - 0.1).max(0.0);
         }
-        Ok(40.0 * hidden)
+        Ok(60.0 * hidden)
     })?;
     lit(scout.pose(place, Altitude::Ground(EYE_HEIGHT_M), heading, -3.0), -120.0, 30.0)
 }

@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::engine::Plan;
 use crate::Planet;
-use crate::shaders::types::{FEATURE_SHADOWS, Frame, NOON_EXPOSURE, SHOW_LIGHT};
+use crate::shaders::types::{FEATURE_SEA, FEATURE_SHADOWS, Frame, NOON_EXPOSURE, SHOW_LIGHT};
 use crate::shadow::{Span, cascades};
 use crate::sky::{Atmosphere, sea};
 use crate::targets::Targets;
@@ -37,6 +37,12 @@ pub fn frame(plan: &Plan, planet: &Planet, atmosphere: &Atmosphere, streamer: &S
         sea: planet.drawn_sea_m().map_or_else(Zeroable::zeroed, |level_m| sea(planet, level_m, eye, *time_s)),
         shadows,
         ground_m: ground_m as f32,
+        wet_below_m: match planet.drawn_sea_m().filter(|_| look.ground.has(FEATURE_SEA)) {
+            // The beach is damp a little way up.
+            Some(level_m) if eye.altitude_m >= level_m => level_m as f32 + 0.5,
+            Some(_) => f32::MAX,
+            None => f32::MIN,
+        },
         exposure: exposure.compensation.exp2() * exposure.fixed.map_or(1.0, |stops| -NOON_EXPOSURE * stops.exp2()),
         // Only the shaded view has a sea to hide its bed.
         ..eye.frame(look.error_pixels, if look.show == SHOW_LIGHT { lowest_m } else { relief.min_m })

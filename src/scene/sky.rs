@@ -11,6 +11,7 @@ use crate::Result;
 pub struct AtmosphereSettings {
     pub enabled: Option<bool>,
     pub density: f64,
+    pub perspective: f32,
     pub height: Option<f64>,
     pub rayleigh: [f64; 3],
     pub rayleigh_height: Option<f64>,
@@ -28,11 +29,12 @@ impl Default for AtmosphereSettings {
         Self {
             enabled: None,
             density: 1.0,
+            perspective: 0.55,
             height: None,
             rayleigh: [0.0464, 0.1085, 0.2648],
             rayleigh_height: None,
-            haze: [0.02, 0.022, 0.025],
-            haze_absorption: [0.002; 3],
+            haze: [0.038, 0.043, 0.05],
+            haze_absorption: [0.003; 3],
             haze_height: None,
             haze_forward: 0.76,
             ozone: [0.0098, 0.0282, 0.0013],
@@ -44,6 +46,7 @@ impl Default for AtmosphereSettings {
 impl AtmosphereSettings {
     pub(super) fn check(&self) -> Result<()> {
         within("atmosphere.density", self.density, 0.0..=100.0)?;
+        within("atmosphere.perspective", self.perspective, 0.0..=4.0)?;
         within("atmosphere.height", self.height, 1.0..=1e8)?;
         within("atmosphere.rayleigh_height", self.rayleigh_height, 0.1..=1e7)?;
         within("atmosphere.haze_height", self.haze_height, 0.1..=1e7)?;

@@ -32,6 +32,11 @@ fn errors_name_the_key_and_the_cause() {
         ("[[terrain.layer]]\nfile = 'a'\nbounds = [0, 50, 1, 40]", "terrain.layer[0].bounds: [0, 50, 1, 40] is not"),
         ("[[terrain.layer]]\nfile = 'a'\nrange = [0, 1]\nscale = 2", "terrain.layer[0].range: it takes the place"),
         ("viewpoint.a.camera = '95,0,0,0,0'", "viewpoint.a.camera: the latitude 95 is not between"),
+        ("atmosphere.density = -1", "atmosphere.density: -1 is not between"),
+        ("atmosphere.haze = [0, -1, 0]", "atmosphere.haze: -1 is not between"),
+        ("sun.time = 'noon'", "sun.time: noon is not a date and time"),
+        ("sun = { time = 2024-01-01T00:00:00Z, azimuth = 5 }", "sun.time: it takes the place"),
+        ("[[vegetation.trampler]]\npath = [[2, 0, 0], [1, 0, 0]]", "vegetation.trampler[0].path"),
         ("version = 2\nfuture = 1", "version: this release reads version 1, not 2"),
         ("\n[planet\nradius = 1", "line 2: "),
     ] {

@@ -45,6 +45,7 @@ impl Atmosphere {
             haze_scattering,
             haze_height_m: haze_height_m as f32,
             haze_extinction: haze_scattering + each_metre(settings.haze_absorption, haze_height_m),
+            perspective: settings.perspective,
             haze_forward: settings.haze_forward as f32,
             ozone: each_metre(settings.ozone, 0.6 * ozone_height_m),
             ozone_height_m: ozone_height_m as f32,

@@ -12,7 +12,7 @@ use crate::terrain::Grid;
 /// Two texels a centimetre, even where the lattice is at its widest.
 const FINEST_TEXEL_M: f64 = 0.005;
 /// Pages with coarser texels than this show relief alone, and need a height sample for each.
-const SHARP_TEXEL_M: f64 = 24.0;
+const SHARP_TEXEL_M: f64 = 48.0;
 const LANDSCAPE_CELL_M: f64 = 32.0;
 
 #[derive(Clone, Copy)]

@@ -33,7 +33,7 @@ impl Character {
         let octave = octave_amplitudes(spacing_m as f32);
         let samples_climate = parent.is_none() || spacing_m > CLIMATE_SPACING * grid.radius_m;
         let in_parent = (square.xy & 1) * grid.tile_cells();
-        let salt = planet.settings().terrain.seed as u32 ^ square.level << 24;
+        let salt = planet.settings().terrain.seed as u32 ^ grid.sample_level(square.level) << 24;
 
         Self(Samples::from_fn(grid.tile_cells(), TILE_APRON as i32, |xy| {
             let random = Vec4::from_array(points[xy].hash(salt).to_le_bytes().map(f32::from)) / 127.5 - 1.0;
@@ -46,6 +46,11 @@ impl Character {
             }
             (value * FIXED_POINT).round().as_i16vec4()
         }))
+    }
+
+    /// At a sample, counted from the tile's origin.
+    pub fn at(&self, xy: IVec2) -> Vec4 {
+        self.0[xy].as_vec4() / FIXED_POINT
     }
 
     /// As the shaders read them: moisture as it is, and the rest with 0.5 added.

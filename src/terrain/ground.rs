@@ -12,7 +12,7 @@ use crate::Result;
 use crate::gpu::{
     Attachment, Binding, Buffer, Commands, Depth, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Variants,
 };
-use crate::shaders::types::{DrawCommand, FEATURE_MULTISAMPLED, PatchDraws, VIEW_DEPTH};
+use crate::shaders::types::{DrawCommand, FEATURE_MULTISAMPLED, FEATURE_SEA, PatchDraws, VIEW_DEPTH};
 use crate::shaders::{Shading, TERRAIN_CASTER_VERT, TERRAIN_GROUND_FRAG, TERRAIN_GROUND_VERT};
 use crate::targets::Targets;
 
@@ -41,6 +41,9 @@ impl Ground {
 
     /// `shared` is sets 1 to 3.
     pub fn prepare(&mut self, gpu: &Arc<Gpu>, shading: Shading, shared: [&DescriptorSet; 3]) -> Result<()> {
+        if shading.has(FEATURE_SEA) {
+            self.prepare(gpu, dry(shading), shared)?;
+        }
         let (sets, constants) =
             ([&self.set, shared[0], shared[1], shared[2]], shading.constants(self.grid.constants()));
         let desc = PipelineDesc { name: "ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
@@ -70,15 +73,13 @@ impl Ground {
     ) {
         let colours = [Attachment::cleared(targets.colour()), Attachment::cleared(&targets.requests)];
         commands.render(&colours, Some(Attachment::cleared(&targets.depth)), || {
-            commands.bind(self.pipelines.get(shading), &[&self.set, shared[0], shared[1], shared[2]]);
-            self.draw_patches(commands, selection);
+            self.draw_patches(commands, selection, shading, &[&self.set, shared[0], shared[1], shared[2]]);
         });
     }
 
     /// Into a rendering that has begun.
     pub fn draw_depth(&self, commands: &Commands, selection: &Selection) {
-        commands.bind(self.pipelines.get(Shading::DEPTH), &[&self.set]);
-        self.draw_patches(commands, selection);
+        self.draw_patches(commands, selection, Shading::DEPTH, &[&self.set]);
     }
 
     /// Into a rendering that has begun, whose viewport is the cascade.
@@ -90,8 +91,15 @@ impl Ground {
         commands.draw_indirect(&self.indices, &selection.draws, command);
     }
 
-    fn draw_patches(&self, commands: &Commands, selection: &Selection) {
+    fn draw_patches(&self, commands: &Commands, selection: &Selection, shading: Shading, sets: &[&DescriptorSet]) {
         let (draws, count) = (offset_of!(PatchDraws, commands), offset_of!(PatchDraws, count));
+        commands.bind(self.pipelines.get(dry(shading)), sets);
         commands.draw_counted(&self.indices, &selection.draws, draws, count, self.grid.finest_patch_level() + 1);
+        commands.bind(self.pipelines.get(shading), sets);
+        commands.draw_indirect(&self.indices, &selection.draws, offset_of!(PatchDraws, wet));
     }
+}
+
+fn dry(shading: Shading) -> Shading {
+    Shading { features: shading.features & !FEATURE_SEA, ..shading }
 }

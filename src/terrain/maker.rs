@@ -1,4 +1,4 @@
-//! Making tiles with no renderer, for the benchmarks.
+//! Making tiles with no renderer, for the benchmarks and to find viewpoints.
 
 use std::hint::black_box;
 
@@ -18,7 +18,26 @@ pub struct TileMaker {
 impl TileMaker {
     /// For the first tile under `direction` whose samples are no further apart than `spacing_m`.
     pub fn new(planet: &Planet, direction: glam::DVec3, spacing_m: f64) -> Result<Self> {
-        let grid = Grid::of(planet);
+        Self::on_grid(planet, Grid::of(planet), direction, spacing_m)
+    }
+
+    /// Moisture, hollowness and the two noises at a place, as the pages have them. It takes a few milliseconds.
+    pub(crate) fn character(planet: &Planet, direction: glam::DVec3, spacing_m: f64) -> Result<glam::Vec4> {
+        // They do not depend on the size of the tiles, so the smallest will do.
+        let own = Grid::of(planet);
+        let grid = Grid {
+            sample_shift: 1,
+            mesh_shift: 1,
+            finest_tile_level: own.finest_tile_level + own.sample_shift - 1,
+            ..own
+        };
+        let Self { square, parent, .. } = Self::on_grid(planet, grid, direction, spacing_m)?;
+        let (tile, _) = Tile::generate(planet, &grid, square, parent.as_ref())?;
+        let sample = Square::holding(square.rhombus, locate(direction).1, grid.sample_level(square.level));
+        Ok(tile.character.at(sample.xy - square.origin(sample.level).xy))
+    }
+
+    fn on_grid(planet: &Planet, grid: Grid, direction: glam::DVec3, spacing_m: f64) -> Result<Self> {
         let (rhombus, place) = locate(direction);
         let (mut square, mut parent) = (Square::root(rhombus), None);
         while grid.spacing_m(square.level) > spacing_m && square.level < grid.finest_tile_level {

@@ -27,3 +27,5 @@ pub use pool::TilePool;
 pub use ruggedness::unresolved;
 pub use select::Selection;
 pub use streamer::Streamer;
+#[cfg(test)]
+pub use tests::drawn_triangles;

@@ -1,12 +1,12 @@
 use std::collections::{HashMap, HashSet};
 
-use glam::{DQuat, DVec3, UVec2, Vec3, ivec2};
+use glam::{DQuat, DVec3, IVec2, Vec3, Vec3Swizzles, ivec2};
 
 use super::oracle::Oracle;
 use crate::lattice::{Patch, RHOMBI, Vertex};
-use crate::math::east_north;
+use crate::math::{east_north, lerp};
 use crate::shaders::types::{MORPH_WHOLE, PatchItem, TILE_SHIFT};
-use crate::testing::{BARE, planet, random_direction, renderer, shot_over};
+use crate::testing::{BARE, hits, planet, random_direction, renderer, shot_over};
 use crate::{Planet, Renderer, Shot, View};
 
 /// The bare mesh, which needs no texture pages.
@@ -36,14 +36,32 @@ fn drawn(renderer: &mut Renderer) -> HashMap<Patch, Vec3> {
     drawn
 }
 
-/// Where each pixel's ray meets the ground, in the planet's frame, and how far away. `None` is sky.
-fn hits(renderer: &mut Renderer) -> Vec<Option<(DVec3, f64)>> {
-    let eye = renderer.engine.last_picture().unwrap().eye;
-    let hit = |(index, depth_m): (u32, f32)| {
-        let ray = eye.planet_from_view * eye.ray(UVec2::new(index % eye.size.x, index / eye.size.x)).normalize();
-        depth_m.is_finite().then(|| (eye.position() + ray * f64::from(depth_m), f64::from(depth_m)))
+/// Their triangles in the planet's frame, morphed in f64.
+pub fn drawn_triangles(renderer: &mut Renderer) -> Vec<[DVec3; 3]> {
+    let (patches, streamer) = (drawn(renderer), &renderer.engine.streamer);
+    let (grid, segments) = (streamer.grid, 1 << streamer.grid.mesh_shift);
+    let triangles_of = |(patch, morphs): (Patch, Vec3)| {
+        let height_m = |vertex: Vertex, level: u32| {
+            let tile = &streamer.residency.get(patch.square().ancestor(level)).unwrap().tile;
+            let samples = vertex.at_level(grid.sample_level(level + 1)).xy.as_dvec2() / 2.0;
+            tile.height_m(&grid, samples - tile.square.origin(grid.sample_level(level)).xy.as_dvec2())
+        };
+        let position = |uw: IVec2| {
+            let own = patch.corners()[0].at_level(patch.level + grid.mesh_shift).moved(patch.sign() * uw);
+            let along = if own.xy & 1 == IVec2::ONE { ivec2(1, -1) } else { own.xy & 1 };
+            let order = |end: &Vertex| (end.point().a.to_array(), end.point().b.to_array());
+            let start = [own.moved(along), own.moved(-along)].into_iter().min_by_key(order).unwrap();
+            let morph = morphs.as_dvec3().dot(uw.extend(segments - uw.x - uw.y).zxy().as_dvec3()) / f64::from(segments);
+            let level = patch.level - TILE_SHIFT;
+            let height_m = lerp(height_m(start, level.max(1) - 1), height_m(own, level), morph);
+            start.point().position().lerp(own.point().position(), morph).normalize() * (grid.radius_m + height_m)
+        };
+        let vertices =
+            Vec::from_iter((0..=segments).flat_map(|w| (0..=segments - w).map(move |u| position(ivec2(u, w)))));
+        let indices = super::mesh::indices(segments as u32, 1);
+        Vec::from_iter(indices.chunks(3).map(|corners| [0, 1, 2].map(|corner| vertices[usize::from(corners[corner])])))
     };
-    (0..).zip(renderer.depth_m().unwrap()).map(hit).collect()
+    patches.into_iter().flat_map(triangles_of).collect()
 }
 
 /// The error in pixels that 99% of the ground is within.

@@ -48,7 +48,7 @@ pub struct Earthlike {
 struct Setting {
     /// Zero at the shore, and about 0.5 deep inside a continent.
     inland: f64,
-    /// From about 0.03 on a plain to 1 in the heart of a range.
+    /// From about 0.06 on a plain to 1 in the heart of a range.
     ruggedness: f64,
 }
 
@@ -69,7 +69,7 @@ impl Earthlike {
             shoreline: 0.0,
             hills: octaves.one(170e3),
             massifs: octaves.series(60000.0, 20000.0, 2.3),
-            peaks: octaves.series(4200.0, 1000.0, 2.3),
+            peaks: octaves.series(5500.0, 1000.0, 2.3),
             gullies: Gullies::new(&mut octaves, 20000.0, 30.0, steepness),
             bumps: octaves.series(160.0, 1.2 / scale, 2.2),
         };
@@ -86,8 +86,9 @@ impl Earthlike {
         // Ranges follow the lines where one noise is zero, as they do the edges of plates.
         let from_fault = fractal(&self.faults, warped, 0.42, 0.0).abs();
         let range = smoothstep(0.15, 0.0, from_fault) * smoothstep(-0.3, 0.25, self.activity.noise(up));
-        let hills = smoothstep(-0.35, 0.55, self.hills.noise(up * self.radius_m));
-        let ruggedness = lerp(0.03 + 0.2 * hills * hills, 0.8 + 0.2 * hills, range);
+        let hills = smoothstep(-0.45, 0.5, self.hills.noise(up * self.radius_m));
+        let foothills = smoothstep(0.4, 0.05, from_fault);
+        let ruggedness = lerp(0.06 + (0.24 + 0.24 * foothills) * hills * hills, 0.8 + 0.2 * hills, range);
         Setting { inland, ruggedness: ruggedness * smoothstep(-0.09, 0.07, inland) }
     }
 
@@ -113,14 +114,19 @@ impl Earthlike {
         let above_floor = relief + 0.45;
         let filled = 0.5 * (above_floor + (above_floor * above_floor + 0.012).sqrt());
         let alpine = ruggedness * smoothstep(0.3, 1.2, filled);
-        let peaks_m =
-            if alpine > 0.0 { alpine * PEAK_M * fractal(&self.peaks, point_m, PEAK_GAIN, spacing_m) } else { 0.0 };
+        let peaks_m = if alpine > 0.0 { alpine * PEAK_M * self.horns(point_m, spacing_m) } else { 0.0 };
         let rise_m = ruggedness * (MASSIF_M * filled + peaks_m + PLATEAU_M * ruggedness * smoothstep(0.0, 0.2, inland));
 
         let bare = ruggedness * smoothstep(-0.05, 0.5, above_floor);
         let bumps =
             self.bumps.first().map_or(0.0, |first| first.cell * fractal(&self.bumps, point_m, BUMP_GAIN, spacing_m));
         floor_m + rise_m + bumps * lerp(BUMP_SLOPES.0, BUMP_SLOPES.1, bare) * (ruggedness / 0.02).min(1.0) * 0.5
+    }
+
+    /// Hollows between crests, as glaciers leave them. From about −1 to 1, and 0 where it is too fine to show.
+    fn horns(&self, point_m: DVec3, spacing_m: f64) -> f64 {
+        let crest = |octave: &Octave| octave.kept(spacing_m) * (0.27 - (octave.noise(point_m).powi(2) + 5e-4).sqrt());
+        self.peaks.iter().rev().fold(0.0, |finer, octave| 1.5 * crest(octave) + PEAK_GAIN * finer)
     }
 
     /// The broad shapes of a range, about 0, and their gradient along the ground.

@@ -71,9 +71,9 @@ pub fn dry_grass(canvas: &mut Canvas) {
 pub fn forest_floor(canvas: &mut Canvas) {
     (canvas.bumpiness, canvas.shelter_m) = (0.5, 0.02);
     canvas.fill(|uv| {
-        let moss = ramp(-0.25, 0.15, pattern(8, 8, 9).fractal(uv, 3, 0.55));
+        let moss = ramp(-0.4, 0.05, pattern(8, 8, 9).fractal(uv, 3, 0.55));
         let fuzz = pattern(64, 64, 10).noise(uv) + pattern(512, 512, 11).speckle(uv);
-        let colour = vec3(0.028, 0.022, 0.012).lerp(vec3(0.036, 0.06, 0.018), moss) * (1.0 + 0.6 * fuzz);
+        let colour = vec3(0.04, 0.036, 0.016).lerp(vec3(0.045, 0.092, 0.024), moss) * (1.0 + 0.6 * fuzz);
         Texel { colour, height_m: moss * (0.018 + 0.006 * fuzz), roughness: 0.95 }
     });
     let litter = [vec3(0.09, 0.055, 0.022), vec3(0.06, 0.04, 0.02), vec3(0.12, 0.085, 0.03), vec3(0.04, 0.05, 0.018)];
@@ -93,7 +93,7 @@ pub fn forest_floor(canvas: &mut Canvas) {
     }
     // Seedlings.
     for _ in 0..260 {
-        let (centre, colour) = (canvas.anywhere(), canvas.one_of(&[vec3(0.042, 0.075, 0.022)]));
+        let (centre, colour) = (canvas.anywhere(), canvas.one_of(&[vec3(0.052, 0.11, 0.028)]));
         for _ in 0..7 {
             let (place, lift_m) =
                 (centre + canvas.any_way() * canvas.between(0.006, 0.028), canvas.between(0.03, 0.05));

@@ -29,7 +29,7 @@ const BUILT_IN: [Recipe; 10] = [
     ("forest floor", growth::forest_floor, 2.4, 0.7, 1.0, Forest),
     ("sand", earth::sand, 2.5, 0.25, 0.06, Dunes),
     ("gravel", earth::gravel, 2.4, 0.4, 1.0, Plain),
-    ("granite", rock::granite, 2.55, 0.45, 1.0, Crags),
+    ("granite", rock::granite, 2.55, 0.6, 1.0, Crags),
     ("sandstone", rock::sandstone, 2.55, 0.5, 0.06, Crags),
     ("snow", frost::snow, 2.55, 0.02, 0.06, Plain),
     ("ice", frost::ice, 2.55, 0.1, 1.0, Plain),

@@ -21,8 +21,7 @@ pub fn granite(canvas: &mut Canvas) {
         let (slabs, joint, shade) = facets(pattern(4, 4, 32), bent, 0.05);
         let (chips, _, chip_shade) = facets(pattern(16, 16, 33), bent, 0.2);
         let (crystals, joint) = (pattern(512, 512, 34).speckle(uv), joint * ramp(-0.2, 0.3, stain));
-        let stone =
-            vec3(0.215, 0.205, 0.195) * (1.0 + 0.25 * shade + 0.15 * chip_shade - 0.25 * stain + 0.5 * crystals);
+        let stone = vec3(0.17, 0.163, 0.158) * (1.0 + 0.25 * shade + 0.15 * chip_shade - 0.25 * stain + 0.5 * crystals);
         let lichen = ramp(0.42, 0.5, weathering + 0.3 * crystals);
         let colour = stone.lerp(vec3(0.27, 0.28, 0.19), 0.7 * lichen) * (1.0 - 0.5 * joint);
         Texel {

@@ -2,13 +2,13 @@
 
 use glam::{DVec3, IVec2, UVec2, Vec3, ivec2};
 
-use super::{Studio, mean_difference, overhead, settled, texels};
 use crate::gpu::Image;
 use crate::lattice::{Square, Vertex};
 use crate::math::{latitude_longitude, mix_bits};
 use crate::shaders::types::{PAGE_BORDER, PAGE_SIDE, PAGE_TEXELS};
 use crate::surface::{Layout, Pages, oracle};
 use crate::testing::{BARE, planet, renderer};
+use crate::testing::{Studio, mean_difference, overhead, settled, texels};
 use crate::{Renderer, Shot, View};
 
 fn read(renderer: &Renderer, cache: &Image, page: Square, mip: u32) -> Vec<Vec3> {
@@ -57,7 +57,7 @@ fn pages_and_their_borders_match_the_oracle_on_faces_and_across_their_edges() {
                 "{colour} for {albedo} at {texel} of {page:?}"
             );
             assert!(
-                (2.0 * shape.as_dvec3() - 1.0).abs_diff_eq(normal, 0.03),
+                (shape.as_dvec3() - 0.5).normalize().abs_diff_eq(normal, 0.03),
                 "{shape} for {normal} at {texel} of {page:?}"
             );
         }
@@ -67,7 +67,7 @@ fn pages_and_their_borders_match_the_oracle_on_faces_and_across_their_edges() {
 #[test]
 fn borders_continue_into_the_next_page_and_parents_have_their_childrens_mean() {
     let planet = planet(BARE);
-    let mut renderer = renderer(&planet, [160, 90]);
+    let mut renderer = renderer(&planet, [320, 180]);
     renderer.settle(&planet.viewpoint("meadow").unwrap()).unwrap();
     let (cache, colours) = (&renderer.engine.planner.cache, &renderer.engine.passes.pages.colours);
     let (mut pairs, mut errors_by_level) = (0, vec![Vec::new(); 25]);

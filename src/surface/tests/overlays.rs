@@ -2,9 +2,9 @@
 
 use glam::Vec3;
 
-use super::{Studio, grey, overhead, settled};
 use crate::surface::Dressing;
 use crate::testing::renderer;
+use crate::testing::{Studio, grey, overhead, settled};
 use crate::{Decal, Road};
 
 const METRES_A_DEGREE: f64 = 111_194.926_644_6;

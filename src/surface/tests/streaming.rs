@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use glam::{IVec2, UVec2, Vec3, ivec2};
 
-use super::{Studio, colours, grey, mean_difference, overhead, settled};
 use crate::lattice::{RHOMBI, Square, locate};
 use crate::surface::Windows;
 use crate::surface::cache::Cache;
 use crate::surface::table::Table;
 use crate::testing::{BARE, planet, random_direction, renderer};
+use crate::testing::{Studio, colours, grey, mean_difference, overhead, settled};
 
 #[test]
 fn the_table_agrees_with_a_plain_model_under_random_requests_and_evictions() {
@@ -55,7 +55,7 @@ fn the_table_agrees_with_a_plain_model_under_random_requests_and_evictions() {
                     (Some(owners[&(entry & 0xFFFF)]), Some(entry >> 16 & 255)),
                     (nearest, nearest.map(|page| page.level))
                 );
-                assert_eq!(entry >> 24, cache.get(nearest.unwrap()).unwrap().fade.into());
+                assert_eq!(entry >> 24, u32::from(cache.get(nearest.unwrap()).unwrap().fade));
                 assert_eq!(
                     windows.requested(1 << 31 | rhombus << 24 | level << 16 | wrapped.y << 8 | wrapped.x),
                     Some(page)
@@ -81,7 +81,7 @@ fn a_cache_far_too_small_stays_right_and_does_not_thrash() {
     let mut pictures = Vec::new();
     for pages in [40, 400] {
         let planet = planet(&format!("{BARE}planet.radius = 2000.0\nsurface.page_cache = {pages}"));
-        let mut renderer = renderer(&planet, [128, 72]);
+        let mut renderer = renderer(&planet, [320, 180]);
         let shot = planet.viewpoint("mountains").unwrap();
         renderer.settle(&planet.viewpoint("orbit").unwrap()).unwrap();
         pictures.push(settled(&mut renderer, &shot));

@@ -1,0 +1,154 @@
+//! The pyramid, and what is left out.
+
+use ash::vk::{self, ImageUsageFlags as Usage};
+use glam::{DVec3, UVec2};
+
+use super::{UNLIT, find, grown, lawn};
+use crate::gpu::{Access, Barrier, Gpu, GpuOptions, Image, ImageDesc};
+use crate::shaders::types::{NEAR_M, Plot, ScatterState};
+use crate::targets::Targets;
+use crate::testing::{Studio, planet, renderer, shot_over};
+use crate::vegetation::HiZ;
+use crate::{Renderer, Shot, View};
+
+#[test]
+fn the_pyramid_is_a_plain_reduction_at_odd_and_one_pixel_sizes() {
+    let gpu = Gpu::new(GpuOptions { validate: true, ..GpuOptions::default() }).unwrap();
+    let mut random = fastrand::Rng::with_seed(1);
+    for size in [[1, 1], [1, 9], [2, 2], [3, 1], [7, 5], [64, 64], [127, 31], [45, 99]].map(UVec2::from) {
+        let depths = Vec::from_iter((0..size.element_product()).map(|_| random.f32()));
+        let desc = ImageDesc::new("depth", vk::Format::R32_SFLOAT, size, Usage::SAMPLED, Access::COMPUTE_SAMPLE);
+        let depth = Image::holding(&gpu, desc, &[bytemuck::cast_slice::<f32, u8>(&depths)]).unwrap();
+        let pyramid = Targets::new(&gpu, size, crate::Quality::Low, false).unwrap().pyramid;
+        let hi_z = HiZ::new(&gpu, &depth, false, &pyramid).unwrap();
+        let to_reducing = Barrier::image(&pyramid, Targets::PYRAMID_SAMPLED, Access::COMPUTE_WRITE);
+        gpu.run("reduce", |commands| {
+            commands.barrier("it is reduced before it is laid out", &[to_reducing]);
+            hi_z.record(commands, &pyramid);
+        })
+        .unwrap();
+
+        for mip in 0..=pyramid.size.max_element().ilog2() {
+            let end = (size >> (mip + 1)).max(UVec2::ONE);
+            let mut expected = vec![1.0f32; end.element_product() as usize];
+            for (index, &depth) in (0..).zip(&depths) {
+                let texel = (UVec2::new(index % size.x, index / size.x) >> (mip + 1)).min(end - 1);
+                let furthest = &mut expected[(texel.y * end.x + texel.x) as usize];
+                *furthest = furthest.min(depth);
+            }
+            assert_eq!(
+                pyramid.read_now::<f32>(mip, 0, Targets::PYRAMID_SAMPLED).unwrap(),
+                expected,
+                "{size} mip {mip}"
+            );
+        }
+    }
+    gpu.validation_log().check().unwrap();
+}
+
+/// Whether a point, relative to the eye, is in view and in front of the terrain, whose distances are `bare_m`.
+fn is_seen(renderer: &Renderer, bare_m: &[f32], point: DVec3) -> bool {
+    let eye = renderer.engine.last_picture().unwrap().eye;
+    let in_view = eye.planet_from_view.inverse() * point;
+    let across = in_view.truncate() * glam::DVec2::new(1.0, -1.0) / (-in_view.z * eye.half_extent);
+    let pixel = ((0.5 + 0.5 * across) * eye.size.as_dvec2()).as_uvec2();
+    -in_view.z > f64::from(NEAR_M)
+        && across.abs().max_element() < 1.0
+        && point.length() < f64::from(bare_m[(pixel.y * eye.size.x + pixel.x) as usize])
+}
+
+#[test]
+fn hi_z_keeps_every_plot_and_plant_that_the_oracle_sees_and_changes_no_pixel() {
+    let thin = "vegetation.density = 0.1\n";
+    let [culled, full, bare] =
+        [thin, &format!("{thin}vegetation.occlusion_culling = false"), "vegetation.enabled = false"]
+            .map(|keys| planet(&format!("{UNLIT}{keys}")));
+    let shot = Shot { view: View::Lod, ..culled.viewpoint("ridge").unwrap() };
+    let [mut culled, mut full, mut bare] = [culled, full, bare].map(|planet| renderer(&planet, [8, 8]));
+    for size in [[161, 91], [64, 127], [1, 1]] {
+        [&mut culled, &mut full, &mut bare].into_iter().for_each(|renderer| renderer.resize(size).unwrap());
+        bare.settle(&shot).unwrap();
+        let (kept, all, bare_m) = (grown(&mut culled, &shot), grown(&mut full, &shot), bare.depth_m().unwrap());
+        assert!(
+            culled.pixels().unwrap() == full.pixels().unwrap() && culled.depth_m().unwrap() == full.depth_m().unwrap()
+        );
+        assert!(size[0] < 100 || 2 * kept.len() <= all.len(), "{} of {}", kept.len(), all.len());
+        for plant in all.iter().filter(|plant| find(&kept, plant.root).is_none()) {
+            let low_stem = plant.root + plant.root.normalize() * 0.3 * f64::from(plant.size_m.x);
+            assert!(!is_seen(&culled, &bare_m, low_stem - shot.camera.position));
+        }
+
+        let scatter = &culled.engine.passes.vegetation.as_ref().unwrap().scatters[0];
+        let counts = scatter.state.read_now::<ScatterState>().unwrap()[0].counts;
+        let unhidden = &scatter.unhidden.read_now::<u32>().unwrap()[..counts.plots_unhidden as usize];
+        let plots = &scatter.plots.read_now::<Plot>().unwrap()[..counts.plots_in_view as usize];
+        for (_, plot) in (0..).zip(plots).filter(|(index, _)| !unhidden.contains(index)) {
+            let mut rim =
+                crate::math::spiral(DVec3::Z, std::f64::consts::PI, 50).map(|way| way * f64::from(plot.radius_m));
+            assert!(rim.all(|aside| [plot.low, plot.high].iter().all(|end| !is_seen(
+                &culled,
+                &bare_m,
+                end.as_dvec3() + aside
+            ))));
+        }
+    }
+}
+
+#[test]
+fn a_narrow_view_keeps_plants_that_are_larger_than_it_and_drops_those_behind_it() {
+    // Cards 8 m across, through a view that is a few centimetres wide where it meets the nearest.
+    let studio = Studio::new();
+    studio.picture("wall.png", [4, 4], |_, _| [200; 4]);
+    let planet = lawn(
+        &studio,
+        "wind.speed = 0",
+        "texture = 'wall.png'\nheight = [8, 8]\ndensity = 0.02\nsuppleness = 0\nthin_from = 100\nrange = 100",
+    );
+    let (mut renderer, mut random) = (renderer(&planet, [9, 9]), fastrand::Rng::with_seed(2));
+    let everything = [0.0, 120.0, 240.0].map(|heading| {
+        let mut shot = shot_over(&planet, DVec3::X, 3.0, heading, 0.0);
+        shot.camera.fov_deg = 150.0;
+        grown(&mut renderer, &shot)
+    });
+    let mut met = 0;
+    for _ in 0..12 {
+        let mut shot = shot_over(&planet, DVec3::X, 3.0, 360.0 * random.f64(), 0.0);
+        shot.camera.fov_deg = 0.5;
+        let (kept, ahead) = (grown(&mut renderer, &shot), shot.camera.orientation * DVec3::NEG_Z);
+        for plant in everything.iter().flatten() {
+            let apart = (plant.root - shot.camera.position).with_x(0.0);
+            let (along_m, aside_m) = (apart.dot(ahead), apart.reject_from(ahead).length());
+            let is_kept = kept.iter().any(|it| it.root.distance(plant.root) < 0.01);
+            let is_met = (0.0..55.0).contains(&along_m) && aside_m < 3.5;
+            assert!(
+                if is_met { is_kept } else { !is_kept || aside_m < 20.0 || along_m < 0.0 },
+                "{along_m} m ahead and {aside_m} m aside"
+            );
+            met += usize::from(is_met);
+        }
+        assert!(kept.len() < 200);
+    }
+    let behind = grown(&mut renderer, &shot_over(&planet, DVec3::X, 3.0, 0.0, 0.0));
+    assert!(met > 30 && behind.iter().all(|plant| plant.root.z > -25.0), "{met}");
+}
+
+#[test]
+fn a_full_list_loses_its_far_plants_and_the_same_ones_every_time() {
+    let studio = Studio::new();
+    let [roomy, tight] =
+        [900_000, 30_000].map(|capacity| lawn(&studio, &format!("vegetation.capacity = {capacity}"), "density = 80"));
+    let shot = shot_over(&roomy, DVec3::X, 1.7, 0.0, -10.0);
+    let (mut roomy, mut tight) = (renderer(&roomy, [48, 27]), renderer(&tight, [48, 27]));
+    let (all, some) = (grown(&mut roomy, &shot), grown(&mut tight, &shot));
+    assert!(roomy.stats().unwrap().plants_refused == 0 && tight.stats().unwrap().plants_refused > 0);
+    let furthest_m = some.iter().map(|plant| plant.root.distance(shot.camera.position)).fold(0.0, f64::max);
+    assert!(furthest_m > 8.0 && some.len() < all.len());
+    assert!(
+        all.iter()
+            .filter(|it| it.root.distance(shot.camera.position) < 0.6 * furthest_m)
+            .all(|it| find(&some, it.root).is_some())
+    );
+    for _ in 0..3 {
+        assert!(grown(&mut tight, &shot).iter().map(|plant| plant.root).eq(some.iter().map(|plant| plant.root)));
+    }
+}
