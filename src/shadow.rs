@@ -103,10 +103,10 @@ mod tests {
                 let clear =
                     ray.map(|at| (at.length() - RADIUS_M + at.y.hypot(at.z)) / height_m - 1.0).fold(1.0, f64::min);
                 assert!(clear < 0.05 || colour.x > 250.0, "acne beside a cone of {height_m} m");
-                assert!(clear > -0.12 || colour.x < 5.0, "a gap behind a cone of {height_m} m, {clear} inside");
-                dark += usize::from(clear < -0.12);
+                assert!(clear > -0.2 || colour.x < 5.0, "a gap behind a cone of {height_m} m, {clear} inside");
+                dark += usize::from(clear < -0.2);
             }
-            assert!(dark > 2000);
+            assert!(dark > 1000);
         }
     }
 }

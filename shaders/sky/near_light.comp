@@ -15,8 +15,8 @@ void main() {
         near.sun = sunlight_at(height_m, sun_cosine);
         near.sky = textureLod(sampler2D(skylight, table_sampler), bounce_uv(height_m, sun_cosine), 0.0).rgb / LIGHT_SCALE;
         near.extinction = medium_at(height_m).extinction;
-        sun_at_the_eye = sunlight_at(min(frame.air.eye_height_m, frame.air.thickness_m), max(sun_cosine, horizon_cosine(frame.air.eye_height_m)));
-        sun_at_the_eye *= frame.air.eye_height_m > frame.air.thickness_m ? 0.0 : above_horizon(frame.air.eye_height_m, sun_cosine);
+        float eye_m = min(frame.air.eye_height_m, frame.air.thickness_m);
+        sun_at_the_eye *= textureLod(sampler2D(transmittances, table_sampler), transmittance_uv(eye_m, sun_cosine), 0.0).rgb;
     }
     // While any sunlit ground is in view, the eye does not open much further.
     float lit_in_view = smoothstep(0.0, 0.3, sun_cosine - horizon_cosine(frame.air.eye_height_m)) * smoothstep(0.0, 0.25, -horizon_cosine(frame.air.eye_height_m));

@@ -83,9 +83,9 @@ uint grow(Plot plot, Sward sward, Candidate candidate, out Plant plant) {
     Centre cell = centre_at(corner_by_lot(spot, recipe.cell_level, lots.x), recipe.cell_level, face, cell_tile);
     uint material = cell_byte(face, cell) & 31u;
     Marked marked = marks_at(frame.near_marks, face, spot, 0.05);
-    if (marked.road_cover > lots.y) material = marked.road_material;
+    if (marked.road_cover > 0.99 * lots.y) material = marked.road_material;
     uint index = kind_of(plot, sward, candidate, material, cell, face);
-    if (index == MOST_KINDS || (marked.decals.a > lots.y && plot.first_listed == ~0u)) return NOTHING;
+    if (index == MOST_KINDS || (marked.decals.a > 0.99 * lots.y && plot.first_listed == ~0u)) return NOTHING;
 
     PatchItem leaf;
     if (!find_leaf(spot, Tile(plot.tile & 0xFFFFu, plot.tile >> 16, ivec2(0)), leaf)) return OUT_OF_VIEW;

@@ -58,7 +58,7 @@ void count_needs(Plot plot, Sward sward) {
     float furthest_m = max(length(plot.low), length(plot.high)) + plot.radius_m;
     for (uint lists = sward.lists; lists != 0u; lists &= lists - 1u) {
         uint list = findLSB(lists);
-        vec2 band_m = list == LIST_BLADES ? vec2(0.0, sward.changes_m.x) : list == LIST_CLUMPS ? vec2(0.0, sward.changes_m.y)
+        vec2 band_m = list == LIST_BLADES ? vec2(0.0, sward.changes_m.x) : list == LIST_CLUMPS ? sward.changes_m
                     : list == LIST_BILLBOARDS ? vec2(sward.changes_m.y, 1e9) : vec2(0.0, 1e9);
         if (furthest_m * CHANGE_SPREAD >= band_m.x && plot.nearest_m <= band_m.y * CHANGE_SPREAD) {
             atomicAdd(scatter.needs[ring_at(plot.nearest_m) * LISTS + list], plot.candidates);

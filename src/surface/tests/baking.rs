@@ -69,6 +69,7 @@ fn borders_continue_into_the_next_page_and_parents_have_their_childrens_mean() {
     let planet = planet(BARE);
     let mut renderer = renderer(&planet, [320, 180]);
     renderer.settle(&planet.viewpoint("meadow").unwrap()).unwrap();
+    renderer.settle(&planet.viewpoint("flight").unwrap()).unwrap();
     let (cache, colours) = (&renderer.engine.planner.cache, &renderer.engine.passes.pages.colours);
     let (mut pairs, mut errors_by_level) = (0, vec![Vec::new(); 25]);
     for page in cache.resident().filter(|page| page.level > 0) {
@@ -88,13 +89,14 @@ fn borders_continue_into_the_next_page_and_parents_have_their_childrens_mean() {
         // A page's mip is its quarter of its parent.
         let mean = |texels: &[Vec3]| texels.iter().map(|root| root * root).sum::<Vec3>() / texels.len() as f32;
         let (child, parent) = (mean(&own), mean(&read(&renderer, colours, page, 1)));
-        errors_by_level[page.level as usize].push(((child - parent) / child).abs().max_element());
+        errors_by_level[page.level as usize].push((child - parent) / child);
     }
     assert!(pairs > 30);
+    // What would show as a ring round the camera is a whole level that is lighter or darker.
     let errors = errors_by_level
         .iter()
         .filter(|errors| !errors.is_empty())
-        .map(|errors| errors.iter().sum::<f32>() / errors.len() as f32);
+        .map(|errors| errors.iter().sum::<Vec3>().abs().max_element() / errors.len() as f32);
     let errors = Vec::from_iter(errors);
     assert!(errors.len() >= 20 && errors.iter().all(|&error| error < 0.08), "{errors:.3?}");
 }

@@ -67,8 +67,6 @@ fn listed(renderer: &mut Renderer) -> Vec<Grown> {
 /// The plant of `sorted` that is within a millimetre of `root`.
 fn find(sorted: &[Grown], root: DVec3) -> Option<&Grown> {
     let first = sorted.partition_point(|plant| plant.root.x < root.x - 1e-3);
-    sorted[first..]
-        .iter()
-        .take_while(|plant| plant.root.x < root.x + 1e-3)
-        .find(|plant| plant.root.distance(root) < 1e-3)
+    let near = sorted[first..].iter().take_while(|plant| plant.root.x < root.x + 1e-3);
+    near.filter(|plant| plant.root.distance(root) < 1e-3).min_by_key(|plant| plant.root.distance(root).to_bits())
 }
