@@ -27,9 +27,9 @@ impl Layered {
 impl HeightSource for Layered {
     fn heights(&self, directions: &[DVec3], spacing_m: f64, heights_m: &mut [f64]) -> Result<()> {
         // Where the layer below shows: the index, and how much this one covers it.
-        let mut showing = Vec::new();
+        let (mut showing, mut sampler) = (Vec::new(), self.raster.sampler(spacing_m / self.radius_m));
         for (index, (&up, height_m)) in directions.iter().zip(&mut *heights_m).enumerate() {
-            let sample = self.raster.sample(up, spacing_m / self.radius_m).unwrap_or_default();
+            let sample = sampler.sample(up, self.detail.is_some())?;
             *height_m = sample.height_m;
             if let Some(detail) = self.detail.as_ref().filter(|_| sample.cover > 0.0) {
                 *height_m += detail.relief_m(up, self.radius_m, sample.metres_per_radian / self.radius_m, spacing_m);

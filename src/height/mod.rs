@@ -12,5 +12,5 @@ mod tests;
 
 pub use layered::Layered;
 pub use procedural::{Climate, Cratered, Earthlike, Flat, relief_scale};
-pub use raster::{ElevationInfo, Raster};
+pub use raster::{ElevationInfo, Opening, Progress, Raster};
 pub use source::{HeightBounds, HeightSource, Region};

@@ -5,15 +5,16 @@ mod scout;
 mod tests;
 mod viewpoints;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
 use self::scout::Scout;
-use crate::height::{Climate, Cratered, Earthlike, Flat, Layered, Raster};
+use crate::height::{Climate, Cratered, Earthlike, Flat, Layered, Opening, Progress, Raster};
 use crate::math::direction_at;
 use crate::scene::{Base, EARTH_RADIUS_M, Settings, SunSettings, ViewpointSettings, choose};
-use crate::{Altitude, Camera, Error, HeightSource, Pose, Region, Result, Scene, Shot};
+use crate::{Altitude, Camera, ElevationInfo, Error, HeightSource, Pose, Region, Result, Scene, Shot};
 
 /// A planet, ready to draw or to query. Clones share their data.
 #[derive(Clone)]
@@ -24,6 +25,7 @@ struct Shared {
     radius_m: f64,
     source: Arc<dyn HeightSource>,
     climate: Climate,
+    layers: Vec<ElevationInfo>,
     /// The cap round the top layer.
     data: Option<Region>,
     sea_level_m: Option<f64>,
@@ -33,18 +35,31 @@ struct Shared {
 impl Planet {
     /// Opens the scene's files.
     pub fn new(scene: &Scene) -> Result<Self> {
-        Self::build(scene, None)
+        Self::build(scene, None, &|_, _| {})
     }
 
     /// The same, with `base` in place of the scene's `terrain.base`. Its layers still lie on top.
     pub fn with_base(scene: &Scene, base: impl HeightSource + 'static) -> Result<Self> {
-        Self::build(scene, Some(Arc::new(base)))
+        Self::build(scene, Some(Arc::new(base)), &|_, _| {})
     }
 
-    fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>) -> Result<Self> {
+    /// As [`new`](Self::new), telling `progress` what share has been read of each file that takes a while: a large
+    /// one with no overviews.
+    pub fn with_progress(scene: &Scene, progress: impl Fn(&Path, f64) + Sync) -> Result<Self> {
+        Self::build(scene, None, &progress)
+    }
+
+    fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>, progress: Progress) -> Result<Self> {
         let settings = scene.settings.clone();
         let (terrain, seed) = (&settings.terrain, settings.terrain.seed);
-        let rasters: Vec<_> = terrain.layer.iter().map(Raster::open).collect::<Result<_>>()?;
+        let opening = Opening {
+            radius_m: settings.planet.radius,
+            smooths_terraces: terrain.detail > 0.0,
+            progress,
+            ..Opening::default()
+        };
+        let rasters: Vec<_> = terrain.layer.iter().map(|layer| Raster::open(layer, &opening)).collect::<Result<_>>()?;
+        let layers = Vec::from_iter(rasters.iter().map(|raster| raster.info.clone()));
         let named_m =
             rasters.iter().find_map(|raster| raster.info.radius_m).filter(|metres| (100.0..=1e8).contains(metres));
         let radius_m = settings.planet.radius.or(named_m).unwrap_or(EARTH_RADIUS_M);
@@ -73,12 +88,17 @@ impl Planet {
             }
             source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail));
         }
-        Ok(Self(Arc::new(Shared { radius_m, source, climate, data, sea_level_m, is_another_body, settings })))
+        Ok(Self(Arc::new(Shared { radius_m, source, climate, layers, data, sea_level_m, is_another_body, settings })))
     }
 
     /// The radius of the sphere that heights are measured from.
     pub fn radius_m(&self) -> f64 {
         self.0.radius_m
+    }
+
+    /// How each of the scene's layers was understood.
+    pub fn layers(&self) -> &[ElevationInfo] {
+        &self.0.layers
     }
 
     /// The height of the ground, with all of its detail.

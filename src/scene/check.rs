@@ -35,6 +35,8 @@ pub fn check(settings: &Settings) -> Result<()> {
 
 fn check_layer(key: &str, layer: &LayerSettings) -> Result<()> {
     layer.bounds.map_or(Ok(()), |edges| bounds(&format!("{key}.bounds"), edges))?;
+    within(&format!("{key}.width"), layer.width, 1..=1 << 24)?;
+    within(&format!("{key}.height"), layer.height, 1..=1 << 24)?;
     within(&format!("{key}.scale"), layer.scale, -1e6..=1e6)?;
     within(&format!("{key}.offset"), layer.offset, -1e8..=1e8)?;
     layer.range.into_iter().flatten().try_for_each(|end| within(&format!("{key}.range"), end, -1e6..=1e6))?;

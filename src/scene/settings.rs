@@ -35,7 +35,7 @@ impl Settings {
         self.terrain
             .layer
             .iter_mut()
-            .map(|layer| &mut layer.file)
+            .flat_map(|layer| layer.also.iter_mut().chain([&mut layer.file]))
             .chain(self.surface.paths())
             .chain(self.vegetation.paths())
     }
@@ -92,6 +92,37 @@ pub struct LayerSettings {
     pub offset: Option<f64>,
     pub range: Option<[f64; 2]>,
     pub nodata: Option<f64>,
+    #[serde(default)]
+    pub also: Vec<PathBuf>,
+    pub crs: Option<String>,
+    pub encoding: Option<Encoding>,
+    pub width: Option<u32>,
+    pub height: Option<u32>,
+    pub sample: Option<SampleType>,
+    pub byte_order: Option<ByteOrder>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "kebab-case")]
+pub enum Encoding {
+    TerrainRgb,
+    Terrarium,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum SampleType {
+    U8,
+    U16,
+    I16,
+    F32,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum ByteOrder {
+    Little,
+    Big,
 }
 
 impl LayerSettings {

@@ -30,8 +30,8 @@ pub enum Command {
     Height(SceneArguments),
     /// List the Vulkan devices, or say how a file is understood
     Info {
-        /// An elevation file or a scene
-        file: Option<PathBuf>,
+        /// An elevation file, a folder or list of tiles, or a scene
+        file: Vec<PathBuf>,
     },
     /// Write a commented scene to start from
     Init {
@@ -59,8 +59,8 @@ pub struct IdMapArguments {
 
 #[derive(Args)]
 pub struct SceneArguments {
-    /// A .toml scene or an elevation file [default: the built-in planet]
-    pub scene: Option<PathBuf>,
+    /// A .toml scene, an elevation file, or a folder or list of tiles [default: the built-in planet]
+    pub scene: Vec<PathBuf>,
     /// Override a scene key, as in terrain.seed=7; repeatable
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -124,14 +124,26 @@ pub struct RenderArguments {
 }
 
 impl SceneArguments {
-    pub fn planet(&self) -> Result<Planet> {
-        let mut scene = self.scene.as_ref().map_or_else(|| Ok(Scene::default()), Scene::open)?;
+    pub fn scene(&self) -> Result<Scene> {
+        let mut scene = crate::open::scene(&self.scene)?;
         for pair in &self.set {
             let (key, value) =
                 pair.split_once('=').ok_or_else(|| Error::input("--set", format!("`{pair}` is not KEY=VALUE")))?;
             scene.set(key, value)?;
         }
-        Planet::new(&scene)
+        Ok(scene)
+    }
+
+    /// Says what had to be assumed.
+    pub fn planet(&self) -> Result<Planet> {
+        let planet = crate::open::planet(&self.scene()?)?;
+        for (index, layer) in planet.layers().iter().enumerate() {
+            layer
+                .assumptions
+                .iter()
+                .for_each(|assumption| eprintln!("Assumed for terrain.layer.{index}: {assumption}."));
+        }
+        Ok(planet)
     }
 }
 

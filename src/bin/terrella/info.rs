@@ -1,23 +1,24 @@
 //! `terrella info`.
 
-use std::path::Path;
+use std::path::PathBuf;
 
-use terrella::{ElevationInfo, Planet, Result, Scene};
+use terrella::Result;
 
-pub fn run(file: Option<&Path>) -> Result<()> {
-    crate::print(&match file {
-        None => devices()?,
-        Some(file) if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) => {
-            let planet = Planet::new(&Scene::open(file)?)?;
-            let names = terrella::internal::material_names(&planet)?;
-            let materials: String = names.iter().enumerate().map(|(id, name)| format!("{id:4}  {name}\n")).collect();
-            format!(
-                "A scene whose files all open, on a planet of radius {} m. Its materials:\n{materials}",
-                planet.radius_m()
-            )
-        }
-        Some(file) => format!("{}\n", ElevationInfo::read(file)?),
-    })
+use crate::open;
+
+pub fn run(files: &[PathBuf]) -> Result<()> {
+    let Some(first) = files.first() else { return crate::print(&devices()?) };
+    let planet = open::planet(&open::scene(files)?)?;
+    let mut parts = Vec::from_iter(planet.layers().iter().map(|layer| format!("{layer}\n")));
+    if open::is_a_scene(first) {
+        let names = terrella::internal::material_names(&planet)?;
+        let materials: String = names.iter().enumerate().map(|(id, name)| format!("{id:4}  {name}\n")).collect();
+        let radius_m = planet.radius_m();
+        parts.push(format!(
+            "A scene whose files all open, on a planet of radius {radius_m} m. Its materials:\n{materials}"
+        ));
+    }
+    crate::print(&parts.join("\n"))
 }
 
 fn devices() -> Result<String> {

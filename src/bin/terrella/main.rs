@@ -5,6 +5,7 @@ mod encode;
 mod height;
 mod id_map;
 mod info;
+mod open;
 mod output;
 mod render;
 mod window;
@@ -24,7 +25,7 @@ fn main() -> ExitCode {
         Some(Command::Render(render)) => render::run(&render),
         Some(Command::Height(scene)) => height::run(&scene),
         Some(Command::IdMap(map)) => id_map::run(&map),
-        Some(Command::Info { file }) => info::run(file.as_deref()),
+        Some(Command::Info { file }) => info::run(&file),
         Some(Command::Init { file }) => output::write_new(&file, Scene::TEMPLATE.as_bytes())
             .and_then(|()| print(&format!("Wrote {0}. Open it with: terrella {0}\n", file.display()))),
     };

@@ -70,7 +70,7 @@ fn check_outputs(RenderArguments { view, out, depth, stats, capture, .. }: &Rend
         ));
     }
     let resolved = |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut used = Vec::from_iter(view.scene.scene.as_ref().map(resolved));
+    let mut used = Vec::from_iter(view.scene.scene.iter().map(resolved));
     for path in [depth, stats, capture].into_iter().flatten().chain([out]) {
         check_writable(path)?;
         if used.contains(&resolved(path)) && path.metadata().map_or(true, |found| found.is_file()) {

@@ -21,12 +21,18 @@ impl Plane {
         Self { size, values, wraps }
     }
 
-    /// Joins it into a ring of `period` columns, dropping any that repeat the first ones.
-    pub fn wrap_at(&mut self, period: i32) {
-        if period < self.size.x {
-            *self = Self::from_fn(self.size.with_x(period), true, |xy| self.at(xy));
+    /// All NaN.
+    pub fn void(size: IVec2) -> Self {
+        Self { size, values: vec![f32::NAN; size.x as usize * size.y as usize], wraps: false }
+    }
+
+    /// Copies in as much as fits of a plane whose first pixel goes at `corner`.
+    pub fn paste(&mut self, corner: IVec2, other: &Self) {
+        let (from, to) = (corner.max(IVec2::ZERO), (corner + other.size).min(self.size));
+        for start in (from.y..to.y).filter(|_| from.x < to.x).map(|y| from.with_y(y)) {
+            let (into, length) = (self.index(start), (to.x - from.x) as usize);
+            self.values[into..][..length].copy_from_slice(&other.values[other.index(start - corner)..][..length]);
         }
-        self.wraps = true;
     }
 
     /// Outside the plane, its edges go on.
@@ -46,18 +52,6 @@ impl Plane {
         let row =
             |y| f64::from(self.at(cell + ivec2(0, y))) * (1.0 - t.x) + f64::from(self.at(cell + ivec2(1, y))) * t.x;
         row(0) * (1.0 - t.y) + row(1) * t.y
-    }
-
-    /// The Catmull-Rom surface, which passes through the pixels' centres, and a gradient for each pixel. That
-    /// is the B-spline's, which has no kinks for invented detail to pick up.
-    pub fn bicubic(&self, pixel: DVec2) -> (f64, DVec2) {
-        let (cell, t) = split(pixel);
-        let base = self.at(cell);
-        let [(through_x, smooth_x, slope_x), (through_y, smooth_y, slope_y)] = [t.x, t.y].map(|t| weights(t as f32));
-        let rows = [-1, 0, 1, 2].map(|y| Vec4::from_array([-1, 0, 1, 2].map(|x| self.at(cell + ivec2(x, y)))) - base);
-        let blend =
-            |along_x: Vec4, along_y: Vec4| f64::from((0..4).map(|y| rows[y] * along_y[y]).sum::<Vec4>().dot(along_x));
-        (f64::from(base) + blend(through_x, through_y), DVec2::new(blend(slope_x, smooth_y), blend(smooth_x, slope_y)))
     }
 
     /// Half the size, rounded up, over the same extent. Voids, which are NaN, are left out of the means.
@@ -82,6 +76,18 @@ impl Plane {
             sum / weight
         })
     }
+}
+
+/// The Catmull-Rom surface, which passes through the pixels' centres, and a gradient for each pixel. That is the
+/// B-spline's, which has no kinks for invented detail to pick up.
+pub fn bicubic(pixel: DVec2, mut at: impl FnMut(IVec2) -> f32) -> (f64, DVec2) {
+    let (cell, t) = split(pixel);
+    let base = at(cell);
+    let [(through_x, smooth_x, slope_x), (through_y, smooth_y, slope_y)] = [t.x, t.y].map(|t| weights(t as f32));
+    let rows = [-1, 0, 1, 2].map(|y| Vec4::from_array([-1, 0, 1, 2].map(|x| at(cell + ivec2(x, y)))) - base);
+    let blend =
+        |along_x: Vec4, along_y: Vec4| f64::from((0..4).map(|y| rows[y] * along_y[y]).sum::<Vec4>().dot(along_x));
+    (f64::from(base) + blend(through_x, through_y), DVec2::new(blend(slope_x, smooth_y), blend(smooth_x, slope_y)))
 }
 
 /// The pixel whose centre is before a place, and how far on the place is.

@@ -3,7 +3,7 @@
 use glam::{DVec2, IVec2, ivec2};
 use rayon::prelude::*;
 
-use super::plane::Plane;
+use super::plane::{Plane, bicubic};
 
 /// Pixels along the edge of a block.
 const BLOCK: i32 = 8;
@@ -45,19 +45,25 @@ pub struct Pyramid {
 }
 
 impl Pyramid {
-    pub fn new(heights: Plane) -> Self {
+    /// `heights` stand for a raster of `full_size`, which has `finer` levels below them.
+    pub fn new(heights: Plane, full_size: IVec2, finer: usize) -> Self {
         let size = heights.size;
         let (min_m, max_m) =
             heights.values.iter().fold((f32::MAX, f32::MIN), |(low, high), &h| (low.min(h), high.max(h)));
         let pole_m = [0, size.y - 1]
             .map(|y| (0..size.x).map(|x| f64::from(heights.at(ivec2(x, y)))).sum::<f64>() / f64::from(size.x));
-        let mut levels = vec![Level::new(heights, size, None)];
+        let mut levels = vec![Level::new(heights, full_size, None)];
+        // What the levels below hold is not known without reading them. Land is rough alike at every scale.
+        let unread = if finer > 0 { 1.0 } else { 0.0 };
+        for block in &mut levels[0].blocks {
+            (block.lost_m, block.step_m) = (0.5 * unread * block.bend_m, block.step_m * 0.62f32.powi(finer as i32));
+        }
         while let Some(finer) = levels.last().filter(|level| level.heights.size != IVec2::ONE) {
-            levels.push(Level::new(finer.heights.halved(), size, Some(finer)));
+            levels.push(Level::new(finer.heights.halved(), full_size, Some(finer)));
         }
         // The spline overshoots a cliff by less than this.
         let bends = levels.iter().flat_map(|level| &level.blocks).map(|block| block.bend_m);
-        let overshoot_m = (0.3 * bends.fold(0.0, f32::max)).min(0.3 * (max_m - min_m));
+        let overshoot_m = (0.3 + unread) * bends.fold(0.0, f32::max).min(max_m - min_m);
         Self { levels, min_m: f64::from(min_m - overshoot_m), max_m: f64::from(max_m + overshoot_m), pole_m }
     }
 
@@ -65,19 +71,11 @@ impl Pyramid {
         self.levels.len() - 1
     }
 
-    /// The height and its gradient at a place in the full raster, between two levels.
-    pub fn sample(&self, pixel: DVec2, level: f64) -> (f64, DVec2) {
-        let at = |level: usize| {
-            let Level { heights, scale, .. } = &self.levels[level.min(self.top())];
-            let (height_m, gradient) = heights.bicubic(pixel * *scale);
-            (height_m, gradient * *scale)
-        };
-        let (fine, share) = (at(level as usize), level - f64::from(level as u32));
-        if share == 0.0 {
-            return fine;
-        }
-        let coarse = at(level as usize + 1);
-        (crate::math::lerp(fine.0, coarse.0, share), fine.1.lerp(coarse.1, share))
+    /// The height and its gradient at a place in the full raster.
+    pub fn sample(&self, pixel: DVec2, level: usize) -> (f64, DVec2) {
+        let Level { heights, scale, .. } = &self.levels[level.min(self.top())];
+        let (height_m, gradient) = bicubic(pixel * *scale, |xy| heights.at(xy));
+        (height_m, gradient * *scale)
     }
 
     /// The roughest block between two places. Its `lost_m` counts what flat triangles through samples of
@@ -88,7 +86,9 @@ impl Pyramid {
         let level = (level..self.top()).find(is_few).unwrap_or(self.top());
         let block = self.levels[level].roughest(first, last);
         let spacing = (spacing_pixels * self.levels[level].scale.y) as f32;
-        Block { lost_m: block.lost_m + block.bend_m * (0.5 * spacing * spacing).min(0.4), ..block }
+        // Samples that are closer than the first level's pixels get more of what it lacks.
+        let lost_m = if level == 0 { block.lost_m * spacing.min(1.0) } else { block.lost_m };
+        Block { lost_m: lost_m + block.bend_m * (0.5 * spacing * spacing).min(0.4), ..block }
     }
 }
 

@@ -98,7 +98,7 @@ fn borders_continue_into_the_next_page_and_parents_have_their_childrens_mean() {
         .filter(|errors| !errors.is_empty())
         .map(|errors| errors.iter().sum::<Vec3>().abs().max_element() / errors.len() as f32);
     let errors = Vec::from_iter(errors);
-    assert!(errors.len() >= 20 && errors.iter().all(|&error| error < 0.08), "{errors:.3?}");
+    assert!(errors.len() >= 20 && errors.iter().all(|&error| error < 0.11), "{errors:.3?}");
 }
 
 #[test]

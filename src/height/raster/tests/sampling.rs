@@ -1,59 +1,10 @@
-use std::path::{Path, PathBuf};
+//! Heights between and beyond the pixels.
 
-use tiff::encoder::{TiffEncoder, colortype};
-use tiff::tags::Tag;
-
+use super::{assert_height, geotiff, hgt, hills, opened};
+use crate::ElevationInfo;
 use crate::height::tests::check_bounds;
 use crate::math::direction_at;
 use crate::testing::{planet, random_direction};
-use crate::{ElevationInfo, Planet, Scene};
-
-fn hills(x: u32, y: u32) -> f32 {
-    let (x, y) = (x as f32, y as f32);
-    (1000.0 + 400.0 * (0.05 * x).sin() * (0.07 * y).cos() + 30.0 * (0.9 * x + 0.4 * y).sin()).round()
-}
-
-/// A float GeoTIFF whose tie point is `[west, north, step]`.
-fn geotiff(
-    path: &Path,
-    size: [u32; 2],
-    [west, north, step]: [f64; 3],
-    is_point: bool,
-    value: impl Fn(u32, u32) -> f32,
-) -> PathBuf {
-    let mut encoder = TiffEncoder::new(std::fs::File::create(path).unwrap()).unwrap();
-    let mut image = encoder.new_image::<colortype::Gray32Float>(size[0], size[1]).unwrap();
-    let keys = [1, 1, 0, 2, 1024, 0, 1, 2, 1025, 0, 1, 1 + u16::from(is_point)];
-    image.encoder().write_tag(Tag::GeoKeyDirectoryTag, &keys[..]).unwrap();
-    image.encoder().write_tag(Tag::ModelPixelScaleTag, &[step, step, 0.0][..]).unwrap();
-    image.encoder().write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, west, north, 0.0][..]).unwrap();
-    image.encoder().write_tag(Tag::GdalNodata, "-9999").unwrap();
-    image.rows_per_strip(7).unwrap();
-    image
-        .write_data(&Vec::from_iter((0..size[0] * size[1]).map(|index| value(index % size[0], index / size[0]))))
-        .unwrap();
-    path.to_owned()
-}
-
-fn hgt(path: &Path, side: u32, value: impl Fn(u32, u32) -> f32) -> PathBuf {
-    let bytes = (0..side * side).flat_map(|index| (value(index % side, index / side) as i16).to_be_bytes());
-    std::fs::write(path, Vec::from_iter(bytes)).unwrap();
-    path.to_owned()
-}
-
-fn opened(file: &Path, detail: f64) -> Planet {
-    let mut scene = Scene::open(file).unwrap();
-    scene.set("terrain.detail", &detail.to_string()).unwrap();
-    Planet::new(&scene).unwrap()
-}
-
-fn assert_height(planet: &Planet, latitude: f64, longitude: f64, expected_m: f32, within_m: f64) {
-    let found_m = planet.height_m(latitude, longitude).unwrap();
-    assert!(
-        (found_m - f64::from(expected_m)).abs() <= within_m,
-        "{found_m} for {expected_m} at {latitude} {longitude}"
-    );
-}
 
 #[test]
 fn srtm_samples_lie_on_the_degree_lines_that_the_name_gives() {
@@ -165,30 +116,26 @@ fn a_raster_between_the_coarsest_samples_is_still_drawn() {
 }
 
 #[test]
-fn damaged_files_give_errors_that_name_them_and_never_panic() {
+fn terraces_are_smoothed_by_at_most_half_a_step() {
+    use crate::height::{Opening, Raster};
     let folder = tempfile::tempdir().unwrap();
-    let whole =
-        std::fs::read(geotiff(&folder.path().join("whole.tif"), [9, 9], [1.0, 2.0, 0.1], false, hills)).unwrap();
-    let open = |name: &str, bytes: &[u8]| {
-        std::fs::write(folder.path().join(name), bytes).unwrap();
-        let planet = Planet::new(&Scene::open(folder.path().join(name)).unwrap());
-        planet.and_then(|planet| planet.height_m(1.5, 1.5)).map_err(|fault| fault.to_string())
-    };
-    for (name, bytes, cause) in [
-        ("empty.tif", &[][..], "it is empty"),
-        ("cut.tif", &whole[..200], "ends early"),
-        ("page.tif", b"\n<html>", "HTML"),
-        ("N10E010.hgt", &[0; 1001], "1001 bytes"),
-        ("tile.hgt", &vec![0; 2 * 1201 * 1201], "its name does not say where"),
-        ("N10E011.hgt", &[0x80, 0].repeat(1201 * 1201), "every pixel is a void"),
-    ] {
-        let fault = open(name, bytes).unwrap_err();
-        assert!(fault.contains(name) && fault.contains(cause), "{fault}");
-    }
-    let mut random = fastrand::Rng::with_seed(4);
-    for _ in 0..1500 {
-        let mut bytes = whole.clone();
-        (0..random.usize(1..4)).for_each(|_| bytes[random.usize(..whole.len())] = random.u8(..));
-        assert!(open("mutant.tif", &bytes).map_or_else(|fault| fault.contains("mutant.tif"), f64::is_finite));
+    // Eight bits saved as sixteen, rising a step in every six pixels.
+    let stored = |x: u32, _| (x / 6 * 257) as f32;
+    let layer = crate::scene::LayerSettings::of(&geotiff(
+        &folder.path().join("a.tif"),
+        [600, 40],
+        [0.0, 0.0, 0.01],
+        true,
+        stored,
+    ));
+    for most_held in [u64::MAX, 2000] {
+        let raster =
+            Raster::open(&layer, &Opening { smooths_terraces: true, most_held, ..Opening::default() }).unwrap();
+        let mut sampler = raster.sampler(0.0);
+        let mut at = |x: u32| sampler.sample(direction_at(-0.2, 0.01 * f64::from(x)), false).unwrap().height_m;
+        for x in 30..570 {
+            assert!((at(x) - f64::from(stored(x, 0))).abs() <= 128.5);
+            assert!(((at(x + 1) - at(x)) * 6.0 / 257.0 - 1.0).abs() < 0.15, "a terrace at {x}");
+        }
     }
 }
