@@ -126,3 +126,40 @@ fn info_lists_devices_and_describes_files() {
         "{report}"
     );
 }
+
+#[test]
+fn exr_holds_the_linear_light_of_a_supersampled_picture() {
+    let folder = Folder::new();
+    let line = "render --set planet.radius=500 --size 40x30 --supersample 2 --validate --depth d.tif --out";
+    for out in ["a.exr", "a.png"] {
+        assert_eq!(folder.run(&format!("{line} {out}")).status, Some(0));
+    }
+    let exr = exr::prelude::read_first_flat_layer_from_file(folder.path("a.exr")).unwrap().layer_data;
+    let (greens, png) = (&exr.channel_data.list[1].sample_data, image::open(folder.path("a.png")).unwrap().into_rgb8());
+    assert_eq!((exr.size.x(), exr.size.y()), (40, 30));
+    // The tone curve is about straight through the mid-tones.
+    let middle = |(light, _): &(f32, _)| (0.1..0.25).contains(light);
+    let pairs = Vec::from_iter(greens.values_as_f32().zip(png.pixels()).filter(middle));
+    let ratios = pairs.iter().map(|(light, pixel)| (f32::from(pixel[1]) / 255.0).powf(2.2) / light);
+    assert!(pairs.len() > 20 && (0.65..1.0).contains(&(ratios.sum::<f32>() / pairs.len() as f32)));
+}
+
+#[test]
+fn the_example_scenes_and_those_in_the_docs_are_sound() {
+    let (folder, root) = (Folder::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")));
+    for scene in ["earth", "mars", "moon"] {
+        std::fs::copy(root.join(format!("scenes/{scene}.toml")), folder.path("a.toml")).unwrap();
+        let ran = folder.run("render a.toml --size 32x18 --validate --out a.png");
+        assert_eq!(ran.status, Some(0), "{ran:?}");
+    }
+    let pages =
+        root.join("docs").read_dir().unwrap().filter_map(|page| std::fs::read_to_string(page.unwrap().path()).ok());
+    let pages = Vec::from_iter(pages);
+    let scenes = Vec::from_iter(
+        pages.iter().flat_map(|page| page.split("```toml").skip(1)).filter_map(|rest| rest.split("```").next()),
+    );
+    assert!(scenes.len() >= 4);
+    for toml in scenes {
+        terrella::Scene::parse(toml, "").unwrap_or_else(|fault| panic!("{fault} in {toml}"));
+    }
+}

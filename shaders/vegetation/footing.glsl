@@ -8,21 +8,27 @@
 
 float cross2(vec2 p, vec2 q) { return p.x * q.y - p.y * q.x; }
 
+// The patch of a tile that is under a spot, with no morph yet. Returns its place among the leaves.
+uint patch_under(Spot spot, Tile tile, out PatchItem item) {
+    uint level = tile.level + TILE_SHIFT;
+    ivec2 square = spot.xy >> (LATTICE_LEVELS - level), in_tile = square & (TILE_SQUARES - 1);
+    vec2 f = in_square(spot, level);
+    uint down = uint(f.x + f.y > 1.0), second = uint(square.x + square.y + int(down) >= 1 << level);
+    uint shape = spot.rhombus | down * SHAPE_DOWN | second * SHAPE_SECOND_FACE | level * SHAPE_NEXT_LEVEL;
+    item = PatchItem(uvec2(square) + down, shape, tile.slot, uvec3(0u), 0u);
+    return tile.slot * TILE_PATCHES + uint(2 * (TILE_SQUARES * in_tile.y + in_tile.x)) + down;
+}
+
 // The patch under a spot that the selection did not split, starting from a tile at or above it.
 bool find_leaf(Spot spot, Tile tile, out PatchItem item) {
-    for (;;) {
-        uint level = tile.level + TILE_SHIFT;
-        ivec2 square = spot.xy >> (LATTICE_LEVELS - level), in_tile = square & (TILE_SQUARES - 1);
-        vec2 f = in_square(spot, level);
-        uint down = uint(f.x + f.y > 1.0), second = uint(square.x + square.y + int(down) >= 1 << level);
-        uvec4 leaf = leaves[tile.slot * TILE_PATCHES + uint(2 * (TILE_SQUARES * in_tile.y + in_tile.x)) + down];
-        uint shape = spot.rhombus | down * SHAPE_DOWN | second * SHAPE_SECOND_FACE | level * SHAPE_NEXT_LEVEL;
-        item = PatchItem(uvec2(square) + down, shape, tile.slot, leaf.xyz, 0u);
-        if (leaf.w == frame.stamp) break;
-        in_tile >>= TILE_SHIFT - 1u;
-        tile = Tile(tile_records[tile.slot].children[2 * in_tile.y + in_tile.x], tile.level + 1u, ivec2(0));
+    while (leaves[patch_under(spot, tile, item)].w != frame.stamp) {
+        ivec2 quarter = spot.xy >> (LATTICE_LEVELS - 1u - tile.level) & 1;
+        tile = Tile(tile_records[tile.slot].children[2 * quarter.y + quarter.x], tile.level + 1u, ivec2(0));
         if (tile.slot == NO_TILE) return false;
     }
+    // Read after the loop: the software drivers lose what is read inside it by threads that leave early.
+    uint place = patch_under(spot, tile, item);
+    item.morph = leaves[place].xyz;
     item.tiles |= (tile.level == 0u ? tile.slot : tile_records[tile.slot].parent) << 16;
     return true;
 }
@@ -39,14 +45,17 @@ vec3 root_at(Spot spot, PatchItem item) {
         points[i] = vec3(vec2(vertex.start - 2 * parent.corners[0]) + vertex.morph * vec2(vertex.own - vertex.start), vertex.height_m);
     }
     vec2 at = parent.weights.y * points[1].xy + parent.weights.z * points[2].xy;
-    // The middle triangle, unless the spot is beyond one of its sides: then that side and the corner beyond it.
-    float turn = cross2(points[1].xy, points[2].xy);
-    vec3 p = points[3], q = points[4], r = points[5];
-    if (turn * cross2(points[5].xy - points[4].xy, at - points[4].xy) < 0.0) p = points[0];
-    else if (turn * cross2(points[3].xy - points[5].xy, at - points[5].xy) < 0.0) q = points[1];
-    else if (turn * cross2(points[4].xy - points[3].xy, at - points[3].xy) < 0.0) r = points[2];
-    vec3 weights = abs(vec3(cross2(q.xy - at, r.xy - at), cross2(r.xy - at, p.xy - at), cross2(p.xy - at, q.xy - at))) + 1e-9;
-    float height_m = p.z + dot(weights.yz, vec2(q.z, r.z) - p.z) / (weights.x + weights.y + weights.z);
+    // Of the four, the one that it is deepest in. A morph may have squeezed the others to nothing.
+    float turn = sign(cross2(points[1].xy, points[2].xy)), deepest = -1e9, height_m = 0.0;
+    const ivec3 TRIANGLES[4] = ivec3[](ivec3(0, 5, 4), ivec3(5, 1, 3), ivec3(4, 3, 2), ivec3(3, 4, 5));
+    for (int i = 0; i < 4; ++i) {
+        vec3 p = points[TRIANGLES[i].x], q = points[TRIANGLES[i].y], r = points[TRIANGLES[i].z];
+        vec3 areas = turn * vec3(cross2(q.xy - at, r.xy - at), cross2(r.xy - at, p.xy - at), cross2(p.xy - at, q.xy - at));
+        float area = areas.x + areas.y + areas.z, depth = min(areas.x, min(areas.y, areas.z)) / max(area, 1e-5);
+        if (area < 1e-5 || depth <= deepest) continue;
+        deepest = depth;
+        height_m = p.z + dot(areas.yz, vec2(q.z, r.z) - p.z) / area;
+    }
     // A flat triangle lies inside the sphere, which shows on a small planet.
     float segment = 1.2 / float(1u << (here.level + MESH_SHIFT));
     height_m -= frame.anchor.radius_m * segment * segment / 8.0;

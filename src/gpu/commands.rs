@@ -163,12 +163,11 @@ impl Commands<'_> {
         }
     }
 
-    /// Draws the one command at `offset`.
+    /// Draws the one command at `offset`, if it has any instances. They serve as its count, because after a counted
+    /// draw lavapipe in Mesa 22 goes on using that count for plain ones.
     pub fn draw_indirect(&self, indices: &Buffer, draws: &Buffer, offset: usize) {
-        unsafe {
-            self.gpu.raw.cmd_bind_index_buffer(self.raw, indices.raw, 0, vk::IndexType::UINT16);
-            self.gpu.raw.cmd_draw_indexed_indirect(self.raw, draws.raw, offset as u64, 1, 0);
-        }
+        let instances = std::mem::offset_of!(vk::DrawIndexedIndirectCommand, instance_count);
+        self.draw_counted(indices, draws, offset, offset + instances, 1);
     }
 
     /// One triangle, for `fullscreen.vert`.

@@ -24,9 +24,9 @@ const EYE_HEIGHT_M: f64 = 1.7;
 pub fn framing(scout: &Scout) -> Result<Pose> {
     let (centre, reach_m) = (scout.area.centre, scout.area.radius_rad * scout.radius_m());
     let summit_m = scout.height_m(summit(scout)?, 0.0)?;
-    let place = scout.walk(centre, 180.0, 0.95 * reach_m);
-    let altitude_m = scout.height_m(centre, 0.1 * reach_m)?.max(summit_m - 0.3 * reach_m) + 0.75 * reach_m;
-    let pitch_deg = -47.0 - 0.7 * scout.area.radius_rad.to_degrees();
+    let place = scout.walk(centre, 180.0, 0.85 * reach_m);
+    let altitude_m = scout.height_m(centre, 0.1 * reach_m)?.max(summit_m - 0.3 * reach_m) + 0.5 * reach_m;
+    let pitch_deg = -40.0 - 0.7 * scout.area.radius_rad.to_degrees();
     Ok(scout.pose(place, Altitude::Sphere(altitude_m), scout.heading_deg(place, centre), pitch_deg))
 }
 
@@ -143,6 +143,7 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
         let unfit = (height_m - height_m.clamp(30.0, 1200.0)).abs() / 100.0
             + ((beside_m - height_m).abs() / 3.0 - 1.0).max(0.0)
             + 30.0 * (scout.moisture(place) - 0.55).abs()
+            + 1e3 * (scout.distance_m(place, scout.area.centre) / room_m(scout) - 1.0).max(0.0)
             + scout.distance_m(place, peak) / 30e3;
         Ok(suits(place, heading, height_m)? - unfit)
     };

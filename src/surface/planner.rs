@@ -1,6 +1,5 @@
 //! The CPU's side of the virtual texture: from requests to tiles, bake jobs and table entries.
 
-use bytemuck::Zeroable;
 use glam::{UVec2, UVec4};
 
 use super::cache::Cache;
@@ -117,7 +116,6 @@ impl Planner {
             parent_slot: page.parent().and_then(|parent| self.cache.get(parent)).map_or(NO_PAGE, |parent| parent.slot),
             first_mark: (MOST_MARKS + first) as u32,
             marks: (self.mark_lists.len() - first) as u32,
-            ..Zeroable::zeroed()
         });
         Some(())
     }

@@ -71,9 +71,6 @@ fn roots_are_within_a_centimetre_of_the_ground_as_it_is_drawn() {
         };
         // A root may be just outside the view, where no patch is drawn.
         let Some(gap_m) = triangles.iter().find_map(height_above) else { continue };
-        if gap_m.abs() > 0.003 {
-            eprintln!("{gap_m} {} {}", plant.root.distance(eye), triangles.iter().filter_map(height_above).count());
-            continue;
         assert!(gap_m.abs() < 0.01, "{gap_m} m off, {} m away", plant.root.distance(eye));
         let source_m = planet.radius_m() + planet.height_towards(up, 0.0).unwrap();
         from_source_m = from_source_m.max((plant.root.length() - source_m).abs());

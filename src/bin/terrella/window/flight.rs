@@ -1,9 +1,10 @@
 //! The flying camera: level with the horizon, faster the higher it is, and never under the ground.
 
+use std::cell::Cell;
 use std::f64::consts::FRAC_PI_2;
 
 use terrella::glam::{DMat3, DQuat, DVec2, DVec3};
-use terrella::{Camera, Planet, Pose, Result, Trampler};
+use terrella::{Camera, Planet, Pose, Trampler};
 
 const LOWEST_M: f64 = 0.5;
 const TALLEST_WALKER_M: f64 = 2.2;
@@ -24,6 +25,8 @@ pub struct Flight {
     pitch_rad: f64,
     thrust: DVec3,
     throttle: f64,
+    /// The last height of the ground that could be read.
+    last_ground_m: Cell<f64>,
 }
 
 impl Flight {
@@ -38,6 +41,7 @@ impl Flight {
             pitch_rad: forward.dot(up).atan2(forward.dot(ahead)),
             thrust: DVec3::ZERO,
             throttle: 1.0,
+            last_ground_m: Cell::new(0.0),
         }
     }
 
@@ -52,9 +56,9 @@ impl Flight {
     }
 
     /// `thrust` is to the right, upwards and ahead.
-    pub fn advance(&mut self, thrust: DVec3, step_s: f64) -> Result<()> {
+    pub fn advance(&mut self, thrust: DVec3, step_s: f64) {
         self.thrust = thrust + (self.thrust - thrust) * (-step_s / INERTIA_S).exp();
-        let above_m = (self.altitude_m - self.ground_m()?).max(0.0);
+        let above_m = (self.altitude_m - self.ground_m()).max(0.0);
         let reach_m = self.throttle * (WALKING_M_S + SPEED_PER_HEIGHT * above_m) * step_s;
         let way = self.orientation() * DVec3::new(self.thrust.x, 0.0, -self.thrust.z) + self.up * self.thrust.y;
 
@@ -65,8 +69,7 @@ impl Flight {
         self.ahead = (turn * self.ahead).reject_from_normalized(self.up).normalize();
         // A dive closes in on the ground without ever arriving in one step.
         let climb_m = (way.dot(self.up) * reach_m).max(-0.7 * above_m);
-        self.altitude_m = (self.altitude_m + climb_m).min(HIGHEST_RADII * radius_m).max(self.ground_m()? + LOWEST_M);
-        Ok(())
+        self.altitude_m = (self.altitude_m + climb_m).min(HIGHEST_RADII * radius_m).max(self.ground_m() + LOWEST_M);
     }
 
     pub fn position(&self) -> DVec3 {
@@ -83,15 +86,18 @@ impl Flight {
     }
 
     /// Whoever is low enough to be walking treads the plants down.
-    pub fn feet(&self) -> Result<Option<Trampler>> {
-        let ground_m = self.ground_m()?;
+    pub fn feet(&self) -> Option<Trampler> {
+        let ground_m = self.ground_m();
         let feet = Trampler::new(self.up * (self.planet.radius_m() + ground_m), FEET_RADIUS_M);
-        Ok((self.altitude_m - ground_m < TALLEST_WALKER_M).then_some(feet))
+        (self.altitude_m - ground_m < TALLEST_WALKER_M).then_some(feet)
     }
 
-    fn ground_m(&self) -> Result<f64> {
+    /// Over a tile that cannot be read, which the renderer reports, the ground is taken to go on level.
+    fn ground_m(&self) -> f64 {
         let pose = self.pose();
-        self.planet.height_m(pose.latitude_deg, pose.longitude_deg)
+        self.last_ground_m
+            .update(|last_m| self.planet.height_m(pose.latitude_deg, pose.longitude_deg).unwrap_or(last_m));
+        self.last_ground_m.get()
     }
 }
 
@@ -117,10 +123,10 @@ mod tests {
     fn a_dive_from_orbit_lands_and_stays_above_the_ground() {
         let mut flight = flight("30,40,7e6,10,-60");
         for _ in 0..400 {
-            flight.advance(4.0 * DVec3::Z, 0.1).unwrap();
-            assert!(flight.altitude_m >= flight.ground_m().unwrap() + LOWEST_M - 1e-9);
+            flight.advance(4.0 * DVec3::Z, 0.1);
+            assert!(flight.altitude_m >= flight.ground_m() + LOWEST_M - 1e-9);
         }
-        assert!(flight.altitude_m < flight.ground_m().unwrap() + 1.0);
+        assert!(flight.altitude_m < flight.ground_m() + 1.0);
     }
 
     #[test]
@@ -128,7 +134,7 @@ mod tests {
         let [low_m, high_m] = ["0,0,100agl,0,0", "0,0,10000agl,0,0"].map(|pose| {
             let mut flight = flight(pose);
             let start = flight.position();
-            flight.advance(DVec3::Z, 0.1).unwrap();
+            flight.advance(DVec3::Z, 0.1);
             flight.position().distance(start)
         });
         assert!((90.0..100.0).contains(&(high_m / low_m)), "{low_m} and {high_m}");
@@ -137,7 +143,7 @@ mod tests {
     #[test]
     fn it_flies_straight_over_a_pole() {
         let mut flight = flight("89,20,1e5,0,0");
-        (0..30).for_each(|_| flight.advance(DVec3::Z, 0.1).unwrap());
+        (0..30).for_each(|_| flight.advance(DVec3::Z, 0.1));
         let pose = flight.pose();
         assert!((pose.longitude_deg + 160.0).abs() < 1e-6 && (pose.heading_deg - 180.0).abs() < 1e-6, "{pose}");
     }

@@ -38,6 +38,7 @@ pub fn run(arguments: &ViewArguments) -> Result<()> {
         cursor: None,
         is_dragging: false,
         is_hidden: false,
+        has_drawn: false,
         last_frame: Instant::now(),
         last_title: None,
         outcome: Ok(()),
@@ -63,6 +64,7 @@ struct App<'a> {
     cursor: Option<DVec2>,
     is_dragging: bool,
     is_hidden: bool,
+    has_drawn: bool,
     last_frame: Instant,
     last_title: Option<Instant>,
     outcome: Result<()>,
@@ -169,16 +171,22 @@ impl App<'_> {
         let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
         // A long pause must not become a long jump.
         let step_s = elapsed.as_secs_f64().min(0.25);
-        self.flight.advance(self.keys.thrust(), step_s)?;
+        self.flight.advance(self.keys.thrust(), step_s);
         self.shot.time_s += step_s;
         (self.shot.camera.position, self.shot.camera.orientation) = (self.flight.position(), self.flight.orientation());
         if self.last_title.is_none_or(|set| set.elapsed() > Duration::from_millis(250)) {
             window.set_title(&format!("Terrella  {}  {:.0} ms", self.flight.pose(), 1e3 * elapsed.as_secs_f64()));
             self.last_title = Some(Instant::now());
         }
-        renderer.set_tramplers(self.shot.time_s, self.flight.feet()?.as_slice())?;
+        renderer.set_tramplers(self.shot.time_s, self.flight.feet().as_slice())?;
         window.pre_present_notify();
-        renderer.draw(&self.shot)
+        match renderer.draw(&self.shot) {
+            // Each bad tile is reported once, and the ground there stays coarse.
+            Err(fault @ Error::Input { .. }) if self.has_drawn => eprintln!("terrella: {fault}"),
+            outcome => outcome?,
+        }
+        self.has_drawn = true;
+        Ok(())
     }
 
     fn stop_on_error(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {

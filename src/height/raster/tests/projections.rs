@@ -38,7 +38,7 @@ pub fn tiff(keys: &[(u16, f64)], [x, y]: [f64; 2]) -> Vec<u8> {
 fn published_examples_land_within_half_a_unit() {
     let (clarke, international) = ((2056, 7008.0), (2056, 7022.0));
     let degrees = |whole: f64, minutes: f64, seconds: f64| whole + minutes / 60.0 + seconds / 3600.0;
-    let examples: [(&[(u16, f64)], [f64; 2], [f64; 2]); 10] = [
+    let examples: [(&[_], _, _); 10] = [
         // Snyder: transverse Mercator, Albers, Lambert's conic and polar stereographic.
         (&[clarke, (3075, 1.0), (3080, -75.0), (3092, 0.9996)], [40.5, -73.5], [127_106.5, 4_484_124.4]),
         (&[(3072, 26718.0)], [40.5, -73.5], [627_106.5, 4_484_124.4]),
