@@ -85,7 +85,9 @@ vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m)
     if (height_m > 0.0) {
         // The whole sky comes through a round window overhead. Outside it the surface mirrors the deep.
         Waves waves = waves_at(ray * surface_m, up, surface_m * frame.pixel_angle, true);
-        radiance = irradiance / PI * mix(frame.sea.colour, vec3(0.5, 0.7, 0.9), smoothstep(0.62, 0.72, dot(ray, waves.normal)));
+        float facing = dot(ray, waves.normal);
+        vec3 mirrored = frame.sea.colour * 3.0 + vec3(0.1, 0.25, 0.3) * smoothstep(0.0, 0.7, facing + 2.0 * (facing - dot(ray, up)));
+        radiance = irradiance / PI * mix(mirrored, vec3(0.5, 0.7, 0.9), smoothstep(0.62, 0.72, facing));
         distance_m = surface_m;
     }
     irradiance *= (2.5 + 1.5 * dot(ray, up)) * exp(0.5 * frame.sea.absorption * frame.sea.eye_height_m);

@@ -32,9 +32,10 @@ void main() {
     float distance_m = 1e30;
     float below = frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
     Aerial air = aerial_at(ray, distance_m);
-    // Stars are drawn far brighter than they are, so daylight has to be helped to drown them.
-    vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * exp(-4000.0 * air.glow.b) + sun(ray);
-    radiance = radiance * air.clearness + air.glow;
+    // Stars are drawn far brighter than they are, so daylight has to be helped to drown them, and night to spare them.
+    float shown = exp(-4000.0 * air.glow.b) * min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, 0.7), 1.0);
+    vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * shown + sun(ray);
+    radiance = radiance * air.clearness + air.glow + 0.12 * STARLIGHT * (1.0 - air.clearness.b);
 
     if (has(FEATURE_SEA)) {
         // The horizon has no triangles for multisampling to smooth, so its cover is worked out.

@@ -10,7 +10,7 @@ const uint BOUNCE_HEIGHT = 16u;
 // The view: by angle round from the sun, angle from straight down, and distance. One more slice holds the whole
 // sky as it is seen from the sea.
 const uint VIEW_COLUMNS = 48u;
-const uint VIEW_ROWS = 128u;
+const uint VIEW_ROWS = 192u;
 const uint VIEW_SLICES = 32u;
 
 // Scattered light is stored times this, so that twilight is within the range of a half float.

@@ -30,14 +30,11 @@ void main() {
     float lit = dot(facing, frame.sun_direction);
     vec3 direct = albedo * max(lit, 0.0);
     if (FORM != FORM_MESH) {
-        // Light comes through a leaf yellower than it is reflected, and most of all straight through.
-        float onwards = max(-dot(to_eye, frame.sun_direction), 0.0);
-        vec3 through = albedo * vec3(1.25, 1.15, 0.5) * (FORM == FORM_BLADE ? 0.75 * max(-lit, 0.0) + 0.2 : 0.1);
-        direct += through * (1.0 + 1.5 * onwards * onwards * onwards * onwards);
+        direct += albedo * through_leaves(to_eye) * (FORM == FORM_BLADE ? 0.6 * max(-lit, 0.0) + 0.17 : 0.1);
         direct += FORM == FORM_BLADE ? 0.6 * PI * gloss(facing, to_eye, 0.3, 0.035) * (1.0 - as_ground) : 0.0;
     }
     // Far plants are lit as the ground is, which they thin out into.
-    direct = mix(direct, albedo * max(dot(ground, frame.sun_direction), 0.0), as_ground);
+    direct = mix(direct, albedo * on_a_sward(ground, to_eye), as_ground);
     vec3 radiance = (light.sun * visibility * direct + albedo * ambient(light, normalize(facing + (1.1 + 8.0 * as_ground) * up), up)) * open / PI;
     // So near, the air is even.
     radiance = mix(1.3 * light.sky / PI + 0.03 * light.sun, radiance, exp(-near_light.extinction * frame.air.perspective * length(position)));

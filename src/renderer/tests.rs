@@ -39,6 +39,8 @@ fn a_settled_picture_does_not_depend_on_what_was_drawn_before() {
 fn the_normals_of_a_sphere_point_up() {
     let planet = planet("terrain.base = 'flat'\nplanet.radius = 2000.0\nvegetation.enabled = false");
     let mut renderer = renderer(&planet, [32, 18]);
+    // With one sample a pixel, as SwiftShader can drop one of four where it clips a triangle at the picture's edge.
+    renderer.set_quality(crate::Quality::Low);
     renderer
         .settle(&Shot { view: View::Normals, ..shot_over(&planet, DVec3::ONE.normalize(), 500.0, 0.0, -90.0) })
         .unwrap();
