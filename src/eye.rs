@@ -1,7 +1,7 @@
 //! A shot's camera, brought into the planet's frame in f64 and then reduced to what shaders need.
 
 use bytemuck::Zeroable;
-use glam::{DMat3, DMat4, DQuat, DVec2, DVec3, DVec4, UVec2};
+use glam::{DMat4, DQuat, DVec2, DVec3, DVec4, UVec2};
 
 use crate::lattice::{LATTICE_LEVELS, Vertex, packed_corners};
 use crate::shaders::types::{self, Anchor, Frame};
@@ -90,15 +90,21 @@ impl Eye {
         (above_m * (2.0 * (self.radius_m + height_m) + above_m)).sqrt()
     }
 
-    /// `lowest_m` is the height of a sphere that nothing is seen through.
-    pub fn frame(&self, error_pixels: f64, lowest_m: f64) -> Frame {
+    /// For points on the planet's axes that are measured from `origin`.
+    pub fn clip_from(&self, origin: DVec3) -> DMat4 {
         let clip_from_view = DMat4::from_cols(
             DVec4::X / self.half_extent.x,
             DVec4::NEG_Y / self.half_extent.y,
             DVec4::NEG_W,
             DVec4::Z * NEAR_M,
         );
-        let view_from_planet = DMat4::from_mat3(DMat3::from_quat(self.planet_from_view.inverse()));
+        clip_from_view
+            * DMat4::from_quat(self.planet_from_view.inverse())
+            * DMat4::from_translation(origin - self.position())
+    }
+
+    /// `lowest_m` is the height of a sphere that nothing is seen through.
+    pub fn frame(&self, error_pixels: f64, lowest_m: f64) -> Frame {
         let occluder_height_m = lowest_m.max(-self.radius_m);
         let pixel = 1.0 / self.pixels_per_radian();
         let ray_axes =
@@ -108,7 +114,7 @@ impl Eye {
             world_from_planet: self.world_from_planet.as_quat().into(),
             size: self.size.as_vec2(),
             pixel_angle: pixel as f32,
-            clip_from_eye: (clip_from_view * view_from_planet).as_mat4(),
+            clip_from_eye: self.clip_from(self.position()).as_mat4(),
             frustum: self.frustum().map(|normal| normal.as_vec3().extend(0.0)),
             rhombus_corners: std::array::from_fn(|rhombus| packed_corners(rhombus as u32)),
             anchor: self.anchor(),

@@ -8,7 +8,7 @@ use std::mem::offset_of;
 use crate::gpu::{Access, Attachment, Barrier, Commands, Image, Target};
 use crate::passes::{InFlight, Passes};
 use crate::shaders::Shading;
-use crate::shaders::types::{BakeJob, SHOW_PYRAMID, ScatterState};
+use crate::shaders::types::{BakeJob, ScatterState};
 use crate::shadow;
 use crate::sky::{Rebuild, Tables};
 use crate::surface::Pages;
@@ -35,6 +35,10 @@ pub struct Work {
     /// A `SHOW_…` constant.
     pub show: u32,
     pub cascades: u32,
+    pub makes_pyramid: bool,
+    pub has_sky: bool,
+    pub has_sea: bool,
+    pub pages_resident: u32,
     /// `None` while there are none in range.
     pub plants: Option<PlantWork>,
     /// The frame's number, if only a share of the pixels are to be heard from.
@@ -46,16 +50,40 @@ pub struct PlantWork {
     pub plots: u32,
     /// How many of the first cascades they cast into.
     pub cascades: u32,
-    pub culls_occluded: bool,
+
     pub meet_marks: bool,
     pub ties: Ties,
 }
 
-/// The image that a frame ends in, and the access that it rests in.
+/// Where a frame ends.
 #[derive(Clone, Copy)]
 pub struct Output<'a> {
     pub image: &'a Target,
-    pub resting: Access,
+    /// Its last use before the frame, and its first after.
+    pub accesses: [Access; 2],
+    /// A host's, to leave the depth in.
+    pub depth: Option<&'a Target>,
+    pub over: Option<&'a dyn Over>,
+}
+
+impl<'a> Output<'a> {
+    pub fn resting(image: &'a Target, access: Access) -> Self {
+        Self { image, accesses: [access; 2], depth: None, over: None }
+    }
+}
+
+/// What is drawn over the finished picture.
+pub trait Over: std::any::Any + Send {
+    /// The passes have new images. The device is idle.
+    fn retarget(&mut self, passes: &Passes);
+
+    /// Whether it shows the page cache and the pyramid.
+    fn inspects(&self) -> bool;
+
+    fn inspect(&self, commands: &Commands, pages_resident: u32);
+
+    /// Into a rendering that has begun.
+    fn draw(&self, commands: &Commands, output: &Target);
 }
 
 /// How a scatter's state is read once its plants are placed.
@@ -88,15 +116,21 @@ impl Passes {
             commands.pass(c"feedback", || self.feedback.record(commands, &self.targets, work.feedback_turn));
         }
         if is_picture {
-            if work.show == SHOW_PYRAMID || plants.is_some_and(|(_, work)| work.culls_occluded) {
+            if work.makes_pyramid {
                 commands.pass(c"hi-z", || self.hi_z(commands));
             }
             if let Some((vegetation, PlantWork { ties, .. })) = plants {
                 commands.pass(c"scatter", || self.place(commands, &vegetation.scatters[0]));
                 commands.pass(c"plants", || self.plants(commands, vegetation, work.scenery, ties));
             }
-            commands.pass(c"sky", || self.sky(commands, work.scenery));
+            commands.pass(c"sky", || self.sky(commands, work.has_sky.then_some(work.scenery)));
+            if let Some(over) = output.over.filter(|over| over.inspects()) {
+                commands.pass(c"inspect", || over.inspect(commands, work.pages_resident));
+            }
             commands.pass(c"tone map", || self.tone_map(commands, output, work.show));
+            if let Some(depth) = output.depth {
+                commands.pass(c"depth", || self.depth(commands, depth, plants.is_some(), work.has_sea));
+            }
         }
         let placed = plants.filter(|_| is_picture).map(|(vegetation, _)| &vegetation.scatters[0]);
         commands.pass(c"readback", || self.read_back(commands, in_flight, placed));
@@ -273,7 +307,7 @@ impl Passes {
         );
     }
 
-    fn sky(&self, commands: &Commands, shading: Shading) {
+    fn sky(&self, commands: &Commands, shading: Option<Shading>) {
         let ([colour, depth], light) = (self.drawn_so_far(), &self.targets.light);
         let to_resolving = Barrier::image(light, Access::FRAGMENT_SAMPLE.discarded(), Access::COLOUR_WRITE);
         let barriers = &[colour, depth, to_resolving][..2 + usize::from(self.targets.samples.is_some())];
@@ -284,11 +318,11 @@ impl Passes {
     }
 
     /// Also run by itself, to take a screenshot of a window.
-    pub fn tone_map(&self, commands: &Commands, Output { image, resting }: Output, show: u32) {
-        let to_drawing = Barrier::image(image, resting.discarded(), Access::COLOUR_WRITE);
+    pub fn tone_map(&self, commands: &Commands, Output { image, accesses: [last, next], over, .. }: Output, show: u32) {
+        let to_drawing = Barrier::image(image, last.discarded(), Access::COLOUR_BLEND);
         commands.barrier("the output is overwritten while it is still shown", &[to_drawing]);
-        self.tone_map.record(commands, image, show);
-        let to_showing = Barrier::image(image, Access::COLOUR_WRITE, resting);
+        self.tone_map.record(commands, image, show, || over.iter().for_each(|over| over.draw(commands, image)));
+        let to_showing = Barrier::image(image, Access::COLOUR_WRITE, next);
         commands.barrier("the output is shown before it is drawn", &[to_showing]);
     }
 
@@ -316,7 +350,9 @@ impl Passes {
     }
 
     /// After a frame, draws its lists again into a depth buffer with one sample a pixel, and the sea with them.
-    pub fn depth(&self, commands: &Commands, depth: &Image, has_plants: bool, has_sea: bool) {
+    pub fn depth(&self, commands: &Commands, depth: &Target, has_plants: bool, has_sea: bool) {
+        let to_drawing = Barrier::image(depth, Access::ANYTHING.discarded(), Access::DEPTH_TEST);
+        commands.barrier("the depth output is overwritten while it is still in use", &[to_drawing]);
         commands.render(&[], Some(Attachment::cleared(depth)), || {
             self.ground.draw_depth(commands, &self.selection);
             if let Some(Vegetation { plants, scatters, .. }) = self.vegetation.as_ref().filter(|_| has_plants) {
@@ -326,5 +362,7 @@ impl Passes {
                 self.backdrop.draw_sea_depth(commands);
             }
         });
+        let to_testing = Barrier::image(depth, Access::DEPTH_TEST, Access::DEPTH_TEST);
+        commands.barrier("the depth output is used before it is drawn", &[to_testing]);
     }
 }

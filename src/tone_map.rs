@@ -7,6 +7,7 @@ use ash::vk;
 use crate::Result;
 use crate::gpu::{
     Attachment, Binding, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Sampler, Target, Variants,
+    is_srgb,
 };
 use crate::shaders::{POST_FULLSCREEN_VERT, POST_TONE_MAP_FRAG};
 use crate::targets::Targets;
@@ -43,15 +44,16 @@ impl ToneMap {
         self.pipelines.prepare((format, constants), make)
     }
 
-    pub fn record(&self, commands: &Commands, output: &Target, show: u32) {
+    /// `over` may draw more before the rendering ends.
+    pub fn record(&self, commands: &Commands, output: &Target, show: u32, over: impl FnOnce()) {
         commands.render(&[Attachment::overwritten(output)], None, || {
             commands.bind(self.pipelines.get(self.variant(output, show)), &[&self.set]);
             commands.draw_fullscreen();
+            over();
         });
     }
 
     fn variant(&self, output: &Target, show: u32) -> (vk::Format, [u32; 3]) {
-        let is_srgb = [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB].contains(&output.format);
-        (output.format, [is_srgb.into(), show, (self.scene_height / output.size.y).max(1)])
+        (output.format, [is_srgb(output.format).into(), show, (self.scene_height / output.size.y).max(1)])
     }
 }

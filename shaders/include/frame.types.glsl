@@ -89,6 +89,7 @@ struct Shadows {
 
 struct Frame {
     mat4 clip_from_eye;
+    mat4 shown_from_eye;       // the same, unless culling is frozen and watched from elsewhere
     vec4 frustum[4];           // inward normals of the side planes, which pass through the eye
     vec4 ray_axes[3];          // a pixel's ray is x times the first, plus y times the second, plus the third
     vec4 world_from_planet;    // a quaternion

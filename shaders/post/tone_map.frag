@@ -4,6 +4,7 @@
 
 #include "include/colour.glsl"
 #include "post/post.types.glsl"
+#include "post/show_pyramid.glsl"
 
 // Such a target does the encoding itself.
 layout(constant_id = 0) const bool TARGET_IS_SRGB = false;
@@ -27,15 +28,6 @@ vec3 filmic(vec3 light) {
     return light * inversesqrt(1.0 + light * (0.35 + light));
 }
 
-// The first mip on the left, and the rest down the right. Nearer is lighter, over twenty octaves.
-vec3 show_pyramid() {
-    int mip = uv.x < 2.0 / 3.0 ? 0 : 1 + int(-log2(1.0 - min(uv.y, 0.9999)));
-    vec2 place = mip == 0 ? uv * vec2(1.5, 1.0) : (uv - vec2(2.0 / 3.0, 1.0 - exp2(float(1 - mip)))) * vec2(1.5, 1.0) * exp2(float(mip));
-    if (mip >= textureQueryLevels(pyramid) || place.x >= 1.0) return vec3(0.0, 0.0, 0.03);
-    float depth = texelFetch(pyramid, ivec2(min(place, 0.9999) * vec2(textureSize(pyramid, mip))), mip).x;
-    return linear_from_srgb(vec3(clamp(1.3 + log2(max(depth, 1e-30)) / 20.0, 0.0, 1.0)));
-}
-
 void main() {
     vec3 shown = vec3(0.0);
     for (int tap = 0; tap < SUPERSAMPLING * SUPERSAMPLING; ++tap) {
@@ -43,7 +35,7 @@ void main() {
         vec3 light = textureLod(sampler2D(scene, scene_sampler), uv + aside, 0.0).rgb;
         shown += (SHOW == SHOW_LIGHT ? filmic(light) : light) / float(SUPERSAMPLING * SUPERSAMPLING);
     }
-    shown = srgb_from_linear(SHOW == SHOW_PYRAMID ? show_pyramid() : shown);
+    shown = srgb_from_linear(SHOW == SHOW_PYRAMID ? show_pyramid(pyramid, uv) : shown);
     // Roberts's R2 sequence spreads the rounding evenly.
     if (SHOW == SHOW_LIGHT) shown += (fract(dot(gl_FragCoord.xy, vec2(0.7548777, 0.5698403))) - 0.5) / 256.0;
     colour = vec4(TARGET_IS_SRGB ? linear_from_srgb(shown) : shown, 1.0);

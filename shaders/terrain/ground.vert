@@ -20,7 +20,7 @@ void main() {
     MeshVertex vertex = mesh_vertex(item, here, uw);
 
     precise vec3 p = position_of(vertex, here);
-    mat4 m = frame.clip_from_eye;
+    mat4 m = frame.shown_from_eye;
     precise vec4 clip = m[0] * p.x + m[1] * p.y + m[2] * p.z + m[3];
     gl_Position = clip;
 

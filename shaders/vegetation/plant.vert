@@ -79,5 +79,5 @@ void main() {
     position += rotated(turn, aside);
     if (FORM != FORM_CARD) normal = rotated(turn, normal);
     position_and_rise = vec4(position, rise);
-    gl_Position = CASTING ? caster_clip(position, cascade) : frame.clip_from_eye * vec4(position, 1.0);
+    gl_Position = CASTING ? caster_clip(position, cascade) : frame.shown_from_eye * vec4(position, 1.0);
 }

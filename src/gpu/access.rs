@@ -26,7 +26,7 @@ const WRITES: Flags = Flags::from_raw(
 
 impl Access {
     pub const NOTHING: Self = access(Stage::NONE, Flags::NONE, Layout::UNDEFINED);
-    /// For set-up only: a frame's barriers say exactly what they mean.
+    /// For set-up, and for what a host did before. A frame's own barriers say exactly what they mean.
     pub const ANYTHING: Self = access(Stage::ALL_COMMANDS, Flags::MEMORY_READ, Layout::GENERAL).and(access(
         Stage::ALL_COMMANDS,
         Flags::MEMORY_WRITE,

@@ -4,6 +4,7 @@ use std::ffi::CStr;
 
 use ash::{khr, vk};
 
+use super::HostDevice;
 use super::failure::{Doing, INSTALL_A_DRIVER};
 use super::instance::Instance;
 use crate::{Error, Result};
@@ -47,7 +48,7 @@ pub struct DeviceInfo {
 
 /// The machine's Vulkan devices, in the order that device numbers refer to.
 pub fn devices() -> Result<Vec<DeviceInfo>> {
-    let instance = Instance::new(false, None)?;
+    let instance = Instance::new(false, &[])?;
     Ok(Adapter::list(&instance, |_, _| true)?.into_iter().map(|adapter| adapter.info).collect())
 }
 
@@ -77,6 +78,14 @@ impl Adapter {
         let infos: Vec<_> = adapters.iter().map(|adapter| &adapter.info).collect();
         let index = pick(&infos, wanted)?;
         Ok(adapters.swap_remove(index))
+    }
+
+    /// A host's device, with no more features than it has enabled.
+    pub fn of_host(host: &HostDevice) -> Result<Self> {
+        let mut adapter = Self::inspect(&host.instance, host.physical_device, |_, family| family == host.queue_family);
+        adapter.info.draw_indirect_count &= host.draw_indirect_count;
+        adapter.features.sampler_anisotropy &= vk::Bool32::from(host.sampler_anisotropy);
+        pick(&[&adapter.info], None).map(|_| adapter)
     }
 
     fn list(instance: &Instance, presents: impl Fn(vk::PhysicalDevice, u32) -> bool) -> Result<Vec<Self>> {

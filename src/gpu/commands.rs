@@ -1,6 +1,7 @@
 //! Recording. Nothing here allocates, and nothing places a barrier behind the caller's back.
 
 use std::ffi::CStr;
+use std::sync::atomic::Ordering;
 
 use arrayvec::ArrayVec;
 use ash::vk;
@@ -10,7 +11,7 @@ use glam::{UVec2, UVec3};
 use super::access::Resource;
 use super::image::whole;
 use super::timing::PassTimer;
-use super::{Barrier, Buffer, DescriptorSet, Gpu, Pipeline, Target};
+use super::{Access, Barrier, Buffer, DescriptorSet, Gpu, Pipeline, Target};
 
 /// An image to draw into.
 #[derive(Clone, Copy)]
@@ -69,8 +70,24 @@ impl Commands<'_> {
             unsafe { utils.cmd_begin_debug_utils_label(self.raw, &vk::DebugUtilsLabelEXT::default().label_name(name)) };
         }
         self.timer.time(self, name, record);
+        self.full_barrier();
         if let Some(utils) = &self.gpu.debug_utils {
             unsafe { utils.cmd_end_debug_utils_label(self.raw) };
+        }
+    }
+
+    /// Makes everything so far finish, and be seen, before anything more starts. Only if the switch is on.
+    fn full_barrier(&self) {
+        if self.gpu.full_barriers.load(Ordering::Relaxed) {
+            let Access { stages, flags, .. } = Access::ANYTHING;
+            let all = [vk::MemoryBarrier2::default()
+                .src_stage_mask(stages)
+                .src_access_mask(flags)
+                .dst_stage_mask(stages)
+                .dst_access_mask(flags)];
+            unsafe {
+                self.gpu.raw.cmd_pipeline_barrier2(self.raw, &vk::DependencyInfo::default().memory_barriers(&all))
+            };
         }
     }
 

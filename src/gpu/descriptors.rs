@@ -21,6 +21,9 @@ pub enum Binding<'a> {
     /// One mip of a storage image.
     StorageImage(&'a Image, usize),
     Sampler(&'a Sampler),
+    /// A texture with its sampler, as the overlay's painter wants them.
+    #[cfg(feature = "window")]
+    Combined(&'a Image, &'a Sampler),
 }
 
 impl Binding<'_> {
@@ -31,6 +34,8 @@ impl Binding<'_> {
             Self::Texture(_) | Self::GeneralTexture(_) | Self::GeneralMip(..) => Kind::SAMPLED_IMAGE,
             Self::StorageImage(..) => Kind::STORAGE_IMAGE,
             Self::Sampler(_) => Kind::SAMPLER,
+            #[cfg(feature = "window")]
+            Self::Combined(..) => Kind::COMBINED_IMAGE_SAMPLER,
         }
     }
 }
@@ -87,6 +92,10 @@ impl DescriptorSet {
                 image.push(view(bound.mip_views[mip], Layout::GENERAL))
             }
             Binding::Sampler(bound) => image.push(vk::DescriptorImageInfo::default().sampler(bound.raw)),
+            #[cfg(feature = "window")]
+            Binding::Combined(bound, sampler) => {
+                image.push(view(bound.view, Layout::SHADER_READ_ONLY_OPTIMAL).sampler(sampler.raw))
+            }
         }
         let write =
             vk::WriteDescriptorSet::default().dst_set(self.raw).dst_binding(number).descriptor_type(binding.kind());

@@ -2,6 +2,7 @@
 
 use std::ffi::{CStr, CString};
 use std::mem::ManuallyDrop;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{ext, khr, vk};
@@ -12,7 +13,7 @@ use super::adapter::{Adapter, DeviceInfo};
 use super::failure::Doing;
 use super::instance::{Instance, ValidationLog};
 use super::swapchain::{Surface, Window};
-use super::{Commands, FrameRing};
+use super::{Commands, FrameRing, HostDevice};
 use crate::Result;
 
 #[derive(Default)]
@@ -29,6 +30,8 @@ pub struct Gpu {
     pub(super) debug_utils: Option<ext::debug_utils::Device>,
     pub(super) adapter: Adapter,
     pub(super) poison_new_memory: bool,
+    /// Whether every pass waits for everything before it.
+    pub full_barriers: AtomicBool,
     /// Barriers with this hazard are left out, to prove that validation misses them.
     #[cfg(test)]
     pub dropped_barrier: std::sync::OnceLock<&'static str>,
@@ -41,13 +44,32 @@ pub struct Gpu {
 
 impl Gpu {
     pub fn new(options: GpuOptions) -> Result<Arc<Self>> {
-        let display = options.window.as_deref().map(Surface::display_of).transpose()?;
-        let instance = Instance::new(options.validate, display)?;
+        let extensions = options.window.as_deref().map_or(Ok(&[][..]), Window::extensions)?;
+        let instance = Instance::new(options.validate, extensions)?;
         let surface = options.window.map(|window| Surface::new(&instance, window)).transpose()?;
         let adapter = Adapter::choose(&instance, options.device, |device, family| {
             surface.as_ref().is_none_or(|surface| surface.is_reached_by(device, family))
         })?;
-        let raw = create_device(&instance.raw, &adapter, surface.is_some())?;
+        let device = create_device(&instance.raw, &adapter, surface.is_some())?;
+        let raw = load_device(&instance.raw, &adapter, device);
+        let queue = unsafe { raw.get_device_queue(adapter.queue_family, 0) };
+        Self::around(instance, adapter, (raw, queue), surface, options.validate)
+    }
+
+    pub fn of_host(host: &HostDevice) -> Result<Arc<Self>> {
+        let adapter = Adapter::of_host(host)?;
+        let raw = load_device(&host.instance, &adapter, host.device);
+        let instance = Instance::borrowed(host.entry.clone(), host.instance.clone(), host.debug_utils);
+        Self::around(instance, adapter, (raw, host.queue), None, false)
+    }
+
+    fn around(
+        instance: Instance,
+        adapter: Adapter,
+        (raw, queue): (ash::Device, vk::Queue),
+        surface: Option<Surface>,
+        poison_new_memory: bool,
+    ) -> Result<Arc<Self>> {
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
@@ -57,15 +79,14 @@ impl Gpu {
             // The pools are few and large, and get blocks of their own; small blocks waste little.
             allocation_sizes: AllocationSizes::new(8 << 20, 4 << 20),
         })
-        .inspect_err(|_| unsafe { raw.destroy_device(None) })
+        .inspect_err(|_| release(&instance, &raw))
         .doing("starting the allocator")?;
-
-        let queue = unsafe { raw.get_device_queue(adapter.queue_family, 0) };
         let gpu = Self {
             debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
             raw,
             adapter,
-            poison_new_memory: options.validate,
+            poison_new_memory,
+            full_barriers: AtomicBool::new(false),
             #[cfg(test)]
             dropped_barrier: Default::default(),
             queue: Mutex::new(queue),
@@ -116,8 +137,7 @@ impl Gpu {
     }
 
     pub fn wait_idle(&self) -> Result<()> {
-        let _queue = self.queue();
-        unsafe { self.raw.device_wait_idle() }.doing("waiting for the GPU")
+        unsafe { self.raw.queue_wait_idle(*self.queue()) }.doing("waiting for the GPU")
     }
 
     pub(super) fn queue(&self) -> MutexGuard<'_, vk::Queue> {
@@ -162,7 +182,7 @@ impl Gpu {
     }
 }
 
-fn create_device(instance: &ash::Instance, adapter: &Adapter, presents: bool) -> Result<ash::Device> {
+fn create_device(instance: &ash::Instance, adapter: &Adapter, presents: bool) -> Result<vk::Device> {
     let names = adapter.extensions.iter().copied().chain(presents.then_some(khr::swapchain::NAME));
     let extensions: Vec<_> = names.map(CStr::as_ptr).collect();
     let features = vk::PhysicalDeviceFeatures::default()
@@ -184,21 +204,29 @@ fn create_device(instance: &ash::Instance, adapter: &Adapter, presents: bool) ->
         .push_next(&mut features_12)
         .push_next(&mut rendering)
         .push_next(&mut synchronisation);
-    let handle = unsafe { instance.create_device(adapter.raw, &info, None) }.doing("opening the device")?.handle();
+    Ok(unsafe { instance.create_device(adapter.raw, &info, None) }.doing("opening the device")?.handle())
+}
+
+/// On a device that reaches Vulkan 1.3 through extensions, their functions stand in for the core ones.
+fn load_device(instance: &ash::Instance, adapter: &Adapter, handle: vk::Device) -> ash::Device {
     let find = |name: &CStr| unsafe { instance.get_device_proc_addr(handle, name.as_ptr()) };
     let load = |name: &CStr| {
         let extended = CString::new([name.to_bytes(), b"KHR"].concat()).ok().filter(|_| !adapter.is_core);
         extended.and_then(|name| find(&name)).or_else(|| find(name)).map_or(std::ptr::null(), |found| found as *const _)
     };
-    Ok(unsafe { ash::Device::load_with(load, handle) })
+    unsafe { ash::Device::load_with(load, handle) }
+}
+
+fn release(instance: &Instance, device: &ash::Device) {
+    if !instance.is_borrowed {
+        unsafe { device.destroy_device(None) };
+    }
 }
 
 impl Drop for Gpu {
     fn drop(&mut self) {
         // The allocator returns its blocks to the device, so it has to go first.
-        unsafe {
-            ManuallyDrop::drop(&mut self.allocator);
-            self.raw.destroy_device(None);
-        }
+        unsafe { ManuallyDrop::drop(&mut self.allocator) };
+        release(&self.instance, &self.raw);
     }
 }

@@ -1,5 +1,6 @@
 //! Frames in flight: a command buffer for each, and one timeline semaphore that counts finished frames.
 
+use std::cell::Cell;
 use std::ffi::CStr;
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use ash::vk::{self, PipelineStageFlags2 as Stage};
 use super::failure::Doing;
 use super::swapchain::Acquired;
 use super::timing::PassTimer;
-use super::{Commands, Gpu};
+use super::{Commands, Gpu, HostFrame};
 use crate::Result;
 
 pub const FRAMES_IN_FLIGHT: usize = 2;
@@ -24,6 +25,8 @@ pub struct FrameRing {
     slots: Vec<Slot>,
     finished: vk::Semaphore,
     submitted: u64,
+    /// Whether the last frame went into a host's command buffer, so that nothing will signal its end yet.
+    is_owed: Cell<bool>,
     gpu: Arc<Gpu>,
 }
 
@@ -36,7 +39,7 @@ impl FrameRing {
         let mut kind = vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
         let info = vk::SemaphoreCreateInfo::default().push_next(&mut kind);
         let finished = gpu.created(&format!("{name} finished"), unsafe { gpu.raw.create_semaphore(&info, None) })?;
-        let mut ring = Self { slots: Vec::new(), finished, submitted: 0, gpu: gpu.clone() };
+        let mut ring = Self { slots: Vec::new(), finished, submitted: 0, is_owed: Cell::new(false), gpu: gpu.clone() };
         for index in 0..count {
             let name = format!("{name} {index}");
             let timer = PassTimer::new(gpu, &name)?;
@@ -84,38 +87,58 @@ impl FrameRing {
             self.gpu.raw.reset_command_pool(slot.pool, vk::CommandPoolResetFlags::empty()).doing("starting a frame")?;
             self.gpu.raw.begin_command_buffer(slot.commands, &info).doing("starting a frame")?;
         }
-        let commands = Commands { raw: slot.commands, gpu: &self.gpu, timer: &slot.timer };
-        slot.timer.reset(&commands);
-        Ok(commands)
+        Ok(self.timed(slot.commands))
+    }
+
+    /// The same in a host's command buffer. `hand_over` then takes the place of `submit`.
+    pub fn begin_in(&self, host: &HostFrame) -> Commands<'_> {
+        self.timed(host.commands)
+    }
+
+    pub fn hand_over(&mut self) {
+        self.submitted += 1;
+        self.is_owed.set(true);
+    }
+
+    fn timed(&self, raw: vk::CommandBuffer) -> Commands<'_> {
+        let commands = Commands { raw, gpu: &self.gpu, timer: &self.slots[self.next_slot()].timer };
+        commands.timer.reset(&commands);
+        commands
     }
 
     pub fn submit(&mut self, image: Option<&Acquired>) -> Result<()> {
         let commands = self.slots[self.next_slot()].commands;
         unsafe { self.gpu.raw.end_command_buffer(commands) }.doing("ending a frame")?;
-        let at = |semaphore, stage| vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(stage);
-        let (mut waits, mut signals) = (ArrayVec::<_, 1>::new(), ArrayVec::<_, 2>::new());
-        signals.push(at(self.finished, Stage::ALL_COMMANDS).value(self.submitted + 1));
-        if let Some(image) = image {
-            waits.push(at(image.available, Stage::COLOR_ATTACHMENT_OUTPUT));
-            signals.push(at(image.drawn, Stage::COLOR_ATTACHMENT_OUTPUT));
-        }
-        let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(commands)];
-        let info = vk::SubmitInfo2::default()
-            .wait_semaphore_infos(&waits)
-            .command_buffer_infos(&buffers)
-            .signal_semaphore_infos(&signals);
-        unsafe { self.gpu.raw.queue_submit2(*self.gpu.queue(), &[info], vk::Fence::null()) }
-            .doing("submitting a frame")?;
+        self.send(&[vk::CommandBufferSubmitInfo::default().command_buffer(commands)], image, self.submitted + 1)?;
         self.submitted += 1;
         Ok(())
     }
 
-    /// GPU milliseconds by pass for the last frame, which must have finished.
-    pub fn pass_milliseconds(&self) -> Result<Vec<(&'static CStr, f64)>> {
-        self.slots[self.last_slot()].timer.milliseconds()
+    fn send(&self, buffers: &[vk::CommandBufferSubmitInfo], image: Option<&Acquired>, frames: u64) -> Result<()> {
+        let at = |semaphore, stage| vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(stage);
+        let (mut waits, mut signals) = (ArrayVec::<_, 1>::new(), ArrayVec::<_, 2>::new());
+        signals.push(at(self.finished, Stage::ALL_COMMANDS).value(frames));
+        if let Some(image) = image {
+            waits.push(at(image.available, Stage::COLOR_ATTACHMENT_OUTPUT));
+            signals.push(at(image.drawn, Stage::COLOR_ATTACHMENT_OUTPUT));
+        }
+        let info = vk::SubmitInfo2::default()
+            .wait_semaphore_infos(&waits)
+            .command_buffer_infos(buffers)
+            .signal_semaphore_infos(&signals);
+        unsafe { self.gpu.raw.queue_submit2(*self.gpu.queue(), &[info], vk::Fence::null()) }.doing("submitting a frame")
+    }
+
+    /// GPU milliseconds by pass for a slot's frame, which must have finished.
+    pub fn pass_milliseconds(&self, slot: usize) -> Result<Vec<(&'static CStr, f64)>> {
+        self.slots[slot].timer.milliseconds()
     }
 
     fn wait_for(&self, frames: u64) -> Result<()> {
+        // The host has submitted its commands by now, and a signal comes after all that is before it in the queue.
+        if self.is_owed.take() {
+            self.send(&[], None, self.submitted)?;
+        }
         let (semaphores, values) = ([self.finished], [frames]);
         let info = vk::SemaphoreWaitInfo::default().semaphores(&semaphores).values(&values);
         unsafe { self.gpu.raw.wait_semaphores(&info, u64::MAX) }.doing("drawing a frame")

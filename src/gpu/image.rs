@@ -49,6 +49,11 @@ impl Target {
     }
 }
 
+/// Whether writing to such a target encodes the colour.
+pub fn is_srgb(format: vk::Format) -> bool {
+    [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB, vk::Format::A8B8G8R8_SRGB_PACK32].contains(&format)
+}
+
 fn is_depth(format: vk::Format) -> bool {
     [vk::Format::D32_SFLOAT, vk::Format::D16_UNORM].contains(&format)
 }

@@ -1,10 +1,9 @@
 //! The loader, the instance and the validation layer.
 
-use std::ffi::{CStr, c_void};
+use std::ffi::{CStr, c_char, c_void};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use ash::{ext, khr, vk};
-use raw_window_handle::RawDisplayHandle;
 
 use super::failure::{Doing, INSTALL_A_DRIVER};
 use crate::{Error, Result};
@@ -30,12 +29,19 @@ pub struct Instance {
     pub entry: ash::Entry,
     pub raw: ash::Instance,
     pub has_debug_utils: bool,
+    /// If so, the device is too.
+    pub is_borrowed: bool,
     pub log: Arc<ValidationLog>,
     messenger: vk::DebugUtilsMessengerEXT,
 }
 
 impl Instance {
-    pub fn new(validate: bool, display: Option<RawDisplayHandle>) -> Result<Self> {
+    /// One that stays its maker's to destroy.
+    pub fn borrowed(entry: ash::Entry, raw: ash::Instance, has_debug_utils: bool) -> Self {
+        Self { entry, raw, has_debug_utils, is_borrowed: true, log: Arc::default(), messenger: Default::default() }
+    }
+
+    pub fn new(validate: bool, window_extensions: &[*const c_char]) -> Result<Self> {
         let entry = unsafe { ash::Entry::load() }
             .map_err(|cause| Error::Gpu(format!("the Vulkan loader is missing ({cause}). {INSTALL_A_DRIVER}")))?;
         let layers = if validate { vec![VALIDATION_LAYER.as_ptr()] } else { Vec::new() };
@@ -52,10 +58,7 @@ impl Instance {
             )?);
         }
 
-        let mut extensions = match display {
-            Some(display) => ash_window::enumerate_required_extensions(display).doing("opening the display")?.to_vec(),
-            None => Vec::new(),
-        };
+        let mut extensions = window_extensions.to_vec();
         let is_offered = |name| offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
         if let Some(&lacking) = extensions.iter().find(|&&name| !is_offered(unsafe { CStr::from_ptr(name) })) {
             let lacking = unsafe { CStr::from_ptr(lacking) }.to_string_lossy();
@@ -102,7 +105,8 @@ impl Instance {
         }
         let raw = unsafe { entry.create_instance(&info, None) }.doing("starting Vulkan")?;
 
-        let mut instance = Self { entry, raw, has_debug_utils, log: Arc::default(), messenger: Default::default() };
+        let mut instance = Self::borrowed(entry, raw, has_debug_utils);
+        instance.is_borrowed = false;
         if validate {
             instance.listen()?;
         }
@@ -143,7 +147,9 @@ impl Drop for Instance {
                 ext::debug_utils::Instance::new(&self.entry, &self.raw)
                     .destroy_debug_utils_messenger(self.messenger, None);
             }
-            self.raw.destroy_instance(None);
+            if !self.is_borrowed {
+                self.raw.destroy_instance(None);
+            }
         }
     }
 }

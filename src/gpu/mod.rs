@@ -15,14 +15,19 @@ mod descriptors;
 mod device;
 mod failure;
 mod frames;
+mod host;
 mod image;
 mod instance;
+#[cfg(feature = "window")]
+mod painter;
 mod pipeline;
 mod sampler;
 mod swapchain;
 mod timing;
 mod upload;
 mod variants;
+#[cfg(feature = "window")]
+mod window;
 
 pub use access::{Access, Barrier};
 pub use adapter::{DeviceInfo, DeviceKind, devices};
@@ -32,7 +37,10 @@ pub use commands::{Attachment, Commands};
 pub use descriptors::{Binding, DescriptorSet};
 pub use device::{Gpu, GpuOptions};
 pub use frames::{FRAMES_IN_FLIGHT, FrameRing};
-pub use image::{Image, ImageDesc, Target};
+pub use host::{HostDevice, HostFrame};
+pub use image::{Image, ImageDesc, Target, is_srgb};
+#[cfg(feature = "window")]
+pub use painter::Painter;
 pub use pipeline::{Depth, Pipeline, PipelineDesc, Raster, Shader};
 pub use sampler::Sampler;
 pub use swapchain::{Acquired, Swapchain, Window};

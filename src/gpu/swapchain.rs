@@ -1,10 +1,10 @@
 //! The window's surface and swapchain.
 
+use std::ffi::c_char;
 use std::sync::Arc;
 
 use ash::{khr, vk};
 use glam::UVec2;
-use raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle};
 
 use super::failure::Doing;
 use super::image::create_view;
@@ -12,11 +12,11 @@ use super::instance::Instance;
 use super::{FRAMES_IN_FLIGHT, Gpu, Target};
 use crate::{Error, Result};
 
-pub trait Window: HasWindowHandle + HasDisplayHandle + Send + Sync {}
-impl<T: HasWindowHandle + HasDisplayHandle + Send + Sync> Window for T {}
+pub trait Window: Send + Sync {
+    /// Those that the instance needs.
+    fn extensions(&self) -> Result<&'static [*const c_char]>;
 
-fn no_handle(cause: HandleError) -> Error {
-    Error::System(format!("the window cannot be drawn to: {cause}"))
+    fn create_surface(&self, entry: &ash::Entry, instance: &ash::Instance) -> Result<vk::SurfaceKHR>;
 }
 
 pub(super) struct Surface {
@@ -27,14 +27,8 @@ pub(super) struct Surface {
 }
 
 impl Surface {
-    pub fn display_of(window: &dyn Window) -> Result<RawDisplayHandle> {
-        Ok(window.display_handle().map_err(no_handle)?.as_raw())
-    }
-
     pub fn new(instance: &Instance, window: Arc<dyn Window>) -> Result<Self> {
-        let (display, handle) = (Self::display_of(&*window)?, window.window_handle().map_err(no_handle)?.as_raw());
-        let raw = unsafe { ash_window::create_surface(&instance.entry, &instance.raw, display, handle, None) }
-            .doing("creating the window's surface")?;
+        let raw = window.create_surface(&instance.entry, &instance.raw)?;
         Ok(Self { raw, functions: khr::surface::Instance::new(&instance.entry, &instance.raw), _window: window })
     }
 
@@ -66,6 +60,7 @@ pub struct Swapchain {
     available: [vk::Semaphore; FRAMES_IN_FLIGHT],
     /// The window size that the images were made for, while they still suit it.
     made_for: Option<UVec2>,
+    is_synchronised: bool,
     gpu: Arc<Gpu>,
 }
 
@@ -89,12 +84,24 @@ impl Swapchain {
             images: Vec::new(),
             available: Default::default(),
             made_for: None,
+            is_synchronised: true,
             gpu: gpu.clone(),
         };
         for slot in 0..FRAMES_IN_FLIGHT {
             swapchain.available[slot] = semaphore(gpu, &format!("swapchain image available {slot}"))?;
         }
         Ok(Some(swapchain))
+    }
+
+    #[cfg(feature = "window")]
+    pub fn format(&self) -> vk::Format {
+        self.format.format
+    }
+
+    pub fn set_vsync(&mut self, is_on: bool) {
+        if std::mem::replace(&mut self.is_synchronised, is_on) != is_on {
+            self.made_for = None;
+        }
     }
 
     /// The next image, or `None` while the window cannot show one.
@@ -144,6 +151,11 @@ impl Swapchain {
         if size.min_element() == 0 {
             return Ok(false);
         }
+        let modes =
+            unsafe { surface.functions.get_physical_device_surface_present_modes(gpu.adapter.raw, surface.raw) }
+                .doing("listing the window's ways of presenting")?;
+        let unsynchronised = [vk::PresentModeKHR::IMMEDIATE, vk::PresentModeKHR::MAILBOX];
+        let mode = unsynchronised.into_iter().find(|mode| !self.is_synchronised && modes.contains(mode));
         let most_images = if offer.max_image_count == 0 { u32::MAX } else { offer.max_image_count };
         let alphas = offer.supported_composite_alpha.as_raw();
         let info = vk::SwapchainCreateInfoKHR::default()
@@ -157,7 +169,7 @@ impl Swapchain {
             .pre_transform(offer.current_transform)
             // The lowest bit on offer, which is "opaque" wherever there is that.
             .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alphas & alphas.wrapping_neg()))
-            .present_mode(vk::PresentModeKHR::FIFO)
+            .present_mode(mode.unwrap_or(vk::PresentModeKHR::FIFO))
             .clipped(true);
         gpu.wait_idle()?;
         self.destroy_images();

@@ -1,8 +1,11 @@
 //! A scene with its files opened: what the renderer draws, and what height queries ask. No Vulkan.
 
+mod path;
+mod queries;
 mod scout;
 #[cfg(test)]
 mod tests;
+mod tours;
 mod viewpoints;
 
 use std::path::Path;
@@ -10,21 +13,27 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
+pub use path::CameraPath;
+pub use queries::Hit;
+
 use self::scout::Scout;
 use crate::height::{Climate, Cratered, Earthlike, Flat, Layered, Opening, Progress, Raster};
 use crate::math::direction_at;
-use crate::scene::{Base, EARTH_RADIUS_M, Settings, SunSettings, ViewpointSettings, choose};
+use crate::scene::{Base, EARTH_RADIUS_M, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
 use crate::{Altitude, Camera, ElevationInfo, Error, HeightSource, Pose, Region, Result, Scene, Shot};
 
 /// A planet, ready to draw or to query. Clones share their data.
 #[derive(Clone)]
 pub struct Planet(Arc<Shared>);
 
+#[derive(Clone)]
 struct Shared {
     settings: Settings,
     radius_m: f64,
     source: Arc<dyn HeightSource>,
-    climate: Climate,
+    /// The program's own, which `source` includes.
+    base: Option<Arc<dyn HeightSource>>,
+    climate: Arc<Climate>,
     layers: Vec<ElevationInfo>,
     /// The cap round the top layer.
     data: Option<Region>,
@@ -47,6 +56,17 @@ impl Planet {
     /// one with no overviews.
     pub fn with_progress(scene: &Scene, progress: impl Fn(&Path, f64) + Sync) -> Result<Self> {
         Self::build(scene, None, &progress)
+    }
+
+    /// The planet of a scene that has been changed. While its ground is the same, its files are not opened again.
+    pub fn updated(&self, scene: &Scene) -> Result<Self> {
+        let ground = |it: &Settings| {
+            (it.planet.clone(), TerrainSettings { error_pixels: 0.0, ..it.terrain.clone() }, it.ocean.level)
+        };
+        if ground(&scene.settings) != ground(self.settings()) {
+            return Self::build(scene, self.0.base.clone(), &|_, _| {});
+        }
+        Ok(Self(Arc::new(Shared { settings: scene.settings.clone(), ..Shared::clone(&self.0) })))
     }
 
     fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>, progress: Progress) -> Result<Self> {
@@ -74,9 +94,9 @@ impl Planet {
             return Err(Error::input("ocean.level", format!("{level_m} m is too deep for a radius of {radius_m} m")));
         }
         // Real places have a real climate, which noise would only contradict.
-        let climate = Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 });
+        let climate = Arc::new(Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 }));
 
-        let mut source = base.unwrap_or_else(|| match terrain.base {
+        let mut source = base.clone().unwrap_or_else(|| match terrain.base {
             Base::Earthlike => Arc::new(Earthlike::new(seed, radius_m)),
             Base::Cratered => Arc::new(Cratered::new(seed, radius_m)),
             Base::Flat => Arc::new(Flat),
@@ -88,7 +108,17 @@ impl Planet {
             }
             source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail));
         }
-        Ok(Self(Arc::new(Shared { radius_m, source, climate, layers, data, sea_level_m, is_another_body, settings })))
+        Ok(Self(Arc::new(Shared {
+            radius_m,
+            source,
+            base,
+            climate,
+            layers,
+            data,
+            sea_level_m,
+            is_another_body,
+            settings,
+        })))
     }
 
     /// The radius of the sphere that heights are measured from.
@@ -120,6 +150,10 @@ impl Planet {
     /// One of the scene's viewpoints, or one of those that every planet has: `orbit`, `flight`, `mountains`,
     /// `coast`, `sunset`, `meadow` and `ridge`. Those are found by searching its terrain.
     pub fn viewpoint(&self, name: &str) -> Result<Shot> {
+        self.shot_from(self.find_viewpoint(name)?)
+    }
+
+    fn find_viewpoint(&self, name: &str) -> Result<ViewpointSettings> {
         let settings = self.settings();
         let own = settings.viewpoint.iter().map(|(name, viewpoint)| (name.as_str(), Ok(*viewpoint)));
         let choices: Vec<_> = own.chain(viewpoints::BUILT_IN.map(|(name, find)| (name, Err(find)))).collect();
@@ -127,7 +161,7 @@ impl Planet {
             Ok(own) => (own.camera, own.sun.or(settings.sun)),
             Err(find) => find(&Scout::new(self)).map(|found| (found.camera, settings.sun.or(found.sun)))?,
         };
-        self.shot_from(ViewpointSettings { camera, sun })
+        Ok(ViewpointSettings { camera, sun })
     }
 
     /// Where to start: the viewpoint `start` if the scene has one, or else a view of its top layer, or else `orbit`.
@@ -152,6 +186,10 @@ impl Planet {
         let facing_the_sun = Camera::level(up, north, azimuth.unwrap_or(135.0), elevation.unwrap_or(35.0));
         let camera = Camera::level(position, north, pose.heading_deg, pose.pitch_deg);
         Ok(Shot::new(camera, time.map_or(facing_the_sun.orientation * DVec3::NEG_Z, |time| time.sun_direction())))
+    }
+
+    pub(crate) fn has_ground_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0.source, &other.0.source)
     }
 
     pub(crate) fn height_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {

@@ -30,6 +30,7 @@ pub fn frame(plan: &Plan, planet: &Planet, atmosphere: &Atmosphere, streamer: &S
     }
     let exposure = &planet.settings().exposure;
     Frame {
+        shown_from_eye: plan.observer.unwrap_or(*eye).clip_from(eye.position()).as_mat4(),
         page_windows: windows.centres,
         page_window_side: windows.side,
         anisotropy: look.anisotropy,

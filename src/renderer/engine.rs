@@ -1,6 +1,7 @@
 //! The CPU's side of a frame: hearing what earlier frames wanted, streaming it in, and submitting.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use glam::UVec2;
 
@@ -9,9 +10,10 @@ use super::look::Look;
 use crate::eye::Eye;
 use crate::flora::Flora;
 use crate::frame::{Output, PlantWork, Reach, Work};
-use crate::gpu::{Acquired, FRAMES_IN_FLIGHT, FrameRing, Gpu};
+use crate::gpu::{Acquired, FRAMES_IN_FLIGHT, FrameRing, Gpu, HostFrame};
+use crate::lattice::RHOMBI;
 use crate::passes::{InFlight, Passes};
-use crate::shaders::types::{Frame, SOURCE_DIRECT};
+use crate::shaders::types::{Frame, SHOW_PYRAMID, SOURCE_DIRECT, VIEW_SHADED};
 use crate::sky::Atmosphere;
 use crate::surface::{Bake, Dressing, Layout, Planner, Windows};
 use crate::targets::Targets;
@@ -31,13 +33,31 @@ pub enum Pace {
 #[derive(Clone, Copy)]
 pub struct Plan {
     pub eye: Eye,
+    /// Where it is seen from, if culling is frozen at `eye`.
+    pub observer: Option<Eye>,
     pub look: Look,
     pub time_s: f64,
     pub windows: Windows,
     /// Known once the frame is submitted.
-    pub has_plants: bool,
+    pub sent: Sent,
     pace: Pace,
     reach: Reach,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Sent {
+    pub frames: u64,
+    pub has_plants: bool,
+    pub pages_baked: u32,
+    /// To record and submit.
+    pub cpu_ms: f64,
+}
+
+/// Whose command buffer a frame goes into, and what it waits for.
+#[derive(Clone, Copy)]
+pub enum Route<'a> {
+    Own(Option<&'a Acquired>),
+    Host(&'a HostFrame),
 }
 
 pub struct Engine {
@@ -53,6 +73,8 @@ pub struct Engine {
     pub planet: Planet,
     pub in_flight: Vec<InFlight>,
     pub atmosphere: Atmosphere,
+    /// The shot that selection and culling are frozen at.
+    pub frozen: Option<Shot>,
     /// For each slot, the frame whose readbacks have not been heard yet.
     unheard: [Option<Plan>; FRAMES_IN_FLIGHT],
     last: Option<Plan>,
@@ -82,6 +104,7 @@ impl Engine {
             dressing,
             atmosphere,
             gpu: gpu.clone(),
+            frozen: None,
             unheard: [None; _],
             planet: planet.clone(),
             last: None,
@@ -97,7 +120,10 @@ impl Engine {
     /// Does everything that may fail for the shot's sake, and waits for a free slot.
     pub fn prepare(&mut self, shot: &Shot, pace: Pace, reach: Reach) -> Result<Plan> {
         let Self { gpu, passes, .. } = self;
-        let eye = Eye::new(shot, self.planet.radius_m(), passes.targets.size())?;
+        let eye_of = |shot| Eye::new(shot, self.planet.radius_m(), passes.targets.size());
+        let eye = eye_of(self.frozen.as_ref().unwrap_or(shot))?;
+        // New targets need one frame from the frozen eye, for its pyramid.
+        let observer = self.frozen.and(self.last).map(|_| eye_of(shot)).transpose()?;
         let look = Look::new(&self.planet, shot.view, &passes.targets, gpu.max_anisotropy(), &self.dressing);
         let windows = Windows::around(eye.direction, Windows::side_for(eye.pixels_per_radian()));
         if windows.side != passes.pages.window_side {
@@ -108,16 +134,16 @@ impl Engine {
             (self.in_flight, self.unheard, self.last) = (in_flight(gpu, passes)?, [None; _], None);
         }
         self.ring.wait_for_slot()?;
-        Ok(Plan { eye, look, time_s: shot.time_s, windows, has_plants: false, pace, reach })
+        Ok(Plan { eye, observer, look, time_s: shot.time_s, windows, sent: Sent::default(), pace, reach })
     }
 
     /// Streams, records and submits. A tile that could not be made does not stop the frame, and is returned.
-    pub fn submit(&mut self, mut plan: Plan, output: Output, image: Option<&Acquired>) -> Result<Option<Error>> {
+    pub fn submit(&mut self, mut plan: Plan, output: Output, route: Route) -> Result<Option<Error>> {
         let (slot, is_settling) = (self.ring.next_slot(), plan.pace == Pace::Settling);
         let uploads = &mut self.in_flight[slot].uploads;
         uploads.clear();
         // The first frame has to wait for the roots.
-        let waits = is_settling || self.ring.submitted() == 0;
+        let waits = is_settling || !self.streamer.has_roots();
         let failure = self.passes.tiles.upload(&mut self.streamer, waits, uploads).err();
         if !self.streamer.has_roots() {
             return Err(failure.unwrap_or_else(|| Error::input("terrain", "its coarsest tiles could not be made")));
@@ -133,17 +159,36 @@ impl Engine {
         // Tiles are fetched for where the eye was asked to be, and not where it has been lifted to.
         let asked = plan;
         plan.eye.altitude_m = plan.eye.altitude_m.max(self.streamer.lowest_altitude_m(plan.eye.direction));
-        let work = self.stage(&plan, slot);
-        plan.has_plants = work.plants.is_some();
+        let mut work = self.stage(&plan, slot);
+        work.makes_pyramid |= plan.observer.is_none() && output.over.is_some_and(|over| over.inspects());
         self.passes.prepare(&self.gpu, &work)?;
         self.passes.tone_map.prepare(&self.gpu, output.image, work.show)?;
+        if output.depth.is_some() {
+            self.passes.prepare_depth(&self.gpu)?;
+        }
         // Evictions take effect in the next frame, so this one's records and jobs agree.
         if !is_settling {
             self.listen(slot, &asked);
         }
 
-        self.passes.record(&self.ring.begin()?, &self.in_flight[slot], work, &self.planner.jobs, output);
-        self.ring.submit(image)?;
+        let began = Instant::now();
+        let record = |commands| self.passes.record(&commands, &self.in_flight[slot], work, &self.planner.jobs, output);
+        match route {
+            Route::Own(image) => {
+                record(self.ring.begin()?);
+                self.ring.submit(image)?;
+            }
+            Route::Host(host) => {
+                record(self.ring.begin_in(host));
+                self.ring.hand_over();
+            }
+        }
+        plan.sent = Sent {
+            frames: self.ring.submitted(),
+            has_plants: work.plants.is_some(),
+            pages_baked: self.planner.jobs.len() as u32,
+            cpu_ms: 1e3 * began.elapsed().as_secs_f64(),
+        };
         (self.unheard[slot], self.last) = (Some(plan), Some(plan));
         Ok(failure)
     }
@@ -157,16 +202,19 @@ impl Engine {
             stamp: number as u32 % u32::MAX + 1,
             ..constants::frame(plan, planet, &self.atmosphere, &self.streamer, &passes.targets)
         };
-        // The first frame has only the roots, which no plant can stand on.
-        let garden =
-            self.gardener.as_mut().zip(passes.vegetation.as_ref()).filter(|_| plan.look.has_plants && number > 0);
+        // No plant can stand on the roots.
+        let garden = self
+            .gardener
+            .as_mut()
+            .zip(passes.vegetation.as_ref())
+            .filter(|_| plan.look.has_plants && self.streamer.residency.len() > RHOMBI as usize);
         let plants = garden.and_then(|(gardener, vegetation)| {
             let plots = gardener.plan(&plan.eye, plan.time_s, passes.targets.quality, &dressing.marks, &mut frame)?;
             gardener.upload(vegetation, &passes.ingredients, uploads);
             Some(PlantWork {
                 plots,
                 cascades: shadow::for_plants(&frame.shadows),
-                culls_occluded: planet.settings().vegetation.occlusion_culling,
+
                 meet_marks: frame.mark_count > 0,
                 ties: if plan.pace == Pace::Settling { Ties::Brightest } else { Ties::First },
             })
@@ -179,6 +227,12 @@ impl Engine {
             scenery: plan.look.scenery,
             show: plan.look.show,
             cascades: frame.shadows.count,
+            makes_pyramid: plan.observer.is_none()
+                && (plan.look.show == SHOW_PYRAMID
+                    || plants.is_some() && planet.settings().vegetation.occlusion_culling),
+            has_sky: plan.observer.is_none() && plan.look.scenery.view == VIEW_SHADED,
+            has_sea: planet.drawn_sea_m().is_some(),
+            pages_resident: self.planner.cache.len() as u32,
             plants,
             feedback_turn: (plan.pace == Pace::InFlight).then_some(number),
         }
@@ -191,8 +245,26 @@ impl Engine {
             self.unheard[self.ring.next_slot()] = None;
             self.listen(self.ring.last_slot(), &plan);
         }
+        Ok(self.is_settled())
+    }
+
+    pub fn is_settled(&self) -> bool {
         let is_fading = self.streamer.residency.is_fading() || self.planner.cache.is_fading();
-        Ok(!self.streamer.is_busy() && !self.planner.can_bake(&self.streamer) && !is_fading)
+        !self.streamer.is_busy() && !self.planner.can_bake(&self.streamer) && !is_fading
+    }
+
+    /// The picture in the next slot, unless it has been heard from already.
+    pub fn oldest_picture(&self) -> Option<Plan> {
+        self.unheard[self.ring.next_slot()].filter(|plan| plan.reach == Reach::Picture)
+    }
+
+    /// Drops every tile and page, as if nothing had been drawn.
+    pub fn forget(&mut self) -> Result<()> {
+        self.ring.wait_for_all()?;
+        self.streamer = Streamer::new(&self.planet, self.streamer.grid, self.passes.tiles.capacity)?;
+        self.planner = Planner::new(self.planner.layout, &self.passes.pages);
+        (self.unheard, self.last) = ([None; _], None);
+        Ok(())
     }
 
     pub fn last_look(&self) -> Option<Look> {

@@ -69,7 +69,7 @@ impl Look {
             ground: Shading { filter, source, features: features | blending, ..scenery },
             scenery,
             show,
-            has_plants: !matches!(view, View::Wireframe | View::Pages | View::Materials),
+            has_plants: settings.vegetation.enabled && !matches!(view, View::Wireframe | View::Pages | View::Materials),
         }
     }
 

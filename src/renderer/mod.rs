@@ -1,10 +1,14 @@
 //! The public renderer.
 
+mod change;
 mod constants;
+mod embed;
 mod engine;
 mod look;
 mod marks;
 mod options;
+#[cfg(feature = "window")]
+mod overlay;
 mod pictures;
 mod stats;
 #[cfg(test)]
@@ -12,22 +16,27 @@ mod tests;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use ash::vk;
+pub use embed::Recorded;
 use glam::UVec2;
 pub use options::{Quality, RendererOptions};
+#[cfg(feature = "window")]
+pub use overlay::Painting;
+#[cfg(feature = "window")]
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 pub use stats::Stats;
 
-use self::engine::{Engine, Pace};
-use crate::frame::{Output, Reach};
+use self::engine::{Engine, Pace, Route};
+use crate::frame::{Output, Over, Reach};
 use crate::gpu::{Access, Capture, Gpu, GpuOptions, Image, ImageDesc, Swapchain, Window};
 use crate::targets::Targets;
 use crate::{DeviceInfo, Error, Planet, Result, Shot, Trampler};
 
 const PICTURE_FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
-/// Draws one planet, to memory or to a window.
+/// Draws one planet: to memory, to a window, or into an application's own frame.
 ///
 /// ```no_run
 /// # fn main() -> terrella::Result<()> {
@@ -43,9 +52,13 @@ pub struct Renderer {
     // First, as dropping it waits for the frames that use the rest.
     pub(crate) engine: Engine,
     swapchain: Option<Swapchain>,
+    overlay: Option<Box<dyn Over>>,
     /// The output when there is no window, and screenshots when there is.
     picture: Image,
+    is_picture_current: bool,
     size: UVec2,
+    /// What the pools are sized for.
+    largest: UVec2,
     render_scale: f32,
     supersampling: u32,
     quality: Quality,
@@ -58,6 +71,7 @@ impl Renderer {
     }
 
     /// A renderer that presents to `window`, whose size in pixels is that of the options.
+    #[cfg(feature = "window")]
     pub fn windowed(
         planet: &Planet,
         options: &RendererOptions,
@@ -67,13 +81,21 @@ impl Renderer {
     }
 
     fn new(planet: &Planet, options: &RendererOptions, window: Option<Arc<dyn Window>>) -> Result<Self> {
+        Self::on(
+            Gpu::new(GpuOptions { device: options.device.as_deref(), validate: options.validate, window })?,
+            planet,
+            options,
+        )
+    }
+
+    fn on(gpu: Arc<Gpu>, planet: &Planet, options: &RendererOptions) -> Result<Self> {
         if !(1..=4).contains(&options.supersampling) {
             return Err(Error::input("supersampling", format!("{} is not between 1 and 4", options.supersampling)));
         }
-        let gpu = Gpu::new(GpuOptions { device: options.device.as_deref(), validate: options.validate, window })?;
         if options.capture {
             Capture::check_available()?;
         }
+        gpu.full_barriers.store(options.full_barriers, Ordering::Relaxed);
         let swapchain = Swapchain::new(&gpu)?;
         let size = UVec2::from(options.size);
         // A window may start minimised, and may grow to fill the screen.
@@ -84,12 +106,16 @@ impl Renderer {
         let RendererOptions { supersampling, quality, .. } = *options;
         let scene_size = first_size.saturating_mul(UVec2::splat(supersampling));
         let targets = Targets::new(&gpu, scene_size, quality, planet.settings().shadows.enabled)?;
-        let engine = Engine::new(&gpu, planet, targets, largest * supersampling)?;
+        let largest = largest * supersampling;
+        let engine = Engine::new(&gpu, planet, targets, largest)?;
         Ok(Self {
             engine,
             swapchain,
+            overlay: None,
             picture: picture(&gpu, first_size)?,
+            is_picture_current: false,
             size,
+            largest,
             render_scale: 1.0,
             supersampling,
             quality,
@@ -149,6 +175,29 @@ impl Renderer {
         self.quality = quality;
     }
 
+    /// Whether a window's frames wait for the display, as they do at first.
+    pub fn set_vsync(&mut self, is_on: bool) {
+        self.swapchain.iter_mut().for_each(|swapchain| swapchain.set_vsync(is_on));
+    }
+
+    /// Changes [`RendererOptions::full_barriers`].
+    #[doc(hidden)]
+    pub fn set_full_barriers(&mut self, is_on: bool) {
+        self.engine.gpu.full_barriers.store(is_on, Ordering::Relaxed);
+    }
+
+    /// Holds selection and culling at a shot, so that what they chose can be looked at from elsewhere.
+    #[doc(hidden)]
+    pub fn freeze(&mut self, at: Option<Shot>) {
+        self.engine.frozen = at;
+    }
+
+    /// Drops every tile and page, and keeps the pipelines.
+    #[doc(hidden)]
+    pub fn forget(&mut self) -> Result<()> {
+        self.engine.forget()
+    }
+
     /// Says where the program's tramplers, up to 32, are at a time on the shots' clock. They stay there until the
     /// next call. Each keeps its place in the list from call to call, and plants rise again behind it.
     pub fn set_tramplers(&mut self, time_s: f64, tramplers: &[Trampler]) -> Result<()> {
@@ -159,6 +208,11 @@ impl Renderer {
     pub fn stats(&mut self) -> Result<Stats> {
         let stats = self.engine.stats()?;
         self.checked(stats)
+    }
+
+    /// What the frame before last did. This costs no time, as the next frame has to wait for that one anyway.
+    pub fn stats_in_flight(&mut self) -> Result<Option<Stats>> {
+        self.engine.stats_in_flight()
     }
 
     /// Writes a RenderDoc capture of whatever `frames` draws, at exactly `path`.
@@ -180,8 +234,8 @@ impl Renderer {
     fn settle_requests(&mut self, shot: &Shot) -> Result<()> {
         loop {
             self.frame(shot, Pace::Settling, Reach::Selection)?;
-            // The first frame leaves the plants out, and so has not asked for their tiles.
-            if self.engine.listen_to_last_frame()? && self.engine.ring.submitted() > 1 {
+
+            if self.engine.listen_to_last_frame()? {
                 return Ok(());
             }
         }
@@ -196,31 +250,38 @@ impl Renderer {
         let streamed = match self.swapchain.as_mut().filter(|_| reach == Reach::Picture) {
             Some(swapchain) => {
                 let Some(image) = swapchain.acquire(self.engine.ring.next_slot(), self.size)? else { return Ok(()) };
-                let output = Output { image: &image.target, resting: Access::PRESENT };
-                let streamed = self.engine.submit(plan, output, Some(&image))?;
+                let output =
+                    Output { over: self.overlay.as_deref(), ..Output::resting(&image.target, Access::PRESENT) };
+                let streamed = self.engine.submit(plan, output, Route::Own(Some(&image)))?;
                 swapchain.present(image)?;
                 streamed
             }
-            None => {
-                let output = Output { image: &self.picture, resting: Access::COPY_READ };
-                self.engine.submit(plan, output, None)?
-            }
+            None => self.engine.submit(plan, Output::resting(&self.picture, Access::COPY_READ), Route::Own(None))?,
         };
+        self.is_picture_current = self.swapchain.is_none();
         self.checked(())?;
         streamed.map_or(Ok(()), Err::<(), Error>)
     }
 
     fn fit_targets(&mut self) -> Result<()> {
-        let gpu = self.engine.gpu.clone();
-        let scaled = (self.size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE) * self.supersampling;
-        let targets = &self.engine.passes.targets;
-        if self.picture.size != self.size || (targets.size(), targets.quality) != (scaled, self.quality) {
-            gpu.wait_idle()?;
-            self.picture = picture(&gpu, self.size)?;
-            let has_shadows = self.engine.planet.settings().shadows.enabled;
-            self.engine.retarget(Targets::new(&gpu, scaled, self.quality, has_shadows)?)?;
+        let (targets, has_shadows) = (&self.engine.passes.targets, self.engine.planet.settings().shadows.enabled);
+        let suit = (targets.size(), targets.quality, targets.cascade_side() > 1)
+            == (self.scene_size(), self.quality, has_shadows);
+        if self.picture.size != self.size || !suit {
+            self.engine.gpu.wait_idle()?;
+            self.picture = picture(&self.engine.gpu, self.size)?;
+            self.engine.retarget(self.targets_for(&self.engine.planet)?)?;
+            self.overlay.iter_mut().for_each(|overlay| overlay.retarget(&self.engine.passes));
         }
         Ok(())
+    }
+
+    fn scene_size(&self) -> UVec2 {
+        (self.size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE) * self.supersampling
+    }
+
+    fn targets_for(&self, planet: &Planet) -> Result<Targets> {
+        Targets::new(&self.engine.gpu, self.scene_size(), self.quality, planet.settings().shadows.enabled)
     }
 
     fn checked<T>(&self, value: T) -> Result<T> {

@@ -42,6 +42,8 @@ pub struct RendererOptions {
     pub validate: bool,
     /// Fails at once if [`Renderer::capture`](crate::Renderer::capture) would for want of RenderDoc.
     pub capture: bool,
+    /// Waits for everything after every pass, to rule out a missing barrier. It is slower.
+    pub full_barriers: bool,
 }
 
 impl Default for RendererOptions {
@@ -53,6 +55,7 @@ impl Default for RendererOptions {
             device: None,
             validate: false,
             capture: false,
+            full_barriers: false,
         }
     }
 }

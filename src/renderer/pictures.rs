@@ -14,10 +14,11 @@ impl Renderer {
     /// The last frame as sRGB red, green, blue and alpha bytes, row by row from the top. Waits for it.
     pub fn pixels(&mut self) -> Result<Vec<u8>> {
         let show = self.engine.last_picture()?.look.show;
-        if self.swapchain.is_some() {
+        // The frame may have gone to a window or to a host.
+        if !self.is_picture_current {
             let (gpu, passes) = (&self.engine.gpu, &mut self.engine.passes);
             passes.tone_map.prepare(gpu, &self.picture, show)?;
-            let output = Output { image: &self.picture, resting: Access::COPY_READ };
+            let output = Output::resting(&self.picture, Access::COPY_READ);
             gpu.run("screenshot", |commands| passes.tone_map(commands, output, show))?;
         }
         let pixels = self.picture.read_now::<[u8; 4]>(0, 0, Access::COPY_READ)?;
@@ -46,7 +47,7 @@ impl Renderer {
             Image::new(gpu, ImageDesc::new("depth at centres", Targets::DEPTH, size, usage, Access::DEPTH_TEST))?;
         passes.prepare_depth(gpu)?;
         let has_sea = self.engine.planet.drawn_sea_m().is_some();
-        gpu.run("depth at centres", |commands| passes.depth(commands, &depth, plan.has_plants, has_sea))?;
+        gpu.run("depth at centres", |commands| passes.depth(commands, &depth, plan.sent.has_plants, has_sea))?;
         let (eye, depths) = (Eye { size, ..plan.eye }, depth.read_now::<f32>(0, 0, Access::DEPTH_TEST)?);
         self.checked(pixels_of(size).zip(depths).map(|(pixel, depth)| eye.distance_m(pixel, depth)).collect())
     }

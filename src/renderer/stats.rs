@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::engine::Engine;
+use super::engine::{Engine, Plan};
 use crate::{Pose, Result};
 
 /// Statistics of the last frame, counted on the GPU where the work happens there.
@@ -55,29 +55,43 @@ pub struct Stats {
     pub plants_refused: u32,
     /// Memory allocated through the driver.
     pub gpu_memory_bytes: u64,
+    /// Time on the CPU, to record and submit.
+    pub cpu_ms: f64,
     /// Time on the GPU, by the name of the pass.
     pub pass_ms: BTreeMap<String, f64>,
 }
 
 impl Engine {
     pub fn stats(&mut self) -> Result<Stats> {
-        let (plan, settled) = (self.last_picture()?, self.listen_to_last_frame()?);
-        let (eye, heard) = (plan.eye, &self.in_flight[self.ring.last_slot()]);
+        let plan = self.last_picture()?;
+        self.listen_to_last_frame()?;
+        self.stats_of(&plan, self.ring.last_slot())
+    }
+
+    /// Of the frame before last. The next frame would wait for that anyway.
+    pub fn stats_in_flight(&self) -> Result<Option<Stats>> {
+        self.ring.wait_for_slot()?;
+        self.oldest_picture().map(|plan| self.stats_of(&plan, self.ring.next_slot())).transpose()
+    }
+
+    fn stats_of(&self, Plan { eye, sent, .. }: &Plan, slot: usize) -> Result<Stats> {
+        let heard = &self.in_flight[slot];
         let patches_drawn = heard.patch_draws.values()[0].patches;
-        let plants = if plan.has_plants { heard.plant_counts.values()[0] } else { bytemuck::Zeroable::zeroed() };
-        let pass_ms = self.ring.pass_milliseconds()?.into_iter();
+        let plants = if sent.has_plants { heard.plant_counts.values()[0] } else { bytemuck::Zeroable::zeroed() };
+        let pass_ms = self.ring.pass_milliseconds(slot)?.into_iter();
         Ok(Stats {
             device: self.gpu.info().name.clone(),
             draw_path: if self.gpu.info().draw_indirect_count { "indirect-count" } else { "indirect" }.into(),
             camera: Pose::of(eye.position(), eye.planet_from_view, eye.radius_m).to_string(),
-            frames: self.ring.submitted(),
-            settled,
+            frames: sent.frames,
+            settled: self.is_settled(),
+            cpu_ms: sent.cpu_ms,
             patches_drawn,
             terrain_triangles: u64::from(patches_drawn) * u64::from(self.streamer.grid.patch_triangles()),
             tiles_resident: self.streamer.residency.len() as u32,
             tiles_refused: self.streamer.refused,
             pages_resident: self.planner.cache.len() as u32,
-            pages_baked: self.planner.jobs.len() as u32,
+            pages_baked: sent.pages_baked,
             pages_refused: self.planner.cache.refused,
             plots_considered: plants.plots_considered,
             plots_out_of_view: plants.plots_considered - plants.plots_in_view,

@@ -27,6 +27,7 @@ pub fn check(settings: &Settings) -> Result<()> {
     settings.wind.check()?;
     settings.exposure.check()?;
     check_sun("sun", settings.sun)?;
+    settings.path.iter().try_for_each(|(name, path)| path.check(&format!("path.{name}.")))?;
     settings
         .viewpoint
         .iter()
@@ -49,7 +50,7 @@ fn check_layer(key: &str, layer: &LayerSettings) -> Result<()> {
     Ok(())
 }
 
-fn check_sun(key: &str, sun: SunSettings) -> Result<()> {
+pub fn check_sun(key: &str, sun: SunSettings) -> Result<()> {
     if sun.time.is_some() && sun.azimuth.or(sun.elevation).is_some() {
         let cause = "it takes the place of azimuth and elevation, so give one or the other";
         return Err(Error::input(format!("{key}.time"), cause));

@@ -3,6 +3,7 @@
 mod check;
 mod marks;
 mod moment;
+mod path;
 mod pose;
 mod settings;
 mod sky;
@@ -17,6 +18,7 @@ use std::path::{Path, PathBuf};
 
 pub use marks::{Decal, Road};
 pub use moment::Moment;
+pub use path::{KeySettings, PathSettings};
 pub use pose::{Altitude, Pose};
 pub use settings::*;
 pub use sky::*;
@@ -60,11 +62,7 @@ impl Scene {
 
     /// Reads the text of a scene file, whose paths are relative to `folder`.
     pub fn parse(toml: &str, folder: impl AsRef<Path>) -> Result<Self> {
-        let table = toml.parse().map_err(|fault: toml::de::Error| {
-            let before = toml.get(..fault.span().map_or(0, |span| span.start)).unwrap_or(toml);
-            Error::input(format!("line {}", before.matches('\n').count() + 1), fault.message())
-        })?;
-        Self::from_table(table, folder.as_ref().to_owned())
+        Self::from_table(parse_table(toml)?, folder.as_ref().to_owned())
     }
 
     /// Overrides one key, such as `terrain.seed` or `terrain.layer.0.scale`, with a TOML value. A bare word is
@@ -89,16 +87,35 @@ impl Scene {
         Ok(())
     }
 
+    /// Its keys as the text of a scene file, with no comments.
+    #[doc(hidden)]
+    pub fn to_toml(&self) -> String {
+        let mut table = self.table.clone();
+        table.insert("version".into(), VERSION.into());
+        table.to_string()
+    }
+
     fn from_table(table: Table, folder: PathBuf) -> Result<Self> {
-        if let Some(version) = table.get("version").and_then(Value::as_integer).filter(|version| *version != VERSION) {
-            return Err(Error::input("version", format!("this release reads version {VERSION}, not {version}")));
-        }
-        let mut settings: Settings = serde_path_to_error::deserialize(table.clone())
-            .map_err(|fault| Error::input(fault.path(), suggest::improve(fault.inner().message())))?;
+        let mut settings: Settings = read_table(&table)?;
         check::check(&settings)?;
         for path in settings.paths() {
             *path = folder.join(&*path);
         }
         Ok(Self { table, folder, settings })
     }
+}
+
+fn parse_table(toml: &str) -> Result<Table> {
+    toml.parse().map_err(|fault: toml::de::Error| {
+        let before = toml.get(..fault.span().map_or(0, |span| span.start)).unwrap_or(toml);
+        Error::input(format!("line {}", before.matches('\n').count() + 1), fault.message())
+    })
+}
+
+fn read_table<T: serde::de::DeserializeOwned>(table: &Table) -> Result<T> {
+    if let Some(version) = table.get("version").and_then(Value::as_integer).filter(|version| *version != VERSION) {
+        return Err(Error::input("version", format!("this release reads version {VERSION}, not {version}")));
+    }
+    serde_path_to_error::deserialize(table.clone())
+        .map_err(|fault| Error::input(fault.path(), suggest::improve(fault.inner().message())))
 }

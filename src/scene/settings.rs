@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::{
-    AtmosphereSettings, ExposureSettings, Moment, OceanSettings, Pose, SurfaceSettings, VegetationSettings,
-    WindSettings,
+    AtmosphereSettings, ExposureSettings, Moment, OceanSettings, PathSettings, Pose, SurfaceSettings,
+    VegetationSettings, WindSettings,
 };
 
 pub const EARTH_RADIUS_M: f64 = 6_371_000.0;
 
 #[derive(Clone, Debug, Default, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
+#[allow(missing_docs)]
 pub struct Settings {
     pub version: Option<u32>,
     pub planet: PlanetSettings,
@@ -27,6 +28,7 @@ pub struct Settings {
     pub shadows: Switch,
     pub sun: SunSettings,
     pub viewpoint: BTreeMap<String, ViewpointSettings>,
+    pub path: BTreeMap<String, PathSettings>,
 }
 
 impl Settings {

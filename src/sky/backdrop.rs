@@ -39,11 +39,11 @@ impl Backdrop {
     }
 
     /// The debugging views have no sky, and are only resolved.
-    pub fn record(&self, commands: &Commands, shading: Shading, tables: &Tables, targets: &Targets) {
+    pub fn record(&self, commands: &Commands, shading: Option<Shading>, tables: &Tables, targets: &Targets) {
         let colour = Attachment::kept(targets.colour());
         let colour = if targets.samples.is_some() { colour.resolved_into(&targets.light) } else { colour };
         commands.render(&[colour], Some(Attachment::kept(&targets.depth)), || {
-            if shading.view == VIEW_SHADED {
+            if let Some(shading) = shading {
                 commands.bind(self.pipelines.get(shading), &[&self.set, &tables.light_set]);
                 commands.draw_fullscreen();
             }

@@ -81,7 +81,7 @@ pub struct Ingredients {
     pub mark_lists: Buffer,
     marks: Buffer,
     pictures: Buffer,
-    _recipe: Buffer,
+    recipe: Buffer,
     _maps: [Image; 3],
     _samplers: [Sampler; 2],
 }
@@ -102,12 +102,7 @@ impl Ingredients {
         ];
         let sampler = |name, anisotropy| Sampler::new(gpu, name, vk::SamplerAddressMode::REPEAT, anisotropy);
         let samplers = [sampler("materials", 1.0)?, sampler("materials, anisotropic", Pages::MOST_ANISOTROPY)?];
-        let recipe = Buffer::holding(
-            gpu,
-            "recipe",
-            std::slice::from_ref(&*dressing.recipe),
-            vk::BufferUsageFlags::UNIFORM_BUFFER,
-        )?;
+        let recipe = Buffer::new::<Recipe>(gpu, "recipe", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
         let pictures = Buffer::storage::<u32>(gpu, "pictures", dressing.store.seal() as usize)?;
         let marks = Buffer::storage::<Mark>(gpu, "marks", MOST_MARKS)?;
         let lists = Vec::from_iter(0..(Self::NEAR_MARKS + MOST_MARKS) as u32);
@@ -128,7 +123,7 @@ impl Ingredients {
             mark_lists,
             marks,
             pictures,
-            _recipe: recipe,
+            recipe,
             _maps: maps,
             _samplers: samplers,
         };
@@ -136,11 +131,12 @@ impl Ingredients {
         Ok(ingredients)
     }
 
-    /// Sends the marks and any new pictures, and waits.
+    /// Sends the recipe, the marks and any new pictures, and waits.
     pub fn send(&self, dressing: &mut Dressing) -> Result<()> {
         for (first, words) in dressing.store.unsent.drain(..) {
             self.pictures.write_now(first as usize, &words)?;
         }
+        self.recipe.write_now(0, std::slice::from_ref(&*dressing.recipe))?;
         self.marks.write_now(0, &Vec::from_iter(dressing.marks.placed.iter().map(|placed| placed.mark)))
     }
 }

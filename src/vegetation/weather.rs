@@ -42,11 +42,9 @@ impl Gardener {
         + 2 * Scatter::UPLOAD_BYTES;
 
     pub fn new(planet: &Planet, flora: Flora) -> Result<Self> {
-        let settings = planet.settings();
-        let mut weather =
-            Weather { culls_occluded: settings.vegetation.occlusion_culling.into(), ..Zeroable::zeroed() };
+        let mut weather = Weather::zeroed();
         weather.kinds[..flora.kinds.len()].copy_from_slice(&flora.kinds);
-        Ok(Self {
+        let mut gardener = Self {
             trails: Trails::new(planet)?,
             swards: flora.swards,
             listed_level: flora.listed.level,
@@ -54,8 +52,16 @@ impl Gardener {
             tramples: Vec::with_capacity(MOST_TRAMPLES as usize),
             near_marks: Vec::new(),
             weather,
-            wind: settings.wind.clone(),
-        })
+            wind: WindSettings::default(),
+        };
+        gardener.adopt(planet);
+        Ok(gardener)
+    }
+
+    /// Takes the keys that may change between frames.
+    pub fn adopt(&mut self, planet: &Planet) {
+        self.wind = planet.settings().wind.clone();
+        self.weather.culls_occluded = planet.settings().vegetation.occlusion_culling.into();
     }
 
     /// Works out a frame's plants, and tells `frame` what ground they need. Returns how many plots there are to look

@@ -1,16 +1,31 @@
 //! The command line.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use terrella::{Error, Planet, Pose, Quality, RendererOptions, Result, Scene, Shot, View};
+use terrella::{Planet, Pose, Quality, RendererOptions, Result, Shot, View};
 
 const EXAMPLES: &str = "\
 Examples:
   terrella                                        fly over the built-in planet
   terrella N42E001.hgt                            fly over an elevation file
   terrella render --viewpoint meadow --out a.png  take a picture, with no window
+  terrella render --path descent --out f/%05d.png render the frames of a film
+  terrella bench --path flyover                   measure your GPU
   echo 42.5 1.5 | terrella height N42E001.hgt     ask how high a place is";
+
+const RENDER_EXAMPLES: &str = "\
+Examples:
+  terrella render N42E001.hgt --out a.png
+  terrella render --camera 42.5,1.5,2agl,90,-10 --size 3840x2160 --out a.exr
+  terrella render --path descent --fps 30 --frames 0..100 --out frames/%05d.png";
+
+const BENCH_EXAMPLES: &str = "\
+Examples:
+  terrella bench --path descent --json a.json --svg a.svg
+  terrella bench --viewpoint meadow --size 1920x1080
+  terrella bench --compare a.json b.json";
 
 /// A Vulkan planet renderer, from orbit to eye height. With no command it opens a window.
 #[derive(Parser)]
@@ -24,8 +39,12 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Write a picture, with no window and no display
+    /// Write a picture or the frames of a film, with no window and no display
+    #[command(after_help = RENDER_EXAMPLES)]
     Render(Box<RenderArguments>),
+    /// Fly a path at a fixed time step, and report what its frames cost
+    #[command(after_help = BENCH_EXAMPLES)]
+    Bench(Box<BenchArguments>),
     /// Read "LAT LON" lines and print the height of each in metres; needs no GPU
     Height(SceneArguments),
     /// List the Vulkan devices, or say how a file is understood
@@ -40,6 +59,8 @@ pub enum Command {
     },
     /// Write a tileable map of material IDs from noise, to start painting from
     IdMap(IdMapArguments),
+    /// Print a shell's completions
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -63,7 +84,7 @@ pub struct SceneArguments {
     pub scene: Vec<PathBuf>,
     /// Override a scene key, as in terrain.seed=7; repeatable
     #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+    pub set: Vec<String>,
 }
 
 #[derive(Args)]
@@ -81,10 +102,10 @@ pub struct ViewArguments {
     size: [u32; 2],
     /// The vertical field of view
     #[arg(long, value_name = "DEG", default_value_t = 60.0, allow_negative_numbers = true)]
-    fov: f64,
+    pub fov: f64,
     /// The clock for wind and waves
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true)]
-    time: f64,
+    pub time: f64,
     /// low, medium or high [default: high]
     #[arg(long)]
     pub quality: Option<Quality>,
@@ -97,6 +118,9 @@ pub struct ViewArguments {
     /// Run under the validation layer, with synchronisation checks; any message is a failure
     #[arg(long)]
     validate: bool,
+    /// Wait for everything after every pass: to rule out a missing barrier, or to see what the hand-placed ones buy
+    #[arg(long)]
+    pub full_barriers: bool,
 }
 
 #[derive(Args)]
@@ -121,41 +145,72 @@ pub struct RenderArguments {
     /// Also write a RenderDoc capture of the last frame
     #[arg(long, value_name = "F.rdc")]
     pub capture: Option<PathBuf>,
+    /// Render a film: descent, flyover, walk, one of the scene's paths or a file. Outputs then need a %05d for the frame
+    #[arg(long, value_name = "NAME|FILE", conflicts_with_all = ["camera", "viewpoint", "after_frames", "capture"])]
+    pub path: Option<String>,
+    /// The film's frames for each second
+    #[arg(long, value_name = "N", default_value = "30", requires = "path", value_parser = fps)]
+    pub fps: f64,
+    /// Only frames A up to but not including B, counted from 0. A..=B includes it, and either may be left out
+    #[arg(long, value_name = "A..B", requires = "path", value_parser = frames)]
+    pub frames: Option<Range<u64>>,
+    /// Render frames again that are there already
+    #[arg(long, requires = "path")]
+    pub overwrite: bool,
+}
+
+#[derive(Args)]
+pub struct BenchArguments {
+    #[command(flatten)]
+    pub view: ViewArguments,
+    /// descent, flyover, walk, one of the scene's paths or a file [default: descent, or a slow drift from a camera or viewpoint]
+    #[arg(long, value_name = "NAME|FILE", conflicts_with_all = ["camera", "viewpoint"])]
+    pub path: Option<String>,
+    /// Frames for each second of the path
+    #[arg(long, value_name = "N", default_value = "60", value_parser = fps)]
+    pub fps: f64,
+    /// Spread this many frames over the path instead
+    #[arg(long, value_name = "N", conflicts_with = "fps", value_parser = clap::value_parser!(u32).range(2..=1_000_000))]
+    pub frames: Option<u32>,
+    /// Show the frames in a window, without vsync
+    #[arg(long)]
+    pub window: bool,
+    /// Also write every figure of every frame
+    #[arg(long, value_name = "F.json")]
+    pub json: Option<PathBuf>,
+    /// Also plot the passes along the path
+    #[arg(long, value_name = "F.svg")]
+    pub svg: Option<PathBuf>,
+    /// Compare two earlier runs instead
+    #[arg(long, value_names = ["A.json", "B.json"], num_args = 2, exclusive = true)]
+    pub compare: Vec<PathBuf>,
 }
 
 impl SceneArguments {
-    pub fn scene(&self) -> Result<Scene> {
-        let mut scene = crate::open::scene(&self.scene)?;
-        for pair in &self.set {
-            let (key, value) =
-                pair.split_once('=').ok_or_else(|| Error::input("--set", format!("`{pair}` is not KEY=VALUE")))?;
-            scene.set(key, value)?;
-        }
-        Ok(scene)
-    }
-
-    /// Says what had to be assumed.
     pub fn planet(&self) -> Result<Planet> {
-        let planet = crate::open::planet(&self.scene()?)?;
-        for (index, layer) in planet.layers().iter().enumerate() {
-            layer
-                .assumptions
-                .iter()
-                .for_each(|assumption| eprintln!("Assumed for terrain.layer.{index}: {assumption}."));
-        }
-        Ok(planet)
+        crate::open::announced(&crate::open::overridden(crate::open::scene(&self.scene)?, &self.set)?)
     }
 }
 
 impl ViewArguments {
     pub fn shot(&self, planet: &Planet) -> Result<Shot> {
-        let mut shot = match (self.camera, &self.viewpoint) {
+        let shot = match (self.camera, &self.viewpoint) {
             (Some(pose), _) => planet.shot(pose)?,
             (None, Some(name)) => planet.viewpoint(name)?,
             (None, None) => planet.first_shot()?,
         };
-        (shot.camera.fov_deg, shot.time_s, shot.view) = (self.fov, self.time, self.view);
-        Ok(shot)
+        Ok(self.dressed(shot))
+    }
+
+    /// With the field of view and the view, and the clock moved on.
+    pub fn dressed(&self, mut shot: Shot) -> Shot {
+        (shot.camera.fov_deg, shot.time_s, shot.view) = (self.fov, shot.time_s + self.time, self.view);
+        shot
+    }
+
+    /// The camera or viewpoint, if one was given.
+    pub fn place(&self) -> Option<String> {
+        self.camera.map(|pose| pose.to_string()).or_else(|| self.viewpoint.clone())
     }
 
     pub fn options(&self) -> RendererOptions {
@@ -164,6 +219,7 @@ impl ViewArguments {
         options.quality = self.quality.unwrap_or_default();
         options.device.clone_from(&self.device);
         options.validate = self.validate;
+        options.full_barriers = self.full_barriers;
         options
     }
 }
@@ -172,4 +228,23 @@ fn size(text: &str) -> std::result::Result<[u32; 2], &'static str> {
     let side = |text: &str| text.trim().parse().ok().filter(|pixels| (1..=65_536).contains(pixels));
     let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
     sides.ok_or("a size is WIDTHxHEIGHT, each from 1 to 65536, as in 1280x720")
+}
+
+fn fps(text: &str) -> std::result::Result<f64, &'static str> {
+    let rate = match text.split_once('/') {
+        Some((frames, seconds)) => frames.parse::<f64>().and_then(|frames| Ok(frames / seconds.parse::<f64>()?)),
+        None => text.parse(),
+    };
+    rate.ok()
+        .filter(|rate| (0.001..=10_000.0).contains(rate))
+        .ok_or("a rate is from 0.001 to 10000, as in 30 or 30000/1001")
+}
+
+fn frames(text: &str) -> std::result::Result<Range<u64>, &'static str> {
+    let number = |text: &str, left_out| if text.is_empty() { Some(left_out) } else { text.parse::<u64>().ok() };
+    let end = |text: &str| {
+        text.strip_prefix('=').map_or(number(text, u64::MAX), |last| last.parse::<u64>().ok()?.checked_add(1))
+    };
+    let range = text.split_once("..").and_then(|(from, to)| Some(number(from, 0)?..end(to)?));
+    range.filter(|range| !range.is_empty()).ok_or("frames are A..B with A below B, as in 0..100, or A..=B to include B")
 }

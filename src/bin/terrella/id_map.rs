@@ -1,10 +1,10 @@
 //! `terrella id-map`.
 
+use terrella::Result;
 use terrella::internal::id_map_from_noise;
-use terrella::{Error, Result};
 
 use crate::arguments::IdMapArguments;
-use crate::output::write_new;
+use crate::output::{encoding, write_new};
 
 /// Writes an indexed PNG, so that a paint program shows each ID in a colour of its own.
 pub fn run(IdMapArguments { file, size, materials, seed }: &IdMapArguments) -> Result<()> {
@@ -17,7 +17,7 @@ pub fn run(IdMapArguments { file, size, materials, seed }: &IdMapArguments) -> R
     let written = encoder
         .write_header()
         .and_then(|mut writer| writer.write_image_data(&id_map_from_noise(*size, *materials, *seed)));
-    written.map_err(|cause| Error::System(format!("{}: cannot encode it: {cause}", file.display())))?;
+    written.map_err(encoding(file))?;
     write_new(file, &bytes)?;
     crate::print(&format!("Wrote {}. Use it as `ids` in a scene's [[surface.paint]].\n", file.display()))
 }

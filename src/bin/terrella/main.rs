@@ -1,19 +1,23 @@
 //! The `terrella` program: a thin user of the library.
 
 mod arguments;
+mod bench;
 mod encode;
+mod film;
 mod height;
 mod id_map;
 mod info;
 mod open;
 mod output;
+mod pass_colours;
 mod render;
+#[cfg(feature = "window")]
 mod window;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use terrella::{Error, Result, Scene};
 
 use self::arguments::{Arguments, Command};
@@ -21,7 +25,16 @@ use self::arguments::{Arguments, Command};
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
+        #[cfg(feature = "window")]
         None => window::run(&arguments.view),
+        #[cfg(not(feature = "window"))]
+        None => Err(no_window()),
+        Some(Command::Bench(bench)) => bench::run(&bench),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "terrella", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
         Some(Command::Render(render)) => render::run(&render),
         Some(Command::Height(scene)) => height::run(&scene),
         Some(Command::IdMap(map)) => id_map::run(&map),
@@ -36,6 +49,11 @@ fn main() -> ExitCode {
             ExitCode::from(if matches!(error, Error::Input { .. }) { 2 } else { 1 })
         }
     }
+}
+
+#[cfg(not(feature = "window"))]
+fn no_window() -> Error {
+    Error::System("this build has no window. For a picture, use: terrella render --out a.png".into())
 }
 
 /// Writes to standard output. A reader that has gone, such as `head`, is no fault.

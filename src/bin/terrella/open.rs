@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use terrella::{Error, Planet, Result, Scene};
+use terrella::{CameraPath, Error, Planet, Result, Scene};
 
 pub fn is_a_scene(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
@@ -22,6 +22,32 @@ pub fn scene(files: &[PathBuf]) -> Result<Scene> {
         scene.set("terrain.layer.0.also", &names.to_string())?;
     }
     Ok(scene)
+}
+
+/// With each `KEY=VALUE` set.
+pub fn overridden(mut scene: Scene, pairs: &[String]) -> Result<Scene> {
+    for pair in pairs {
+        let (key, value) =
+            pair.split_once('=').ok_or_else(|| Error::input("--set", format!("`{pair}` is not KEY=VALUE")))?;
+        scene.set(key, value)?;
+    }
+    Ok(scene)
+}
+
+/// A path by its name, or by its file's.
+pub fn path(planet: &Planet, name: &str) -> Result<CameraPath> {
+    let is_named = terrella::internal::settings(planet).path.contains_key(name);
+    let is_a_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
+    if is_a_file && !is_named { CameraPath::open(planet, name) } else { planet.path(name) }
+}
+
+/// Says what had to be assumed.
+pub fn announced(scene: &Scene) -> Result<Planet> {
+    let planet = planet(scene)?;
+    for (index, layer) in planet.layers().iter().enumerate() {
+        layer.assumptions.iter().for_each(|assumption| eprintln!("Assumed for terrain.layer.{index}: {assumption}."));
+    }
+    Ok(planet)
 }
 
 /// With a progress bar for each file that takes a while.

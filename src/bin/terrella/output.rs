@@ -14,9 +14,22 @@ pub struct Staged {
     held: Vec<u8>,
 }
 
-/// Fails now if `path` could not be written later.
-pub fn check_writable(path: &Path) -> Result<()> {
-    Staged::new(path, Vec::new()).map(drop)
+/// Fails now if an output could not be written, or would overwrite an input or another output.
+pub fn check_outputs<'a>(inputs: &[PathBuf], outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let resolved = |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut used = Vec::from_iter(inputs.iter().map(resolved));
+    for path in outputs {
+        Staged::new(path, Vec::new())?;
+        if used.contains(&resolved(path)) && path.metadata().map_or(true, |found| found.is_file()) {
+            return Err(Error::input(path.display(), "it is named twice, so one use would overwrite the other"));
+        }
+        used.push(resolved(path));
+    }
+    Ok(())
+}
+
+pub fn encoding<E: std::fmt::Display>(path: &Path) -> impl Fn(E) -> Error {
+    move |cause| Error::System(format!("{}: cannot encode it: {cause}", path.display()))
 }
 
 /// Writes a file that must not exist yet.

@@ -6,15 +6,49 @@ use terrella::View;
 use terrella::glam::DVec3;
 use winit::keyboard::KeyCode as Key;
 
-pub const HELP: &str = "\
-Drag to look. W A S D fly, E and Q rise and sink, Shift hurries and the wheel sets the speed.
-1 to 7 jump to orbit, flight, mountains, coast, sunset, meadow and ridge. F2 to F10 pick a view. Esc quits.";
+use super::action::{Action, Switch};
+use super::pilot::Mode;
 
-pub enum Action {
-    Quit,
-    Show(View),
-    GoTo(&'static str),
-}
+pub const HELP: [(&str, &str); 16] = [
+    ("O, F, G", "Orbit, fly, or walk on the ground"),
+    ("Drag", "Look. In orbit, the first button turns the globe"),
+    ("Wheel", "Set the speed. In orbit, close in on the cursor"),
+    ("W A S D, arrows", "Move, faster with Shift"),
+    ("E, Q", "Rise and sink"),
+    ("1 to 7", "Fly to a viewpoint"),
+    ("T", "Type coordinates, a viewpoint or a file to go to"),
+    ("F2 to F10", "Pick a view"),
+    ("X", "Freeze culling, to fly out and look at it"),
+    ("P, K", "Take a screenshot, or a RenderDoc capture"),
+    ("C", "Copy the camera as a --camera value"),
+    ("B, M", "Save a viewpoint, or the changed settings"),
+    ("R", "Record a path, and stop"),
+    ("V, F11", "Vsync, and full screen"),
+    ("H, F1", "Hide the overlay, and list the keys"),
+    ("Esc", "Quit"),
+];
+
+pub const VIEWPOINTS: [(Key, &str); 7] = [
+    (Key::Digit1, "orbit"),
+    (Key::Digit2, "flight"),
+    (Key::Digit3, "mountains"),
+    (Key::Digit4, "coast"),
+    (Key::Digit5, "sunset"),
+    (Key::Digit6, "meadow"),
+    (Key::Digit7, "ridge"),
+];
+
+pub const VIEWS: [(Key, View); 9] = [
+    (Key::F2, View::Shaded),
+    (Key::F3, View::Albedo),
+    (Key::F4, View::Normals),
+    (Key::F5, View::Lod),
+    (Key::F6, View::Wireframe),
+    (Key::F7, View::Pages),
+    (Key::F8, View::Materials),
+    (Key::F9, View::HiZ),
+    (Key::F10, View::Shadow),
+];
 
 #[derive(Default)]
 pub struct Keys {
@@ -22,42 +56,44 @@ pub struct Keys {
 }
 
 impl Keys {
-    pub fn change(&mut self, key: Key, is_down: bool) -> Option<Action> {
-        if !is_down {
-            self.held.remove(&key);
-            return None;
-        }
+    pub fn release(&mut self, key: Key) {
+        self.held.remove(&key);
+    }
+
+    pub fn press(&mut self, key: Key) -> Option<Action> {
         self.held.insert(key);
         Some(match key {
             Key::Escape => Action::Quit,
-            Key::Digit1 => Action::GoTo("orbit"),
-            Key::Digit2 => Action::GoTo("flight"),
-            Key::Digit3 => Action::GoTo("mountains"),
-            Key::Digit4 => Action::GoTo("coast"),
-            Key::Digit5 => Action::GoTo("sunset"),
-            Key::Digit6 => Action::GoTo("meadow"),
-            Key::Digit7 => Action::GoTo("ridge"),
-            Key::F2 => Action::Show(View::Shaded),
-            Key::F3 => Action::Show(View::Albedo),
-            Key::F4 => Action::Show(View::Normals),
-            Key::F5 => Action::Show(View::Lod),
-            Key::F6 => Action::Show(View::Wireframe),
-            Key::F7 => Action::Show(View::Pages),
-            Key::F8 => Action::Show(View::Materials),
-            Key::F9 => Action::Show(View::HiZ),
-            Key::F10 => Action::Show(View::Shadow),
-            _ => return None,
+            Key::KeyO => Action::Move(Mode::Orbit),
+            Key::KeyF => Action::Move(Mode::Fly),
+            Key::KeyG => Action::Move(Mode::Walk),
+            Key::KeyT => Action::Type,
+            Key::KeyP => Action::Screenshot,
+            Key::KeyK => Action::Capture,
+            Key::KeyC => Action::CopyCamera,
+            Key::KeyB => Action::SaveViewpoint,
+            Key::KeyM => Action::SaveSettings,
+            Key::KeyR => Action::Flip(Switch::Recording),
+            Key::KeyX => Action::Flip(Switch::Frozen),
+            Key::KeyV => Action::Flip(Switch::Vsync),
+            Key::KeyH => Action::Flip(Switch::Overlay),
+            Key::F1 => Action::Flip(Switch::Help),
+            Key::F11 => Action::Flip(Switch::FullScreen),
+            _ => {
+                let place = VIEWPOINTS.iter().find(|it| it.0 == key).map(|it| Action::GoTo(it.1.into()));
+                return place.or(VIEWS.iter().find(|it| it.0 == key).map(|it| Action::Show(it.1)));
+            }
         })
     }
 
     /// To the right, upwards and ahead.
     pub fn thrust(&self) -> DVec3 {
-        let held = |keys: [Key; 2]| f64::from(u8::from(keys.iter().any(|key| self.held.contains(key))));
+        let held = |keys: &[Key]| f64::from(u8::from(keys.iter().any(|key| self.held.contains(key))));
         let way = DVec3::new(
-            held([Key::KeyD, Key::ArrowRight]) - held([Key::KeyA, Key::ArrowLeft]),
-            held([Key::KeyE, Key::Space]) - held([Key::KeyQ, Key::KeyC]),
-            held([Key::KeyW, Key::ArrowUp]) - held([Key::KeyS, Key::ArrowDown]),
+            held(&[Key::KeyD, Key::ArrowRight]) - held(&[Key::KeyA, Key::ArrowLeft]),
+            held(&[Key::KeyE, Key::Space]) - held(&[Key::KeyQ]),
+            held(&[Key::KeyW, Key::ArrowUp]) - held(&[Key::KeyS, Key::ArrowDown]),
         );
-        way.normalize_or_zero() * (1.0 + 3.0 * held([Key::ShiftLeft, Key::ShiftRight]))
+        way.normalize_or_zero() * (1.0 + 3.0 * held(&[Key::ShiftLeft, Key::ShiftRight]))
     }
 }

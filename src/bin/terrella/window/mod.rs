@@ -1,198 +1,211 @@
-//! The window.
+//! The window: its events, and the order of things in a frame.
 
-mod flight;
+mod action;
+mod document;
+mod governor;
 mod keys;
+mod overlay;
+mod pilot;
+mod recorder;
+mod rig;
+mod session;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use terrella::glam::DVec2;
-use terrella::{DeviceKind, Error, Planet, Quality, Renderer, Result, Shot};
+use terrella::{Error, Planet, Result, Shot};
 use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
-use winit::event::{ElementState, MouseScrollDelta, WindowEvent};
+use winit::event::{ElementState, KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, EventLoop};
 use winit::keyboard::PhysicalKey;
-use winit::window::{Window, WindowId};
+use winit::window::{Window, WindowAttributes, WindowId};
 
-use self::flight::Flight;
-use self::keys::{Action, Keys};
+use self::action::Action;
+use self::document::Document;
+use self::keys::Keys;
+use self::overlay::Overlay;
+use self::session::Session;
 use crate::arguments::ViewArguments;
 
-/// A software driver draws about this many pixels, whatever the window's size.
-const SOFTWARE_PIXELS: f64 = 640.0 * 360.0;
+/// How often the title is set and the scene's file is looked at.
+const CHORES: Duration = Duration::from_millis(250);
 
 pub fn run(arguments: &ViewArguments) -> Result<()> {
-    let planet = arguments.scene.planet()?;
+    let document = Document::open(arguments.scene.scene.clone(), arguments.scene.set.clone())?;
+    let planet = crate::open::announced(&document.base)?;
     let shot = arguments.shot(&planet)?;
-    let events = EventLoop::new().map_err(|_| {
-        Error::System("there is no display to open a window on. For a picture, use: terrella render --out a.png".into())
-    })?;
-    let mut app = App {
-        arguments,
-        flight: Flight::new(&planet, shot.camera),
-        planet,
-        shot,
-        open: None,
-        keys: Keys::default(),
-        cursor: None,
-        is_dragging: false,
-        is_hidden: false,
-        has_drawn: false,
-        last_frame: Instant::now(),
-        last_title: None,
-        outcome: Ok(()),
-    };
-    events.run_app(&mut app).map_err(|cause| Error::System(format!("the window failed: {cause}")))?;
+    let mut app = App { arguments, start: Some((document, planet, shot)), open: None, outcome: Ok(()) };
+    event_loop()?.run_app(&mut app).map_err(|cause| Error::System(format!("the window failed: {cause}")))?;
     app.outcome
 }
 
-struct Open {
-    renderer: Renderer,
-    window: Arc<Window>,
-    /// Whether resolution and quality have been lowered for a software driver.
-    is_lowered: bool,
+pub fn event_loop() -> Result<EventLoop<()>> {
+    let advice = "there is no display to open a window on. For a picture, use: terrella render --out a.png";
+    EventLoop::new().map_err(|_| Error::System(advice.into()))
+}
+
+pub fn create_window(events: &ActiveEventLoop, attributes: WindowAttributes) -> Result<Arc<Window>> {
+    let window = events.create_window(attributes.with_title("Terrella"));
+    window.map(Arc::new).map_err(|cause| Error::System(format!("cannot open a window: {cause}")))
 }
 
 struct App<'a> {
     arguments: &'a ViewArguments,
-    planet: Planet,
-    shot: Shot,
-    flight: Flight,
+    start: Option<(Document, Planet, Shot)>,
     open: Option<Open>,
-    keys: Keys,
-    cursor: Option<DVec2>,
-    is_dragging: bool,
-    is_hidden: bool,
-    has_drawn: bool,
-    last_frame: Instant,
-    last_title: Option<Instant>,
     outcome: Result<()>,
+}
+
+struct Open {
+    overlay: Overlay,
+    session: Session,
+    keys: Keys,
+    /// As a point of the view, at a distance of 1.
+    cursor: DVec2,
+    dragging: Option<MouseButton>,
+    /// They come one by one, and are opened together.
+    dropped: Vec<PathBuf>,
+    actions: Vec<Action>,
+    is_hidden: bool,
+    last_frame: Option<Instant>,
+    last_chores: Option<Instant>,
 }
 
 impl ApplicationHandler for App<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        if self.open.is_none() {
-            let outcome = self.open(events);
-            self.stop_on_error(events, outcome);
+        if let Some(start) = self.start.take() {
+            let opened = Open::new(self.arguments, events, start).map(|open| self.open = Some(open));
+            self.stop_on_error(events, opened);
         }
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let outcome = self.handle(events, event);
+        let outcome = self.open.as_mut().map_or(Ok(()), |open| open.handle(events, event));
         self.stop_on_error(events, outcome);
     }
 
     fn about_to_wait(&mut self, _: &ActiveEventLoop) {
         // With nothing to show, the loop sleeps until the next event.
-        if let Some(Open { window, .. }) = &self.open
-            && !self.is_hidden
-            && window.inner_size().width * window.inner_size().height > 0
-        {
-            window.request_redraw();
+        if let Some(open) = self.open.as_ref().filter(|open| open.is_shown()) {
+            open.session.window.request_redraw();
         }
     }
 
     fn exiting(&mut self, events: &ActiveEventLoop) {
-        let closed = self.open.take().map_or(Ok(()), |open| open.renderer.close());
-        self.stop_on_error(events, closed);
+        if let Some(Open { mut session, overlay, .. }) = self.open.take() {
+            drop(overlay);
+            let recorded = session.finish_recording();
+            self.stop_on_error(events, recorded.and(session.renderer.close()));
+        }
     }
 }
 
 impl App<'_> {
-    fn open(&mut self, events: &ActiveEventLoop) -> Result<()> {
-        let mut options = self.arguments.options();
-        let size = PhysicalSize::<u32>::from(options.size);
-        let window = events.create_window(Window::default_attributes().with_title("Terrella").with_inner_size(size));
-        let window = Arc::new(window.map_err(|cause| Error::System(format!("cannot open a window: {cause}")))?);
-        options.size = window.inner_size().into();
-        let mut renderer = Renderer::windowed(&self.planet, &options, window.clone())?;
-
-        let is_lowered = renderer.device().kind == DeviceKind::Software && self.arguments.quality.is_none();
-        eprintln!("Drawing with {}.\n{}", renderer.device().name, keys::HELP);
-        if is_lowered {
-            eprintln!(
-                "That is a software driver, so resolution and quality are lowered. --quality high overrides this."
-            );
-            renderer.set_quality(Quality::Low);
-        }
-        self.open = Some(Open { renderer, window, is_lowered });
-        self.resize(options.size)
-    }
-
-    fn handle(&mut self, events: &ActiveEventLoop, event: WindowEvent) -> Result<()> {
-        match event {
-            WindowEvent::RedrawRequested => self.draw()?,
-            WindowEvent::CloseRequested => events.exit(),
-            WindowEvent::Resized(size) => self.resize(size.into())?,
-            WindowEvent::Occluded(is_hidden) => self.is_hidden = is_hidden,
-            WindowEvent::Focused(false) => (self.keys, self.is_dragging) = (Keys::default(), false),
-            WindowEvent::MouseInput { state, .. } => self.is_dragging = state == ElementState::Pressed,
-            WindowEvent::CursorMoved { position, .. } => {
-                let now = DVec2::new(position.x, position.y);
-                if let (Some(before), Some(open), true) = (self.cursor.replace(now), &self.open, self.is_dragging) {
-                    self.flight.look((now - before) / f64::from(open.window.inner_size().height.max(1)));
-                }
-            }
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } => {
-                self.flight.throttle(lines.into())
-            }
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } => {
-                self.flight.throttle(pixels.y / 40.0)
-            }
-            WindowEvent::KeyboardInput { event, .. } if !event.repeat => {
-                let PhysicalKey::Code(code) = event.physical_key else { return Ok(()) };
-                match self.keys.change(code, event.state == ElementState::Pressed) {
-                    Some(Action::Quit) => events.exit(),
-                    Some(Action::Show(view)) => self.shot.view = view,
-                    Some(Action::GoTo(name)) => {
-                        let there = self.planet.viewpoint(name)?;
-                        self.shot.sun_direction = there.sun_direction;
-                        self.flight = Flight::new(&self.planet, there.camera);
-                    }
-                    None => {}
-                }
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn resize(&mut self, size: [u32; 2]) -> Result<()> {
-        let Some(Open { renderer, is_lowered, .. }) = &mut self.open else { return Ok(()) };
-        if *is_lowered {
-            renderer.set_render_scale((SOFTWARE_PIXELS / f64::from(size[0]) / f64::from(size[1])).sqrt() as f32);
-        }
-        renderer.resize(size)
-    }
-
-    fn draw(&mut self) -> Result<()> {
-        let Some(Open { renderer, window, .. }) = &mut self.open else { return Ok(()) };
-        let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
-        // A long pause must not become a long jump.
-        let step_s = elapsed.as_secs_f64().min(0.25);
-        self.flight.advance(self.keys.thrust(), step_s);
-        self.shot.time_s += step_s;
-        (self.shot.camera.position, self.shot.camera.orientation) = (self.flight.position(), self.flight.orientation());
-        if self.last_title.is_none_or(|set| set.elapsed() > Duration::from_millis(250)) {
-            window.set_title(&format!("Terrella  {}  {:.0} ms", self.flight.pose(), 1e3 * elapsed.as_secs_f64()));
-            self.last_title = Some(Instant::now());
-        }
-        renderer.set_tramplers(self.shot.time_s, self.flight.feet().as_slice())?;
-        window.pre_present_notify();
-        match renderer.draw(&self.shot) {
-            // Each bad tile is reported once, and the ground there stays coarse.
-            Err(fault @ Error::Input { .. }) if self.has_drawn => eprintln!("terrella: {fault}"),
-            outcome => outcome?,
-        }
-        self.has_drawn = true;
-        Ok(())
-    }
-
     fn stop_on_error(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
         if outcome.is_err() && self.outcome.is_ok() {
             self.outcome = outcome;
             events.exit();
         }
+    }
+}
+
+impl Open {
+    fn new(arguments: &ViewArguments, events: &ActiveEventLoop, start: (Document, Planet, Shot)) -> Result<Self> {
+        let size = PhysicalSize::<u32>::from(arguments.options().size);
+        let window = create_window(events, Window::default_attributes().with_inner_size(size))?;
+        Ok(Self {
+            overlay: Overlay::new(&window),
+            session: Session::new(arguments, window, start)?,
+            keys: Keys::default(),
+            cursor: DVec2::ZERO,
+            dragging: None,
+            dropped: Vec::new(),
+            actions: Vec::new(),
+            is_hidden: false,
+            last_frame: None,
+            last_chores: None,
+        })
+    }
+
+    fn is_shown(&self) -> bool {
+        let size = self.session.window.inner_size();
+        !self.is_hidden && size.width > 0 && size.height > 0
+    }
+
+    fn handle(&mut self, events: &ActiveEventLoop, event: WindowEvent) -> Result<()> {
+        let is_taken = self.overlay.takes(&self.session.window, &event);
+        let (is_shown, pilot) = (self.is_shown(), &mut self.session.pilot);
+        match event {
+            WindowEvent::RedrawRequested if is_shown => self.frame(events)?,
+            WindowEvent::CloseRequested => events.exit(),
+            WindowEvent::DroppedFile(file) => self.dropped.push(file),
+            WindowEvent::Occluded(is_hidden) => self.is_hidden = is_hidden,
+            WindowEvent::Focused(false) => (self.keys, self.dragging) = (Keys::default(), None),
+            WindowEvent::MouseInput { state, button, .. } => {
+                self.dragging = (state == ElementState::Pressed && !is_taken).then_some(button);
+            }
+            WindowEvent::CursorMoved { position, .. } => {
+                let size = self.session.window.inner_size();
+                let from_middle =
+                    DVec2::new(2.0 * position.x - f64::from(size.width), f64::from(size.height) - 2.0 * position.y);
+                let now =
+                    from_middle / f64::from(size.height.max(1)) * (0.5 * pilot.shot.camera.fov_deg).to_radians().tan();
+                let before = std::mem::replace(&mut self.cursor, now);
+                self.dragging.inspect(|button| pilot.drag(before, now, *button == MouseButton::Left));
+            }
+            WindowEvent::MouseWheel { delta, .. } if !is_taken => match delta {
+                MouseScrollDelta::LineDelta(_, lines) => pilot.scroll(lines.into(), self.cursor),
+                MouseScrollDelta::PixelDelta(pixels) => pilot.scroll(pixels.y / 40.0, self.cursor),
+            },
+            WindowEvent::KeyboardInput {
+                event: KeyEvent { physical_key: PhysicalKey::Code(key), state, repeat: false, .. },
+                is_synthetic,
+                ..
+            } => match state {
+                ElementState::Released => self.keys.release(key),
+                ElementState::Pressed if is_taken || is_synthetic => {}
+                ElementState::Pressed => self.actions.extend(self.keys.press(key)),
+            },
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn frame(&mut self, events: &ActiveEventLoop) -> Result<()> {
+        let Self { overlay, session, actions, .. } = self;
+        let last_frame = self.last_frame.replace(Instant::now());
+        let elapsed_s = last_frame.map_or(0.0, |last| last.elapsed().as_secs_f64());
+        // A long pause must not become a long jump.
+        let moved = session.pilot.advance(self.keys.thrust(), elapsed_s.min(0.25));
+        session.survive(moved)?;
+        if self.last_chores.is_none_or(|last| last.elapsed() > CHORES) {
+            self.last_chores = Some(Instant::now());
+            session.window.set_title(&format!("Terrella  {}  {:.0} ms", session.pilot.rig.pose(), 1e3 * elapsed_s));
+            actions.extend(session.document.has_been_edited().then_some(Action::Reload));
+        }
+        if !self.dropped.is_empty() {
+            actions.push(Action::Open(std::mem::take(&mut self.dropped)));
+        }
+        overlay.run(session, actions)?;
+        match session.draw(1e3 * elapsed_s) {
+            // A scene that cannot be drawn at all is refused, as `render` would refuse it.
+            drawn if last_frame.is_none() => drawn?,
+            drawn => session.survive(drawn)?,
+        }
+        for action in actions.drain(..) {
+            match action {
+                Action::Quit => events.exit(),
+                Action::Type => overlay.start_typing(session),
+                Action::CopyCamera => overlay.copy_camera(session),
+                action => {
+                    let outcome = session.act(action);
+                    session.survive(outcome)?;
+                }
+            }
+        }
+        Ok(())
     }
 }

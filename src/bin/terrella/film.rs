@@ -1,0 +1,122 @@
+//! `terrella render --path`: numbered frames, each settled, so that any part of a film can be made by itself.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use indicatif::HumanDuration;
+use terrella::{Error, Renderer, RendererOptions, Result};
+
+use crate::arguments::RenderArguments;
+use crate::open;
+use crate::output::{Staged, check_outputs};
+use crate::render::{Outputs, has_extension};
+
+pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options: &RendererOptions) -> Result<()> {
+    let RenderArguments { view, fps, frames, overwrite, .. } = arguments;
+    numbered(patterns, 0)?;
+    let planet = view.scene.planet()?;
+    let path = open::path(&planet, path)?;
+    let count = (path.duration_s() * fps + 1e-6) as u64 + 1;
+    let asked = frames.clone().unwrap_or(0..count);
+    if asked.start >= count {
+        return Err(Error::input("--frames", format!("the film has {count} frames, from 0 to {}", count - 1)));
+    }
+    let frames = asked.start..asked.end.min(count);
+    let mut kept = std::collections::HashSet::new();
+    for frame in frames.clone().filter(|_| !overwrite) {
+        kept.extend(is_finished(&numbered(patterns, frame)?, options.size)?.then_some(frame));
+    }
+    let left = frames.end - frames.start - kept.len() as u64;
+    if !kept.is_empty() {
+        eprintln!("Keeping {} finished frame(s), with {left} to go. --overwrite would render them again.", kept.len());
+    }
+    if left == 0 {
+        return Ok(());
+    }
+
+    let (mut renderer, bar) = (Renderer::headless(&planet, options)?, open::progress_bar(left));
+    let mut has_warned = false;
+    for frame in frames.filter(|frame| !kept.contains(frame)) {
+        let outputs = numbered(patterns, frame)?;
+        for folder in outputs.paths().filter_map(|path| path.parent()) {
+            std::fs::create_dir_all(folder)
+                .map_err(|cause| Error::input(folder.display(), format!("cannot make it: {cause}")))?;
+        }
+        check_outputs(&view.scene.scene, outputs.paths())?;
+        renderer.settle(&view.dressed(path.shot(frame as f64 / fps)?))?;
+        outputs.stage(&mut renderer, options.size)?.into_iter().try_for_each(Staged::commit)?;
+        let stats = renderer.stats()?;
+        if stats.tiles_refused + stats.pages_refused > 0 && !std::mem::replace(&mut has_warned, true) {
+            let remedy = "Raise terrain.tile_pool or surface.page_cache";
+            bar.suspend(|| eprintln!("A pool is full in frame {frame}, so it is coarser, and may depend on the frames before it. {remedy}."));
+        }
+        bar.inc(1);
+        // A farm's log gets a line for each per cent.
+        if !std::io::stderr().is_terminal() && bar.position() % left.div_ceil(100) == 0 {
+            eprintln!("{} of {left} frames, {} left", bar.position(), HumanDuration(bar.eta()));
+        }
+    }
+    bar.finish_and_clear();
+    renderer.close()
+}
+
+fn numbered(patterns: &Outputs, frame: u64) -> Result<Outputs> {
+    let name = |pattern: &PathBuf| {
+        with_number(pattern, frame).ok_or_else(|| {
+            Error::input(
+                pattern.display(),
+                "a film's files need one place for the frame's number, as in frames/%05d.png",
+            )
+        })
+    };
+    let other = |pattern: &Option<PathBuf>| pattern.as_ref().map(name).transpose();
+    Ok(Outputs { picture: name(&patterns.picture)?, depth: other(&patterns.depth)?, stats: other(&patterns.stats)? })
+}
+
+/// As ffmpeg reads a pattern: one `%d` or `%05d`, and `%%` for a per cent sign.
+fn with_number(pattern: &Path, frame: u64) -> Option<PathBuf> {
+    let mut parts = Vec::from_iter(pattern.to_str()?.split("%%").map(String::from));
+    let part = parts.iter_mut().find(|part| part.contains('%'))?;
+    let (before, rest) = part.split_once('%')?;
+    let (digits, after) = rest.split_once('d')?;
+    let width = if digits.is_empty() { 0 } else { usize::from(digits.parse::<u8>().ok()?) };
+    *part = format!("{before}{frame:0width$}{after}");
+    parts.iter().all(|part| !part.contains('%')).then(|| parts.join("%").into())
+}
+
+/// Frames are written whole or not at all, but a copy between machines may have been cut short.
+fn is_finished(outputs: &Outputs, size: [u32; 2]) -> Result<bool> {
+    let picture = &outputs.picture;
+    if !outputs.paths().all(|path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)) {
+        return Ok(false);
+    }
+    let found = if has_extension(picture, "exr") {
+        let image = exr::prelude::read_first_flat_layer_from_file(picture).ok();
+        image.map(|image| [image.layer_data.size.x() as u32, image.layer_data.size.y() as u32])
+    } else {
+        let bytes = std::fs::read(picture).ok().filter(|bytes| bytes.ends_with(b"IEND\xAE\x42\x60\x82"));
+        bytes.and_then(|bytes| {
+            Some(png::Decoder::new(std::io::Cursor::new(bytes)).read_header_info().ok()?.size().into())
+        })
+    };
+    match found {
+        Some([width, height]) if found != Some(size) => {
+            let cause = format!("it is {width}x{height}, so it is of another film. Use another folder, or --overwrite");
+            Err(Error::input(picture.display(), cause))
+        }
+        _ => Ok(found.is_some()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn patterns_are_read_as_ffmpeg_reads_them() {
+        let name = |pattern: &str| super::with_number(pattern.as_ref(), 42).map(|path| path.display().to_string());
+        assert_eq!(
+            ["f/%05d.png", "%d", "9%%/%3d.exr"].map(|it| name(it).unwrap()),
+            ["f/00042.png", "42", "9%/042.exr"]
+        );
+        assert!(["a.png", "%%d.png", "%d%d.png", "%s.png", "%999d.png", "%"].iter().all(|it| name(it).is_none()));
+    }
+}

@@ -1,0 +1,272 @@
+//! All that an open window shows, and what each action does to it.
+
+use std::collections::{HashSet, VecDeque};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use terrella::internal::settings;
+use terrella::{DeviceKind, Error, Planet, Pose, Quality, Renderer, Result, Shot, Stats};
+use toml_edit::Value;
+use winit::window::{Fullscreen, Window};
+
+use super::action::{Action, Switch};
+use super::document::{Document, unused_name};
+use super::governor::Governor;
+use super::pilot::Pilot;
+use super::recorder::Recorder;
+use crate::arguments::ViewArguments;
+use crate::output::{encoding, write_new};
+use crate::{encode, open};
+
+/// The graph shows this many frames.
+pub const HISTORY: usize = 120;
+
+pub struct Notice {
+    pub text: String,
+    pub is_fault: bool,
+    pub since: Instant,
+}
+
+pub struct Session {
+    pub renderer: Renderer,
+    pub window: Arc<Window>,
+    pub document: Document,
+    pub pilot: Pilot,
+    pub on: HashSet<Switch>,
+    pub quality: Quality,
+    /// Only for a software driver.
+    pub governor: Option<Governor>,
+    /// Each frame's milliseconds and statistics, oldest first.
+    pub history: VecDeque<(f64, Stats)>,
+    pub notice: Option<Notice>,
+    /// Why the scene's file is not the scene that is shown.
+    pub broken: Option<String>,
+    pub is_sun_changed: bool,
+    recorder: Option<Recorder>,
+}
+
+impl Session {
+    pub fn new(
+        arguments: &ViewArguments,
+        window: Arc<Window>,
+        (document, planet, shot): (Document, Planet, Shot),
+    ) -> Result<Self> {
+        let mut options = arguments.options();
+        options.size = window.inner_size().into();
+        let renderer = Renderer::windowed(&planet, &options, window.clone())?;
+        let is_lowered = renderer.device().kind == DeviceKind::Software && arguments.quality.is_none();
+        eprintln!("Drawing with {}. F1 lists the keys.", renderer.device().name);
+        let mut session = Self {
+            renderer,
+            window,
+            document,
+            pilot: Pilot::new(&planet, shot),
+            on: HashSet::from_iter(
+                [Switch::Overlay, Switch::Vsync]
+                    .into_iter()
+                    .chain(options.full_barriers.then_some(Switch::FullBarriers)),
+            ),
+            quality: if is_lowered { Quality::Low } else { options.quality },
+            governor: is_lowered.then(Governor::new),
+            history: VecDeque::new(),
+            notice: None,
+            broken: None,
+            is_sun_changed: false,
+            recorder: None,
+        };
+        if is_lowered {
+            session.say(
+                "That is a software driver, so resolution and quality are lowered. --quality high overrides this."
+                    .into(),
+            );
+        }
+        Ok(session)
+    }
+
+    pub fn planet(&self) -> &Planet {
+        &self.pilot.rig.planet
+    }
+
+    /// Takes in what earlier frames cost, and draws one more.
+    pub fn draw(&mut self, frame_ms: f64) -> Result<()> {
+        if let Some(stats) = self.renderer.stats_in_flight()? {
+            self.history.drain(..self.history.len().saturating_sub(HISTORY - 1));
+            self.history.push_back((frame_ms, stats));
+            self.governor.iter_mut().for_each(|governor| governor.hear(frame_ms));
+        }
+        self.recorder.iter_mut().for_each(|recorder| recorder.follow(&self.pilot));
+        let (size, renderer) = (self.window.inner_size().into(), &mut self.renderer);
+        renderer.set_render_scale(self.governor.as_ref().map_or(1.0, |governor| governor.render_scale(size)));
+        renderer.set_quality(self.quality);
+        renderer.resize(size)?;
+        renderer.set_tramplers(self.pilot.shot.time_s, self.pilot.feet().as_slice())?;
+        self.window.pre_present_notify();
+        renderer.draw(&self.pilot.shot)
+    }
+
+    /// Bad input is shown, and the window goes on. A tile that cannot be read is such input.
+    pub fn survive(&mut self, outcome: Result<()>) -> Result<()> {
+        let Err(fault @ (Error::Input { .. } | Error::System(_))) = outcome else { return outcome };
+        eprintln!("terrella: {fault}");
+        self.notice = Some(Notice { text: fault.to_string(), is_fault: true, since: Instant::now() });
+        Ok(())
+    }
+
+    pub fn say(&mut self, text: String) {
+        eprintln!("{text}");
+        self.notice = Some(Notice { text, is_fault: false, since: Instant::now() });
+    }
+
+    /// The actions that need the event loop or the overlay are left to those.
+    pub fn act(&mut self, action: Action) -> Result<()> {
+        match action {
+            Action::Move(mode) => self.pilot.set_mode(mode)?,
+            Action::GoTo(place) => self.go_to(place.trim())?,
+            Action::Open(files) => self.open(files)?,
+            Action::Reload => self.reload()?,
+            Action::Show(view) => self.pilot.shot.view = view,
+            Action::Flip(switch) => self.flip(switch)?,
+            Action::Set(key, value) => {
+                let mut changed = self.document.clone();
+                changed.changes.insert(key, value);
+                self.show(changed)?;
+            }
+            Action::Sun(angles_deg) => self.is_sun_changed = self.pilot.set_sun_deg(angles_deg).map(|()| true)?,
+            Action::Quality(quality) => {
+                (self.quality, self.governor) = (quality, self.governor.take().filter(|_| quality == Quality::Low))
+            }
+            Action::Screenshot => {
+                let (file, size) = (unused_name("screenshot", "png"), self.window.inner_size().into());
+                self.renderer.resize(size).and_then(|()| self.renderer.draw(&self.pilot.shot))?;
+                write_new(&file, &encode::png(&self.renderer.pixels()?, size).map_err(encoding(&file))?)?;
+                self.say(format!("Wrote {}.", file.display()));
+            }
+            Action::Capture => {
+                let (file, shot) = (unused_name("capture", "rdc"), self.pilot.shot);
+                // A lost device would fail the next frame as well.
+                let captured = self.renderer.capture(&file, |renderer| renderer.draw(&shot));
+                captured.map_err(|fault| Error::System(fault.to_string()))?;
+                self.say(format!("Wrote {}.", file.display()));
+            }
+            Action::SaveViewpoint => {
+                let taken = settings(self.planet()).viewpoint;
+                let name = (1..)
+                    .map(|number| format!("saved-{number}"))
+                    .find(|name| !taken.contains_key(name))
+                    .unwrap_or_default();
+                let camera = (format!("viewpoint.{name}.camera"), Some(self.pilot.rig.pose().to_string().into()));
+                let keys = Vec::from_iter([camera].into_iter().chain(self.sun_keys(&format!("viewpoint.{name}.sun"))));
+                self.save(&keys, &format!("the viewpoint {name}"))?;
+            }
+            Action::SaveSettings => {
+                let changes = self.document.changes.iter().map(|(key, value)| (key.to_string(), Some(value.clone())));
+                let sun =
+                    self.sun_keys("sun").into_iter().chain([("sun.time".into(), None)]).filter(|_| self.is_sun_changed);
+                self.save(&Vec::from_iter(changes.chain(sun)), "the settings")?;
+                self.is_sun_changed = false;
+            }
+            Action::Quit | Action::Type | Action::CopyCamera => {}
+        }
+        Ok(())
+    }
+
+    fn flip(&mut self, switch: Switch) -> Result<()> {
+        let is_on = !self.on.remove(&switch) && self.on.insert(switch);
+        match switch {
+            Switch::Frozen => self.renderer.freeze(is_on.then_some(self.pilot.shot)),
+            Switch::Vsync => self.renderer.set_vsync(is_on),
+            Switch::FullBarriers => self.renderer.set_full_barriers(is_on),
+            Switch::FullScreen => self.window.set_fullscreen(is_on.then_some(Fullscreen::Borderless(None))),
+            Switch::Recording if is_on => self.recorder = Some(Recorder::start(&self.pilot)),
+            Switch::Recording => self.finish_recording()?,
+            Switch::Overlay | Switch::Help => {}
+        }
+        Ok(())
+    }
+
+    pub fn finish_recording(&mut self) -> Result<()> {
+        let (Some(recorder), file) = (self.recorder.take(), unused_name("path", "toml")) else { return Ok(()) };
+        self.on.remove(&Switch::Recording);
+        write_new(&file, recorder.finish(&self.pilot).as_bytes())?;
+        self.say(format!(
+            "Wrote {0}. Render it with: terrella render --path {0} --out frames/%05d.png",
+            file.display()
+        ));
+        Ok(())
+    }
+
+    fn go_to(&mut self, place: &str) -> Result<()> {
+        let is_viewpoint = self.planet().viewpoint(place);
+        if is_viewpoint.is_err() && Path::new(place).exists() {
+            return self.open(vec![place.into()]);
+        }
+        let there = match place.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first)) {
+            true => is_viewpoint.or_else(|_| self.planet().shot(typed_pose(place)?))?,
+            false => is_viewpoint?,
+        };
+        self.pilot.go_to(&there)
+    }
+
+    fn open(&mut self, files: Vec<PathBuf>) -> Result<()> {
+        let document = Document::open(files, Vec::new())?;
+        let planet = open::announced(&document.base)?;
+        let mut shot = planet.first_shot()?;
+        self.finish_recording()?;
+        self.renderer.set_planet(&planet)?;
+        (shot.camera.fov_deg, shot.view) = (self.pilot.shot.camera.fov_deg, self.pilot.shot.view);
+        (self.pilot, self.document, self.broken) = (Pilot::new(&planet, shot), document, None);
+        self.on.remove(&Switch::Frozen);
+        Ok(())
+    }
+
+    fn reload(&mut self) -> Result<()> {
+        let (mut edited, sun) = (self.document.clone(), settings(self.planet()).sun);
+        // The file has the last word over changes that were not saved.
+        edited.changes.clear();
+        let outcome = edited.read().and_then(|()| self.show(edited));
+        self.broken = outcome.as_ref().err().map(Error::to_string);
+        if let Some(fault) = &self.broken {
+            eprintln!("terrella: {fault}. The last good scene stays.");
+            return Ok(());
+        }
+        if settings(self.planet()).sun != sun {
+            self.pilot.shot.sun_direction = self.planet().shot(self.pilot.rig.pose())?.sun_direction;
+        }
+        self.say("Reloaded the scene.".into());
+        Ok(())
+    }
+
+    /// After an error everything is as it was.
+    fn show(&mut self, document: Document) -> Result<()> {
+        let planet = self.planet().updated(&document.scene()?)?;
+        self.renderer.set_planet(&planet)?;
+        self.renderer.freeze(None);
+        self.on.remove(&Switch::Frozen);
+        self.pilot.set_planet(&planet);
+        self.document = document;
+        Ok(())
+    }
+
+    fn save(&mut self, keys: &[(String, Option<Value>)], what: &str) -> Result<()> {
+        let file = self.document.save(keys)?;
+        self.show(self.document.clone())?;
+        self.say(format!("Saved {what} in {}.", file.display()));
+        Ok(())
+    }
+
+    fn sun_keys(&self, table: &str) -> [(String, Option<Value>); 2] {
+        let [azimuth, elevation] = self.pilot.sun_deg().map(|degrees| Some(((100.0 * degrees).round() / 100.0).into()));
+        [(format!("{table}.azimuth"), azimuth), (format!("{table}.elevation"), elevation)]
+    }
+}
+
+/// `LAT LON`, with an altitude if wished, or a whole `--camera` value.
+fn typed_pose(text: &str) -> Result<Pose> {
+    let words = Vec::from_iter(text.split([',', ' ', ';']).filter(|word| !word.is_empty()));
+    let rest = ["3000agl", "0", "-25"].into_iter().skip(words.len().saturating_sub(2));
+    if words.len() < 2 {
+        return Err(Error::input(text, "give a latitude and a longitude, as in 42.5 1.5"));
+    }
+    Vec::from_iter(words.iter().copied().chain(rest)).join(",").parse()
+}
