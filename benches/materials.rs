@@ -4,8 +4,8 @@ mod common;
 
 use std::path::Path;
 
-use terrella::internal::id_map_from_noise;
-use terrella::{Planet, Pose, Renderer, RendererOptions, Scene};
+use terrella::internal::{Spread, id_map_from_noise};
+use terrella::{Planet, Pose, Renderer, RendererOptions, Scene, Stats};
 
 const COUNTS: [u8; 3] = [4, 12, 32];
 const ROUNDS: u32 = 15;
@@ -39,13 +39,15 @@ fn main() -> terrella::Result<()> {
     for (count, key, value) in [(4, "surface.enabled", "false")].into_iter().chain(paths) {
         let mut scene = scene(folder.path(), count, place);
         scene.set(key, value)?;
-        cases.push(Renderer::headless(&Planet::new(&scene)?, &options)?);
+        let mut renderer = Renderer::headless(&Planet::new(&scene)?, &options)?;
+        renderer.settle(&shot)?;
+        cases.push((renderer, shot));
     }
-    let times_ms =
-        Vec::from_iter(common::medians(&mut cases, ROUNDS, |_| shot)?.iter().map(|passes| passes["terrain"]));
+    let median_ms = |frames: &Vec<Stats>| Spread::of(frames.iter().map(|stats| stats.pass_ms["terrain"])).median;
+    let times_ms = Vec::from_iter(common::interleaved(&mut cases, ROUNDS)?.iter().map(median_ms));
     println!(
         "The terrain pass at `mountains`, 960x540, on {}. Untextured: {:.2} ms.",
-        cases[0].device().name,
+        cases[0].0.device().name,
         times_ms[0]
     );
     println!("materials   through pages   directly   ratio");

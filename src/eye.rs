@@ -90,11 +90,11 @@ impl Eye {
         (above_m * (2.0 * (self.radius_m + height_m) + above_m)).sqrt()
     }
 
-    /// For points on the planet's axes that are measured from `origin`.
+    /// For points on the planet's axes that are measured from `origin`. Its y is up.
     pub fn clip_from(&self, origin: DVec3) -> DMat4 {
         let clip_from_view = DMat4::from_cols(
             DVec4::X / self.half_extent.x,
-            DVec4::NEG_Y / self.half_extent.y,
+            DVec4::Y / self.half_extent.y,
             DVec4::NEG_W,
             DVec4::Z * NEAR_M,
         );

@@ -49,6 +49,7 @@ pub use vegetation::Trampler;
 /// What the crate's own program and benchmarks need beyond the API. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::gpu::{Depth, Shader, journal};
     pub use crate::overlay::id_map_from_noise;
     #[cfg(feature = "window")]
     pub use crate::renderer::Painting;

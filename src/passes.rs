@@ -86,12 +86,14 @@ impl Passes {
         })
     }
 
-    pub fn in_flight(&self, gpu: &Arc<Gpu>, slot: usize) -> Result<InFlight> {
+    /// With room to upload `more_bytes` besides what a frame needs.
+    pub fn in_flight(&self, gpu: &Arc<Gpu>, slot: usize, more_bytes: usize) -> Result<InFlight> {
         let upload_bytes = Uploads::space_for(size_of::<Frame>())
             + self.tiles.upload_bytes()
             + Selection::UPLOAD_BYTES
             + Planner::upload_bytes(self.pages.window_side)
-            + Gardener::UPLOAD_BYTES;
+            + Gardener::UPLOAD_BYTES
+            + more_bytes;
         Ok(InFlight {
             uploads: Uploads::new(gpu, &format!("uploads {slot}"), upload_bytes)?,
             tile_wants: Readback::new(gpu, &format!("tile wants {slot}"), self.tiles.capacity as usize)?,
@@ -119,9 +121,7 @@ impl Passes {
         if work.reach >= Reach::Feedback {
             self.ground.prepare(gpu, work.ground, shared)?;
         }
-        if work.reach == Reach::Picture {
-            self.backdrop.prepare(gpu, work.scenery, &self.tables)?;
-        }
+        work.sky.iter().try_for_each(|&layer| self.backdrop.prepare(gpu, layer, &self.tables))?;
         if work.reach == Reach::Picture && work.cascades > 0 {
             self.ground.prepare(gpu, Shading::CASTING, shared)?;
         }
@@ -141,7 +141,7 @@ impl Passes {
     pub fn prepare_depth(&mut self, gpu: &Arc<Gpu>) -> Result<()> {
         let light = &self.tables.light_set;
         self.ground.prepare(gpu, Shading::DEPTH, [&self.ingredients.set, &self.pages.set, light])?;
-        self.backdrop.prepare(gpu, Shading::DEPTH, &self.tables)?;
+        self.backdrop.prepare(gpu, (Shading::DEPTH, None), &self.tables)?;
         self.vegetation.iter_mut().try_for_each(|it| it.plants.prepare(gpu, Shading::DEPTH, Ties::First, light))
     }
 

@@ -35,6 +35,14 @@ impl Shading {
         Self { features, ..Self::default() }
     }
 
+    pub fn without(self, features: u32) -> Self {
+        Self { features: self.features & !features, ..self }
+    }
+
+    pub fn dry(self) -> Self {
+        self.without(types::FEATURE_SEA | types::FEATURE_WAVES | types::FEATURE_DIVE)
+    }
+
     pub fn has(&self, feature: u32) -> bool {
         self.features & feature != 0
     }

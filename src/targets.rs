@@ -22,7 +22,7 @@ pub struct Targets {
     pub depth: Image,
     /// The furthest terrain in each square of two pixels, of four, and so on.
     pub pyramid: Image,
-    /// The cascades, four to a row.
+    /// A layer for each cascade.
     pub shadow_map: Image,
     pub quality: Quality,
 }
@@ -60,9 +60,12 @@ impl Targets {
         let pyramid =
             ImageDesc::new("hi-z", vk::Format::R32_SFLOAT, half, Usage::STORAGE | read, Self::PYRAMID_SAMPLED);
         // About as many texels as the picture has pixels, so that shadows are as sharp at any size.
-        let wanted = (size.y * if quality == Quality::High { 7 } else { 5 } / 5).next_multiple_of(128).clamp(256, 2048);
-        let cascade = if has_shadows { wanted.min(largest_side(gpu) / 4) } else { 1 };
-        let cascades = UVec2::new(4, CASCADES / 4) * cascade;
+        let wanted = (size.y * if quality == Quality::High { 7 } else { 5 } / 5)
+            .min(size.y.max(1280))
+            .next_multiple_of(128)
+            .clamp(256, 2048);
+        let cascade = UVec2::splat(if has_shadows { wanted } else { 1 });
+        let shadow_map = ImageDesc::new("shadow map", Self::SHADOW, cascade, depth, Access::FRAGMENT_SAMPLE);
         Ok(Self {
             light: Image::new(gpu, light)?,
             samples: (samples > 1)
@@ -71,10 +74,7 @@ impl Targets {
             requests: sampled("page requests", Self::REQUESTS, colour | Usage::SAMPLED, Access::COMPUTE_SAMPLE)?,
             depth: sampled("scene depth", Self::DEPTH, depth, Access::DEPTH_TEST)?,
             pyramid: Image::new(gpu, ImageDesc { mips: half.max_element().ilog2() + 1, ..pyramid })?,
-            shadow_map: Image::new(
-                gpu,
-                ImageDesc::new("shadow map", Self::SHADOW, cascades, depth, Access::FRAGMENT_SAMPLE),
-            )?,
+            shadow_map: Image::new(gpu, ImageDesc { layers: Some(CASCADES), ..shadow_map })?,
             quality,
         })
     }
@@ -90,7 +90,7 @@ impl Targets {
 
     /// In texels.
     pub fn cascade_side(&self) -> u32 {
-        self.shadow_map.size.x / 4
+        self.shadow_map.size.x
     }
 }
 

@@ -4,11 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{Folder, Ran, finish};
-
-fn assert_fails(ran: &Ran, status: i32, words: &str) {
-    assert!(ran.status == Some(status) && ran.err.contains(words) && !ran.err.contains("panicked"), "{words}: {ran:?}");
-}
+use common::{Folder, assert_fails, finish};
 
 #[test]
 fn render_writes_a_picture_its_depth_and_its_statistics() {
@@ -145,21 +141,45 @@ fn exr_holds_the_linear_light_of_a_supersampled_picture() {
 }
 
 #[test]
-fn the_example_scenes_and_those_in_the_docs_are_sound() {
-    let (folder, root) = (Folder::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")));
-    for scene in ["earth", "mars", "moon"] {
-        std::fs::copy(root.join(format!("scenes/{scene}.toml")), folder.path("a.toml")).unwrap();
-        let ran = folder.run("render a.toml --size 32x18 --validate --out a.png");
-        assert_eq!(ran.status, Some(0), "{ran:?}");
-    }
-    let pages =
-        root.join("docs").read_dir().unwrap().filter_map(|page| std::fs::read_to_string(page.unwrap().path()).ok());
-    let pages = Vec::from_iter(pages);
-    let scenes = Vec::from_iter(
-        pages.iter().flat_map(|page| page.split("```toml").skip(1)).filter_map(|rest| rest.split("```").next()),
+fn bench_reports_plots_and_compares() {
+    let folder = Folder::new();
+    let line = "bench --set planet.radius=2000 --size 48x27 --validate --frames 6";
+    let table = folder.succeed(&format!("{line} --path walk --json a.json --svg a.svg")).out;
+    assert!(
+        ["median", "99%", "worst", "  terrain", "plants drawn", "process memory"]
+            .iter()
+            .all(|words| table.contains(words)),
+        "{table}"
     );
-    assert!(scenes.len() >= 4);
-    for toml in scenes {
-        terrella::Scene::parse(toml, "").unwrap_or_else(|fault| panic!("{fault} in {toml}"));
-    }
+    let report: serde_json::Value = serde_json::from_slice(&folder.read("a.json")).unwrap();
+    let frames = report["frames"].as_array().unwrap();
+    assert_eq!(
+        Vec::from_iter(frames.iter().map(|frame| frame["time_s"].as_f64().unwrap())),
+        [0.0, 4.0, 8.0, 12.0, 16.0, 20.0]
+    );
+    assert_eq!(
+        report["frame_ms"]["worst"].as_f64(),
+        frames.iter().filter_map(|frame| frame["frame_ms"].as_f64()).reduce(f64::max)
+    );
+    assert!(String::from_utf8(folder.read("a.svg")).unwrap().contains("terrain"));
+
+    folder.succeed(&format!("{line} --viewpoint orbit --full-barriers --json b.json"));
+    assert!(folder.succeed("bench --compare a.json a.json").out.contains("1.00 (1.00 to 1.00)"));
+    assert!(folder.succeed("bench --compare a.json b.json").out.contains("settings differ"));
+    assert_fails(&folder.run("bench --compare a.json a.svg"), 2, "a.svg: it is not from");
+    assert_fails(&folder.run("bench --path decent"), 2, "Did you mean `descent`?");
+}
+
+#[test]
+fn it_has_a_version_examples_and_completions() {
+    let folder = Folder::new();
+    assert_eq!(folder.succeed("--version").out, concat!("terrella ", env!("CARGO_PKG_VERSION"), "\n"));
+    assert!(
+        ["--help", "render --help", "bench --help"].iter().all(|line| folder.succeed(line).out.contains("Examples:"))
+    );
+    assert!(
+        ["bash", "zsh", "fish"]
+            .iter()
+            .all(|shell| folder.succeed(&format!("completions {shell}")).out.contains("viewpoint"))
+    );
 }

@@ -1,13 +1,14 @@
 //! The real window, under Xvfb and Openbox, driven by xdotool.
 #![cfg(target_os = "linux")]
 
-#[expect(dead_code)]
 mod common;
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use common::Folder;
 use terrella::{Altitude, Pose};
 
 struct Running(Child);
@@ -61,41 +62,182 @@ fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
     }
 }
 
+/// The program, with its window open.
+struct Open {
+    program: Running,
+    window: u64,
+    said: Arc<Mutex<String>>,
+    folder: Folder,
+    desktop: Desktop,
+}
+
+/// Chromium's SwiftShader cannot draw to an Xlib window, so these always take the system's driver.
+fn on_desktop(folder: &Folder, desktop: &Desktop, line: &str) -> Command {
+    let mut command = folder.command(line);
+    command.env_remove("VK_ICD_FILENAMES").env_remove("VK_DRIVER_FILES").env("DISPLAY", &desktop.display);
+    command
+}
+
+impl Open {
+    fn new(folder: Folder, line: &str) -> Self {
+        let (desktop, said) = (Desktop::start(), Arc::<Mutex<String>>::default());
+        let mut program = Running(on_desktop(&folder, &desktop, &format!("{line} --validate")).spawn().unwrap());
+        let (lines, log) = (BufReader::new(program.0.stderr.take().unwrap()).lines(), said.clone());
+        std::thread::spawn(move || lines.map_while(Result::ok).for_each(|line| *log.lock().unwrap() += &(line + "\n")));
+        let window =
+            eventually("the window opens", || desktop.xdotool("search --onlyvisible --name ^Terrella").parse().ok());
+        let open = Self { program, window, said, folder, desktop };
+        open.until("it draws", |_| true);
+        open.on_window("windowactivate --sync", "");
+        open
+    }
+
+    fn on_window(&self, verb: &str, rest: &str) -> String {
+        self.desktop.xdotool(format!("{verb} {} {rest}", self.window).trim())
+    }
+
+    /// The title shows the camera.
+    fn until(&self, what: &str, is_so: impl Fn(Pose) -> bool) -> Pose {
+        let pose = || self.on_window("getwindowname", "").split("  ").nth(1)?.parse().ok();
+        eventually(what, || pose().filter(|pose| is_so(*pose)).or_else(|| self.assert_running()))
+    }
+
+    fn hold(&self, key: &str, has_moved: impl Fn(Pose, Pose) -> bool) {
+        let before = self.until("it draws", |_| true);
+        self.on_window("windowactivate --sync", "");
+        self.desktop.xdotool(&format!("keydown {key}"));
+        self.until(&format!("{key} moves the camera"), |now| has_moved(before, now));
+        self.desktop.xdotool(&format!("keyup {key}"));
+    }
+
+    /// Waits for it to say something, and forgets what it has said.
+    fn hear(&self, words: &str) -> String {
+        let heard = || Some(&mut *self.said.lock().unwrap()).filter(|said| said.contains(words)).map(std::mem::take);
+        eventually(&format!("it says {words}"), || heard().or_else(|| self.assert_running()))
+    }
+
+    fn press(&self, key: &str, words: &str) -> String {
+        self.desktop.xdotool(&format!("key {key}"));
+        self.hear(words)
+    }
+
+    fn go_to(&self, place: &str) {
+        // Copying the camera is answered, which shows that the frame before has been drawn.
+        self.press("t c", "Copied");
+        self.desktop.xdotool(&format!("sleep 2 key ctrl+a type {place}"));
+        self.desktop.xdotool("key Return");
+    }
+
+    fn assert_running<T>(&self) -> Option<T> {
+        assert!(!self.on_window("getwindowname", "").is_empty(), "it has gone: {}", self.said.lock().unwrap());
+        None
+    }
+
+    /// A validation message or a leaked object would make it fail.
+    fn close(mut self) -> Folder {
+        self.desktop.xdotool("key Escape");
+        let status = eventually("Escape closes it", || self.program.0.try_wait().unwrap());
+        assert!(status.success(), "{}", self.said.lock().unwrap());
+        self.folder
+    }
+}
+
+fn altitude_m(pose: Pose) -> f64 {
+    if let Altitude::Sphere(metres) = pose.altitude { metres } else { f64::NAN }
+}
+
 #[test]
 fn it_flies_looks_resizes_minimises_and_closes_cleanly() {
-    let (desktop, folder) = (Desktop::start(), common::Folder::new());
-    let mut command = folder.command("--camera 10,20,3000,0,-10 --set terrain.base=flat --size 160x120 --validate");
-    // Chromium's SwiftShader cannot draw to an Xlib window, so this always takes the system's driver.
-    command.env_remove("VK_ICD_FILENAMES").env_remove("VK_DRIVER_FILES");
-    let mut program = Running(command.env("DISPLAY", &desktop.display).spawn().unwrap());
-    let window =
-        eventually("the window opens", || desktop.xdotool("search --onlyvisible --name ^Terrella").parse::<u64>().ok());
-    let on_window = |verb: &str, rest: &str| desktop.xdotool(format!("{verb} {window} {rest}").trim());
-    // The title shows the camera.
-    let pose = || on_window("getwindowname", "").split("  ").nth(1)?.parse::<Pose>().ok();
-    let fly = |key: &str, has_moved: &dyn Fn(Pose, Pose) -> bool| {
-        let before = eventually("it draws", pose);
-        on_window("windowactivate --sync", "");
-        desktop.xdotool(&format!("keydown {key}"));
-        eventually(&format!("{key} moves the camera"), || pose().filter(|&now| has_moved(before, now)));
-        desktop.xdotool(&format!("keyup {key}"));
-    };
+    let open = Open::new(Folder::new(), "--camera 10,20,3000,0,-10 --set terrain.base=flat --size 160x120");
+    open.hear("resolution and quality are lowered");
     let northwards = |before: Pose, now: Pose| now.latitude_deg > before.latitude_deg + 0.01;
-
-    fly("w", &northwards);
+    open.hold("w", northwards);
     for size in ["300 200", "1 1", "120 90"] {
-        on_window("windowsize", size);
-        fly("w", &northwards);
+        open.on_window("windowsize", size);
+        open.hold("w", northwards);
     }
-    on_window("windowminimize --sync", "");
-    fly("q", &|_, now| matches!(now.altitude, Altitude::Sphere(0.5)));
+    for key in ["F11", "v", "x", "F1", "F11", "x", "h", "F1"] {
+        open.press(&format!("{key} c"), "Copied the camera: 10.");
+    }
+    open.on_window("windowminimize --sync", "");
+    open.hold("q", |_, now| altitude_m(now) == 0.5);
+    open.on_window(
+        "mousemove --window",
+        "20 40 sleep 1 mousedown 1 mousemove_relative 5 0 mousemove_relative 30 0 mouseup 1",
+    );
+    open.until("dragging turns the camera", |now| (10.0..90.0).contains(&now.heading_deg));
+    open.close();
+}
 
-    on_window("mousemove --window", "20 40 mousedown 1 mousemove_relative 5 0 mousemove_relative 30 0 mouseup 1");
-    eventually("dragging turns the camera", || pose().filter(|now| (10.0..90.0).contains(&now.heading_deg)));
+#[test]
+fn it_orbits_goes_where_it_is_told_walks_and_records_that() {
+    let open = Open::new(
+        Folder::new(),
+        "--camera 0,0,3000,0,-90 --set planet.radius=2000 --set terrain.base=flat --size 160x120",
+    );
+    open.press("r h c", "Copied");
+    open.on_window(
+        "mousemove --window",
+        "70 60 sleep 1 mousedown 1 mousemove_relative 5 0 mousemove_relative 15 0 mouseup 1",
+    );
+    let dragged = open.until("the globe follows the cursor east", |now| now.longitude_deg < -12.0);
+    open.desktop.xdotool("click --repeat 3 4");
+    open.until("it closes in on the cursor", |now| {
+        altitude_m(now) < 1600.0 && now.longitude_deg > dragged.longitude_deg
+    });
+    open.go_to("-20,30,100");
+    open.until("it arrives", |now| (now.latitude_deg + 20.0).abs() + (now.longitude_deg - 30.0).abs() < 1e-6);
+    open.desktop.xdotool("key g");
+    open.until("it lands", |now| altitude_m(now) == 1.7);
+    open.hold("w", |before, now| now.latitude_deg > before.latitude_deg + 0.05 && altitude_m(now) == 1.7);
+    open.press("r", "Wrote path-1.toml");
+    open.press("p", "Wrote screenshot-1.png");
+    open.press("b", "Saved the viewpoint saved-1 in scene-1.toml");
 
-    desktop.xdotool("key Escape");
-    let status = eventually("Escape closes it", || program.0.try_wait().unwrap());
-    let mut said = String::new();
-    program.0.stderr.take().unwrap().read_to_string(&mut said).unwrap();
-    assert!(status.success(), "{said}");
+    let folder = open.close();
+    assert_eq!(image::image_dimensions(folder.path("screenshot-1.png")).unwrap(), (160, 120));
+    let planet = terrella::Planet::new(&terrella::Scene::open(folder.path("scene-1.toml")).unwrap()).unwrap();
+    let path = terrella::CameraPath::open(&planet, folder.path("path-1.toml")).unwrap();
+    let [start, end] = [0.0, path.duration_s()].map(|time_s| path.shot(time_s).unwrap().camera.position);
+    assert!(
+        (start.x - 5000.0).abs() < 0.01 && end.distance(planet.viewpoint("saved-1").unwrap().camera.position) < 2.0
+    );
+}
+
+#[test]
+fn it_reloads_its_scene_survives_a_broken_one_and_opens_another() {
+    let folder = Folder::new();
+    let scene = |radius: &str| format!("# Mine.\n[planet]\nradius = {radius}  # small\n[terrain]\nbase = 'flat'\n");
+    folder.write("a.toml", scene("2000"));
+    folder.write("b.toml", "terrain.base = 'flat'\nviewpoint.start.camera = '33,44,5e6,0,-90'");
+    let open = Open::new(folder, "a.toml --camera 0,0,3000,0,-90 --size 160x120");
+    let globe = |number: u32| {
+        open.press("p", "Wrote screenshot");
+        let picture = image::open(open.folder.path(&format!("screenshot-{number}.png"))).unwrap().into_luma8();
+        picture.pixels().filter(|pixel| pixel[0] > 40).count()
+    };
+    let large = globe(1);
+    open.folder.write("a.toml", scene("500"));
+    open.hear("Reloaded");
+    let small = globe(2);
+    open.folder.write("a.toml", scene("-5"));
+    assert!(open.hear("last good scene").contains("planet.radius: -5"));
+    assert!(small > 100 && large > 4 * small && globe(3).abs_diff(small) < small / 5, "{large} and {small}");
+    open.press("b", "nothing was saved");
+    open.folder.write("a.toml", scene("600"));
+    open.hear("Reloaded");
+    open.press("b", "Saved the viewpoint");
+    assert!(open.folder.read("a.toml").starts_with(scene("600").as_bytes()));
+
+    open.go_to("b.toml");
+    open.until("the other scene opens", |now| now.latitude_deg.round() == 33.0);
+    open.close();
+}
+
+#[test]
+fn the_benchmark_runs_in_a_window() {
+    let (folder, desktop) = (Folder::new(), Desktop::start());
+    let line = "bench --window --set planet.radius=2000 --viewpoint orbit --frames 4 --size 96x64 --validate";
+    let ran = common::finish(&mut on_desktop(&folder, &desktop, line), b"");
+    assert!(ran.status == Some(0) && ran.out.contains("4 frames at 96x64"), "{ran:?}");
 }

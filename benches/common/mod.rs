@@ -1,27 +1,18 @@
 //! Timing frames of several renderers against each other.
 
-use std::collections::BTreeMap;
+use terrella::{Renderer, Result, Shot, Stats};
 
-use terrella::{Renderer, Result, Shot};
-
-/// Milliseconds by pass.
-pub type Passes = BTreeMap<String, f64>;
-
-/// Each case's median time for each pass. Rounds are interleaved, so that a busy machine slows every case alike.
-pub fn medians(cases: &mut [Renderer], rounds: u32, shot_in: impl Fn(u32) -> Shot) -> Result<Vec<Passes>> {
-    let mut times = vec![BTreeMap::<_, Vec<_>>::new(); cases.len()];
-    cases.iter_mut().try_for_each(|renderer| renderer.settle(&shot_in(0)))?;
-    for round in 0..rounds {
-        for (renderer, times) in cases.iter_mut().zip(&mut times) {
-            renderer.draw(&shot_in(round))?;
-            renderer.stats()?.pass_ms.into_iter().for_each(|(pass, ms)| times.entry(pass).or_default().push(ms));
+/// Frames of renderers that have settled at their shots. They take turns, so that a busy machine slows each alike.
+pub fn interleaved(cases: &mut [(Renderer, Shot)], rounds: u32) -> Result<Vec<Vec<Stats>>> {
+    let mut frames = vec![Vec::new(); cases.len()];
+    // The first round may have shaders to compile.
+    for round in 0..=rounds {
+        for ((renderer, shot), frames) in cases.iter_mut().zip(&mut frames) {
+            // The eye bobs, as it would in flight.
+            shot.camera.position += shot.camera.position.normalize() * if round % 2 == 0 { 0.01 } else { -0.01 };
+            renderer.draw(shot)?;
+            frames.extend(Some(renderer.stats()?).filter(|_| round > 0));
         }
     }
-    let median = |(pass, mut times_ms): (String, Vec<f64>)| {
-        // A pass that was left out of a frame took no time in it.
-        times_ms.resize(rounds as usize, 0.0);
-        times_ms.sort_by(f64::total_cmp);
-        (pass, times_ms[times_ms.len() / 2])
-    };
-    Ok(times.into_iter().map(|times| times.into_iter().map(median).collect()).collect())
+    Ok(frames)
 }

@@ -29,6 +29,11 @@ const uint FEATURE_SEA = 128u;
 const uint FEATURE_SHADOWS = 256u;
 const uint FEATURE_MULTISAMPLED = 512u;
 const uint FEATURE_DENSITY_MAPS = 1024u;
+// The eye is low enough to make out waves, or is under them.
+const uint FEATURE_WAVES = 2048u;
+const uint FEATURE_DIVE = 4096u;
+// The ground's light and air are looked up for each vertex.
+const uint FEATURE_VERTEX_LIGHT = 8192u;
 
 const uint CASCADES = 8u;
 const uint WAVE_OCTAVES = 7u;
@@ -88,7 +93,7 @@ struct Shadows {
 };
 
 struct Frame {
-    mat4 clip_from_eye;
+    mat4 clip_from_eye;        // y is up: the viewport turns it over
     mat4 shown_from_eye;       // the same, unless culling is frozen and watched from elsewhere
     vec4 frustum[4];           // inward normals of the side planes, which pass through the eye
     vec4 ray_axes[3];          // a pixel's ray is x times the first, plus y times the second, plus the third

@@ -1,4 +1,4 @@
-// The sun's view: cascades of one shadow map, four to a row.
+// The sun's view: cascades, which are the layers of one shadow map.
 #ifndef CASCADES_GLSL
 #define CASCADES_GLSL
 
@@ -17,7 +17,7 @@ vec3 in_cascade(vec3 on_axes, vec4 cascade) {
 // Whatever is nearer to the sun than the cascade reaches is flattened onto its lid.
 vec4 caster_clip(vec3 position, uint cascade) {
     vec3 place = in_cascade(on_sun_axes(position), frame.shadows.cascades[cascade]);
-    return vec4(place.xy, min(place.z, 0.999), 1.0);
+    return vec4(place.x, -place.y, min(place.z, 0.999), 1.0);
 }
 
 #endif

@@ -52,14 +52,19 @@ Aerial aerial_at(vec3 ray, float distance_m) {
                   textureLod(sampler3D(clearnesses, table_sampler), vec3(uv, slice), 0.0).rgb);
 }
 
-// Light from a surface once it has come through the air. Photographs have more contrast than the light itself, and
-// this stands in for that by thinning the air. Where it is opaque nothing changes, so the horizon still matches the sky.
-vec3 through_air(vec3 radiance, vec3 ray, float distance_m) {
+// What the air does to light from a surface. Photographs have more contrast than the light itself, and this stands in
+// for that by thinning the air. Where it is opaque nothing changes, so the horizon still matches the sky.
+Aerial air_before(vec3 ray, float distance_m) {
     Aerial air = aerial_at(ray, distance_m);
-    if (!has(FEATURE_AIR)) return radiance;
+    if (!has(FEATURE_AIR)) return air;
     vec3 clearness = clamp(air.clearness, 1e-6, 0.97), thinned = pow(clearness, vec3(frame.air.perspective));
     vec3 share = (1.0 - thinned) / (1.0 - clearness);
-    return radiance * (1.0 - share * (1.0 - air.clearness)) + share * air.glow;
+    return Aerial(share * air.glow, 1.0 - share * (1.0 - air.clearness));
+}
+
+vec3 through_air(vec3 radiance, vec3 ray, float distance_m) {
+    Aerial air = air_before(ray, distance_m);
+    return radiance * air.clearness + air.glow;
 }
 
 // The sky as the sea below the eye sees it. `rise` is the sine of the ray's elevation.

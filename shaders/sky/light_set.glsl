@@ -11,6 +11,6 @@ layout(set = LIGHT_SET, binding = 3) uniform texture2D skylight;
 layout(set = LIGHT_SET, binding = 4) uniform texture3D glows;
 layout(set = LIGHT_SET, binding = 5) uniform texture3D clearnesses;
 layout(set = LIGHT_SET, binding = 6) uniform samplerShadow shadow_sampler;
-layout(set = LIGHT_SET, binding = 7) uniform texture2D shadow_map;
+layout(set = LIGHT_SET, binding = 7) uniform texture2DArray shadow_map;
 
 #endif

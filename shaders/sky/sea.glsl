@@ -18,10 +18,10 @@ Waves waves_at(vec3 position, vec3 up, float footprint_m, bool is_needed) {
     const float SHARE = 1.0 / float(WAVE_OCTAVES + 1u);
     Waves waves = Waves(up, frame.sea.slope_variance, 0.0, 0.0);
     vec3 slope = vec3(0.0);
-    float shown = is_needed ? 1.0 : 0.0;
-    for (uint octave = 0u; octave < WAVE_OCTAVES && shown > 0.0; ++octave) {
+    
+    for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
         vec4 wave = frame.sea.waves[octave];
-        shown = 1.0 - smoothstep(0.15, 0.5, footprint_m * wave.w);
+        float shown = is_needed ? 1.0 - smoothstep(0.15, 0.5, footprint_m * wave.w) : 0.0;
         vec4 noise = perlin(position * wave.w + wave.xyz) * shown;
         // The longest octave only says where the wind is strong.
         float gust = 1.0 + waves.swell;
@@ -29,6 +29,7 @@ Waves waves_at(vec3 position, vec3 up, float footprint_m, bool is_needed) {
         if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE * frame.sea.slope_variance;
         if (octave < 2u) waves.swell += 0.7 * noise.w;
         if (octave >= 3u) waves.froth += 0.6 * noise.w;
+        if (octave + 1u == WAVE_OCTAVES || !is_needed || footprint_m * frame.sea.waves[min(octave + 1u, WAVE_OCTAVES - 1u)].w >= 0.5) break;
     }
     waves.hidden_variance *= 1.0 + 0.8 * waves.swell;
     waves.normal = normalize(up - (slope - up * dot(up, slope)));

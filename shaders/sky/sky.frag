@@ -42,7 +42,7 @@ void main() {
         float cover = clamp(0.5 + below / frame.pixel_angle, 0.0, 1.0);
         vec3 dipped = normalize(ray - frame.anchor.direction * max(frame.pixel_angle - below, 0.0));
         distance_m = sea_distance_m(dipped);
-        if (frame.sea.eye_height_m < 0.0) {
+        if (has(FEATURE_DIVE)) {
             radiance = seen_under_water(ray, vec3(0.0), 1e4, 1.0);
         } else if (cover > 0.0 && distance_m > 0.0) {
             vec3 position = dipped * distance_m;

@@ -24,6 +24,8 @@ const float NOON_EXPOSURE = 6.3;
 // With no air, this much still comes from sunlit ground near by.
 const float AIRLESS_FILL = 0.05;
 
+const uint CONE_SIDES = 24u;
+
 // The light on the ground below the eye, which serves for everything near it.
 struct NearLight {
     vec3 sun;

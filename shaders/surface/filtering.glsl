@@ -13,9 +13,11 @@ vec4 filtered(texture2DArray maps, sampler trilinear, sampler anisotropic, vec3 
     float ratio = length(axes[0]) / length(axes[1]), taps = clamp(round(0.7 * ratio), 1.0, 3.0);
     vec2 stride = axes[0] * max(1.0 - 1.0 / ratio, 0.0) / taps;
     vec4 sum = vec4(0.0);
-    for (float tap = 0.5 - 0.5 * taps; tap < 0.5 * taps; ++tap) {
-        sum += textureLod(sampler2DArray(maps, trilinear), uv + vec3(tap * stride, 0.0), lod);
-    }
+    float tap = 0.5 - 0.5 * taps;
+    do {
+        // The test is for lavapipe, which goes on adding for pixels that have left the loop.
+        sum += float(tap < 0.5 * taps) * textureLod(sampler2DArray(maps, trilinear), uv + vec3(tap * stride, 0.0), lod);
+    } while (++tap < 0.5 * taps);
     return sum / taps;
 }
 

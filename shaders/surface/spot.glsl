@@ -32,7 +32,8 @@ Triangle triangle_at(Spot spot, uint level) {
     vec2 f = in_square(spot, level);
     bool down = f.x + f.y > 1.0;
     vec3 weights = down ? vec3(f.x + f.y - 1.0, 1.0 - f.y, 1.0 - f.x) : vec3(1.0 - f.x - f.y, f);
-    return Triangle(ivec2[](square + int(down), square + ivec2(1, 0), square + ivec2(0, 1)), weights);
+    // On an edge, rounding can leave a weight just below zero.
+    return Triangle(ivec2[](square + int(down), square + ivec2(1, 0), square + ivec2(0, 1)), max(weights, 0.0));
 }
 
 // The face under a spot, which is that of the triangle round it at every level.

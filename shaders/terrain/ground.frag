@@ -13,6 +13,7 @@ layout(location = 0) in vec4 position_and_height;
 layout(location = 1) in vec2 from_pivot;
 layout(location = 2) flat in uvec4 patch_words;
 layout(location = 3) in vec3 mesh_and_morph;
+layout(location = 4) centroid in mat3 seen_light;
 
 layout(location = 0) out vec4 colour;
 layout(location = 1) out uint request;
@@ -43,11 +44,17 @@ vec3 page_colour(Spot spot, uint wanted) {
 vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     float distance_m = length(position), height_m = position_and_height.w;
     vec3 ray = position / distance_m, up = up_at(position);
+    if (has(FEATURE_VERTEX_LIGHT)) {
+        float visibility = sun_visibility(position, mesh_normal);
+        Light light = Light(seen_light[0], seen_light[1]);
+        return seen_light[2] + lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
+    }
+
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
     float above_sea_m = height_m - frame.sea.level_m, pixel_m = distance_m * frame.pixel_angle / recipe.relief_scale;
     above_sea_m = mix(above_sea_m, surface.height_m, smoothstep(2.0, 12.0, pixel_m));
     float wet = has(FEATURE_SEA) ? clamp(0.5 - above_sea_m / max(fwidth(above_sea_m), 1e-4), 0.0, 1.0) : 0.0;
-    bool is_dive = has(FEATURE_SEA) && frame.sea.eye_height_m < 0.0, sees_the_sea = wet > 0.0 && !is_dive;
+    bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), sees_the_sea = wet > 0.0 && !is_dive;
     float to_sea_m = sea_distance_m(ray);
     if (sees_the_sea && to_sea_m > 0.0) {
         // What the eye meets first is the water, so that is what is lit, shadowed and hazed.

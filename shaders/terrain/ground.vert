@@ -1,6 +1,8 @@
 #version 460
 // A vertex of the shared triangle mesh, placed on one patch.
 
+#define LIGHT_SET 3
+#include "sky/aerial.glsl"
 #include "terrain/patch.glsl"
 
 layout(set = 0, binding = 1, std430) readonly buffer Drawn { PatchItem drawn[]; };
@@ -12,6 +14,8 @@ layout(location = 0) out vec4 position_and_height;
 layout(location = 1) out vec2 from_pivot;        // in finest lattice steps
 layout(location = 2) flat out uvec4 patch_words; // the pivot in finest steps, the shape, and its own tile
 layout(location = 3) out vec3 mesh_and_morph;    // for the debugging views
+// The sun and the sky, both dimmed by the air on the way to the eye, and what that air adds.
+layout(location = 4) centroid out mat3 seen_light;
 
 void main() {
     PatchItem item = drawn[gl_InstanceIndex];
@@ -29,4 +33,10 @@ void main() {
     from_pivot *= float(1u << (LATTICE_LEVELS - here.level - MESH_SHIFT));
     patch_words = uvec4(item.pivot << (LATTICE_LEVELS - here.level), item.shape, here.tile);
     mesh_and_morph = vec3(uw, vertex.morph);
+
+    if (has(FEATURE_VERTEX_LIGHT)) {
+        Light light = light_at(up_at(p), vertex.height_m);
+        Aerial air = air_before(normalize(p), length(p));
+        seen_light =  mat3(light.sun * air.clearness, light.sky * air.clearness, air.glow);
+    }
 }

@@ -1,7 +1,9 @@
 #version 460
 // One level of the quadtree: each queued patch is culled, drawn, or replaced by its four children.
-// src/terrain/oracle.rs does the same on the CPU, for the tests.
+// src/terrain/cpu_select.rs does the same on the CPU, for the tests and as a baseline.
 
+#define RELAY_SET 1
+#include "include/relay.glsl"
 #include "terrain/cull.glsl"
 #include "terrain/select_bindings.glsl"
 
@@ -44,10 +46,10 @@ uint morph_at(Node node, float share) {
     return uint(morph * float(MORPH_WHOLE));
 }
 
-// Patches that the sea cannot reach are drawn by a shader that has no sea in it.
+// Most patches are small and out of the sea's reach, and are drawn by a shader that is lit at its vertices.
 void draw(PatchItem item, float low_m) {
-    if (low_m < frame.wet_below_m) {
-        drawn[uint(drawn.length()) - 1u - min(atomicAdd(state.wet, 1u), uint(drawn.length()) - 1u)] = item;
+    if (low_m < frame.wet_below_m || level + MESH_SHIFT < EVEN_LIGHT_LEVEL) {
+        drawn[uint(drawn.length()) - 1u - min(atomicAdd(state.awkward, 1u), uint(drawn.length()) - 1u)] = item;
         return;
     }
     uint index = atomicAdd(state.drawn, 1u);
@@ -74,9 +76,9 @@ uint satisfied_cascades() {
 }
 
 void split(PatchItem item, Patch parent, uint tiles, uint morph[6]) {
-    uint first = atomicAdd(state.queues[level + 1u].patches, 4u);
+    uint first = atomicAdd(state.queued[level + 1u], 4u);
     if (first + 4u > uint(queued.length()) / 2u) return;
-    if (first % SELECT_GROUP == 0u) atomicAdd(state.queues[level + 1u].groups.x, 1u);
+    if (first % SELECT_GROUP == 0u) atomicAdd(groups_of_step[level + 1u].x, 1u);
 
     first += queue_start(level + 1u);
     ivec2 pivot = 2 * parent.pivot;
@@ -90,7 +92,7 @@ void split(PatchItem item, Patch parent, uint tiles, uint morph[6]) {
 
 void main() {
     uint index = gl_GlobalInvocationID.x;
-    if (index >= state.queues[level].patches) return;
+    if (index >= state.queued[level]) return;
     // The 20 roots need no list.
     uint half_of = index & 1u, root_shape = (index >> 1) | half_of * (SHAPE_DOWN | SHAPE_SECOND_FACE);
     PatchItem item = PatchItem(uvec2(half_of), root_shape, (index >> 1) * 0x10001u, uvec3(MORPH_WHOLE), ~0u);

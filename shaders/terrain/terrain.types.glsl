@@ -22,6 +22,8 @@ const uint MORPH_WHOLE = 4096u;
 const float PREFETCH_RATIO = 1.1;
 
 const uint SELECT_GROUP = 64u;
+// Across a triangle of this level of the lattice, 2 km on the Earth, light and air hardly change.
+const uint EVEN_LIGHT_LEVEL = 12u;
 const uint MOST_PATCH_LEVELS = 29u;
 
 const uint USER_VIEW = 256u;
@@ -51,12 +53,6 @@ struct PatchItem {
     uint users;  // a bit for each cascade that still needs it or its children, and the bits below
 };
 
-// The three words of vkCmdDispatchIndirect, and the patches that they cover.
-struct LevelQueue {
-    uvec3 groups;
-    uint patches;
-};
-
 struct DrawCommand {
     uint indices;
     uint instances;
@@ -66,10 +62,10 @@ struct DrawCommand {
 };
 
 struct SelectState {
-    LevelQueue queues[MOST_PATCH_LEVELS];
+    uint queued[MOST_PATCH_LEVELS];
     uint drawn_by_level[MOST_PATCH_LEVELS];
     uint drawn;
-    uint wet;   // those that the sea may cover, which are listed from the far end
+    uint awkward; // those that need the whole shader, which are listed from the far end
     uint casters[CASCADES];
 };
 
@@ -77,7 +73,7 @@ struct PatchDraws {
     uint count;
     uint patches;
     DrawCommand commands[MOST_PATCH_LEVELS];
-    DrawCommand wet;
+    DrawCommand awkward;
     DrawCommand casters[CASCADES];
 };
 

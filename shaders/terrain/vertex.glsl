@@ -6,9 +6,10 @@
 
 // The height at a mesh vertex, counted from a tile's origin.
 float height_at(uint tile, ivec2 vertex) {
-    uint across = (1u << (TILE_SHIFT + SAMPLE_SHIFT)) + 1u;
-    uint finer = max(MESH_SHIFT, SAMPLE_SHIFT) - SAMPLE_SHIFT;
-    uvec2 xy = uvec2(vertex) << (SAMPLE_SHIFT + finer - MESH_SHIFT);
+    // Only those samples are kept that the mesh can stand on.
+    uint kept_shift = min(MESH_SHIFT, SAMPLE_SHIFT), finer = MESH_SHIFT - kept_shift;
+    uint across = (1u << (TILE_SHIFT + kept_shift)) + 1u;
+    uvec2 xy = uvec2(vertex);
     uint first = tile * across * across;
     if (MESH_SHIFT <= SAMPLE_SHIFT) return heights[first + xy.y * across + xy.x];
 

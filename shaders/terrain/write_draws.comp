@@ -8,9 +8,9 @@ layout(local_size_x = 1) in;
 void main() {
     uint end = 0u, count = 0u;
     for (uint level = 0u; level <= FINEST_PATCH_LEVEL; ++level) end += state.drawn_by_level[level];
-    uint wet = min(state.wet, uint(drawn.length()));
-    draws.wet = DrawCommand(3u << (2u * MESH_SHIFT), wet, 0u, 0, uint(drawn.length()) - wet);
-    draws.patches = end + wet;
+    uint awkward = min(state.awkward, uint(drawn.length()));
+    draws.awkward = DrawCommand(3u << (2u * MESH_SHIFT), awkward, 0u, 0, uint(drawn.length()) - awkward);
+    draws.patches = end + awkward;
     for (int level = int(FINEST_PATCH_LEVEL); level >= 0; --level) {
         uint patches = state.drawn_by_level[level];
         end -= patches;

@@ -2,6 +2,8 @@
 #ifndef VEGETATION_BINDINGS
 #define VEGETATION_BINDINGS
 
+#define RELAY_SET 2
+#include "include/relay.glsl"
 #include "surface/site.glsl"
 #include "vegetation/vegetation.types.glsl"
 

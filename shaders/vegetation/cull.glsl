@@ -30,8 +30,9 @@ bool is_hidden(texture2D pyramid, vec3 from, vec3 to, float radius_m) {
     vec2 least = vec2(1e30), most = vec2(-1e30), reach = 2.0 * radius_m / (frame.pixel_angle * frame.size);
     for (int i = 0; i < 4; ++i) {
         float along_m = ends[i >> 1].w + ((i & 1) == 0 ? -radius_m : radius_m);
-        least = min(least, (ends[i >> 1].xy - reach) / along_m);
-        most = max(most, (ends[i >> 1].xy + reach) / along_m);
+        vec2 downwards = ends[i >> 1].xy * vec2(1.0, -1.0);
+        least = min(least, (downwards - reach) / along_m);
+        most = max(most, (downwards + reach) / along_m);
     }
     // One pixel more all round, as `--depth` samples at centres, which the pyramid of a multisampled frame has not seen.
     ivec2 first = ivec2(clamp((0.5 + 0.5 * least) * frame.size - 1.0, vec2(0.0), frame.size - 1.0));

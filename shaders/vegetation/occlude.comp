@@ -12,5 +12,6 @@ void main() {
     Plot plot = plots[index];
     if (plot.nearest_m >= scatter.cut_m) return;
     if (!CASTING && weather.culls_occluded != 0u && is_hidden(pyramid, plot.low, plot.high, plot.radius_m)) return;
-    unhidden[atomicAdd(scatter.groups.x, 1u)] = index;
+    unhidden[atomicAdd(groups_of_step[STEP_PLACE].x, 1u)] = index;
+    atomicAdd(scatter.counts.plots_unhidden, 1u);
 }

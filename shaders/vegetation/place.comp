@@ -1,6 +1,7 @@
 #version 460
 // One plot's plants: whether each grows and as what, where it stands, how it bends, and whether it can be seen.
 
+#include "include/directions.glsl"
 #include "surface/drapes.glsl"
 #include "surface/marks.glsl"
 #include "vegetation/arc.glsl"
@@ -143,9 +144,9 @@ uint grow(Plot plot, Sward sward, Candidate candidate, out Plant plant) {
     vec3 ground = recipe.materials[material].mean_albedo * tint_at(cell.site, recipe.materials[material].traits.w);
     vec3 shade = vec3(0.5, 0.22, 0.1) * (tuft_looks.y + lots.y - 1.0) + 0.3 * (looks.y - 0.5);
     vec3 colour = mix(weather.kinds[index].colour, ground, weather.kinds[index].from_ground) * exp2(shade * (form == FORM_BLADE ? 1.3 - as_ground : 0.5));
-    plant = Plant(root, packHalf2x16(vec2(height_m, width_m)), uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, lots.w))),
-                  packSnorm4x8(vec4(side, 0.0)), packSnorm4x8(vec4(cell.site.normal, 0.0)), packUnorm4x8(vec4(sqrt(colour), as_ground)),
-                  weather.kinds[index].first_layer + (point_hash(point_on(face, cell.spot.xy & ~127), 1u) + uint(looks.y > 0.7)) % weather.kinds[index].layers);
+    uint layer = weather.kinds[index].first_layer + (point_hash(point_on(face, cell.spot.xy & ~127), 1u) + uint(looks.y > 0.7)) % weather.kinds[index].layers;
+    plant = Plant(root, packHalf2x16(vec2(height_m, width_m)), uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, layer))),
+                  packSnorm4x8(vec4(pack_direction(side), pack_direction(cell.site.normal))), packUnorm4x8(vec4(sqrt(colour), as_ground)));
     return list;
 }
 

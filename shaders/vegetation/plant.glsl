@@ -1,8 +1,5 @@
 // What both of the plants' fragment shaders take in.
-#include "include/frame.glsl"
-#include "vegetation/vegetation.types.glsl"
-
-layout(constant_id = 0) const uint FORM = FORM_BLADE;
+#include "vegetation/shade.glsl"
 
 layout(set = 0, binding = 4) uniform texture2DArray cards;
 layout(set = 0, binding = 5) uniform sampler card_sampler;
@@ -13,6 +10,10 @@ layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 uv;
 layout(location = 3) flat in uvec3 looks;
 layout(location = 4) in vec4 tint;
+layout(location = 5) centroid in vec3 of_the_sun;
+layout(location = 6) centroid in vec3 of_the_sky;
+layout(location = 7) flat in vec3 of_the_air;
+layout(location = 8) in vec4 vertex_shadow;
 
 // The picture's colour, and how much of the pixel it covers. With one sample, that is all or nothing.
 vec4 cut_out() {

@@ -1,11 +1,9 @@
 #version 460
 // A vertex of a blade, a clump of three cards, a billboard or a mesh.
 
-#include "shadow/cascades.glsl"
 #include "vegetation/arc.glsl"
-#include "vegetation/vegetation.types.glsl"
+#include "vegetation/shade.glsl"
 
-layout(constant_id = 0) const uint FORM = FORM_BLADE;
 layout(constant_id = 7) const bool CASTING = false;
 layout(push_constant) uniform Push { uint cascade; };
 
@@ -17,8 +15,12 @@ invariant gl_Position;
 layout(location = 0) out vec4 position_and_rise;
 layout(location = 1) out vec3 normal;
 layout(location = 2) out vec2 uv;
-layout(location = 3) flat out uvec3 looks; // the colour, the ground's normal, and the layer
+layout(location = 3) flat out uvec3 looks; // the colour, the ways, and the layer
 layout(location = 4) out vec4 tint;
+layout(location = 5) centroid out vec3 of_the_sun;
+layout(location = 6) centroid out vec3 of_the_sky;
+layout(location = 7) flat out vec3 of_the_air;
+layout(location = 8) out vec4 vertex_shadow;
 
 void main() {
     uint list = uint(gl_InstanceIndex) >> LIST_SHIFT, index = uint(gl_InstanceIndex) & ((1u << LIST_SHIFT) - 1u);
@@ -32,8 +34,8 @@ void main() {
     Plant plant = plants[scatter.starts[list] + min(index, scatter.lengths[list] - 1u)];
     vec2 size_m = is_spare ? vec2(0.0) : unpackHalf2x16(plant.size);
     vec3 bend = vec3(unpackHalf2x16(plant.bend.x), unpackHalf2x16(plant.bend.y).x);
-    vec3 up = up_at(plant.root), side = unpackSnorm4x8(plant.side).xyz, ahead = cross(side, up), aside;
-    looks = uvec3(plant.colour, plant.ground, plant.layer);
+    vec3 up = up_at(plant.root), side = unpack_direction(unpackSnorm4x8(plant.ways).xy), ahead = cross(side, up), aside;
+    looks = uvec3(plant.colour, plant.ways, unpackHalf2x16(plant.bend.y).y);
     tint = vec4(1.0);
     float rise, across = float(vertex & 1u) - 0.5;
 
@@ -79,5 +81,12 @@ void main() {
     position += rotated(turn, aside);
     if (FORM != FORM_CARD) normal = rotated(turn, normal);
     position_and_rise = vec4(position, rise);
+    if (FORM != FORM_MESH && VIEW == VIEW_SHADED) {
+        mat3 light = light_on_plant(looks.xy, position, rise, normal);
+        of_the_sun = light[0];
+        of_the_sky = light[1];
+        of_the_air = light[2];
+    }
+    if (FORM != FORM_MESH && has(FEATURE_SHADOWS)) vertex_shadow = shadow_place_of(looks.xy, position, length(plant.root) + 0.5 * size_m.x);
     gl_Position = CASTING ? caster_clip(position, cascade) : frame.shown_from_eye * vec4(position, 1.0);
 }

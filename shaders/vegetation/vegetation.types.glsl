@@ -9,6 +9,9 @@ const uint MOST_SHEETS = 1024u;
 const uint MOST_PLOTS = 65535u;
 const uint MOST_TRAMPLES = 832u;
 const uint PLANT_GROUP = 64u;
+// The dispatches whose sizes are worked out by the one before.
+const uint STEP_OCCLUDE = 1u;
+const uint STEP_PLACE = 2u;
 
 // The append lists. Each kind that is a mesh has its own, from LIST_MESHES on.
 const uint LIST_BLADES = 0u;
@@ -130,11 +133,9 @@ struct Weather {
 struct Plant {
     vec3 root;
     uint size;         // two halves: height and width
-    uvec2 bend;        // three halves: the axis that it bends round, times the angle at its tip; and a chance
-    uint side;         // the way across it, in signed bytes
-    uint ground;       // the ground's normal, likewise
+    uvec2 bend;        // three halves: the axis that it bends round, times the angle at its tip; and its layer
+    uint ways;         // the way across it, and the ground's normal: see pack_direction
     uint colour;       // square roots; and the share that is lit as the ground is
-    uint layer;
 };
 
 struct PlantCounts {
@@ -151,9 +152,7 @@ struct PlantCounts {
 
 // One run of placing: the casters', or the view's.
 struct ScatterState {
-    uvec3 groups;      // one for each plot to place
     float cut_m;       // plants end here if their lists are short of room
-    uvec3 plot_groups; // one for every PLANT_GROUP plots in view
     uint needs[912];   // LISTS for each of the RINGS
     uint starts[LISTS];
     uint rooms[LISTS];

@@ -17,6 +17,5 @@ void main() {
         else if (list < LIST_MESHES) counts.y = list;
         else counts.z = list - LIST_MESHES + 1u;
     }
-    scatter.counts.plots_unhidden = scatter.groups.x;
     draws.counts = uint[](counts.x, counts.y, counts.z);
 }

@@ -47,6 +47,8 @@ impl Access {
 
     pub const VERTEX_UNIFORM: Self = access(Stage::VERTEX_SHADER, Flags::UNIFORM_READ, Layout::GENERAL);
     pub const VERTEX_READ: Self = access(Stage::VERTEX_SHADER, Flags::SHADER_STORAGE_READ, Layout::GENERAL);
+    pub const VERTEX_SAMPLE: Self =
+        access(Stage::VERTEX_SHADER, Flags::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL);
     pub const FRAGMENT_UNIFORM: Self = access(Stage::FRAGMENT_SHADER, Flags::UNIFORM_READ, Layout::GENERAL);
     pub const FRAGMENT_READ: Self = access(Stage::FRAGMENT_SHADER, Flags::SHADER_STORAGE_READ, Layout::GENERAL);
     pub const FRAGMENT_SAMPLE: Self =
@@ -101,6 +103,9 @@ pub struct Barrier {
     pub(super) before: Access,
     pub(super) after: Access,
 }
+
+/// Those that share one call.
+pub type Barriers = arrayvec::ArrayVec<Barrier, 64>;
 
 impl Barrier {
     pub fn buffer(buffer: &Buffer, before: Access, after: Access) -> Self {

@@ -9,6 +9,7 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 
 use super::failure::Doing;
+use super::journal::Made;
 use super::{Access, Barrier, Gpu};
 use crate::Result;
 
@@ -50,7 +51,8 @@ impl Buffer {
         self.gpu.run("write", |commands| {
             let barrier = Barrier::buffer(self, Access::ANYTHING, Access::COPY_WRITE);
             commands.barrier("overwrite while in use", &[barrier]);
-            commands.copy(&staging, 0, self, (first * size_of::<T>()) as u64, staging.size);
+            let dst_offset = (first * size_of::<T>()) as u64;
+            commands.upload(&staging, self.raw, vk::BufferCopy { src_offset: 0, dst_offset, size: staging.size });
             commands.barrier("use before filled", &[barrier.reversed()]);
         })
     }
@@ -70,7 +72,7 @@ impl Buffer {
         self.gpu.run("read", |commands| {
             let barrier = Barrier::buffer(self, Access::ANYTHING, Access::COPY_READ);
             commands.barrier("copy before written", &[barrier]);
-            commands.copy(self, 0, &copy, 0, copy.size);
+            commands.copy(self, 0, &copy);
             commands.barrier("host reads before copied", &[copy.for_host(), barrier.reversed()]);
         })?;
         Ok(copy.values().to_vec())
@@ -90,6 +92,11 @@ impl Buffer {
         Self::in_memory(gpu, name, size, Usage::TRANSFER_SRC, MemoryLocation::CpuToGpu)
     }
 
+    /// Slow, as upload memory is not cached.
+    pub(super) fn staged(&self, offset: u64, size: u64) -> Vec<u8> {
+        self.memory.mapped_slice().expect("upload memory is mapped")[offset as usize..][..size as usize].to_vec()
+    }
+
     pub(super) fn mapped_mut(&mut self) -> &mut [u8] {
         self.memory.mapped_slice_mut().expect("upload memory is mapped")
     }
@@ -98,6 +105,9 @@ impl Buffer {
         let size = size as u64;
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
         let raw = gpu.created(name, unsafe { gpu.raw.create_buffer(&info, None) })?;
+        if location != MemoryLocation::CpuToGpu {
+            gpu.note(|| Made::Buffer { handle: raw, size, usage });
+        }
         let mut buffer = Self { raw, size, memory: Allocation::default(), gpu: gpu.clone() };
         let mut requirements = unsafe { gpu.raw.get_buffer_memory_requirements(raw) };
         // Mapped memory is cast to structs that hold 16-byte vectors.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk::{self, DescriptorType as Kind, ImageLayout as Layout};
 
 use super::failure::Doing;
+use super::journal::{Bound, Made};
 use super::{Buffer, Gpu, Image, Sampler};
 use crate::Result;
 
@@ -27,6 +28,19 @@ pub enum Binding<'a> {
 }
 
 impl Binding<'_> {
+    fn bound(&self) -> Bound {
+        match *self {
+            Self::Uniform(buffer) => Bound::Uniform(buffer.raw),
+            Self::Storage(buffer) => Bound::Storage(buffer.raw),
+            Self::Texture(image) | Self::GeneralTexture(image) => Bound::Texture(image.image, None),
+            #[cfg(feature = "window")]
+            Self::Combined(image, _) => Bound::Texture(image.image, None),
+            Self::GeneralMip(image, mip) => Bound::Texture(image.image, Some(mip as u32)),
+            Self::StorageImage(image, mip) => Bound::StorageImage(image.image, mip as u32),
+            Self::Sampler(sampler) => Bound::Sampler(sampler.raw),
+        }
+    }
+
     fn kind(&self) -> Kind {
         match self {
             Self::Uniform(_) => Kind::UNIFORM_BUFFER,
@@ -80,6 +94,9 @@ impl DescriptorSet {
 
     /// Points a binding at another resource of the same kind. No frame in flight may be using the set.
     pub fn rebind(&mut self, number: u32, binding: Binding) {
+        #[cfg(test)]
+        self.gpu.probe.disturb();
+        self.gpu.note(|| Made::Binding { set: self.raw, number, to: binding.bound() });
         let (mut buffer, mut image) = (Vec::new(), Vec::new());
         let view = |view, layout| vk::DescriptorImageInfo::default().image_view(view).image_layout(layout);
         match binding {

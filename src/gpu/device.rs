@@ -12,6 +12,7 @@ use gpu_allocator::{AllocationSizes, MemoryLocation};
 use super::adapter::{Adapter, DeviceInfo};
 use super::failure::Doing;
 use super::instance::{Instance, ValidationLog};
+use super::journal::{Cost, Entry, Journal, Made};
 use super::swapchain::{Surface, Window};
 use super::{Commands, FrameRing, HostDevice};
 use crate::Result;
@@ -22,6 +23,8 @@ pub struct GpuOptions<'a> {
     pub device: Option<&'a str>,
     /// Turns on the validation layer, and fills new memory with garbage so that reading it shows.
     pub validate: bool,
+    /// Keeps a record of everything, for the benchmark against wgpu.
+    pub journal: bool,
     pub window: Option<Arc<dyn Window>>,
 }
 
@@ -32,9 +35,9 @@ pub struct Gpu {
     pub(super) poison_new_memory: bool,
     /// Whether every pass waits for everything before it.
     pub full_barriers: AtomicBool,
-    /// Barriers with this hazard are left out, to prove that validation misses them.
+    pub journal: Option<Journal>,
     #[cfg(test)]
-    pub dropped_barrier: std::sync::OnceLock<&'static str>,
+    pub probe: super::probe::Probe,
     queue: Mutex<vk::Queue>,
     allocator: ManuallyDrop<Mutex<Allocator>>,
     // Dropped in this order, after the device.
@@ -46,21 +49,21 @@ impl Gpu {
     pub fn new(options: GpuOptions) -> Result<Arc<Self>> {
         let extensions = options.window.as_deref().map_or(Ok(&[][..]), Window::extensions)?;
         let instance = Instance::new(options.validate, extensions)?;
-        let surface = options.window.map(|window| Surface::new(&instance, window)).transpose()?;
+        let surface = options.window.clone().map(|window| Surface::new(&instance, window)).transpose()?;
         let adapter = Adapter::choose(&instance, options.device, |device, family| {
             surface.as_ref().is_none_or(|surface| surface.is_reached_by(device, family))
         })?;
         let device = create_device(&instance.raw, &adapter, surface.is_some())?;
         let raw = load_device(&instance.raw, &adapter, device);
         let queue = unsafe { raw.get_device_queue(adapter.queue_family, 0) };
-        Self::around(instance, adapter, (raw, queue), surface, options.validate)
+        Self::around(instance, adapter, (raw, queue), surface, &options)
     }
 
     pub fn of_host(host: &HostDevice) -> Result<Arc<Self>> {
         let adapter = Adapter::of_host(host)?;
         let raw = load_device(&host.instance, &adapter, host.device);
         let instance = Instance::borrowed(host.entry.clone(), host.instance.clone(), host.debug_utils);
-        Self::around(instance, adapter, (raw, host.queue), None, false)
+        Self::around(instance, adapter, (raw, host.queue), None, &GpuOptions::default())
     }
 
     fn around(
@@ -68,7 +71,7 @@ impl Gpu {
         adapter: Adapter,
         (raw, queue): (ash::Device, vk::Queue),
         surface: Option<Surface>,
-        poison_new_memory: bool,
+        options: &GpuOptions,
     ) -> Result<Arc<Self>> {
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
@@ -85,10 +88,11 @@ impl Gpu {
             debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
             raw,
             adapter,
-            poison_new_memory,
+            poison_new_memory: options.validate,
             full_barriers: AtomicBool::new(false),
             #[cfg(test)]
-            dropped_barrier: Default::default(),
+            probe: Default::default(),
+            journal: options.journal.then(Journal::default),
             queue: Mutex::new(queue),
             allocator: ManuallyDrop::new(Mutex::new(allocator)),
             surface,
@@ -130,14 +134,32 @@ impl Gpu {
 
     /// Records some commands, runs them and waits. For set-up and screenshots, never for a frame.
     pub fn run(self: &Arc<Self>, name: &str, record: impl FnOnce(&Commands)) -> Result<()> {
+        #[cfg(test)]
+        self.probe.disturb();
         let mut ring = FrameRing::with_slots(self, name, 1)?;
-        record(&ring.begin()?);
+        record(&Commands { journal: self.journal.as_ref(), ..ring.begin()? });
+        self.journal.iter().for_each(|journal| journal.add(Entry::Submitted(None)));
         ring.submit(None)?;
         ring.wait_for_all()
     }
 
+    /// Records a frame that has run once more, for the journal alone. So keeping one is no part of its cost.
+    pub fn rehearse(self: &Arc<Self>, cost: Cost, record: impl FnOnce(&Commands)) -> Result<()> {
+        record(&Commands { journal: self.journal.as_ref(), ..FrameRing::with_slots(self, "rehearsal", 1)?.begin()? });
+        self.journal.iter().for_each(|journal| journal.add(Entry::Submitted(Some(cost))));
+        Ok(())
+    }
+
     pub fn wait_idle(&self) -> Result<()> {
+        #[cfg(test)]
+        self.probe.disturb();
         unsafe { self.raw.queue_wait_idle(*self.queue()) }.doing("waiting for the GPU")
+    }
+
+    pub(super) fn note(&self, made: impl FnOnce() -> Made) {
+        if let Some(journal) = &self.journal {
+            journal.add(Entry::Made(made()));
+        }
     }
 
     pub(super) fn queue(&self) -> MutexGuard<'_, vk::Queue> {

@@ -101,7 +101,7 @@ impl FrameRing {
     }
 
     fn timed(&self, raw: vk::CommandBuffer) -> Commands<'_> {
-        let commands = Commands { raw, gpu: &self.gpu, timer: &self.slots[self.next_slot()].timer };
+        let commands = Commands { raw, gpu: &self.gpu, timer: &self.slots[self.next_slot()].timer, journal: None };
         commands.timer.reset(&commands);
         commands
     }

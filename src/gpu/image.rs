@@ -9,6 +9,7 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 
 use super::failure::Doing;
+use super::journal::Made;
 use super::{Access, Barrier, Buffer, Gpu, Readback};
 use crate::Result;
 
@@ -91,6 +92,8 @@ pub struct Image {
     target: Target,
     /// One view for each mip of a storage image.
     pub(super) mip_views: Vec<vk::ImageView>,
+    /// One for each layer of an array that is drawn into.
+    pub(super) layer_views: Vec<vk::ImageView>,
     memory: Allocation,
     gpu: Arc<Gpu>,
 }
@@ -122,7 +125,7 @@ impl Image {
             for (mip, staging) in (0u32..).zip(&staged) {
                 let size = (desc.size >> mip).max(UVec2::ONE);
                 let region = image.region(0, mip, desc.layers.unwrap_or(1), UVec2::ZERO, size);
-                commands.copy_to_image(staging, image.image, region);
+                commands.upload_image(staging, image.image, region, staging.size());
             }
             commands.barrier("use before filled", &[Barrier::image(&image, Access::COPY_WRITE, desc.resting)]);
         })?;
@@ -146,7 +149,7 @@ impl Image {
     }
 
     fn create(gpu: &Arc<Gpu>, desc: ImageDesc, more_usage: Usage) -> Result<Self> {
-        let ImageDesc { name, format, size, .. } = desc;
+        let ImageDesc { name, format, size, mips, layers, slices, samples, .. } = desc;
         let info = vk::ImageCreateInfo::default()
             .image_type(if desc.slices.is_some() { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D })
             .format(format)
@@ -156,8 +159,25 @@ impl Image {
             .samples(vk::SampleCountFlags::from_raw(desc.samples))
             .usage(desc.usage | more_usage);
         let raw = gpu.created(name, unsafe { gpu.raw.create_image(&info, None) })?;
+        gpu.note(|| Made::Image {
+            handle: raw,
+            name: name.into(),
+            format,
+            size,
+            usage: info.usage,
+            mips,
+            layers,
+            slices,
+            samples,
+        });
         let target = Target { image: raw, view: vk::ImageView::null(), format, size };
-        let mut image = Self { target, mip_views: Vec::new(), memory: Allocation::default(), gpu: gpu.clone() };
+        let mut image = Self {
+            target,
+            mip_views: Vec::new(),
+            layer_views: Vec::new(),
+            memory: Allocation::default(),
+            gpu: gpu.clone(),
+        };
         let requirements = unsafe { gpu.raw.get_image_memory_requirements(raw) };
         image.memory = gpu.allocate(name, requirements, MemoryLocation::GpuOnly, false)?;
         unsafe { gpu.raw.bind_image_memory(raw, image.memory.memory(), image.memory.offset()) }
@@ -174,6 +194,16 @@ impl Image {
                 let range = target.whole().base_mip_level(mip).level_count(1);
                 image.mip_views.push(create_view(gpu, &format!("{name} mip {mip}"), &target, kind, range)?);
             }
+        }
+        for layer in (0..layers.unwrap_or(0)).filter(|_| is_depth(format)) {
+            let range = target.whole().base_array_layer(layer).layer_count(1);
+            image.layer_views.push(create_view(
+                gpu,
+                &format!("{name} {layer}"),
+                &target,
+                vk::ImageViewType::TYPE_2D,
+                range,
+            )?);
         }
         Ok(image)
     }
@@ -205,7 +235,7 @@ impl std::ops::Deref for Image {
 impl Drop for Image {
     fn drop(&mut self) {
         unsafe {
-            for &view in self.mip_views.iter().chain([&self.target.view]) {
+            for &view in self.mip_views.iter().chain(&self.layer_views).chain([&self.target.view]) {
                 self.gpu.raw.destroy_image_view(view, None);
             }
             self.gpu.raw.destroy_image(self.target.image, None);

@@ -77,10 +77,13 @@ impl Instance {
         let has_features = validate && !has_settings && enable(ext::validation_features::NAME);
 
         // Synchronisation validation only follows what shaders touch when given the second setting.
-        let on = vk::TRUE;
-        let settings = [c"validate_sync", c"syncval_shader_accesses_heuristic"].map(|name| vk::LayerSettingEXT {
+        // Without the third, the layer falls silent after ten messages of a kind.
+        let (on, off) = (vk::TRUE, vk::FALSE);
+        let settings =
+            [(c"validate_sync", &on), (c"syncval_shader_accesses_heuristic", &on), (c"enable_message_limit", &off)];
+        let settings = settings.map(|(name, value)| vk::LayerSettingEXT {
             value_count: 1,
-            p_values: (&raw const on).cast(),
+            p_values: std::ptr::from_ref(value).cast(),
             ..vk::LayerSettingEXT::default()
                 .layer_name(VALIDATION_LAYER)
                 .setting_name(name)

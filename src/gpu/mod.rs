@@ -8,6 +8,7 @@
 
 mod access;
 mod adapter;
+mod attachment;
 mod buffer;
 mod capture;
 mod commands;
@@ -18,9 +19,13 @@ mod frames;
 mod host;
 mod image;
 mod instance;
+pub mod journal;
 #[cfg(feature = "window")]
 mod painter;
 mod pipeline;
+#[cfg(test)]
+mod probe;
+mod relay;
 mod sampler;
 mod swapchain;
 mod timing;
@@ -29,11 +34,12 @@ mod variants;
 #[cfg(feature = "window")]
 mod window;
 
-pub use access::{Access, Barrier};
+pub use access::{Access, Barrier, Barriers};
 pub use adapter::{DeviceInfo, DeviceKind, devices};
+pub use attachment::Attachment;
 pub use buffer::{Buffer, Readback};
 pub use capture::Capture;
-pub use commands::{Attachment, Commands};
+pub use commands::Commands;
 pub use descriptors::{Binding, DescriptorSet};
 pub use device::{Gpu, GpuOptions};
 pub use frames::{FRAMES_IN_FLIGHT, FrameRing};
@@ -42,6 +48,7 @@ pub use image::{Image, ImageDesc, Target, is_srgb};
 #[cfg(feature = "window")]
 pub use painter::Painter;
 pub use pipeline::{Depth, Pipeline, PipelineDesc, Raster, Shader};
+pub use relay::Relay;
 pub use sampler::Sampler;
 pub use swapchain::{Acquired, Swapchain, Window};
 pub use upload::Uploads;

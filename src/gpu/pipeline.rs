@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use ash::vk::{self, ShaderStageFlags as Stage};
 
+use super::journal::{Made, Rasterised};
 use super::{DescriptorSet, Gpu};
 use crate::Result;
 
 /// A compiled shader and the file that it came from.
 #[derive(Clone, Copy)]
+#[allow(missing_docs)]
 pub struct Shader {
     pub name: &'static str,
     pub spirv: &'static [u8],
@@ -40,6 +42,7 @@ pub struct Raster<'a> {
 /// What is done with a reversed depth buffer.
 #[derive(Clone, Copy, Default)]
 pub enum Depth {
+    /// There is none.
     #[default]
     Unused,
     /// The nearest wins and is written, in a buffer of this format.
@@ -57,7 +60,7 @@ pub struct Pipeline {
 
 impl Pipeline {
     pub fn compute(gpu: &Arc<Gpu>, desc: PipelineDesc, shader: Shader) -> Result<Self> {
-        Self::build(gpu, desc, &[(Stage::COMPUTE, shader)], |layout, stages| {
+        Self::build(gpu, desc, &[(Stage::COMPUTE, shader)], None, |layout, stages| {
             let info = vk::ComputePipelineCreateInfo::default().layout(layout).stage(stages[0]);
             unsafe { gpu.raw.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) }
         })
@@ -102,7 +105,16 @@ impl Pipeline {
             .depth_attachment_format(depth_format);
 
         let shaders = Vec::from_iter([Stage::VERTEX, Stage::FRAGMENT].into_iter().zip(shaders.iter().copied()));
-        Self::build(gpu, desc, &shaders, |layout, stages| {
+        let Raster { colour_formats, multisampled, alpha_to_coverage, keep_brightest, .. } = raster;
+        let noted = Rasterised {
+            colour_formats: colour_formats.to_vec(),
+            depth: raster.depth,
+            cull_back_faces: culls,
+            multisampled,
+            alpha_to_coverage,
+            keep_brightest,
+        };
+        Self::build(gpu, desc, &shaders, Some(noted), |layout, stages| {
             let info = vk::GraphicsPipelineCreateInfo::default()
                 .layout(layout)
                 .stages(stages)
@@ -119,10 +131,15 @@ impl Pipeline {
         })
     }
 
+    pub(super) fn bind_point(&self) -> vk::PipelineBindPoint {
+        if self.stages == Stage::COMPUTE { vk::PipelineBindPoint::COMPUTE } else { vk::PipelineBindPoint::GRAPHICS }
+    }
+
     fn build(
         gpu: &Arc<Gpu>,
         desc: PipelineDesc,
         shaders: &[(Stage, Shader)],
+        raster: Option<Rasterised>,
         create: impl FnOnce(vk::PipelineLayout, &[vk::PipelineShaderStageCreateInfo]) -> Created,
     ) -> Result<Self> {
         let stages = shaders.iter().fold(Stage::empty(), |all, (stage, _)| all | *stage);
@@ -149,6 +166,14 @@ impl Pipeline {
             })
             .collect();
         pipeline.raw = gpu.created(desc.name, create(layout, &infos).map(|made| made[0]).map_err(|(_, code)| code))?;
+        let shaders = shaders.iter().map(|(_, shader)| *shader);
+        gpu.note(|| Made::Pipeline {
+            handle: pipeline.raw,
+            shaders: shaders.collect(),
+            constants: desc.constants.to_vec(),
+            push_bytes: push.size,
+            raster,
+        });
         Ok(pipeline)
     }
 }

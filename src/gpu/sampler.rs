@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::Gpu;
+use super::journal::Made;
 use crate::Result;
 
 pub struct Sampler {
@@ -27,7 +28,7 @@ impl Sampler {
     /// Gives the share of four texels of a reversed depth map that a point is in front of.
     pub fn comparing(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
         let info = trilinear(vk::SamplerAddressMode::CLAMP_TO_EDGE).mipmap_mode(vk::SamplerMipmapMode::NEAREST);
-        Self::create(gpu, name, info.compare_enable(true).compare_op(vk::CompareOp::GREATER_OR_EQUAL))
+        Self::create(gpu, name, info.max_lod(0.0).compare_enable(true).compare_op(vk::CompareOp::GREATER_OR_EQUAL))
     }
 
     /// Bilinear and clamped, for a table with no mips.
@@ -37,7 +38,16 @@ impl Sampler {
     }
 
     fn create(gpu: &Arc<Gpu>, name: &str, info: vk::SamplerCreateInfo) -> Result<Self> {
-        Ok(Self { raw: gpu.created(name, unsafe { gpu.raw.create_sampler(&info, None) })?, gpu: gpu.clone() })
+        let raw = gpu.created(name, unsafe { gpu.raw.create_sampler(&info, None) })?;
+        gpu.note(|| Made::Sampler {
+            handle: raw,
+            repeats: info.address_mode_u == vk::SamplerAddressMode::REPEAT,
+            mips: info.mipmap_mode,
+            max_lod: info.max_lod,
+            anisotropy: info.max_anisotropy.max(1.0),
+            compares: info.compare_enable == vk::TRUE,
+        });
+        Ok(Self { raw, gpu: gpu.clone() })
     }
 }
 

@@ -14,7 +14,8 @@ const ALIGNMENT: usize = 16;
 
 enum Copy {
     Buffer(vk::Buffer, vk::BufferCopy),
-    Image(vk::Image, vk::BufferImageCopy),
+    /// With its length in bytes.
+    Image(vk::Image, vk::BufferImageCopy, u64),
 }
 
 /// Destinations within one frame must not overlap: its copies run in no particular order.
@@ -52,14 +53,14 @@ impl Uploads {
     /// Writes a rectangle of an image's first mip.
     pub fn write_image<T: Pod>(&mut self, to: &Target, corner: UVec2, size: UVec2, texels: &[T]) {
         let offset = self.stage(texels);
-        self.copies.push(Copy::Image(to.image, to.region(offset, 0, 1, corner, size)));
+        self.copies.push(Copy::Image(to.image, to.region(offset, 0, 1, corner, size), size_of_val(texels) as u64));
     }
 
     pub fn record(&self, commands: &Commands) {
         for copy in &self.copies {
             match *copy {
-                Copy::Buffer(to, region) => commands.copy_raw(&self.staging, to, region),
-                Copy::Image(to, region) => commands.copy_to_image(&self.staging, to, region),
+                Copy::Buffer(to, region) => commands.upload(&self.staging, to, region),
+                Copy::Image(to, region, bytes) => commands.upload_image(&self.staging, to, region, bytes),
             }
         }
     }

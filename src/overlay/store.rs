@@ -9,8 +9,8 @@ use crate::bitmap::{Bitmap, Content};
 use crate::shaders::types::Picture;
 use crate::{Error, Result};
 
-/// Room for the decals that a program adds later: 16 MiB.
-const SPARE_WORDS: u32 = 4 << 20;
+/// Room for the decals that a program adds later: 8 MiB.
+const SPARE_WORDS: u32 = 2 << 20;
 
 pub struct PictureStore {
     space: RangeAllocator<u32>,

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use glam::{DQuat, DVec3};
 
-use crate::math::lerp;
+use crate::math::{lerp, spiral};
 use crate::scene::{KeySettings, PathSettings, ViewpointSettings};
 use crate::{Altitude, Camera, Error, Planet, Result, Shot};
 
@@ -56,7 +56,7 @@ impl Key {
             altitude_m,
             height_m,
             follows: f64::from(u8::from(follows)),
-            roughness_m: altitude_m - height_m - planet.height_towards(up, height_m)?,
+            roughness_m: altitude_m - height_m - smoothed_m(planet, up, height_m)?,
             flow: (DVec3::ZERO, 0.0),
         })
     }
@@ -127,7 +127,7 @@ impl CameraPath {
         let (height_m, climbs) = (self.height_m(leg, share), DVec3::new(from.flow.1, 0.0, to.flow.1));
         let level_m =
             from.altitude_m + swept.dot(climbs.with_y((to.altitude_m - from.altitude_m - whole.dot(climbs)) / whole.y));
-        let following_m = self.planet.height_towards(up, height_m)? + along(|key| key.roughness_m) + height_m;
+        let following_m = smoothed_m(&self.planet, up, height_m)? + along(|key| key.roughness_m) + height_m;
         let ground_m = self.planet.height_towards(up, 0.0)?;
         let (clear_m, cushion_m) =
             (lerp(level_m, following_m, along(|key| key.follows)) - ground_m, CUSHION_M.min(0.5 * height_m));
@@ -189,6 +189,14 @@ impl CameraPath {
         let ahead = self.carried(leg, whole, whole) * self.keys[leg].ahead;
         ahead.cross(to.ahead).dot(to.up).atan2(ahead.dot(to.ahead))
     }
+}
+
+/// The mean height of the ground round a place, which has none of the creases of its ridges and gullies.
+fn smoothed_m(planet: &Planet, up: DVec3, within_m: f64) -> Result<f64> {
+    let mut heights_m = [0.0; 32];
+    let directions = Vec::from_iter(spiral(up, (within_m / planet.radius_m()).min(1.0), heights_m.len()));
+    planet.source().heights(&directions, within_m, &mut heights_m)?;
+    Ok(heights_m.iter().sum::<f64>() / heights_m.len() as f64)
 }
 
 /// The rate at a key between two others: their harmonic mean, or rest if it turns back there.

@@ -39,6 +39,11 @@ impl Renderer {
         let eye = self.engine.last_picture()?.eye;
         let planet_from_world =
             DMat4::from_quat(eye.world_from_planet.inverse()) * DMat4::from_translation(-shot.planet_position);
-        Ok(Recorded { clip_from_world: eye.clip_from(DVec3::ZERO) * planet_from_world, failed_tile })
+        Ok(Recorded {
+            clip_from_world: DMat4::from_scale(DVec3::new(1.0, -1.0, 1.0))
+                * eye.clip_from(DVec3::ZERO)
+                * planet_from_world,
+            failed_tile,
+        })
     }
 }

@@ -5,21 +5,21 @@ use std::time::Instant;
 
 use glam::UVec2;
 
-use super::constants;
 use super::look::Look;
 use crate::eye::Eye;
 use crate::flora::Flora;
-use crate::frame::{Output, PlantWork, Reach, Work};
-use crate::gpu::{Acquired, FRAMES_IN_FLIGHT, FrameRing, Gpu, HostFrame};
-use crate::lattice::RHOMBI;
+use crate::frame::{Output, Reach};
+use crate::gpu::journal::Cost;
+use crate::gpu::{Acquired, Commands, FRAMES_IN_FLIGHT, FrameRing, Gpu, HostFrame};
 use crate::passes::{InFlight, Passes};
-use crate::shaders::types::{Frame, SHOW_PYRAMID, SOURCE_DIRECT, VIEW_SHADED};
+use crate::shaders::Shading;
+use crate::shaders::types::{PatchItem, SOURCE_DIRECT};
 use crate::sky::Atmosphere;
 use crate::surface::{Bake, Dressing, Layout, Planner, Windows};
 use crate::targets::Targets;
 use crate::terrain::{Streamer, TilePool};
-use crate::vegetation::{Gardener, Ties};
-use crate::{Error, Planet, Result, Shot, shadow};
+use crate::vegetation::Gardener;
+use crate::{DeviceKind, Error, Planet, Result, Shot, shadow};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pace {
@@ -40,8 +40,8 @@ pub struct Plan {
     pub windows: Windows,
     /// Known once the frame is submitted.
     pub sent: Sent,
-    pace: Pace,
-    reach: Reach,
+    pub pace: Pace,
+    pub reach: Reach,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -75,6 +75,11 @@ pub struct Engine {
     pub atmosphere: Atmosphere,
     /// The shot that selection and culling are frozen at.
     pub frozen: Option<Shot>,
+    pub shadows: shadow::Drawn,
+    /// If the CPU is to select them in flight, as a baseline.
+    pub cpu_patches: Option<Vec<PatchItem>>,
+    /// The look whose pipelines have all been made.
+    prepared: Option<Shading>,
     /// For each slot, the frame whose readbacks have not been heard yet.
     unheard: [Option<Plan>; FRAMES_IN_FLIGHT],
     last: Option<Plan>,
@@ -96,7 +101,7 @@ impl Engine {
         let passes = Passes::new(gpu, planet, (&mut dressing, flora.as_ref()), (tiles, targets), largest)?;
         Ok(Self {
             ring: FrameRing::new(gpu)?,
-            in_flight: in_flight(gpu, &passes)?,
+            in_flight: in_flight(gpu, &passes, false)?,
             planner: Planner::new(layout, &passes.pages),
             gardener: flora.map(|flora| Gardener::new(planet, flora)).transpose()?,
             passes,
@@ -105,6 +110,9 @@ impl Engine {
             atmosphere,
             gpu: gpu.clone(),
             frozen: None,
+            shadows: shadow::Drawn::default(),
+            cpu_patches: None,
+            prepared: None,
             unheard: [None; _],
             planet: planet.clone(),
             last: None,
@@ -113,7 +121,7 @@ impl Engine {
 
     /// Replaces the targets. The device must be idle.
     pub fn retarget(&mut self, targets: Targets) -> Result<()> {
-        self.last = None;
+        (self.last, self.shadows) = (None, shadow::Drawn::default());
         self.passes.retarget(&self.gpu, targets)
     }
 
@@ -131,7 +139,8 @@ impl Engine {
             gpu.wait_idle()?;
             passes.pages.resize_table(gpu, windows.side)?;
             self.planner.resize_table(windows.side);
-            (self.in_flight, self.unheard, self.last) = (in_flight(gpu, passes)?, [None; _], None);
+            (self.in_flight, self.unheard, self.last) =
+                (in_flight(gpu, passes, self.cpu_patches.is_some())?, [None; _], None);
         }
         self.ring.wait_for_slot()?;
         Ok(Plan { eye, observer, look, time_s: shot.time_s, windows, sent: Sent::default(), pace, reach })
@@ -159,8 +168,14 @@ impl Engine {
         // Tiles are fetched for where the eye was asked to be, and not where it has been lifted to.
         let asked = plan;
         plan.eye.altitude_m = plan.eye.altitude_m.max(self.streamer.lowest_altitude_m(plan.eye.direction));
-        let mut work = self.stage(&plan, slot);
-        work.makes_pyramid |= plan.observer.is_none() && output.over.is_some_and(|over| over.inspects());
+        // A GPU would stutter if it compiled in flight. A software driver is slow to start as it is.
+        if !is_settling
+            && self.gpu.info().kind != DeviceKind::Software
+            && self.prepared.replace(plan.look.ground) != Some(plan.look.ground)
+        {
+            self.prepare_for_flight(&plan)?;
+        }
+        let work = self.stage(&plan, slot, output.over.is_some_and(|over| over.inspects()));
         self.passes.prepare(&self.gpu, &work)?;
         self.passes.tone_map.prepare(&self.gpu, output.image, work.show)?;
         if output.depth.is_some() {
@@ -172,14 +187,16 @@ impl Engine {
         }
 
         let began = Instant::now();
-        let record = |commands| self.passes.record(&commands, &self.in_flight[slot], work, &self.planner.jobs, output);
+        let record = |commands: &Commands| {
+            self.passes.record(commands, &self.in_flight[slot], &work, &self.planner.jobs, output)
+        };
         match route {
             Route::Own(image) => {
-                record(self.ring.begin()?);
+                record(&self.ring.begin()?);
                 self.ring.submit(image)?;
             }
             Route::Host(host) => {
-                record(self.ring.begin_in(host));
+                record(&self.ring.begin_in(host));
                 self.ring.hand_over();
             }
         }
@@ -187,55 +204,15 @@ impl Engine {
             frames: self.ring.submitted(),
             has_plants: work.plants.is_some(),
             pages_baked: self.planner.jobs.len() as u32,
-            cpu_ms: 1e3 * began.elapsed().as_secs_f64(),
+            cpu_ms: 1e3 * (began.elapsed() + work.selecting).as_secs_f64(),
         };
+        if self.gpu.journal.is_some() {
+            self.ring.wait_for_all()?;
+            self.gpu
+                .rehearse(Cost { cpu_ms: plan.sent.cpu_ms, frame_ms: 1e3 * began.elapsed().as_secs_f64() }, record)?;
+        }
         (self.unheard[slot], self.last) = (Some(plan), Some(plan));
         Ok(failure)
-    }
-
-    /// Stages a frame's constants and plants, and says what it has to do.
-    fn stage(&mut self, plan: &Plan, slot: usize) -> Work {
-        let Self { passes, planet, dressing, .. } = self;
-        let (uploads, number) = (&mut self.in_flight[slot].uploads, self.ring.submitted());
-        let mut frame = Frame {
-            mark_count: dressing.marks.placed.len() as u32,
-            stamp: number as u32 % u32::MAX + 1,
-            ..constants::frame(plan, planet, &self.atmosphere, &self.streamer, &passes.targets)
-        };
-        // No plant can stand on the roots.
-        let garden = self
-            .gardener
-            .as_mut()
-            .zip(passes.vegetation.as_ref())
-            .filter(|_| plan.look.has_plants && self.streamer.residency.len() > RHOMBI as usize);
-        let plants = garden.and_then(|(gardener, vegetation)| {
-            let plots = gardener.plan(&plan.eye, plan.time_s, passes.targets.quality, &dressing.marks, &mut frame)?;
-            gardener.upload(vegetation, &passes.ingredients, uploads);
-            Some(PlantWork {
-                plots,
-                cascades: shadow::for_plants(&frame.shadows),
-
-                meet_marks: frame.mark_count > 0,
-                ties: if plan.pace == Pace::Settling { Ties::Brightest } else { Ties::First },
-            })
-        });
-        uploads.write(&passes.constants, 0, &[frame]);
-        Work {
-            reach: plan.reach,
-            rebuild: passes.tables.outdated_by(&frame),
-            ground: if plan.reach == Reach::Picture { plan.look.ground } else { plan.look.feedback_shading() },
-            scenery: plan.look.scenery,
-            show: plan.look.show,
-            cascades: frame.shadows.count,
-            makes_pyramid: plan.observer.is_none()
-                && (plan.look.show == SHOW_PYRAMID
-                    || plants.is_some() && planet.settings().vegetation.occlusion_culling),
-            has_sky: plan.observer.is_none() && plan.look.scenery.view == VIEW_SHADED,
-            has_sea: planet.drawn_sea_m().is_some(),
-            pages_resident: self.planner.cache.len() as u32,
-            plants,
-            feedback_turn: (plan.pace == Pace::InFlight).then_some(number),
-        }
     }
 
     /// Waits for the last frame and starts on what it wanted. Returns whether that was nothing.
@@ -256,6 +233,17 @@ impl Engine {
     /// The picture in the next slot, unless it has been heard from already.
     pub fn oldest_picture(&self) -> Option<Plan> {
         self.unheard[self.ring.next_slot()].filter(|plan| plan.reach == Reach::Picture)
+    }
+
+    /// Only the view's patches are selected, so there can be no shadows and no plants.
+    pub fn select_on_cpu(&mut self) -> Result<()> {
+        if self.gardener.is_some() || self.planet.settings().shadows.enabled {
+            return Err(Error::input("selection", "on the CPU, it needs shadows and vegetation to be off"));
+        }
+        self.ring.wait_for_all()?;
+        (self.in_flight, self.cpu_patches) = (in_flight(&self.gpu, &self.passes, true)?, Some(Vec::new()));
+        (self.unheard, self.last) = ([None; _], None);
+        Ok(())
     }
 
     /// Drops every tile and page, as if nothing had been drawn.
@@ -301,6 +289,7 @@ impl Engine {
     }
 }
 
-fn in_flight(gpu: &Arc<Gpu>, passes: &Passes) -> Result<Vec<InFlight>> {
-    (0..FRAMES_IN_FLIGHT).map(|slot| passes.in_flight(gpu, slot)).collect()
+fn in_flight(gpu: &Arc<Gpu>, passes: &Passes, uploads_patches: bool) -> Result<Vec<InFlight>> {
+    let more_bytes = if uploads_patches { passes.selection.drawn.size() as usize } else { 0 };
+    (0..FRAMES_IN_FLIGHT).map(|slot| passes.in_flight(gpu, slot, more_bytes)).collect()
 }

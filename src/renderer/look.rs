@@ -1,7 +1,7 @@
 //! What a view and a quality come to, for one scene.
 
 use crate::shaders::Shading;
-use crate::shaders::types::{self, SOURCE_DIRECT, SOURCE_FEEDBACK_ONLY, SOURCE_NONE, SOURCE_PAGES};
+use crate::shaders::types::{self, Frame, SOURCE_DIRECT, SOURCE_FEEDBACK_ONLY, SOURCE_NONE, SOURCE_PAGES};
 use crate::surface::{Dressing, Pages};
 use crate::targets::Targets;
 use crate::{Planet, Quality, View};
@@ -73,12 +73,29 @@ impl Look {
         }
     }
 
+    /// With no more in its shaders than a frame needs. There are three states of the sea, and two of the shadows.
+    pub fn for_frame(mut self, frame: &Frame) -> Self {
+        let (height_m, has_sea) = (frame.sea.eye_height_m, self.scenery.has(types::FEATURE_SEA));
+        let sees_waves = height_m * frame.pixel_angle * frame.sea.waves[0].w < 0.51;
+        let added = u32::from(has_sea && sees_waves) * types::FEATURE_WAVES
+            | u32::from(has_sea && height_m < 0.0) * types::FEATURE_DIVE;
+        let removed = if frame.shadows.count == 0 && !sees_waves { types::FEATURE_SHADOWS } else { 0 };
+        for shading in [&mut self.ground, &mut self.scenery] {
+            shading.features = (shading.features | added) & !removed;
+        }
+        self
+    }
+
     pub fn asks_for_pages(&self) -> bool {
         self.ground.source != SOURCE_NONE
     }
 
     /// The same requests for pages, and no colour.
     pub fn feedback_shading(&self) -> Shading {
-        Shading { source: SOURCE_FEEDBACK_ONLY, ..Shading::with(self.ground.features & types::FEATURE_MULTISAMPLED) }
+        Shading {
+            source: SOURCE_FEEDBACK_ONLY,
+            view: types::VIEW_BLACK,
+            ..Shading::with(self.ground.features & types::FEATURE_MULTISAMPLED)
+        }
     }
 }

@@ -4,7 +4,7 @@ use crate::{Decal, MarkId, Renderer, Result, Road};
 
 impl Renderer {
     /// Lays a decal over everything else. This waits for the GPU, and then only the pages that the decal touches
-    /// are baked again. Decals that are added this way share 16 MiB for their pictures.
+    /// are baked again. Decals that are added this way share 8 MiB for their pictures.
     pub fn add_decal(&mut self, decal: &Decal) -> Result<MarkId> {
         let dressing = &mut self.engine.dressing;
         let id = dressing.marks.add_decal("decal", decal, &mut dressing.store)?;

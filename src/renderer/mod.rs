@@ -4,12 +4,14 @@ mod change;
 mod constants;
 mod embed;
 mod engine;
+mod internal;
 mod look;
 mod marks;
 mod options;
 #[cfg(feature = "window")]
 mod overlay;
 mod pictures;
+mod stage;
 mod stats;
 #[cfg(test)]
 mod tests;
@@ -82,7 +84,12 @@ impl Renderer {
 
     fn new(planet: &Planet, options: &RendererOptions, window: Option<Arc<dyn Window>>) -> Result<Self> {
         Self::on(
-            Gpu::new(GpuOptions { device: options.device.as_deref(), validate: options.validate, window })?,
+            Gpu::new(GpuOptions {
+                device: options.device.as_deref(),
+                validate: options.validate,
+                journal: false,
+                window,
+            })?,
             planet,
             options,
         )
@@ -178,24 +185,6 @@ impl Renderer {
     /// Whether a window's frames wait for the display, as they do at first.
     pub fn set_vsync(&mut self, is_on: bool) {
         self.swapchain.iter_mut().for_each(|swapchain| swapchain.set_vsync(is_on));
-    }
-
-    /// Changes [`RendererOptions::full_barriers`].
-    #[doc(hidden)]
-    pub fn set_full_barriers(&mut self, is_on: bool) {
-        self.engine.gpu.full_barriers.store(is_on, Ordering::Relaxed);
-    }
-
-    /// Holds selection and culling at a shot, so that what they chose can be looked at from elsewhere.
-    #[doc(hidden)]
-    pub fn freeze(&mut self, at: Option<Shot>) {
-        self.engine.frozen = at;
-    }
-
-    /// Drops every tile and page, and keeps the pipelines.
-    #[doc(hidden)]
-    pub fn forget(&mut self) -> Result<()> {
-        self.engine.forget()
     }
 
     /// Says where the program's tramplers, up to 32, are at a time on the shots' clock. They stay there until the

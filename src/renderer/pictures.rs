@@ -5,8 +5,8 @@ use glam::{UVec2, Vec3};
 use half::f16;
 
 use crate::eye::Eye;
-use crate::frame::Output;
-use crate::gpu::{Access, Image, ImageDesc};
+
+use crate::gpu::{Access, Barrier, Image, ImageDesc};
 use crate::targets::Targets;
 use crate::{Renderer, Result};
 
@@ -18,8 +18,12 @@ impl Renderer {
         if !self.is_picture_current {
             let (gpu, passes) = (&self.engine.gpu, &mut self.engine.passes);
             passes.tone_map.prepare(gpu, &self.picture, show)?;
-            let output = Output::resting(&self.picture, Access::COPY_READ);
-            gpu.run("screenshot", |commands| passes.tone_map(commands, output, show))?;
+            let to_drawing = Barrier::image(&self.picture, Access::COPY_READ, Access::COLOUR_WRITE);
+            gpu.run("screenshot", |commands| {
+                commands.barrier("overwrite while in use", &[to_drawing]);
+                passes.tone_map.record(commands, &self.picture, show, || {});
+                commands.barrier("copy before drawn", &[to_drawing.reversed()]);
+            })?;
         }
         let pixels = self.picture.read_now::<[u8; 4]>(0, 0, Access::COPY_READ)?;
         self.checked(pixels.into_flattened())

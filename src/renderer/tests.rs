@@ -2,23 +2,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use glam::DVec3;
 
-use crate::testing::{planet, renderer, shot_over};
+use crate::testing::{colours, mean_difference, planet, renderer, settled, shot_over};
 use crate::{Error, HeightBounds, HeightSource, Planet, Region, Result, Scene, Shot, View};
 
 const SMALL: &str = "planet.radius = 2000.0";
-
-#[test]
-fn validation_catches_a_missing_barrier() {
-    let planet = planet(SMALL);
-    let shot = planet.viewpoint("orbit").unwrap();
-    for hazard in ["patches are drawn before they are selected", "a level starts before the one above has queued it"] {
-        let mut renderer = renderer(&planet, [32, 18]);
-        renderer.draw(&shot).unwrap();
-        renderer.engine.gpu.dropped_barrier.set(hazard).unwrap();
-        let fault = renderer.draw(&shot).unwrap_err().to_string();
-        assert!(fault.contains("SYNC-HAZARD"), "{fault}");
-    }
-}
 
 #[test]
 fn a_settled_picture_does_not_depend_on_what_was_drawn_before() {
@@ -86,4 +73,91 @@ fn impossible_shots_and_sizes_are_refused_by_name() {
     }
     assert!(renderer.resize([0, 5]).unwrap_err().to_string().starts_with("size"));
     renderer.draw(&good).unwrap();
+}
+
+#[test]
+fn a_changed_planet_is_drawn_as_a_new_renderer_would_draw_it() {
+    let mut scene = Scene::parse(SMALL, "").unwrap();
+    let mut planet = Planet::new(&scene).unwrap();
+    let (mut changed, shot) = (renderer(&planet, [64, 36]), planet.viewpoint("meadow").unwrap());
+    let mut before = settled(&mut changed, &shot);
+    let rounds: [(&[_], _); 3] = [
+        (
+            &[
+                ("wind.speed", "20"),
+                ("surface.rotation", "0.2"),
+                ("atmosphere.density", "3"),
+                ("shadows.enabled", "false"),
+            ],
+            true,
+        ),
+        (&[("vegetation.enabled", "false"), ("terrain.error_pixels", "5"), ("shadows.enabled", "true")], true),
+        (&[("terrain.seed", "2")], false),
+    ];
+    for (keys, keeps_its_tiles) in rounds {
+        keys.iter().for_each(|(key, value)| scene.set(key, value).unwrap());
+        planet = planet.updated(&scene).unwrap();
+        changed.set_planet(&planet).unwrap();
+        assert_eq!(changed.engine.streamer.has_roots(), keeps_its_tiles);
+        let now = settled(&mut changed, &shot);
+        assert!(
+            now != before && now == settled(&mut renderer(&Planet::new(&scene).unwrap(), [64, 36]), &shot),
+            "{keys:?}"
+        );
+        before = now;
+    }
+    scene.set("surface.decal", "[{ file = 'absent.png', at = [0, 0], size = [1, 1] }]").unwrap();
+    assert!(changed.set_planet(&planet.updated(&scene).unwrap()).unwrap_err().to_string().contains("absent.png"));
+    assert!(settled(&mut changed, &shot) == before);
+}
+
+#[test]
+fn frozen_culling_keeps_its_choice_while_the_camera_leaves() {
+    let planet = planet(SMALL);
+    let mut renderer = renderer(&planet, [64, 36]);
+    let shot = Shot { view: View::Lod, ..planet.viewpoint("ridge").unwrap() };
+    let (_, chosen) = (settled(&mut renderer, &shot), renderer.stats().unwrap());
+    renderer.freeze(Some(shot));
+    renderer
+        .draw(&Shot { view: View::Lod, ..shot_over(&planet, shot.camera.position.normalize(), 100.0, 0.0, -90.0) })
+        .unwrap();
+    let now = renderer.stats().unwrap();
+    assert_eq!(
+        (now.patches_drawn, now.plants_drawn, now.plants_hidden),
+        (chosen.patches_drawn, chosen.plants_drawn, chosen.plants_hidden)
+    );
+    // From above, there is only the wedge that was in view.
+    let shown = colours(&mut renderer).iter().filter(|colour| colour.max_element() > 0.0).count();
+    assert!(chosen.plants_hidden > 0 && (200..1600).contains(&shown), "{shown}");
+}
+
+#[test]
+fn selecting_on_the_cpu_draws_the_same_picture() {
+    let planet = planet("planet.radius = 2000.0\nvegetation.enabled = false\nshadows.enabled = false");
+    let (mut renderer, shot) = (renderer(&planet, [96, 54]), planet.viewpoint("coast").unwrap());
+    let by_the_gpu = settled(&mut renderer, &shot);
+    renderer.select_on_cpu().and_then(|()| renderer.draw(&shot)).unwrap();
+    assert!(
+        mean_difference(&colours(&mut renderer), &by_the_gpu) < 0.05
+            && !renderer.stats().unwrap().pass_ms.contains_key("select")
+    );
+}
+
+#[test]
+fn shadows_and_tables_that_are_kept_in_flight_look_as_fresh_ones_do() {
+    let planet = planet("surface.enabled = false\nvegetation.enabled = false");
+    let (mut renderer, mut shot) = (renderer(&planet, [160, 90]), planet.viewpoint("sunset").unwrap());
+    renderer.settle(&shot).unwrap();
+    for _ in 0..8 {
+        shot.camera.position += shot.camera.orientation * DVec3::new(1.0, 0.1, -1.0);
+        shot.camera.orientation *= glam::DQuat::from_rotation_y(0.004);
+        renderer.draw(&shot).unwrap();
+    }
+    let in_flight = colours(&mut renderer);
+    assert!(mean_difference(&in_flight, &settled(&mut renderer, &shot)) < 0.3);
+    // A new sun leaves nothing to keep.
+    shot.sun_direction = (shot.sun_direction + 0.1 * shot.camera.position.normalize()).normalize();
+    renderer.draw(&shot).unwrap();
+    let moved = colours(&mut renderer);
+    assert!(mean_difference(&moved, &in_flight) > 3.0 && mean_difference(&moved, &settled(&mut renderer, &shot)) < 0.3);
 }

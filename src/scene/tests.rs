@@ -38,6 +38,12 @@ fn errors_name_the_key_and_the_cause() {
         ("sun = { time = 2024-01-01T00:00:00Z, azimuth = 5 }", "sun.time: it takes the place"),
         ("[[vegetation.trampler]]\npath = [[2, 0, 0], [1, 0, 0]]", "vegetation.trampler[0].path"),
         ("version = 2\nfuture = 1", "version: this release reads version 1, not 2"),
+        ("path.a.key = [{ time = 0, viewpoint = 'orbit' }]", "path.a.key: a path needs two"),
+        (
+            "path.a.key = [{ time = 1, viewpoint = 'a' }, { time = 1, viewpoint = 'a' }]",
+            "path.a.key[1].time: 1 is not after",
+        ),
+        ("path.a.key = [{ time = 0 }, { time = 1 }]", "path.a.key[0].camera: give either"),
         ("\n[planet\nradius = 1", "line 2: "),
     ] {
         assert!(fault(toml).starts_with(message), "{}", fault(toml));

@@ -8,6 +8,6 @@ mod tables;
 mod tests;
 
 pub use air::Atmosphere;
-pub use backdrop::Backdrop;
+pub use backdrop::{Backdrop, Layer};
 pub use sea::sea;
 pub use tables::{Rebuild, Tables};

@@ -60,9 +60,14 @@ impl Grid {
         TILE_SQUARES << self.sample_shift
     }
 
-    /// Heights in a tile.
-    pub fn tile_samples(&self) -> usize {
-        (self.tile_cells() as usize + 1).pow(2)
+    /// log2 of the samples from one that the mesh can stand on to the next.
+    pub fn vertex_stride_shift(&self) -> u32 {
+        self.sample_shift.saturating_sub(self.mesh_shift)
+    }
+
+    /// Those of a tile's heights, which are all that the GPU is given.
+    pub fn tile_vertices(&self) -> usize {
+        ((self.tile_cells() as usize >> self.vertex_stride_shift()) + 1).pow(2)
     }
 
     /// Texels along a tile's edge in the atlases, with its apron.

@@ -9,12 +9,19 @@ use super::grid::Grid;
 use super::pool::TilePool;
 use super::select::Selection;
 use crate::Result;
-use crate::gpu::{
-    Attachment, Binding, Buffer, Commands, Depth, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Variants,
+use crate::gpu::{Binding, Buffer, Commands, Depth, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Variants};
+use crate::shaders::types::{
+    DrawCommand, FEATURE_MULTISAMPLED, FEATURE_VERTEX_LIGHT, PatchDraws, VIEW_DEPTH, VIEW_SHADED,
 };
-use crate::shaders::types::{DrawCommand, FEATURE_MULTISAMPLED, FEATURE_SEA, PatchDraws, VIEW_DEPTH};
 use crate::shaders::{Shading, TERRAIN_CASTER_VERT, TERRAIN_GROUND_FRAG, TERRAIN_GROUND_VERT};
 use crate::targets::Targets;
+
+/// Who chose the patches. The CPU only does as a baseline.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listed {
+    OnGpu,
+    OnCpu { plain: u32, all: u32 },
+}
 
 /// Reads the frame, the selection's patches and draws, the tiles, the surface and the light. Writes colour, depth
 /// and page requests.
@@ -41,8 +48,8 @@ impl Ground {
 
     /// `shared` is sets 1 to 3.
     pub fn prepare(&mut self, gpu: &Arc<Gpu>, shading: Shading, shared: [&DescriptorSet; 3]) -> Result<()> {
-        if shading.has(FEATURE_SEA) {
-            self.prepare(gpu, dry(shading), shared)?;
+        if plain(shading) != shading {
+            self.prepare(gpu, plain(shading), shared)?;
         }
         let (sets, constants) =
             ([&self.set, shared[0], shared[1], shared[2]], shading.constants(self.grid.constants()));
@@ -63,26 +70,33 @@ impl Ground {
         })
     }
 
-    pub fn record(
+    /// Into a rendering that has begun.
+    pub fn draw(
         &self,
         commands: &Commands,
         shading: Shading,
         selection: &Selection,
         shared: [&DescriptorSet; 3],
-        targets: &Targets,
+        listed: Listed,
     ) {
-        let colours = [Attachment::cleared(targets.colour()), Attachment::cleared(&targets.requests)];
-        commands.render(&colours, Some(Attachment::cleared(&targets.depth)), || {
-            self.draw_patches(commands, selection, shading, &[&self.set, shared[0], shared[1], shared[2]]);
-        });
+        let sets = [&self.set, shared[0], shared[1], shared[2]];
+        let (draws, count) = (offset_of!(PatchDraws, commands), offset_of!(PatchDraws, count));
+        let indices = 3 * self.grid.patch_triangles();
+        commands.bind(self.pipelines.get(plain(shading)), &sets);
+        match listed {
+            Listed::OnGpu => {
+                commands.draw_counted(&self.indices, &selection.draws, draws, count, self.grid.finest_patch_level() + 1)
+            }
+            Listed::OnCpu { plain, .. } => commands.draw_each(&self.indices, indices, 0..plain),
+        }
+        commands.bind(self.pipelines.get(shading), &sets);
+        match listed {
+            Listed::OnGpu => commands.draw_indirect(&self.indices, &selection.draws, offset_of!(PatchDraws, awkward)),
+            Listed::OnCpu { plain, all } => commands.draw_each(&self.indices, indices, plain..all),
+        }
     }
 
-    /// Into a rendering that has begun.
-    pub fn draw_depth(&self, commands: &Commands, selection: &Selection) {
-        self.draw_patches(commands, selection, Shading::DEPTH, &[&self.set]);
-    }
-
-    /// Into a rendering that has begun, whose viewport is the cascade.
+    /// Into a rendering of the cascade's layer.
     pub fn draw_casters(&self, commands: &Commands, selection: &Selection, cascade: u32) {
         let pipeline = self.pipelines.get(Shading::CASTING);
         commands.bind(pipeline, &[&self.set]);
@@ -90,16 +104,13 @@ impl Ground {
         let command = offset_of!(PatchDraws, casters) + cascade as usize * size_of::<DrawCommand>();
         commands.draw_indirect(&self.indices, &selection.draws, command);
     }
-
-    fn draw_patches(&self, commands: &Commands, selection: &Selection, shading: Shading, sets: &[&DescriptorSet]) {
-        let (draws, count) = (offset_of!(PatchDraws, commands), offset_of!(PatchDraws, count));
-        commands.bind(self.pipelines.get(dry(shading)), sets);
-        commands.draw_counted(&self.indices, &selection.draws, draws, count, self.grid.finest_patch_level() + 1);
-        commands.bind(self.pipelines.get(shading), sets);
-        commands.draw_indirect(&self.indices, &selection.draws, offset_of!(PatchDraws, wet));
-    }
 }
 
-fn dry(shading: Shading) -> Shading {
-    Shading { features: shading.features & !FEATURE_SEA, ..shading }
+/// For the patches that are small, and out of the sea's reach.
+fn plain(shading: Shading) -> Shading {
+    if shading.view == VIEW_SHADED {
+        Shading { features: shading.dry().features | FEATURE_VERTEX_LIGHT, ..shading }
+    } else {
+        shading
+    }
 }

@@ -2,13 +2,13 @@
 //! draws them. `docs/terrain.md` explains why the mesh is always closed.
 
 mod character;
+mod cpu_select;
 mod grid;
 mod ground;
 mod maker;
 mod mesh;
 mod nodes;
-#[cfg(test)]
-mod oracle;
+
 mod pool;
 mod residency;
 mod ruggedness;
@@ -20,8 +20,9 @@ mod tests;
 mod tile;
 mod underfoot;
 
+pub use cpu_select::CpuSelection;
 pub use grid::Grid;
-pub use ground::Ground;
+pub use ground::{Ground, Listed};
 pub use maker::TileMaker;
 pub use pool::TilePool;
 pub use ruggedness::unresolved;

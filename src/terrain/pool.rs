@@ -33,12 +33,16 @@ impl TilePool {
     /// The scene's number of tiles, or else enough for a picture of `size`.
     pub fn capacity(gpu: &Gpu, grid: &Grid, settings: &Settings, size: UVec2) -> Result<u32> {
         const DEFAULT_MOST_BYTES: usize = 512 << 20;
-        let by_buffer = gpu.limits().max_storage_buffer_range as usize / (4 * grid.tile_samples());
+        let by_buffer = gpu.limits().max_storage_buffer_range as usize / (4 * grid.tile_vertices());
         let most = (by_buffer as u32).min((gpu.limits().max_image_dimension2_d / grid.tile_texels()).pow(2));
         let by_memory = (DEFAULT_MOST_BYTES / Self::tile_bytes(grid)) as u32;
         // A page needs its tiles while it is baked, but the direct path needs them all the time.
-        let pixels_a_tile = if settings.surface.virtual_texture { 1400 } else { 350 };
-        let by_pixels = 800 + (u64::from(size.x) * u64::from(size.y) / pixels_a_tile) as u32;
+        let pixels = f64::from(size.x) * f64::from(size.y);
+        let by_pixels = if settings.surface.virtual_texture {
+            (700.0 + 0.5 * pixels.sqrt()).max(pixels / 1500.0)
+        } else {
+            800.0 + pixels / 350.0
+        } as u32;
         match settings.terrain.tile_pool {
             None => Ok(by_pixels.min(by_memory).min(most)),
             Some(asked) if asked <= most => Ok(asked),
@@ -56,7 +60,7 @@ impl TilePool {
         Ok(Self {
             capacity,
             records: Buffer::storage::<TileRecord>(gpu, "tile records", capacity as usize)?,
-            heights: Buffer::storage::<f32>(gpu, "tile heights", capacity as usize * grid.tile_samples())?,
+            heights: Buffer::storage::<f32>(gpu, "tile heights", capacity as usize * grid.tile_vertices())?,
             shapes: atlas("tile shapes", vk::Format::R16G16B16A16_SFLOAT)?,
             characters: atlas("tile characters", vk::Format::R8G8B8A8_UNORM)?,
             grid,
@@ -73,8 +77,8 @@ impl TilePool {
     /// asked for, fully faded in. The pool stays sound when a tile fails.
     pub fn upload(&self, streamer: &mut Streamer, wait: bool, uploads: &mut Uploads) -> Result<()> {
         let size = UVec2::splat(self.grid.tile_texels());
-        let outcome = streamer.collect(wait, |slot, tile, texels| {
-            uploads.write(&self.heights, slot as usize * self.grid.tile_samples(), tile.heights_m.values());
+        let outcome = streamer.collect(wait, |slot, texels| {
+            uploads.write(&self.heights, slot as usize * self.grid.tile_vertices(), texels.vertices_m.values());
             uploads.write_image(&self.shapes, self.corner(slot), size, texels.shape.values());
             uploads.write_image(&self.characters, self.corner(slot), size, texels.character.values());
         });
@@ -92,6 +96,6 @@ impl TilePool {
 
     fn tile_bytes(grid: &Grid) -> usize {
         let texels = TEXEL_BYTES.map(|bytes| Uploads::space_for(bytes * (grid.tile_texels() as usize).pow(2)));
-        Uploads::space_for(4 * grid.tile_samples()) + texels.iter().sum::<usize>()
+        Uploads::space_for(4 * grid.tile_vertices()) + texels.iter().sum::<usize>()
     }
 }

@@ -1,6 +1,5 @@
 //! The selection pass: the quadtree, refined in compute one level a dispatch.
 
-use std::mem::offset_of;
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
@@ -10,15 +9,21 @@ use glam::{UVec3, UVec4};
 use super::grid::Grid;
 use super::pool::TilePool;
 use crate::Result;
-use crate::gpu::{Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Uploads};
+use crate::gpu::{
+    Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Relay, Uploads,
+};
 use crate::lattice::Patch;
-use crate::shaders::types::{CASCADES, LevelQueue, PatchDraws, PatchItem, SelectState, TILE_PATCHES};
+use crate::shaders::types::{CASCADES, PatchDraws, PatchItem, SelectState, TILE_PATCHES};
 use crate::shaders::{TERRAIN_SELECT_COMP, TERRAIN_WRITE_DRAWS_COMP};
+
+/// A caster is split no further than five texels to a segment, which is a fifth of these in the largest cascade.
+const MOST_CASTER_TRIANGLES: usize = 1 << 20;
 
 /// Reads the frame and the tile records. Writes `drawn`, `casters`, `leaves`, `draws` and `wants`.
 pub struct Selection {
-    /// Queue lengths and dispatch arguments, reset by an upload every frame.
+    /// Queue lengths. They and the relay are reset by an upload every frame.
     pub state: Buffer,
+    pub relay: Relay,
     pub queued: Buffer,
     pub drawn: Buffer,
     pub casters: Buffer,
@@ -34,30 +39,42 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub const UPLOAD_BYTES: usize = Uploads::space_for(size_of::<SelectState>());
+    pub const UPLOAD_BYTES: usize = Uploads::space_for(size_of::<SelectState>()) + Relay::UPLOAD_BYTES;
 
     pub fn new(gpu: &Arc<Gpu>, frame: &Buffer, grid: &Grid, pool: &TilePool) -> Result<Self> {
         // Every patch has a resident tile, so lists of this length cannot fill.
         let patches = (pool.capacity * TILE_PATCHES) as usize;
         let indirect = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
-        let state = Buffer::new::<SelectState>(gpu, "selection state", 1, indirect)?;
+        let (state, relay) =
+            (Buffer::storage::<SelectState>(gpu, "selection state", 1)?, Relay::new(gpu, "selection groups")?);
         let queued = Buffer::storage::<PatchItem>(gpu, "queued patches", 2 * patches)?;
         let drawn = Buffer::storage::<PatchItem>(gpu, "drawn patches", patches)?;
         let draws = Buffer::new::<PatchDraws>(gpu, "patch draws", 1, indirect)?;
         let wants = Buffer::storage::<u32>(gpu, "tile wants", pool.capacity as usize)?;
-        let casters = Buffer::storage::<PatchItem>(gpu, "casting patches", CASCADES as usize * patches)?;
+
+        let casters = Buffer::storage::<PatchItem>(
+            gpu,
+            "casting patches",
+            CASCADES as usize * patches.min(MOST_CASTER_TRIANGLES >> (2 * grid.mesh_shift.min(3))),
+        )?;
         let leaves = Buffer::storage::<UVec4>(gpu, "leaf patches", patches)?;
         // No frame has the stamp 0.
         leaves.fill_now(0)?;
         let storage = [&pool.records, &state, &queued, &drawn, &wants, &draws, &casters, &leaves].map(Binding::Storage);
         let bindings = [&[Binding::Uniform(frame)], &storage[..]].concat();
         let set = DescriptorSet::new(gpu, "selection", vk::ShaderStageFlags::COMPUTE, &bindings)?;
-        let desc = PipelineDesc { name: "select", sets: &[&set], push_constant_bytes: 4, constants: &grid.constants() };
+        let desc = PipelineDesc {
+            name: "select",
+            sets: &[&set, relay.set(0)],
+            push_constant_bytes: 4,
+            constants: &grid.constants(),
+        };
         let refine = Pipeline::compute(gpu, desc, TERRAIN_SELECT_COMP)?;
         let desc = PipelineDesc { name: "write patch draws", push_constant_bytes: 0, ..desc };
         let write_draws = Pipeline::compute(gpu, desc, TERRAIN_WRITE_DRAWS_COMP)?;
         Ok(Self {
             state,
+            relay,
             queued,
             drawn,
             casters,
@@ -73,32 +90,33 @@ impl Selection {
 
     /// Stages the state with just the roots queued.
     pub fn upload(&self, uploads: &mut Uploads) {
-        let empty = LevelQueue { groups: UVec3::new(0, 1, 1), patches: 0 };
-        let mut state = SelectState { queues: [empty; _], ..Zeroable::zeroed() };
-        state.queues[0] = LevelQueue { groups: UVec3::ONE, patches: Patch::roots().count() as u32 };
+        let mut state = SelectState::zeroed();
+        state.queued[0] = Patch::roots().count() as u32;
         uploads.write(&self.state, 0, &[state]);
+        self.relay.upload(uploads);
     }
 
     pub fn record(&self, commands: &Commands) {
-        let written = Access::COMPUTE_READ_WRITE;
+        let (written, both) = (Access::COMPUTE_WRITE, Access::COMPUTE_READ_WRITE);
         commands.bind(&self.refine, &[&self.set]);
         for level in 0..=self.finest_level {
+            commands.bind_sets(&self.refine, 1, &[self.relay.set(level)]);
             commands.push(&self.refine, &level);
-            let arguments = offset_of!(SelectState, queues) + level as usize * size_of::<LevelQueue>();
-            commands.dispatch_indirect(&self.state, arguments);
+            self.relay.dispatch(commands, level);
+            let [sized, spent] = self.relay.after(level);
             commands.barrier(
                 "a level starts before the one above has queued it",
                 &[
-                    Barrier::buffer(
-                        &self.state,
-                        written.and(Access::INDIRECT_READ),
-                        written.and(Access::INDIRECT_READ),
-                    ),
-                    Barrier::buffer(&self.queued, written, written),
-                    Barrier::buffer(&self.drawn, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE),
-                    Barrier::buffer(&self.casters, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE),
-                    Barrier::buffer(&self.leaves, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE),
-                    Barrier::buffer(&self.wants, written, written),
+                    sized,
+                    spent,
+                    Barrier::buffer(&self.state, both, both),
+                    Barrier::buffer(&self.queued, both, both),
+                    Barrier::buffer(&self.wants, both, both),
+                    // Plants read these straight after the last level.
+                    Barrier::buffer(&self.leaves, written, both),
+                    // Levels write different items of these, which validation cannot see.
+                    Barrier::buffer(&self.drawn, written, written),
+                    Barrier::buffer(&self.casters, written, written),
                 ],
             );
         }

@@ -139,7 +139,7 @@ impl Streamer {
 
     /// Installs the tiles that are finished, or all of them once they are, and hands each to `arrived`.
     /// A tile that cannot be made is not tried again, and each cause is reported once.
-    pub fn collect(&mut self, wait: bool, mut arrived: impl FnMut(Slot, &Tile, &TileTexels)) -> Result<()> {
+    pub fn collect(&mut self, wait: bool, mut arrived: impl FnMut(Slot, &TileTexels)) -> Result<()> {
         let mut outcome = Ok(());
         while self.is_busy() {
             let next = if wait { self.made.1.recv().ok() } else { self.made.1.try_recv().ok() };
@@ -147,7 +147,7 @@ impl Streamer {
             self.awaited.remove(&square);
             match made {
                 Ok((tile, texels)) => {
-                    arrived(slot, &tile, &texels);
+                    arrived(slot, &texels);
                     self.residency.install(slot, Arc::new(tile));
                 }
                 Err(error) => {

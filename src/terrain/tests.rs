@@ -2,16 +2,26 @@ use std::collections::{HashMap, HashSet};
 
 use glam::{DQuat, DVec3, IVec2, Vec3, Vec3Swizzles, ivec2};
 
-use super::oracle::Oracle;
+use super::CpuSelection;
 use crate::lattice::{Patch, RHOMBI, Vertex};
 use crate::math::{east_north, lerp};
-use crate::shaders::types::{MORPH_WHOLE, PatchItem, TILE_SHIFT};
+use crate::shaders::types::{MORPH_WHOLE, PatchDraws, PatchItem, TILE_SHIFT};
 use crate::testing::{BARE, hits, planet, random_direction, renderer, shot_over};
 use crate::{Planet, Renderer, Shot, View};
 
 /// The bare mesh, which needs no texture pages.
 fn mesh(shot: Shot) -> Shot {
     Shot { view: View::Lod, ..shot }
+}
+
+fn holes(renderer: &mut Renderer) -> Vec<(usize, usize)> {
+    let width = renderer.engine.last_picture().unwrap().eye.size.x as usize;
+    hits(renderer)
+        .iter()
+        .enumerate()
+        .filter(|(_, hit)| hit.is_none())
+        .map(|(index, _)| (index % width, index / width))
+        .collect()
 }
 
 fn bare(toml: &str) -> Planet {
@@ -21,7 +31,9 @@ fn bare(toml: &str) -> Planet {
 /// The patches of the last frame, and the morph at their corners.
 fn drawn(renderer: &mut Renderer) -> HashMap<Patch, Vec3> {
     let count = renderer.stats().unwrap().patches_drawn as usize;
-    let items = renderer.engine.passes.selection.drawn.read_now::<PatchItem>().unwrap();
+    let selection = &renderer.engine.passes.selection;
+    let mut items = selection.drawn.read_now::<PatchItem>().unwrap();
+    items.rotate_right(selection.draws.read_now::<PatchDraws>().unwrap()[0].awkward.instances as usize);
     let unpack = |item: &PatchItem| {
         let patch = Patch {
             rhombus: item.shape & 15,
@@ -108,8 +120,14 @@ fn the_gpu_selects_what_the_oracle_does() {
             mesh(shot_over(&planet, place, above_m, 360.0 * random.f64(), if above_m > 1e7 { -90.0 } else { -25.0 }));
         renderer.settle(&shot).unwrap();
         let eye = renderer.engine.last_picture().unwrap().eye;
-        let oracle = Oracle { streamer: &renderer.engine.streamer, eye, error_pixels: 2.0 };
-        let [fewer, more] = [-2e-4, 2e-4].map(|nudge| oracle.select(nudge));
+        let streamer = &renderer.engine.streamer;
+        let [fewer, more] = [-2e-4, 2e-4].map(|nudge| {
+            let (mut oracle, mut chosen) =
+                (CpuSelection::new(streamer, &eye, 2.0, streamer.relief.min_m), HashMap::new());
+            oracle.nudge = nudge;
+            oracle.walk(&mut |it| _ = chosen.insert(it.patch, it.morphs));
+            chosen
+        });
         let drawn = drawn(&mut renderer);
 
         let certain: Vec<_> = fewer.iter().filter(|(patch, _)| more.contains_key(patch)).collect();
@@ -142,7 +160,7 @@ fn nothing_leaks_at_corners_or_along_edges_even_while_tiles_arrive() {
         let shot = mesh(shot_over(&planet, aside, 8.0 + 30.0 * random.f64(), 360.0 * random.f64(), -80.0));
         for frame in 0..12 {
             if frame < 11 { renderer.draw(&shot) } else { renderer.settle(&shot) }.unwrap();
-            assert!(hits(&mut renderer).iter().all(Option::is_some), "sky at {place} in frame {frame}");
+            assert_eq!(holes(&mut renderer), [], "sky at {place} in frame {frame}");
             assert_closed(&drawn(&mut renderer));
         }
     }
@@ -178,6 +196,7 @@ fn a_sphere_is_right_to_the_millimetre_at_eye_height_anywhere() {
         for place in [DVec3::Z, DVec3::NEG_X, random_direction(&mut random), random_direction(&mut random)] {
             renderer.settle(&mesh(shot_over(&planet, place, 1.7, 360.0 * random.f64(), -45.0))).unwrap();
             assert!((renderer.engine.last_picture().unwrap().eye.altitude_m - 1.7).abs() < 1e-6);
+            assert_eq!(holes(&mut renderer), []);
             let worst_m =
                 hits(&mut renderer).iter().map(|hit| (hit.unwrap().0.length() - radius_m).abs()).fold(0.0, f64::max);
             assert!(worst_m < 0.001, "{worst_m} m");
@@ -214,7 +233,7 @@ fn the_mesh_keeps_within_two_pixels_whether_coarser_or_finer_than_the_samples() 
         shot.camera.fov_deg = 20.0;
         shot.camera.orientation *= DQuat::from_rotation_x(-0.5);
         renderer.settle(&shot).unwrap();
-        assert!(hits(&mut renderer).iter().all(Option::is_some));
+        assert_eq!(holes(&mut renderer), []);
         let error = error_pixels(&planet, &mut renderer);
         assert!(error <= 2.0, "{error} pixels with {segments} segments and {samples} samples");
     }
@@ -233,7 +252,7 @@ fn a_tiny_pool_gives_a_coarser_picture_with_no_hole_and_does_not_thrash() {
         renderer.settle(&shot).unwrap();
         let (stats, settled) = (renderer.stats().unwrap(), drawn(&mut renderer));
         assert!(stats.tiles_resident <= pool && (stats.tiles_refused > 0) == (pool < 1000), "{stats:?}");
-        assert!(hits(&mut renderer).iter().all(Option::is_some));
+        assert_eq!(holes(&mut renderer), []);
         assert_closed(&settled);
         errors.push(error_pixels(&planet, &mut renderer));
         (0..6).for_each(|_| renderer.draw(&shot).unwrap());

@@ -33,6 +33,8 @@ pub struct TileTexels {
     /// The normal on the planet's axes, lengthened by the ruggedness, and the height.
     pub shape: Samples<[f16; 4]>,
     pub character: Samples<[u8; 4]>,
+    /// The heights that the mesh can stand on, with no apron.
+    pub vertices_m: Samples<f32>,
 }
 
 impl Tile {
@@ -62,7 +64,9 @@ impl Tile {
         });
         let inherited = parent.map(|parent| &parent.character);
         let character = Character::generate(planet, grid, square, &points, &heights_m, inherited);
-        let texels = TileTexels { shape, character: character.texels() };
+        let stride = grid.vertex_stride_shift();
+        let vertices_m = Samples::from_fn(cells >> stride, 0, |xy| heights_m[xy << stride] as f32);
+        let texels = TileTexels { shape, character: character.texels(), vertices_m };
 
         let heights_m = Samples::from_fn(cells, 0, |xy| heights_m[xy] as f32);
         let mut tile = Self { square, heights_m, patches: [PatchSummary::default(); _], character };

@@ -59,7 +59,7 @@ impl Streamer {
                 return resident.tile.mesh_height_m(&self.grid, xy) + CLEARANCE_M;
             }
             // Vertices slide as they morph, so any within two segments may end up underfoot.
-            let segment = 1 << self.grid.sample_shift.saturating_sub(self.grid.mesh_shift);
+            let segment = 1 << self.grid.vertex_stride_shift();
             let near = (-2..=3).flat_map(|y| (-2..=3).map(move |x| (xy.as_ivec2() / segment + ivec2(x, y)) * segment));
             let inside = near.map(|xy| xy.clamp(IVec2::ZERO, IVec2::splat(self.grid.tile_cells())));
             let highest_m = f64::from(inside.map(|xy| resident.tile.heights_m[xy]).fold(f32::MIN, f32::max));

@@ -8,6 +8,7 @@ use glam::UVec2;
 use crate::Result;
 use crate::gpu::{Access, Barrier, Binding, Commands, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc};
 use crate::shaders::{VEGETATION_PYRAMID_COMP, VEGETATION_PYRAMID_SAMPLES_COMP};
+use crate::targets::Targets;
 
 /// Reads a depth buffer. Writes its pyramid. It is made anew with them.
 pub struct HiZ {
@@ -33,15 +34,14 @@ impl HiZ {
     }
 
     pub fn record(&self, commands: &Commands, pyramid: &Image) {
-        let made = Barrier::image(pyramid, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE.and(Access::COMPUTE_SAMPLE));
+        let made = Barrier::image(pyramid, Access::COMPUTE_WRITE, Access::COMPUTE_WRITE.and(Targets::PYRAMID_SAMPLED));
         for (mip, set) in self.sets.iter().enumerate() {
             let pipeline = if mip == 0 { &self.first } else { &self.rest };
-            if mip > 0 {
-                commands.barrier("a mip is reduced before it is made", &[made]);
-            }
+
             commands.bind(pipeline, &[set]);
             let size = (pyramid.size >> mip as u32).max(UVec2::ONE);
             commands.dispatch(size.map(|side| side.div_ceil(8)).extend(1));
+            commands.barrier("a mip of the pyramid is read before it is made", &[made]);
         }
     }
 }

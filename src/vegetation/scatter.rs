@@ -1,6 +1,5 @@
 //! One run of placing plants: from sheets to plots, to plants in lists, to draws.
 
-use std::mem::offset_of;
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
@@ -10,9 +9,9 @@ use glam::UVec3;
 use super::Soil;
 use crate::Result;
 use crate::gpu::{
-    Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Uploads, Variants,
+    Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Relay, Uploads, Variants,
 };
-use crate::shaders::types::{MOST_PLOTS, PLANT_GROUP, Plant, PlantDraws, Plot, ScatterState};
+use crate::shaders::types::{MOST_PLOTS, PLANT_GROUP, Plant, PlantDraws, Plot, STEP_OCCLUDE, STEP_PLACE, ScatterState};
 use crate::shaders::{self, Shading};
 use crate::targets::Targets;
 use crate::terrain::Grid;
@@ -28,8 +27,9 @@ struct Steps {
 /// Reads the frame, the weather, the selection's leaves, the tiles, the ingredients and the pyramid. Writes `plants`
 /// and `draws`, and adds to the selection's wants.
 pub struct Scatter {
-    /// Counts and dispatch arguments, reset by an upload every frame.
+    /// Counts. They and the relay are reset by an upload every frame.
     pub state: Buffer,
+    pub relay: Relay,
     pub plots: Buffer,
     pub plants: Buffer,
     pub draws: Buffer,
@@ -41,9 +41,7 @@ pub struct Scatter {
 }
 
 impl Scatter {
-    pub const UPLOAD_BYTES: usize = Uploads::space_for(size_of::<ScatterState>());
-    /// How the state is used while plants are placed.
-    pub const COUNTING: Access = Access::COMPUTE_READ_WRITE.and(Access::INDIRECT_READ);
+    pub const UPLOAD_BYTES: usize = Uploads::space_for(size_of::<ScatterState>()) + Relay::UPLOAD_BYTES;
 
     /// `shared` are the first bindings of its set.
     pub fn new(
@@ -56,7 +54,8 @@ impl Scatter {
     ) -> Result<Self> {
         let name = |what: &str| format!("{}{what}", if casting { "casting " } else { "" });
         let (indirect, most_plots) = (Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER, MOST_PLOTS as usize);
-        let state = Buffer::new::<ScatterState>(gpu, &name("scatter state"), 1, indirect)?;
+        let state = Buffer::storage::<ScatterState>(gpu, &name("scatter state"), 1)?;
+        let relay = Relay::new(gpu, &name("scatter groups"))?;
         let plots = Buffer::storage::<Plot>(gpu, &name("plots"), most_plots)?;
         let unhidden = Buffer::storage::<u32>(gpu, &name("unhidden plots"), most_plots)?;
         let plants = Buffer::storage::<Plant>(gpu, &name("plants"), capacity as usize)?;
@@ -65,7 +64,18 @@ impl Scatter {
         let bindings = [shared, &own, &[Binding::GeneralTexture(&soil.targets.pyramid)]].concat();
         let set = DescriptorSet::new(gpu, &name("scatter"), vk::ShaderStageFlags::COMPUTE, &bindings)?;
         let shading = Shading { casting, ..Shading::default() };
-        Ok(Self { state, plots, plants, draws, unhidden, set, steps: Variants::default(), shading, grid: soil.grid })
+        Ok(Self {
+            state,
+            relay,
+            plots,
+            plants,
+            draws,
+            unhidden,
+            set,
+            steps: Variants::default(),
+            shading,
+            grid: soil.grid,
+        })
     }
 
     pub fn retarget(&mut self, targets: &Targets) {
@@ -75,7 +85,8 @@ impl Scatter {
     /// Makes `features` the ones that are recorded.
     pub fn prepare(&mut self, gpu: &Arc<Gpu>, features: u32, ingredients: &DescriptorSet) -> Result<()> {
         self.shading.features = features;
-        let (sets, constants) = ([&self.set, ingredients], self.shading.constants(self.grid.constants()));
+        let (sets, constants) =
+            ([&self.set, ingredients, self.relay.set(0)], self.shading.constants(self.grid.constants()));
         let step = |name, shader| {
             Pipeline::compute(
                 gpu,
@@ -95,30 +106,52 @@ impl Scatter {
     }
 
     pub fn upload(&self, uploads: &mut Uploads) {
-        let none = UVec3::new(0, 1, 1);
-        uploads.write(&self.state, 0, &[ScatterState { groups: none, plot_groups: none, ..Zeroable::zeroed() }]);
+        uploads.write(&self.state, 0, &[ScatterState::zeroed()]);
+        self.relay.upload(uploads);
     }
 
     /// One thread looks at each plot of the sheets.
     pub fn find_plots(&self, commands: &Commands, threads: u32, ingredients: &DescriptorSet) {
-        commands.bind(&self.steps.get(self.shading.features).find_plots, &[&self.set, ingredients]);
+        commands.bind(&self.steps.get(self.shading.features).find_plots, &[&self.set, ingredients, self.relay.set(0)]);
         commands.dispatch(UVec3::new(threads.div_ceil(PLANT_GROUP), 1, 1));
     }
 
+    /// Between finding plots and placing their plants.
+    pub fn plots_found(&self) -> [Barrier; 3] {
+        let plots = Barrier::buffer(&self.plots, Access::COMPUTE_WRITE, Access::COMPUTE_READ);
+        [plots, self.counted(), self.relay.after(0)[0]]
+    }
+
     pub fn place(&self, commands: &Commands, ingredients: &DescriptorSet) {
-        let (steps, sets) = (self.steps.get(self.shading.features), [&self.set, ingredients]);
-        let counted = Barrier::buffer(&self.state, Self::COUNTING, Self::COUNTING);
-        commands.bind(&steps.share_out, &sets);
+        let (steps, sets) =
+            (self.steps.get(self.shading.features), |step| [&self.set, ingredients, self.relay.set(step)]);
+        commands.bind(&steps.share_out, &sets(0));
         commands.dispatch(UVec3::ONE);
-        commands.barrier("plots are kept before the lists are shared out", &[counted]);
-        commands.bind(&steps.occlude, &sets);
-        commands.dispatch_indirect(&self.state, offset_of!(ScatterState, plot_groups));
+        commands.barrier("plots are kept before the lists are shared out", &[self.counted()]);
+        commands.bind(&steps.occlude, &sets(STEP_OCCLUDE));
+        self.relay.dispatch(commands, STEP_OCCLUDE);
         let kept = Barrier::buffer(&self.unhidden, Access::COMPUTE_WRITE, Access::COMPUTE_READ);
-        commands.barrier("plants are placed before their plots are kept", &[counted, kept]);
-        commands.bind(&steps.place, &sets);
-        commands.dispatch_indirect(&self.state, offset_of!(ScatterState, groups));
-        commands.barrier("draws are written before the plants are counted", &[counted]);
-        commands.bind(&steps.write_draws, &sets);
+        commands.barrier(
+            "plants are placed before their plots are kept",
+            &[self.counted(), kept, self.relay.after(STEP_OCCLUDE)[0]],
+        );
+        commands.bind(&steps.place, &sets(STEP_PLACE));
+        self.relay.dispatch(commands, STEP_PLACE);
+        commands.barrier("draws are written before the plants are counted", &[self.counted()]);
+        commands.bind(&steps.write_draws, &sets(0));
         commands.dispatch(UVec3::ONE);
+    }
+
+    /// Between placing plants and drawing them.
+    pub fn placed(&self) -> [Barrier; 3] {
+        [
+            Barrier::buffer(&self.plants, Access::COMPUTE_WRITE, Access::VERTEX_READ),
+            Barrier::buffer(&self.draws, Access::COMPUTE_WRITE, Access::INDIRECT_READ),
+            Barrier::buffer(&self.state, Access::COMPUTE_READ_WRITE, Access::VERTEX_READ.and(Access::COPY_READ)),
+        ]
+    }
+
+    fn counted(&self) -> Barrier {
+        Barrier::buffer(&self.state, Access::COMPUTE_READ_WRITE, Access::COMPUTE_READ_WRITE)
     }
 }

@@ -1,4 +1,6 @@
 //! Running the program as a user does.
+// Each test uses its own part of this.
+#![allow(dead_code)]
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -35,6 +37,21 @@ impl Folder {
         command
     }
 
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    /// Returns what it printed.
+    pub fn succeed(&self, line: &str) -> Ran {
+        let ran = self.run(line);
+        assert_eq!(ran.status, Some(0), "{line}: {ran:?}");
+        ran
+    }
+
     pub fn run(&self, line: &str) -> Ran {
         finish(&mut self.command(line), b"")
     }
@@ -47,4 +64,8 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Ran {
     let output = child.wait_with_output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     Ran { status: output.status.code(), out, err }
+}
+
+pub fn assert_fails(ran: &Ran, status: i32, words: &str) {
+    assert!(ran.status == Some(status) && ran.err.contains(words) && !ran.err.contains("panicked"), "{words}: {ran:?}");
 }

@@ -107,7 +107,7 @@ impl Overlay {
 }
 
 fn help(context: &Context) {
-    let window = egui::Window::new("Keys, by their places on a QWERTY keyboard").collapsible(false).resizable(false);
+    let window = egui::Window::new("Keys, by QWERTY position").collapsible(false).resizable(false);
     window.anchor(Align2::RIGHT_TOP, vec2(-8.0, 8.0)).show(context, |ui| {
         egui::Grid::new("keys").striped(true).show(ui, |ui| {
             for (keys, effect) in HELP {

@@ -1,0 +1,141 @@
+//! From the journal's commands to steps. This is not timed: a renderer written for wgpu would have them at hand.
+
+use std::collections::HashMap;
+
+use terrella::ash::vk;
+use terrella::internal::journal::{Attached, Command};
+use wgpu::{BindGroup, Device};
+
+use crate::encode::{InPass, Step, Target};
+use crate::programs::{Pipeline, Program};
+use crate::resources::Resources;
+
+/// One submission.
+#[derive(Default)]
+pub struct Frame {
+    pub steps: Vec<Step>,
+    pub staged: Vec<u8>,
+    /// What the journal has bound.
+    pipeline: vk::Pipeline,
+    sets: [vk::DescriptorSet; 4],
+    pushed: Option<Vec<u8>>,
+    /// What the pass under way has been given.
+    given: Given,
+    is_rendering: bool,
+}
+
+#[derive(Default)]
+struct Given {
+    pipeline: Option<Pipeline>,
+    groups: [Option<BindGroup>; 4],
+    indices: vk::Buffer,
+}
+
+impl Frame {
+    pub fn add(
+        &mut self,
+        command: Command,
+        device: &Device,
+        resources: &mut Resources,
+        programs: &mut HashMap<vk::Pipeline, Program>,
+    ) {
+        let buffer = |handle| resources.buffers[&handle].clone();
+        let work = match command {
+            Command::Write { to, offset, bytes } => {
+                let (from_offset, size) = (self.staged.len() as u64, bytes.len() as u64);
+                self.staged.extend(bytes);
+                return self.steps.push(Step::Copy {
+                    from: None,
+                    from_offset,
+                    to: buffer(to),
+                    to_offset: offset,
+                    size,
+                });
+            }
+            Command::WriteImage { to, region, bytes } => {
+                return self.write_texture(&resources.textures[&to].0, region, &bytes);
+            }
+            Command::Copy { from, to, region: vk::BufferCopy { src_offset, dst_offset, size } } => {
+                return self.steps.push(Step::Copy {
+                    from: Some(buffer(from)),
+                    from_offset: src_offset,
+                    to: buffer(to),
+                    to_offset: dst_offset,
+                    size,
+                });
+            }
+            Command::Zero(handle) => return self.steps.push(Step::Zero(buffer(handle))),
+            Command::Pipeline(handle) => return self.pipeline = handle,
+            Command::Set(number, set) => return self.sets[number as usize] = set,
+            Command::Push(bytes) => return self.pushed = Some(bytes),
+            Command::EndRendering => return self.is_rendering = false,
+            Command::BeginRendering { colours, depth } => {
+                let mut target = |attached: Attached| Target {
+                    view: resources.attachment(attached),
+                    is_kept: attached.load != vk::AttachmentLoadOp::CLEAR,
+                    resolved: attached.resolved.map(|image| resources.attachment(Attached { image, ..attached })),
+                };
+                let (colours, depth) = (colours.into_iter().map(&mut target).collect(), depth.map(target));
+                (self.is_rendering, self.given) = (true, Given::default());
+                return self.steps.push(Step::Render { colours, depth, steps: Vec::new() });
+            }
+            Command::Dispatch(groups) => vec![InPass::Dispatch(groups)],
+            Command::DispatchIndirect(groups, offset) => vec![InPass::DispatchIndirect(buffer(groups), offset)],
+            Command::Draw { vertices } => vec![InPass::Draw(vertices)],
+            Command::DrawIndirect { indices, draws, offset, count_offset, most } => {
+                let changed = (std::mem::replace(&mut self.given.indices, indices) != indices)
+                    .then(|| InPass::Indices(buffer(indices)));
+                changed
+                    .into_iter()
+                    .chain([InPass::DrawIndirect { draws: buffer(draws), offset, count_offset, most }])
+                    .collect()
+            }
+        };
+        let program = programs.get_mut(&self.pipeline).expect("it was made before it was bound");
+        self.in_pass(program.bound(device, resources, self.sets), work);
+    }
+
+    fn in_pass(&mut self, (pipeline, groups): (Pipeline, [Option<BindGroup>; 4]), work: Vec<InPass>) {
+        if !self.is_rendering && !matches!(self.steps.last(), Some(Step::Compute(_))) {
+            self.given = Given::default();
+            self.steps.push(Step::Compute(Vec::new()));
+        }
+        let Some(Step::Compute(steps) | Step::Render { steps, .. }) = self.steps.last_mut() else {
+            unreachable!("a pass has begun")
+        };
+        if self.given.pipeline.replace(pipeline.clone()).as_ref() != Some(&pipeline) {
+            steps.push(InPass::Pipeline(pipeline));
+        }
+        for ((number, group), given) in (0..).zip(groups).zip(&mut self.given.groups) {
+            let changed = group.filter(|group| given.replace(group.clone()).as_ref() != Some(group));
+            steps.extend(changed.map(|group| InPass::Group(number, group)));
+        }
+        steps.extend(self.pushed.take().map(InPass::Immediates).into_iter().chain(work));
+    }
+
+    fn write_texture(&mut self, texture: &wgpu::Texture, region: vk::BufferImageCopy, bytes: &[u8]) {
+        let (vk::Extent3D { width, height, .. }, part) = (region.image_extent, region.image_subresource);
+        let (row, align) =
+            (bytes.len() / (height * part.layer_count) as usize, wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
+        let offset = self.staged.len().next_multiple_of(align);
+        for texels in bytes.chunks(row) {
+            self.staged.resize(self.staged.len().next_multiple_of(align), 0);
+            self.staged.extend(texels);
+        }
+        let origin = wgpu::Origin3d { x: region.image_offset.x as u32, y: region.image_offset.y as u32, z: 0 };
+        self.steps.push(Step::CopyToTexture {
+            layout: wgpu::TexelCopyBufferLayout {
+                offset: offset as u64,
+                bytes_per_row: Some(row.next_multiple_of(align) as u32),
+                rows_per_image: Some(height),
+            },
+            to: wgpu::TexelCopyTextureInfoBase {
+                texture: texture.clone(),
+                mip_level: part.mip_level,
+                origin,
+                aspect: wgpu::TextureAspect::All,
+            },
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: part.layer_count },
+        });
+    }
+}

@@ -1,0 +1,17 @@
+// Unit vectors in two numbers, folded onto an octahedron (Meyer and others, EGSR 2010).
+#ifndef DIRECTIONS
+#define DIRECTIONS
+
+vec2 folded(vec2 xy) { return (1.0 - abs(xy.yx)) * mix(vec2(1.0), vec2(-1.0), lessThan(xy, vec2(0.0))); }
+
+vec2 pack_direction(vec3 way) {
+    way /= abs(way.x) + abs(way.y) + abs(way.z);
+    return way.z < 0.0 ? folded(way.xy) : way.xy;
+}
+
+vec3 unpack_direction(vec2 xy) {
+    float z = 1.0 - abs(xy.x) - abs(xy.y);
+    return normalize(vec3(z < 0.0 ? folded(xy) : xy, z));
+}
+
+#endif

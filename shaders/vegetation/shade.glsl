@@ -1,0 +1,53 @@
+// The light on a plant. Blades and cards are small and smooth, so they take it at their vertices.
+#ifndef SHADE
+#define SHADE
+#define LIGHT_SET 1
+#include "include/directions.glsl"
+#include "include/lighting.glsl"
+#include "shadow/receive.glsl"
+#include "vegetation/vegetation.types.glsl"
+
+layout(constant_id = 0) const uint FORM = FORM_BLADE;
+
+// `looks` is a plant's `colour` and `ways`.
+vec3 albedo_of(uvec2 looks, float rise) {
+    vec4 own = unpackUnorm4x8(looks.x);
+    vec3 tips = mix(vec3(0.9, 1.0, 1.0), vec3(1.35, 1.25, 1.0), rise * rise * (1.0 - own.a));
+    return own.rgb * own.rgb * (FORM == FORM_BLADE ? tips : vec3(1.0));
+}
+
+vec3 facing_the_eye(vec3 normal, vec3 position) {
+    vec3 facing = normalize(normal + 1e-4 * frame.anchor.direction);
+    return FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : 0.3) ? -facing : facing;
+}
+
+// Deep in the sward little light is left. The further away, the more only the tops are seen.
+float openness(uvec2 looks, float rise) {
+    return mix(FORM == FORM_MESH ? 0.55 + 0.45 * rise : 0.16 + 0.95 * rise, 1.0, unpackUnorm4x8(looks.x).a);
+}
+
+// What it sends to the eye of the sun, what it sends of the sky, and what the air adds.
+mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
+    vec3 to_eye = normalize(-position), up = up_at(position), facing = facing_the_eye(normal, position), albedo = albedo_of(looks, rise);
+    float as_ground = unpackUnorm4x8(looks.x).a, lit = dot(facing, frame.sun_direction);
+    Light light = Light(near_light.sun, near_light.sky + STARLIGHT);
+    vec3 direct = albedo * max(lit, 0.0);
+    if (FORM != FORM_MESH) {
+        direct += albedo * through_leaves(to_eye) * (FORM == FORM_BLADE ? 0.6 * max(-lit, 0.0) + 0.17 : 0.1);
+        direct += FORM == FORM_BLADE ? 0.6 * PI * gloss(facing, to_eye, 0.3, 0.035) * (1.0 - as_ground) : 0.0;
+    }
+    // Far plants are lit as the ground is, which they thin out into.
+    direct = mix(direct, albedo * on_a_sward(unpack_direction(unpackSnorm4x8(looks.y).zw), to_eye), as_ground);
+    vec3 indirect = albedo * ambient(light, normalize(facing + (1.1 + 8.0 * as_ground) * up), up);
+    // So near, the air is even.
+    vec3 clearness = exp(-near_light.extinction * frame.air.perspective * length(position));
+    vec3 kept = clearness * openness(looks, rise) / PI;
+    return mat3(kept * light.sun * direct, kept * indirect, (1.0 - clearness) * (1.3 * light.sky / PI + 0.03 * light.sun));
+}
+
+// A card stands for leaves at every depth, so its neighbours' flat shadows must not show on it.
+vec4 shadow_place_of(uvec2 looks, vec3 position, float distance_m) {
+    return quick_shadow_place(position + (FORM == FORM_CARD ? 0.5 : 0.0) * frame.sun_direction, distance_m, fract(float(looks.x) * 1e-3));
+}
+
+#endif
