@@ -61,7 +61,7 @@ impl Targets {
             ImageDesc::new("hi-z", vk::Format::R32_SFLOAT, half, Usage::STORAGE | read, Self::PYRAMID_SAMPLED);
         // About as many texels as the picture has pixels, so that shadows are as sharp at any size.
         let wanted = (size.y * if quality == Quality::High { 7 } else { 5 } / 5)
-            .min(size.y.max(1280))
+            .min(size.y.max(1152))
             .next_multiple_of(128)
             .clamp(256, 2048);
         let cascade = UVec2::splat(if has_shadows { wanted } else { 1 });

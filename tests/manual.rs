@@ -62,6 +62,9 @@ fn stand_in(folder: &Folder, name: &str) {
         Some("png" | "jpg") if name.contains("fuji") => {
             image::RgbImage::from_pixel(8, 8, [1, 140, 0].into()).save(file).unwrap()
         }
+        Some("png") if name.ends_with("_n.png") => {
+            image::RgbImage::from_pixel(8, 8, [128, 128, 255].into()).save(file).unwrap()
+        }
         Some("png" | "jpg") => image::GrayImage::new(8, 8).save(file).unwrap(),
         Some("raw") => folder.write(name, [0; 2 * 513 * 513]),
         Some("glb") => folder.write(name, include_str!("stored/triangle.gltf")),

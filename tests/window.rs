@@ -124,7 +124,7 @@ impl Open {
     fn go_to(&self, place: &str) {
         // Copying the camera is answered, which shows that the frame before has been drawn.
         self.press("t c", "Copied");
-        self.desktop.xdotool(&format!("sleep 2 key ctrl+a type {place}"));
+        self.desktop.xdotool(&format!("sleep 2 key ctrl+a type -- {place}"));
         self.desktop.xdotool("key Return");
     }
 

@@ -13,7 +13,8 @@ layout(location = 0) in vec4 position_and_height;
 layout(location = 1) in vec2 from_pivot;
 layout(location = 2) flat in uvec4 patch_words;
 layout(location = 3) in vec3 mesh_and_morph;
-layout(location = 4) centroid in mat3 seen_light;
+layout(location = 4) in mat3 seen_light;
+layout(location = 7) flat in vec3 most_light;
 
 layout(location = 0) out vec4 colour;
 layout(location = 1) out uint request;
@@ -46,8 +47,11 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     vec3 ray = position / distance_m, up = up_at(position);
     if (has(FEATURE_VERTEX_LIGHT)) {
         float visibility = sun_visibility(position, mesh_normal);
-        Light light = Light(seen_light[0], seen_light[1]);
-        return seen_light[2] + lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
+        // A pixel's centre can lie far outside a sliver that covers one of its samples. `centroid` would mend that,
+        // but on lavapipe it makes the picture depend on the order of the patches.
+        mat3 seen;
+        for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, most_light[i]);
+        return seen[2] + lit_ground(Light(seen[0], seen[1]), surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
     }
 
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.

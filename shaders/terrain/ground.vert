@@ -15,7 +15,8 @@ layout(location = 1) out vec2 from_pivot;        // in finest lattice steps
 layout(location = 2) flat out uvec4 patch_words; // the pivot in finest steps, the shape, and its own tile
 layout(location = 3) out vec3 mesh_and_morph;    // for the debugging views
 // The sun and the sky, both dimmed by the air on the way to the eye, and what that air adds.
-layout(location = 4) centroid out mat3 seen_light;
+layout(location = 4) out mat3 seen_light;
+layout(location = 7) flat out vec3 most_light; // for each of the three
 
 void main() {
     PatchItem item = drawn[gl_InstanceIndex];
@@ -38,5 +39,7 @@ void main() {
         Light light = light_at(up_at(p), vertex.height_m);
         Aerial air = air_before(normalize(p), length(p));
         seen_light =  mat3(light.sun * air.clearness, light.sky * air.clearness, air.glow);
+        mat3 channels = transpose(seen_light);
+        most_light = 1.2 * max(channels[0], max(channels[1], channels[2]));
     }
 }

@@ -12,7 +12,7 @@ fn busy_frames(renderer: &mut Renderer, shot: &Shot) -> Vec<String> {
     engine.passes.tables.forget();
     engine.planner.cache.invalidate(|_| true);
     let mut faults = Vec::from_iter((0..2).filter_map(|_| renderer.draw(shot).err()).map(|fault| fault.to_string()));
-    faults.extend(renderer.stats().err().map(|fault| fault.to_string()));
+    faults.extend(renderer.pixels().err().map(|fault| fault.to_string()));
     faults
 }
 

@@ -80,7 +80,7 @@ impl Gpu {
             debug_settings: Default::default(),
             buffer_device_address: false,
             // The pools are few and large, and get blocks of their own; small blocks waste little.
-            allocation_sizes: AllocationSizes::new(8 << 20, 4 << 20),
+            allocation_sizes: AllocationSizes::new(4 << 20, 4 << 20),
         })
         .inspect_err(|_| release(&instance, &raw))
         .doing("starting the allocator")?;

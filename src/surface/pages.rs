@@ -30,12 +30,12 @@ impl Pages {
 
     /// The scene's number of pages, or else enough for a picture of `size`.
     pub fn capacity(gpu: &Gpu, settings: &SurfaceSettings, size: UVec2) -> Result<u32> {
-        /// With the table, just under 256 MiB.
-        const FULL_HD_PAGES: u32 = 1560;
+        /// 211 MiB, which keeps all of the renderer within 640 at that size.
+        const FULL_HD_PAGES: u32 = 1350;
         let pixels = size.x.saturating_mul(size.y);
         let most = gpu.limits().max_image_array_layers;
         match settings.page_cache {
-            None => Ok((600 + pixels / 1000).min(FULL_HD_PAGES.max(pixels / 1330)).min(most).min(4096)),
+            None => Ok((600 + pixels / 1000).min(FULL_HD_PAGES.max(pixels / 1536)).min(most).min(4096)),
             Some(asked) if asked <= most => Ok(asked),
             Some(asked) => {
                 Err(Error::input("surface.page_cache", format!("{asked} pages do not fit this device; {most} do")))

@@ -1,6 +1,6 @@
 use std::collections::{HashMap, HashSet};
 
-use glam::{DQuat, DVec3, IVec2, Vec3, Vec3Swizzles, ivec2};
+use glam::{DQuat, DVec3, IVec2, UVec2, Vec3, Vec3Swizzles, ivec2};
 
 use super::CpuSelection;
 use crate::lattice::{Patch, RHOMBI, Vertex};
@@ -14,14 +14,14 @@ fn mesh(shot: Shot) -> Shot {
     Shot { view: View::Lod, ..shot }
 }
 
-fn holes(renderer: &mut Renderer) -> Vec<(usize, usize)> {
-    let width = renderer.engine.last_picture().unwrap().eye.size.x as usize;
-    hits(renderer)
-        .iter()
-        .enumerate()
-        .filter(|(_, hit)| hit.is_none())
-        .map(|(index, _)| (index % width, index / width))
-        .collect()
+/// The pixels that show no ground. SwiftShader has no guard band, and can drop one from a triangle that it has clipped
+/// at the picture's edge. So on it alone, a lone one near the edge does not count.
+fn holes(renderer: &mut Renderer) -> Vec<UVec2> {
+    let size = renderer.engine.last_picture().unwrap().eye.size;
+    let empty = (0..).zip(hits(renderer)).filter(|(_, hit)| hit.is_none());
+    let holes = Vec::from_iter(empty.map(|(index, _)| UVec2::new(index % size.x, index / size.x)));
+    let is_clipped = matches!(holes[..], [hole] if hole.min(size - 1 - hole).min_element() < 8);
+    if is_clipped && renderer.device().name.contains("SwiftShader") { Vec::new() } else { holes }
 }
 
 fn bare(toml: &str) -> Planet {
@@ -198,7 +198,7 @@ fn a_sphere_is_right_to_the_millimetre_at_eye_height_anywhere() {
             assert!((renderer.engine.last_picture().unwrap().eye.altitude_m - 1.7).abs() < 1e-6);
             assert_eq!(holes(&mut renderer), []);
             let worst_m =
-                hits(&mut renderer).iter().map(|hit| (hit.unwrap().0.length() - radius_m).abs()).fold(0.0, f64::max);
+                hits(&mut renderer).iter().flatten().map(|hit| (hit.0.length() - radius_m).abs()).fold(0.0, f64::max);
             assert!(worst_m < 0.001, "{worst_m} m");
         }
     }

@@ -53,7 +53,8 @@ impl Scatter {
         soil: Soil,
     ) -> Result<Self> {
         let name = |what: &str| format!("{}{what}", if casting { "casting " } else { "" });
-        let (indirect, most_plots) = (Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER, MOST_PLOTS as usize);
+        let (indirect, most_plots) =
+            (Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER, MOST_PLOTS as usize / if casting { 4 } else { 1 });
         let state = Buffer::storage::<ScatterState>(gpu, &name("scatter state"), 1)?;
         let relay = Relay::new(gpu, &name("scatter groups"))?;
         let plots = Buffer::storage::<Plot>(gpu, &name("plots"), most_plots)?;

@@ -45,10 +45,10 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
         check_outputs(&view.scene.scene, outputs.paths())?;
         renderer.settle(&view.dressed(path.shot(frame as f64 / fps)?))?;
         outputs.stage(&mut renderer, options.size)?.into_iter().try_for_each(Staged::commit)?;
-        let stats = renderer.stats()?;
-        if stats.tiles_refused + stats.pages_refused > 0 && !std::mem::replace(&mut has_warned, true) {
-            let remedy = "Raise terrain.tile_pool or surface.page_cache";
-            bar.suspend(|| eprintln!("A pool is full in frame {frame}, so it is coarser, and may depend on the frames before it. {remedy}."));
+        if renderer.stats()?.tiles_refused > 0 && !std::mem::replace(&mut has_warned, true) {
+            let fault =
+                format!("The tile pool is full in frame {frame}, which may therefore depend on the frames before it");
+            bar.suspend(|| eprintln!("{fault}. Raise terrain.tile_pool."));
         }
         bar.inc(1);
         // A farm's log gets a line for each per cent.

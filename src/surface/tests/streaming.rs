@@ -92,6 +92,9 @@ fn a_cache_far_too_small_stays_right_and_does_not_thrash() {
             baked += u32::from(frame >= 40) * renderer.stats().unwrap().pages_baked;
         }
         assert_eq!(baked, 0);
+        // Which pages go without does not depend on what was drawn before.
+        let fresh = settled(&mut crate::testing::renderer(&planet, [320, 180]), &shot);
+        assert_eq!(mean_difference(&fresh, &pictures[pictures.len() - 1]), 0.0, "with {pages} pages");
     }
     let difference = mean_difference(&pictures[0], &pictures[1]);
     assert!(difference > 0.0 && difference < 6.0, "{difference}");
