@@ -193,7 +193,7 @@ impl Passes {
         ]);
         if is_picture {
             ready.push(Barrier::image(&self.targets.light, Access::COLOUR_BLEND, Access::FRAGMENT_SAMPLE));
-            ready.extend(output.to_drawing());
+            ready.extend(output.before_drawing());
             done.extend(output.drawn());
         }
         commands.barrier(

@@ -67,7 +67,7 @@ impl<'a> Output<'a> {
         Self { image, accesses: [access; 2], depth: None, over: None }
     }
 
-    pub fn to_drawing(&self) -> impl Iterator<Item = Barrier> {
+    pub fn before_drawing(&self) -> impl Iterator<Item = Barrier> {
         let depth = self.depth.map(|depth| Barrier::image(depth, self.accesses[0].discarded(), Access::DEPTH_TEST));
         depth.into_iter().chain([Barrier::image(self.image, self.accesses[0].discarded(), Access::COLOUR_BLEND)])
     }

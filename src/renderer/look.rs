@@ -77,8 +77,8 @@ impl Look {
     pub fn for_frame(mut self, frame: &Frame) -> Self {
         let (height_m, has_sea) = (frame.sea.eye_height_m, self.scenery.has(types::FEATURE_SEA));
         let sees_waves = height_m * frame.pixel_angle * frame.sea.waves[0].w < 0.51;
-        let added = u32::from(has_sea && sees_waves) * types::FEATURE_WAVES
-            | u32::from(has_sea && height_m < 0.0) * types::FEATURE_DIVE;
+        let added = (u32::from(has_sea && sees_waves) * types::FEATURE_WAVES)
+            | (u32::from(has_sea && height_m < 0.0) * types::FEATURE_DIVE);
         let removed = if frame.shadows.count == 0 && !sees_waves { types::FEATURE_SHADOWS } else { 0 };
         for shading in [&mut self.ground, &mut self.scenery] {
             shading.features = (shading.features | added) & !removed;
