@@ -16,7 +16,7 @@ use crate::targets::Targets;
 use crate::terrain::{Ground, Selection, TilePool};
 use crate::tone_map::ToneMap;
 use crate::vegetation::{Gardener, HiZ, Plants, Soil, Ties, Vegetation};
-use crate::{DeviceKind, Planet, Result};
+use crate::{Planet, Result};
 
 pub struct Passes {
     pub constants: Buffer,
@@ -60,8 +60,7 @@ impl Passes {
         let ingredients = Ingredients::new(gpu, dressing, &tiles)?;
         let pages = Pages::new(gpu, Pages::capacity(gpu, &settings.surface, largest)?, Windows::side_for(0.0))?;
         let mut bake = Bake::new(gpu, &constants, layout, &pages)?;
-        // A GPU would stutter if it compiled in flight. A software driver is slow to start as it is.
-        if gpu.info().kind != DeviceKind::Software {
+        if gpu.compiles_ahead() {
             bake.prepare(gpu, &ingredients, (0..=layout.finest_page_level).map(|level| layout.features(level)))?;
         }
         let soil =

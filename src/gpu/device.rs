@@ -127,6 +127,16 @@ impl Gpu {
         &self.instance.log
     }
 
+    /// Whether pipelines are made before a flight needs them. A GPU would stutter if it compiled in flight, and a
+    /// software driver is slow to start as it is.
+    pub fn compiles_ahead(&self) -> bool {
+        #[cfg(test)]
+        if self.probe.poses_as_hardware.load(std::sync::atomic::Ordering::Relaxed) {
+            return true;
+        }
+        self.info().kind != super::DeviceKind::Software
+    }
+
     /// Bytes taken from the driver, used or not.
     pub fn allocated_bytes(&self) -> u64 {
         self.allocator().capacity()

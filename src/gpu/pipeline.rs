@@ -142,6 +142,8 @@ impl Pipeline {
         raster: Option<Rasterised>,
         create: impl FnOnce(vk::PipelineLayout, &[vk::PipelineShaderStageCreateInfo]) -> Created,
     ) -> Result<Self> {
+        #[cfg(test)]
+        gpu.probe.pipelines.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         let stages = shaders.iter().fold(Stage::empty(), |all, (stage, _)| all | *stage);
         let sets: Vec<_> = desc.sets.iter().map(|set| set.layout).collect();
         let push = vk::PushConstantRange::default().stage_flags(stages).size(desc.push_constant_bytes as u32);

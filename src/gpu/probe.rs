@@ -1,7 +1,7 @@
 //! How the tests watch a device, and break it.
 
 use std::sync::Mutex;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 
 #[derive(Default)]
 pub struct Probe {
@@ -11,6 +11,10 @@ pub struct Probe {
     pub hazards: Mutex<Option<Vec<&'static str>>>,
     /// Descriptor updates, waits for an idle queue, and submissions that are waited for at once.
     pub disturbances: AtomicU32,
+    /// How many have been made.
+    pub pipelines: AtomicU32,
+    /// Takes the paths that a software driver is spared.
+    pub poses_as_hardware: AtomicBool,
 }
 
 impl Probe {

@@ -19,7 +19,7 @@ use crate::surface::{Bake, Dressing, Layout, Planner, Windows};
 use crate::targets::Targets;
 use crate::terrain::{Streamer, TilePool};
 use crate::vegetation::Gardener;
-use crate::{DeviceKind, Error, Planet, Result, Shot, shadow};
+use crate::{Error, Planet, Result, Shot, shadow};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pace {
@@ -168,9 +168,8 @@ impl Engine {
         // Tiles are fetched for where the eye was asked to be, and not where it has been lifted to.
         let asked = plan;
         plan.eye.altitude_m = plan.eye.altitude_m.max(self.streamer.lowest_altitude_m(plan.eye.direction));
-        // A GPU would stutter if it compiled in flight. A software driver is slow to start as it is.
         if !is_settling
-            && self.gpu.info().kind != DeviceKind::Software
+            && self.gpu.compiles_ahead()
             && self.prepared.replace(plan.look.ground) != Some(plan.look.ground)
         {
             self.prepare_for_flight(&plan)?;

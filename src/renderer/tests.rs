@@ -2,8 +2,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use glam::DVec3;
 
+use crate::gpu::{Gpu, GpuOptions};
 use crate::testing::{colours, mean_difference, planet, renderer, settled, shot_over};
-use crate::{Error, HeightBounds, HeightSource, Planet, Region, Result, Scene, Shot, View};
+use crate::{Error, HeightBounds, HeightSource, Planet, Region, Renderer, RendererOptions, Result, Scene, Shot, View};
 
 const SMALL: &str = "planet.radius = 2000.0";
 
@@ -20,6 +21,22 @@ fn a_settled_picture_does_not_depend_on_what_was_drawn_before() {
     }
     assert!(fresh.pixels().unwrap() == used.pixels().unwrap() && fresh.depth_m().unwrap() == used.depth_m().unwrap());
     used.close().unwrap();
+}
+
+#[test]
+fn on_hardware_no_pipeline_is_made_after_the_first_frame_of_a_flight() {
+    let gpu = Gpu::new(GpuOptions { device: None, validate: true, journal: false, window: None }).unwrap();
+    gpu.probe.poses_as_hardware.store(true, Ordering::Relaxed);
+    let (planet, options) = (planet(""), RendererOptions { size: [32, 18], ..RendererOptions::default() });
+    let (mut renderer, path) = (Renderer::on(gpu.clone(), &planet, &options).unwrap(), planet.path("descent").unwrap());
+    renderer.draw(&path.shot(0.0).unwrap()).unwrap();
+    let made = gpu.probe.pipelines.load(Ordering::Relaxed);
+    for step in 0..=20 {
+        renderer.draw(&path.shot(path.duration_s() * f64::from(step) / 20.0).unwrap()).unwrap();
+    }
+    let end = path.shot(path.duration_s()).unwrap();
+    assert!((0..2000).any(|_| renderer.draw(&end).and_then(|()| renderer.stats()).unwrap().plants_drawn > 0));
+    assert!(made > 0 && gpu.probe.pipelines.load(Ordering::Relaxed) == made);
 }
 
 #[test]
