@@ -67,8 +67,8 @@ impl Side {
         Ok(costs)
     }
 
-    /// Neither side is timed while it fills its staging memory. This one is spared timestamps, and mapping its
-    /// readbacks, which the other has to pay for.
+    /// Neither side's CPU time has the filling of its staging memory in it, or the freeing of finished commands, which
+    /// wgpu does in `poll`. This side is spared timestamps, and mapping its readbacks.
     fn run(&self, frame: Frame) -> Result<Cost, Box<dyn Error>> {
         let usage = BufferUsages::COPY_SRC | BufferUsages::MAP_WRITE;
         let staging = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {

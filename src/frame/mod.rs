@@ -12,7 +12,7 @@ use std::mem::offset_of;
 
 pub use work::{Output, Over, PlantWork, Reach, Work};
 
-use crate::gpu::{Access, Attachment, Barrier, Barriers, Commands, Target};
+use crate::gpu::{Access, Attachment, Barrier, Barriers, Commands, Routine, Target};
 use crate::passes::{InFlight, Passes};
 use crate::shaders::Shading;
 use crate::shaders::types::{BakeJob, CASCADES, ScatterState};
@@ -42,7 +42,7 @@ impl Passes {
         );
 
         if work.listed == Listed::OnGpu {
-            commands.pass(c"select", || self.selection.record(commands));
+            commands.pass(c"select", || commands.repeat(Routine::named("select"), |once| self.selection.record(once)));
         }
         if let Some((vegetation, plants)) = garden {
             commands
@@ -86,7 +86,7 @@ impl Passes {
         casters.find_plots(commands, plants.plots, &self.ingredients.set);
         commands.barrier("casters are placed before their plots are found", &casters.plots_found());
         if is_picture {
-            casters.place(commands, &self.ingredients.set);
+            commands.repeat(casters.routine("place casters"), |once| casters.place(once, &self.ingredients.set));
             commands.barrier("casters are drawn before they are placed", &casters.placed());
         }
     }
@@ -138,7 +138,7 @@ impl Passes {
         );
         commands.pass(c"feedback", || self.feedback.record(commands, &self.targets, work.feedback_turn));
         if work.makes_pyramid {
-            commands.pass(c"hi-z", || self.hi_z.record(commands, pyramid));
+            commands.pass(c"hi-z", || commands.repeat(Routine::named("hi-z"), |once| self.hi_z.record(once, pyramid)));
         }
     }
 
@@ -153,7 +153,9 @@ impl Passes {
         };
         let mut so_far = drawn(if work.makes_pyramid { Access::COMPUTE_SAMPLE } else { Access::DEPTH_TEST });
         if let Some((Vegetation { plants, scatters: [scatter, _], .. }, PlantWork { ties, .. })) = garden {
-            commands.pass(c"scatter", || scatter.place(commands, &self.ingredients.set));
+            commands.pass(c"scatter", || {
+                commands.repeat(scatter.routine("place plants"), |once| scatter.place(once, &self.ingredients.set))
+            });
             commands.barrier(
                 "plants are drawn before they are placed",
                 &Barriers::from_iter(so_far.into_iter().chain(scatter.placed())),

@@ -52,7 +52,7 @@ impl Buffer {
             let barrier = Barrier::buffer(self, Access::ANYTHING, Access::COPY_WRITE);
             commands.barrier("overwrite while in use", &[barrier]);
             let dst_offset = (first * size_of::<T>()) as u64;
-            commands.upload(&staging, self.raw, vk::BufferCopy { src_offset: 0, dst_offset, size: staging.size });
+            commands.upload(&staging, self.raw, &[vk::BufferCopy { src_offset: 0, dst_offset, size: staging.size }]);
             commands.barrier("use before filled", &[barrier.reversed()]);
         })
     }

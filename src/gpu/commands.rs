@@ -11,6 +11,7 @@ use glam::UVec3;
 use super::access::Resource;
 use super::image::whole;
 use super::journal::{Command, Entry, Journal};
+use super::routines::{Routine, Routines};
 use super::timing::PassTimer;
 use super::{Access, Attachment, Barrier, Buffer, DescriptorSet, Gpu, Pipeline, Target};
 
@@ -19,6 +20,7 @@ pub struct Commands<'a> {
     pub(super) raw: vk::CommandBuffer,
     pub(super) gpu: &'a Gpu,
     pub(super) timer: &'a PassTimer,
+    pub(super) routines: &'a Routines,
     pub(super) journal: Option<&'a Journal>,
 }
 
@@ -42,6 +44,18 @@ impl Commands<'_> {
             unsafe {
                 self.gpu.raw.cmd_pipeline_barrier2(self.raw, &vk::DependencyInfo::default().memory_barriers(&all))
             };
+        }
+    }
+
+    /// Runs what `record` recorded in an earlier frame, if that still holds. Nothing stays bound afterwards.
+    pub fn repeat(&self, routine: Routine, record: impl Fn(&Commands)) {
+        let is_watched = self.journal.is_some();
+        #[cfg(test)]
+        let is_watched = is_watched || self.gpu.probe.watches_barriers();
+        // With no memory for a buffer of their own, the commands go into this one, which reports its own failure.
+        match (!is_watched).then(|| self.routines.buffer(routine, self, &record)) {
+            Some(Ok(buffer)) => unsafe { self.gpu.raw.cmd_execute_commands(self.raw, &[buffer]) },
+            _ => record(self),
         }
     }
 
@@ -198,19 +212,26 @@ impl Commands<'_> {
         unsafe { self.gpu.raw.cmd_fill_buffer(self.raw, buffer.raw, 0, vk::WHOLE_SIZE, word) };
     }
 
-    pub(super) fn upload(&self, from: &Buffer, to: vk::Buffer, region: vk::BufferCopy) {
-        self.note(|| Command::Write {
-            to,
-            offset: region.dst_offset,
-            bytes: from.staged(region.src_offset, region.size),
-        });
-        unsafe { self.gpu.raw.cmd_copy_buffer(self.raw, from.raw, to, &[region]) };
+    pub(super) fn upload(&self, from: &Buffer, to: vk::Buffer, regions: &[vk::BufferCopy]) {
+        for &vk::BufferCopy { src_offset, dst_offset, size } in regions {
+            self.note(|| Command::Write { to, offset: dst_offset, bytes: from.staged(src_offset, size) });
+        }
+        unsafe { self.gpu.raw.cmd_copy_buffer(self.raw, from.raw, to, regions) };
     }
 
-    pub(super) fn upload_image(&self, from: &Buffer, to: vk::Image, region: vk::BufferImageCopy, bytes: u64) {
-        self.note(|| Command::WriteImage { to, region, bytes: from.staged(region.buffer_offset, bytes) });
+    pub(super) fn upload_image(
+        &self,
+        from: &Buffer,
+        to: vk::Image,
+        regions: &[vk::BufferImageCopy],
+        bytes_in: impl Fn(vk::Extent3D) -> u64,
+    ) {
+        for &region in regions {
+            let bytes = bytes_in(region.image_extent);
+            self.note(|| Command::WriteImage { to, region, bytes: from.staged(region.buffer_offset, bytes) });
+        }
         let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
-        unsafe { self.gpu.raw.cmd_copy_buffer_to_image(self.raw, from.raw, to, layout, &[region]) };
+        unsafe { self.gpu.raw.cmd_copy_buffer_to_image(self.raw, from.raw, to, layout, regions) };
     }
 
     pub(super) fn copy_from_image(&self, from: &Target, to: &Buffer, region: vk::BufferImageCopy) {

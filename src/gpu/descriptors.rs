@@ -96,6 +96,7 @@ impl DescriptorSet {
     pub fn rebind(&mut self, number: u32, binding: Binding) {
         #[cfg(test)]
         self.gpu.probe.disturb();
+        self.gpu.descriptor_updates.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         self.gpu.note(|| Made::Binding { set: self.raw, number, to: binding.bound() });
         let (mut buffer, mut image) = (Vec::new(), Vec::new());
         let view = |view, layout| vk::DescriptorImageInfo::default().image_view(view).image_layout(layout);

@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, CString};
 use std::mem::ManuallyDrop;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{ext, khr, vk};
@@ -35,6 +35,7 @@ pub struct Gpu {
     pub(super) poison_new_memory: bool,
     /// Whether every pass waits for everything before it.
     pub full_barriers: AtomicBool,
+    pub(super) descriptor_updates: AtomicU64,
     pub journal: Option<Journal>,
     #[cfg(test)]
     pub probe: super::probe::Probe,
@@ -90,6 +91,7 @@ impl Gpu {
             adapter,
             poison_new_memory: options.validate,
             full_barriers: AtomicBool::new(false),
+            descriptor_updates: AtomicU64::new(0),
             #[cfg(test)]
             probe: Default::default(),
             journal: options.journal.then(Journal::default),

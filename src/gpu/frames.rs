@@ -8,6 +8,7 @@ use arrayvec::ArrayVec;
 use ash::vk::{self, PipelineStageFlags2 as Stage};
 
 use super::failure::Doing;
+use super::routines::Routines;
 use super::swapchain::Acquired;
 use super::timing::PassTimer;
 use super::{Commands, Gpu, HostFrame};
@@ -19,6 +20,7 @@ struct Slot {
     pool: vk::CommandPool,
     commands: vk::CommandBuffer,
     timer: PassTimer,
+    routines: Routines,
 }
 
 pub struct FrameRing {
@@ -42,12 +44,12 @@ impl FrameRing {
         let mut ring = Self { slots: Vec::new(), finished, submitted: 0, is_owed: Cell::new(false), gpu: gpu.clone() };
         for index in 0..count {
             let name = format!("{name} {index}");
-            let timer = PassTimer::new(gpu, &name)?;
+            let (timer, routines) = (PassTimer::new(gpu, &name)?, Routines::new(gpu, &name)?);
             let info = vk::CommandPoolCreateInfo::default()
                 .flags(vk::CommandPoolCreateFlags::TRANSIENT)
                 .queue_family_index(gpu.adapter.queue_family);
             let pool = gpu.created(&name, unsafe { gpu.raw.create_command_pool(&info, None) })?;
-            ring.slots.push(Slot { pool, commands: vk::CommandBuffer::null(), timer });
+            ring.slots.push(Slot { pool, commands: vk::CommandBuffer::null(), timer, routines });
             let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             ring.slots[index].commands =
                 gpu.created(&name, unsafe { gpu.raw.allocate_command_buffers(&info) }.map(|made| made[0]))?;
@@ -79,14 +81,17 @@ impl FrameRing {
         self.wait_for(self.submitted)
     }
 
-    /// Starts the next frame, whose slot must be free.
+    /// Frees the commands of the frame that last used the next slot, which must have finished.
+    pub fn recycle(&self) -> Result<()> {
+        let pool = self.slots[self.next_slot()].pool;
+        unsafe { self.gpu.raw.reset_command_pool(pool, vk::CommandPoolResetFlags::empty()) }.doing("starting a frame")
+    }
+
+    /// Starts the next frame, whose slot must be new or recycled.
     pub fn begin(&self) -> Result<Commands<'_>> {
         let slot = &self.slots[self.next_slot()];
         let info = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
-        unsafe {
-            self.gpu.raw.reset_command_pool(slot.pool, vk::CommandPoolResetFlags::empty()).doing("starting a frame")?;
-            self.gpu.raw.begin_command_buffer(slot.commands, &info).doing("starting a frame")?;
-        }
+        unsafe { self.gpu.raw.begin_command_buffer(slot.commands, &info) }.doing("starting a frame")?;
         Ok(self.timed(slot.commands))
     }
 
@@ -101,7 +106,8 @@ impl FrameRing {
     }
 
     fn timed(&self, raw: vk::CommandBuffer) -> Commands<'_> {
-        let commands = Commands { raw, gpu: &self.gpu, timer: &self.slots[self.next_slot()].timer, journal: None };
+        let Slot { timer, routines, .. } = &self.slots[self.next_slot()];
+        let commands = Commands { raw, gpu: &self.gpu, timer, routines, journal: None };
         commands.timer.reset(&commands);
         commands
     }

@@ -125,7 +125,7 @@ impl Image {
             for (mip, staging) in (0u32..).zip(&staged) {
                 let size = (desc.size >> mip).max(UVec2::ONE);
                 let region = image.region(0, mip, desc.layers.unwrap_or(1), UVec2::ZERO, size);
-                commands.upload_image(staging, image.image, region, staging.size());
+                commands.upload_image(staging, image.image, &[region], |_| staging.size());
             }
             commands.barrier("use before filled", &[Barrier::image(&image, Access::COPY_WRITE, desc.resting)]);
         })?;

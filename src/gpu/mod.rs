@@ -26,6 +26,7 @@ mod pipeline;
 #[cfg(test)]
 mod probe;
 mod relay;
+mod routines;
 mod sampler;
 mod swapchain;
 mod timing;
@@ -49,6 +50,7 @@ pub use image::{Image, ImageDesc, Target, is_srgb};
 pub use painter::Painter;
 pub use pipeline::{Depth, Pipeline, PipelineDesc, Raster, Shader};
 pub use relay::Relay;
+pub use routines::Routine;
 pub use sampler::Sampler;
 pub use swapchain::{Acquired, Swapchain, Window};
 pub use upload::Uploads;

@@ -28,6 +28,10 @@ impl Probe {
         *self.dropped.lock().unwrap() == Some(hazard)
     }
 
+    pub fn watches_barriers(&self) -> bool {
+        self.dropped.lock().unwrap().is_some() || self.hazards.lock().unwrap().is_some()
+    }
+
     pub fn disturb(&self) {
         self.disturbances.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
     }

@@ -12,22 +12,47 @@ use crate::Result;
 /// Enough for any texel size, and for `optimalBufferCopyOffsetAlignment` to matter little.
 const ALIGNMENT: usize = 16;
 
-enum Copy {
-    Buffer(vk::Buffer, vk::BufferCopy),
-    /// With its length in bytes.
-    Image(vk::Image, vk::BufferImageCopy, u64),
+/// Regions in the order of their destinations, so that each destination takes one command.
+struct Copies<To, Region> {
+    destinations: Vec<To>,
+    regions: Vec<Region>,
+}
+
+impl<To: Copy + Ord, Region> Copies<To, Region> {
+    fn new() -> Self {
+        Self { destinations: Vec::with_capacity(1024), regions: Vec::with_capacity(1024) }
+    }
+
+    fn clear(&mut self) {
+        self.destinations.clear();
+        self.regions.clear();
+    }
+
+    fn add(&mut self, to: To, region: Region) {
+        let index = self.destinations.partition_point(|other| *other <= to);
+        self.destinations.insert(index, to);
+        self.regions.insert(index, region);
+    }
+
+    fn by_destination(&self) -> impl Iterator<Item = (To, &[Region])> {
+        let mut rest = &self.regions[..];
+        self.destinations.chunk_by(To::eq).filter_map(move |same| Some((same[0], rest.split_off(..same.len())?)))
+    }
 }
 
 /// Destinations within one frame must not overlap: its copies run in no particular order.
 pub struct Uploads {
     staging: Buffer,
     used: usize,
-    copies: Vec<Copy>,
+    to_buffers: Copies<vk::Buffer, vk::BufferCopy>,
+    /// Each image comes with the bytes in a texel.
+    to_images: Copies<(vk::Image, u32), vk::BufferImageCopy>,
 }
 
 impl Uploads {
     pub fn new(gpu: &Arc<Gpu>, name: &str, capacity_bytes: usize) -> Result<Self> {
-        Ok(Self { staging: Buffer::for_upload(gpu, name, capacity_bytes)?, used: 0, copies: Vec::with_capacity(1024) })
+        let staging = Buffer::for_upload(gpu, name, capacity_bytes)?;
+        Ok(Self { staging, used: 0, to_buffers: Copies::new(), to_images: Copies::new() })
     }
 
     /// The staging space that one write of `bytes` takes. Each user budgets its own share with this.
@@ -38,7 +63,8 @@ impl Uploads {
     /// Forgets the last frame's uploads, which must have finished.
     pub fn clear(&mut self) {
         self.used = 0;
-        self.copies.clear();
+        self.to_buffers.clear();
+        self.to_images.clear();
     }
 
     /// Writes `values` to a buffer of `T`, from element `first` on.
@@ -46,22 +72,23 @@ impl Uploads {
         if !values.is_empty() {
             let src_offset = self.stage(values);
             let (dst_offset, size) = ((first * size_of::<T>()) as u64, size_of_val(values) as u64);
-            self.copies.push(Copy::Buffer(to.raw, vk::BufferCopy { src_offset, dst_offset, size }));
+            self.to_buffers.add(to.raw, vk::BufferCopy { src_offset, dst_offset, size });
         }
     }
 
     /// Writes a rectangle of an image's first mip.
     pub fn write_image<T: Pod>(&mut self, to: &Target, corner: UVec2, size: UVec2, texels: &[T]) {
         let offset = self.stage(texels);
-        self.copies.push(Copy::Image(to.image, to.region(offset, 0, 1, corner, size), size_of_val(texels) as u64));
+        let texel_bytes = size_of_val(texels) as u32 / size.element_product();
+        self.to_images.add((to.image, texel_bytes), to.region(offset, 0, 1, corner, size));
     }
 
     pub fn record(&self, commands: &Commands) {
-        for copy in &self.copies {
-            match *copy {
-                Copy::Buffer(to, region) => commands.upload(&self.staging, to, region),
-                Copy::Image(to, region, bytes) => commands.upload_image(&self.staging, to, region, bytes),
-            }
+        for (to, regions) in self.to_buffers.by_destination() {
+            commands.upload(&self.staging, to, regions);
+        }
+        for ((to, texel_bytes), regions) in self.to_images.by_destination() {
+            commands.upload_image(&self.staging, to, regions, |size| (size.width * size.height * texel_bytes).into());
         }
     }
 

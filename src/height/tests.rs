@@ -85,6 +85,19 @@ fn the_ground_has_no_steps() {
 }
 
 #[test]
+fn the_ground_meets_itself_across_the_equator_and_the_other_planes_of_the_axes() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for (toml, axis) in PLANETS.into_iter().flat_map(|toml| DVec3::AXES.map(|axis| (toml, axis))) {
+        let planet = planet(toml);
+        let hair = axis * 1e-4 / planet.radius_m();
+        let places = (0..500).map(|_| random_direction(&mut random).reject_from(axis).normalize());
+        let pairs = Vec::from_iter(places.flat_map(|place| [place - hair, place + hair]));
+        let step_m = heights(&planet, &pairs, 0.0).chunks(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
+        assert!(step_m < 0.01, "{toml}: a step of {step_m} m across {axis}");
+    }
+}
+
+#[test]
 fn an_earthlike_planet_has_oceans_shelves_plains_and_ranges() {
     for seed in 0..4 {
         let all_m =

@@ -185,6 +185,7 @@ impl Engine {
             self.listen(slot, &asked);
         }
 
+        self.ring.recycle()?;
         let began = Instant::now();
         let record = |commands: &Commands| {
             self.passes.record(commands, &self.in_flight[slot], &work, &self.planner.jobs, output)

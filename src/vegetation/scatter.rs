@@ -9,7 +9,8 @@ use glam::UVec3;
 use super::Soil;
 use crate::Result;
 use crate::gpu::{
-    Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Relay, Uploads, Variants,
+    Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Relay, Routine, Uploads,
+    Variants,
 };
 use crate::shaders::types::{MOST_PLOTS, PLANT_GROUP, Plant, PlantDraws, Plot, STEP_OCCLUDE, STEP_PLACE, ScatterState};
 use crate::shaders::{self, Shading};
@@ -121,6 +122,11 @@ impl Scatter {
     pub fn plots_found(&self) -> [Barrier; 3] {
         let plots = Barrier::buffer(&self.plots, Access::COMPUTE_WRITE, Access::COMPUTE_READ);
         [plots, self.counted(), self.relay.after(0)[0]]
+    }
+
+    /// What `place` records.
+    pub fn routine(&self, name: &'static str) -> Routine {
+        Routine { name, variant: self.shading.features }
     }
 
     pub fn place(&self, commands: &Commands, ingredients: &DescriptorSet) {

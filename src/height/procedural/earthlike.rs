@@ -138,9 +138,9 @@ impl Earthlike {
         if spacing_m > 20e3 {
             return (here, DVec3::ZERO);
         }
-        let (first, second) = point_m.normalize().any_orthonormal_pair();
-        let slope = |along: DVec3| along * ((at(point_m + STEP_M * along) - here) / STEP_M);
-        (here, slope(first) + slope(second))
+        // Along fixed axes: any pair of tangents turns suddenly somewhere, and would leave a step in the ground there.
+        let slopes = DVec3::AXES.map(|along| (at(point_m + STEP_M * along) - here) / STEP_M);
+        (here, DVec3::from(slopes).reject_from(point_m))
     }
 }
 

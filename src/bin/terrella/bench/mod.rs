@@ -20,6 +20,7 @@ use crate::output::{Staged, check_outputs, encoding};
 const DRIFT_S: f64 = 2.0;
 const DRIFT_RATE: f64 = 0.05;
 const WARM_UP_FRAMES: usize = 4;
+const PREVIEW_FRAMES: usize = 60;
 
 pub fn run(arguments: &BenchArguments) -> Result<()> {
     if let [before, after] = &arguments.compare[..] {
@@ -81,9 +82,11 @@ fn shots(
 /// Two frames are in flight throughout, as they are in the window. `between` is called before each.
 fn fly(renderer: &mut Renderer, shots: &[Shot], mut between: impl FnMut() -> Result<()>) -> Result<Vec<Frame>> {
     let (first, last) = (&shots[0], &shots[shots.len() - 1]);
-    // A driver may compile as it draws, so a long path's far end is visited first, and then forgotten.
+    // A driver may compile as it draws, so a long path is first flown backwards in a few frames, and forgotten.
     if first.camera.position.distance(last.camera.position) > 1e-3 * first.camera.position.length() {
-        renderer.settle(last).and_then(|()| renderer.draw(last)).and_then(|()| renderer.forget())?;
+        renderer.settle(last)?;
+        shots.iter().rev().step_by(shots.len().div_ceil(PREVIEW_FRAMES)).try_for_each(|shot| renderer.draw(shot))?;
+        renderer.forget()?;
     }
     renderer.settle(first)?;
     let (mut frames, bar) = (Vec::with_capacity(shots.len()), open::progress_bar(shots.len() as u64));
