@@ -25,7 +25,9 @@ fn every_barrier_is_missed_when_it_is_dropped_and_is_in_the_manual() {
     let gpu = renderer.engine.gpu.clone();
     *gpu.probe.hazards.lock().unwrap() = Some(Vec::new());
     assert_eq!(busy_frames(&mut renderer, &shot), [""; 0]);
-    let hazards = gpu.probe.hazards.lock().unwrap().take().unwrap();
+    let mut hazards = gpu.probe.hazards.lock().unwrap().take().unwrap();
+    // The last two are those of reading the picture.
+    hazards.truncate(hazards.len() - 2);
 
     let manual = include_str!("../../docs/barriers.md");
     let listed = Vec::from_iter(manual.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next()));
