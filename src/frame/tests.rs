@@ -5,6 +5,8 @@ use glam::DVec3;
 use crate::testing::{planet, renderer};
 use crate::{Renderer, RendererOptions, Shot};
 
+const SPARSE: &str = "planet.radius = 2000.0\nvegetation.density = 0.02";
+
 /// Two frames with every pass in them: one that bakes and makes all the tables, and one after it.
 fn busy_frames(renderer: &mut Renderer, shot: &Shot) -> Vec<String> {
     let engine = &mut renderer.engine;
@@ -19,7 +21,7 @@ fn busy_frames(renderer: &mut Renderer, shot: &Shot) -> Vec<String> {
 /// `scripts/barriers` shows what this prints.
 #[test]
 fn every_barrier_is_missed_when_it_is_dropped_and_is_in_the_manual() {
-    let planet = planet("planet.radius = 2000.0\nsurface.pages_per_frame = 1");
+    let planet = planet(&format!("{SPARSE}\nsurface.pages_per_frame = 1"));
     let (mut renderer, shot) = (renderer(&planet, [32, 18]), planet.viewpoint("meadow").unwrap());
     renderer.settle(&shot).unwrap();
     let gpu = renderer.engine.gpu.clone();
@@ -52,7 +54,7 @@ fn every_barrier_is_missed_when_it_is_dropped_and_is_in_the_manual() {
 
 #[test]
 fn full_barriers_change_no_pixel() {
-    let planet = planet("planet.radius = 2000.0");
+    let planet = planet(SPARSE);
     let (mut renderer, shot) = (renderer(&planet, [32, 18]), planet.viewpoint("meadow").unwrap());
     let [by_hand, full] = [false, true].map(|is_on| {
         renderer.set_full_barriers(is_on);
@@ -63,7 +65,7 @@ fn full_barriers_change_no_pixel() {
 
 #[test]
 fn a_steady_frame_allocates_nothing_updates_no_descriptor_and_never_waits_for_idle() {
-    let planet = planet("planet.radius = 2000.0");
+    let planet = planet(SPARSE);
     let mut renderer =
         Renderer::headless(&planet, &RendererOptions { size: [32, 18], ..RendererOptions::default() }).unwrap();
     let mut shot = planet.viewpoint("meadow").unwrap();

@@ -27,7 +27,8 @@ fn a_settled_picture_does_not_depend_on_what_was_drawn_before() {
 fn on_hardware_no_pipeline_is_made_after_the_first_frame_of_a_flight() {
     let gpu = Gpu::new(GpuOptions { device: None, validate: true, journal: false, window: None }).unwrap();
     gpu.probe.poses_as_hardware.store(true, Ordering::Relaxed);
-    let (planet, options) = (planet(""), RendererOptions { size: [32, 18], ..RendererOptions::default() });
+    let (planet, options) =
+        (planet("vegetation.density = 0.02"), RendererOptions { size: [32, 18], ..RendererOptions::default() });
     let (mut renderer, path) = (Renderer::on(gpu.clone(), &planet, &options).unwrap(), planet.path("descent").unwrap());
     renderer.draw(&path.shot(0.0).unwrap()).unwrap();
     let made = gpu.probe.pipelines.load(Ordering::Relaxed);

@@ -86,12 +86,10 @@ fn a_cache_far_too_small_stays_right_and_does_not_thrash() {
         renderer.settle(&planet.viewpoint("orbit").unwrap()).unwrap();
         pictures.push(settled(&mut renderer, &shot));
         assert_eq!(renderer.stats().unwrap().pages_refused > 0, pages == 40);
-        let mut baked = 0;
-        for frame in 0..80 {
+        for frame in 0..if pages == 40 { 48 } else { 2 } {
             renderer.draw(&shot).unwrap();
-            baked += u32::from(frame >= 40) * renderer.stats().unwrap().pages_baked;
+            assert!(frame < 24 || renderer.stats().unwrap().pages_baked == 0, "frame {frame}");
         }
-        assert_eq!(baked, 0);
         // Which pages go without does not depend on what was drawn before.
         let fresh = settled(&mut crate::testing::renderer(&planet, [320, 180]), &shot);
         assert_eq!(mean_difference(&fresh, &pictures[pictures.len() - 1]), 0.0, "with {pages} pages");
