@@ -4,6 +4,10 @@ use crate::gpu::Shader;
 
 include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
+/// Only the window's overlay draws with it.
+#[cfg(not(feature = "window"))]
+const _: Shader = POST_INSPECT_FRAG;
+
 /// Documented where they are defined, in the GLSL headers. Some are of use to shaders alone.
 #[allow(dead_code)]
 pub mod types {
