@@ -42,7 +42,7 @@ fn settled(toml: &str, viewpoint: &str) -> Result<(Renderer, Shot)> {
 fn main() -> Result<()> {
     let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
     println!("The second over the first: medians of {ROUNDS} interleaved frames, and their quartiles.");
-    println!("{:22}{:>22}{:>22}{:>22}{:>8}", "", "GPU time", "vegetation's", "CPU time", "memory");
+    println!("{:22}{:>24}{:>24}{:>24}{:>8}", "", "GPU time", "vegetation's", "CPU time", "memory");
     let (mut cases, mut first_is) = (Vec::new(), None);
     for (viewpoint, toml, name, change) in ROWS.into_iter().filter(|row| row.2.contains(&wanted)) {
         cases.truncate(usize::from(first_is.replace((viewpoint, toml)) == Some((viewpoint, toml))));
@@ -67,7 +67,7 @@ fn main() -> Result<()> {
         });
         let memory = frames[1][0].gpu_memory_bytes as f64 / frames[0][0].gpu_memory_bytes as f64;
         println!(
-            "{name:22}{:>22}{vegetation:>22}{:>22}{memory:8.2}",
+            "{name:22}{:>24}{vegetation:>24}{:>24}{memory:8.2}",
             ratio(|stats| stats.pass_ms.values().sum()),
             ratio(|stats| stats.cpu_ms)
         );
