@@ -30,7 +30,7 @@ const SPAN_S: [f64; 2] = [26.5, 29.0];
 const WARM_UP_FRAMES: u32 = 3;
 /// The share of pixels that may differ, once settled and in flight. In flight, plants are listed in no fixed order,
 /// which shows where they overlap, as it does between two runs of either side.
-const MOST_DIFFERING: [f64; 2] = [0.0001, 0.05];
+const MOST_DIFFERING: [f64; 2] = [0.0001, 0.03];
 
 #[derive(Parser)]
 struct Arguments {
