@@ -28,7 +28,9 @@ struct Desktop {
 impl Desktop {
     fn start() -> Self {
         let mut server = Command::new("Xvfb");
-        server.args(["-displayfd", "1", "-screen", "0", "800x600x24", "-nolisten", "tcp"]).stdout(Stdio::piped());
+        // By default it resets whenever its last client leaves, which cuts off one that is just connecting.
+        server.args(["-displayfd", "1", "-screen", "0", "800x600x24", "-nolisten", "tcp", "-noreset"]);
+        server.stdout(Stdio::piped());
         let mut server = Running(server.stderr(Stdio::null()).spawn().expect("Xvfb, which scripts/test installs"));
         let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         let display = format!(":{number}");
@@ -39,7 +41,10 @@ impl Desktop {
             .spawn()
             .expect("Openbox");
         let desktop = Self { display, _manager: Running(manager), _server: server };
-        eventually("the window manager starts", || desktop.xdotool("get_desktop").parse::<u32>().ok());
+        // Openbox announces itself before it listens, and sleeps through a window that opens in between.
+        eventually("the window manager obeys", || {
+            (desktop.xdotool("set_num_desktops 7 get_num_desktops") == "7").then_some(())
+        });
         desktop
     }
 
@@ -84,8 +89,10 @@ impl Open {
         let mut program = Running(on_desktop(&folder, &desktop, &format!("{line} --validate")).spawn().unwrap());
         let (lines, log) = (BufReader::new(program.0.stderr.take().unwrap()).lines(), said.clone());
         std::thread::spawn(move || lines.map_while(Result::ok).for_each(|line| *log.lock().unwrap() += &(line + "\n")));
-        let window =
-            eventually("the window opens", || desktop.xdotool("search --onlyvisible --name ^Terrella").parse().ok());
+        let window = eventually("the window opens", || {
+            assert!(program.0.try_wait().unwrap().is_none(), "it has gone: {}", said.lock().unwrap());
+            desktop.xdotool("search --onlyvisible --name ^Terrella").parse().ok()
+        });
         let open = Self { program, window, said, folder, desktop };
         open.until("it draws", |_| true);
         open.on_window("windowactivate --sync", "");
