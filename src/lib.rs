@@ -13,6 +13,7 @@ mod flora;
 mod frame;
 mod gpu;
 mod height;
+mod hi_z;
 mod lattice;
 mod material;
 mod math;

@@ -8,6 +8,7 @@ use glam::UVec2;
 use crate::flora::Flora;
 use crate::frame::{Reach, Work};
 use crate::gpu::{Buffer, DescriptorSet, Gpu, Readback, Uploads};
+use crate::hi_z::HiZ;
 use crate::shaders::Shading;
 use crate::shaders::types::{FEATURE_MARKS, Frame, PatchDraws, PlantCounts, Request};
 use crate::sky::{Backdrop, Tables};
@@ -15,7 +16,7 @@ use crate::surface::{Bake, Dressing, Feedback, Ingredients, Layout, Pages, Plann
 use crate::targets::Targets;
 use crate::terrain::{Ground, Selection, TilePool};
 use crate::tone_map::ToneMap;
-use crate::vegetation::{Gardener, HiZ, Plants, Soil, Ties, Vegetation};
+use crate::vegetation::{Gardener, Plants, Soil, Ties, Vegetation};
 use crate::{Planet, Result};
 
 pub struct Passes {
@@ -56,7 +57,7 @@ impl Passes {
     ) -> Result<Self> {
         let (settings, layout) = (planet.settings(), Layout::of(planet));
         let constants = Buffer::new::<Frame>(gpu, "frame constants", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
-        let selection = Selection::new(gpu, &constants, &layout.grid, &tiles)?;
+        let selection = Selection::new(gpu, &constants, &layout.grid, &tiles, &targets.pyramid)?;
         let ingredients = Ingredients::new(gpu, dressing, &tiles)?;
         let pages = Pages::new(gpu, Pages::capacity(gpu, &settings.surface, largest)?, Windows::side_for(0.0))?;
         let mut bake = Bake::new(gpu, &constants, layout, &pages)?;
@@ -105,6 +106,7 @@ impl Passes {
     /// Replaces the targets. The device must be idle.
     pub fn retarget(&mut self, gpu: &Arc<Gpu>, targets: Targets) -> Result<()> {
         self.hi_z = HiZ::new(gpu, &targets.depth, targets.samples.is_some(), &targets.pyramid)?;
+        self.selection.retarget(&targets.pyramid);
         self.tone_map.retarget(&targets);
         self.feedback.retarget(&targets);
         self.tables.retarget(&targets);

@@ -18,6 +18,8 @@ vec3 up_at(vec3 position) {
     return normalize(position / (frame.anchor.radius_m + frame.anchor.height_m) + frame.anchor.direction);
 }
 
+uint shell_at(float distance_m) { return min(uint(float(SHELLS_AN_OCTAVE) * log2(1.0 + distance_m)), SHELLS - 1u); }
+
 // The unit ray through a point of the picture, counted in pixels.
 vec3 ray_through(vec2 pixel) {
     return normalize(pixel.x * frame.ray_axes[0].xyz + pixel.y * frame.ray_axes[1].xyz + frame.ray_axes[2].xyz);

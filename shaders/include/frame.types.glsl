@@ -39,6 +39,10 @@ const uint CASCADES = 8u;
 const uint WAVE_OCTAVES = 7u;
 // Depth is this over the distance along the view's axis, so it has no far limit.
 const float NEAR_M = 0.01;
+// What is drawn is sorted into shells round the eye, by one group of threads.
+const uint SHELLS = 256u;
+const uint SHELLS_AN_OCTAVE = 8u;
+const uint SORT_GROUP = 128u;
 
 // A lattice point from which others are measured. The frame's is the one under the eye.
 struct Anchor {
@@ -110,10 +114,12 @@ struct Frame {
     uvec2 near_marks;          // the first of the listed marks that plants may meet, and how many
     float horizon_m;           // from the eye to the horizon of the sphere that hides things
     float occluder_height_m;   // that sphere's height: no ground is lower
+    float ground_angle;        // rays within this of straight down all end on ground that is drawn
     uint page_window_side;
     float anisotropy;
     uint mark_count;
     uint stamp;                // differs from those of all recent frames
+    uint puts_off_hidden;      // whether patches that were hidden wait for the pyramid
     float pixel_angle;
     float plant_range_m;       // the ground is needed this far out for plants to stand on
     float plant_reach_m;       // and this far outside the view

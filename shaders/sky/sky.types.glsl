@@ -24,7 +24,7 @@ const float NOON_EXPOSURE = 6.3;
 // With no air, this much still comes from sunlit ground near by.
 const float AIRLESS_FILL = 0.05;
 
-const uint CONE_SIDES = 24u;
+const uint RING_SECTORS = 24u;
 
 // The light on the ground below the eye, which serves for everything near it.
 struct NearLight {

@@ -5,13 +5,16 @@
 #include "shadow/cascades.glsl"
 #include "terrain/patch.glsl"
 
-// `turns` are the patch's corners, and `heights` bound it and all of its descendants.
-uint users_of(vec3 turns[3], vec2 heights) {
-    // Between the corners the sphere bulges by up to a sixth of an edge squared, so the lid is raised.
+// `turns` are a patch's corners. Between them the sphere bulges by up to a sixth of an edge squared.
+float lid_over(vec3 turns[3], float highest_m) {
     vec3 edges[3] = vec3[](turns[1] - turns[0], turns[2] - turns[1], turns[0] - turns[2]);
     float edge_squared = max(dot(edges[0], edges[0]), max(dot(edges[1], edges[1]), dot(edges[2], edges[2])));
-    float lid = heights.y + 0.2 * edge_squared * (frame.anchor.radius_m + heights.y);
+    return highest_m + 0.2 * edge_squared * (frame.anchor.radius_m + highest_m);
+}
 
+// `heights` bound the patch and all of its descendants.
+uint users_of(vec3 turns[3], vec2 heights) {
+    float lid = lid_over(turns, heights.y);
     vec4 reach = vec4(-1e30);
     vec3 least = vec3(1e30), most = vec3(-1e30), least_to_sun = least, most_to_sun = most;
     for (int corner = 0; corner < 6; ++corner) {

@@ -31,4 +31,10 @@ Patch unpack_patch(PatchItem item) {
                  item.tiles & 0xFFFFu, face_of(rhombus, (item.shape & SHAPE_SECOND_FACE) != 0u));
 }
 
+// Among the patches of its tile.
+uint place_in_tile(Patch here) {
+    ivec2 square = here.square & (TILE_SQUARES - 1);
+    return uint(2 * (TILE_SQUARES * square.y + square.x) + int(here.sign < 0));
+}
+
 #endif

@@ -47,15 +47,13 @@ uint morph_at(Node node, float share) {
 }
 
 // Most patches are small and out of the sea's reach, and are drawn by a shader that is lit at its vertices.
-void draw(PatchItem item, float low_m) {
-    if (low_m < frame.wet_below_m || level + MESH_SHIFT < EVEN_LIGHT_LEVEL) {
-        drawn[uint(drawn.length()) - 1u - min(atomicAdd(state.awkward, 1u), uint(drawn.length()) - 1u)] = item;
-        return;
-    }
-    uint index = atomicAdd(state.drawn, 1u);
-    if (index >= uint(drawn.length())) return;
-    drawn[index] = item;
-    atomicAdd(state.drawn_by_level[level], 1u);
+void draw(PatchItem item, uint tile, uint place, vec3 middle_turn) {
+    vec2 heights_m = tiles[tile].heights[place];
+    bool is_awkward = heights_m.x < frame.wet_below_m || level + MESH_SHIFT < EVEN_LIGHT_LEVEL;
+    item.users = shell_at(length(position_at(middle_turn, 0.5 * (heights_m.x + heights_m.y)))) + (is_awkward ? SHELLS : 0u);
+    if (frame.puts_off_hidden != 0u && (hidden[tile] >> place & 1u) != 0u) item.users = PUT_OFF;
+    uint index = atomicAdd(state.selected, 1u);
+    if (index < uint(drawn.length())) drawn[index] = item;
 }
 
 void cast_shadow(PatchItem item, uint cascades) {
@@ -112,7 +110,7 @@ void main() {
         turns[i] = turn_from_anchor(point_on(here.face, xy << (LATTICE_LEVELS - 1u - level)));
     }
     ivec2 in_tile = here.square & (TILE_SQUARES - 1);
-    uint place = uint(2 * (TILE_SQUARES * in_tile.y + in_tile.x) + int(here.sign < 0));
+    uint place = place_in_tile(here);
     item.users &= users_of(vec3[](turns[0], turns[1], turns[2]), tiles[here.tile].heights[place]);
     uint satisfied = item.users & satisfied_cascades();
     cast_shadow(item, satisfied);
@@ -134,7 +132,7 @@ void main() {
     if (wanted != 0u) atomicOr(wants[here.tile], wanted);
 
     if (any_morph == 0u) {
-        if ((item.users & USER_VIEW) != 0u) draw(item, tiles[here.tile].heights[place].x);
+        if ((item.users & USER_VIEW) != 0u) draw(item, here.tile, place, (turns[0] + turns[1] + turns[2]) / 3.0);
         if ((item.users & USER_PLANTS) != 0u) leaves[here.tile * TILE_PATCHES + place] = uvec4(item.morph, frame.stamp);
         cast_shadow(item, item.users & (USER_VIEW - 1u));
     } else {

@@ -25,6 +25,11 @@ const uint SELECT_GROUP = 64u;
 // Across a triangle of this level of the lattice, 2 km on the Earth, light and air hardly change.
 const uint EVEN_LIGHT_LEVEL = 12u;
 const uint MOST_PATCH_LEVELS = 29u;
+// Patches are drawn in so many bands of shells.
+const uint BANDS = 16u;
+// A patch's sort key is its shell, plus SHELLS if it needs the whole shader, or else this if it was hidden.
+const uint PUT_OFF = 512u;
+const uint REVEAL_GROUPS = 32u;
 
 const uint USER_VIEW = 256u;
 const uint USER_PLANTS = 512u;
@@ -50,7 +55,7 @@ struct PatchItem {
     uint shape;  // rhombus | down << 4 | on the second face << 5 | level << 8
     uint tiles;  // its own slot | its parent's << 16
     uvec3 morph; // at each corner: 0 is the parent's surface, MORPH_WHOLE its own
-    uint users;  // a bit for each cascade that still needs it or its children, and the bits below
+    uint users;  // a bit for each cascade that needs it or its children, and the USER bits; once drawn, its sort key
 };
 
 struct DrawCommand {
@@ -63,17 +68,16 @@ struct DrawCommand {
 
 struct SelectState {
     uint queued[MOST_PATCH_LEVELS];
-    uint drawn_by_level[MOST_PATCH_LEVELS];
-    uint drawn;
-    uint awkward; // those that need the whole shader, which are listed from the far end
+    uint selected;
     uint casters[CASCADES];
 };
 
 struct PatchDraws {
     uint count;
-    uint patches;
-    DrawCommand commands[MOST_PATCH_LEVELS];
-    DrawCommand awkward;
+    uint selected;
+    DrawCommand commands[BANDS];
+    DrawCommand awkward; // those that need the whole shader
+    DrawCommand revealed; // those that were put off, and are not hidden after all
     DrawCommand casters[CASCADES];
 };
 

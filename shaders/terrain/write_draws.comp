@@ -1,26 +1,48 @@
 #version 460
-// One instanced draw for each level that has patches. The finest go first: they are nearest, and hide most.
+// Sorts the patches, and writes one instanced draw for each band of distance that has any.
 
+#define SORT_KEYS (2u * SHELLS)
+#include "include/near_first.glsl"
 #include "terrain/select_bindings.glsl"
 
-layout(local_size_x = 1) in;
+layout(local_size_x = SORT_GROUP) in;
+
+const uint INDICES = 3u << (2u * MESH_SHIFT);
+
+DrawCommand draw_of(uint first_key, uint keys) {
+    uint first = placed_before(first_key);
+    return DrawCommand(INDICES, placed_before(first_key + keys) - first, 0u, 0, first);
+}
 
 void main() {
-    uint end = 0u, count = 0u;
-    for (uint level = 0u; level <= FINEST_PATCH_LEVEL; ++level) end += state.drawn_by_level[level];
-    uint awkward = min(state.awkward, uint(drawn.length()));
-    draws.awkward = DrawCommand(3u << (2u * MESH_SHIFT), awkward, 0u, 0, uint(drawn.length()) - awkward);
-    draws.patches = end + awkward;
-    for (int level = int(FINEST_PATCH_LEVEL); level >= 0; --level) {
-        uint patches = state.drawn_by_level[level];
-        end -= patches;
-        if (patches > 0u) draws.commands[count++] = DrawCommand(3u << (2u * MESH_SHIFT), patches, 0u, 0, end);
+    // The queues are empty by now.
+    uint thread = gl_LocalInvocationIndex, selected = min(state.selected, uint(drawn.length()));
+    start_counting();
+    for (uint index = thread; index < selected; index += SORT_GROUP) {
+        queued[index] = drawn[index];
+        if (drawn[index].users != PUT_OFF) count(drawn[index].users);
     }
-    draws.count = count;
-    for (uint cascade = 0u; cascade < CASCADES; ++cascade) {
-        uint patches = min(state.casters[cascade], casters_a_cascade()), indices = 3u << (2u * MESH_SHIFT);
-        draws.casters[cascade] = DrawCommand(indices / 4u, patches, indices, 0, cascade * casters_a_cascade());
+    memoryBarrierBuffer();
+    start_placing();
+    for (uint index = thread; index < selected; index += SORT_GROUP) {
+        if (queued[index].users != PUT_OFF) drawn[place_for(queued[index].users)] = queued[index];
+    }
+    barrier();
+    if (thread > 0u) return;
+
+    uint commands = 0u;
+    for (uint band = 0u; band < BANDS; ++band) {
+        DrawCommand command = draw_of(band * (SHELLS / BANDS), SHELLS / BANDS);
+        if (command.instances > 0u) draws.commands[commands++] = command;
     }
     // For devices that cannot read the count.
-    for (uint i = count; i <= FINEST_PATCH_LEVEL; ++i) draws.commands[i] = DrawCommand(0u, 0u, 0u, 0, 0u);
+    for (uint rest = commands; rest < BANDS; ++rest) draws.commands[rest] = DrawCommand(0u, 0u, 0u, 0, 0u);
+    draws.count = commands;
+    draws.selected = selected;
+    draws.awkward = draw_of(SHELLS, SHELLS);
+    draws.revealed = draw_of(SORT_KEYS, 0u);
+    for (uint cascade = 0u; cascade < CASCADES; ++cascade) {
+        uint casting = min(state.casters[cascade], casters_a_cascade());
+        draws.casters[cascade] = DrawCommand(INDICES / 4u, casting, INDICES, 0, cascade * casters_a_cascade());
+    }
 }

@@ -22,7 +22,7 @@ layout(set = 0, binding = 7, std430) readonly buffer Heights { float heights[]; 
 layout(set = 0, binding = 8, std430) buffer Wants { uint wants[]; };
 layout(set = 0, binding = 9, std430) buffer State { ScatterState scatter; };
 layout(set = 0, binding = 10, std430) buffer Plots { Plot plots[]; };
-// Indices of the plots that are left after occlusion.
+// Indices of the plots that are left after occlusion. The second half holds the keys that they are sorted by.
 layout(set = 0, binding = 11, std430) buffer Unhidden { uint unhidden[]; };
 layout(set = 0, binding = 12, std430) writeonly buffer Plants { Plant plants[]; };
 layout(set = 0, binding = 13, std430) buffer Draws { PlantDraws draws; };

@@ -2,7 +2,7 @@
 #ifndef VEGETATION_CULL
 #define VEGETATION_CULL
 
-#include "include/frame.glsl"
+#include "hi_z/test.glsl"
 
 // By planes, as a thing may cross the view with all of its corners outside it.
 bool is_out_of_view(vec3 from, vec3 to, float radius_m) {
@@ -34,17 +34,7 @@ bool is_hidden(texture2D pyramid, vec3 from, vec3 to, float radius_m) {
         least = min(least, (downwards - reach) / along_m);
         most = max(most, (downwards + reach) / along_m);
     }
-    // One pixel more all round, as `--depth` samples at centres, which the pyramid of a multisampled frame has not seen.
-    ivec2 first = ivec2(clamp((0.5 + 0.5 * least) * frame.size - 1.0, vec2(0.0), frame.size - 1.0));
-    ivec2 last = ivec2(clamp((0.5 + 0.5 * most) * frame.size + 1.0, vec2(0.0), frame.size - 1.0));
-    // The finest mip in which it spans three texels or fewer each way.
-    int mip = clamp(findMSB(max(last.x - first.x, last.y - first.y)) - 1, 0, textureQueryLevels(pyramid) - 1);
-    ivec2 end = max(ivec2(frame.size) >> (mip + 1), 1) - 1;
-    first = min(first >> (mip + 1), end);
-    last = min(last >> (mip + 1), end);
-    float furthest = 1.0;
-    for (int i = 0; i < 9; ++i) furthest = min(furthest, texelFetch(pyramid, min(first + ivec2(i % 3, i / 3), last), mip).x);
-    return NEAR_M / nearest_m < 0.999 * furthest;
+    return is_behind_terrain(pyramid, least, most, nearest_m, 0);
 }
 
 #endif

@@ -109,6 +109,5 @@ void main() {
     uint place = atomicAdd(scatter.counts.plots_in_view, 1u);
     if (place >= uint(plots.length())) return;
     plots[place] = plot;
-    if (place % PLANT_GROUP == 0u) atomicAdd(groups_of_step[STEP_OCCLUDE].x, 1u);
     count_needs(plot, sward);
 }

@@ -9,9 +9,8 @@ const uint MOST_SHEETS = 1024u;
 const uint MOST_PLOTS = 65535u;
 const uint MOST_TRAMPLES = 832u;
 const uint PLANT_GROUP = 64u;
-// The dispatches whose sizes are worked out by the one before.
-const uint STEP_OCCLUDE = 1u;
-const uint STEP_PLACE = 2u;
+// The dispatch whose size is worked out by the one before.
+const uint STEP_PLACE = 1u;
 
 // The append lists. Each kind that is a mesh has its own, from LIST_MESHES on.
 const uint LIST_BLADES = 0u;

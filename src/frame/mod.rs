@@ -127,19 +127,37 @@ impl Passes {
                 },
             );
         });
-        let to_reading = [
-            Barrier::image(requests, Access::COLOUR_WRITE, Access::COMPUTE_SAMPLE),
-            Barrier::image(depth, Access::DEPTH_TEST, Access::COMPUTE_SAMPLE),
-            Barrier::image(pyramid, Targets::PYRAMID_SAMPLED, Access::COMPUTE_WRITE),
-        ];
-        commands.barrier(
-            "the terrain's requests and depth are read before they are drawn",
-            &to_reading[..if work.makes_pyramid { 3 } else { 1 }],
-        );
-        commands.pass(c"feedback", || self.feedback.record(commands, &self.targets, work.feedback_turn));
         if work.makes_pyramid {
+            let mut to_reading = Barriers::from_iter([
+                Barrier::image(depth, Access::DEPTH_TEST, Access::COMPUTE_SAMPLE),
+                Barrier::image(pyramid, Targets::PYRAMID_SAMPLED, Access::COMPUTE_WRITE),
+            ]);
+            to_reading.extend(self.selection.to_revealing().into_iter().filter(|_| work.reveals));
+            commands.barrier("the terrain's depth is read before it is drawn", &to_reading);
             commands.pass(c"hi-z", || commands.repeat(Routine::named("hi-z"), |once| self.hi_z.record(once, pyramid)));
         }
+        if work.reveals {
+            commands.pass(c"reveal", || self.reveal(commands, work));
+        }
+        commands.barrier(
+            "the terrain's requests are read before they are drawn",
+            &[Barrier::image(requests, Access::COLOUR_WRITE, Access::COMPUTE_SAMPLE)],
+        );
+        commands.pass(c"feedback", || self.feedback.record(commands, &self.targets, work.feedback_turn));
+    }
+
+    /// The patches that were put off as hidden, and have come into sight.
+    fn reveal(&self, commands: &Commands, work: &Work) {
+        let (Targets { requests, depth, .. }, colour) = (&self.targets, self.targets.colour());
+        self.selection.reveal(commands);
+        let mut listed = Barriers::from_iter(self.selection.to_revealing().map(Barrier::reversed));
+        listed
+            .extend([colour, requests].map(|image| Barrier::image(image, Access::COLOUR_WRITE, Access::COLOUR_BLEND)));
+        listed.push(Barrier::image(depth, Access::COMPUTE_SAMPLE, Access::DEPTH_TEST));
+        commands.barrier("revealed patches are drawn before they are listed", &listed);
+        commands.render(&[Attachment::kept(colour), Attachment::kept(requests)], Some(Attachment::kept(depth)), || {
+            self.ground.draw_revealed(commands, work.ground, &self.selection, self.shared_sets());
+        });
     }
 
     /// The plants, and the sky behind everything.
@@ -151,7 +169,8 @@ impl Passes {
                 Barrier::image(depth, depth_access, Access::DEPTH_TEST),
             ]
         };
-        let mut so_far = drawn(if work.makes_pyramid { Access::COMPUTE_SAMPLE } else { Access::DEPTH_TEST });
+        let mut so_far =
+            drawn(if work.makes_pyramid && !work.reveals { Access::COMPUTE_SAMPLE } else { Access::DEPTH_TEST });
         if let Some((Vegetation { plants, scatters: [scatter, _], .. }, PlantWork { ties, .. })) = garden {
             commands.pass(c"scatter", || {
                 commands.repeat(scatter.routine("place plants"), |once| scatter.place(once, &self.ingredients.set))
@@ -230,6 +249,7 @@ impl Passes {
     pub fn depth(&self, commands: &Commands, depth: &Target, has_plants: bool, has_sea: bool) {
         commands.render(&[], Some(Attachment::cleared(depth)), || {
             self.ground.draw(commands, Shading::DEPTH, &self.selection, self.shared_sets(), Listed::OnGpu);
+            self.ground.draw_revealed(commands, Shading::DEPTH, &self.selection, self.shared_sets());
             if let Some(Vegetation { plants, scatters, .. }) = self.vegetation.as_ref().filter(|_| has_plants) {
                 plants.draw(commands, (Shading::DEPTH, Ties::First), &scatters[0], &self.tables.light_set, 0);
             }

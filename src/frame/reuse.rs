@@ -49,6 +49,7 @@ impl Passes {
         if work.listed == Listed::OnGpu {
             barriers.extend([
                 Barrier::buffer(&selection.drawn, Access::VERTEX_READ, Access::COMPUTE_WRITE),
+                Barrier::buffer(&selection.queued, Access::COMPUTE_READ_WRITE, Access::COMPUTE_READ_WRITE),
                 Barrier::buffer(&selection.casters, Access::VERTEX_READ, Access::COMPUTE_WRITE),
                 Barrier::buffer(&selection.leaves, Access::COMPUTE_READ, Access::COMPUTE_WRITE),
                 Barrier::buffer(&selection.draws, Access::INDIRECT_READ.and(Access::COPY_READ), Access::COMPUTE_WRITE),
@@ -66,8 +67,8 @@ impl Passes {
         let (Targets { requests, depth, light, samples, shadow_map, .. }, mut barriers) =
             (&self.targets, Barriers::new());
         for scatter in garden.iter().flat_map(|(vegetation, plants)| vegetation.scatters(plants.cascades > 0)) {
-            let lists = [&scatter.plots, &scatter.unhidden];
-            barriers.extend(lists.map(|list| Barrier::buffer(list, Access::COMPUTE_READ, Access::COMPUTE_WRITE)));
+            barriers.push(Barrier::buffer(&scatter.plots, Access::COMPUTE_READ, Access::COMPUTE_WRITE));
+            barriers.push(Barrier::buffer(&scatter.unhidden, Access::COMPUTE_READ, Access::COMPUTE_READ_WRITE));
             barriers.push(Barrier::buffer(&scatter.plants, Access::VERTEX_READ, Access::COMPUTE_WRITE));
             barriers.push(Barrier::buffer(&scatter.draws, Access::INDIRECT_READ, Access::COMPUTE_READ_WRITE));
         }

@@ -32,6 +32,8 @@ pub struct Work {
     /// A bit for each that is drawn.
     pub cascades: u32,
     pub makes_pyramid: bool,
+    /// Whether patches that were hidden are put off until the pyramid has been asked about them.
+    pub reveals: bool,
     pub sky: ArrayVec<Layer, 3>,
     pub has_sea: bool,
     pub pages_resident: u32,

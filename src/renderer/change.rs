@@ -31,7 +31,7 @@ fn fixed(settings: &Settings) -> Settings {
     let mut fixed = Settings::default();
     (fixed.terrain, fixed.ocean.level) = (settings.terrain.clone(), settings.ocean.level);
     (fixed.surface, fixed.vegetation) = (settings.surface.clone(), settings.vegetation.clone());
-    fixed.terrain.error_pixels = 0.0;
+    (fixed.terrain.error_pixels, fixed.terrain.occlusion_culling) = (0.0, true);
     let Settings { surface, vegetation, .. } = &mut fixed;
     (surface.enabled, surface.virtual_texture, surface.pages_per_frame) = (true, true, 1);
     (surface.rotation, surface.shape, surface.exponent) = (0.0, 0.0, 0.0);

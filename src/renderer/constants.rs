@@ -4,7 +4,8 @@ use bytemuck::Zeroable;
 
 use super::engine::Plan;
 use crate::Planet;
-use crate::shaders::types::{FEATURE_SEA, FEATURE_SHADOWS, Frame, NOON_EXPOSURE, SHOW_LIGHT};
+use crate::eye::Eye;
+use crate::shaders::types::{FEATURE_SEA, FEATURE_SHADOWS, Frame, NOON_EXPOSURE, SHOW_LIGHT, TILE_SHIFT};
 use crate::shadow::{Span, cascades};
 use crate::sky::{Atmosphere, sea};
 use crate::targets::Targets;
@@ -38,6 +39,7 @@ pub fn frame(plan: &Plan, planet: &Planet, atmosphere: &Atmosphere, streamer: &S
         sea: planet.drawn_sea_m().map_or_else(Zeroable::zeroed, |level_m| sea(planet, level_m, eye, *time_s)),
         shadows,
         ground_m: ground_m as f32,
+        ground_angle: ground_angle(eye, streamer, lowest_m) as f32,
         wet_below_m: match planet.drawn_sea_m().filter(|_| look.ground.has(FEATURE_SEA)) {
             // The beach is damp a little way up.
             Some(level_m) if eye.altitude_m >= level_m => level_m as f32 + 0.5,
@@ -48,4 +50,16 @@ pub fn frame(plan: &Plan, planet: &Planet, atmosphere: &Atmosphere, streamer: &S
         // Only the shaded view has a sea to hide its bed.
         ..eye.frame(look.error_pixels, if look.show == SHOW_LIGHT { lowest_m } else { relief.min_m })
     }
+}
+
+/// Rays within this of straight down meet even the lowest ground before the horizon, past which it is culled.
+fn ground_angle(eye: &Eye, Streamer { grid, relief, .. }: &Streamer, occluder_m: f64) -> f64 {
+    // The coarsest triangles sag below their corners.
+    let floor_m = relief.min_m - 0.2 * grid.longest_edge_m(TILE_SHIFT + grid.mesh_shift).powi(2) / eye.radius_m;
+    let (tangent_m, drop_m) = (eye.horizon_m(floor_m), eye.altitude_m - floor_m);
+    let reach_m = eye.horizon_m(occluder_m).min(tangent_m);
+    if reach_m <= drop_m || floor_m <= -eye.radius_m {
+        return 0.0;
+    }
+    ((tangent_m * tangent_m + reach_m * reach_m) / (2.0 * (eye.radius_m + eye.altitude_m) * reach_m)).min(1.0).acos()
 }

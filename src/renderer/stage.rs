@@ -41,16 +41,22 @@ impl Engine {
             Listed::OnCpu { plain, all: items.len() as u32 }
         });
         let selecting = began.elapsed();
+        // From far above the highest ground, next to nothing is hidden.
+        let is_low = plan.eye.altitude_m < 2.0 * streamer.relief.max_m - streamer.relief.min_m;
+        let is_live = is_picture && !is_exact && plan.observer.is_none() && listed == Listed::OnGpu;
+        let reveals = is_live && is_low && planet.settings().terrain.occlusion_culling;
+        frame.puts_off_hidden = reveals.into();
         uploads.write(&passes.constants, 0, &[frame]);
 
         let is_culled = plants.is_some() && planet.settings().vegetation.occlusion_culling;
-        let wants_pyramid = is_culled || is_inspected || plan.look.show == SHOW_PYRAMID;
+        let wants_pyramid = reveals || is_culled || is_inspected || plan.look.show == SHOW_PYRAMID;
         let mut work = Work {
             rebuild: passes.tables.outdated_by(&frame, is_exact),
             listed,
             selecting,
             cascades,
             makes_pyramid: is_picture && plan.observer.is_none() && wants_pyramid,
+            reveals,
             has_sea: planet.drawn_sea_m().is_some(),
             pages_resident: self.planner.cache.len() as u32,
             plants,
@@ -110,8 +116,9 @@ fn work_of(look: Look, frame: &Frame, reach: Reach) -> Work {
         selecting: Duration::ZERO,
         cascades: 0,
         makes_pyramid: false,
+        reveals: false,
         sky: if is_picture && scenery.view == VIEW_SHADED {
-            Backdrop::layers(scenery, &frame.air)
+            Backdrop::layers(scenery, frame)
         } else {
             Default::default()
         },

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::engine::{Engine, Plan};
+use crate::shaders::types::PatchDraws;
 use crate::{Pose, Result};
 
 /// Statistics of the last frame, counted on the GPU where the work happens there.
@@ -25,6 +26,8 @@ pub struct Stats {
     pub patches_drawn: u32,
     /// Their triangles.
     pub terrain_triangles: u64,
+    /// Patches in the main view that nearer ground hid, and that were not drawn. A settled picture draws them all.
+    pub patches_hidden: u32,
     /// Height tiles in the pool.
     pub tiles_resident: u32,
     /// Height tiles that were wanted while the pool was full. The ground is coarser for the lack of them.
@@ -76,7 +79,8 @@ impl Engine {
 
     fn stats_of(&self, Plan { eye, sent, .. }: &Plan, slot: usize) -> Result<Stats> {
         let heard = &self.in_flight[slot];
-        let patches_drawn = heard.patch_draws.values()[0].patches;
+        let PatchDraws { selected, revealed, .. } = heard.patch_draws.values()[0];
+        let patches_drawn = revealed.first_instance + revealed.instances;
         let plants = if sent.has_plants { heard.plant_counts.values()[0] } else { bytemuck::Zeroable::zeroed() };
         let pass_ms = self.ring.pass_milliseconds(slot)?.into_iter();
         Ok(Stats {
@@ -87,6 +91,7 @@ impl Engine {
             settled: self.is_settled(),
             cpu_ms: sent.cpu_ms,
             patches_drawn,
+            patches_hidden: selected - patches_drawn,
             terrain_triangles: u64::from(patches_drawn) * u64::from(self.streamer.grid.patch_triangles()),
             tiles_resident: self.streamer.residency.len() as u32,
             tiles_refused: self.streamer.refused,

@@ -67,6 +67,7 @@ pub struct TerrainSettings {
     pub mesh_segments: u32,
     pub height_samples: u32,
     pub tile_pool: Option<u32>,
+    pub occlusion_culling: bool,
     pub layer: Vec<LayerSettings>,
 }
 
@@ -80,6 +81,7 @@ impl Default for TerrainSettings {
             mesh_segments: 8,
             height_samples: 16,
             tile_pool: None,
+            occlusion_culling: true,
             layer: Vec::new(),
         }
     }

@@ -10,13 +10,13 @@ use super::Tables;
 use crate::Result;
 use crate::gpu::{Binding, Buffer, Commands, Depth, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Variants};
 use crate::shaders::types::{
-    Air, CONE_SIDES, FEATURE_AIR, FEATURE_DIVE, FEATURE_MULTISAMPLED, FEATURE_SEA, FEATURE_SHADOWS, VIEW_DEPTH,
+    FEATURE_AIR, FEATURE_DIVE, FEATURE_MULTISAMPLED, FEATURE_SEA, FEATURE_SHADOWS, Frame, RING_SECTORS, VIEW_DEPTH,
 };
-use crate::shaders::{POST_FULLSCREEN_VERT, SKY_CONE_VERT, SKY_SEA_DEPTH_FRAG, SKY_SKY_FRAG, Shading};
+use crate::shaders::{POST_FULLSCREEN_VERT, SKY_RING_VERT, SKY_SEA_DEPTH_FRAG, SKY_SKY_FRAG, Shading};
 use crate::targets::Targets;
 
-/// A shader, and the angle from straight down within which it is needed. `None` is the whole picture.
-pub type Layer = (Shading, Option<f32>);
+/// A shader, and the angles from straight down between which it is needed. `None` is the whole picture.
+pub type Layer = (Shading, Option<[f32; 2]>);
 
 /// Reads the frame, the light and depth. Writes colour.
 pub struct Backdrop {
@@ -33,24 +33,28 @@ impl Backdrop {
         })
     }
 
-    /// Space, the air over that, and the sea over both. Each shader is dearer than the last, and covers less.
-    pub fn layers(shading: Shading, air: &Air) -> ArrayVec<Layer, 3> {
+    /// Space, the air and the sea, each where it may show. Each shader is dearer than the last.
+    pub fn layers(shading: Shading, Frame { air, ground_angle, .. }: &Frame) -> ArrayVec<Layer, 3> {
         let shading = shading.without(FEATURE_SHADOWS);
         if shading.has(FEATURE_DIVE) {
             return ArrayVec::from_iter([(shading, None)]);
         }
         let is_in_space = shading.has(FEATURE_AIR) && air.top_angle < 0.5 * PI;
-        let space = is_in_space.then_some((shading.dry().without(FEATURE_AIR), None));
-        let sea = shading.has(FEATURE_SEA).then_some((shading, Some(air.horizon_angle)));
-        space.into_iter().chain([(shading.dry(), is_in_space.then_some(air.top_angle))]).chain(sea).collect()
+        let top = if is_in_space { air.top_angle } else { PI };
+        let horizon = if shading.has(FEATURE_SEA) { air.horizon_angle } else { *ground_angle };
+        // A ring cannot reach from the nadir to the zenith.
+        let ring = |inner: f32, outer: f32| (outer - inner < 0.95 * PI).then_some([inner, outer]);
+        let space = is_in_space.then_some((shading.dry().without(FEATURE_AIR), ring(top, PI)));
+        let sea = shading.has(FEATURE_SEA).then_some((shading, Some([*ground_angle, horizon])));
+        space.into_iter().chain([(shading.dry(), ring(horizon, top))]).chain(sea).collect()
     }
 
-    pub fn prepare(&mut self, gpu: &Arc<Gpu>, (shading, cone): Layer, tables: &Tables) -> Result<()> {
+    pub fn prepare(&mut self, gpu: &Arc<Gpu>, (shading, ring): Layer, tables: &Tables) -> Result<()> {
         let (sets, constants) = ([&self.set, &tables.light_set], shading.constants([0; 3]));
         let desc = PipelineDesc {
             name: "sky",
             sets: &sets,
-            push_constant_bytes: 4 * usize::from(cone.is_some()),
+            push_constant_bytes: 8 * usize::from(ring.is_some()),
             constants: &constants,
         };
         let (fragment, colour_formats, depth): (_, &[_], _) = match shading.view {
@@ -59,18 +63,18 @@ impl Backdrop {
         };
         let raster =
             Raster { colour_formats, depth, multisampled: shading.has(FEATURE_MULTISAMPLED), ..Raster::default() };
-        let shaders = [if cone.is_some() { SKY_CONE_VERT } else { POST_FULLSCREEN_VERT }, fragment];
-        self.pipelines.prepare((shading, cone.is_some()), || Pipeline::graphics(gpu, desc, &shaders, raster))
+        let shaders = [if ring.is_some() { SKY_RING_VERT } else { POST_FULLSCREEN_VERT }, fragment];
+        self.pipelines.prepare((shading, ring.is_some()), || Pipeline::graphics(gpu, desc, &shaders, raster))
     }
 
     /// Into a rendering that has begun. With `Shading::DEPTH`, it draws the sea's depth.
-    pub fn draw(&self, commands: &Commands, (shading, cone): Layer, tables: &Tables) {
-        let pipeline = self.pipelines.get((shading, cone.is_some()));
+    pub fn draw(&self, commands: &Commands, (shading, ring): Layer, tables: &Tables) {
+        let pipeline = self.pipelines.get((shading, ring.is_some()));
         commands.bind(pipeline, &[&self.set, &tables.light_set]);
-        match cone {
-            Some(angle) => {
-                commands.push(pipeline, &angle);
-                commands.draw(3 * CONE_SIDES);
+        match ring {
+            Some(angles) => {
+                commands.push(pipeline, &angles);
+                commands.draw(6 * RING_SECTORS);
             }
             None => commands.draw_fullscreen(),
         }

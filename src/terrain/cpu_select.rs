@@ -7,7 +7,9 @@ use super::grid::patch_index;
 use super::residency::{Resident, Slot};
 use crate::eye::Eye;
 use crate::lattice::{Patch, Vertex};
-use crate::shaders::types::{EVEN_LIGHT_LEVEL, Frame, MORPH_RATIO, MORPH_WHOLE, PatchItem, TILE_SHIFT};
+use crate::shaders::types::{
+    EVEN_LIGHT_LEVEL, Frame, MORPH_RATIO, MORPH_WHOLE, PatchItem, SHELLS, SHELLS_AN_OCTAVE, TILE_SHIFT,
+};
 
 pub struct CpuSelection<'a> {
     streamer: &'a Streamer,
@@ -48,29 +50,26 @@ impl<'a> CpuSelection<'a> {
 
     /// Lists them as the shader does, and returns how many of the first can be lit at their vertices.
     pub fn list(&self, frame: &Frame, items: &mut Vec<PatchItem>) -> u32 {
-        let mut plain = 0;
         items.clear();
-        self.walk(&mut |Chosen { patch, morphs, slots, .. }| {
+        let grid = self.streamer.grid;
+        self.walk(&mut |Chosen { patch, morphs, slots, ups }| {
             let is_second = patch.square().xy.element_sum() + i32::from(patch.down) >= 1 << patch.level;
             let shape = patch.rhombus | u32::from(patch.down) << 4 | u32::from(is_second) << 5 | patch.level << 8;
-            let morph = (morphs * MORPH_WHOLE as f32).as_uvec3();
+            let summary = self.tile(slots[0]).tile.patches[patch_index(patch)];
+            let is_awkward = summary.low_m < frame.wet_below_m || patch.level + grid.mesh_shift < EVEN_LIGHT_LEVEL;
+            let middle =
+                (ups[0] + ups[1] + ups[2]) / 3.0 * (grid.radius_m + 0.5 * f64::from(summary.low_m + summary.high_m));
+            let shell = (SHELLS_AN_OCTAVE as f32 * (1.0 + middle.distance(self.eye) as f32).log2()) as u32;
             items.push(PatchItem {
                 pivot: patch.pivot.as_uvec2(),
                 shape,
                 tiles: slots[0] | slots[1] << 16,
-                morph,
-                users: 0,
+                morph: (morphs * MORPH_WHOLE as f32).as_uvec3(),
+                users: shell.min(SHELLS - 1) + u32::from(is_awkward) * SHELLS,
             });
-            let is_dry = self.tile(slots[0]).tile.patches[patch_index(patch)].low_m >= frame.wet_below_m;
-            if is_dry && patch.level + self.streamer.grid.mesh_shift >= EVEN_LIGHT_LEVEL {
-                let last = items.len() - 1;
-                items.swap(plain, last);
-                plain += 1;
-            }
         });
-        // The finest are nearest, and hide most.
-        items[..plain].sort_unstable_by_key(|item| std::cmp::Reverse(item.shape));
-        plain as u32
+        items.sort_unstable_by_key(|item| item.users);
+        items.partition_point(|item| item.users < SHELLS) as u32
     }
 
     fn visit(&self, here: Chosen, draw: &mut impl FnMut(Chosen)) {

@@ -11,7 +11,7 @@ use super::select::Selection;
 use crate::Result;
 use crate::gpu::{Binding, Buffer, Commands, Depth, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Variants};
 use crate::shaders::types::{
-    DrawCommand, FEATURE_MULTISAMPLED, FEATURE_VERTEX_LIGHT, PatchDraws, VIEW_DEPTH, VIEW_SHADED,
+    BANDS, DrawCommand, FEATURE_MULTISAMPLED, FEATURE_VERTEX_LIGHT, PatchDraws, VIEW_DEPTH, VIEW_SHADED,
 };
 use crate::shaders::{Shading, TERRAIN_CASTER_VERT, TERRAIN_GROUND_FRAG, TERRAIN_GROUND_VERT};
 use crate::targets::Targets;
@@ -84,9 +84,7 @@ impl Ground {
         let indices = 3 * self.grid.patch_triangles();
         commands.bind(self.pipelines.get(plain(shading)), &sets);
         match listed {
-            Listed::OnGpu => {
-                commands.draw_counted(&self.indices, &selection.draws, draws, count, self.grid.finest_patch_level() + 1)
-            }
+            Listed::OnGpu => commands.draw_counted(&self.indices, &selection.draws, draws, count, BANDS),
             Listed::OnCpu { plain, .. } => commands.draw_each(&self.indices, indices, 0..plain),
         }
         commands.bind(self.pipelines.get(shading), &sets);
@@ -94,6 +92,18 @@ impl Ground {
             Listed::OnGpu => commands.draw_indirect(&self.indices, &selection.draws, offset_of!(PatchDraws, awkward)),
             Listed::OnCpu { plain, all } => commands.draw_each(&self.indices, indices, plain..all),
         }
+    }
+
+    /// Into a rendering that has begun. They are few, so they all take the whole shader.
+    pub fn draw_revealed(
+        &self,
+        commands: &Commands,
+        shading: Shading,
+        selection: &Selection,
+        shared: [&DescriptorSet; 3],
+    ) {
+        commands.bind(self.pipelines.get(shading), &[&self.set, shared[0], shared[1], shared[2]]);
+        commands.draw_indirect(&self.indices, &selection.draws, offset_of!(PatchDraws, revealed));
     }
 
     /// Into a rendering of the cascade's layer.

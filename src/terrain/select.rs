@@ -10,16 +10,17 @@ use super::grid::Grid;
 use super::pool::TilePool;
 use crate::Result;
 use crate::gpu::{
-    Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Relay, Uploads,
+    Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc, Relay, Uploads,
 };
 use crate::lattice::Patch;
-use crate::shaders::types::{CASCADES, PatchDraws, PatchItem, SelectState, TILE_PATCHES};
-use crate::shaders::{TERRAIN_SELECT_COMP, TERRAIN_WRITE_DRAWS_COMP};
+use crate::shaders::types::{CASCADES, PatchDraws, PatchItem, REVEAL_GROUPS, SelectState, TILE_PATCHES};
+use crate::shaders::{TERRAIN_REVEAL_COMP, TERRAIN_SELECT_COMP, TERRAIN_WRITE_DRAWS_COMP};
 
 /// A caster is split no further than five texels to a segment, which is a fifth of these in the largest cascade.
 const MOST_CASTER_TRIANGLES: usize = 1 << 20;
 
-/// Reads the frame and the tile records. Writes `drawn`, `casters`, `leaves`, `draws` and `wants`.
+/// Reads the frame and the tile records. Writes `drawn`, `casters`, `leaves`, `draws` and `wants`. Later, revealing
+/// reads the pyramid, writes `hidden`, and adds to `drawn` and `draws`.
 pub struct Selection {
     /// Queue lengths. They and the relay are reset by an upload every frame.
     pub state: Buffer,
@@ -32,16 +33,19 @@ pub struct Selection {
     pub draws: Buffer,
     /// One word a tile, cleared every frame.
     pub wants: Buffer,
+    /// One word a tile, kept from frame to frame.
+    pub hidden: Buffer,
     set: DescriptorSet,
     refine: Pipeline,
     write_draws: Pipeline,
+    reveal: Pipeline,
     finest_level: u32,
 }
 
 impl Selection {
     pub const UPLOAD_BYTES: usize = Uploads::space_for(size_of::<SelectState>()) + Relay::UPLOAD_BYTES;
 
-    pub fn new(gpu: &Arc<Gpu>, frame: &Buffer, grid: &Grid, pool: &TilePool) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, frame: &Buffer, grid: &Grid, pool: &TilePool, pyramid: &Image) -> Result<Self> {
         // Every patch has a resident tile, so lists of this length cannot fill.
         let patches = (pool.capacity * TILE_PATCHES) as usize;
         let indirect = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
@@ -60,8 +64,11 @@ impl Selection {
         let leaves = Buffer::storage::<UVec4>(gpu, "leaf patches", patches)?;
         // No frame has the stamp 0.
         leaves.fill_now(0)?;
-        let storage = [&pool.records, &state, &queued, &drawn, &wants, &draws, &casters, &leaves].map(Binding::Storage);
-        let bindings = [&[Binding::Uniform(frame)], &storage[..]].concat();
+        let hidden = Buffer::storage::<u32>(gpu, "hidden patches", pool.capacity as usize)?;
+        hidden.fill_now(0)?;
+        let storage =
+            [&pool.records, &state, &queued, &drawn, &wants, &draws, &casters, &leaves, &hidden].map(Binding::Storage);
+        let bindings = [&[Binding::Uniform(frame)], &storage[..], &[Binding::GeneralTexture(pyramid)]].concat();
         let set = DescriptorSet::new(gpu, "selection", vk::ShaderStageFlags::COMPUTE, &bindings)?;
         let desc = PipelineDesc {
             name: "select",
@@ -72,6 +79,11 @@ impl Selection {
         let refine = Pipeline::compute(gpu, desc, TERRAIN_SELECT_COMP)?;
         let desc = PipelineDesc { name: "write patch draws", push_constant_bytes: 0, ..desc };
         let write_draws = Pipeline::compute(gpu, desc, TERRAIN_WRITE_DRAWS_COMP)?;
+        let reveal = Pipeline::compute(
+            gpu,
+            PipelineDesc { name: "reveal patches", sets: &[&set], ..desc },
+            TERRAIN_REVEAL_COMP,
+        )?;
         Ok(Self {
             state,
             relay,
@@ -81,11 +93,17 @@ impl Selection {
             leaves,
             draws,
             wants,
+            hidden,
             set,
             refine,
             write_draws,
+            reveal,
             finest_level: grid.finest_patch_level(),
         })
+    }
+
+    pub fn retarget(&mut self, pyramid: &Image) {
+        self.set.rebind(10, Binding::GeneralTexture(pyramid));
     }
 
     /// Stages the state with just the roots queued.
@@ -114,13 +132,28 @@ impl Selection {
                     Barrier::buffer(&self.wants, both, both),
                     // Plants read these straight after the last level.
                     Barrier::buffer(&self.leaves, written, both),
-                    // Levels write different items of these, which validation cannot see.
-                    Barrier::buffer(&self.drawn, written, written),
+                    // It is sorted after the last level.
+                    Barrier::buffer(&self.drawn, written, both),
+                    // Levels write different items of this, which validation cannot see.
                     Barrier::buffer(&self.casters, written, written),
                 ],
             );
         }
         commands.bind(&self.write_draws, &[&self.set]);
         commands.dispatch(UVec3::ONE);
+    }
+
+    /// Between drawing the patches and revealing more. The same barriers, reversed, follow.
+    pub fn to_revealing(&self) -> [Barrier; 3] {
+        [
+            Barrier::buffer(&self.drawn, Access::VERTEX_READ, Access::COMPUTE_WRITE),
+            Barrier::buffer(&self.draws, Access::INDIRECT_READ.and(Access::COPY_READ), Access::COMPUTE_READ_WRITE),
+            Barrier::buffer(&self.hidden, Access::COMPUTE_READ, Access::COMPUTE_READ_WRITE),
+        ]
+    }
+
+    pub fn reveal(&self, commands: &Commands) {
+        commands.bind(&self.reveal, &[&self.set]);
+        commands.dispatch(UVec3::new(REVEAL_GROUPS, 1, 1));
     }
 }

@@ -32,8 +32,14 @@ fn bare(toml: &str) -> Planet {
 fn drawn(renderer: &mut Renderer) -> HashMap<Patch, Vec3> {
     let count = renderer.stats().unwrap().patches_drawn as usize;
     let selection = &renderer.engine.passes.selection;
-    let mut items = selection.drawn.read_now::<PatchItem>().unwrap();
-    items.rotate_right(selection.draws.read_now::<PatchDraws>().unwrap()[0].awkward.instances as usize);
+    let items = selection.drawn.read_now::<PatchItem>().unwrap();
+    assert!(items[..count].is_sorted_by_key(|item| item.users), "the patches are not drawn nearest first");
+    let PatchDraws { commands, awkward, revealed, .. } = selection.draws.read_now::<PatchDraws>().unwrap()[0];
+    let instances = commands
+        .into_iter()
+        .chain([awkward, revealed])
+        .flat_map(|it| it.first_instance..it.first_instance + it.instances);
+    assert!(instances.eq(0..count as u32), "the draws do not cover the patches once each");
     let unpack = |item: &PatchItem| {
         let patch = Patch {
             rhombus: item.shape & 15,

@@ -1,6 +1,5 @@
 //! Plants, placed, culled and bent in compute every frame. `docs/vegetation.md` explains it.
 
-mod hi_z;
 mod plants;
 mod scatter;
 mod sheets;
@@ -13,7 +12,6 @@ use std::sync::Arc;
 
 use ash::vk::BufferUsageFlags as Usage;
 use bytemuck::Pod;
-pub use hi_z::HiZ;
 pub use plants::{Plants, Ties};
 pub use scatter::Scatter;
 pub use trails::Trampler;

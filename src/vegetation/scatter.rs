@@ -12,7 +12,7 @@ use crate::gpu::{
     Access, Barrier, Binding, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Relay, Routine, Uploads,
     Variants,
 };
-use crate::shaders::types::{MOST_PLOTS, PLANT_GROUP, Plant, PlantDraws, Plot, STEP_OCCLUDE, STEP_PLACE, ScatterState};
+use crate::shaders::types::{MOST_PLOTS, PLANT_GROUP, Plant, PlantDraws, Plot, STEP_PLACE, ScatterState};
 use crate::shaders::{self, Shading};
 use crate::targets::Targets;
 use crate::terrain::Grid;
@@ -59,7 +59,7 @@ impl Scatter {
         let state = Buffer::storage::<ScatterState>(gpu, &name("scatter state"), 1)?;
         let relay = Relay::new(gpu, &name("scatter groups"))?;
         let plots = Buffer::storage::<Plot>(gpu, &name("plots"), most_plots)?;
-        let unhidden = Buffer::storage::<u32>(gpu, &name("unhidden plots"), most_plots)?;
+        let unhidden = Buffer::storage::<u32>(gpu, &name("unhidden plots"), 2 * most_plots)?;
         let plants = Buffer::storage::<Plant>(gpu, &name("plants"), capacity as usize)?;
         let draws = Buffer::holding(gpu, &name("plant draws"), std::slice::from_ref(commands), indirect)?;
         let own = [&state, &plots, &unhidden, &plants, &draws].map(Binding::Storage);
@@ -119,9 +119,9 @@ impl Scatter {
     }
 
     /// Between finding plots and placing their plants.
-    pub fn plots_found(&self) -> [Barrier; 3] {
+    pub fn plots_found(&self) -> [Barrier; 2] {
         let plots = Barrier::buffer(&self.plots, Access::COMPUTE_WRITE, Access::COMPUTE_READ);
-        [plots, self.counted(), self.relay.after(0)[0]]
+        [plots, self.counted()]
     }
 
     /// What `place` records.
@@ -135,13 +135,11 @@ impl Scatter {
         commands.bind(&steps.share_out, &sets(0));
         commands.dispatch(UVec3::ONE);
         commands.barrier("plots are kept before the lists are shared out", &[self.counted()]);
-        commands.bind(&steps.occlude, &sets(STEP_OCCLUDE));
-        self.relay.dispatch(commands, STEP_OCCLUDE);
+        commands.bind(&steps.occlude, &sets(0));
+        commands.dispatch(UVec3::ONE);
         let kept = Barrier::buffer(&self.unhidden, Access::COMPUTE_WRITE, Access::COMPUTE_READ);
-        commands.barrier(
-            "plants are placed before their plots are kept",
-            &[self.counted(), kept, self.relay.after(STEP_OCCLUDE)[0]],
-        );
+        commands
+            .barrier("plants are placed before their plots are kept", &[self.counted(), kept, self.relay.after(0)[0]]);
         commands.bind(&steps.place, &sets(STEP_PLACE));
         self.relay.dispatch(commands, STEP_PLACE);
         commands.barrier("draws are written before the plants are counted", &[self.counted()]);

@@ -8,7 +8,7 @@ use crate::gpu::{Access, Barrier, Gpu, GpuOptions, Image, ImageDesc};
 use crate::shaders::types::{NEAR_M, Plot, ScatterState};
 use crate::targets::Targets;
 use crate::testing::{Studio, planet, renderer, shot_over};
-use crate::vegetation::HiZ;
+use crate::hi_z::HiZ;
 use crate::{Renderer, Shot, View};
 
 #[test]

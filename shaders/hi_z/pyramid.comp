@@ -4,4 +4,4 @@ layout(set = 0, binding = 1) uniform texture2D above;
 #define ABOVE_SIZE textureSize(above, 0)
 const int SAMPLES = 1;
 
-#include "vegetation/pyramid.glsl"
+#include "hi_z/pyramid.glsl"

@@ -7,7 +7,7 @@ use glam::UVec2;
 
 use crate::Result;
 use crate::gpu::{Access, Barrier, Binding, Commands, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc};
-use crate::shaders::{VEGETATION_PYRAMID_COMP, VEGETATION_PYRAMID_SAMPLES_COMP};
+use crate::shaders::{HI_Z_PYRAMID_COMP, HI_Z_PYRAMID_SAMPLES_COMP};
 use crate::targets::Targets;
 
 /// Reads a depth buffer. Writes its pyramid. It is made anew with them.
@@ -27,9 +27,8 @@ impl HiZ {
         };
         let sets: Vec<_> = (0..=pyramid.size.max_element().ilog2() as usize).map(set).collect::<Result<_>>()?;
         let desc = PipelineDesc { name: "hi-z", sets: &[&sets[0]], push_constant_bytes: 0, constants: &[] };
-        let first = if is_multisampled { VEGETATION_PYRAMID_SAMPLES_COMP } else { VEGETATION_PYRAMID_COMP };
-        let (first, rest) =
-            (Pipeline::compute(gpu, desc, first)?, Pipeline::compute(gpu, desc, VEGETATION_PYRAMID_COMP)?);
+        let first = if is_multisampled { HI_Z_PYRAMID_SAMPLES_COMP } else { HI_Z_PYRAMID_COMP };
+        let (first, rest) = (Pipeline::compute(gpu, desc, first)?, Pipeline::compute(gpu, desc, HI_Z_PYRAMID_COMP)?);
         Ok(Self { sets, first, rest })
     }
 

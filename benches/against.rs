@@ -1,0 +1,95 @@
+//! Whole frames against those of another commit, at 1280x720. `scripts/against COMMIT` builds this there and here.
+//!
+//! The two builds take turns frame by frame, so that a busy machine slows each alike.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::time::Instant;
+
+use terrella::glam::DVec3;
+use terrella::internal::Spread;
+use terrella::{Planet, Renderer, RendererOptions, Scene};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const VIEWPOINTS: [&str; 3] = ["orbit", "mountains", "meadow"];
+const WARM_UP_FRAMES: usize = 4;
+const FRAMES: usize = 30;
+/// The eye drifts ahead by this share of its height in a second, as it does in `terrella bench`.
+const DRIFT_RATE: f64 = 0.05;
+const STEP_S: f64 = 1.0 / 60.0;
+
+/// Answers each line with JSON: the picture if that is asked for, or else the milliseconds of one more frame.
+fn serve(viewpoint: &str) -> Result<()> {
+    let planet = Planet::new(&Scene::default())?;
+    let mut renderer = Renderer::headless(&planet, &RendererOptions::default())?;
+    let mut shot = planet.viewpoint(viewpoint)?;
+    let way = shot.camera.orientation * DVec3::NEG_Z * planet.ground_below(shot.camera.position)?.distance_m;
+    renderer.settle(&shot)?;
+    for line in std::io::stdin().lines() {
+        if line? == "picture" {
+            println!("{:?}", renderer.pixels()?);
+            continue;
+        }
+        shot.camera.position += DRIFT_RATE * STEP_S * way;
+        shot.time_s += STEP_S;
+        let start = Instant::now();
+        renderer.draw(&shot)?;
+        renderer.stats()?;
+        println!("{}", 1e3 * start.elapsed().as_secs_f64());
+    }
+    Ok(renderer.close()?)
+}
+
+/// One build, serving one viewpoint.
+struct Side(Child, BufReader<ChildStdout>);
+
+impl Side {
+    fn start(program: &str, viewpoint: &str) -> Result<Self> {
+        let child =
+            Command::new(program).args(["serve", viewpoint]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let mut child = child.map_err(|cause| format!("{program}: {cause}"))?;
+        let answers = BufReader::new(child.stdout.take().ok_or("no pipe")?);
+        Ok(Self(child, answers))
+    }
+
+    fn ask<T: serde::de::DeserializeOwned>(&mut self, question: &str) -> Result<T> {
+        writeln!(self.0.stdin.as_mut().ok_or("no pipe")?, "{question}")?;
+        let mut answer = String::new();
+        self.1.read_line(&mut answer)?;
+        Ok(serde_json::from_str(&answer).map_err(|_| "one of the builds has stopped")?)
+    }
+}
+
+fn compare(before: &str, after: &str) -> Result<()> {
+    println!("Medians of {FRAMES} interleaved frames, and their quartiles. Pictures differ by so much of 255.");
+    println!("{:12}{:>28}{:>28}{:>20}{:>8}{:>10}", "", "before, ms", "after, ms", "ratio", "mean", "over 16");
+    for viewpoint in VIEWPOINTS {
+        let mut sides = [Side::start(before, viewpoint)?, Side::start(after, viewpoint)?];
+        let pictures: [Vec<u8>; 2] = [sides[0].ask("picture")?, sides[1].ask("picture")?];
+        let channels = pictures[0].iter().zip(&pictures[1]).enumerate().filter(|(index, _)| index % 4 != 3);
+        let differences = Vec::from_iter(channels.map(|(_, (before, after))| f64::from(before.abs_diff(*after))));
+        let mean = differences.iter().sum::<f64>() / differences.len() as f64;
+        let large = 100.0 * differences.iter().filter(|&&it| it > 16.0).count() as f64 / differences.len() as f64;
+
+        let mut frames: Vec<[f64; 2]> = Vec::new();
+        for _ in 0..WARM_UP_FRAMES + FRAMES {
+            frames.push([sides[0].ask("frame")?, sides[1].ask("frame")?]);
+        }
+        let spread = |figure: fn(&[f64; 2]) -> f64| Spread::of(frames[WARM_UP_FRAMES..].iter().map(figure)).to_string();
+        let [before, after, ratio] = [spread(|ms| ms[0]), spread(|ms| ms[1]), spread(|ms| ms[1] / ms[0])];
+        println!("{viewpoint:12}{before:>28}{after:>28}{ratio:>20}{mean:8.2}{large:9.2}%");
+        for Side(child, _) in &mut sides {
+            child.wait()?;
+        }
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    match &Vec::from_iter(std::env::args().filter(|word| !word.starts_with('-')))[..] {
+        [_, verb, viewpoint] if verb == "serve" => serve(viewpoint),
+        [own, other] => compare(other, own),
+        _ => Ok(println!("This needs another commit to compare with: scripts/against COMMIT")),
+    }
+}
