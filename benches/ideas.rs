@@ -8,7 +8,7 @@ use terrella::internal::Spread;
 use terrella::{Planet, Renderer, RendererOptions, Result, Scene, Shot, Stats};
 
 const ROUNDS: u32 = 9;
-const GROUND_ALONE: &str = "vegetation.enabled = false\nshadows.enabled = false";
+const GROUND_ALONE: &str = "vegetation.enabled = false\nshadows.enabled = false\nterrain.occlusion_culling = false";
 const SPARSE: &str = "vegetation.density = 0.1";
 
 /// How a row's second renderer differs from its first.
@@ -20,13 +20,14 @@ enum Change {
 }
 
 /// Each has a viewpoint, the first renderer's scene, and a name for the second.
-const ROWS: [(&str, &str, &str, Change); 9] = [
+const ROWS: [(&str, &str, &str, Change); 10] = [
     ("meadow", "", "no Hi-Z at meadow", Change::Scene("vegetation.occlusion_culling = false")),
     ("meadow", "", "no air or sea", Change::Scene("atmosphere.enabled = false\nocean.enabled = false")),
     ("meadow", "", "no shadows", Change::Scene("shadows.enabled = false")),
     ("meadow", "", "full barriers", Change::FullBarriers),
     ("meadow", SPARSE, "ten times the plants", Change::Scene("")),
     ("ridge", "", "no Hi-Z at ridge", Change::Scene("vegetation.occlusion_culling = false")),
+    ("mountains", "", "no Hi-Z for terrain", Change::Scene("terrain.occlusion_culling = false")),
     ("mountains", "", "direct blending", Change::Scene("surface.virtual_texture = false")),
     ("mountains", "", "ten times the radius", Change::Scene("planet.radius = 63710000.0")),
     ("mountains", GROUND_ALONE, "CPU selection", Change::CpuSelection),

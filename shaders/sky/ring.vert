@@ -9,9 +9,9 @@ void main() {
     // Each sector is two triangles. They overlap the next sector's a little, as clipping can open cracks.
     uint corner = 1u << (uint(gl_VertexIndex) % 6u);
     bool is_outer = (corner & 0x2Cu) != 0u, is_further_round = (corner & 0x32u) != 0u;
-    float spoke = float(uint(gl_VertexIndex) / 6u) + (is_further_round ? 1.01 : -0.01), margin = 0.002 + 3.0 * frame.pixel_angle;
+    float spoke = float(uint(gl_VertexIndex) / 6u) + (is_further_round ? 1.01 : -0.01);
     float turn = 2.0 * PI * (spoke / float(RING_SECTORS) - 0.5);
-    float angle = is_outer ? min(angles.y + margin, PI) : max(angles.x - margin, 0.0);
+    float angle = is_outer ? angles.y : angles.x;
 
     // A sector's edges are straight, so they cut inside a circle that is round the nadir, or round the zenith.
     float is_widened = float(is_outer == (angle < 0.5 * PI)), widening = mix(1.0, 1.0 / cos(1.02 * PI / float(RING_SECTORS)), is_widened);

@@ -34,7 +34,7 @@ impl Backdrop {
     }
 
     /// Space, the air and the sea, each where it may show. Each shader is dearer than the last.
-    pub fn layers(shading: Shading, Frame { air, ground_angle, .. }: &Frame) -> ArrayVec<Layer, 3> {
+    pub fn layers(shading: Shading, Frame { air, ground_angle, pixel_angle, .. }: &Frame) -> ArrayVec<Layer, 3> {
         let shading = shading.without(FEATURE_SHADOWS);
         if shading.has(FEATURE_DIVE) {
             return ArrayVec::from_iter([(shading, None)]);
@@ -42,10 +42,14 @@ impl Backdrop {
         let is_in_space = shading.has(FEATURE_AIR) && air.top_angle < 0.5 * PI;
         let top = if is_in_space { air.top_angle } else { PI };
         let horizon = if shading.has(FEATURE_SEA) { air.horizon_angle } else { *ground_angle };
+        let margin = 0.002 + 3.0 * pixel_angle;
         // A ring cannot reach from the nadir to the zenith.
-        let ring = |inner: f32, outer: f32| (outer - inner < 0.95 * PI).then_some([inner, outer]);
+        let ring = |inner: f32, outer: f32| {
+            Some([(inner - margin).max(0.0), (outer + margin).min(PI)])
+                .filter(|[inner, outer]| outer - inner < 0.95 * PI)
+        };
         let space = is_in_space.then_some((shading.dry().without(FEATURE_AIR), ring(top, PI)));
-        let sea = shading.has(FEATURE_SEA).then_some((shading, Some([*ground_angle, horizon])));
+        let sea = shading.has(FEATURE_SEA).then_some((shading, ring(*ground_angle, horizon)));
         space.into_iter().chain([(shading.dry(), ring(horizon, top))]).chain(sea).collect()
     }
 
@@ -77,6 +81,38 @@ impl Backdrop {
                 commands.draw(6 * RING_SECTORS);
             }
             None => commands.draw_fullscreen(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use half::f16;
+
+    use crate::gpu::Access;
+    use crate::testing::{planet, random_direction, renderer, shot_over};
+
+    #[test]
+    fn the_ground_and_the_rings_leave_no_sample_undrawn() {
+        const PLAIN: &str = "surface.enabled = false\nvegetation.enabled = false\nshadows.enabled = false\n";
+        let mut random = fastrand::Rng::with_seed(3);
+        for keys in
+            ["terrain.error_pixels = 8", "terrain.base = 'flat'\nterrain.mesh_segments = 2\nplanet.radius = 3000"]
+        {
+            let planet = planet(&format!("{PLAIN}{keys}"));
+            let (mut renderer, place) = (renderer(&planet, [96, 54]), random_direction(&mut random));
+            for step in 0..16 {
+                let above_m = 2.0 * 3f64.powi(step) * planet.radius_m() / 6e6 + 1.0;
+                let dip_deg = (planet.radius_m() / (planet.radius_m() + above_m)).acos().to_degrees();
+                let pitch_deg = (50.0 * random.f64() - 25.0 - dip_deg).max(-90.0);
+                let mut shot = shot_over(&planet, place, above_m, 360.0 * random.f64(), pitch_deg);
+                shot.camera.fov_deg = if step % 2 == 0 { 60.0 } else { 140.0 };
+                renderer.settle(&shot).unwrap();
+                // Whatever is drawn has an alpha of 1, and the picture is cleared to 0.
+                let light = renderer.engine.passes.targets.light.read_now::<[f16; 4]>(0, 0, Access::FRAGMENT_SAMPLE);
+                let undrawn = light.unwrap().iter().filter(|texel| texel[3] != f16::ONE).count();
+                assert_eq!(undrawn, 0, "from {above_m} m with {keys}");
+            }
         }
     }
 }

@@ -157,3 +157,38 @@ impl Selection {
         commands.dispatch(UVec3::new(REVEAL_GROUPS, 1, 1));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::math::east_north;
+    use crate::shaders::types::PatchDraws;
+    use crate::testing::{BARE, planet, renderer, shot_over};
+    use crate::{Renderer, Shot, View};
+
+    #[test]
+    fn putting_off_hidden_patches_changes_no_pixel_however_the_eye_jumps() {
+        let (planet, mut random) = (planet(BARE), fastrand::Rng::with_seed(8));
+        let (mut renderer, mut revealed, mut hidden) = (renderer(&planet, [160, 90]), 0, 0);
+        let ridge = planet.viewpoint("ridge").unwrap().camera.position.normalize();
+        let seen = |renderer: &mut Renderer| (renderer.pixels().unwrap(), renderer.depth_m().unwrap());
+        for above_m in [2.0, 900.0, 2.0, 3000.0, 40.0, 300.0] {
+            let place = (ridge + east_north(ridge).0 * 5e-5 * random.f64()).normalize();
+            let shot = Shot { view: View::Lod, ..shot_over(&planet, place, above_m, 40.0 * random.f64(), -5.0) };
+            renderer.settle(&shot).unwrap();
+            let (whole, all) = (seen(&mut renderer), renderer.stats().unwrap());
+            assert_eq!(all.patches_hidden, 0);
+            // The first frame goes by what was hidden from the last place, and the second by the first.
+            for is_steady in [false, true] {
+                renderer.draw(&shot).unwrap();
+                assert!(seen(&mut renderer) == whole, "from {above_m} m");
+                let stats = renderer.stats().unwrap();
+                assert_eq!(stats.patches_drawn + stats.patches_hidden, all.patches_drawn);
+                let late =
+                    renderer.engine.passes.selection.draws.read_now::<PatchDraws>().unwrap()[0].revealed.instances;
+                assert!(!is_steady || late == 0, "{late} patches are put off in vain");
+                (revealed, hidden) = (revealed + late, hidden + stats.patches_hidden);
+            }
+        }
+        assert!(revealed > 20 && hidden > 500, "{revealed} revealed and {hidden} hidden");
+    }
+}

@@ -6,6 +6,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use glam::{DVec3, ivec2};
 use rustc_hash::FxHashSet;
+use thread_priority::{ThreadPriority, set_current_thread_priority};
 
 use super::grid::{Grid, TILE_SQUARES};
 use super::residency::{Residency, Slot};
@@ -42,12 +43,19 @@ pub struct Streamer {
     pub refused: u32,
 }
 
+/// A late tile is better than a late frame, so a worker gives way to other threads, where the system allows that.
+fn give_way() {
+    const BELOW_NORMAL: u8 = 25;
+    let _ = BELOW_NORMAL.try_into().map(|value| set_current_thread_priority(ThreadPriority::Crossplatform(value)));
+}
+
 impl Streamer {
     /// Starts on the roots, which take the first ten slots.
     pub fn new(planet: &Planet, grid: Grid, capacity: u32) -> Result<Self> {
         let relief = planet.source().bounds(Region::new(DVec3::Z, std::f64::consts::PI), 0.0);
         let workers = rayon::ThreadPoolBuilder::new()
             .thread_name(|index| format!("height tiles {index}"))
+            .start_handler(|_| give_way())
             .build()
             .map_err(|cause| Error::System(format!("cannot start worker threads: {cause}")))?;
         let mut streamer = Self {

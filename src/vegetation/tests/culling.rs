@@ -5,10 +5,10 @@ use glam::{DVec3, UVec2};
 
 use super::{UNLIT, find, grown, lawn};
 use crate::gpu::{Access, Barrier, Gpu, GpuOptions, Image, ImageDesc};
+use crate::hi_z::HiZ;
 use crate::shaders::types::{NEAR_M, Plot, ScatterState};
 use crate::targets::Targets;
 use crate::testing::{Studio, planet, renderer, shot_over};
-use crate::hi_z::HiZ;
 use crate::{Renderer, Shot, View};
 
 #[test]
