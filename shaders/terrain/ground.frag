@@ -57,7 +57,8 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
     float above_sea_m = height_m - frame.sea.level_m, pixel_m = distance_m * frame.pixel_angle / recipe.relief_scale;
     above_sea_m = mix(above_sea_m, surface.height_m, smoothstep(2.0, 12.0, pixel_m));
-    float wet = has(FEATURE_SEA) ? clamp(0.5 - above_sea_m / max(fwidth(above_sea_m), 1e-4), 0.0, 1.0) : 0.0;
+    float inland_pixels = above_sea_m / max(fwidth(above_sea_m), 1e-4);
+    float wet = has(FEATURE_SEA) ? clamp(0.5 - inland_pixels, 0.0, 1.0) : 0.0;
     bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), sees_the_sea = wet > 0.0 && !is_dive;
     float to_sea_m = sea_distance_m(ray);
     if (sees_the_sea && to_sea_m > 0.0) {
@@ -68,7 +69,9 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     }
     if (has(FEATURE_SEA)) {
         float damp = 1.0 - smoothstep(0.05, 0.35, above_sea_m / recipe.relief_scale);
-        surface.albedo *= 1.0 - 0.4 * damp;
+        // From orbit, filtering carries the sea bed's sand ashore, where it would outline every coast.
+        float outline = smoothstep(100.0, 1000.0, pixel_m) * (1.0 - smoothstep(0.0, 1.2, abs(inland_pixels)));
+        surface.albedo *= (1.0 - 0.4 * damp) * (1.0 - 0.55 * outline);
         surface.roughness = mix(surface.roughness, 0.45, damp * (1.0 - wet));
     }
 

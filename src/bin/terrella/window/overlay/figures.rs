@@ -23,7 +23,7 @@ pub fn place(ui: &mut Ui, session: &Session) {
         "{} up, {} above the ground, facing {:.0}°",
         length(rig.altitude_m),
         length(rig.height_m()),
-        pose.heading_deg
+        pose.heading_deg.round() % 360.0
     ));
 }
 
