@@ -185,6 +185,10 @@ impl Engine {
             self.listen(slot, &asked);
         }
 
+        // A frame that is timed against its replay must not share the cores with work that the replay is spared.
+        if self.gpu.journal.is_some() {
+            self.streamer.wait_for_workers();
+        }
         self.ring.recycle()?;
         let began = Instant::now();
         let record = |commands: &Commands| {

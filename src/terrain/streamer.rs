@@ -145,6 +145,13 @@ impl Streamer {
         !self.awaited.is_empty()
     }
 
+    /// Returns once the workers are idle. What they made is still to be collected.
+    pub fn wait_for_workers(&self) {
+        for made in Vec::from_iter(self.made.1.iter().take(self.awaited.len())) {
+            let _ = self.made.0.send(made);
+        }
+    }
+
     /// Installs the tiles that are finished, or all of them once they are, and hands each to `arrived`.
     /// A tile that cannot be made is not tried again, and each cause is reported once.
     pub fn collect(&mut self, wait: bool, mut arrived: impl FnMut(Slot, &TileTexels)) -> Result<()> {
