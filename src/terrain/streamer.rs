@@ -45,7 +45,8 @@ pub struct Streamer {
 
 /// A late tile is better than a late frame, so a worker gives way to other threads, where the system allows that.
 fn give_way() {
-    const BELOW_NORMAL: u8 = 25;
+    // On Linux this is a niceness of 4. Any lower, and tiles come in bursts.
+    const BELOW_NORMAL: u8 = if cfg!(target_vendor = "apple") { 25 } else { 37 };
     let _ = BELOW_NORMAL.try_into().map(|value| set_current_thread_priority(ThreadPriority::Crossplatform(value)));
 }
 
