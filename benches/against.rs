@@ -63,7 +63,7 @@ impl Side {
 
 fn compare(before: &str, after: &str) -> Result<()> {
     println!("Medians of {FRAMES} interleaved frames, and their quartiles. Pictures differ by so much of 255.");
-    println!("{:12}{:>28}{:>28}{:>20}{:>8}{:>10}", "", "before, ms", "after, ms", "ratio", "mean", "over 16");
+    println!("{:12}{:>30}{:>30}{:>20}{:>8}{:>10}", "", "before, ms", "after, ms", "ratio", "mean", "over 16");
     for viewpoint in VIEWPOINTS {
         let mut sides = [Side::start(before, viewpoint)?, Side::start(after, viewpoint)?];
         let pictures: [Vec<u8>; 2] = [sides[0].ask("picture")?, sides[1].ask("picture")?];
@@ -78,7 +78,7 @@ fn compare(before: &str, after: &str) -> Result<()> {
         }
         let spread = |figure: fn(&[f64; 2]) -> f64| Spread::of(frames[WARM_UP_FRAMES..].iter().map(figure)).to_string();
         let [before, after, ratio] = [spread(|ms| ms[0]), spread(|ms| ms[1]), spread(|ms| ms[1] / ms[0])];
-        println!("{viewpoint:12}{before:>28}{after:>28}{ratio:>20}{mean:8.2}{large:9.2}%");
+        println!("{viewpoint:12}{before:>30}{after:>30}{ratio:>20}{mean:8.2}{large:9.2}%");
         for Side(child, _) in &mut sides {
             child.wait()?;
         }

@@ -60,7 +60,7 @@ fn main() -> Result<()> {
         let ratio = |figure: fn(&Stats) -> f64| {
             let ratios = frames[0].iter().zip(&frames[1]).map(|(first, second)| figure(second) / figure(first));
             Some(Spread::of(ratios))
-                .filter(|spread| spread.median.is_finite())
+                .filter(|spread| spread.median.is_normal())
                 .map_or("-".into(), |spread| spread.to_string())
         };
         let vegetation = ratio(|stats| {
