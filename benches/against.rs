@@ -90,6 +90,9 @@ fn main() -> Result<()> {
     match &Vec::from_iter(std::env::args().filter(|word| !word.starts_with('-')))[..] {
         [_, verb, viewpoint] if verb == "serve" => serve(viewpoint),
         [own, other] => compare(other, own),
-        _ => Ok(println!("This needs another commit to compare with: scripts/against COMMIT")),
+        _ => {
+            println!("This needs another commit to compare with: scripts/against COMMIT");
+            Ok(())
+        }
     }
 }
