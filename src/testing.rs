@@ -109,3 +109,11 @@ pub fn hits(renderer: &mut Renderer) -> Vec<Option<(DVec3, f64)>> {
     };
     (0..).zip(renderer.depth_m().unwrap()).map(hit).collect()
 }
+
+/// SwiftShader has no guard band, and can drop a pixel from a triangle that it has clipped at the picture's edge. So on
+/// it alone, a lone hole near the edge does not count.
+pub fn is_clipping_fault(renderer: &Renderer, holes: &[UVec2]) -> bool {
+    let size = renderer.engine.last_picture().unwrap().eye.size;
+    let is_near_the_edge = matches!(holes, &[hole] if hole.min(size - 1 - hole).min_element() < 8);
+    is_near_the_edge && renderer.device().name.contains("SwiftShader")
+}

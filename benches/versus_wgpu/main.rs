@@ -46,7 +46,7 @@ struct Arguments {
     /// The picture's height [default: 720, or 360 on a software driver]
     #[arg(long, value_parser = clap::value_parser!(u32).range(9..=4320))]
     height: Option<u32>,
-    /// [default: 600, or 40 on a software driver]
+    /// [default: 600, or 120 on a software driver]
     #[arg(long, value_parser = clap::value_parser!(u32).range(2..))]
     frames: Option<u32>,
     /// Cargo passes this
@@ -61,7 +61,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let device = Renderer::headless(&planet, &options)?.device().clone();
     let (height, frames) = match device.kind {
         _ if arguments.check => (135, 4),
-        DeviceKind::Software => (360, 40),
+        DeviceKind::Software => (360, 120),
         _ => (720, 600),
     };
     let (height, frames) = (arguments.height.unwrap_or(height), arguments.frames.unwrap_or(frames));

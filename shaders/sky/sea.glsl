@@ -82,7 +82,9 @@ vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light ligh
 vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m) {
     vec3 up = frame.anchor.direction, irradiance = on_the_level(Light(near_light.sun, near_light.sky + STARLIGHT), up);
     float surface_m = sea_distance_m(ray);
-    radiance *= exp(frame.sea.absorption * min(height_m, 0.0));
+    // The deep is lit as if it were no deeper than this, as a black picture would only look like a fault.
+    float darkest_m = -1.5 / frame.sea.absorption.g;
+    radiance *= exp(frame.sea.absorption * clamp(height_m, darkest_m, 0.0));
     if (height_m > 0.0) {
         // The whole sky comes through a round window overhead. Outside it the surface mirrors the deep.
         Waves waves = waves_at(ray * surface_m, up, surface_m * frame.pixel_angle, true);
@@ -91,7 +93,7 @@ vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m)
         radiance = irradiance / PI * mix(mirrored, vec3(0.5, 0.7, 0.9), smoothstep(0.62, 0.72, facing));
         distance_m = surface_m;
     }
-    irradiance *= (2.5 + 1.5 * dot(ray, up)) * exp(0.5 * frame.sea.absorption * frame.sea.eye_height_m);
+    irradiance *= (2.5 + 1.5 * dot(ray, up)) * exp(0.5 * frame.sea.absorption * max(frame.sea.eye_height_m, darkest_m));
     return through_water(radiance, irradiance, distance_m);
 }
 

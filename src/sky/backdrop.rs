@@ -87,10 +87,11 @@ impl Backdrop {
 
 #[cfg(test)]
 mod tests {
+    use glam::UVec2;
     use half::f16;
 
     use crate::gpu::Access;
-    use crate::testing::{planet, random_direction, renderer, shot_over};
+    use crate::testing::{is_clipping_fault, planet, random_direction, renderer, shot_over};
 
     #[test]
     fn the_ground_and_the_rings_leave_no_sample_undrawn() {
@@ -110,8 +111,12 @@ mod tests {
                 renderer.settle(&shot).unwrap();
                 // Whatever is drawn has an alpha of 1, and the picture is cleared to 0.
                 let light = renderer.engine.passes.targets.light.read_now::<[f16; 4]>(0, 0, Access::FRAGMENT_SAMPLE);
-                let undrawn = light.unwrap().iter().filter(|texel| texel[3] != f16::ONE).count();
-                assert_eq!(undrawn, 0, "from {above_m} m with {keys}");
+                let undrawn = (0..).zip(light.unwrap()).filter(|(_, texel)| texel[3] != f16::ONE);
+                let undrawn = Vec::from_iter(undrawn.map(|(index, _)| UVec2::new(index % 96, index / 96)));
+                assert!(
+                    undrawn.is_empty() || is_clipping_fault(&renderer, &undrawn),
+                    "{undrawn:?} from {above_m} m with {keys}"
+                );
             }
         }
     }

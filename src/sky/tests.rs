@@ -191,3 +191,14 @@ fn an_atmosphere_lower_than_the_ground_is_refused() {
     let Err(fault @ Error::Input { .. }) = Renderer::headless(&planet, &RendererOptions::default()) else { panic!() };
     assert!(fault.to_string().starts_with("atmosphere.height: 500 m is lower than the ground"));
 }
+
+#[test]
+fn the_deep_sea_is_dim_and_blue_but_never_black() {
+    let planet = planet(&format!("{SMOOTH}ocean = {{ enabled = true, level = 4000, clarity = 0.3 }}"));
+    let mut renderer = renderer(&planet, [16, 9]);
+    for above_m in [2.0, 3000.0] {
+        let picture = settled(&mut renderer, &shot_over(&planet, DVec3::X, above_m, 0.0, 0.0));
+        let mean = picture.iter().sum::<Vec3>() / picture.len() as f32;
+        assert!((20.0..128.0).contains(&mean.z) && mean.z > 2.0 * mean.x, "{mean} at {above_m} m above the bed");
+    }
+}

@@ -6,7 +6,7 @@ use super::CpuSelection;
 use crate::lattice::{Patch, RHOMBI, Vertex};
 use crate::math::{east_north, lerp};
 use crate::shaders::types::{MORPH_WHOLE, PatchDraws, PatchItem, TILE_SHIFT};
-use crate::testing::{BARE, hits, planet, random_direction, renderer, shot_over};
+use crate::testing::{BARE, hits, is_clipping_fault, planet, random_direction, renderer, shot_over};
 use crate::{Planet, Renderer, Shot, View};
 
 /// The bare mesh, which needs no texture pages.
@@ -14,14 +14,12 @@ fn mesh(shot: Shot) -> Shot {
     Shot { view: View::Lod, ..shot }
 }
 
-/// The pixels that show no ground. SwiftShader has no guard band, and can drop one from a triangle that it has clipped
-/// at the picture's edge. So on it alone, a lone one near the edge does not count.
+/// The pixels that show no ground.
 fn holes(renderer: &mut Renderer) -> Vec<UVec2> {
     let size = renderer.engine.last_picture().unwrap().eye.size;
     let empty = (0..).zip(hits(renderer)).filter(|(_, hit)| hit.is_none());
     let holes = Vec::from_iter(empty.map(|(index, _)| UVec2::new(index % size.x, index / size.x)));
-    let is_clipped = matches!(holes[..], [hole] if hole.min(size - 1 - hole).min_element() < 8);
-    if is_clipped && renderer.device().name.contains("SwiftShader") { Vec::new() } else { holes }
+    if is_clipping_fault(renderer, &holes) { Vec::new() } else { holes }
 }
 
 fn bare(toml: &str) -> Planet {
