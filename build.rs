@@ -1,7 +1,11 @@
-//! Compiles every shader under `shaders/` to SPIR-V, and turns the `*.types.glsl` headers into Rust.
+//! Compiles every shader under `shaders/` to SPIR-V, and turns the `*.types.glsl` and `*.set.glsl` headers into Rust.
 
+#[path = "build/descriptor_sets.rs"]
+mod descriptor_sets;
 #[path = "build/shared_types.rs"]
 mod shared_types;
+#[path = "build/sources.rs"]
+mod sources;
 #[path = "build/spirv.rs"]
 mod spirv;
 
@@ -25,16 +29,19 @@ fn main() -> ExitCode {
 
 fn generate() -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let root = Path::new("shaders");
-    let compiler = shaderc::Compiler::new()?;
-    let (mut shaders, mut all) = (String::new(), String::new());
+    let (sources, compiler) = (sources::read(Path::new("shaders"))?, shaderc::Compiler::new()?);
+    let (mut shaders, mut all, mut sets) = (String::new(), String::new(), String::new());
     let mut types = shared_types::Translator::default();
 
-    for path in files_under(root)? {
-        let name = path.strip_prefix(root)?.to_string_lossy().replace('\\', "/");
+    for (name, glsl) in &sources {
+        if name.ends_with(".set.glsl") {
+            sets += &descriptor_sets::translate(&sources, name)?;
+            continue;
+        }
+        descriptor_sets::refuse_bindings(name, glsl)?;
         if name.ends_with(".types.glsl") {
-            types.add(&name, &fs::read_to_string(&path)?)?;
-        } else if let Some(words) = spirv::compile(&compiler, root, &name)? {
+            types.add(name, glsl)?;
+        } else if let Some(words) = spirv::compile(&compiler, &sources, name)? {
             let constant = name.replace(['/', '.'], "_").to_uppercase();
             fs::write(out.join(format!("{constant}.spv")), words)?;
             all += &format!("{constant}, ");
@@ -45,20 +52,8 @@ fn generate() -> Result<(), Box<dyn std::error::Error>> {
         }
     }
     fs::write(out.join("shaders.rs"), format!("{shaders}#[cfg(test)]\nconst ALL: &[Shader] = &[{all}];\n"))?;
+    fs::write(out.join("shader_sources.rs"), format!("{:?}", Vec::from_iter(&sources)))?;
+    fs::write(out.join("descriptor_sets.rs"), sets)?;
     fs::write(out.join("shared_types.rs"), types.finish())?;
     Ok(())
-}
-
-fn files_under(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        if path.is_dir() {
-            files.extend(files_under(&path)?);
-        } else {
-            files.push(path);
-        }
-    }
-    files.sort();
-    Ok(files)
 }

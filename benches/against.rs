@@ -2,13 +2,17 @@
 //!
 //! The two builds take turns frame by frame, so that a busy machine slows each alike.
 
+#[path = "../src/bin/terrella/spread.rs"]
+mod spread;
+
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Instant;
 
 use terrella::glam::DVec3;
-use terrella::internal::Spread;
 use terrella::{Planet, Renderer, RendererOptions, Scene};
+
+use self::spread::Spread;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 

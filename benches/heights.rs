@@ -1,7 +1,7 @@
 //! What the worker threads spend their time on: making tiles, and sampling rasters.
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use terrella::internal::TileMaker;
+use terrella::internal::tile_maker;
 use terrella::{Planet, Scene};
 
 /// An SRTM tile of invented hills.
@@ -30,8 +30,8 @@ fn tiles(criterion: &mut Criterion) {
     for (name, planet) in planets {
         let place = planet.viewpoint("mountains").unwrap().camera.position.normalize();
         for spacing_m in [200.0, 0.2] {
-            let maker = TileMaker::new(&planet, place, spacing_m).unwrap();
-            group.bench_function(format!("{name}/{spacing_m} m"), |bencher| bencher.iter(|| maker.make().unwrap()));
+            let make = tile_maker(&planet, place, spacing_m).unwrap();
+            group.bench_function(format!("{name}/{spacing_m} m"), |bencher| bencher.iter(|| make().unwrap()));
         }
     }
 }

@@ -1,11 +1,14 @@
 //! What each idea buys, and how the frame scales: pairs of renderers that differ in one thing, at 1280x720.
 //!
-//! `cargo bench --bench ideas -- [PART OF A ROW'S NAME]`
+//! `cargo bench --features baselines --bench ideas -- [PART OF A ROW'S NAME]`
 
 mod common;
+#[path = "../src/bin/terrella/spread.rs"]
+mod spread;
 
-use terrella::internal::Spread;
 use terrella::{Planet, Renderer, RendererOptions, Result, Scene, Shot, Stats};
+
+use self::spread::Spread;
 
 const ROUNDS: u32 = 9;
 const GROUND_ALONE: &str = "vegetation.enabled = false\nshadows.enabled = false\nterrain.occlusion_culling = false";
@@ -53,7 +56,13 @@ fn main() -> Result<()> {
         cases.push(settled(if let Change::Scene(other) = change { other } else { toml }, viewpoint)?);
         match change {
             Change::FullBarriers => cases[1].0.set_full_barriers(true),
+            #[cfg(feature = "baselines")]
             Change::CpuSelection => cases[1].0.select_on_cpu()?,
+            #[cfg(not(feature = "baselines"))]
+            Change::CpuSelection => {
+                println!("{name:22}needs --features baselines");
+                continue;
+            }
             Change::Scene(_) => {}
         }
         let frames = common::interleaved(&mut cases, ROUNDS)?;

@@ -1,10 +1,15 @@
 //! What materials add to the terrain pass: through pages and blended directly, with 4, 12 and 32 of them in view.
 
 mod common;
+#[path = "../src/bin/terrella/noise_ids.rs"]
+mod noise_ids;
+#[path = "../src/bin/terrella/spread.rs"]
+mod spread;
 
 use std::path::Path;
 
-use terrella::internal::{Spread, id_map_from_noise};
+use self::noise_ids::id_map_from_noise;
+use self::spread::Spread;
 use terrella::{Planet, Pose, Renderer, RendererOptions, Scene, Stats};
 
 const COUNTS: [u8; 3] = [4, 12, 32];

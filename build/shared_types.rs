@@ -2,6 +2,7 @@
 //!
 //! A header holds one declaration a line: `const TYPE NAME = VALUE;`, or `struct Name {`, its fields
 //! (`TYPE name;` or `TYPE name[COUNT];`) and `};`. Structs get std430 offsets, with explicit padding.
+//! A value may be a number, or a product of numbers and earlier constants.
 
 use std::collections::HashMap;
 
@@ -57,9 +58,10 @@ impl Translator {
 
     fn declaration(&mut self, code: &str) -> Option<()> {
         match code.trim_end_matches(';').split_whitespace().collect::<Vec<_>>()[..] {
-            ["const", kind, name, "=", value] => {
-                let value = value.trim_end_matches('u');
-                self.counts.extend(value.parse().map(|count| (name.to_owned(), count)));
+            ["const", kind, name, "=", ref value @ ..] => {
+                let value = Vec::from_iter(value.iter().map(|word| word.trim_end_matches('u'))).join(" ");
+                let count = value.split(" * ").map(|factor| self.count(factor)).product::<Option<usize>>();
+                self.counts.extend(count.map(|count| (name.to_owned(), count)));
                 self.rust += &format!("pub const {name}: {} = {value};\n", self.layout(kind)?.rust);
             }
             ["struct", name, "{"] => {
@@ -77,7 +79,7 @@ impl Translator {
         let mut layout = self.layout(kind)?;
         let mut name = field;
         if let Some((array, count)) = field.trim_end_matches(']').split_once('[') {
-            let count = count.parse().ok().or_else(|| self.counts.get(count).copied())?;
+            let count = self.count(count)?;
             // An array of three-vectors has gaps that a Rust array would not.
             (layout.size % layout.align == 0).then_some(())?;
             layout = Layout { rust: format!("[{}; {count}]", layout.rust), size: layout.size * count, ..layout };
@@ -104,6 +106,10 @@ impl Translator {
         self.offsets += &format!("    ({name:?}, size_of::<{name}>(), &[{}]),\n", open.offsets);
         self.structs.insert(name.clone(), open.layout);
         Some(())
+    }
+
+    fn count(&self, word: &str) -> Option<usize> {
+        word.parse().ok().or_else(|| self.counts.get(word).copied())
     }
 
     fn layout(&self, glsl: &str) -> Option<Layout> {

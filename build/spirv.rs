@@ -1,13 +1,12 @@
-//! GLSL to SPIR-V. Includes are named from the shader root.
-
-use std::fs;
-use std::path::Path;
+//! GLSL to SPIR-V. Includes are named from the shader root. The build script and shader reloading share this file.
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, OptimizationLevel, ResolvedInclude, ShaderKind, TargetEnv};
 
-/// Compiles `root/name`, or returns `None` for a file that is only ever included.
+use super::sources::Sources;
+
+/// Compiles one of the sources, or returns `None` for a file that is only ever included.
 /// An error gives the file and line at fault.
-pub fn compile(compiler: &Compiler, root: &Path, name: &str) -> Result<Option<Vec<u8>>, String> {
+pub fn compile(compiler: &Compiler, sources: &Sources, name: &str) -> Result<Option<Vec<u8>>, String> {
     let kind = match name.rsplit('.').next() {
         Some("vert") => ShaderKind::Vertex,
         Some("frag") => ShaderKind::Fragment,
@@ -16,11 +15,11 @@ pub fn compile(compiler: &Compiler, root: &Path, name: &str) -> Result<Option<Ve
     };
     let read = |name: &str| {
         let resolved_name = format!("shaders/{name}");
-        match fs::read_to_string(root.join(name)) {
+        match sources.get(name) {
             // Long sources are embedded in pieces, which may not be cut inside a character.
-            Ok(content) if !content.is_ascii() => Err(format!("{resolved_name}: error: shaders must be ASCII")),
-            Ok(content) => Ok(ResolvedInclude { resolved_name, content }),
-            Err(cause) => Err(format!("{resolved_name}: {cause}")),
+            Some(content) if !content.is_ascii() => Err(format!("{resolved_name}: error: shaders must be ASCII")),
+            Some(content) => Ok(ResolvedInclude { resolved_name, content: content.clone() }),
+            None => Err(format!("{resolved_name}: there is no such file")),
         }
     };
     let mut options = CompileOptions::new().map_err(|fault| fault.to_string())?;

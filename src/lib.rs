@@ -6,70 +6,64 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
-mod bitmap;
-mod error;
-mod eye;
-mod flora;
-mod frame;
-mod gpu;
-mod height;
-mod hi_z;
+// The layers, each of which may only import those above it in this list. `tests/layers.rs` holds them to that.
+mod base;
+
 mod lattice;
-mod material;
-mod math;
-mod overlay;
+
+mod geodata;
+
+mod world;
+
+mod gpu;
+
 mod passes;
-mod planet;
+
+mod frame;
+
 mod renderer;
-mod scene;
-mod shaders;
-mod shadow;
-mod shot;
-mod sky;
-mod spread;
-mod surface;
-mod targets;
-mod terrain;
+
 #[cfg(test)]
 mod testing;
-mod tone_map;
-mod vegetation;
 
 pub use ash;
-pub use error::{Error, Result};
+pub use base::error::{Error, Result};
+pub use base::text::decode_text;
+pub use geodata::{ElevationInfo, HeightBounds, Region};
 pub use glam;
 pub use gpu::{DeviceInfo, DeviceKind, HostDevice, HostFrame, devices};
-pub use height::{ElevationInfo, HeightBounds, HeightSource, Region};
-pub use overlay::MarkId;
-pub use planet::{CameraPath, Hit, Planet};
-pub use renderer::{Quality, Recorded, Renderer, RendererOptions, Stats};
-pub use scene::{Altitude, Decal, Pose, Road, Scene};
-pub use shot::{Camera, Shot, View};
-pub use vegetation::Trampler;
+pub use passes::common::Stats;
+#[cfg(feature = "window")]
+pub use passes::overlay::{OverlayMesh, OverlayTexture};
+pub use passes::vegetation::Trampler;
+#[cfg(feature = "shader-reload")]
+pub use renderer::ShaderWatcher;
+pub use renderer::{Recorded, Renderer, RendererOptions};
+pub use world::camera::{Camera, Quality, Shot, View};
+pub use world::height::HeightSource;
+pub use world::planet::{CameraPath, Hit, Planet};
+pub use world::scene::{Altitude, Decal, Pose, Road, Scene};
+pub use world::surface::MarkId;
 
-/// What the crate's own program and benchmarks need beyond the API. It may change in any release.
+/// What `terrella info` and the benchmarks need beyond the API. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::gpu::{Depth, Shader, journal};
-    pub use crate::overlay::id_map_from_noise;
-    #[cfg(feature = "window")]
-    pub use crate::renderer::Painting;
-    pub use crate::scene::Settings;
-    pub use crate::scene::text::decode_text;
-    pub use crate::spread::Spread;
-    pub use crate::terrain::TileMaker;
-
-    /// A planet's keys, with the air's switch as it works out.
-    pub fn settings(planet: &crate::Planet) -> Settings {
-        let mut settings = planet.settings().clone();
-        settings.atmosphere.enabled = Some(planet.has_air());
-        settings
-    }
+    #[cfg(feature = "baselines")]
+    pub use crate::gpu::trace;
+    use crate::world::flora::Flora;
+    use crate::world::surface::MaterialSet;
+    use crate::world::tiles::TileMaker;
+    use crate::{Planet, Result};
 
     /// Reads every file that a planet's scene names, as a renderer would, and returns its materials' names.
-    pub fn material_names(planet: &crate::Planet) -> crate::Result<Vec<String>> {
-        let mut dressing = crate::surface::Dressing::load(planet, u32::MAX)?;
-        crate::flora::Flora::load(planet, &mut dressing)?;
-        Ok(dressing.materials.0.into_iter().map(|it| it.name).collect())
+    pub fn material_names(planet: &Planet) -> Result<Vec<String>> {
+        let mut material_set = MaterialSet::load(planet, u32::MAX)?;
+        Flora::load(planet, &mut material_set)?;
+        Ok(material_set.materials.0.into_iter().map(|it| it.name).collect())
+    }
+
+    /// Makes the first tile under `direction` whose samples are no further apart than `spacing_m`, as often as asked.
+    pub fn tile_maker(planet: &Planet, direction: glam::DVec3, spacing_m: f64) -> Result<impl Fn() -> Result<()>> {
+        TileMaker::new(&planet.tile_source(), planet.grid(), direction, spacing_m).map(|maker| move || maker.make())
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, UVec2, Vec3};
 
-use crate::math::{direction_at, latitude_longitude};
+use crate::base::math::{direction_at, latitude_longitude};
 use crate::{Altitude, Planet, Pose, Renderer, RendererOptions, Scene, Shot, View};
 
 /// Scene keys that leave only the ground.
@@ -28,9 +28,9 @@ pub fn shot_over(planet: &Planet, place: DVec3, above_m: f64, heading_deg: f64, 
 }
 
 /// A folder of pictures for scenes to use.
-pub struct Studio(pub tempfile::TempDir);
+pub struct Fixtures(pub tempfile::TempDir);
 
-impl Studio {
+impl Fixtures {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }

@@ -44,7 +44,7 @@ pub enum InPass {
     Dispatch(UVec3),
     DispatchIndirect(Buffer, u64),
     Draw(u32),
-    DrawIndirect { draws: Buffer, offset: u64, count_offset: Option<u64>, most: u32 },
+    DrawIndirect { draws: Buffer, offset: u64, count_offset: Option<u64>, max_draws: u32 },
 }
 
 pub fn encode(encoder: &mut CommandEncoder, staging: &Buffer, steps: &[Step]) {
@@ -122,11 +122,11 @@ fn render(mut pass: RenderPass, steps: &[InPass]) {
             InPass::Immediates(bytes) => pass.set_immediates(0, bytes),
             InPass::Indices(indices) => pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint16),
             InPass::Draw(vertices) => pass.draw(0..*vertices, 0..1),
-            InPass::DrawIndirect { draws, offset, count_offset: Some(count), most } => {
-                pass.multi_draw_indexed_indirect_count(draws, *offset, draws, *count, *most)
+            InPass::DrawIndirect { draws, offset, count_offset: Some(count), max_draws } => {
+                pass.multi_draw_indexed_indirect_count(draws, *offset, draws, *count, *max_draws)
             }
-            InPass::DrawIndirect { draws, offset, count_offset: None, most } => {
-                pass.multi_draw_indexed_indirect(draws, *offset, *most)
+            InPass::DrawIndirect { draws, offset, count_offset: None, max_draws } => {
+                pass.multi_draw_indexed_indirect(draws, *offset, *max_draws)
             }
             _ => unreachable!("nothing is dispatched in a rendering"),
         }

@@ -2,7 +2,7 @@
 //!
 //! `cargo bench --features wgpu-baseline --bench versus_wgpu -- [--json F] [--check]`
 //!
-//! The renderer keeps a journal of what it makes and records, and the wgpu side makes and records the same. So both
+//! The renderer keeps a command trace of what it makes and records, and the wgpu side makes and records the same. So both
 //! have the same SPIR-V, data, cameras and passes, and cannot drift apart. Working out what to upload and to bake is
 //! shared, and timed on neither side.
 
@@ -12,6 +12,8 @@ mod programs;
 mod resources;
 mod side;
 mod spirv;
+#[path = "../../src/bin/terrella/spread.rs"]
+mod spread;
 mod translate;
 
 use std::error::Error;
@@ -19,18 +21,18 @@ use std::path::PathBuf;
 
 use clap::Parser;
 use serde_json::json;
-use terrella::internal::Spread;
-use terrella::internal::journal::Cost;
+use terrella::internal::trace::Cost;
 use terrella::{DeviceKind, Planet, Renderer, RendererOptions, Scene};
 
 use self::side::Side;
+use self::spread::Spread;
 
 /// The end of `descent`, where every pass has work to do.
 const SPAN_S: [f64; 2] = [26.5, 29.0];
 const WARM_UP_FRAMES: u32 = 3;
-/// The share of pixels that may differ, once settled and in flight. In flight, plants are listed in no fixed order,
+/// The share of pixels that may differ, once settled and in real time. In real time, plants are listed in no fixed order,
 /// which shows where they overlap, as it does between two runs of either side.
-const MOST_DIFFERING: [f64; 2] = [0.0001, 0.03];
+const MAX_DIFFERING: [f64; 2] = [0.0001, 0.03];
 
 #[derive(Parser)]
 struct Arguments {
@@ -66,25 +68,31 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (height, frames) = (arguments.height.unwrap_or(height), arguments.frames.unwrap_or(frames));
     options.size = [height * 16 / 9, height];
-    let (mut ash, mut wgpu) = (Renderer::journalled(&planet, &options)?, Side::on(&device.name)?);
+    let (mut ash, mut wgpu) = (Renderer::traced(&planet, &options)?, Side::on(&device.name)?);
 
     let path = planet.path("descent")?;
     let shot = |frame: u32| path.shot(SPAN_S[0] + (SPAN_S[1] - SPAN_S[0]) * f64::from(frame) / f64::from(frames - 1));
     let mut differing = [0.0f64; 2];
     for frame in [frames - 1, 0] {
         ash.settle(&shot(frame)?)?;
-        wgpu.follow(ash.journal())?;
-        differing[0] = differing[0].max(same_picture(&mut ash, &wgpu, options.size, MOST_DIFFERING[0])?);
+        wgpu.replay(ash.take_trace())?;
+        differing[0] = differing[0].max(same_picture(&mut ash, &wgpu, options.size, MAX_DIFFERING[0])?);
     }
     println!("Both draw the same settled pictures: {:.3}% of the pixels differ.", 100.0 * differing[0]);
+    wgpu.passes.clear();
     let (mut costs, mut passes) = (Vec::new(), std::collections::BTreeSet::new());
     for frame in 0..WARM_UP_FRAMES + frames {
         ash.draw(&shot(frame.saturating_sub(WARM_UP_FRAMES))?)?;
-        costs.extend(wgpu.follow(ash.journal())?.filter(|_| frame >= WARM_UP_FRAMES));
-        passes.extend(ash.stats_in_flight()?.into_iter().flat_map(|stats| stats.pass_ms.into_keys()));
+        costs.extend(wgpu.replay(ash.take_trace())?.filter(|_| frame >= WARM_UP_FRAMES));
+        passes.extend(ash.stats_in_flight()?.filter(|_| frame > 0).into_iter().flat_map(|it| it.pass_ms.into_keys()));
     }
-    differing[1] = same_picture(&mut ash, &wgpu, options.size, MOST_DIFFERING[1])?;
+    differing[1] = same_picture(&mut ash, &wgpu, options.size, MAX_DIFFERING[1])?;
     println!("After the flight, {:.3}% do.", 100.0 * differing[1]);
+    let (left_out, frames_timed) = (Vec::from_iter(passes.difference(&wgpu.passes)), costs.len());
+    println!("Passes: {passes:?}. Of those, wgpu was not given {left_out:?}.");
+    if !left_out.is_empty() || passes.is_empty() || frames_timed != frames as usize {
+        return Err(format!("that is no fair comparison, with {frames_timed} of {frames} frames timed").into());
+    }
     if arguments.check {
         return Ok(());
     }
@@ -98,8 +106,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     if device.kind == DeviceKind::Software {
         println!("That is a software driver, on which a barrier costs and buys nothing: it says little of a GPU.");
     }
-    println!("Passes: {}. None is left out.\n", Vec::from_iter(passes.iter().map(String::as_str)).join(", "));
-    println!("{:14}{:>32}{:>32}", "median, ms", "record and submit", "whole frame");
+    println!("\n{:14}{:>32}{:>32}", "median, ms", "record and submit", "whole frame");
     for (side, name) in ["ash", "wgpu", "ash / wgpu"].into_iter().enumerate() {
         println!("{name:14}{:>32}{:>32}", format!("{:.3}", cpu[side]), frame[side].to_string());
     }
@@ -115,7 +122,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         "frames": frames,
         "pixels_differing": { "settled": differing[0], "in_flight": differing[1] },
         "passes": passes,
-        "passes_left_out": [],
+        "passes_left_out": left_out,
     });
     let write = |file: &PathBuf| {
         std::fs::write(file, format!("{report:#}\n")).map_err(|cause| format!("{}: {cause}", file.display()))

@@ -1,8 +1,7 @@
 //! wgpu's twins of the pipelines.
 
 use terrella::ash::vk;
-use terrella::internal::journal::Rasterised;
-use terrella::internal::{Depth, Shader};
+use terrella::internal::trace::{Depth, PipelineSource, Raster, Shader};
 use wgpu::{BindGroup, Device, ShaderModule, ShaderStages};
 
 use crate::formats::format;
@@ -20,7 +19,7 @@ pub struct Program {
     /// By set.
     uses: [Uses; 4],
     push_bytes: u32,
-    raster: Option<Rasterised>,
+    raster: Option<Raster>,
     /// Made when it is first used, as its layout follows from the sets that are bound then.
     pipeline: Option<Pipeline>,
 }
@@ -28,14 +27,11 @@ pub struct Program {
 impl Program {
     pub fn new(
         device: &Device,
-        shaders: &[Shader],
-        constants: &[u32],
-        push_bytes: u32,
-        raster: Option<Rasterised>,
+        PipelineSource { shaders, constants, push_constant_bytes: push_bytes, raster, .. }: PipelineSource,
     ) -> Self {
         let mut uses = <[Uses; 4]>::default();
         let module = |shader: &Shader| {
-            let specialised = specialise(shader.spirv, constants);
+            let specialised = specialise(shader.spirv, &constants);
             for ((set, binding), used) in specialised.uses {
                 let (set, binding) = (&mut uses[set as usize], binding as usize);
                 set.resize(set.len().max(binding + 1), None);
@@ -96,7 +92,7 @@ fn render_pipeline(
     device: &Device,
     layout: &wgpu::PipelineLayout,
     modules: &[ShaderModule],
-    raster: &Rasterised,
+    raster: &Raster,
 ) -> wgpu::RenderPipeline {
     use wgpu::{BlendComponent, BlendFactor::One, BlendOperation::Max, CompareFunction as Compare};
     let brightest = wgpu::BlendState {
@@ -134,7 +130,7 @@ fn render_pipeline(
             bias: Default::default(),
         }),
         multisample: wgpu::MultisampleState {
-            count: if raster.multisampled { 4 } else { 1 },
+            count: if raster.msaa { 4 } else { 1 },
             mask: !0,
             alpha_to_coverage_enabled: raster.alpha_to_coverage,
         },

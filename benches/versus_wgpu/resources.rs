@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use terrella::ash::vk;
-use terrella::internal::journal::{Attached, Bound, Made};
+use terrella::internal::trace::{Attached, Bound, Made};
 use wgpu::{
     BindGroup, BindGroupLayout, BindingResource, BindingType, Device, ShaderStages, TextureView,
     TextureViewDimension as Shape,

@@ -1,11 +1,11 @@
-//! The wgpu side: its device, and running and timing what the journal says.
+//! The wgpu side: its device, and running and timing what the trace says.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::error::Error;
 use std::time::Instant;
 
 use terrella::ash::vk;
-use terrella::internal::journal::{Cost, Entry, Made};
+use terrella::internal::trace::{Cost, Entry, Made};
 use wgpu::util::DeviceExt;
 use wgpu::{BufferUsages, Features, PollType};
 
@@ -19,6 +19,8 @@ pub struct Side {
     queue: wgpu::Queue,
     resources: Resources,
     programs: HashMap<vk::Pipeline, Program>,
+    /// Those in which it has been given anything to do.
+    pub passes: BTreeSet<String>,
 }
 
 impl Side {
@@ -45,20 +47,27 @@ impl Side {
             memory_hints: wgpu::MemoryHints::Performance,
             ..Default::default()
         }))?;
-        Ok(Self { resources: Resources::new(&device), programs: HashMap::new(), device, queue })
+        Ok(Self {
+            resources: Resources::new(&device),
+            programs: HashMap::new(),
+            passes: BTreeSet::new(),
+            device,
+            queue,
+        })
     }
 
-    /// Does what the journal says, and returns what its last frame cost ash and wgpu.
-    pub fn follow(&mut self, journal: Vec<Entry>) -> Result<Option<[Cost; 2]>, Box<dyn Error>> {
+    /// Does what the trace says, and returns what its last frame cost ash and wgpu.
+    pub fn replay(&mut self, trace: Vec<Entry>) -> Result<Option<[Cost; 2]>, Box<dyn Error>> {
         let (mut frame, mut costs) = (Frame::default(), None);
-        for entry in journal {
+        for entry in trace {
             match entry {
-                Entry::Made(Made::Pipeline { handle, shaders, constants, push_bytes, raster }) => {
-                    self.programs.insert(handle, Program::new(&self.device, &shaders, &constants, push_bytes, raster));
+                Entry::Made(Made::Pipeline { handle, source }) => {
+                    self.programs.insert(handle, Program::new(&self.device, source));
                 }
                 Entry::Made(made) => self.resources.make(made),
                 Entry::Command(command) => frame.add(command, &self.device, &mut self.resources, &mut self.programs),
                 Entry::Submitted(ours) => {
+                    self.passes.extend(frame.passes.drain(..).map(|name| name.to_string_lossy().into_owned()));
                     let theirs = self.run(std::mem::take(&mut frame))?;
                     costs = ours.map(|ours| [ours, theirs]).or(costs);
                 }

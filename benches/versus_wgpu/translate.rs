@@ -1,9 +1,10 @@
-//! From the journal's commands to steps. This is not timed: a renderer written for wgpu would have them at hand.
+//! From the trace's commands to steps. This is not timed: a renderer written for wgpu would have them at hand.
 
 use std::collections::HashMap;
+use std::ffi::CStr;
 
 use terrella::ash::vk;
-use terrella::internal::journal::{Attached, Command};
+use terrella::internal::trace::{Attached, Command};
 use wgpu::{BindGroup, Device};
 
 use crate::encode::{InPass, Step, Target};
@@ -15,7 +16,11 @@ use crate::resources::Resources;
 pub struct Frame {
     pub steps: Vec<Step>,
     pub staged: Vec<u8>,
-    /// What the journal has bound.
+    /// Those that have any step.
+    pub passes: Vec<&'static CStr>,
+    /// The one under way, until it has a step.
+    empty_pass: Option<&'static CStr>,
+    /// What the trace has bound.
     pipeline: vk::Pipeline,
     sets: [vk::DescriptorSet; 4],
     pushed: Option<Vec<u8>>,
@@ -33,6 +38,27 @@ struct Given {
 
 impl Frame {
     pub fn add(
+        &mut self,
+        command: Command,
+        device: &Device,
+        resources: &mut Resources,
+        programs: &mut HashMap<vk::Pipeline, Program>,
+    ) {
+        let work = self.work();
+        self.translate(command, device, resources, programs);
+        if self.work() > work {
+            self.passes.extend(self.empty_pass.take());
+        }
+    }
+
+    /// Grows with every copy, dispatch and draw.
+    fn work(&self) -> usize {
+        let within =
+            |step: &Step| if let Step::Compute(steps) | Step::Render { steps, .. } = step { steps.len() } else { 1 };
+        self.steps.iter().map(within).sum()
+    }
+
+    fn translate(
         &mut self,
         command: Command,
         device: &Device,
@@ -64,6 +90,7 @@ impl Frame {
                     size,
                 });
             }
+            Command::Pass(name) => return self.empty_pass = Some(name),
             Command::Zero(handle) => return self.steps.push(Step::Zero(buffer(handle))),
             Command::Pipeline(handle) => return self.pipeline = handle,
             Command::Set(number, set) => return self.sets[number as usize] = set,
@@ -82,12 +109,12 @@ impl Frame {
             Command::Dispatch(groups) => vec![InPass::Dispatch(groups)],
             Command::DispatchIndirect(groups, offset) => vec![InPass::DispatchIndirect(buffer(groups), offset)],
             Command::Draw { vertices } => vec![InPass::Draw(vertices)],
-            Command::DrawIndirect { indices, draws, offset, count_offset, most } => {
+            Command::DrawIndirect { indices, draws, offset, count_offset, max_draws } => {
                 let changed = (std::mem::replace(&mut self.given.indices, indices) != indices)
                     .then(|| InPass::Indices(buffer(indices)));
                 changed
                     .into_iter()
-                    .chain([InPass::DrawIndirect { draws: buffer(draws), offset, count_offset, most }])
+                    .chain([InPass::DrawIndirect { draws: buffer(draws), offset, count_offset, max_draws }])
                     .collect()
             }
         };

@@ -1,9 +1,16 @@
-// One mip of the depth pyramid: the furthest of everything that a texel covers. Whoever includes this declares
-// `above`, which is the mip before or the depth buffer, ABOVE_SIZE and SAMPLES.
+// One mip of the depth pyramid: the furthest of everything that a texel covers.
 #extension GL_EXT_samplerless_texture_functions : require
 
+#include "hi_z/pyramid.set.glsl"
+#include "include/msaa.glsl"
+
+#ifdef MSAA
+#define ABOVE_SIZE textureSize(above)
+#else
+#define ABOVE_SIZE textureSize(above, 0)
+#endif
+
 layout(local_size_x = 8, local_size_y = 8) in;
-layout(set = 0, binding = 0, r32f) uniform writeonly image2D mip;
 
 void main() {
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy), size = imageSize(mip);

@@ -1,14 +1,12 @@
-// Every pass has the frame's constants first in its own set.
+// The frame's constants, and what most passes work out from them.
 #ifndef FRAME
 #define FRAME
 #extension GL_EXT_samplerless_texture_functions : require
 
-#include "include/frame.types.glsl"
+#include "include/frame.set.glsl"
 
 layout(constant_id = 4) const uint VIEW = VIEW_SHADED;
 layout(constant_id = 6) const uint FEATURES = 0u;
-
-layout(set = 0, binding = 0, std140) uniform FrameBlock { Frame frame; };
 
 const float PI = 3.14159265;
 
@@ -18,7 +16,7 @@ vec3 up_at(vec3 position) {
     return normalize(position / (frame.anchor.radius_m + frame.anchor.height_m) + frame.anchor.direction);
 }
 
-uint shell_at(float distance_m) { return min(uint(float(SHELLS_AN_OCTAVE) * log2(1.0 + distance_m)), SHELLS - 1u); }
+uint bucket_at(float distance_m) { return min(uint(float(BUCKETS_PER_OCTAVE) * log2(1.0 + distance_m)), DISTANCE_BUCKETS - 1u); }
 
 // The unit ray through a point of the picture, counted in pixels.
 vec3 ray_through(vec2 pixel) {

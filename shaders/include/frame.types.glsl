@@ -27,7 +27,7 @@ const uint FEATURE_LANDSCAPE = 32u;
 const uint FEATURE_AIR = 64u;
 const uint FEATURE_SEA = 128u;
 const uint FEATURE_SHADOWS = 256u;
-const uint FEATURE_MULTISAMPLED = 512u;
+const uint FEATURE_MSAA = 512u;
 const uint FEATURE_DENSITY_MAPS = 1024u;
 // The eye is low enough to make out waves, or is under them.
 const uint FEATURE_WAVES = 2048u;
@@ -39,9 +39,9 @@ const uint CASCADES = 8u;
 const uint WAVE_OCTAVES = 7u;
 // Depth is this over the distance along the view's axis, so it has no far limit.
 const float NEAR_M = 0.01;
-// What is drawn is sorted into shells round the eye, by one group of threads.
-const uint SHELLS = 256u;
-const uint SHELLS_AN_OCTAVE = 8u;
+// What is drawn is sorted into distance buckets round the eye, by one group of threads.
+const uint DISTANCE_BUCKETS = 256u;
+const uint BUCKETS_PER_OCTAVE = 8u;
 const uint SORT_GROUP = 128u;
 
 // A lattice point from which others are measured. The frame's is the one under the eye.
@@ -59,10 +59,10 @@ struct Anchor {
 struct Air {
     vec3 rayleigh;
     float rayleigh_height_m;
-    vec3 haze_scattering;
-    float haze_height_m;
-    vec3 haze_extinction;
-    float haze_forward;
+    vec3 mie_scattering;
+    float mie_height_m;
+    vec3 mie_extinction;
+    float mie_anisotropy;
     vec3 ozone;
     float ozone_height_m;
     float bottom_m;      // the radius of the sea, or of the lowest ground
@@ -119,7 +119,7 @@ struct Frame {
     float anisotropy;
     uint mark_count;
     uint stamp;                // differs from those of all recent frames
-    uint puts_off_hidden;      // whether patches that were hidden wait for the pyramid
+    uint two_pass_culling;      // whether patches that were hidden wait for the pyramid
     float pixel_angle;
     float plant_range_m;       // the ground is needed this far out for plants to stand on
     float plant_reach_m;       // and this far outside the view

@@ -1,9 +1,8 @@
 #version 460
 // Wherever there is no ground: the sun, the stars and the air, and the sea where its bed is below the horizon.
 
-#define LIGHT_SET 1
 #include "include/lattice.glsl"
-#include "sky/sea.glsl"
+#include "water/sea.glsl"
 
 layout(location = 0) out vec4 colour;
 
@@ -33,9 +32,9 @@ void main() {
     float below = frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
     Aerial air = aerial_at(ray, distance_m);
     // Stars are drawn far brighter than they are, so daylight has to be helped to drown them, and night to spare them.
-    float shown = exp(-4000.0 * air.glow.b) * min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, 0.7), 1.0);
+    float shown = exp(-4000.0 * air.in_scattering.b) * min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, 0.7), 1.0);
     vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * shown + sun(ray);
-    radiance = radiance * air.clearness + air.glow + 0.12 * STARLIGHT * (1.0 - air.clearness.b);
+    radiance = radiance * air.transmittance + air.in_scattering + 0.12 * STARLIGHT * (1.0 - air.transmittance.b);
 
     if (has(FEATURE_SEA)) {
         // The horizon has no triangles for multisampling to smooth, so its cover is worked out.

@@ -2,7 +2,7 @@
 #ifndef CULL
 #define CULL
 
-#include "shadow/cascades.glsl"
+#include "shadows/cascades.glsl"
 #include "terrain/patch.glsl"
 
 // `turns` are a patch's corners. Between them the sphere bulges by up to a sixth of an edge squared.

@@ -1,11 +1,10 @@
 #version 460
 // Shades the ground, and says which page each pixel wanted.
 
-#define LIGHT_SET 3
-#include "shadow/receive.glsl"
-#include "sky/sea.glsl"
-#include "surface/blend.glsl"
-#include "surface/pages.glsl"
+#include "shadows/receive.glsl"
+#include "water/sea.glsl"
+#include "virtual_texture/blend.glsl"
+#include "virtual_texture/pages.glsl"
 
 layout(constant_id = 5) const uint SOURCE = SOURCE_PAGES;
 
@@ -14,30 +13,30 @@ layout(location = 1) in vec2 from_pivot;
 layout(location = 2) flat in uvec4 patch_words;
 layout(location = 3) in vec3 mesh_and_morph;
 layout(location = 4) in mat3 seen_light;
-layout(location = 7) flat in vec3 most_light;
+layout(location = 7) flat in vec3 max_light;
 
 layout(location = 0) out vec4 colour;
 layout(location = 1) out uint request;
 
 uint byte_of(Face face, Centre cell) { return cell_byte(face, cell); }
 
-// The same blend that pages are baked from, between the sites of the two levels that they would show.
-Surface direct_surface(Spot spot, Footprint footprint, out vec3 label) {
+// The same blend that pages are baked from, between the terrain samples of the two levels that they would show.
+Surface direct_surface(LatticeCoord coord, Footprint footprint, out vec3 label) {
     uint level = wanted_level(footprint), own_level = (patch_words.z >> 8) - TILE_SHIFT;
     ivec2 in_patch = ivec2(patch_words.xy) - int((patch_words.z & SHAPE_DOWN) != 0u);
     Tile tile = Tile(patch_words.w, own_level, in_patch >> (LATTICE_LEVELS - own_level));
-    tile = tile_towards(tile, spot, tile_level_for(level));
-    Site site = site_at(tile, spot);
+    tile = tile_towards(tile, coord, tile_level_for(level));
+    TerrainSample ground = sample_terrain(tile, coord);
     uint coarser_level = tile_level_for(max(level, 1u) - 1u);
     if (coarser_level < tile.level) {
-        site = mix_sites(site, site_at(tile_above(tile, coarser_level), spot), min(float(level) - footprint.level, 1.0));
+        ground = mix_samples(ground, sample_terrain(tile_above(tile, coarser_level), coord), min(float(level) - footprint.level, 1.0));
     }
-    return surface_at(spot, site, tile, footprint_at(footprint, footprint.level), uvec2(0u, frame.mark_count), label);
+    return surface_at(coord, ground, tile, footprint_at(footprint, footprint.level), uvec2(0u, frame.mark_count), label);
 }
 
-vec3 page_colour(Spot spot, uint wanted) {
-    uint level = page_entry(spot, wanted) >> 16 & 255u;
-    vec2 from_middle = abs(in_square(spot, level) - 0.5);
+vec3 page_colour(LatticeCoord coord, uint wanted) {
+    uint level = page_entry(coord, wanted) >> 16 & 255u;
+    vec2 from_middle = abs(in_square(coord, level) - 0.5);
     return index_colour(level) * (max(from_middle.x, from_middle.y) > 0.49 ? 0.15 : 1.0);
 }
 
@@ -50,12 +49,12 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         // A pixel's centre can lie far outside a sliver that covers one of its samples. `centroid` would mend that,
         // but on lavapipe it makes the picture depend on the order of the patches.
         mat3 seen;
-        for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, most_light[i]);
+        for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, max_light[i]);
         return seen[2] + lit_ground(Light(seen[0], seen[1]), surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
     }
 
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
-    float above_sea_m = height_m - frame.sea.level_m, pixel_m = distance_m * frame.pixel_angle / recipe.relief_scale;
+    float above_sea_m = height_m - frame.sea.level_m, pixel_m = distance_m * frame.pixel_angle / bake_params.relief_scale;
     above_sea_m = mix(above_sea_m, surface.height_m, smoothstep(2.0, 12.0, pixel_m));
     float inland_pixels = above_sea_m / max(fwidth(above_sea_m), 1e-4);
     float wet = has(FEATURE_SEA) ? clamp(0.5 - inland_pixels, 0.0, 1.0) : 0.0;
@@ -68,7 +67,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         mesh_normal = mix(mesh_normal, up, wet);
     }
     if (has(FEATURE_SEA)) {
-        float damp = 1.0 - smoothstep(0.05, 0.35, above_sea_m / recipe.relief_scale);
+        float damp = 1.0 - smoothstep(0.05, 0.35, above_sea_m / bake_params.relief_scale);
         // From orbit, filtering carries the sea bed's sand ashore, where it would outline every coast.
         float outline = smoothstep(100.0, 1000.0, pixel_m) * (1.0 - smoothstep(0.0, 1.2, abs(inland_pixels)));
         surface.albedo *= (1.0 - 0.4 * damp) * (1.0 - 0.55 * outline);
@@ -88,21 +87,21 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
 void main() {
     vec3 position = position_and_height.xyz;
     vec3 mesh_normal = normalize(cross(normalize(dFdy(position)), normalize(dFdx(position))) + 1e-6 * frame.anchor.direction);
-    Spot spot = spot_at(patch_words.z & 15u, ivec2(patch_words.xy), from_pivot);
+    LatticeCoord coord = coord_at(patch_words.z & 15u, ivec2(patch_words.xy), from_pivot);
     // Rounding may carry a pixel just past the rim, where there are no pages.
-    ivec2 inside = clamp(spot.xy, 0, (1 << LATTICE_LEVELS) - 1);
-    spot = Spot(spot.rhombus, inside, clamp(spot.beyond + vec2(spot.xy - inside), 0.0, 1.0));
-    Footprint footprint = footprint_of(spot, dFdx(from_pivot), dFdy(from_pivot));
-    request = SOURCE == SOURCE_NONE ? 0u : page_request(spot, wanted_level(footprint));
+    ivec2 inside = clamp(coord.xy, 0, (1 << LATTICE_LEVELS) - 1);
+    coord = LatticeCoord(coord.rhombus, inside, clamp(coord.beyond + vec2(coord.xy - inside), 0.0, 1.0));
+    Footprint footprint = footprint_of(coord, dFdx(from_pivot), dFdy(from_pivot));
+    request = SOURCE == SOURCE_NONE ? 0u : page_request(coord, wanted_level(footprint));
     colour = vec4(0.0);
     if (SOURCE == SOURCE_FEEDBACK_ONLY) return;
 
     vec3 label = vec3(0.0);
     Surface surface;
     if (SOURCE == SOURCE_PAGES) {
-        surface = paged_surface(spot, footprint);
+        surface = paged_surface(coord, footprint);
     } else if (SOURCE == SOURCE_DIRECT) {
-        surface = direct_surface(spot, footprint, label);
+        surface = direct_surface(coord, footprint, label);
     } else {
         surface = Surface(vec3(0.25), 0.9, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m);
     }
@@ -116,7 +115,7 @@ void main() {
     if (VIEW == VIEW_LOD) shown = shade * mix(index_colour((patch_words.z >> 8) - 1u), index_colour(patch_words.z >> 8), mesh_and_morph.z);
     vec3 lines = vec3(mesh_and_morph.xy, float(1u << MESH_SHIFT) - mesh_and_morph.x - mesh_and_morph.y);
     if (VIEW == VIEW_WIREFRAME) shown = wireframe(lines, max(fwidth(lines), 1e-6), shade);
-    if (VIEW == VIEW_PAGES) shown = shade * page_colour(spot, wanted_level(footprint));
+    if (VIEW == VIEW_PAGES) shown = shade * page_colour(coord, wanted_level(footprint));
     if (VIEW == VIEW_MATERIALS) shown = label;
     colour = vec4(shown, 1.0);
 }

@@ -1,13 +1,8 @@
 #version 460
 // A vertex of the shared triangle mesh, placed on one patch.
 
-#define LIGHT_SET 3
-#include "sky/aerial.glsl"
-#include "terrain/patch.glsl"
-
-layout(set = 0, binding = 1, std430) readonly buffer Drawn { PatchItem drawn[]; };
-layout(set = 0, binding = 2, std430) readonly buffer Heights { float heights[]; };
-
+#include "atmosphere/aerial.glsl"
+#include "terrain/ground.set.glsl"
 #include "terrain/vertex.glsl"
 
 layout(location = 0) out vec4 position_and_height;
@@ -16,7 +11,7 @@ layout(location = 2) flat out uvec4 patch_words; // the pivot in finest steps, t
 layout(location = 3) out vec3 mesh_and_morph;    // for the debugging views
 // The sun and the sky, both dimmed by the air on the way to the eye, and what that air adds.
 layout(location = 4) out mat3 seen_light;
-layout(location = 7) flat out vec3 most_light; // for each of the three
+layout(location = 7) flat out vec3 max_light; // for each of the three
 
 void main() {
     PatchItem item = drawn[gl_InstanceIndex];
@@ -38,8 +33,8 @@ void main() {
     if (has(FEATURE_VERTEX_LIGHT)) {
         Light light = light_at(up_at(p), vertex.height_m);
         Aerial air = air_before(normalize(p), length(p));
-        seen_light =  mat3(light.sun * air.clearness, light.sky * air.clearness, air.glow);
+        seen_light =  mat3(light.sun * air.transmittance, light.sky * air.transmittance, air.in_scattering);
         mat3 channels = transpose(seen_light);
-        most_light = 1.2 * max(channels[0], max(channels[1], channels[2]));
+        max_light = 1.2 * max(channels[0], max(channels[1], channels[2]));
     }
 }

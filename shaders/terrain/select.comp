@@ -1,11 +1,10 @@
 #version 460
 // One level of the quadtree: each queued patch is culled, drawn, or replaced by its four children.
-// src/terrain/cpu_select.rs does the same on the CPU, for the tests and as a baseline.
+// src/passes/terrain/cpu_select.rs does the same on the CPU, for the tests and as a baseline.
 
-#define RELAY_SET 1
-#include "include/relay.glsl"
+#include "include/ping_pong.set.glsl"
 #include "terrain/cull.glsl"
-#include "terrain/select_bindings.glsl"
+#include "terrain/selection.set.glsl"
 
 layout(local_size_x = SELECT_GROUP) in;
 layout(push_constant) uniform Push { uint level; };
@@ -23,7 +22,7 @@ uint queue_start(uint of_level) { return (of_level & 1u) * (uint(queued.length()
 
 // Nodes that touch the same child tiles share a bit: on each axis they are on the first rim, in the first
 // half, on the middle line, in the second half or on the far rim.
-uint want_bit(ivec2 node) {
+uint request_bit(ivec2 node) {
     ivec2 group = (node >> TILE_SHIFT) + ((node + TILE_SQUARES - 1) >> TILE_SHIFT);
     return 1u << (5 * group.y + group.x);
 }
@@ -49,9 +48,9 @@ uint morph_at(Node node, float share) {
 // Most patches are small and out of the sea's reach, and are drawn by a shader that is lit at its vertices.
 void draw(PatchItem item, uint tile, uint place, vec3 middle_turn) {
     vec2 heights_m = tiles[tile].heights[place];
-    bool is_awkward = heights_m.x < frame.wet_below_m || level + MESH_SHIFT < EVEN_LIGHT_LEVEL;
-    item.users = shell_at(length(position_at(middle_turn, 0.5 * (heights_m.x + heights_m.y)))) + (is_awkward ? SHELLS : 0u);
-    if (frame.puts_off_hidden != 0u && (hidden[tile] >> place & 1u) != 0u) item.users = PUT_OFF;
+    bool is_per_pixel = heights_m.x < frame.wet_below_m || level + MESH_SHIFT < EVEN_LIGHT_LEVEL;
+    item.users = bucket_at(length(position_at(middle_turn, 0.5 * (heights_m.x + heights_m.y)))) + (is_per_pixel ? DISTANCE_BUCKETS : 0u);
+    if (frame.two_pass_culling != 0u && (hidden[tile] >> place & 1u) != 0u) item.users = KEY_LATE;
     uint index = atomicAdd(state.selected, 1u);
     if (index < uint(drawn.length())) drawn[index] = item;
 }
@@ -76,7 +75,7 @@ uint satisfied_cascades() {
 void split(PatchItem item, Patch parent, uint tiles, uint morph[6]) {
     uint first = atomicAdd(state.queued[level + 1u], 4u);
     if (first + 4u > uint(queued.length()) / 2u) return;
-    if (first % SELECT_GROUP == 0u) atomicAdd(groups_of_step[level + 1u].x, 1u);
+    if (first % SELECT_GROUP == 0u) atomicAdd(dispatch_args[level + 1u].x, 1u);
 
     first += queue_start(level + 1u);
     ivec2 pivot = 2 * parent.pivot;
@@ -126,10 +125,10 @@ void main() {
             float share = coarseness * share_of_range(node, turns[i]);
             morph[i] = morph_at(node, share);
             any_morph |= morph[i];
-            if (share < PREFETCH_RATIO) wanted |= want_bit(xy);
+            if (share < PREFETCH_RATIO) wanted |= request_bit(xy);
         }
     }
-    if (wanted != 0u) atomicOr(wants[here.tile], wanted);
+    if (wanted != 0u) atomicOr(tile_requests[here.tile], wanted);
 
     if (any_morph == 0u) {
         if ((item.users & USER_VIEW) != 0u) draw(item, here.tile, place, (turns[0] + turns[1] + turns[2]) / 3.0);

@@ -24,12 +24,12 @@ const float PREFETCH_RATIO = 1.1;
 const uint SELECT_GROUP = 64u;
 // Across a triangle of this level of the lattice, 2 km on the Earth, light and air hardly change.
 const uint EVEN_LIGHT_LEVEL = 12u;
-const uint MOST_PATCH_LEVELS = 29u;
-// Patches are drawn in so many bands of shells.
+const uint MAX_PATCH_LEVELS = 29u;
+// Patches are drawn in so many bands of distance buckets.
 const uint BANDS = 16u;
-// A patch's sort key is its shell, plus SHELLS if it needs the whole shader, or else this if it was hidden.
-const uint PUT_OFF = 512u;
-const uint REVEAL_GROUPS = 32u;
+// A patch's sort key is its distance bucket, plus DISTANCE_BUCKETS if it needs the whole shader, or else this if it was hidden.
+const uint KEY_LATE = 2u * DISTANCE_BUCKETS;
+const uint LATE_CULL_GROUPS = 32u;
 
 const uint USER_VIEW = 256u;
 const uint USER_PLANTS = 512u;
@@ -67,7 +67,7 @@ struct DrawCommand {
 };
 
 struct SelectState {
-    uint queued[MOST_PATCH_LEVELS];
+    uint queued[MAX_PATCH_LEVELS];
     uint selected;
     uint casters[CASCADES];
 };
@@ -76,8 +76,8 @@ struct PatchDraws {
     uint count;
     uint selected;
     DrawCommand commands[BANDS];
-    DrawCommand awkward; // those that need the whole shader
-    DrawCommand revealed; // those that were put off, and are not hidden after all
+    DrawCommand per_pixel; // those that need the whole shader
+    DrawCommand late; // those that were put off, and are not hidden after all
     DrawCommand casters[CASCADES];
 };
 

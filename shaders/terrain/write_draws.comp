@@ -1,9 +1,10 @@
 #version 460
 // Sorts the patches, and writes one instanced draw for each band of distance that has any.
 
-#define SORT_KEYS (2u * SHELLS)
-#include "include/near_first.glsl"
-#include "terrain/select_bindings.glsl"
+#define SORT_KEYS (2u * DISTANCE_BUCKETS)
+#include "include/counting_sort.glsl"
+#include "terrain/patch.glsl"
+#include "terrain/selection.set.glsl"
 
 layout(local_size_x = SORT_GROUP) in;
 
@@ -20,27 +21,27 @@ void main() {
     start_counting();
     for (uint index = thread; index < selected; index += SORT_GROUP) {
         queued[index] = drawn[index];
-        if (drawn[index].users != PUT_OFF) count(drawn[index].users);
+        if (drawn[index].users != KEY_LATE) count(drawn[index].users);
     }
     memoryBarrierBuffer();
     start_placing();
     for (uint index = thread; index < selected; index += SORT_GROUP) {
-        if (queued[index].users != PUT_OFF) drawn[place_for(queued[index].users)] = queued[index];
+        if (queued[index].users != KEY_LATE) drawn[place_for(queued[index].users)] = queued[index];
     }
     barrier();
     if (thread > 0u) return;
 
     uint commands = 0u;
     for (uint band = 0u; band < BANDS; ++band) {
-        DrawCommand command = draw_of(band * (SHELLS / BANDS), SHELLS / BANDS);
+        DrawCommand command = draw_of(band * (DISTANCE_BUCKETS / BANDS), DISTANCE_BUCKETS / BANDS);
         if (command.instances > 0u) draws.commands[commands++] = command;
     }
     // For devices that cannot read the count.
     for (uint rest = commands; rest < BANDS; ++rest) draws.commands[rest] = DrawCommand(0u, 0u, 0u, 0, 0u);
     draws.count = commands;
     draws.selected = selected;
-    draws.awkward = draw_of(SHELLS, SHELLS);
-    draws.revealed = draw_of(SORT_KEYS, 0u);
+    draws.per_pixel = draw_of(DISTANCE_BUCKETS, DISTANCE_BUCKETS);
+    draws.late = draw_of(SORT_KEYS, 0u);
     for (uint cascade = 0u; cascade < CASCADES; ++cascade) {
         uint casting = min(state.casters[cascade], casters_a_cascade());
         draws.casters[cascade] = DrawCommand(INDICES / 4u, casting, INDICES, 0, cascade * casters_a_cascade());

@@ -2,41 +2,41 @@
 #ifndef FOOTING
 #define FOOTING
 
-#include "vegetation/bindings.glsl"
+#include "vegetation/scatter.glsl"
 // After the bindings, which declare `heights`.
 #include "terrain/vertex.glsl"
 
 float cross2(vec2 p, vec2 q) { return p.x * q.y - p.y * q.x; }
 
-// The patch of a tile that is under a spot, with no morph yet. Returns its place among the leaves.
-uint patch_under(Spot spot, Tile tile, out PatchItem item) {
+// The patch of a tile that is under a coordinate, with no morph yet. Returns its place among the leaves.
+uint patch_under(LatticeCoord coord, Tile tile, out PatchItem item) {
     uint level = tile.level + TILE_SHIFT;
-    ivec2 square = spot.xy >> (LATTICE_LEVELS - level), in_tile = square & (TILE_SQUARES - 1);
-    vec2 f = in_square(spot, level);
+    ivec2 square = coord.xy >> (LATTICE_LEVELS - level), in_tile = square & (TILE_SQUARES - 1);
+    vec2 f = in_square(coord, level);
     uint down = uint(f.x + f.y > 1.0), second = uint(square.x + square.y + int(down) >= 1 << level);
-    uint shape = spot.rhombus | down * SHAPE_DOWN | second * SHAPE_SECOND_FACE | level * SHAPE_NEXT_LEVEL;
+    uint shape = coord.rhombus | down * SHAPE_DOWN | second * SHAPE_SECOND_FACE | level * SHAPE_NEXT_LEVEL;
     item = PatchItem(uvec2(square) + down, shape, tile.slot, uvec3(0u), 0u);
     return tile.slot * TILE_PATCHES + uint(2 * (TILE_SQUARES * in_tile.y + in_tile.x)) + down;
 }
 
-// The patch under a spot that the selection did not split, starting from a tile at or above it.
-bool find_leaf(Spot spot, Tile tile, out PatchItem item) {
-    while (leaves[patch_under(spot, tile, item)].w != frame.stamp) {
-        ivec2 quarter = spot.xy >> (LATTICE_LEVELS - 1u - tile.level) & 1;
+// The patch under a coordinate that the selection did not split, starting from a tile at or above it.
+bool find_leaf(LatticeCoord coord, Tile tile, out PatchItem item) {
+    while (leaves[patch_under(coord, tile, item)].w != frame.stamp) {
+        ivec2 quarter = coord.xy >> (LATTICE_LEVELS - 1u - tile.level) & 1;
         tile = Tile(tile_records[tile.slot].children[2 * quarter.y + quarter.x], tile.level + 1u, ivec2(0));
         if (tile.slot == NO_TILE) return false;
     }
     // Read after the loop: the software drivers lose what is read inside it by threads that leave early.
-    uint place = patch_under(spot, tile, item);
+    uint place = patch_under(coord, tile, item);
     item.morph = leaves[place].xyz;
     item.tiles |= (tile.level == 0u ? tile.slot : tile_records[tile.slot].parent) << 16;
     return true;
 }
 
 // Odd vertices only slide along their parent's edges, so four triangles always fill one of the parent's.
-vec3 root_at(Spot spot, PatchItem item) {
+vec3 root_at(LatticeCoord coord, PatchItem item) {
     Patch here = unpack_patch(item);
-    Triangle parent = triangle_at(spot, here.level + MESH_SHIFT - 1u);
+    Triangle parent = triangle_at(coord, here.level + MESH_SHIFT - 1u);
     const ivec2 ENDS[6] = ivec2[](ivec2(0), ivec2(1), ivec2(2), ivec2(1, 2), ivec2(2, 0), ivec2(0, 1));
     vec3 points[6];
     for (int i = 0; i < 6; ++i) {
@@ -59,7 +59,7 @@ vec3 root_at(Spot spot, PatchItem item) {
     // A flat triangle lies inside the sphere, which shows on a small planet.
     float segment = 1.2 / float(1u << (here.level + MESH_SHIFT));
     height_m -= frame.anchor.radius_m * segment * segment / 8.0;
-    return position_at(turn_to(frame.anchor, here.face, spot), height_m);
+    return position_at(turn_to(frame.anchor, here.face, coord), height_m);
 }
 
 #endif

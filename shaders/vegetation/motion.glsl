@@ -3,7 +3,7 @@
 #define MOTION
 
 #include "include/noise.glsl"
-#include "vegetation/bindings.glsl"
+#include "vegetation/scatter.glsl"
 
 vec4 multiply(vec4 p, vec4 q) { return vec4(p.w * q.xyz + q.w * p.xyz + cross(p.xyz, q.xyz), p.w * q.w - dot(p.xyz, q.xyz)); }
 
@@ -18,12 +18,12 @@ vec4 tipping(vec3 up, vec3 way) {
 vec3 wind_at(vec3 root, vec3 up, float chance) {
     float gust = 0.0;
     for (int field = 0; field < 2; ++field) {
-        gust += 1.3 * weather.gust_weights[field] * perlin(root * weather.gusts[field].w + weather.gusts[field].xyz).w;
+        gust += 1.3 * vegetation.gust_weights[field] * perlin(root * vegetation.gusts[field].w + vegetation.gusts[field].xyz).w;
     }
-    float speed = length(weather.wind), push = 1.5 * speed / (7.0 + speed) * smoothstep(-0.7, 0.8, gust);
+    float speed = length(vegetation.wind), push = 1.5 * speed / (7.0 + speed) * smoothstep(-0.7, 0.8, gust);
     // Whole numbers of swings to a turn of the phase, which therefore wraps unseen.
-    float flutter = sin(2.0 * PI * (fract(weather.flutter * floor(12.0 + 12.0 * chance) + 7.0 * chance) - 0.5));
-    vec3 along = weather.wind / max(speed, 1e-6);
+    float flutter = sin(2.0 * PI * (fract(vegetation.flutter * floor(12.0 + 12.0 * chance) + 7.0 * chance) - 0.5));
+    vec3 along = vegetation.wind / max(speed, 1e-6);
     return push * (along * (1.0 + 0.15 * flutter) + 0.18 * flutter * cross(up, along));
 }
 
@@ -31,7 +31,7 @@ vec3 wind_at(vec3 root, vec3 up, float chance) {
 vec3 trampling_at(vec3 root, vec3 up) {
     vec3 way = vec3(0.0);
     float most = 0.0;
-    for (uint index = 0u; index < weather.tramples; ++index) {
+    for (uint index = 0u; index < vegetation.tramples; ++index) {
         Trample trample = tramples[index];
         vec3 path = trample.to - trample.from;
         float along = clamp(dot(root - trample.from, path) / max(dot(path, path), 1e-9), 0.0, 1.0);

@@ -1,35 +1,35 @@
 #version 460
-// Drops the plots that the terrain hides, and those beyond what the lists have room for, and sorts the rest. Groups
+// Drops the vegetation tiles that the terrain hides, and those beyond what the lists have room for, and sorts the rest. Groups
 // start in order, so their plants are listed roughly nearest first.
 
-#define SORT_KEYS SHELLS
-#include "include/near_first.glsl"
-#include "vegetation/bindings.glsl"
+#define SORT_KEYS DISTANCE_BUCKETS
+#include "include/counting_sort.glsl"
+#include "vegetation/scatter.glsl"
 #include "vegetation/cull.glsl"
 
 layout(local_size_x = SORT_GROUP) in;
 
 const uint DROPPED = ~0u;
 
-bool is_dropped(Plot plot) {
-    if (plot.nearest_m >= scatter.cut_m) return true;
-    return !CASTING && weather.culls_occluded != 0u && is_hidden(pyramid, plot.low, plot.high, plot.radius_m);
+bool is_dropped(VegetationTile veg_tile) {
+    if (veg_tile.nearest_m >= scatter.cut_m) return true;
+    return !CASTING && vegetation.culls_occluded != 0u && is_hidden(pyramid, veg_tile.low, veg_tile.high, veg_tile.radius_m);
 }
 
 void main() {
-    uint thread = gl_LocalInvocationIndex, keys = uint(plots.length()), in_view = min(scatter.counts.plots_in_view, keys);
+    uint thread = gl_LocalInvocationIndex, keys = uint(veg_tiles.length()), in_view = min(scatter.counts.tiles_in_view, keys);
     start_counting();
     for (uint index = thread; index < in_view; index += SORT_GROUP) {
-        Plot plot = plots[index];
-        uint key = is_dropped(plot) ? DROPPED : shell_at(plot.nearest_m);
-        unhidden[keys + index] = key;
+        VegetationTile veg_tile = veg_tiles[index];
+        uint key = is_dropped(veg_tile) ? DROPPED : bucket_at(veg_tile.nearest_m);
+        visible[keys + index] = key;
         if (key != DROPPED) count(key);
     }
     start_placing();
     for (uint index = thread; index < in_view; index += SORT_GROUP) {
-        uint key = unhidden[keys + index];
-        if (key != DROPPED) unhidden[place_for(key)] = index;
+        uint key = visible[keys + index];
+        if (key != DROPPED) visible[place_for(key)] = index;
     }
     barrier();
-    if (thread == 0u) groups_of_step[STEP_PLACE].x = scatter.counts.plots_unhidden = placed_before(SORT_KEYS);
+    if (thread == 0u) dispatch_args[STEP_PLACE].x = scatter.counts.tiles_visible = placed_before(SORT_KEYS);
 }

@@ -1,121 +1,121 @@
 #version 460
-// One plot's plants: whether each grows and as what, where it stands, how it bends, and whether it can be seen.
+// One vegetation tile's plants: whether each grows and as what, where it stands, how it bends, and whether it can be seen.
 
 #include "include/directions.glsl"
-#include "surface/drapes.glsl"
-#include "surface/marks.glsl"
+#include "virtual_texture/drapes.glsl"
+#include "virtual_texture/marks.glsl"
 #include "vegetation/arc.glsl"
 #include "vegetation/cull.glsl"
 #include "vegetation/footing.glsl"
 #include "vegetation/motion.glsl"
 
-layout(local_size_x = PLANT_GROUP) in;
+layout(local_size_x = SCATTER_GROUP) in;
 
 // Blades gather into tufts on a lattice about this wide.
 const float TUFT_M = 0.3;
 
 struct Candidate {
-    Spot spot;
+    LatticeCoord coord;
     float rank;
     uint bits;
 };
 
 // Roberts's R2 sequence spreads any number of candidates evenly, and a jitter hides its pattern.
-Candidate candidate_of(Plot plot, uint index) {
-    if (plot.first_listed != ~0u) {
-        ivec4 place = listed_places[plot.first_listed + index];
-        return Candidate(Spot(plot.rhombus, place.xy, intBitsToFloat(place.zw)), 0.0, mix_bits(mix_bits(uint(place.x)) + uint(place.y)));
+Candidate candidate_of(VegetationTile veg_tile, uint index) {
+    if (veg_tile.first_listed != ~0u) {
+        ivec4 place = listed_places[veg_tile.first_listed + index];
+        return Candidate(LatticeCoord(veg_tile.rhombus, place.xy, intBitsToFloat(place.zw)), 0.0, mix_bits(mix_bits(uint(place.x)) + uint(place.y)));
     }
-    uint bits = mix_bits(plot.bits + index * 0x9E3779B9u), shift = LATTICE_LEVELS - plot.level;
-    float rank = plot.ranks.x + float(index) * plot.ranks.y;
-    vec2 even = vec2(uvec2(plot.bits, mix_bits(plot.bits)) + index * uvec2(3242174889u, 2447445414u) >> 8) / 16777216.0;
+    uint bits = mix_bits(veg_tile.bits + index * 0x9E3779B9u), shift = LATTICE_LEVELS - veg_tile.level;
+    float rank = veg_tile.ranks.x + float(index) * veg_tile.ranks.y;
+    vec2 even = vec2(uvec2(veg_tile.bits, mix_bits(veg_tile.bits)) + index * uvec2(3242174889u, 2447445414u) >> 8) / 16777216.0;
     vec2 place = fract(even + (unpackUnorm2x16(bits) - 0.5) * min(inversesqrt(float(index) + 1.0), 1.0));
-    return Candidate(spot_at(plot.rhombus, plot.xy << shift, min(place, 0.99999) * float(1u << shift)), rank, mix_bits(bits));
+    return Candidate(coord_at(veg_tile.rhombus, veg_tile.xy << shift, min(place, 0.99999) * float(1u << shift)), rank, mix_bits(bits));
 }
 
-// One of the three lattice points round a spot, by lot, the nearest being by far the likeliest.
-Spot corner_by_lot(Spot spot, uint level, float lot) {
-    Triangle triangle = triangle_at(spot, level);
+// One of the three lattice points round a coordinate, by lot, the nearest being by far the likeliest.
+LatticeCoord corner_by_lot(LatticeCoord coord, uint level, float lot) {
+    Triangle triangle = triangle_at(coord, level);
     vec3 shares = triangle.weights * triangle.weights * triangle.weights;
     lot *= shares.x + shares.y + shares.z;
     ivec2 corner = lot < shares.x ? triangle.corners[0] : lot < shares.x + shares.y ? triangle.corners[1] : triangle.corners[2];
-    return Spot(spot.rhombus, corner << (LATTICE_LEVELS - level), vec2(0.0));
+    return LatticeCoord(coord.rhombus, corner << (LATTICE_LEVELS - level), vec2(0.0));
 }
 
-float density_of(uint kind, uint material, Centre cell, Face face, Spot spot) {
-    vec2 altitude_m = weather.kinds[kind].altitude_m;
-    float height_m = (cell.site.height_m - recipe.sea_level_m) / recipe.relief_scale;
-    float density = weather.kinds[kind].densities[material >> 2][material & 3u];
-    density *= smoothstep(0.0, 0.12, dot(cell.site.normal, cell.up) - weather.kinds[kind].levelness);
+float density_of(uint kind, uint material, Centre cell, Face face, LatticeCoord coord) {
+    vec2 altitude_m = vegetation.kinds[kind].altitude_m;
+    float height_m = (cell.ground.height_m - bake_params.sea_level_m) / bake_params.relief_scale;
+    float density = vegetation.kinds[kind].densities[material >> 2][material & 3u];
+    density *= smoothstep(0.0, 0.12, dot(cell.ground.normal, cell.up) - vegetation.kinds[kind].levelness);
     density *= clamp((height_m - altitude_m.x) / (0.3 + 0.1 * abs(altitude_m.x)), 0.0, 1.0);
     density *= clamp((altitude_m.y - height_m) / (0.3 + 0.25 * abs(altitude_m.y)), 0.0, 1.0);
     // Each kind's patches are its own bands of the two noises.
-    float patches = 0.5 + 0.5 * sin(2.0 * PI * (fract(dot(cell.site.noise, vec2(4.0, 3.0)) + 0.382 * float(kind)) - 0.5));
-    density *= mix(1.0, patches * patches * patches, weather.kinds[kind].patchiness);
-    if (has(FEATURE_DENSITY_MAPS) && weather.kinds[kind].map != NO_MAP) {
-        uint map = weather.kinds[kind].map;
-        vec2 uv = drape_uv(map, face, spot);
+    float patches = 0.5 + 0.5 * sin(2.0 * PI * (fract(dot(cell.ground.noise, vec2(4.0, 3.0)) + 0.382 * float(kind)) - 0.5));
+    density *= mix(1.0, patches * patches * patches, vegetation.kinds[kind].patchiness);
+    if (has(FEATURE_DENSITY_MAPS) && vegetation.kinds[kind].map != NO_MAP) {
+        uint map = vegetation.kinds[kind].map;
+        vec2 uv = drape_uv(map, face, coord);
         float cover = drape_cover(map, uv, 1e-3);
-        density *= cover * sample_picture(recipe.drapes[map].colour, uv, 1.0, drape_wraps(map), false).g;
+        density *= cover * sample_picture(bake_params.drapes[map].colour, uv, 1.0, drape_wraps(map), false).g;
     }
     return density;
 }
 
-// The kind that a candidate becomes, or MOST_KINDS for none.
-uint kind_of(Plot plot, Sward sward, Candidate candidate, uint material, Centre cell, Face face) {
-    if (plot.first_listed != ~0u) return findLSB(sward.kinds);
-    float left = sward.density * float(mix_bits(candidate.bits + 1u) >> 8) / 16777216.0;
-    for (uint rest = sward.kinds; rest != 0u; rest &= rest - 1u) {
-        left -= density_of(findLSB(rest), material, cell, face, candidate.spot);
+// The kind that a candidate becomes, or MAX_KINDS for none.
+uint kind_of(VegetationTile veg_tile, KindGroup group, Candidate candidate, uint material, Centre cell, Face face) {
+    if (veg_tile.first_listed != ~0u) return findLSB(group.kinds);
+    float left = group.density * float(mix_bits(candidate.bits + 1u) >> 8) / 16777216.0;
+    for (uint rest = group.kinds; rest != 0u; rest &= rest - 1u) {
+        left -= density_of(findLSB(rest), material, cell, face, candidate.coord);
         if (left < 0.0) return findLSB(rest);
     }
-    return MOST_KINDS;
+    return MAX_KINDS;
 }
 
 const uint OUT_OF_RANGE = LISTS, OUT_OF_VIEW = LISTS + 1u, HIDDEN = LISTS + 2u, NOTHING = LISTS + 3u;
 
 // Returns the plant's list, or else what became of it.
-uint grow(Plot plot, Sward sward, Candidate candidate, out Plant plant) {
-    Spot spot = candidate.spot;
-    Face face = face_under(spot);
+uint grow(VegetationTile veg_tile, KindGroup group, Candidate candidate, out Plant plant) {
+    LatticeCoord coord = candidate.coord;
+    Face face = face_under(coord);
     vec4 lots = unpackUnorm4x8(candidate.bits), looks = unpackUnorm4x8(mix_bits(candidate.bits + 2u));
-    uint cell_level = plot.cell_tile >> 16;
-    Tile cell_tile = Tile(plot.cell_tile & 0xFFFFu, cell_level, plot.xy >> (plot.level - cell_level));
-    Centre cell = centre_at(corner_by_lot(spot, recipe.cell_level, lots.x), recipe.cell_level, face, cell_tile);
+    uint cell_level = veg_tile.cell_tile >> 16;
+    Tile cell_tile = Tile(veg_tile.cell_tile & 0xFFFFu, cell_level, veg_tile.xy >> (veg_tile.level - cell_level));
+    Centre cell = centre_at(corner_by_lot(coord, bake_params.cell_level, lots.x), bake_params.cell_level, face, cell_tile);
     uint material = cell_byte(face, cell) & 31u;
-    Marked marked = marks_at(frame.near_marks, face, spot, 0.05);
+    Marked marked = marks_at(frame.near_marks, face, coord, 0.05);
     if (marked.road_cover > 0.99 * lots.y) material = marked.road_material;
-    uint index = kind_of(plot, sward, candidate, material, cell, face);
-    if (index == MOST_KINDS || (marked.decals.a > 0.99 * lots.y && plot.first_listed == ~0u)) return NOTHING;
+    uint index = kind_of(veg_tile, group, candidate, material, cell, face);
+    if (index == MAX_KINDS || (marked.decals.a > 0.99 * lots.y && veg_tile.first_listed == ~0u)) return NOTHING;
 
     PatchItem leaf;
-    if (!find_leaf(spot, Tile(plot.tile & 0xFFFFu, plot.tile >> 16, ivec2(0)), leaf)) return OUT_OF_VIEW;
-    vec3 root = root_at(spot, leaf), up = cell.up;
-    float distance_m = length(root), range_m = min(range_of(sward), scatter.cut_m);
-    float kept = share_kept(sward, distance_m);
+    if (!find_leaf(coord, Tile(veg_tile.tile & 0xFFFFu, veg_tile.tile >> 16, ivec2(0)), leaf)) return OUT_OF_VIEW;
+    vec3 root = root_at(coord, leaf), up = cell.up;
+    float distance_m = length(root), range_m = min(range_of(group), scatter.cut_m);
+    float kept = share_kept(group, distance_m);
     if (candidate.rank >= kept || distance_m >= range_m) return OUT_OF_RANGE;
 
     // A tuft's blades share its height and colour, and lean away from its middle.
     uint tuft_level = uint(clamp(round(log2(1.2 * frame.anchor.radius_m / TUFT_M)), 0.0, float(LATTICE_LEVELS)));
-    Spot tuft = corner_by_lot(spot, tuft_level, lots.z);
-    vec4 tuft_looks = unpackUnorm4x8(point_hash(point_on(face, tuft.xy), recipe.seed));
-    vec2 from_tuft = (vec2(spot.xy - tuft.xy) + spot.beyond) / float(1u << (LATTICE_LEVELS - tuft_level));
+    LatticeCoord tuft = corner_by_lot(coord, tuft_level, lots.z);
+    vec4 tuft_looks = unpackUnorm4x8(point_hash(point_on(face, tuft.xy), bake_params.seed));
+    vec2 from_tuft = (vec2(coord.xy - tuft.xy) + coord.beyond) / float(1u << (LATTICE_LEVELS - tuft_level));
     vec3 outwards = 0.5 * (from_tuft.x * vector_of(face.x) + from_tuft.y * vector_of(face.y));
 
-    uint form = weather.kinds[index].form;
-    float suppleness = weather.kinds[index].suppleness;
-    float stature = form == FORM_BLADE ? clamp(0.4 * looks.x + 0.55 * tuft_looks.x * tuft_looks.x + 1.2 * cell.site.noise.x + 0.1, 0.0, 1.0) : looks.x * looks.x;
-    float height_m = mix(weather.kinds[index].height_m.x, weather.kinds[index].height_m.y, stature);
-    float width_m = weather.kinds[index].width * (1.0 + weather.kinds[index].width_spread * (2.0 * looks.y - 1.0)) * (form == FORM_BLADE ? weather.kinds[index].height_m.y : height_m);
+    uint form = vegetation.kinds[index].form;
+    float suppleness = vegetation.kinds[index].suppleness;
+    float stature = form == FORM_BLADE ? clamp(0.4 * looks.x + 0.55 * tuft_looks.x * tuft_looks.x + 1.2 * cell.ground.noise.x + 0.1, 0.0, 1.0) : looks.x * looks.x;
+    float height_m = mix(vegetation.kinds[index].height_m.x, vegetation.kinds[index].height_m.y, stature);
+    float width_m = vegetation.kinds[index].width * (1.0 + vegetation.kinds[index].width_spread * (2.0 * looks.y - 1.0)) * (form == FORM_BLADE ? vegetation.kinds[index].height_m.y : height_m);
 
     float change_m = distance_m * pow(CHANGE_SPREAD, 2.0 * lots.w - 1.0);
-    uint list = form == FORM_MESH ? weather.kinds[index].list : change_m > sward.changes_m.y ? LIST_BILLBOARDS
-              : form == FORM_CARD || change_m > sward.changes_m.x ? LIST_CLUMPS : LIST_BLADES;
+    uint list = form == FORM_MESH ? vegetation.kinds[index].list : change_m > group.changes_m.y ? LIST_BILLBOARDS
+              : form == FORM_CARD || change_m > group.changes_m.x ? LIST_CLUMPS : LIST_BLADES;
     // The survivors widen to stand for those that have gone, and no blade gets much thinner than a pixel.
     if (form == FORM_BLADE) width_m *= pow(kept, -0.6) * (list == LIST_BLADES ? 1.0 : list == LIST_CLUMPS ? 3.0 : 5.0);
     if (form == FORM_BLADE && !CASTING) width_m = max(width_m, 0.8 * distance_m * frame.pixel_angle);
-    if (form == FORM_BLADE) width_m = min(width_m, 2.0 * weather.kinds[index].height_m.y);
-    // Each dwindles away before it goes. Blades do so in width alone, to keep the sward's top level.
+    if (form == FORM_BLADE) width_m = min(width_m, 2.0 * vegetation.kinds[index].height_m.y);
+    // Each dwindles away before it goes. Blades do so in width alone, to keep the kind group's top level.
     float leaving = kept < 1.0 && !CASTING ? clamp((1.0 - candidate.rank / kept) / min(0.25, 1.0 - kept), 0.0, 1.0) : 1.0;
     float ending = CASTING ? 1.0 - smoothstep(0.75, 1.0, distance_m / range_m) : 1.0 - smoothstep(0.6, 1.0, distance_m / range_m);
     width_m *= leaving * (form == FORM_BLADE ? 1.0 : ending);
@@ -129,24 +129,24 @@ uint grow(Plot plot, Sward sward, Candidate candidate, out Plant plant) {
     vec3 bend = bend_at(root, up, lean * suppleness * (form == FORM_BLADE ? 1.0 : 0.3), suppleness, lots.w);
 
     if (CASTING) {
-        if (is_shadow_out_of_view(root, root, sward.reach_m, height_m)) return OUT_OF_VIEW;
+        if (is_shadow_out_of_view(root, root, group.reach_m, height_m)) return OUT_OF_VIEW;
     } else {
         // An arc strays from its chord by less than an eighth of its angle. A billboard may face any way.
         vec4 turn;
         vec3 tip = root + height_m * along_arc(up, bend, 1.0, turn);
         float tilt = list == LIST_BILLBOARDS ? 1.5 * abs(dot(root, up)) / distance_m : 0.0;
-        float radius_m = (form == FORM_MESH ? weather.kinds[index].girth * height_m : 0.8 * width_m) + height_m * (length(bend) / 8.0 + tilt);
+        float radius_m = (form == FORM_MESH ? vegetation.kinds[index].girth * height_m : 0.8 * width_m) + height_m * (length(bend) / 8.0 + tilt);
         if (is_out_of_view(root, tip, radius_m)) return OUT_OF_VIEW;
-        if (weather.culls_occluded != 0u && is_hidden(pyramid, root, tip, radius_m)) return HIDDEN;
+        if (vegetation.culls_occluded != 0u && is_hidden(pyramid, root, tip, radius_m)) return HIDDEN;
     }
 
     float as_ground = form == FORM_BLADE ? smoothstep(4.0, 70.0, distance_m) : 0.0;
-    vec3 ground = recipe.materials[material].mean_albedo * tint_at(cell.site, recipe.materials[material].traits.w);
+    vec3 ground = bake_params.materials[material].mean_albedo * tint_at(cell.ground, bake_params.materials[material].traits.w);
     vec3 shade = vec3(0.5, 0.22, 0.1) * (tuft_looks.y + lots.y - 1.0) + 0.3 * (looks.y - 0.5);
-    vec3 colour = mix(weather.kinds[index].colour, ground, weather.kinds[index].from_ground) * exp2(shade * (form == FORM_BLADE ? 1.3 - as_ground : 0.5));
-    uint layer = weather.kinds[index].first_layer + (point_hash(point_on(face, cell.spot.xy & ~127), 1u) + uint(looks.y > 0.7)) % weather.kinds[index].layers;
+    vec3 colour = mix(vegetation.kinds[index].colour, ground, vegetation.kinds[index].from_ground) * exp2(shade * (form == FORM_BLADE ? 1.3 - as_ground : 0.5));
+    uint layer = vegetation.kinds[index].first_layer + (point_hash(point_on(face, cell.coord.xy & ~127), 1u) + uint(looks.y > 0.7)) % vegetation.kinds[index].layers;
     plant = Plant(root, packHalf2x16(vec2(height_m, width_m)), uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, layer))),
-                  packSnorm4x8(vec4(pack_direction(side), pack_direction(cell.site.normal))), packUnorm4x8(vec4(sqrt(colour), as_ground)));
+                  packSnorm4x8(vec4(pack_direction(side), pack_direction(cell.ground.normal))), packUnorm4x8(vec4(sqrt(colour), as_ground)));
     return list;
 }
 
@@ -154,15 +154,15 @@ shared uint fates[NOTHING + 1u];
 shared uint firsts[NOTHING];
 
 void main() {
-    Plot plot = plots[unhidden[gl_WorkGroupID.x]];
-    Sward sward = weather.swards[plot.sward];
+    VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
+    KindGroup group = vegetation.groups[veg_tile.group];
     uint thread = gl_LocalInvocationIndex, tally = 0u;
     // The group counts among itself, so that only one thread for each list troubles the whole GPU.
-    for (uint first = 0u; first < plot.candidates; first += PLANT_GROUP) {
+    for (uint first = 0u; first < veg_tile.candidates; first += SCATTER_GROUP) {
         if (thread <= NOTHING) fates[thread] = 0u;
         barrier();
         Plant plant;
-        uint fate = first + thread < plot.candidates ? grow(plot, sward, candidate_of(plot, first + thread), plant) : NOTHING;
+        uint fate = first + thread < veg_tile.candidates ? grow(veg_tile, group, candidate_of(veg_tile, first + thread), plant) : NOTHING;
         uint place = atomicAdd(fates[fate], 1u);
         barrier();
         if (thread < NOTHING) tally += fates[thread];

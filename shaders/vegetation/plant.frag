@@ -6,7 +6,7 @@
 layout(location = 0) out vec4 colour;
 
 void main() {
-    vec4 texel = cut_out();
+    vec4 texel = alpha_test();
     colour = vec4(0.0, 0.0, 0.0, texel.a);
     if (VIEW == VIEW_BLACK) return;
 

@@ -1,9 +1,6 @@
 // What both of the plants' fragment shaders take in.
+#include "vegetation/plants.set.glsl"
 #include "vegetation/shade.glsl"
-
-layout(set = 0, binding = 4) uniform texture2DArray cards;
-layout(set = 0, binding = 5) uniform sampler card_sampler;
-layout(set = 0, binding = 6) uniform sampler mesh_sampler;
 
 layout(location = 0) in vec4 position_and_rise;
 layout(location = 1) in vec3 normal;
@@ -16,11 +13,11 @@ layout(location = 7) flat in vec3 of_the_air;
 layout(location = 8) in vec4 vertex_shadow;
 
 // The picture's colour, and how much of the pixel it covers. With one sample, that is all or nothing.
-vec4 cut_out() {
+vec4 alpha_test() {
     if (FORM == FORM_BLADE) return vec4(1.0);
     vec3 place = vec3(uv, float(looks.z));
     vec4 texel = FORM == FORM_CARD ? texture(sampler2DArray(cards, card_sampler), place) : texture(sampler2DArray(cards, mesh_sampler), place);
     texel.a = tint.a * clamp(0.5 + 3.0 * (texel.a - 0.5), 0.0, 1.0);
-    if (texel.a < (has(FEATURE_MULTISAMPLED) ? 0.05 : 0.5)) discard;
+    if (texel.a < (has(FEATURE_MSAA) ? 0.05 : 0.5)) discard;
     return texel;
 }

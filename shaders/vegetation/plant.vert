@@ -2,14 +2,11 @@
 // A vertex of a blade, a clump of three cards, a billboard or a mesh.
 
 #include "vegetation/arc.glsl"
+#include "vegetation/plants.set.glsl"
 #include "vegetation/shade.glsl"
 
 layout(constant_id = 7) const bool CASTING = false;
 layout(push_constant) uniform Push { uint cascade; };
-
-layout(set = 0, binding = 1, std430) readonly buffer State { ScatterState scatter; };
-layout(set = 0, binding = 2, std430) readonly buffer Plants { Plant plants[]; };
-layout(set = 0, binding = 3, std430) readonly buffer Vertices { MeshVertexData vertices[]; };
 
 invariant gl_Position;
 layout(location = 0) out vec4 position_and_rise;

@@ -1,10 +1,9 @@
 // The light on a plant. Blades and cards are small and smooth, so they take it at their vertices.
 #ifndef SHADE
 #define SHADE
-#define LIGHT_SET 1
 #include "include/directions.glsl"
-#include "include/lighting.glsl"
-#include "shadow/receive.glsl"
+#include "atmosphere/lighting.glsl"
+#include "shadows/receive.glsl"
 #include "vegetation/vegetation.types.glsl"
 
 layout(constant_id = 0) const uint FORM = FORM_BLADE;
@@ -21,7 +20,7 @@ vec3 facing_the_eye(vec3 normal, vec3 position) {
     return FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : 0.3) ? -facing : facing;
 }
 
-// Deep in the sward little light is left. The further away, the more only the tops are seen.
+// Deep in the kind group little light is left. The further away, the more only the tops are seen.
 float openness(uvec2 looks, float rise) {
     return mix(FORM == FORM_MESH ? 0.55 + 0.45 * rise : 0.16 + 0.95 * rise, 1.0, unpackUnorm4x8(looks.x).a);
 }
@@ -34,15 +33,15 @@ mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
     vec3 direct = albedo * max(lit, 0.0);
     if (FORM != FORM_MESH) {
         direct += albedo * through_leaves(to_eye) * (FORM == FORM_BLADE ? 0.6 * max(-lit, 0.0) + 0.17 : 0.1);
-        direct += FORM == FORM_BLADE ? 0.6 * PI * gloss(facing, to_eye, 0.3, 0.035) * (1.0 - as_ground) : 0.0;
+        direct += FORM == FORM_BLADE ? 0.6 * PI * ggx_specular(facing, to_eye, 0.3, 0.035) * (1.0 - as_ground) : 0.0;
     }
     // Far plants are lit as the ground is, which they thin out into.
-    direct = mix(direct, albedo * on_a_sward(unpack_direction(unpackSnorm4x8(looks.y).zw), to_eye), as_ground);
+    direct = mix(direct, albedo * on_grass(unpack_direction(unpackSnorm4x8(looks.y).zw), to_eye), as_ground);
     vec3 indirect = albedo * ambient(light, normalize(facing + (1.1 + 8.0 * as_ground) * up), up);
     // So near, the air is even.
-    vec3 clearness = exp(-near_light.extinction * frame.air.perspective * length(position));
-    vec3 kept = clearness * openness(looks, rise) / PI;
-    return mat3(kept * light.sun * direct, kept * indirect, (1.0 - clearness) * (1.3 * light.sky / PI + 0.03 * light.sun));
+    vec3 transmittance = exp(-near_light.extinction * frame.air.perspective * length(position));
+    vec3 kept = transmittance * openness(looks, rise) / PI;
+    return mat3(kept * light.sun * direct, kept * indirect, (1.0 - transmittance) * (1.3 * light.sky / PI + 0.03 * light.sun));
 }
 
 // A card stands for leaves at every depth, so its neighbours' flat shadows must not show on it.

@@ -1,14 +1,14 @@
-// Plants, and the plots of the lattice that they come from. docs/vegetation.md explains how they fit together.
+// Plants, and the vegetation tiles of the lattice that they come from. docs/vegetation.md explains how they fit together.
 #ifndef VEGETATION_TYPES
 #define VEGETATION_TYPES
 
 #include "terrain/terrain.types.glsl"
 
-const uint MOST_KINDS = 16u;
-const uint MOST_SHEETS = 1024u;
-const uint MOST_PLOTS = 65535u;
-const uint MOST_TRAMPLES = 832u;
-const uint PLANT_GROUP = 64u;
+const uint MAX_KINDS = 16u;
+const uint MAX_TILE_RECTS = 1024u;
+const uint MAX_VEGETATION_TILES = 65535u;
+const uint MAX_TRAMPLES = 832u;
+const uint SCATTER_GROUP = 64u;
 // The dispatch whose size is worked out by the one before.
 const uint STEP_PLACE = 1u;
 
@@ -24,8 +24,9 @@ const uint BATCH = 32u;
 const uint LIST_SHIFT = 24u;
 // What each list may need is counted by distance, in quarter octaves from 1 m.
 const uint RINGS = 48u;
+const uint NEEDS = LISTS * RINGS;
 
-// Shadows are cast by this share of a sward of blades, widened to match.
+// Shadows are cast by this share of a kind group of blades, widened to match.
 const float CASTER_SHARE = 0.25;
 
 const uint FORM_BLADE = 0u;
@@ -53,7 +54,7 @@ struct Kind {
 };
 
 // Kinds that thin out alike share their candidates, each of which becomes one of them or nothing.
-struct Sward {
+struct KindGroup {
     uint kinds;        // a bit for each
     uint lists;        // a bit for each that they may be put in
     float density;     // of the candidates
@@ -71,26 +72,26 @@ struct MeshVertexData {
     vec2 uv;
 };
 
-// A rectangle of plots that hold one band of ranks of one sward, or else a run of the scene's listed plots.
-struct Sheet {
+// A rectangle of vegetation tiles that hold one band of ranks of one kind group, or else a run of the scene's listed vegetation tiles.
+struct TileRect {
     ivec2 origin;
     vec2 ranks;
-    uint across;       // 0 for listed plots, whose first is origin.x
+    uint across;       // 0 for listed vegetation tiles, whose first is origin.x
     uint first_thread;
     uint rhombus;
     uint level;
-    uint sward;
+    uint group;
 };
 
 // A square of the lattice with a run of the scene's listed places in it.
-struct ListedPlot {
+struct ListedTile {
     ivec2 xy;
     uint rhombus;
     uint first;
     uint count;
 };
 
-struct Plot {
+struct VegetationTile {
     vec3 low;          // a capsule that holds its plants
     float radius_m;
     vec3 high;
@@ -100,7 +101,7 @@ struct Plot {
     uint bits;
     uint rhombus;
     uint level;
-    uint sward;
+    uint group;
     uint candidates;
     uint first_listed; // or all ones
     uint tile;         // a slot | its level << 16, at or above the ground that is drawn
@@ -116,14 +117,14 @@ struct Trample {
     float radius_m;
 };
 
-struct Weather {
-    Kind kinds[MOST_KINDS];
-    Sward swards[MOST_KINDS];
+struct VegetationUniforms {
+    Kind kinds[MAX_KINDS];
+    KindGroup groups[MAX_KINDS];
     vec4 gusts[2];     // where the eye is in two fields of the wind's noise, and their cells for each metre
     vec3 wind;         // in metres a second
     float flutter;     // a phase from 0 to 1
     vec2 gust_weights; // their squares add up to 1
-    uint sheets;
+    uint rects;
     uint threads;
     uint tramples;
     uint culls_occluded;
@@ -138,9 +139,9 @@ struct Plant {
 };
 
 struct PlantCounts {
-    uint plots_considered;
-    uint plots_in_view;
-    uint plots_unhidden;
+    uint tiles_considered;
+    uint tiles_in_view;
+    uint tiles_visible;
     uint considered;
     uint out_of_range;
     uint out_of_view;
@@ -152,7 +153,7 @@ struct PlantCounts {
 // One run of placing: the casters', or the view's.
 struct ScatterState {
     float cut_m;       // plants end here if their lists are short of room
-    uint needs[912];   // LISTS for each of the RINGS
+    uint needs[NEEDS]; // LISTS for each of the RINGS
     uint starts[LISTS];
     uint rooms[LISTS];
     uint lengths[LISTS];

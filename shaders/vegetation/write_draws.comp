@@ -1,7 +1,7 @@
 #version 460
 // Turns the lists' lengths into instances. The rest of each command never changes.
 
-#include "vegetation/bindings.glsl"
+#include "vegetation/scatter.glsl"
 
 layout(local_size_x = 1) in;
 

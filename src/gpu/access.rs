@@ -1,8 +1,6 @@
-//! The ways in which passes touch resources, and barriers from one way to the next.
+//! The ways in which passes touch resources.
 
-use ash::vk::{self, AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stage};
-
-use super::{Buffer, Target};
+use ash::vk::{AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stage};
 
 /// A stage, what it does, and the layout that it needs if the resource is an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +52,8 @@ impl Access {
     pub const FRAGMENT_SAMPLE: Self =
         access(Stage::FRAGMENT_SHADER, Flags::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL);
 
+    pub const ANY_SAMPLE: Self = Self::COMPUTE_SAMPLE.and(Self::VERTEX_SAMPLE).and(Self::FRAGMENT_SAMPLE);
+
     pub const COLOUR_WRITE: Self =
         access(Stage::COLOR_ATTACHMENT_OUTPUT, Flags::COLOR_ATTACHMENT_WRITE, Layout::ATTACHMENT_OPTIMAL);
     /// Drawing over what an earlier pass left.
@@ -74,50 +74,8 @@ impl Access {
         access(stages, Flags::from_raw(self.flags.as_raw() | other.flags.as_raw()), self.layout)
     }
 
-    /// The same access to an image that stays in the general layout.
-    pub const fn general(self) -> Self {
-        Self { layout: Layout::GENERAL, ..self }
-    }
-
-    /// The same access, to an image whose contents are not needed afterwards.
-    pub const fn discarded(self) -> Self {
-        Self { layout: Layout::UNDEFINED, ..self }
-    }
-
     /// Only writes have to be made available; reads just have to finish.
     pub(super) fn writes(self) -> Flags {
         self.flags & WRITES
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Resource {
-    Buffer(vk::Buffer),
-    Image(vk::Image, vk::ImageAspectFlags),
-}
-
-/// One resource passing from one access to the next.
-#[derive(Clone, Copy)]
-pub struct Barrier {
-    pub(super) resource: Resource,
-    pub(super) before: Access,
-    pub(super) after: Access,
-}
-
-/// Those that share one call.
-pub type Barriers = arrayvec::ArrayVec<Barrier, 64>;
-
-impl Barrier {
-    pub fn buffer(buffer: &Buffer, before: Access, after: Access) -> Self {
-        Self { resource: Resource::Buffer(buffer.raw), before, after }
-    }
-
-    pub fn image(image: &Target, before: Access, after: Access) -> Self {
-        Self { resource: Resource::Image(image.image, image.aspect()), before, after }
-    }
-
-    /// The way back.
-    pub fn reversed(self) -> Self {
-        Self { before: self.after, after: self.before, ..self }
     }
 }

@@ -3,34 +3,35 @@
 use ash::vk::{self, AttachmentLoadOp as Load};
 use glam::UVec2;
 
-use super::journal::Attached;
 use super::{Image, Target};
 
 #[derive(Clone, Copy)]
 pub struct Attachment<'a> {
-    target: Target,
+    target: &'a Target,
+    #[cfg_attr(not(feature = "baselines"), expect(dead_code))]
     layer: u32,
+    view: vk::ImageView,
     load: Load,
     resolved: Option<&'a Target>,
 }
 
 impl<'a> Attachment<'a> {
     /// Starts as zeros, which in a reversed depth buffer is infinitely far.
-    pub fn cleared(target: &Target) -> Self {
-        Self { target: *target, layer: 0, load: Load::CLEAR, resolved: None }
+    pub fn cleared(target: &'a Target) -> Self {
+        Self { target, layer: 0, view: target.view, load: Load::CLEAR, resolved: None }
     }
 
-    pub fn cleared_layer(array: &Image, layer: u32) -> Self {
-        Self { layer, ..Self::cleared(&Target { view: array.layer_views[layer as usize], ..**array }) }
+    pub fn cleared_layer(array: &'a Image, layer: u32) -> Self {
+        Self { layer, view: array.layer_views[layer as usize], ..Self::cleared(array) }
     }
 
     /// For a pass that covers every pixel.
-    pub fn overwritten(target: &Target) -> Self {
+    pub fn overwritten(target: &'a Target) -> Self {
         Self { load: Load::DONT_CARE, ..Self::cleared(target) }
     }
 
     /// As an earlier pass left it.
-    pub fn kept(target: &Target) -> Self {
+    pub fn kept(target: &'a Target) -> Self {
         Self { load: Load::LOAD, ..Self::cleared(target) }
     }
 
@@ -45,7 +46,7 @@ impl<'a> Attachment<'a> {
 
     pub(super) fn info(&self) -> vk::RenderingAttachmentInfo<'static> {
         let info = vk::RenderingAttachmentInfo::default()
-            .image_view(self.target.view)
+            .image_view(self.view)
             .image_layout(vk::ImageLayout::ATTACHMENT_OPTIMAL)
             .load_op(self.load)
             .store_op(vk::AttachmentStoreOp::STORE);
@@ -57,8 +58,9 @@ impl<'a> Attachment<'a> {
         })
     }
 
-    pub(super) fn noted(&self) -> Attached {
-        Attached {
+    #[cfg(feature = "baselines")]
+    pub(super) fn traced(&self) -> super::trace::Attached {
+        super::trace::Attached {
             image: self.target.image,
             layer: self.layer,
             load: self.load,

@@ -1,6 +1,5 @@
-//! Buffers on the device, and buffers that the host reads back.
+//! Buffers on the device.
 
-use std::marker::PhantomData;
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
@@ -9,15 +8,16 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 
 use super::failure::Doing;
-use super::journal::Made;
-use super::{Access, Barrier, Gpu};
+use super::tracking::{Resource, Tracked};
+use super::{Access, Commands, Gpu, Use};
 use crate::Result;
 
 pub struct Buffer {
     pub(super) raw: vk::Buffer,
+    pub(super) tracked: Tracked,
     size: u64,
-    memory: Allocation,
-    gpu: Arc<Gpu>,
+    pub(super) memory: Allocation,
+    pub(super) gpu: Arc<Gpu>,
 }
 
 impl Buffer {
@@ -42,40 +42,34 @@ impl Buffer {
         buffer.write_now(0, values).map(|()| buffer)
     }
 
+    pub fn used(&self, access: Access) -> Use<'_> {
+        self.tracked.used(access)
+    }
+
     /// Writes from element `first` on, after all earlier work, and waits.
     pub fn write_now<T: Pod>(&self, first: usize, values: &[T]) -> Result<()> {
         if values.is_empty() {
             return Ok(());
         }
         let staging = Self::staging(&self.gpu, "write", bytemuck::cast_slice(values))?;
-        self.gpu.run("write", |commands| {
-            let barrier = Barrier::buffer(self, Access::ANYTHING, Access::COPY_WRITE);
-            commands.barrier("overwrite while in use", &[barrier]);
-            let dst_offset = (first * size_of::<T>()) as u64;
-            commands.upload(&staging, self.raw, &[vk::BufferCopy { src_offset: 0, dst_offset, size: staging.size }]);
-            commands.barrier("use before filled", &[barrier.reversed()]);
-        })
+        let region = vk::BufferCopy { src_offset: 0, dst_offset: (first * size_of::<T>()) as u64, size: staging.size };
+        self.set_up(Access::COPY_WRITE, |commands| commands.upload(&staging, self.raw, &[region]))
     }
 
     /// Sets every word, and waits.
     pub fn fill_now(&self, word: u32) -> Result<()> {
-        self.gpu.run("fill", |commands| {
-            commands.fill(self, word);
-            commands.barrier("use before filled", &[Barrier::buffer(self, Access::CLEAR, Access::ANYTHING)]);
-        })
+        self.set_up(Access::CLEAR, |commands| commands.fill(self.raw, word))
     }
 
-    /// Copies the whole buffer to the host, and waits.
-    #[cfg(test)]
-    pub fn read_now<T: Pod>(&self) -> Result<Vec<T>> {
-        let copy = Readback::<T>::new(&self.gpu, "copy", self.size as usize / size_of::<T>())?;
-        self.gpu.run("read", |commands| {
-            let barrier = Barrier::buffer(self, Access::ANYTHING, Access::COPY_READ);
-            commands.barrier("copy before written", &[barrier]);
-            commands.copy(self, 0, &copy);
-            commands.barrier("host reads before copied", &[copy.for_host(), barrier.reversed()]);
-        })?;
-        Ok(copy.values().to_vec())
+    /// Between two full barriers, so that a pass need not list a buffer that no frame writes.
+    fn set_up(&self, access: Access, write: impl FnOnce(&Commands)) -> Result<()> {
+        self.gpu.run("fill a buffer", |commands| {
+            self.tracked.assume(Access::ANYTHING);
+            commands.barrier("a buffer is filled while in use", [[self.used(access)]]);
+            write(commands);
+            commands.barrier("a buffer is used before it is filled", [[self.used(Access::ANYTHING)]]);
+            self.tracked.assume(Access::NOTHING);
+        })
     }
 
     pub fn size(&self) -> u64 {
@@ -93,6 +87,7 @@ impl Buffer {
     }
 
     /// Slow, as upload memory is not cached.
+    #[cfg(feature = "baselines")]
     pub(super) fn staged(&self, offset: u64, size: u64) -> Vec<u8> {
         self.memory.mapped_slice().expect("upload memory is mapped")[offset as usize..][..size as usize].to_vec()
     }
@@ -101,14 +96,26 @@ impl Buffer {
         self.memory.mapped_slice_mut().expect("upload memory is mapped")
     }
 
-    fn in_memory(gpu: &Arc<Gpu>, name: &str, size: usize, usage: Usage, location: MemoryLocation) -> Result<Self> {
+    pub(super) fn in_memory(
+        gpu: &Arc<Gpu>,
+        name: &str,
+        size: usize,
+        usage: Usage,
+        location: MemoryLocation,
+    ) -> Result<Self> {
         let size = size as u64;
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
         let raw = gpu.created(name, unsafe { gpu.raw.create_buffer(&info, None) })?;
         if location != MemoryLocation::CpuToGpu {
-            gpu.note(|| Made::Buffer { handle: raw, size, usage });
+            trace!(gpu, Made::Buffer { handle: raw, size, usage });
         }
-        let mut buffer = Self { raw, size, memory: Allocation::default(), gpu: gpu.clone() };
+        let mut buffer = Self {
+            raw,
+            tracked: Tracked::new(Resource::Buffer(raw)),
+            size,
+            memory: Allocation::default(),
+            gpu: gpu.clone(),
+        };
         let mut requirements = unsafe { gpu.raw.get_buffer_memory_requirements(raw) };
         // Mapped memory is cast to structs that hold 16-byte vectors.
         requirements.alignment = requirements.alignment.max(16);
@@ -123,38 +130,5 @@ impl Drop for Buffer {
     fn drop(&mut self) {
         unsafe { self.gpu.raw.destroy_buffer(self.raw, None) };
         self.gpu.free(&mut self.memory);
-    }
-}
-
-/// Cached host memory that copies write and the CPU reads.
-pub struct Readback<T> {
-    buffer: Buffer,
-    holds: PhantomData<T>,
-}
-
-impl<T: Pod> Readback<T> {
-    pub fn new(gpu: &Arc<Gpu>, name: &str, count: usize) -> Result<Self> {
-        let size = count * size_of::<T>();
-        let buffer = Buffer::in_memory(gpu, name, size, Usage::TRANSFER_DST, MemoryLocation::GpuToCpu)?;
-        Ok(Self { buffer, holds: PhantomData })
-    }
-
-    /// The barrier that makes a copy visible to the host, which waiting alone does not.
-    pub fn for_host(&self) -> Barrier {
-        Barrier::buffer(&self.buffer, Access::COPY_WRITE, Access::HOST_READ)
-    }
-
-    /// Meaningful once the commands that fill it have finished.
-    pub fn values(&self) -> &[T] {
-        let mapped = self.buffer.memory.mapped_slice().expect("readback memory is mapped");
-        bytemuck::cast_slice(&mapped[..self.buffer.size as usize])
-    }
-}
-
-impl<T> std::ops::Deref for Readback<T> {
-    type Target = Buffer;
-
-    fn deref(&self) -> &Buffer {
-        &self.buffer
     }
 }

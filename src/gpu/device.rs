@@ -12,7 +12,6 @@ use gpu_allocator::{AllocationSizes, MemoryLocation};
 use super::adapter::{Adapter, DeviceInfo};
 use super::failure::Doing;
 use super::instance::{Instance, ValidationLog};
-use super::journal::{Cost, Entry, Journal, Made};
 use super::swapchain::{Surface, Window};
 use super::{Commands, FrameRing, HostDevice};
 use crate::Result;
@@ -23,8 +22,9 @@ pub struct GpuOptions<'a> {
     pub device: Option<&'a str>,
     /// Turns on the validation layer, and fills new memory with garbage so that reading it shows.
     pub validate: bool,
-    /// Keeps a record of everything, for the benchmark against wgpu.
-    pub journal: bool,
+    /// Keeps a command trace, for the benchmark against wgpu.
+    #[cfg(feature = "baselines")]
+    pub trace: bool,
     pub window: Option<Arc<dyn Window>>,
 }
 
@@ -35,8 +35,12 @@ pub struct Gpu {
     pub(super) poison_new_memory: bool,
     /// Whether every pass waits for everything before it.
     pub full_barriers: AtomicBool,
-    pub(super) descriptor_updates: AtomicU64,
-    pub journal: Option<Journal>,
+    /// Counts changes to descriptors and pipelines, any of which may spoil a cached command buffer.
+    pub(super) generation: AtomicU64,
+    #[cfg(feature = "baselines")]
+    pub trace: Option<super::trace::Trace>,
+    #[cfg(feature = "shader-reload")]
+    pub(super) reloaded: super::reload::Reloaded,
     #[cfg(test)]
     pub probe: super::probe::Probe,
     queue: Mutex<vk::Queue>,
@@ -91,10 +95,13 @@ impl Gpu {
             adapter,
             poison_new_memory: options.validate,
             full_barriers: AtomicBool::new(false),
-            descriptor_updates: AtomicU64::new(0),
+            generation: AtomicU64::new(0),
             #[cfg(test)]
             probe: Default::default(),
-            journal: options.journal.then(Journal::default),
+            #[cfg(feature = "baselines")]
+            trace: options.trace.then(Default::default),
+            #[cfg(feature = "shader-reload")]
+            reloaded: Default::default(),
             queue: Mutex::new(queue),
             allocator: ManuallyDrop::new(Mutex::new(allocator)),
             surface,
@@ -121,7 +128,7 @@ impl Gpu {
     }
 
     /// Whether colour, integer and depth targets can all have four samples, and be read by shaders.
-    pub fn can_multisample(&self) -> bool {
+    pub fn supports_msaa(&self) -> bool {
         self.limits().sampled_image_integer_sample_counts.contains(vk::SampleCountFlags::TYPE_4)
     }
 
@@ -129,7 +136,7 @@ impl Gpu {
         &self.instance.log
     }
 
-    /// Whether pipelines are made before a flight needs them. A GPU would stutter if it compiled in flight, and a
+    /// Whether pipelines are made before a frame needs them. A GPU would stutter if it compiled between frames, and a
     /// software driver is slow to start as it is.
     pub fn compiles_ahead(&self) -> bool {
         #[cfg(test)]
@@ -149,17 +156,13 @@ impl Gpu {
         #[cfg(test)]
         self.probe.disturb();
         let mut ring = FrameRing::with_slots(self, name, 1)?;
-        record(&Commands { journal: self.journal.as_ref(), ..ring.begin()? });
-        self.journal.iter().for_each(|journal| journal.add(Entry::Submitted(None)));
+        let commands = ring.begin()?;
+        #[cfg(feature = "baselines")]
+        let commands = Commands { trace: self.trace.as_ref(), ..commands };
+        record(&commands);
+        trace!(self, Entry::Submitted(None));
         ring.submit(None)?;
         ring.wait_for_all()
-    }
-
-    /// Records a frame that has run once more, for the journal alone. So keeping one is no part of its cost.
-    pub fn rehearse(self: &Arc<Self>, cost: Cost, record: impl FnOnce(&Commands)) -> Result<()> {
-        record(&Commands { journal: self.journal.as_ref(), ..FrameRing::with_slots(self, "rehearsal", 1)?.begin()? });
-        self.journal.iter().for_each(|journal| journal.add(Entry::Submitted(Some(cost))));
-        Ok(())
     }
 
     pub fn wait_idle(&self) -> Result<()> {
@@ -168,17 +171,13 @@ impl Gpu {
         unsafe { self.raw.queue_wait_idle(*self.queue()) }.doing("waiting for the GPU")
     }
 
-    pub(super) fn note(&self, made: impl FnOnce() -> Made) {
-        if let Some(journal) = &self.journal {
-            journal.add(Entry::Made(made()));
-        }
-    }
-
     pub(super) fn queue(&self) -> MutexGuard<'_, vk::Queue> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn name(&self, handle: impl vk::Handle, name: &str) {
+    pub(super) fn name(&self, handle: impl vk::Handle + Copy, name: &str) {
+        #[cfg(test)]
+        self.probe.name(handle, name);
         if let (Some(utils), Ok(name)) = (&self.debug_utils, CString::new(name)) {
             let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(handle).object_name(&name);
             // An unnamed object works just as well.

@@ -8,7 +8,7 @@ use arrayvec::ArrayVec;
 use ash::vk::{self, PipelineStageFlags2 as Stage};
 
 use super::failure::Doing;
-use super::routines::Routines;
+use super::secondaries::Secondaries;
 use super::swapchain::Acquired;
 use super::timing::PassTimer;
 use super::{Commands, Gpu, HostFrame};
@@ -20,7 +20,7 @@ struct Slot {
     pool: vk::CommandPool,
     commands: vk::CommandBuffer,
     timer: PassTimer,
-    routines: Routines,
+    secondaries: Secondaries,
 }
 
 pub struct FrameRing {
@@ -44,12 +44,12 @@ impl FrameRing {
         let mut ring = Self { slots: Vec::new(), finished, submitted: 0, is_owed: Cell::new(false), gpu: gpu.clone() };
         for index in 0..count {
             let name = format!("{name} {index}");
-            let (timer, routines) = (PassTimer::new(gpu, &name)?, Routines::new(gpu, &name)?);
+            let (timer, secondaries) = (PassTimer::new(gpu, &name)?, Secondaries::new(gpu, &name)?);
             let info = vk::CommandPoolCreateInfo::default()
                 .flags(vk::CommandPoolCreateFlags::TRANSIENT)
                 .queue_family_index(gpu.adapter.queue_family);
             let pool = gpu.created(&name, unsafe { gpu.raw.create_command_pool(&info, None) })?;
-            ring.slots.push(Slot { pool, commands: vk::CommandBuffer::null(), timer, routines });
+            ring.slots.push(Slot { pool, commands: vk::CommandBuffer::null(), timer, secondaries });
             let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             ring.slots[index].commands =
                 gpu.created(&name, unsafe { gpu.raw.allocate_command_buffers(&info) }.map(|made| made[0]))?;
@@ -65,11 +65,6 @@ impl FrameRing {
     /// The slot that the next frame will use.
     pub fn next_slot(&self) -> usize {
         self.submitted as usize % self.slots.len()
-    }
-
-    /// The slot of the frame submitted last.
-    pub fn last_slot(&self) -> usize {
-        (self.next_slot() + self.slots.len() - 1) % self.slots.len()
     }
 
     /// Waits for the frame that last used the next slot.
@@ -106,8 +101,15 @@ impl FrameRing {
     }
 
     fn timed(&self, raw: vk::CommandBuffer) -> Commands<'_> {
-        let Slot { timer, routines, .. } = &self.slots[self.next_slot()];
-        let commands = Commands { raw, gpu: &self.gpu, timer, routines, journal: None };
+        let Slot { timer, secondaries, .. } = &self.slots[self.next_slot()];
+        let commands = Commands {
+            raw,
+            gpu: &self.gpu,
+            timer,
+            secondaries,
+            #[cfg(feature = "baselines")]
+            trace: None,
+        };
         commands.timer.reset(&commands);
         commands
     }

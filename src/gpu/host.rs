@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::Target;
+use super::{Access, Target};
 use crate::{Error, Result};
 
 /// An application's own Vulkan objects.
@@ -77,7 +77,7 @@ impl HostFrame {
         format: vk::Format,
         size: [u32; 2],
     ) -> Self {
-        Self { commands, colour: Target { image, view, format, size: size.into() }, depth: None }
+        Self { commands, colour: lent(image, view, format, size.into()), depth: None }
     }
 
     /// Has the depth of the ground, the plants and the sea left too, in the same way. It is reversed: 0 is
@@ -87,11 +87,18 @@ impl HostFrame {
     ///
     /// As for the colour image, but this one is a depth attachment in `D32_SFLOAT`.
     pub unsafe fn with_depth(self, image: vk::Image, view: vk::ImageView) -> Self {
-        Self { depth: Some(Target { image, view, format: vk::Format::D32_SFLOAT, ..self.colour }), ..self }
+        Self { depth: Some(lent(image, view, vk::Format::D32_SFLOAT, self.colour.size)), ..self }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
         let is_whole = self.commands != vk::CommandBuffer::null() && self.colour.size.min_element() > 0;
         if is_whole { Ok(()) } else { Err(Error::input("frame", "it needs a command buffer, and a size above 0")) }
     }
+}
+
+/// The host may have done anything with it.
+fn lent(image: vk::Image, view: vk::ImageView, format: vk::Format, size: glam::UVec2) -> Target {
+    let target = Target::new(image, view, format, size);
+    target.tracked.assume(Access::ANYTHING);
+    target
 }

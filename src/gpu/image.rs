@@ -9,26 +9,41 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 
 use super::failure::Doing;
-use super::journal::Made;
-use super::{Access, Barrier, Buffer, Gpu, Readback};
+use super::readback::read_now;
+use super::tracking::{Resource, Tracked};
+use super::{Access, Buffer, Gpu, Use};
 use crate::Result;
 
-/// The handles of an image, whoever owns it.
-#[derive(Clone, Copy)]
+/// An image, whoever owns it.
+#[derive(Clone)]
 pub struct Target {
     pub(super) image: vk::Image,
     pub(super) view: vk::ImageView,
     pub format: vk::Format,
     pub size: UVec2,
+    pub(super) tracked: Tracked,
+    /// An image that compute writes stays in the general layout.
+    pub(super) sampled_layout: vk::ImageLayout,
 }
 
 impl Target {
-    pub(super) fn aspect(&self) -> vk::ImageAspectFlags {
-        if is_depth(self.format) { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR }
+    pub(super) fn new(image: vk::Image, view: vk::ImageView, format: vk::Format, size: UVec2) -> Self {
+        let tracked = Tracked::new(Resource::Image(image, aspect(format)));
+        Self { image, view, format, size, tracked, sampled_layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL }
+    }
+
+    pub fn used(&self, access: Access) -> Use<'_> {
+        let is_sampled = access.layout == vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
+        self.tracked.used(if is_sampled { Access { layout: self.sampled_layout, ..access } } else { access })
+    }
+
+    /// A use that has no need of what the image holds.
+    pub fn overwritten(&self, access: Access) -> Use<'_> {
+        Use { discards: true, ..self.used(access) }
     }
 
     pub(super) fn whole(&self) -> vk::ImageSubresourceRange {
-        whole(self.aspect())
+        whole(aspect(self.format))
     }
 
     /// A rectangle of one mip, across `layers` layers, against tightly packed bytes from `buffer_offset` on.
@@ -43,7 +58,10 @@ impl Target {
         vk::BufferImageCopy::default()
             .buffer_offset(buffer_offset)
             .image_subresource(
-                vk::ImageSubresourceLayers::default().aspect_mask(self.aspect()).mip_level(mip).layer_count(layers),
+                vk::ImageSubresourceLayers::default()
+                    .aspect_mask(aspect(self.format))
+                    .mip_level(mip)
+                    .layer_count(layers),
             )
             .image_offset(vk::Offset3D { x: corner.x as i32, y: corner.y as i32, z: 0 })
             .image_extent(vk::Extent3D { width: size.x, height: size.y, depth: 1 })
@@ -53,6 +71,10 @@ impl Target {
 /// Whether writing to such a target encodes the colour.
 pub fn is_srgb(format: vk::Format) -> bool {
     [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB, vk::Format::A8B8G8R8_SRGB_PACK32].contains(&format)
+}
+
+fn aspect(format: vk::Format) -> vk::ImageAspectFlags {
+    if is_depth(format) { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR }
 }
 
 fn is_depth(format: vk::Format) -> bool {
@@ -78,14 +100,19 @@ pub struct ImageDesc<'a> {
     /// `Some` makes a volume.
     pub slices: Option<u32>,
     pub samples: u32,
-    /// The access that the image is left ready for.
-    pub resting: Access,
 }
 
 impl<'a> ImageDesc<'a> {
-    pub fn new(name: &'a str, format: vk::Format, size: UVec2, usage: Usage, resting: Access) -> Self {
-        Self { name, format, size, usage, mips: 1, layers: None, slices: None, samples: 1, resting }
+    pub fn new(name: &'a str, format: vk::Format, size: UVec2, usage: Usage) -> Self {
+        Self { name, format, size, usage, mips: 1, layers: None, slices: None, samples: 1 }
     }
+}
+
+/// All of an image's mips, or one, for a descriptor.
+#[derive(Clone, Copy)]
+pub struct ImageView<'a> {
+    pub(super) image: &'a Image,
+    pub(super) mip: Option<u32>,
 }
 
 pub struct Image {
@@ -99,53 +126,52 @@ pub struct Image {
 }
 
 impl Image {
-    /// An image that holds garbage.
+    /// An image that holds garbage. Its first use lays it out.
     pub fn new(gpu: &Arc<Gpu>, desc: ImageDesc) -> Result<Self> {
-        let poison = gpu.poison_new_memory && !is_depth(desc.format);
-        let image = Self::create(gpu, desc, if poison { Usage::TRANSFER_DST } else { Usage::empty() })?;
+        if !gpu.poison_new_memory || is_depth(desc.format) {
+            return Self::create(gpu, desc, Usage::empty());
+        }
+        let image = Self::create(gpu, desc, Usage::TRANSFER_DST)?;
         gpu.run(desc.name, |commands| {
-            let mut last = Access::NOTHING;
-            if poison {
-                commands.barrier("clear before laid out", &[Barrier::image(&image, last, Access::CLEAR)]);
-                commands.clear(&image, [1.0, 0.0, 1.0, 0.7]);
-                last = Access::CLEAR;
-            }
-            commands.barrier("use before laid out", &[Barrier::image(&image, last, desc.resting)]);
+            commands.barrier("an image is filled before it is laid out", [[image.used(Access::CLEAR)]]);
+            commands.clear(&image, [1.0, 0.0, 1.0, 0.7]);
         })?;
         Ok(image)
     }
 
-    /// An image filled from `mips`, each of which holds all of its layers.
+    /// A texture that never changes, so that no pass need list it. Each of `mips` holds all of its layers.
     pub fn holding(gpu: &Arc<Gpu>, desc: ImageDesc, mips: &[impl AsRef<[u8]>]) -> Result<Self> {
         let image = Self::create(gpu, ImageDesc { mips: mips.len() as u32, ..desc }, Usage::TRANSFER_DST)?;
         let staged: Vec<_> =
             mips.iter().map(|bytes| Buffer::staging(gpu, desc.name, bytes.as_ref())).collect::<Result<_>>()?;
         gpu.run(desc.name, |commands| {
-            commands.barrier("copy before laid out", &[Barrier::image(&image, Access::NOTHING, Access::COPY_WRITE)]);
+            commands.barrier("an image is filled before it is laid out", [[image.used(Access::COPY_WRITE)]]);
             for (mip, staging) in (0u32..).zip(&staged) {
                 let size = (desc.size >> mip).max(UVec2::ONE);
                 let region = image.region(0, mip, desc.layers.unwrap_or(1), UVec2::ZERO, size);
                 commands.upload_image(staging, image.image, &[region], |_| staging.size());
             }
-            commands.barrier("use before filled", &[Barrier::image(&image, Access::COPY_WRITE, desc.resting)]);
+            commands.barrier("an image is used before it is filled", [[image.used(Access::ANY_SAMPLE)]]);
         })?;
         Ok(image)
     }
 
-    /// Copies a mip of a layer to the host, one `T` a texel, and waits. The image goes back to `resting`.
-    pub fn read_now<T: Pod>(&self, mip: u32, layer: u32, resting: Access) -> Result<Vec<T>> {
+    pub fn view(&self) -> ImageView<'_> {
+        ImageView { image: self, mip: None }
+    }
+
+    /// Only an image that compute writes has these.
+    pub fn mip(&self, mip: u32) -> ImageView<'_> {
+        ImageView { image: self, mip: Some(mip) }
+    }
+
+    /// Copies a mip of a layer to the host, one `T` a texel, and waits.
+    pub fn read_now<T: Pod>(&self, mip: u32, layer: u32) -> Result<Vec<T>> {
         let size = (self.size >> mip).max(UVec2::ONE);
-        let copy = Readback::<T>::new(&self.gpu, "image copy", size.x as usize * size.y as usize)?;
-        self.gpu.run("read an image", |commands| {
-            let anything = Access { layout: resting.layout, ..Access::ANYTHING };
-            let barrier = Barrier::image(self, anything, Access::COPY_READ);
-            commands.barrier("copy before drawn", &[barrier]);
-            let mut region = self.region(0, mip, 1, UVec2::ZERO, size);
-            region.image_subresource.base_array_layer = layer;
-            commands.copy_from_image(self, &copy, region);
-            commands.barrier("host reads before copied", &[copy.for_host(), barrier.reversed()]);
-        })?;
-        Ok(copy.values().to_vec())
+        let mut region = self.region(0, mip, 1, UVec2::ZERO, size);
+        region.image_subresource.base_array_layer = layer;
+        let texels = size.x as usize * size.y as usize;
+        read_now(&self.gpu, &self.tracked, texels, |commands, to| commands.copy_from_image(self, to, region))
     }
 
     fn create(gpu: &Arc<Gpu>, desc: ImageDesc, more_usage: Usage) -> Result<Self> {
@@ -159,20 +185,26 @@ impl Image {
             .samples(vk::SampleCountFlags::from_raw(desc.samples))
             .usage(desc.usage | more_usage);
         let raw = gpu.created(name, unsafe { gpu.raw.create_image(&info, None) })?;
-        gpu.note(|| Made::Image {
-            handle: raw,
-            name: name.into(),
-            format,
-            size,
-            usage: info.usage,
-            mips,
-            layers,
-            slices,
-            samples,
-        });
-        let target = Target { image: raw, view: vk::ImageView::null(), format, size };
+        trace!(
+            gpu,
+            Made::Image {
+                handle: raw,
+                name: name.into(),
+                format,
+                size,
+                usage: info.usage,
+                mips,
+                layers,
+                slices,
+                samples,
+            }
+        );
+        let mut target = Target::new(raw, vk::ImageView::null(), format, size);
+        if desc.usage.contains(Usage::STORAGE) {
+            target.sampled_layout = vk::ImageLayout::GENERAL;
+        }
         let mut image = Self {
-            target,
+            target: target.clone(),
             mip_views: Vec::new(),
             layer_views: Vec::new(),
             memory: Allocation::default(),

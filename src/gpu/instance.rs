@@ -15,9 +15,13 @@ const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 pub struct ValidationLog(Mutex<Vec<String>>);
 
 impl ValidationLog {
+    pub fn take(&self) -> Vec<String> {
+        std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
     /// Fails if there has been a message since the last call.
     pub fn check(&self) -> Result<()> {
-        let messages = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let messages = self.take();
         match messages.first() {
             None => Ok(()),
             Some(first) => Err(Error::Gpu(format!("{} validation message(s), the first: {first}", messages.len()))),
@@ -111,12 +115,12 @@ impl Instance {
         let mut instance = Self::borrowed(entry, raw, has_debug_utils);
         instance.is_borrowed = false;
         if validate {
-            instance.listen()?;
+            instance.create_messenger()?;
         }
         Ok(instance)
     }
 
-    fn listen(&mut self) -> Result<()> {
+    fn create_messenger(&mut self) -> Result<()> {
         use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
         let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
             .message_severity(Severity::WARNING | Severity::ERROR)

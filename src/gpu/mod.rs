@@ -6,9 +6,28 @@
 //! anything that a submitted frame uses.
 #![allow(unsafe_code)]
 
+/// Adds an entry to the command trace of a device or a command buffer, in a build that has one.
+macro_rules! trace {
+    ($traced:expr, for $item:pat in $items:expr => $entry:expr) => {
+        #[cfg(feature = "baselines")]
+        for $item in $items {
+            trace!($traced, $entry);
+        }
+    };
+    ($traced:expr, $entry:expr) => {
+        #[cfg(feature = "baselines")]
+        if let Some(trace) = &$traced.trace {
+            #[allow(unused_imports)]
+            use $crate::gpu::trace::{Command, Entry, Made};
+            trace.add($entry.into());
+        }
+    };
+}
+
 mod access;
 mod adapter;
 mod attachment;
+mod barrier;
 mod buffer;
 mod capture;
 mod commands;
@@ -19,39 +38,47 @@ mod frames;
 mod host;
 mod image;
 mod instance;
-pub mod journal;
 #[cfg(feature = "window")]
 mod painter;
 mod pipeline;
 #[cfg(test)]
-mod probe;
-mod relay;
-mod routines;
+pub mod probe;
+mod raster;
+mod readback;
+#[cfg(feature = "shader-reload")]
+mod reload;
 mod sampler;
+mod secondaries;
 mod swapchain;
 mod timing;
+#[cfg(feature = "baselines")]
+pub mod trace;
+mod tracking;
 mod upload;
 mod variants;
 #[cfg(feature = "window")]
 mod window;
 
-pub use access::{Access, Barrier, Barriers};
+pub use access::Access;
 pub use adapter::{DeviceInfo, DeviceKind, devices};
 pub use attachment::Attachment;
-pub use buffer::{Buffer, Readback};
+pub use buffer::Buffer;
 pub use capture::Capture;
 pub use commands::Commands;
-pub use descriptors::{Binding, DescriptorSet};
+pub use descriptors::{Binding, Bindings, DescriptorSet, TextureSlot};
 pub use device::{Gpu, GpuOptions};
 pub use frames::{FRAMES_IN_FLIGHT, FrameRing};
 pub use host::{HostDevice, HostFrame};
-pub use image::{Image, ImageDesc, Target, is_srgb};
+pub use image::{Image, ImageDesc, ImageView, Target, is_srgb};
 #[cfg(feature = "window")]
 pub use painter::Painter;
-pub use pipeline::{Depth, Pipeline, PipelineDesc, Raster, Shader};
-pub use relay::Relay;
-pub use routines::Routine;
+pub use pipeline::{Pipeline, PipelineDesc, Shader};
+pub use raster::{Depth, Raster};
+pub use readback::{Readback, Readbacks};
+#[cfg(feature = "shader-reload")]
+pub use reload::Replacements;
 pub use sampler::Sampler;
 pub use swapchain::{Acquired, Swapchain, Window};
+pub use tracking::{Use, Uses};
 pub use upload::Uploads;
 pub use variants::Variants;

@@ -1,32 +1,42 @@
 //! Drawing egui's meshes, through `egui-ash-renderer`.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use ash::vk;
 use egui::epaint::ImageDelta;
-use egui::{ClippedPrimitive, ColorImage, ImageData, TextureId, TexturesDelta};
+use egui::{ClippedPrimitive, ColorImage, TextureId};
 use egui_ash_renderer::allocator::DefaultAllocator;
 use egui_ash_renderer::{DynamicRendering, Options, RenderMode, Renderer, RendererError};
 
-use super::{Commands, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Target};
+use super::{Binding, Bindings, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Image, Sampler, Target};
 use crate::{Error, Result};
 
 pub struct Painter {
-    /// What the next frames show, and the pixels in a point.
-    pub meshes: (Vec<ClippedPrimitive>, f32),
     renderer: RefCell<Renderer<DefaultAllocator>>,
-    /// The crate's partial update starts from an undefined layout, which may lose the rest. So whole ones are sent.
-    textures: HashMap<TextureId, ColorImage>,
     failure: RefCell<Option<Error>>,
     pool: vk::CommandPool,
+    _own: (DescriptorSet, Sampler),
     gpu: Arc<Gpu>,
+}
+
+/// As the crate's own shader declares it.
+struct PaintersSet<'a>(Binding<'a>);
+
+impl Bindings for PaintersSet<'_> {
+    const SET: u32 = 0;
+
+    fn list(&self) -> Vec<(u32, Binding<'_>)> {
+        vec![(0, self.0)]
+    }
 }
 
 impl Painter {
     /// `own` is a texture that meshes may name as `TextureId::User(0)`.
-    pub fn new(gpu: &Arc<Gpu>, format: vk::Format, own: &DescriptorSet) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, format: vk::Format, own: &Image) -> Result<Self> {
+        let sampler = Sampler::for_luts(gpu, "overlay")?;
+        let texture = PaintersSet(Binding::Combined(own.view(), &sampler));
+        let own = DescriptorSet::new(gpu, "overlay", vk::ShaderStageFlags::FRAGMENT, texture)?;
         let formats = DynamicRendering {
             color_attachment_format: format,
             depth_attachment_format: None,
@@ -44,47 +54,34 @@ impl Painter {
         renderer.add_user_texture(own.raw);
         let info = vk::CommandPoolCreateInfo::default().queue_family_index(gpu.adapter.queue_family);
         Ok(Self {
-            meshes: (Vec::new(), 1.0),
             renderer: renderer.into(),
-            textures: HashMap::new(),
             failure: RefCell::default(),
             pool: gpu.created("overlay uploads", unsafe { gpu.raw.create_command_pool(&info, None) })?,
+            _own: (own, sampler),
             gpu: gpu.clone(),
         })
     }
 
-    /// Waits for the GPU if any has changed, as when a new letter is first shown.
-    pub fn update_textures(&mut self, changes: &mut TexturesDelta) -> Result<()> {
-        let (set, free) = (std::mem::take(&mut changes.set), std::mem::take(&mut changes.free));
-        if set.len() + free.len() > 0 {
-            self.gpu.wait_idle()?;
+    /// Waits for the GPU, and replaces a texture, or with `None` frees it.
+    pub fn set_texture(&mut self, id: TextureId, image: Option<ColorImage>) -> Result<()> {
+        self.gpu.wait_idle()?;
+        let (renderer, delta) = (self.renderer.get_mut(), image.map(|it| ImageDelta::full(it, Default::default())));
+        match delta {
+            Some(delta) => renderer.set_texture(*self.gpu.queue(), self.pool, id, &delta),
+            None => renderer.free_texture(id),
         }
-        for (id, deltas) in set {
-            let whole = self.textures.entry(id).or_default();
-            for ImageDelta { image: ImageData::Color(part), pos, .. } in &deltas {
-                let Some([x, y]) = *pos else {
-                    *whole = ColorImage::clone(part);
-                    continue;
-                };
-                for (row, texels) in part.pixels.chunks(part.width().max(1)).enumerate() {
-                    whole.pixels[(y + row) * whole.size[0] + x..][..texels.len()].copy_from_slice(texels);
-                }
-            }
-            let delta = ImageDelta::full(whole.clone(), Default::default());
-            self.renderer.get_mut().set_texture(*self.gpu.queue(), self.pool, id, &delta).map_err(failed)?;
-        }
-        for id in free {
-            self.textures.remove(&id);
-            self.renderer.get_mut().free_texture(id).map_err(failed)?;
-        }
-        self.failure.take().map_or(Ok(()), Err)
+        .map_err(failed)
     }
 
-    /// Into a rendering that has begun. A failure is reported by the next `update_textures`.
-    pub fn draw(&self, commands: &Commands, output: &Target) {
-        let (extent, (meshes, scale)) = (vk::Extent2D { width: output.size.x, height: output.size.y }, &self.meshes);
-        self.failure
-            .replace(self.renderer.borrow_mut().cmd_draw(commands.raw, extent, *scale, meshes).err().map(failed));
+    /// Into a rendering that has begun. The meshes are in pixels. A failure is kept for `check`.
+    pub fn draw(&self, commands: &Commands, output: &Target, meshes: &[ClippedPrimitive]) {
+        let extent = vk::Extent2D { width: output.size.x, height: output.size.y };
+        self.failure.replace(self.renderer.borrow_mut().cmd_draw(commands.raw, extent, 1.0, meshes).err().map(failed));
+    }
+
+    /// Fails if the last `draw` did.
+    pub fn check(&self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), Err)
     }
 }
 

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::Gpu;
-use super::journal::Made;
 use crate::Result;
 
 pub struct Sampler {
@@ -31,22 +30,25 @@ impl Sampler {
         Self::create(gpu, name, info.max_lod(0.0).compare_enable(true).compare_op(vk::CompareOp::GREATER_OR_EQUAL))
     }
 
-    /// Bilinear and clamped, for a table with no mips.
-    pub fn for_tables(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
+    /// Bilinear and clamped, for a LUT with no mips.
+    pub fn for_luts(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
         let info = trilinear(vk::SamplerAddressMode::CLAMP_TO_EDGE).mipmap_mode(vk::SamplerMipmapMode::NEAREST);
         Self::create(gpu, name, info.max_lod(0.0))
     }
 
     fn create(gpu: &Arc<Gpu>, name: &str, info: vk::SamplerCreateInfo) -> Result<Self> {
         let raw = gpu.created(name, unsafe { gpu.raw.create_sampler(&info, None) })?;
-        gpu.note(|| Made::Sampler {
-            handle: raw,
-            repeats: info.address_mode_u == vk::SamplerAddressMode::REPEAT,
-            mips: info.mipmap_mode,
-            max_lod: info.max_lod,
-            anisotropy: info.max_anisotropy.max(1.0),
-            compares: info.compare_enable == vk::TRUE,
-        });
+        trace!(
+            gpu,
+            Made::Sampler {
+                handle: raw,
+                repeats: info.address_mode_u == vk::SamplerAddressMode::REPEAT,
+                mips: info.mipmap_mode,
+                max_lod: info.max_lod,
+                anisotropy: info.max_anisotropy.max(1.0),
+                compares: info.compare_enable == vk::TRUE,
+            }
+        );
         Ok(Self { raw, gpu: gpu.clone() })
     }
 }

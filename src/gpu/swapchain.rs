@@ -9,7 +9,7 @@ use glam::UVec2;
 use super::failure::Doing;
 use super::image::create_view;
 use super::instance::Instance;
-use super::{FRAMES_IN_FLIGHT, Gpu, Target};
+use super::{Access, FRAMES_IN_FLIGHT, Gpu, Target};
 use crate::{Error, Result};
 
 pub trait Window: Send + Sync {
@@ -114,7 +114,8 @@ impl Swapchain {
         const PATIENCE_NS: u64 = 1_000_000_000;
         match unsafe { self.functions.acquire_next_image(self.raw, PATIENCE_NS, available, vk::Fence::null()) } {
             Ok((index, _)) => {
-                let (target, drawn) = self.images[index as usize];
+                let (target, drawn) = self.images[index as usize].clone();
+                target.tracked.assume(Access::PRESENT);
                 Ok(Some(Acquired { target, index, available, drawn }))
             }
             Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(None),
@@ -156,11 +157,11 @@ impl Swapchain {
                 .doing("listing the window's ways of presenting")?;
         let unsynchronised = [vk::PresentModeKHR::IMMEDIATE, vk::PresentModeKHR::MAILBOX];
         let mode = unsynchronised.into_iter().find(|mode| !self.is_synchronised && modes.contains(mode));
-        let most_images = if offer.max_image_count == 0 { u32::MAX } else { offer.max_image_count };
+        let max_images = if offer.max_image_count == 0 { u32::MAX } else { offer.max_image_count };
         let alphas = offer.supported_composite_alpha.as_raw();
         let info = vk::SwapchainCreateInfoKHR::default()
             .surface(surface.raw)
-            .min_image_count((offer.min_image_count + 1).min(most_images))
+            .min_image_count((offer.min_image_count + 1).min(max_images))
             .image_format(self.format.format)
             .image_color_space(self.format.color_space)
             .image_extent(vk::Extent2D { width: size.x, height: size.y })
@@ -179,8 +180,8 @@ impl Swapchain {
         for (index, image) in images.into_iter().enumerate() {
             let name = format!("swapchain image {index}");
             gpu.name(image, &name);
-            let target = Target { image, view: vk::ImageView::null(), format: self.format.format, size };
-            self.images.push((target, semaphore(&gpu, &format!("{name} drawn"))?));
+            let target = Target::new(image, vk::ImageView::null(), self.format.format, size);
+            self.images.push((target.clone(), semaphore(&gpu, &format!("{name} drawn"))?));
             self.images[index].0.view = create_view(&gpu, &name, &target, vk::ImageViewType::TYPE_2D, target.whole())?;
         }
         self.made_for = Some(window_size);

@@ -11,25 +11,25 @@ use super::failure::Doing;
 use super::{Commands, Gpu};
 use crate::Result;
 
-const MOST_PASSES: usize = 32;
+const MAX_PASSES: usize = 32;
 
 pub struct PassTimer {
     pool: vk::QueryPool,
-    passes: RefCell<ArrayVec<&'static CStr, MOST_PASSES>>,
+    passes: RefCell<ArrayVec<&'static CStr, MAX_PASSES>>,
     gpu: Arc<Gpu>,
 }
 
 impl PassTimer {
     pub fn new(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
         let info =
-            vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(2 * MOST_PASSES as u32);
+            vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(2 * MAX_PASSES as u32);
         let pool = gpu.created(name, unsafe { gpu.raw.create_query_pool(&info, None) })?;
         Ok(Self { pool, passes: RefCell::default(), gpu: gpu.clone() })
     }
 
     pub fn reset(&self, commands: &Commands) {
         self.passes.borrow_mut().clear();
-        unsafe { self.gpu.raw.cmd_reset_query_pool(commands.raw, self.pool, 0, 2 * MOST_PASSES as u32) };
+        unsafe { self.gpu.raw.cmd_reset_query_pool(commands.raw, self.pool, 0, 2 * MAX_PASSES as u32) };
     }
 
     pub fn time(&self, commands: &Commands, name: &'static CStr, record: impl FnOnce()) {

@@ -6,7 +6,8 @@ use ash::vk;
 use bytemuck::Pod;
 use glam::UVec2;
 
-use super::{Buffer, Commands, Gpu, Target};
+use super::tracking::{MAX_USES, Tracked};
+use super::{Access, Buffer, Commands, Gpu, Target, Uses};
 use crate::Result;
 
 /// Enough for any texel size, and for `optimalBufferCopyOffsetAlignment` to matter little.
@@ -47,12 +48,19 @@ pub struct Uploads {
     to_buffers: Copies<vk::Buffer, vk::BufferCopy>,
     /// Each image comes with the bytes in a texel.
     to_images: Copies<(vk::Image, u32), vk::BufferImageCopy>,
+    zeroed: Vec<vk::Buffer>,
+    written: Vec<(Tracked, Access)>,
 }
 
 impl Uploads {
     pub fn new(gpu: &Arc<Gpu>, name: &str, capacity_bytes: usize) -> Result<Self> {
         let staging = Buffer::for_upload(gpu, name, capacity_bytes)?;
-        Ok(Self { staging, used: 0, to_buffers: Copies::new(), to_images: Copies::new() })
+        let (zeroed, written) = (Vec::new(), Vec::with_capacity(MAX_USES));
+        Ok(Self { staging, used: 0, to_buffers: Copies::new(), to_images: Copies::new(), zeroed, written })
+    }
+
+    pub fn capacity_bytes(&self) -> usize {
+        self.staging.size() as usize
     }
 
     /// The staging space that one write of `bytes` takes. Each user budgets its own share with this.
@@ -65,6 +73,14 @@ impl Uploads {
         self.used = 0;
         self.to_buffers.clear();
         self.to_images.clear();
+        self.zeroed.clear();
+        self.written.clear();
+    }
+
+    /// Fills a whole buffer with zeros.
+    pub fn zero(&mut self, buffer: &Buffer) {
+        self.zeroed.push(buffer.raw);
+        self.note(&buffer.tracked, Access::CLEAR);
     }
 
     /// Writes `values` to a buffer of `T`, from element `first` on.
@@ -73,6 +89,7 @@ impl Uploads {
             let src_offset = self.stage(values);
             let (dst_offset, size) = ((first * size_of::<T>()) as u64, size_of_val(values) as u64);
             self.to_buffers.add(to.raw, vk::BufferCopy { src_offset, dst_offset, size });
+            self.note(&to.tracked, Access::COPY_WRITE);
         }
     }
 
@@ -81,14 +98,29 @@ impl Uploads {
         let offset = self.stage(texels);
         let texel_bytes = size_of_val(texels) as u32 / size.element_product();
         self.to_images.add((to.image, texel_bytes), to.region(offset, 0, 1, corner, size));
+        self.note(&to.tracked, Access::COPY_WRITE);
+    }
+
+    pub fn uses(&self) -> Uses<'_> {
+        Uses::of(self.written.iter().map(|(tracked, access)| tracked.used(*access)))
     }
 
     pub fn record(&self, commands: &Commands) {
-        for (to, regions) in self.to_buffers.by_destination() {
-            commands.upload(&self.staging, to, regions);
-        }
-        for ((to, texel_bytes), regions) in self.to_images.by_destination() {
-            commands.upload_image(&self.staging, to, regions, |size| (size.width * size.height * texel_bytes).into());
+        commands.pass(c"upload", || {
+            for (to, regions) in self.to_buffers.by_destination() {
+                commands.upload(&self.staging, to, regions);
+            }
+            for ((to, texel_bytes), regions) in self.to_images.by_destination() {
+                let bytes_in = |size: vk::Extent3D| (size.width * size.height * texel_bytes).into();
+                commands.upload_image(&self.staging, to, regions, bytes_in);
+            }
+            self.zeroed.iter().for_each(|&buffer| commands.fill(buffer, 0));
+        });
+    }
+
+    fn note(&mut self, to: &Tracked, access: Access) {
+        if self.written.iter().all(|(other, _)| other.resource != to.resource) {
+            self.written.push((to.clone(), access));
         }
     }
 

@@ -18,7 +18,7 @@ pub use point::Point;
 pub use square::Square;
 pub use vertex::Vertex;
 
-pub use crate::shaders::types::LATTICE_LEVELS;
+pub use crate::base::shader_types::LATTICE_LEVELS;
 
 /// The six steps to a vertex's neighbours, anticlockwise.
 pub const STEPS: [glam::IVec2; 6] = {

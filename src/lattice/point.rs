@@ -5,7 +5,7 @@ use std::ops::{Add, Mul};
 use glam::{DVec3, IVec3};
 
 use super::LATTICE_LEVELS;
-use crate::math::mix_bits;
+use crate::base::math::mix_bits;
 
 const PHI: f64 = 1.618_033_988_749_895;
 

@@ -1,8 +1,7 @@
 //! Changing the planet while drawing.
 
 use super::engine::Engine;
-use crate::scene::Settings;
-use crate::sky::{Atmosphere, Tables};
+use crate::world::scene::Settings;
 use crate::{Planet, Renderer, Result};
 
 impl Renderer {
@@ -13,15 +12,21 @@ impl Renderer {
     /// afresh, without the decals, roads and tramplers that the program added.
     pub fn set_planet(&mut self, planet: &Planet) -> Result<()> {
         let (engine, settings) = (&mut self.engine, planet.settings());
-        let lacks_plants =
-            settings.vegetation.enabled && !engine.planet.settings().vegetation.enabled && engine.gardener.is_none();
-        if planet.has_ground_of(&engine.planet) && fixed(settings) == fixed(engine.planet.settings()) && !lacks_plants {
-            return engine.adopt(planet);
+        let lacks_plants = settings.vegetation.enabled
+            && !engine.planet().settings().vegetation.enabled
+            && engine.passes.vegetation.is_none();
+        if planet.has_ground_of(engine.planet())
+            && fixed(settings) == fixed(engine.planet().settings())
+            && !lacks_plants
+        {
+            return engine.passes.set_planet(planet);
         }
         let gpu = engine.gpu.clone();
         gpu.wait_idle()?;
-        self.engine = Engine::new(&gpu, planet, self.targets_for(planet)?, self.largest)?;
-        self.overlay.iter_mut().for_each(|overlay| overlay.retarget(&self.engine.passes));
+        self.engine = Engine::new(&gpu, planet, self.new_targets()?, self.max_size)?;
+        self.sized_with_shadows = Some(settings.shadows.enabled);
+        #[cfg(feature = "window")]
+        self.rebind_overlay();
         Ok(())
     }
 }
@@ -37,26 +42,4 @@ fn fixed(settings: &Settings) -> Settings {
     (surface.rotation, surface.shape, surface.exponent) = (0.0, 0.0, 0.0);
     (vegetation.enabled, vegetation.occlusion_culling) = (true, true);
     fixed
-}
-
-impl Engine {
-    fn adopt(&mut self, planet: &Planet) -> Result<()> {
-        if planet.settings().atmosphere != self.planet.settings().atmosphere {
-            let atmosphere = Atmosphere::of(planet, self.streamer.relief)?;
-            self.gpu.wait_idle()?;
-            self.passes.tables =
-                Tables::new(&self.gpu, &self.passes.constants, &self.passes.targets, planet.has_air())?;
-            self.atmosphere = atmosphere;
-        }
-        let (surface, recipe) = (&planet.settings().surface, &mut self.dressing.recipe);
-        let tiling = (surface.rotation, surface.shape, surface.exponent);
-        if tiling != (recipe.rotation, recipe.shape, recipe.exponent) {
-            (recipe.rotation, recipe.shape, recipe.exponent) = tiling;
-            self.planner.cache.invalidate(|_| true);
-            self.passes.ingredients.send(&mut self.dressing)?;
-        }
-        self.gardener.iter_mut().for_each(|gardener| gardener.adopt(planet));
-        self.planet = planet.clone();
-        Ok(())
-    }
 }

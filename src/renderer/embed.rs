@@ -2,9 +2,9 @@
 
 use glam::{DMat4, DVec3};
 
-use super::engine::{Pace, Route};
-use crate::frame::{Output, Reach};
+use super::engine::Submission;
 use crate::gpu::{Access, Gpu};
+use crate::passes::common::{FrameMode, FrameScope, Output};
 use crate::{Error, HostDevice, HostFrame, Planet, Renderer, RendererOptions, Result, Shot};
 
 /// What an application needs in order to draw on a frame.
@@ -30,10 +30,9 @@ impl Renderer {
         frame.check()?;
         self.resize(frame.colour.size.into())?;
         self.fit_targets()?;
-        let plan = self.engine.prepare(shot, Pace::InFlight, Reach::Picture)?;
-        let accesses = [Access::ANYTHING, Access::COLOUR_BLEND];
-        let output = Output { image: &frame.colour, accesses, depth: frame.depth.as_ref(), over: None };
-        let failed_tile = self.engine.submit(plan, output, Route::Host(&frame))?;
+        let params = self.engine.begin(shot, FrameMode::RealTime, FrameScope::Picture)?;
+        let output = Output { depth: frame.depth.as_ref(), ..Output::new(&frame.colour, Access::COLOUR_BLEND) };
+        let failed_tile = self.engine.submit(params, output, Submission::Host(&frame))?;
         self.is_picture_current = false;
         // The eye may have been lifted above ground that is still coarse.
         let eye = self.engine.last_picture()?.eye;

@@ -1,18 +1,17 @@
 //! The public renderer.
 
+#[cfg(feature = "baselines")]
+mod baselines;
 mod change;
-mod constants;
 mod embed;
 mod engine;
-mod internal;
-mod look;
 mod marks;
 mod options;
 #[cfg(feature = "window")]
 mod overlay;
 mod pictures;
-mod stage;
-mod stats;
+#[cfg(feature = "shader-reload")]
+mod reload;
 #[cfg(test)]
 mod tests;
 
@@ -22,19 +21,18 @@ use std::sync::atomic::Ordering;
 
 use ash::vk;
 pub use embed::Recorded;
+pub use engine::Submission;
 use glam::UVec2;
-pub use options::{Quality, RendererOptions};
-#[cfg(feature = "window")]
-pub use overlay::Painting;
+pub use options::RendererOptions;
 #[cfg(feature = "window")]
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
-pub use stats::Stats;
+#[cfg(feature = "shader-reload")]
+pub use reload::ShaderWatcher;
 
-use self::engine::{Engine, Pace, Route};
-use crate::frame::{Output, Over, Reach};
+use self::engine::Engine;
 use crate::gpu::{Access, Capture, Gpu, GpuOptions, Image, ImageDesc, Swapchain, Window};
-use crate::targets::Targets;
-use crate::{DeviceInfo, Error, Planet, Result, Shot, Trampler};
+use crate::passes::common::{FrameMode, FrameScope, Output, Targets};
+use crate::{DeviceInfo, Error, Planet, Quality, Result, Shot, Stats, Trampler};
 
 const PICTURE_FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
@@ -54,13 +52,16 @@ pub struct Renderer {
     // First, as dropping it waits for the frames that use the rest.
     pub(crate) engine: Engine,
     swapchain: Option<Swapchain>,
-    overlay: Option<Box<dyn Over>>,
+    #[cfg(feature = "window")]
+    overlay: Option<crate::passes::overlay::Overlay>,
     /// The output when there is no window, and screenshots when there is.
     picture: Image,
     is_picture_current: bool,
     size: UVec2,
     /// What the pools are sized for.
-    largest: UVec2,
+    max_size: UVec2,
+    /// Whether the scene had shadows when the images were last sized. `None` while they are not all of one size.
+    sized_with_shadows: Option<bool>,
     render_scale: f32,
     supersampling: u32,
     quality: Quality,
@@ -83,16 +84,9 @@ impl Renderer {
     }
 
     fn new(planet: &Planet, options: &RendererOptions, window: Option<Arc<dyn Window>>) -> Result<Self> {
-        Self::on(
-            Gpu::new(GpuOptions {
-                device: options.device.as_deref(),
-                validate: options.validate,
-                journal: false,
-                window,
-            })?,
-            planet,
-            options,
-        )
+        let mut gpu = GpuOptions::default();
+        (gpu.device, gpu.validate, gpu.window) = (options.device.as_deref(), options.validate, window);
+        Self::on(Gpu::new(gpu)?, planet, options)
     }
 
     fn on(gpu: Arc<Gpu>, planet: &Planet, options: &RendererOptions) -> Result<Self> {
@@ -106,23 +100,25 @@ impl Renderer {
         let swapchain = Swapchain::new(&gpu)?;
         let size = UVec2::from(options.size);
         // A window may start minimised, and may grow to fill the screen.
-        let (first_size, largest) = match swapchain {
+        let (first_size, max_size) = match swapchain {
             Some(_) => (size.max(UVec2::ONE), size.max(UVec2::new(1920, 1080))),
             None => (size, size),
         };
         let RendererOptions { supersampling, quality, .. } = *options;
         let scene_size = first_size.saturating_mul(UVec2::splat(supersampling));
-        let targets = Targets::new(&gpu, scene_size, quality, planet.settings().shadows.enabled)?;
-        let largest = largest * supersampling;
-        let engine = Engine::new(&gpu, planet, targets, largest)?;
+        let targets = Targets::new(&gpu, scene_size, quality)?;
+        let max_size = max_size * supersampling;
+        let engine = Engine::new(&gpu, planet, targets, max_size)?;
         Ok(Self {
             engine,
             swapchain,
+            #[cfg(feature = "window")]
             overlay: None,
             picture: picture(&gpu, first_size)?,
             is_picture_current: false,
             size,
-            largest,
+            max_size,
+            sized_with_shadows: Some(planet.settings().shadows.enabled),
             render_scale: 1.0,
             supersampling,
             quality,
@@ -140,7 +136,7 @@ impl Renderer {
     /// An [`Error::Input`] for a tile that cannot be read comes once; the ground there stays coarse, and
     /// drawing can go on.
     pub fn draw(&mut self, shot: &Shot) -> Result<()> {
-        self.frame(shot, Pace::InFlight, Reach::Picture)
+        self.frame(shot, FrameMode::RealTime, FrameScope::Picture)
     }
 
     /// Waits for everything that the shot needs, and draws it. The picture depends on the shot and the scene
@@ -151,15 +147,15 @@ impl Renderer {
         }
         self.fit_targets()?;
         // The mesh comes first, as the pixels' requests follow from it. What others wanted is forgotten.
-        self.engine.planner.forget_requests();
+        self.engine.passes.virtual_texture.forget_requests();
         self.settle_requests(shot)?;
-        if self.engine.last_look().is_some_and(|look| look.asks_for_pages()) {
-            self.frame(shot, Pace::Settling, Reach::Feedback)?;
-            if !self.engine.listen_to_last_frame()? {
+        if self.engine.last_frame().is_some_and(|frame| frame.settings.asks_for_pages()) {
+            self.frame(shot, FrameMode::Settling, FrameScope::PageRequests)?;
+            if !self.engine.read_back_last_frame()? {
                 self.settle_requests(shot)?;
             }
         }
-        self.frame(shot, Pace::Settling, Reach::Picture)
+        self.frame(shot, FrameMode::Settling, FrameScope::Picture)
     }
 
     /// Changes the size of the picture or the window. The pools keep the size that they started with.
@@ -187,10 +183,25 @@ impl Renderer {
         self.swapchain.iter_mut().for_each(|swapchain| swapchain.set_vsync(is_on));
     }
 
+    /// Changes [`RendererOptions::full_barriers`].
+    pub fn set_full_barriers(&mut self, is_on: bool) {
+        self.engine.gpu.full_barriers.store(is_on, Ordering::Relaxed);
+    }
+
+    /// Holds selection and culling at a shot, so that what they chose can be looked at from elsewhere. `None` lets go.
+    pub fn freeze_culling(&mut self, at: Option<Shot>) {
+        self.engine.frozen = at;
+    }
+
+    /// Drops every height tile and texture page, and keeps the pipelines. It waits for the GPU.
+    pub fn clear_caches(&mut self) -> Result<()> {
+        self.engine.clear()
+    }
+
     /// Says where the program's tramplers, up to 32, are at a time on the shots' clock. They stay there until the
     /// next call. Each keeps its place in the list from call to call, and plants rise again behind it.
     pub fn set_tramplers(&mut self, time_s: f64, tramplers: &[Trampler]) -> Result<()> {
-        self.engine.gardener.as_mut().map_or(Ok(()), |gardener| gardener.trails.record(time_s, tramplers))
+        self.engine.passes.vegetation.iter_mut().try_for_each(|vegetation| vegetation.set_tramplers(time_s, tramplers))
     }
 
     /// What the last frame did. Waits for it.
@@ -222,30 +233,31 @@ impl Renderer {
 
     fn settle_requests(&mut self, shot: &Shot) -> Result<()> {
         loop {
-            self.frame(shot, Pace::Settling, Reach::Selection)?;
+            self.frame(shot, FrameMode::Settling, FrameScope::TileRequests)?;
 
-            if self.engine.listen_to_last_frame()? {
+            if self.engine.read_back_last_frame()? {
                 return Ok(());
             }
         }
     }
 
-    fn frame(&mut self, shot: &Shot, pace: Pace, reach: Reach) -> Result<()> {
+    fn frame(&mut self, shot: &Shot, mode: FrameMode, scope: FrameScope) -> Result<()> {
         if self.size.min_element() == 0 {
             return Ok(());
         }
         self.fit_targets()?;
-        let plan = self.engine.prepare(shot, pace, reach)?;
-        let streamed = match self.swapchain.as_mut().filter(|_| reach == Reach::Picture) {
+        let params = self.engine.begin(shot, mode, scope)?;
+        let streamed = match self.swapchain.as_mut().filter(|_| scope == FrameScope::Picture) {
             Some(swapchain) => {
                 let Some(image) = swapchain.acquire(self.engine.ring.next_slot(), self.size)? else { return Ok(()) };
-                let output =
-                    Output { over: self.overlay.as_deref(), ..Output::resting(&image.target, Access::PRESENT) };
-                let streamed = self.engine.submit(plan, output, Route::Own(Some(&image)))?;
+                let output = Output::new(&image.target, Access::PRESENT);
+                #[cfg(feature = "window")]
+                let output = Output { overlay: self.overlay.as_ref().map(|overlay| overlay as _), ..output };
+                let streamed = self.engine.submit(params, output, Submission::Own(Some(&image)))?;
                 swapchain.present(image)?;
                 streamed
             }
-            None => self.engine.submit(plan, Output::resting(&self.picture, Access::COPY_READ), Route::Own(None))?,
+            None => self.engine.submit(params, Output::new(&self.picture, Access::COPY_READ), Submission::Own(None))?,
         };
         self.is_picture_current = self.swapchain.is_none();
         self.checked(())?;
@@ -253,24 +265,28 @@ impl Renderer {
     }
 
     fn fit_targets(&mut self) -> Result<()> {
-        let (targets, has_shadows) = (&self.engine.passes.targets, self.engine.planet.settings().shadows.enabled);
-        let suit = (targets.size(), targets.quality, targets.cascade_side() > 1)
-            == (self.scene_size(), self.quality, has_shadows);
+        let (targets, has_shadows) =
+            (&self.engine.passes.shared.targets, self.engine.planet().settings().shadows.enabled);
+        let suit = (targets.size(), targets.quality, self.sized_with_shadows)
+            == (self.scene_size(), self.quality, Some(has_shadows));
         if self.picture.size != self.size || !suit {
             self.engine.gpu.wait_idle()?;
+            self.sized_with_shadows = None;
             self.picture = picture(&self.engine.gpu, self.size)?;
-            self.engine.retarget(self.targets_for(&self.engine.planet)?)?;
-            self.overlay.iter_mut().for_each(|overlay| overlay.retarget(&self.engine.passes));
+            self.engine.resize(self.new_targets()?)?;
+            #[cfg(feature = "window")]
+            self.rebind_overlay();
+            self.sized_with_shadows = Some(has_shadows);
         }
         Ok(())
     }
 
-    fn scene_size(&self) -> UVec2 {
-        (self.size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE) * self.supersampling
+    fn new_targets(&self) -> Result<Targets> {
+        Targets::new(&self.engine.gpu, self.scene_size(), self.quality)
     }
 
-    fn targets_for(&self, planet: &Planet) -> Result<Targets> {
-        Targets::new(&self.engine.gpu, self.scene_size(), self.quality, planet.settings().shadows.enabled)
+    fn scene_size(&self) -> UVec2 {
+        (self.size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE) * self.supersampling
     }
 
     fn checked<T>(&self, value: T) -> Result<T> {
@@ -280,5 +296,5 @@ impl Renderer {
 
 fn picture(gpu: &Arc<Gpu>, size: UVec2) -> Result<Image> {
     let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
-    Image::new(gpu, ImageDesc::new("picture", PICTURE_FORMAT, size, usage, Access::COPY_READ))
+    Image::new(gpu, ImageDesc::new("picture", PICTURE_FORMAT, size, usage))
 }

@@ -25,7 +25,7 @@ fn a_settled_picture_does_not_depend_on_what_was_drawn_before() {
 
 #[test]
 fn on_hardware_no_pipeline_is_made_after_the_first_frame_of_a_flight() {
-    let gpu = Gpu::new(GpuOptions { device: None, validate: true, journal: false, window: None }).unwrap();
+    let gpu = Gpu::new(GpuOptions { validate: true, ..GpuOptions::default() }).unwrap();
     gpu.probe.poses_as_hardware.store(true, Ordering::Relaxed);
     let (planet, options) =
         (planet("vegetation.density = 0.02"), RendererOptions { size: [32, 18], ..RendererOptions::default() });
@@ -116,7 +116,7 @@ fn a_changed_planet_is_drawn_as_a_new_renderer_would_draw_it() {
         keys.iter().for_each(|(key, value)| scene.set(key, value).unwrap());
         planet = planet.updated(&scene).unwrap();
         changed.set_planet(&planet).unwrap();
-        assert_eq!(changed.engine.streamer.has_roots(), keeps_its_tiles);
+        assert_eq!(changed.engine.passes.shared.tiles.streamer().has_roots(), keeps_its_tiles);
         let now = settled(&mut changed, &shot);
         assert!(
             now != before && now == settled(&mut renderer(&Planet::new(&scene).unwrap(), [64, 36]), &shot),
@@ -135,7 +135,7 @@ fn frozen_culling_keeps_its_choice_while_the_camera_leaves() {
     let mut renderer = renderer(&planet, [64, 36]);
     let shot = Shot { view: View::Lod, ..planet.viewpoint("ridge").unwrap() };
     let (_, chosen) = (settled(&mut renderer, &shot), renderer.stats().unwrap());
-    renderer.freeze(Some(shot));
+    renderer.freeze_culling(Some(shot));
     renderer
         .draw(&Shot { view: View::Lod, ..shot_over(&planet, shot.camera.position.normalize(), 100.0, 0.0, -90.0) })
         .unwrap();
@@ -149,6 +149,7 @@ fn frozen_culling_keeps_its_choice_while_the_camera_leaves() {
     assert!(chosen.plants_hidden > 0 && (200..1600).contains(&shown), "{shown}");
 }
 
+#[cfg(feature = "baselines")]
 #[test]
 fn selecting_on_the_cpu_draws_the_same_picture() {
     let planet = planet("planet.radius = 2000.0\nvegetation.enabled = false\nshadows.enabled = false");
@@ -162,7 +163,7 @@ fn selecting_on_the_cpu_draws_the_same_picture() {
 }
 
 #[test]
-fn shadows_and_tables_that_are_kept_in_flight_look_as_fresh_ones_do() {
+fn shadows_and_luts_that_are_kept_in_real_time_look_as_fresh_ones_do() {
     let planet = planet("surface.enabled = false\nvegetation.enabled = false");
     let (mut renderer, mut shot) = (renderer(&planet, [160, 90]), planet.viewpoint("sunset").unwrap());
     renderer.settle(&shot).unwrap();
@@ -171,11 +172,11 @@ fn shadows_and_tables_that_are_kept_in_flight_look_as_fresh_ones_do() {
         shot.camera.orientation *= glam::DQuat::from_rotation_y(0.004);
         renderer.draw(&shot).unwrap();
     }
-    let in_flight = colours(&mut renderer);
-    assert!(mean_difference(&in_flight, &settled(&mut renderer, &shot)) < 0.3);
+    let kept = colours(&mut renderer);
+    assert!(mean_difference(&kept, &settled(&mut renderer, &shot)) < 0.3);
     // A new sun leaves nothing to keep.
     shot.sun_direction = (shot.sun_direction + 0.1 * shot.camera.position.normalize()).normalize();
     renderer.draw(&shot).unwrap();
     let moved = colours(&mut renderer);
-    assert!(mean_difference(&moved, &in_flight) > 3.0 && mean_difference(&moved, &settled(&mut renderer, &shot)) < 0.3);
+    assert!(mean_difference(&moved, &kept) > 3.0 && mean_difference(&moved, &settled(&mut renderer, &shot)) < 0.3);
 }

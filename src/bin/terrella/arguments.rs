@@ -199,11 +199,11 @@ impl ViewArguments {
             (None, Some(name)) => planet.viewpoint(name)?,
             (None, None) => planet.first_shot()?,
         };
-        Ok(self.dressed(shot))
+        Ok(self.applied_to(shot))
     }
 
     /// With the field of view and the view, and the clock moved on.
-    pub fn dressed(&self, mut shot: Shot) -> Shot {
+    pub fn applied_to(&self, mut shot: Shot) -> Shot {
         (shot.camera.fov_deg, shot.time_s, shot.view) = (self.fov, shot.time_s + self.time, self.view);
         shot
     }

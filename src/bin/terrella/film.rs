@@ -43,7 +43,7 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
                 .map_err(|cause| Error::input(folder.display(), format!("cannot make it: {cause}")))?;
         }
         check_outputs(&view.scene.scene, outputs.paths())?;
-        renderer.settle(&view.dressed(path.shot(frame as f64 / fps)?))?;
+        renderer.settle(&view.applied_to(path.shot(frame as f64 / fps)?))?;
         outputs.stage(&mut renderer, options.size)?.into_iter().try_for_each(Staged::commit)?;
         if renderer.stats()?.tiles_refused > 0 && !std::mem::replace(&mut has_warned, true) {
             let fault =

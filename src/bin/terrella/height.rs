@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, Read};
 
-use terrella::internal::decode_text;
+use terrella::decode_text;
 use terrella::{Error, Planet, Result};
 
 use crate::arguments::SceneArguments;

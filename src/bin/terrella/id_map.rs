@@ -1,9 +1,9 @@
 //! `terrella id-map`.
 
 use terrella::Result;
-use terrella::internal::id_map_from_noise;
 
 use crate::arguments::IdMapArguments;
+use crate::noise_ids::id_map_from_noise;
 use crate::output::{encoding, write_new};
 
 /// Writes an indexed PNG, so that a paint program shows each ID in a colour of its own.

@@ -7,10 +7,12 @@ mod film;
 mod height;
 mod id_map;
 mod info;
+mod noise_ids;
 mod open;
 mod output;
 mod pass_colours;
 mod render;
+mod spread;
 #[cfg(feature = "window")]
 mod window;
 

@@ -36,7 +36,7 @@ pub fn overridden(mut scene: Scene, pairs: &[String]) -> Result<Scene> {
 
 /// A path by its name, or by its file's.
 pub fn path(planet: &Planet, name: &str) -> Result<CameraPath> {
-    let is_named = terrella::internal::settings(planet).path.contains_key(name);
+    let is_named = planet.path_names().any(|own| own == name);
     let is_a_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
     if is_a_file && !is_named { CameraPath::open(planet, name) } else { planet.path(name) }
 }

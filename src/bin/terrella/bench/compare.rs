@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use terrella::internal::{Spread, decode_text};
+use terrella::decode_text;
 use terrella::{Error, Result};
 
 use super::report::{Frame, Report};
+use crate::spread::Spread;
 
 pub fn table(first: &Path, second: &Path) -> Result<String> {
     let [a, b] = [read(first)?, read(second)?];

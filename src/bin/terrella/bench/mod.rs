@@ -75,7 +75,7 @@ fn shots(
     }
     let name = path.as_deref().unwrap_or("descent");
     let path = open::path(planet, name)?;
-    let shots = times_s(path.duration_s()).map(|time_s| Ok(view.dressed(path.shot(time_s)?)));
+    let shots = times_s(path.duration_s()).map(|time_s| Ok(view.applied_to(path.shot(time_s)?)));
     Ok((name.into(), shots.collect::<Result<_>>()?))
 }
 
@@ -86,7 +86,7 @@ fn fly(renderer: &mut Renderer, shots: &[Shot], mut between: impl FnMut() -> Res
     if first.camera.position.distance(last.camera.position) > 1e-3 * first.camera.position.length() {
         renderer.settle(last)?;
         shots.iter().rev().step_by(shots.len().div_ceil(PREVIEW_FRAMES)).try_for_each(|shot| renderer.draw(shot))?;
-        renderer.forget()?;
+        renderer.clear_caches()?;
     }
     renderer.settle(first)?;
     let (mut frames, bar) = (Vec::with_capacity(shots.len()), open::progress_bar(shots.len() as u64));

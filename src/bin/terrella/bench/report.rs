@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use terrella::internal::Spread;
 use terrella::{DeviceInfo, DeviceKind, Stats};
 
 use crate::arguments::BenchArguments;
+use crate::spread::Spread;
 
 /// A frame is held against the median of this many round it.
 const NEIGHBOURS: usize = 30;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use terrella::internal::decode_text;
+use terrella::decode_text;
 use terrella::{Error, Result, Scene};
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 

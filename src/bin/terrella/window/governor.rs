@@ -1,6 +1,6 @@
 //! Keeping a software driver's frames coming, by drawing fewer pixels.
 
-use terrella::internal::Spread;
+use crate::spread::Spread;
 
 /// The pixels of each step, whatever the window's size.
 const STEPS: [f64; 5] = [640.0 * 360.0, 512.0 * 288.0, 400.0 * 225.0, 320.0 * 180.0, 240.0 * 135.0];
@@ -20,7 +20,7 @@ impl Governor {
         Self { step: 1, frames_ms: Vec::new() }
     }
 
-    pub fn hear(&mut self, frame_ms: f64) {
+    pub fn add_frame(&mut self, frame_ms: f64) {
         self.frames_ms.push(frame_ms);
         if self.frames_ms.len() == FRAMES {
             let median_ms = Spread::of(self.frames_ms.drain(..)).median;
@@ -43,7 +43,7 @@ mod tests {
             let mut governor = super::Governor::new();
             let frame = |_| {
                 let frame_ms = fixed_ms + ms_at_full_size * f64::from(governor.render_scale([1280, 720]).powi(2));
-                governor.hear(frame_ms);
+                governor.add_frame(frame_ms);
                 frame_ms
             };
             let frames_ms = Vec::from_iter((0..100).map(frame));

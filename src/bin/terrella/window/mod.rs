@@ -30,7 +30,7 @@ use self::overlay::Overlay;
 use self::session::Session;
 use crate::arguments::ViewArguments;
 
-/// How often the title is set and the scene's file is looked at.
+/// How often the title is set and files are looked at for changes.
 const CHORES: Duration = Duration::from_millis(250);
 
 pub fn run(arguments: &ViewArguments) -> Result<()> {
@@ -185,6 +185,8 @@ impl Open {
             self.last_chores = Some(Instant::now());
             session.window.set_title(&format!("Terrella  {}  {:.0} ms", session.pilot.rig.pose(), 1e3 * elapsed_s));
             actions.extend(session.document.has_been_edited().then_some(Action::Reload));
+            #[cfg(feature = "shader-reload")]
+            session.reload_shaders();
         }
         if !self.dropped.is_empty() {
             actions.push(Action::Open(std::mem::take(&mut self.dropped)));

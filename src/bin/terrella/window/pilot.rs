@@ -99,6 +99,8 @@ impl Pilot {
         self.thrust = self.thrust.lerp(thrust, eased);
         self.shot.time_s += step_s;
         match self.flight.take() {
+            // Whoever has all but landed walks on.
+            Some(_) if thrust != DVec3::ZERO && self.mode == Mode::Walk && self.feet().is_some() => {}
             Some(_) if thrust != DVec3::ZERO => self.mode = suited(&self.rig),
             Some((path, along_s)) => {
                 let there = path.shot(along_s + step_s)?;

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use terrella::internal::settings;
 use terrella::{DeviceKind, Error, Planet, Pose, Quality, Renderer, Result, Shot, Stats};
 use toml_edit::Value;
 use winit::window::{Fullscreen, Window};
@@ -42,6 +41,10 @@ pub struct Session {
     pub notice: Option<Notice>,
     /// Why the scene's file is not the scene that is shown.
     pub broken: Option<String>,
+    /// Why the shaders' files are not the shaders that are drawn with.
+    pub broken_shader: Option<String>,
+    #[cfg(feature = "shader-reload")]
+    shaders: terrella::ShaderWatcher,
     pub is_sun_changed: bool,
     recorder: Option<Recorder>,
 }
@@ -72,6 +75,11 @@ impl Session {
             history: VecDeque::new(),
             notice: None,
             broken: None,
+            broken_shader: None,
+            #[cfg(feature = "shader-reload")]
+            shaders: terrella::ShaderWatcher::new(
+                std::env::var_os("TERRELLA_SHADERS").unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders").into()),
+            ),
             is_sun_changed: false,
             recorder: None,
         };
@@ -93,7 +101,7 @@ impl Session {
         if let Some(stats) = self.renderer.stats_in_flight()? {
             self.history.drain(..self.history.len().saturating_sub(HISTORY - 1));
             self.history.push_back((frame_ms, stats));
-            self.governor.iter_mut().for_each(|governor| governor.hear(frame_ms));
+            self.governor.iter_mut().for_each(|governor| governor.add_frame(frame_ms));
         }
         self.recorder.iter_mut().for_each(|recorder| recorder.follow(&self.pilot));
         let (size, renderer) = (self.window.inner_size().into(), &mut self.renderer);
@@ -103,6 +111,18 @@ impl Session {
         renderer.set_tramplers(self.pilot.shot.time_s, self.pilot.feet().as_slice())?;
         self.window.pre_present_notify();
         renderer.draw(&self.pilot.shot)
+    }
+
+    /// Takes in any shader that has been saved.
+    #[cfg(feature = "shader-reload")]
+    pub fn reload_shaders(&mut self) {
+        let Some(outcome) = self.shaders.poll(&mut self.renderer) else { return };
+        self.broken_shader = outcome.as_ref().err().map(Error::to_string);
+        match outcome {
+            Ok(names) if names.is_empty() => self.say("The shaders are as they were.".into()),
+            Ok(names) => self.say(format!("Reloaded {}.", names.join(", "))),
+            Err(fault) => eprintln!("terrella: {fault}\nThe last good shaders stay."),
+        }
     }
 
     /// Bad input is shown, and the window goes on. A tile that cannot be read is such input.
@@ -150,10 +170,9 @@ impl Session {
                 self.say(format!("Wrote {}.", file.display()));
             }
             Action::SaveViewpoint => {
-                let taken = settings(self.planet()).viewpoint;
                 let name = (1..)
                     .map(|number| format!("saved-{number}"))
-                    .find(|name| !taken.contains_key(name))
+                    .find(|name| self.planet().viewpoint_names().all(|taken| taken != name))
                     .unwrap_or_default();
                 let camera = (format!("viewpoint.{name}.camera"), Some(self.pilot.rig.pose().to_string().into()));
                 let keys = Vec::from_iter([camera].into_iter().chain(self.sun_keys(&format!("viewpoint.{name}.sun"))));
@@ -174,7 +193,7 @@ impl Session {
     fn flip(&mut self, switch: Switch) -> Result<()> {
         let is_on = !self.on.remove(&switch) && self.on.insert(switch);
         match switch {
-            Switch::Frozen => self.renderer.freeze(is_on.then_some(self.pilot.shot)),
+            Switch::Frozen => self.renderer.freeze_culling(is_on.then_some(self.pilot.shot)),
             Switch::Vsync => self.renderer.set_vsync(is_on),
             Switch::FullBarriers => self.renderer.set_full_barriers(is_on),
             Switch::FullScreen => self.window.set_fullscreen(is_on.then_some(Fullscreen::Borderless(None))),
@@ -221,7 +240,8 @@ impl Session {
     }
 
     fn reload(&mut self) -> Result<()> {
-        let (mut edited, sun) = (self.document.clone(), settings(self.planet()).sun);
+        let sun_of = |planet: &Planet| planet.setting("sun");
+        let (mut edited, sun) = (self.document.clone(), sun_of(self.planet()));
         // The file has the last word over changes that were not saved.
         edited.changes.clear();
         let outcome = edited.read().and_then(|()| self.show(edited));
@@ -230,7 +250,7 @@ impl Session {
             eprintln!("terrella: {fault}. The last good scene stays.");
             return Ok(());
         }
-        if settings(self.planet()).sun != sun {
+        if sun_of(self.planet()) != sun {
             self.pilot.shot.sun_direction = self.planet().shot(self.pilot.rig.pose())?.sun_direction;
         }
         self.say("Reloaded the scene.".into());
@@ -241,7 +261,7 @@ impl Session {
     fn show(&mut self, document: Document) -> Result<()> {
         let planet = self.planet().updated(&document.scene()?)?;
         self.renderer.set_planet(&planet)?;
-        self.renderer.freeze(None);
+        self.renderer.freeze_culling(None);
         self.on.remove(&Switch::Frozen);
         self.pilot.set_planet(&planet);
         self.document = document;

@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 
 use egui::{CollapsingHeader, Slider, Ui};
-use terrella::Quality;
-use terrella::internal::settings;
+use terrella::{Planet, Quality};
 
 use crate::window::action::{Action, Switch};
 use crate::window::keys::{VIEWPOINTS, VIEWS};
@@ -31,7 +30,7 @@ impl Controls {
                 );
             }
             egui::ComboBox::from_id_salt("viewpoints").selected_text("Viewpoints").height(400.0).show_ui(ui, |ui| {
-                let own = settings(session.planet()).viewpoint.into_keys();
+                let own = session.planet().viewpoint_names().map(str::to_owned);
                 for name in VIEWPOINTS.iter().map(|it| it.1.to_owned()).chain(own) {
                     actions.extend(ui.selectable_label(false, &name).clicked().then_some(Action::GoTo(name)));
                 }
@@ -51,7 +50,7 @@ impl Controls {
     }
 
     pub fn settings(&mut self, ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
-        let keys = settings(session.planet());
+        let planet = session.planet();
         ui.spacing_mut().slider_width = 140.0;
         CollapsingHeader::new("Sun and wind").show_unindented(ui, |ui| {
             let [mut azimuth, mut elevation] = session.pilot.sun_deg();
@@ -59,16 +58,10 @@ impl Controls {
             if is_turned | ui.add(slider(&mut elevation, -30.0..=89.9, "sun's elevation").max_decimals(1)).changed() {
                 actions.push(Action::Sun([azimuth.rem_euclid(360.0), elevation.clamp(-90.0, 90.0)]));
             }
-            actions.extend(live(ui, "wind.direction", keys.wind.direction, 0.0..=360.0, "wind from"));
-            actions.extend(live(ui, "wind.speed", keys.wind.speed, 0.0..=25.0, "wind, m/s"));
-            actions.extend(live(ui, "wind.gust_scale", keys.wind.gust_scale, 1.0..=50.0, "gusts, m"));
-            actions.extend(live(
-                ui,
-                "exposure.compensation",
-                keys.exposure.compensation.into(),
-                -3.0..=3.0,
-                "exposure",
-            ));
+            actions.extend(live(ui, planet, "wind.direction", 0.0..=360.0, "wind from"));
+            actions.extend(live(ui, planet, "wind.speed", 0.0..=25.0, "wind, m/s"));
+            actions.extend(live(ui, planet, "wind.gust_scale", 1.0..=50.0, "gusts, m"));
+            actions.extend(live(ui, planet, "exposure.compensation", -3.0..=3.0, "exposure"));
         });
         CollapsingHeader::new("Detail and hex tiling").show_unindented(ui, |ui| {
             ui.horizontal(|ui| {
@@ -77,27 +70,30 @@ impl Controls {
                     actions.extend(label.clicked().then_some(Action::Quality(quality)));
                 }
             });
-            actions.extend(live(ui, "terrain.error_pixels", keys.terrain.error_pixels, 0.5..=16.0, "mesh error, px"));
-            actions.extend(self.on_release(ui, "terrain.detail", keys.terrain.detail, "detail on data"));
-            actions.extend(self.on_release(ui, "vegetation.density", keys.vegetation.density.into(), "plant density"));
-            actions.extend(live(ui, "surface.rotation", keys.surface.rotation.into(), 0.0..=1.0, "hex rotation"));
-            actions.extend(live(ui, "surface.shape", keys.surface.shape.into(), 0.0..=1.0, "hex shape"));
-            actions.extend(live(ui, "surface.exponent", keys.surface.exponent.into(), 1.0..=32.0, "hex exponent"));
+            actions.extend(live(ui, planet, "terrain.error_pixels", 0.5..=16.0, "mesh error, px"));
+            actions.extend(self.on_release(ui, planet, "terrain.detail", "detail on data"));
+            actions.extend(self.on_release(ui, planet, "vegetation.density", "plant density"));
+            actions.extend(live(ui, planet, "surface.rotation", 0.0..=1.0, "hex rotation"));
+            actions.extend(live(ui, planet, "surface.shape", 0.0..=1.0, "hex shape"));
+            actions.extend(live(ui, planet, "surface.exponent", 1.0..=32.0, "hex exponent"));
         });
         CollapsingHeader::new("Techniques").show_unindented(ui, |ui| {
             let techniques = [
-                ("surface.enabled", keys.surface.enabled, "Materials"),
-                ("surface.virtual_texture", keys.surface.virtual_texture, "Virtual texture"),
-                ("vegetation.enabled", keys.vegetation.enabled, "Plants"),
-                ("vegetation.occlusion_culling", keys.vegetation.occlusion_culling, "Hi-Z for plants"),
-                ("terrain.occlusion_culling", keys.terrain.occlusion_culling, "Hi-Z for terrain"),
-                ("atmosphere.enabled", keys.atmosphere.enabled == Some(true), "Atmosphere"),
-                ("ocean.enabled", keys.ocean.enabled, "Ocean"),
-                ("shadows.enabled", keys.shadows.enabled, "Shadows"),
+                ("surface.enabled", "Materials"),
+                ("surface.virtual_texture", "Virtual texture"),
+                ("vegetation.enabled", "Plants"),
+                ("vegetation.occlusion_culling", "Hi-Z for plants"),
+                ("terrain.occlusion_culling", "Hi-Z for terrain"),
+                ("atmosphere.enabled", "Atmosphere"),
+                ("ocean.enabled", "Ocean"),
+                ("shadows.enabled", "Shadows"),
             ];
             let switches =
                 [(Switch::Frozen, "Freeze culling"), (Switch::FullBarriers, "Full barriers"), (Switch::Vsync, "Vsync")];
-            let techniques = techniques.map(|(key, is_on, name)| (is_on, name, Action::Set(key, (!is_on).into())));
+            let techniques = techniques.map(|(key, name)| {
+                let is_on = value_of::<bool>(planet, key);
+                (is_on, name, Action::Set(key, (!is_on).into()))
+            });
             let switches = switches.map(|(switch, name)| (session.on.contains(&switch), name, Action::Flip(switch)));
             ui.columns(2, |columns| {
                 for (index, (mut is_on, name, action)) in techniques.into_iter().chain(switches).enumerate() {
@@ -116,7 +112,8 @@ impl Controls {
     }
 
     /// For a factor from 0 to 4.
-    fn on_release(&mut self, ui: &mut Ui, key: &'static str, now: f64, name: &str) -> Option<Action> {
+    fn on_release(&mut self, ui: &mut Ui, planet: &Planet, key: &'static str, name: &str) -> Option<Action> {
+        let now = value_of(planet, key);
         let mut value = self.held.take_if(|(held, _)| *held == key).map_or(now, |(_, value)| value);
         let response = ui.add(slider(&mut value, 0.0..=4.0, name));
         if response.is_pointer_button_down_on() {
@@ -152,10 +149,15 @@ fn slider<'a>(value: &'a mut f64, range: RangeInclusive<f64>, name: &str) -> Sli
     Slider::new(value, range).clamping(egui::SliderClamping::Edits).text(name)
 }
 
-fn live(ui: &mut Ui, key: &'static str, mut value: f64, range: RangeInclusive<f64>, name: &str) -> Option<Action> {
+fn live(ui: &mut Ui, planet: &Planet, key: &'static str, range: RangeInclusive<f64>, name: &str) -> Option<Action> {
+    let mut value = value_of(planet, key);
     ui.add(slider(&mut value, range, name)).changed().then(|| set(key, value))
 }
 
 fn set(key: &'static str, value: f64) -> Action {
     Action::Set(key, ((1000.0 * value).round() / 1000.0).into())
+}
+
+fn value_of<T: std::str::FromStr>(planet: &Planet, key: &str) -> T {
+    planet.setting(key).and_then(|value| value.parse().ok()).expect("each control has a key with a default")
 }

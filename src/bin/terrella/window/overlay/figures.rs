@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use egui::{Color32, Rect, RichText, Sense, Ui, pos2, vec2};
-use terrella::internal::{Painting, Spread};
 
 use super::WIDTH;
+use super::meshes::{HI_Z, PAGE_CACHE};
 use crate::pass_colours::colour_of;
+use crate::spread::Spread;
 use crate::window::session::{HISTORY, Session};
 
 /// Figures are medians of this many frames, so that they can be read.
@@ -117,12 +118,12 @@ fn graph(ui: &mut Ui, session: &Session) {
     );
 }
 
-pub fn insight(ui: &mut Ui, session: &Session) {
+pub fn inspection(ui: &mut Ui, session: &Session) {
     let (width, size) = (ui.available_width(), session.window.inner_size());
     // The pyramid's first mip takes two thirds of its picture's width.
     let pyramid_height = width / 1.5 * (size.height as f32 / size.width as f32).min(1.5);
-    for (part, height) in [(Painting::PAGE_CACHE, width), (Painting::PYRAMID, pyramid_height)] {
-        ui.add(egui::Image::new((Painting::INSIGHT, vec2(width, height))).uv(part));
+    for (texture, height) in [(PAGE_CACHE, width), (HI_Z, pyramid_height)] {
+        ui.add(egui::Image::new((texture, vec2(width, height))));
     }
 }
 

@@ -2,14 +2,15 @@
 
 mod controls;
 mod figures;
+mod meshes;
 
 use egui::{Align2, Color32, Context, RichText, ViewportId, vec2};
 use terrella::Result;
-use terrella::internal::Painting;
 use winit::event::WindowEvent;
 use winit::window::Window;
 
 use self::controls::Controls;
+use self::meshes::Textures;
 use super::action::{Action, Switch};
 use super::keys::HELP;
 use super::session::Session;
@@ -20,6 +21,7 @@ const NOTICE_S: f32 = 8.0;
 pub struct Overlay {
     state: egui_winit::State,
     controls: Controls,
+    textures: Textures,
 }
 
 impl Overlay {
@@ -41,7 +43,7 @@ impl Overlay {
             None,
             Some(4096),
         );
-        Self { state, controls: Controls::default() }
+        Self { state, controls: Controls::default(), textures: Textures::default() }
     }
 
     /// Whether the event is the overlay's, and so not the camera's.
@@ -76,12 +78,10 @@ impl Overlay {
             notices(ui.ctx(), session);
         });
         self.state.handle_platform_output(&session.window, output.platform_output);
-        let (meshes, pixels_per_point) =
-            (context.tessellate(output.shapes, output.pixels_per_point), output.pixels_per_point);
-        let outcome =
-            session.renderer.set_overlay(Painting { meshes, textures: &mut output.textures_delta, pixels_per_point });
-        output.textures_delta.clear();
-        outcome
+        self.textures.update(&mut output.textures_delta, &mut session.renderer)?;
+        let primitives = context.tessellate(output.shapes, output.pixels_per_point).into_iter();
+        let meshes = primitives.filter_map(|primitive| meshes::in_pixels(primitive, output.pixels_per_point));
+        session.renderer.set_overlay(&Vec::from_iter(meshes))
     }
 
     fn panel(&mut self, context: &Context, session: &Session, actions: &mut Vec<Action>) {
@@ -99,7 +99,7 @@ impl Overlay {
                     .show_unindented(ui, |ui| figures::frame(ui, session));
                 self.controls.settings(ui, session, actions);
                 egui::CollapsingHeader::new("Page cache and Hi-Z")
-                    .show_unindented(ui, |ui| figures::insight(ui, session));
+                    .show_unindented(ui, |ui| figures::inspection(ui, session));
                 controls::files(ui, session, actions);
             });
         });
@@ -124,6 +124,7 @@ fn notices(context: &Context, session: &Session) {
     let notice = session.notice.as_ref().filter(|notice| notice.since.elapsed().as_secs_f32() < NOTICE_S);
     let lines = [
         session.broken.as_ref().map(|fault| (format!("{fault}\nThis is the last good scene."), true)),
+        session.broken_shader.as_ref().map(|fault| (format!("{fault}\nThese are the last good shaders."), true)),
         notice.map(|notice| (notice.text.clone(), notice.is_fault)),
         session.on.contains(&Switch::Frozen).then(|| ("Culling is frozen. X lets it go.".into(), false)),
         session.on.contains(&Switch::Recording).then(|| ("Recording a path. R stops.".into(), false)),

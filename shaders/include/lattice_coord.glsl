@@ -1,0 +1,62 @@
+// A place on the planet to any precision, and the lattice triangle round it.
+#ifndef LATTICE_COORD
+#define LATTICE_COORD
+
+#include "include/lattice.glsl"
+
+// In the finest coordinates of a rhombus. It may lie a little past the rim, where the lattice unfolds.
+struct LatticeCoord {
+    uint rhombus;
+    ivec2 xy;
+    vec2 beyond; // from 0 to 1
+};
+
+LatticeCoord coord_at(uint rhombus, ivec2 base, vec2 offset) {
+    vec2 whole = floor(offset);
+    return LatticeCoord(rhombus, base + ivec2(whole), offset - whole);
+}
+
+// Where a coordinate is within the square of a level that holds it.
+vec2 in_square(LatticeCoord coord, uint level) {
+    uint shift = LATTICE_LEVELS - level;
+    return (vec2(coord.xy & ((1 << shift) - 1)) + coord.beyond) / float(1u << shift);
+}
+
+struct Triangle {
+    ivec2 corners[3]; // in steps of its level
+    vec3 weights;
+};
+
+Triangle triangle_at(LatticeCoord coord, uint level) {
+    ivec2 square = coord.xy >> (LATTICE_LEVELS - level);
+    vec2 f = in_square(coord, level);
+    bool down = f.x + f.y > 1.0;
+    vec3 weights = down ? vec3(f.x + f.y - 1.0, 1.0 - f.y, 1.0 - f.x) : vec3(1.0 - f.x - f.y, f);
+    // On an edge, rounding can leave a weight just below zero.
+    return Triangle(ivec2[](square + int(down), square + ivec2(1, 0), square + ivec2(0, 1)), max(weights, 0.0));
+}
+
+// The face under a coordinate, which is that of the triangle round it at every level.
+Face face_under(LatticeCoord coord) {
+    const int N = 1 << LATTICE_LEVELS;
+    uvec4 corners = frame.rhombus_corners[coord.rhombus];
+    bool second = coord.xy.x + coord.xy.y + int(coord.beyond.x + coord.beyond.y > 1.0) >= N;
+    Point apex = unpack_corner(second ? corners.w : corners.x);
+    Point at_x = unpack_corner(corners.y), at_y = unpack_corner(corners.z);
+    // Past the rim, the far corner is replaced by the mirror image of the one across the edge.
+    if (second ? coord.xy.x >= N : coord.xy.y < 0) {
+        at_y = subtract(add(apex, at_x), unpack_corner((second ? corners.z : corners.x) >> 16));
+    } else if (second ? coord.xy.y >= N : coord.xy.x < 0) {
+        at_x = subtract(add(apex, at_y), unpack_corner((second ? corners.w : corners.y) >> 16));
+    }
+    return face_through(apex, at_x, at_y, second);
+}
+
+// How the unit direction at a coordinate differs from an anchor's.
+vec3 turn_to(Anchor anchor, Face face, LatticeCoord coord) {
+    Point from_anchor = subtract(point_on(face, coord.xy), Point(anchor.a, anchor.b));
+    vec3 steps = vector_of(from_anchor) + coord.beyond.x * vector_of(face.x) + coord.beyond.y * vector_of(face.y);
+    return turn_by(anchor, steps * LATTICE_STEP);
+}
+
+#endif

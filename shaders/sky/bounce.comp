@@ -1,4 +1,0 @@
-#version 460
-// Every order of scattering after the first, as a geometric series.
-const bool IS_SKYLIGHT = false;
-#include "sky/bounce.glsl"

@@ -1,4 +1,0 @@
-#version 460
-// What the sky gives to level ground.
-const bool IS_SKYLIGHT = true;
-#include "sky/bounce.glsl"

@@ -1,6 +1,0 @@
-#version 460
-// A plant's depth alone.
-
-#include "vegetation/plant.glsl"
-
-void main() { cut_out(); }

@@ -1,0 +1,15 @@
+// The set of the feedback pass.
+#ifndef FEEDBACK_SET
+#define FEEDBACK_SET
+
+#include "include/frame.set.glsl"
+#include "virtual_texture/virtual_texture.types.glsl"
+
+#ifdef MSAA
+layout(set = 0, binding = 1) uniform utexture2DMS feedback;
+#else
+layout(set = 0, binding = 1) uniform utexture2D feedback;
+#endif
+layout(set = 0, binding = 2, std430) buffer Requests { Request requests[]; };
+
+#endif

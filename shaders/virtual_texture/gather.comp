@@ -1,0 +1,2 @@
+#version 460
+#include "virtual_texture/gather.glsl"

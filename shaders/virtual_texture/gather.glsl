@@ -1,0 +1,43 @@
+// Makes the pixels' page requests unique, and counts them, in a hash table that the CPU reads back.
+
+#include "include/lattice.glsl"
+#include "include/msaa.glsl"
+#include "virtual_texture/feedback.set.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+// The pixels of each block to hear from.
+layout(push_constant) uniform Push { uint first; uint count; };
+
+// A request that finds no room is dropped. The table is several times the cache's size, so it had no hope.
+void count_in(uint page, uint pixels) {
+    if (page == 0u) return;
+    uint place = mix_bits(mix_bits(page));
+    for (uint probe = 0u; probe < 64u; ++probe) {
+        uint index = (place + probe) & (uint(requests.length()) - 1u);
+        uint found = atomicCompSwap(requests[index].page, 0u, page);
+        if (found == 0u || found == page) {
+            atomicAdd(requests[index].pixels, pixels);
+            return;
+        }
+    }
+}
+
+void main() {
+    ivec2 corner = ivec2(gl_GlobalInvocationID.xy * FEEDBACK_BLOCK), size = ivec2(frame.size);
+    if (any(greaterThanEqual(corner, size))) return;
+    uint page = 0u, run = 0u;
+    // Every sample of every pixel, or the first of one.
+    uint samples = count > 1u ? uint(SAMPLES) : 1u;
+    for (uint i = first * samples; i < (first + count) * samples; ++i) {
+        uint pixel = i / samples;
+        ivec2 place = min(corner + ivec2(pixel % FEEDBACK_BLOCK, pixel / FEEDBACK_BLOCK), size - 1);
+        uint next = texelFetch(feedback, place, int(i % samples)).x;
+        if (next != page) {
+            count_in(page, run);
+            run = 0u;
+        }
+        page = next;
+        ++run;
+    }
+    count_in(page, run);
+}

@@ -1,0 +1,25 @@
+#version 460
+// A new page's one mip is its quarter of its parent. So where levels meet, both sides show the very same texels,
+// and a page can fade in from exactly what was there before.
+
+#include "virtual_texture/bake.set.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+
+void main() {
+    BakeJob job = jobs[gl_WorkGroupID.z];
+    ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
+    vec4 colour = vec4(0.0), shape = vec4(0.0);
+    if (job.parent_slot == NO_PAGE) {
+        for (int i = 0; i < 4; ++i) {
+            colour += 0.25 * imageLoad(colours, ivec3(2 * texel + ivec2(i & 1, i >> 1), job.slot));
+            shape += 0.25 * imageLoad(shapes, ivec3(2 * texel + ivec2(i & 1, i >> 1), job.slot));
+        }
+    } else {
+        ivec3 in_parent = ivec3(texel + (job.xy & 1) * int(PAGE_TEXELS / 2u) + int(PAGE_BORDER / 2u), job.parent_slot);
+        colour = imageLoad(colours, in_parent);
+        shape = imageLoad(shapes, in_parent);
+    }
+    imageStore(colour_mips, ivec3(texel, job.slot), colour);
+    imageStore(shape_mips, ivec3(texel, job.slot), shape);
+}

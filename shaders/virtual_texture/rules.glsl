@@ -1,0 +1,79 @@
+// Which materials belong at a terrain sample. Each rule covers a share of whatever the rules before it put there.
+#ifndef RULES
+#define RULES
+
+#include "include/debug_colours.glsl"
+#include "virtual_texture/terrain_sample.glsl"
+
+// A terrain sample in the terms of the rules, and how much each term varies too finely for the terrain sample's tile to show.
+struct Conditions {
+    vec2 terms[7];
+    vec2 noise;
+    float noise_spread;
+};
+
+Conditions conditions_at(TerrainSample ground, vec3 up) {
+    vec4 unresolved = ground.unresolved;
+    float hidden_slope = unresolved.x * ground.ruggedness, hidden_m = unresolved.y * ground.ruggedness;
+    float level = max(dot(ground.normal, up), 1e-3);
+    float slope = degrees(atan(sqrt(max(1.0 / (level * level) - 1.0, 0.0) + hidden_slope * hidden_slope)));
+    float height_m = (ground.height_m - bake_params.sea_level_m) / bake_params.relief_scale;
+    float latitude = degrees(atan(up.z, length(up.xy)));
+    // Roughly the Earth's yearly mean.
+    float temperature = 27.0 - 0.0062 * latitude * latitude - 0.006 * max(height_m, 0.0);
+    // Valleys gather water, and spurs shed it.
+    float moisture = ground.moisture + 0.25 * ground.hollowness;
+    vec2 terms[7] = vec2[](vec2(height_m, min(hidden_m, 0.4 * abs(height_m))), vec2(slope, 17.0 * hidden_slope),
+                           vec2(latitude, 0.0), vec2(moisture, 0.25 * unresolved.z), vec2(temperature, 0.006 * hidden_m),
+                           vec2(ground.hollowness, unresolved.z), vec2(0.0));
+    return Conditions(terms, ground.noise, unresolved.w);
+}
+
+// An edge widens by the spread of what is hidden, so that a coarse terrain sample gets the mean of its fine ones.
+float rule_cover(Rule rule, Conditions here) {
+    float noise = dot(rule.noise, here.noise);
+    for (uint index = rule.conditions_and_material.x; index < rule.conditions_and_material.y; ++index) {
+        Condition condition = bake_params.conditions[index];
+        // Chosen without indexing, which would put the array in memory.
+        vec2 term = here.terms[0];
+        for (uint i = 1u; i < 7u; ++i) term = condition.term == i ? here.terms[i] : term;
+        // A smooth step from -w to w has the variance w^2 / 5.
+        float width = length(vec3(condition.edges.z, sqrt(5.0) * vec2(term.y, here.noise_spread * condition.edges.w)));
+        vec2 past = smoothstep(-1.0, 1.0, (term.x + noise * condition.edges.w - condition.edges.xy) / width);
+        rule.cover *= past.x - past.y;
+        if (rule.cover <= 0.0) return 0.0;
+    }
+    return rule.cover;
+}
+
+// One material, drawn in proportion to its cover by a `lot` from 0 to 1.
+uint ruled_material(Conditions here, float lot) {
+    float left = 1.0;
+    uint index = bake_params.rule_count;
+    while (left > lot && index > 0u) left *= 1.0 - rule_cover(bake_params.rules[--index], here);
+    return bake_params.rules[index].conditions_and_material.z;
+}
+
+// What many cells add up to.
+struct Mean {
+    vec3 albedo;
+    vec4 traits;
+    vec3 label; // for the materials view
+};
+
+Mean ruled_mean(Conditions here) {
+    Mean mean = Mean(vec3(0.0), vec4(0.0), vec3(0.0));
+    float left = 1.0;
+    for (uint index = bake_params.rule_count; left > 0.0 && index > 0u;) {
+        Rule rule = bake_params.rules[--index];
+        float share = left * rule_cover(rule, here);
+        uint material = rule.conditions_and_material.z;
+        mean.albedo += share * bake_params.materials[material].mean_albedo;
+        mean.traits += share * bake_params.materials[material].traits;
+        mean.label += share * index_colour(material);
+        left -= share;
+    }
+    return mean;
+}
+
+#endif

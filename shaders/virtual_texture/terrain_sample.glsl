@@ -1,0 +1,75 @@
+// What the height tiles say of a place.
+#ifndef TERRAIN_SAMPLE
+#define TERRAIN_SAMPLE
+
+#include "virtual_texture/surface.glsl"
+#include "include/lattice_coord.glsl"
+
+struct Tile {
+    uint slot;
+    uint level;
+    ivec2 xy;
+};
+
+struct TerrainSample {
+    vec3 normal;
+    float height_m;
+    float ruggedness;
+    float moisture;
+    float hollowness;
+    vec2 noise; // patchiness and tint
+    vec4 unresolved; // see BakeParams
+};
+
+// The tile's ancestor at a level, or itself if it is no finer.
+Tile tile_above(Tile tile, uint level) {
+    while (tile.level > level) tile = Tile(tile_records[tile.slot].parent, tile.level - 1u, tile.xy >> 1);
+    return tile;
+}
+
+// The resident tile under a coordinate that is nearest to a level, starting from any that holds the coordinate.
+Tile tile_towards(Tile tile, LatticeCoord coord, uint level) {
+    while (tile.level < level) {
+        ivec2 quarter = clamp((coord.xy >> (LATTICE_LEVELS - 1u - tile.level)) - 2 * tile.xy, 0, 1);
+        uint child = tile_records[tile.slot].children[2 * quarter.y + quarter.x];
+        if (child == NO_TILE) break;
+        tile = Tile(child, tile.level + 1u, 2 * tile.xy + quarter);
+    }
+    return tile_above(tile, level);
+}
+
+// The level of the tiles whose samples are lattice points of `level`.
+uint tile_level_with_samples(uint level) { return max(level, TILE_SHIFT + SAMPLE_SHIFT) - TILE_SHIFT - SAMPLE_SHIFT; }
+
+// Blends three samples by hand: that is the same on every face, and in every slot of the atlas.
+TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
+    int cells = 1 << (TILE_SHIFT + SAMPLE_SHIFT), apron = int(TILE_APRON);
+    uint side = uint(cells + 1 + 2 * apron), across = uint(textureSize(tile_shapes, 0).x) / side;
+    ivec2 origin = ivec2(uvec2(tile.slot % across, tile.slot / across) * side) + apron;
+    Triangle triangle = triangle_at(coord, tile.level + TILE_SHIFT + SAMPLE_SHIFT);
+    vec4 shape = vec4(0.0), attributes = vec4(0.0);
+    float ruggedness = -1.0;
+    for (int i = 0; i < 3; ++i) {
+        ivec2 texel = origin + clamp(triangle.corners[i] - tile.xy * cells, -apron, cells + apron);
+        vec4 corner = texelFetch(tile_shapes, texel, 0);
+        shape += triangle.weights[i] * corner;
+        ruggedness += triangle.weights[i] * length(corner.xyz);
+        attributes += triangle.weights[i] * texelFetch(tile_attributes, texel, 0);
+    }
+    return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5, attributes.zw - 0.5,
+                bake_params.unresolved[tile.level]);
+}
+
+// Each exponent is a stop: the tint runs from dark and cool to light and warm, and dry ground is paler.
+vec3 tint_at(TerrainSample ground, float variation) {
+    vec3 stops = ground.noise.y * vec3(3.0, 2.0, 1.6) + ground.noise.x * vec3(0.8, 0.0, -0.4) + (0.6 - ground.moisture) * vec3(1.3, 0.5, 0.5);
+    return exp2(variation * stops);
+}
+
+TerrainSample mix_samples(TerrainSample p, TerrainSample q, float t) {
+    return TerrainSample(normalize(mix(p.normal, q.normal, t)), mix(p.height_m, q.height_m, t), mix(p.ruggedness, q.ruggedness, t),
+                mix(p.moisture, q.moisture, t), mix(p.hollowness, q.hollowness, t), mix(p.noise, q.noise, t),
+                mix(p.unresolved, q.unresolved, t));
+}
+
+#endif

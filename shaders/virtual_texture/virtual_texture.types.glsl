@@ -1,0 +1,143 @@
+// Texture pages, and what they are baked from. docs/surface.md explains how they fit together.
+#ifndef SURFACE_TYPES
+#define SURFACE_TYPES
+
+#include "include/frame.types.glsl"
+
+// A page is a square of the lattice. Its border lets filters reach past its edge.
+const uint PAGE_SIDE = 128u;
+const uint PAGE_BORDER = 4u;
+const uint PAGE_TEXELS = 120u;
+const uint PAGE_LEVELS = 29u;
+const uint NO_PAGE = 65535u;
+// A page-table entry is its slot | its level << 16 | the steps of fading that it has left << 24.
+const uint FADE_STEPS = 8u;
+// The pages that a window's edge may be short of, as it slides in steps.
+const uint WINDOW_SLACK = 4u;
+// A request is 1 << 31 | rhombus << 24 | level << 16 | y << 8 | x, with x and y wrapped as in the page table.
+const uint REQUEST_VALID = 2147483648u;
+// In flight, one pixel is heard in each block of this side.
+const uint FEEDBACK_BLOCK = 4u;
+
+const uint MAX_MATERIALS = 32u;
+const uint MAX_RULES = 48u;
+const uint MAX_CONDITIONS = 192u;
+const uint MAX_DRAPES = 24u;
+// The landscape's two maps cover this many metres.
+const float LANDSCAPE_M = 96.0;
+
+// Where the terrain pass gets its surface from.
+const uint SOURCE_NONE = 0u;
+const uint SOURCE_PAGES = 1u;
+const uint SOURCE_DIRECT = 2u;
+const uint SOURCE_FEEDBACK_ONLY = 3u;
+
+const uint FILTER_TRILINEAR = 0u;
+const uint FILTER_ANISOTROPIC = 1u;
+// The same by several trilinear reads, for a device whose own anisotropic filter is missing or unfit.
+const uint FILTER_TAPS = 2u;
+
+// Cells give way to their mean as a footprint grows through this many octaves, up to this share of one.
+const float FADE_OCTAVES = 2.0;
+const float CELLS_GONE = 0.5;
+const float LANDSCAPE_GONE = 0.35;
+
+struct Material {
+    vec3 mean_albedo;
+    float repeats_per_m;
+    vec4 traits; // crags, forest above 0 or dunes below, mean roughness, colour variation
+    float rotation;
+};
+
+// One range that a rule asks for.
+struct Condition {
+    vec4 edges; // the least, the most, half the width of each edge, and how far noise moves it
+    uint term;  // height, slope, latitude, moisture, temperature, hollowness or patches
+};
+
+struct Rule {
+    uvec3 conditions_and_material; // the first, one past the last, and the material
+    float cover;
+    vec2 noise;                    // the blend of patchiness and tint that is this rule's own noise
+};
+
+// RGBA8 words in the picture store, each mip after the last.
+struct Picture {
+    uvec2 size;
+    uint first;
+    uint mips;
+};
+
+const uint DRAPE_IMAGERY = 0u;
+const uint DRAPE_IDS = 1u;
+const uint DRAPE_CONTROL = 2u;
+// A plant's. These come after those that `drape_count` counts.
+const uint DRAPE_DENSITY = 3u;
+const uint NO_MATERIAL = 255u;
+
+// A picture between two meridians and two parallels.
+struct Drape {
+    Anchor anchor;      // near its middle
+    vec4 uv_from_angle; // a scale and an offset, from radians east and north of the anchor
+    Picture colour;     // imagery, or the mean albedo of what is painted
+    Picture traits;     // of what is painted, as in Material with the second brought into 0..1
+    uvec3 channels;     // a control map's twelve materials, a byte each
+    uint cells;         // where an ID map's words start, or a control map's three pictures
+    uint kind;
+    uint repeat;
+    float pixel_m;
+    uint wraps; // 1 if it goes round the planet, 2 if it reaches the north pole, and 4 the south
+};
+
+// A decal, or one straight piece of a road.
+struct Mark {
+    Anchor anchor;
+    vec3 ahead;
+    float half_length_m;
+    vec3 right;
+    float half_width_m;
+    vec2 centre_m;   // to the right of the anchor, and ahead of it
+    Picture picture; // a decal's
+    uint material;   // a road's, or NO_MATERIAL
+};
+
+struct BakeParams {
+    Material materials[MAX_MATERIALS];
+    Rule rules[MAX_RULES];
+    Condition conditions[MAX_CONDITIONS];
+    Drape drapes[MAX_DRAPES];
+    // By tile level, the spread of what is too fine for it: slope and height at ruggedness 1, hollowness, noise.
+    vec4 unresolved[PAGE_LEVELS];
+    uint rule_count;
+    uint drape_count;
+    uint seed;
+    uint finest_page_level;
+    uint sharp_page_levels; // pages above this level read a sample for every texel, and the rest for every other
+    uint cell_level;
+    uint landscape_level;
+    float cell_m;
+    float landscape_cell_m;
+    float rotation;
+    float shape;
+    float exponent;
+    float sea_level_m;
+    float relief_scale;
+};
+
+struct BakeJob {
+    uvec4 tiles; // under each quarter of the page
+    ivec2 xy;
+    uint rhombus;
+    uint level;
+    uint slot;
+    uint parent_slot;
+    uint first_mark; // in the lists of marks
+    uint marks;
+};
+
+struct Request {
+    uint page;
+    uint pixels;
+};
+
+#endif

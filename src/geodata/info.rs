@@ -1,0 +1,84 @@
+//! How an elevation file was understood.
+
+use std::fmt;
+use std::path::Path;
+
+use super::plane::Plane;
+use super::{Opening, Raster};
+use crate::Result;
+use crate::geodata::LayerSettings;
+
+/// How an elevation file is understood. It displays as a short report.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ElevationInfo {
+    /// The format, and the type of its samples.
+    pub format: String,
+    /// Columns and rows.
+    pub size: [u32; 2],
+    /// The name or definition of its coordinate system.
+    pub coordinate_system: String,
+    /// West, south, east and north, in degrees, of the outer pixels' outer edges.
+    pub bounds: [f64; 4],
+    /// The lowest and highest pixels.
+    pub range_m: [f64; 2],
+    /// Pixels with no data.
+    pub voids: u64,
+    /// The radius of the body, if the file names one other than the Earth.
+    pub radius_m: Option<f64>,
+    /// Whatever the file did not say and had to be guessed, each with the keys that would set it.
+    pub assumptions: Vec<String>,
+}
+
+impl ElevationInfo {
+    /// Opens a file, a folder of tiles or a pattern such as `tiles/*.hgt`, as a scene would.
+    pub fn read(file: impl AsRef<Path>) -> Result<Self> {
+        Ok(Raster::open(&LayerSettings::of(file.as_ref()), &Opening::default())?.info)
+    }
+}
+
+impl fmt::Display for ElevationInfo {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let [west, south, east, north] = self.bounds;
+        writeln!(out, "format       {}", self.format)?;
+        writeln!(out, "size         {} x {}", self.size[0], self.size[1])?;
+        writeln!(out, "coordinates  {}", self.coordinate_system)?;
+        writeln!(out, "bounds       west {west:.6}, south {south:.6}, east {east:.6}, north {north:.6}")?;
+        writeln!(out, "heights      {:.1} m to {:.1} m", self.range_m[0], self.range_m[1])?;
+        if let Some(radius_m) = self.radius_m {
+            writeln!(out, "radius       {radius_m} m")?;
+        }
+        write!(out, "voids        {}", self.voids)?;
+        self.assumptions.iter().try_for_each(|assumption| write!(out, "\nassumed      {assumption}"))
+    }
+}
+
+/// What some pixels hold.
+#[derive(Clone, Copy)]
+pub struct Tally {
+    pub least: f32,
+    pub most: f32,
+    /// Pixels that are not voids.
+    pub data: u64,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self { least: f32::MAX, most: f32::MIN, data: 0 }
+    }
+}
+
+impl Tally {
+    pub fn of(plane: &Plane) -> Self {
+        let mut tally = Self::default();
+        for &value in plane.values.iter().filter(|value| !value.is_nan()) {
+            tally.add(Self { least: value, most: value, data: 1 });
+        }
+        tally
+    }
+
+    pub fn add(&mut self, other: Self) {
+        *self =
+            Self { least: self.least.min(other.least), most: self.most.max(other.most), data: self.data + other.data };
+    }
+}

@@ -1,0 +1,189 @@
+//! One layer of elevation files, sampled at any resolution.
+
+use std::path::Path;
+
+use glam::{DVec2, DVec3};
+
+use super::layer::Layer;
+use super::placement::Placement;
+use super::plane::Plane;
+use super::pyramid::Pyramid;
+use super::windowed::{Reader, Windowed};
+use super::{ElevationInfo, HeightBounds, Region, terraces, voids};
+use crate::base::math::{lerp, smoothstep};
+use crate::geodata::LayerSettings;
+use crate::{Error, Result};
+
+/// Is told what share has been read of a file that takes a while.
+pub type Progress<'a> = &'a (dyn Fn(&Path, f64) + Sync);
+
+/// What opening a raster depends on, besides its layer's keys.
+pub struct Opening<'a> {
+    /// The planet's, if the scene gives it.
+    pub radius_m: Option<f64>,
+    pub smooths_terraces: bool,
+    /// Levels with more pixels than this are read by window.
+    pub max_held: u64,
+    pub progress: Progress<'a>,
+}
+
+impl Default for Opening<'_> {
+    fn default() -> Self {
+        Self { radius_m: None, smooths_terraces: false, max_held: 1 << 24, progress: &|_, _| {} }
+    }
+}
+
+/// Heights on a grid of pixels, with the voids filled.
+pub struct Raster {
+    pub info: ElevationInfo,
+    placement: Placement,
+    /// The levels that are too large for the pyramid. There may be none.
+    fine: Windowed,
+    pyramid: Pyramid,
+    /// Pixels of the pyramid from the nearest data, if there are voids too large to fill.
+    into_void: Option<Plane>,
+    /// The layer fades out over this many pixels beyond its data.
+    fade_pixels: f64,
+}
+
+/// Samples a raster at one spacing.
+pub struct Sampler<'a> {
+    raster: &'a Raster,
+    reader: Reader<'a>,
+    level: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Sample {
+    pub height_m: f64,
+    /// Uphill.
+    pub metres_per_radian: DVec3,
+    /// 1 over the data, falling to 0 beyond it.
+    pub cover: f64,
+}
+
+/// What a region of a raster holds.
+pub struct Survey {
+    pub bounds: HeightBounds,
+    /// Its steepest slope.
+    pub metres_per_radian: f64,
+    /// If the layer fades here, the share of the step to the layer below that samples can miss.
+    pub fade_missed: Option<f64>,
+}
+
+impl Raster {
+    pub fn open(settings: &LayerSettings, opening: &Opening) -> Result<Self> {
+        let Layer { full, overviews, placement, unit_m, is_decoded_whole, mut info } =
+            Layer::open(settings, opening.radius_m)?;
+        let size = full.size.with_x(placement.period().unwrap_or(full.size.x));
+        let mut fine = Windowed::new(
+            full,
+            overviews,
+            placement.period(),
+            if is_decoded_whole { u64::MAX } else { opening.max_held },
+        );
+        let is_slow = fine.len() > 0 && !fine.has_overviews();
+        let progress = |share| {
+            if is_slow {
+                (opening.progress)(&settings.file, share);
+            }
+        };
+        let (mut heights, tally) = fine.read_held(&progress)?;
+        if tally.data == 0 {
+            return Err(Error::input(settings.file.display(), "it holds no heights: every pixel is a void"));
+        }
+        info.range_m = [tally.least.into(), tally.most.into()];
+        info.voids = size.as_u64vec2().element_product().saturating_sub(tally.data);
+        if fine.has_overviews() {
+            info.format += ", with heights and voids counted in an overview";
+        }
+        if opening.smooths_terraces {
+            fine.step_m = if fine.len() > 0 {
+                terraces::step_m(&fine.middle()?, unit_m)
+            } else {
+                terraces::step_m(&heights, unit_m)
+            };
+        }
+        let into_void = voids::fill(&mut heights);
+        if fine.len() == 0 && fine.step_m > 0.0 {
+            terraces::smooth(&mut heights, fine.step_m);
+        }
+        let mut pyramid = Pyramid::new(heights, size, fine.len());
+        pyramid.min_m = pyramid.min_m.min(info.range_m[0]) - f64::from(fine.step_m);
+        pyramid.max_m = pyramid.max_m.max(info.range_m[1]) + f64::from(fine.step_m);
+        let fade_pixels = (0.06 * f64::from(size.min_element())).max(3.0);
+        Ok(Self { info, placement, fine, pyramid, into_void, fade_pixels })
+    }
+
+    /// The angle between rows.
+    pub fn pixel_rad(&self) -> f64 {
+        self.placement.pixel_rad
+    }
+
+    /// The cap round the data.
+    pub fn footprint(&self) -> Region {
+        self.placement.footprint
+    }
+
+    pub fn sampler(&self, spacing_rad: f64) -> Sampler<'_> {
+        Sampler { raster: self, reader: Reader::new(&self.fine, &self.pyramid), level: self.level_for(spacing_rad) }
+    }
+
+    /// `None` if the layer has faded out all over the region.
+    pub fn survey(&self, region: Region, spacing_rad: f64) -> Option<Survey> {
+        let (first, last) = self.placement.pixels_under(region);
+        let nearest = (0.5 * self.placement.size.as_dvec2()).clamp(first, last);
+        if self.placement.past_rim(nearest) >= self.fade_pixels {
+            return None;
+        }
+        let spacing_pixels = spacing_rad / self.pixel_rad();
+        let block = self.pyramid.survey(
+            first,
+            last,
+            self.level_for(spacing_rad).saturating_sub(self.fine.len()),
+            spacing_pixels,
+        );
+        let fades = self.into_void.is_some() || [first, last].iter().any(|&end| self.placement.past_rim(end) > 0.0);
+        let narrowest = self.placement.narrowest_pixel_rad(DVec2::new(first.y, last.y));
+        Some(Survey {
+            bounds: HeightBounds::new(self.pyramid.min_m, self.pyramid.max_m, f64::from(block.lost_m)),
+            metres_per_radian: f64::from(block.step_m) / narrowest,
+            fade_missed: fades.then(|| (2.0 * (spacing_rad / narrowest / self.fade_pixels).powi(2)).min(1.0)),
+        })
+    }
+
+    fn level_for(&self, spacing_rad: f64) -> usize {
+        ((spacing_rad / self.pixel_rad()).log2().round() as usize).min(self.fine.len() + self.pyramid.top())
+    }
+}
+
+impl Sampler<'_> {
+    /// Its cover is 0 where the layer has faded out. The gradient costs more, so it is only given if `with_gradient`.
+    pub fn sample(&mut self, up: DVec3, with_gradient: bool) -> Result<Sample> {
+        let Raster { placement, pyramid, into_void, fade_pixels, .. } = self.raster;
+        let pixel = placement.pixel(up);
+        let past_rim = placement.past_rim(pixel);
+        let in_void = |held: &Plane| {
+            let scale =
+                held.size.as_dvec2() / placement.size.with_x(placement.period().unwrap_or(placement.size.x)).as_dvec2();
+            held.bilinear(pixel * scale) / scale.y
+        };
+        let beyond = past_rim + into_void.as_ref().map_or(0.0, in_void);
+        if beyond >= *fade_pixels {
+            return Ok(Sample::default());
+        }
+        // The rim's pixels blur as they are carried outwards, or they would leave streaks.
+        let level = (self.level as f64).max((1.0 + 0.5 * past_rim).log2());
+        let (mut height_m, mut per_pixel) = self.reader.sample(pixel, level as usize)?;
+        if level.fract() > 0.0 {
+            let coarse = self.reader.sample(pixel, level as usize + 1)?;
+            (height_m, per_pixel) = (lerp(height_m, coarse.0, level.fract()), per_pixel.lerp(coarse.1, level.fract()));
+        }
+        let mut metres_per_radian = if with_gradient { placement.gradient(up, pixel, per_pixel) } else { DVec3::ZERO };
+        if let Some((row, nearness)) = placement.near_pole(up, pixel, level.floor().exp2()) {
+            height_m = lerp(height_m, pyramid.pole_m[row], nearness);
+            metres_per_radian *= 1.0 - nearness;
+        }
+        Ok(Sample { height_m, metres_per_radian, cover: smoothstep(*fade_pixels, 0.0, beyond) })
+    }
+}

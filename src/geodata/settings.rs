@@ -1,0 +1,54 @@
+//! What a user may say of an elevation file: the keys of `[[terrain.layer]]`.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct LayerSettings {
+    pub file: PathBuf,
+    pub bounds: Option<[f64; 4]>,
+    pub scale: Option<f64>,
+    pub offset: Option<f64>,
+    pub range: Option<[f64; 2]>,
+    pub nodata: Option<f64>,
+    #[serde(default)]
+    pub also: Vec<PathBuf>,
+    pub crs: Option<String>,
+    pub encoding: Option<Encoding>,
+    pub width: Option<u32>,
+    pub height: Option<u32>,
+    pub sample: Option<SampleType>,
+    pub byte_order: Option<ByteOrder>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "kebab-case")]
+pub enum Encoding {
+    TerrainRgb,
+    Terrarium,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum SampleType {
+    U8,
+    U16,
+    I16,
+    F32,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum ByteOrder {
+    Little,
+    Big,
+}
+
+impl LayerSettings {
+    /// A file as it is.
+    pub fn of(file: &Path) -> Self {
+        Self { file: file.to_owned(), ..Self::default() }
+    }
+}

@@ -1,0 +1,113 @@
+//! What a view and a quality come to, for one scene.
+
+use super::{ShaderVariant, Shared};
+use crate::base::shader_types::{self as types, Frame, SOURCE_DIRECT, SOURCE_FEEDBACK_ONLY, SOURCE_NONE, SOURCE_PAGES};
+use crate::{Quality, View};
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct RenderSettings {
+    pub error_pixels: f64,
+    /// How much longer than it is wide a pixel's footprint may be before it is widened.
+    pub anisotropy: f32,
+    pub ground: ShaderVariant,
+    /// Of the plants and the sky.
+    pub scenery: ShaderVariant,
+    /// A `SHOW_…` constant.
+    pub show: u32,
+    pub has_plants: bool,
+}
+
+impl RenderSettings {
+    /// As far as the border of a virtual texture page reaches in its mip.
+    pub const MAX_ANISOTROPY: f32 = 4.0;
+
+    /// `surface_features` are the `FEATURE_…` bits that the scene's paint, imagery and marks need.
+    pub fn new(Shared { gpu, planet, targets, .. }: &Shared, view: View, surface_features: u32) -> Self {
+        let settings = planet.settings();
+        let (slack, anisotropy) = match targets.quality {
+            // The lattice's skew alone makes a round footprint half as long again as it is wide.
+            Quality::Low => (3.0, 1.5),
+            Quality::Medium => (1.5, 2.5),
+            Quality::High => (1.0, Self::MAX_ANISOTROPY),
+        };
+        let textured = match (settings.surface.enabled, settings.surface.virtual_texture) {
+            (false, _) => SOURCE_NONE,
+            (true, true) => SOURCE_PAGES,
+            (true, false) => SOURCE_DIRECT,
+        };
+        let (shown, source, show) = match view {
+            View::Shaded => (types::VIEW_SHADED, textured, types::SHOW_LIGHT),
+            View::Albedo => (types::VIEW_ALBEDO, textured, types::SHOW_COLOURS),
+            View::Normals => (types::VIEW_NORMALS, textured, types::SHOW_COLOURS),
+            View::Lod => (types::VIEW_LOD, SOURCE_NONE, types::SHOW_COLOURS),
+            View::Wireframe => (types::VIEW_WIREFRAME, SOURCE_NONE, types::SHOW_COLOURS),
+            View::Pages => (types::VIEW_PAGES, SOURCE_PAGES, types::SHOW_COLOURS),
+            // Pages do not keep which materials they were baked from.
+            View::Materials => (types::VIEW_MATERIALS, SOURCE_DIRECT, types::SHOW_COLOURS),
+            View::HiZ => (types::VIEW_LOD, SOURCE_NONE, types::SHOW_PYRAMID),
+            View::Shadow => (types::VIEW_SHADOW, SOURCE_NONE, types::SHOW_COLOURS),
+        };
+        let filter = match targets.quality {
+            Quality::Low => types::FILTER_TRILINEAR,
+            _ if gpu.max_anisotropy() >= anisotropy => types::FILTER_ANISOTROPIC,
+            _ => types::FILTER_TAPS,
+        };
+        let bits = |features: &[(bool, u32)]| features.iter().map(|&(has, bit)| u32::from(has) * bit).sum::<u32>();
+        let features = bits(&[
+            (view == View::Shaded && planet.has_air(), types::FEATURE_AIR),
+            (view == View::Shaded && planet.drawn_sea_m().is_some(), types::FEATURE_SEA),
+            (matches!(view, View::Shaded | View::Shadow) && settings.shadows.enabled, types::FEATURE_SHADOWS),
+            (targets.msaa.is_some(), types::FEATURE_MSAA),
+        ]);
+        let every_level = types::FEATURE_CELLS | types::FEATURE_MEAN | types::FEATURE_LANDSCAPE;
+        let blending = if source == SOURCE_DIRECT { surface_features | every_level } else { 0 };
+        let scenery = ShaderVariant { view: shown, ..ShaderVariant::with(features) };
+        Self {
+            error_pixels: settings.terrain.error_pixels * slack,
+            anisotropy,
+            ground: ShaderVariant { filter, source, features: features | blending, ..scenery },
+            scenery,
+            show,
+            has_plants: settings.vegetation.enabled && !matches!(view, View::Wireframe | View::Pages | View::Materials),
+        }
+    }
+
+    /// With no more in its shaders than a frame needs.
+    pub fn for_frame(self, frame: &Frame) -> Self {
+        let height_m = frame.sea.eye_height_m;
+        let sees_waves = height_m * frame.pixel_angle * frame.sea.waves[0].w < 0.51;
+        self.specialised(sees_waves, height_m < 0.0, frame.shadows.count > 0)
+    }
+
+    /// All that `for_frame` can return.
+    pub fn for_any_frame(self) -> impl Iterator<Item = Self> {
+        let has_sea = self.scenery.has(types::FEATURE_SEA);
+        let states = [(false, false, false), (false, false, true), (true, false, true), (true, true, true)];
+        let states = states.into_iter().filter(move |&(sees_waves, ..)| sees_waves || has_sea);
+        states.map(move |(sees_waves, is_diving, has_cascades)| self.specialised(sees_waves, is_diving, has_cascades))
+    }
+
+    fn specialised(mut self, sees_waves: bool, is_diving: bool, has_cascades: bool) -> Self {
+        let has_sea = self.scenery.has(types::FEATURE_SEA);
+        let added = (u32::from(has_sea && sees_waves) * types::FEATURE_WAVES)
+            | (u32::from(has_sea && is_diving) * types::FEATURE_DIVE);
+        let removed = if has_cascades || sees_waves { 0 } else { types::FEATURE_SHADOWS };
+        for variant in [&mut self.ground, &mut self.scenery] {
+            variant.features = (variant.features | added) & !removed;
+        }
+        self
+    }
+
+    pub fn asks_for_pages(&self) -> bool {
+        self.ground.source != SOURCE_NONE
+    }
+
+    /// The same requests for pages, and no colour.
+    pub fn feedback_variant(&self) -> ShaderVariant {
+        ShaderVariant {
+            source: SOURCE_FEEDBACK_ONLY,
+            view: types::VIEW_BLACK,
+            ..ShaderVariant::with(self.ground.features & types::FEATURE_MSAA)
+        }
+    }
+}

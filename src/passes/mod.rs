@@ -1,0 +1,112 @@
+//! The techniques, a folder each, and the list of them. `CONTRIBUTING.md` says how to add one.
+
+pub mod atmosphere;
+pub mod common;
+pub mod height_tiles;
+pub mod hi_z;
+#[cfg(feature = "window")]
+pub mod overlay;
+pub mod shadows;
+pub mod sky;
+pub mod terrain;
+pub mod tone_map;
+pub mod vegetation;
+pub mod virtual_texture;
+pub mod water;
+
+use std::sync::Arc;
+
+use ash::vk;
+use glam::UVec2;
+
+use self::atmosphere::Atmosphere;
+use self::common::{Shared, Step, Targets};
+use self::height_tiles::HeightTiles;
+use self::hi_z::HiZ;
+use self::shadows::Shadows;
+use self::sky::Sky;
+use self::terrain::{Terrain, TerrainInputs};
+use self::tone_map::ToneMap;
+use self::vegetation::{Vegetation, VegetationInputs};
+use self::virtual_texture::VirtualTexture;
+use self::water::Water;
+use crate::base::shader_types::Frame;
+use crate::gpu::{Buffer, Gpu};
+use crate::world::flora::Flora;
+use crate::world::surface::MaterialSet;
+use crate::{Planet, Result};
+
+/// Each technique may read those before it.
+pub struct Passes {
+    pub shared: Shared,
+    pub virtual_texture: VirtualTexture,
+    pub hi_z: HiZ,
+    pub water: Water,
+    pub shadows: Shadows,
+    pub atmosphere: Atmosphere,
+    pub terrain: Terrain,
+    /// `None` if nothing grows in the scene.
+    pub vegetation: Option<Vegetation>,
+    pub sky: Sky,
+    pub tone_map: ToneMap,
+}
+
+impl Passes {
+    /// The pools are sized for pictures up to `max_size`.
+    pub fn new(gpu: &Arc<Gpu>, planet: &Planet, targets: Targets, max_size: UVec2) -> Result<Self> {
+        // The workers make the root tiles while the rest is set up.
+        let tiles = HeightTiles::new(gpu, planet, max_size)?;
+        let constants = Buffer::new::<Frame>(gpu, "frame constants", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
+        let shared = Shared { gpu: gpu.clone(), planet: planet.clone(), constants, targets, tiles };
+        let mut material_set = MaterialSet::load(planet, gpu.limits().max_storage_buffer_range)?;
+        let flora = planet.settings().vegetation.enabled.then(|| Flora::load(planet, &mut material_set)).transpose()?;
+
+        let (hi_z, shadows) = (HiZ::new(&shared)?, Shadows::new(&shared)?);
+        let terrain = Terrain::new(&shared, &hi_z)?;
+        let flora = flora.filter(|flora| !flora.groups.is_empty());
+        Ok(Self {
+            virtual_texture: VirtualTexture::new(&shared, material_set, max_size)?,
+            water: Water::new(&shared)?,
+            atmosphere: Atmosphere::new(&shared, &shadows)?,
+            vegetation: flora.map(|flora| Vegetation::new(&shared, &flora, &terrain, &hi_z)).transpose()?,
+            sky: Sky::new(&shared)?,
+            tone_map: ToneMap::new(&shared, &hi_z)?,
+            shared,
+            hi_z,
+            shadows,
+            terrain,
+        })
+    }
+
+    /// Takes every technique through a step, after those that it reads.
+    pub fn each(&mut self, mut step: Step) -> Result<()> {
+        let Self { shared, virtual_texture, hi_z, water, shadows, atmosphere, terrain, .. } = self;
+        step.run(shared, virtual_texture, ())?;
+        step.run(shared, hi_z, ())?;
+        step.run(shared, water, ())?;
+        step.run(shared, shadows, ())?;
+        step.run(shared, atmosphere, shadows)?;
+        step.run(shared, terrain, TerrainInputs { hi_z, shadows, atmosphere, virtual_texture })?;
+        if let Some(vegetation) = &mut self.vegetation {
+            step.run(shared, vegetation, VegetationInputs { hi_z, shadows, atmosphere, virtual_texture })?;
+        }
+        step.run(shared, &mut self.sky, atmosphere)?;
+        step.run(shared, &mut self.tone_map, hi_z)
+    }
+
+    /// Makes the pipelines that `record_depth` needs.
+    pub fn prepare_depth(&mut self) -> Result<()> {
+        let Self { shared, virtual_texture, hi_z, shadows, atmosphere, .. } = self;
+        self.terrain.prepare_depth(shared, TerrainInputs { hi_z, shadows, atmosphere, virtual_texture })?;
+        self.vegetation.iter_mut().try_for_each(|vegetation| vegetation.prepare_depth(shared, atmosphere))?;
+        self.water.prepare_depth(shared)
+    }
+
+    /// Takes a planet that differs only in keys which nothing is built round. After an error the old one stays.
+    pub fn set_planet(&mut self, planet: &Planet) -> Result<()> {
+        self.atmosphere.set_planet(&self.shared, planet)?;
+        self.virtual_texture.set_planet(planet)?;
+        self.shared.planet = planet.clone();
+        Ok(())
+    }
+}

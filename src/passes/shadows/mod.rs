@@ -1,0 +1,112 @@
+//! Cascaded shadow maps for the sun. The terrain and the plants draw their own casters into them.
+
+mod cascades;
+#[cfg(test)]
+mod tests;
+
+use ash::vk::{self, ImageUsageFlags as Usage};
+pub use cascades::PLANT_REACH_M;
+use glam::UVec2;
+
+use self::cascades::{Schedule, Span};
+use crate::base::shader_types::{CASCADES, FEATURE_SHADOWS};
+use crate::gpu::{Access, Attachment, Commands, Image, ImageDesc, ImageView, Uses};
+use crate::passes::common::{FrameSetup, Shared, Technique};
+use crate::{Quality, Result};
+
+/// Below the horizon by this much more than the highest ground can see, the sun lights nothing in view.
+const SUN_SLACK: f64 = 0.01;
+
+/// Writes the shadow map.
+pub struct Shadows {
+    /// A layer for each cascade.
+    map: Image,
+    schedule: Schedule,
+    /// A bit for each cascade that this frame draws.
+    due: u32,
+    plant_cascades: u32,
+}
+
+impl Shadows {
+    pub const FORMAT: vk::Format = vk::Format::D16_UNORM;
+
+    pub fn new(Shared { gpu, planet, targets, .. }: &Shared) -> Result<Self> {
+        // About as many texels as the picture has pixels, so that shadows are as sharp at any size.
+        let height = targets.size().y;
+        let side = (height * if targets.quality == Quality::High { 7 } else { 5 } / 5)
+            .min(height.max(1152))
+            .next_multiple_of(128)
+            .clamp(256, 2048);
+        let size = UVec2::splat(if planet.settings().shadows.enabled { side } else { 1 });
+        let desc = ImageDesc::new("shadow map", Self::FORMAT, size, Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED);
+        let map = Image::new(gpu, ImageDesc { layers: Some(CASCADES), ..desc })?;
+        Ok(Self { map, schedule: Schedule::default(), due: 0, plant_cascades: 0 })
+    }
+
+    pub fn map(&self) -> ImageView<'_> {
+        self.map.view()
+    }
+
+    /// Whether this frame draws any cascade.
+    pub fn is_due(&self) -> bool {
+        self.due != 0
+    }
+
+    /// How many of the first cascades plants cast into in this frame.
+    pub fn plant_cascades(&self) -> u32 {
+        self.plant_cascades
+    }
+
+    pub fn cast_uses(&self) -> Uses<'_> {
+        Uses::of([self.map.used(Access::DEPTH_TEST)]).only_if(self.is_due())
+    }
+
+    /// Calls `draw_casters` within a rendering of each cascade that is due.
+    pub fn cast(&self, commands: &Commands, draw_casters: impl Fn(u32)) {
+        if self.is_due() {
+            commands.pass(c"shadows", || {
+                for cascade in (0..CASCADES).filter(|cascade| self.due >> cascade & 1 == 1) {
+                    commands.render(&[], Some(Attachment::cleared_layer(&self.map, cascade)), || draw_casters(cascade));
+                }
+            });
+        }
+    }
+
+    /// Those of the passes that receive shadows.
+    pub fn sample_uses(&self) -> Uses<'_> {
+        Uses::of([self.map.used(Access::FRAGMENT_SAMPLE)])
+    }
+}
+
+impl Technique for Shadows {
+    type Inputs<'a> = ();
+
+    fn resize(&mut self, shared: &Shared, (): ()) -> Result<()> {
+        Self::new(shared).map(|resized| *self = resized)
+    }
+
+    fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, (): ()) -> Result<()> {
+        let (params, eye) = (&frame.params, &frame.params.eye);
+        let relief_m = (shared.tiles.relief().max_m - frame.lowest_m).max(0.0);
+        let furthest_m = eye.horizon_m(frame.lowest_m) + (relief_m * (2.0 * eye.radius_m + relief_m)).sqrt();
+        let is_night = eye.sun_direction.dot(eye.direction) < -2.0 * furthest_m / eye.radius_m - SUN_SLACK;
+        // Plants cast shadows even on a planet with no relief.
+        let span = Span { nearest_m: eye.altitude_m - frame.ground_m, furthest_m, relief_m: (0.3 * relief_m).max(0.3) };
+        let mut shadows = cascades::fit(eye, span, self.map.size.x, params.settings.error_pixels);
+        if is_night || !params.settings.scenery.has(FEATURE_SHADOWS) {
+            shadows.count = 0;
+        }
+        self.plant_cascades = if frame.has_plants { cascades::for_plants(&shadows) } else { 0 };
+        self.due = match params.is_picture() {
+            true => self.schedule.update(&mut shadows, eye, self.plant_cascades, params.is_settling()),
+            false => 0,
+        };
+        frame.constants.shadows = shadows;
+        Ok(())
+    }
+
+    #[cfg(any(test, feature = "shader-reload"))]
+    fn invalidate(&mut self) {
+        self.schedule = Schedule::default();
+    }
+}

@@ -1,0 +1,122 @@
+//! Drawing the selected patches: shaded for the view, and as depth alone for the sun and for `--depth`.
+
+use std::mem::offset_of;
+use std::sync::Arc;
+
+use ash::vk::{self, ShaderStageFlags as Stage};
+
+use super::selection::Selection;
+use crate::Result;
+use crate::base::shader_types::{
+    BANDS, DrawCommand, FEATURE_MSAA, FEATURE_VERTEX_LIGHT, PatchDraws, VIEW_DEPTH, VIEW_SHADED,
+};
+use crate::gpu::{Buffer, Commands, Depth, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Variants};
+use crate::passes::common::shaders::{TERRAIN_CASTER_VERT, TERRAIN_GROUND_FRAG, TERRAIN_GROUND_VERT};
+use crate::passes::common::{ShaderVariant, Shared, Targets, sets};
+use crate::passes::shadows::Shadows;
+use crate::passes::virtual_texture::VirtualTexture;
+use crate::world::tiles::Grid;
+
+/// The sets of the light, the bake inputs and the pages.
+pub type ShadingSets<'a> = [&'a DescriptorSet; 3];
+
+/// Reads the frame, the selection's patches and draws, the tiles, the pages and the light. Writes colour, depth and
+/// feedback. Each of its draws goes into a rendering that has begun.
+pub struct Ground {
+    indices: Buffer,
+    set: DescriptorSet,
+    pipelines: Variants<ShaderVariant>,
+    grid: Grid,
+}
+
+impl Ground {
+    pub fn new(Shared { gpu, constants, tiles, .. }: &Shared, selection: &Selection) -> Result<Self> {
+        // Casters use every other vertex.
+        let indices = [1, 2].map(|stride| super::mesh::indices(1 << tiles.grid().mesh_shift, stride)).concat();
+        let Selection { drawn, casters, .. } = selection;
+        let bindings = sets::Ground { frame: constants, drawn, heights: tiles.heights(), casters };
+        Ok(Self {
+            indices: Buffer::holding(gpu, "patch mesh", &indices, vk::BufferUsageFlags::INDEX_BUFFER)?,
+            set: DescriptorSet::new(gpu, "ground", Stage::VERTEX | Stage::FRAGMENT, bindings)?,
+            pipelines: Variants::default(),
+            grid: tiles.grid(),
+        })
+    }
+
+    pub fn compile(&mut self, gpu: &Arc<Gpu>, variant: ShaderVariant, shading: ShadingSets) -> Result<()> {
+        if per_vertex(variant) != variant {
+            self.compile(gpu, per_vertex(variant), shading)?;
+        }
+        let ([light, inputs, pages], constants) = (shading, variant.constants(self.grid.constants()));
+        let sets = [&self.set, light, inputs, pages];
+        let desc = PipelineDesc { name: "ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
+        let depth_only = Raster { depth: Depth::Nearest(Targets::DEPTH), cull_back_faces: true, ..Raster::default() };
+        self.pipelines.prepare(variant, || {
+            if variant.casting {
+                let desc = PipelineDesc { name: "ground casters", push_constant_bytes: 4, ..desc };
+                let raster = Raster { depth: Depth::Nearest(Shadows::FORMAT), ..Raster::default() };
+                Pipeline::graphics(gpu, desc, &[TERRAIN_CASTER_VERT], raster)
+            } else if variant.view == VIEW_DEPTH {
+                Pipeline::graphics(gpu, desc, &[TERRAIN_GROUND_VERT], depth_only)
+            } else {
+                let colour_formats = vec![Targets::COLOUR, VirtualTexture::FEEDBACK_FORMAT];
+                let raster = Raster { colour_formats, msaa: variant.has(FEATURE_MSAA), ..depth_only };
+                Pipeline::graphics(gpu, desc, &[TERRAIN_GROUND_VERT, TERRAIN_GROUND_FRAG], raster)
+            }
+        })
+    }
+
+    pub fn draw_early(&self, commands: &Commands, variant: ShaderVariant, draws: &Buffer, shading: ShadingSets) {
+        self.bind(commands, per_vertex(variant), shading);
+        commands.draw_counted(
+            &self.indices,
+            draws,
+            offset_of!(PatchDraws, commands),
+            offset_of!(PatchDraws, count),
+            BANDS,
+        );
+        self.bind(commands, variant, shading);
+        commands.draw_indirect(&self.indices, draws, offset_of!(PatchDraws, per_pixel));
+    }
+
+    /// These are few, so they are all lit for each pixel.
+    pub fn draw_late(&self, commands: &Commands, variant: ShaderVariant, draws: &Buffer, shading: ShadingSets) {
+        self.bind(commands, variant, shading);
+        commands.draw_indirect(&self.indices, draws, offset_of!(PatchDraws, late));
+    }
+
+    /// A draw for each patch. The first `lit_per_vertex` of them are.
+    #[cfg(feature = "baselines")]
+    pub fn draw_each(
+        &self,
+        commands: &Commands,
+        variant: ShaderVariant,
+        [lit_per_vertex, all]: [u32; 2],
+        shading: ShadingSets,
+    ) {
+        for (variant, patches) in [(per_vertex(variant), 0..lit_per_vertex), (variant, lit_per_vertex..all)] {
+            self.bind(commands, variant, shading);
+            commands.draw_each(&self.indices, 3 * self.grid.patch_triangles(), patches);
+        }
+    }
+
+    pub fn draw_casters(&self, commands: &Commands, draws: &Buffer, cascade: u32) {
+        let pipeline = self.pipelines.get(ShaderVariant::CASTING);
+        commands.bind(pipeline, &[&self.set]);
+        commands.push(pipeline, &cascade);
+        let command = offset_of!(PatchDraws, casters) + cascade as usize * size_of::<DrawCommand>();
+        commands.draw_indirect(&self.indices, draws, command);
+    }
+
+    fn bind(&self, commands: &Commands, variant: ShaderVariant, [light, inputs, pages]: ShadingSets) {
+        commands.bind(self.pipelines.get(variant), &[&self.set, light, inputs, pages]);
+    }
+}
+
+/// For the patches that are small and out of the sea's reach, and so can be lit at their vertices.
+fn per_vertex(variant: ShaderVariant) -> ShaderVariant {
+    match variant.view {
+        VIEW_SHADED => ShaderVariant { features: variant.dry().features | FEATURE_VERTEX_LIGHT, ..variant },
+        _ => variant,
+    }
+}

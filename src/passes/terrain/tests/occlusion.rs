@@ -1,0 +1,36 @@
+use crate::base::math::east_north;
+use crate::base::shader_types::PatchDraws;
+use crate::testing::{BARE, colours, planet, renderer, shot_over};
+use crate::{Renderer, Shot, View};
+
+#[test]
+fn two_pass_occlusion_culling_changes_no_pixel_however_the_eye_jumps() {
+    let (planet, mut random) = (planet(BARE), fastrand::Rng::with_seed(8));
+    let (mut renderer, mut all_late, mut hidden) = (renderer(&planet, [160, 90]), 0, 0);
+    let ridge = planet.viewpoint("ridge").unwrap().camera.position.normalize();
+    let seen = |renderer: &mut Renderer| Vec::from_iter(colours(renderer).into_iter().zip(renderer.depth_m().unwrap()));
+    // SwiftShader snaps vertices to sixteenths of a pixel. A few of its pixels depend on the order of the patches, or
+    // show a hidden one through a clipping fault.
+    let allowed = if renderer.engine.gpu.limits().sub_pixel_precision_bits < 8 { 8 } else { 0 };
+    for above_m in [2.0, 900.0, 2.0, 3000.0, 40.0, 300.0] {
+        let place = (ridge + east_north(ridge).0 * 5e-5 * random.f64()).normalize();
+        let shot = Shot { view: View::Lod, ..shot_over(&planet, place, above_m, 40.0 * random.f64(), -5.0) };
+        renderer.settle(&shot).unwrap();
+        let (whole, all) = (seen(&mut renderer), renderer.stats().unwrap());
+        assert_eq!(all.patches_hidden, 0);
+        // The first frame goes by what was hidden from the last place, and the second by the first.
+        for is_steady in [false, true] {
+            renderer.draw(&shot).unwrap();
+            let now = seen(&mut renderer);
+            let differing = now.iter().zip(&whole).filter(|(now, whole)| now != whole).count();
+            assert!(differing <= allowed, "{differing} pixels differ from {above_m} m");
+            let stats = renderer.stats().unwrap();
+            assert_eq!(stats.patches_drawn + stats.patches_hidden, all.patches_drawn);
+            let late =
+                renderer.engine.passes.terrain.selection.draws.read_now::<PatchDraws>().unwrap()[0].late.instances;
+            assert!(!is_steady || late == 0, "{late} patches wait for the late pass in vain");
+            (all_late, hidden) = (all_late + late, hidden + stats.patches_hidden);
+        }
+    }
+    assert!(all_late > 20 && hidden > 500, "{all_late} late and {hidden} hidden");
+}

@@ -1,0 +1,266 @@
+//! Plants, placed, culled and bent in compute every frame. `docs/vegetation.md` explains it.
+
+mod plants;
+mod scatter;
+#[cfg(test)]
+mod tests;
+mod tile_rects;
+mod trails;
+mod uniforms;
+
+use std::mem::offset_of;
+
+use ash::vk::BufferUsageFlags as Usage;
+use bytemuck::Pod;
+pub use trails::Trampler;
+
+use self::plants::{Plants, Ties};
+use self::scatter::{Scatter, ScatterInputs};
+use self::uniforms::Uniforms;
+use crate::Result;
+use crate::base::shader_types::{
+    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_SHADOWS, NO_MAP, PlantCounts, ScatterState,
+};
+use crate::gpu::{Access, Attachment, Buffer, Commands, FRAMES_IN_FLIGHT, Readback, Uses};
+use crate::lattice::RHOMBI;
+use crate::passes::atmosphere::Atmosphere;
+use crate::passes::common::{FrameParams, FrameSetup, RenderSettings, ShaderVariant, Shared, Stats, Technique};
+use crate::passes::hi_z::HiZ;
+use crate::passes::shadows::Shadows;
+use crate::passes::terrain::Terrain;
+use crate::passes::virtual_texture::VirtualTexture;
+use crate::world::flora::Flora;
+
+/// The casters' list is this many times shorter than the view's, down to a least length.
+const CASTER_DIVISOR: u32 = 6;
+const MIN_CASTERS: u32 = 20_000;
+
+#[derive(Clone, Copy)]
+pub struct VegetationInputs<'a> {
+    pub hi_z: &'a HiZ,
+    pub shadows: &'a Shadows,
+    pub atmosphere: &'a Atmosphere,
+    pub virtual_texture: &'a VirtualTexture,
+}
+
+/// A scene in which nothing grows has none.
+pub struct Vegetation {
+    uniforms: Uniforms,
+    view: Scatter,
+    casters: Scatter,
+    plants: Plants,
+    counts: Readback<PlantCounts>,
+    /// By slot, whether `counts` were read back.
+    has_counts: [bool; FRAMES_IN_FLIGHT],
+    /// `FEATURE_…` bits of the kinds' own.
+    features: u32,
+    /// `None` while no plant is in range.
+    due: Option<Due>,
+    _listed: [Buffer; 2],
+}
+
+/// What the frame that was prepared last has to do.
+#[derive(Clone, Copy)]
+struct Due {
+    tiles: u32,
+    /// How many of the first cascades plants cast into.
+    cascades: u32,
+    /// A frame that stops early still finds the tiles, as they ask for height tiles.
+    is_picture: bool,
+    variant: ShaderVariant,
+    ties: Ties,
+}
+
+impl Vegetation {
+    pub fn new(shared: &Shared, flora: &Flora, terrain: &Terrain, hi_z: &HiZ) -> Result<Self> {
+        let (gpu, capacity) = (&shared.gpu, shared.planet.settings().vegetation.capacity);
+        let uniforms = Uniforms::new(shared, flora)?;
+        let listed = [
+            Buffer::holding(gpu, "listed vegetation tiles", &padded(&flora.listed.veg_tiles), Usage::STORAGE_BUFFER)?,
+            Buffer::holding(gpu, "listed places", &padded(&flora.listed.places), Usage::STORAGE_BUFFER)?,
+        ];
+        let bound = ScatterInputs { uniforms: &uniforms, listed: &listed, terrain, hi_z };
+        let scatter =
+            |casting, capacity| Scatter::new(shared, casting, capacity, &Plants::commands(flora, casting), bound);
+        let (view, casters) = (scatter(false, capacity)?, scatter(true, (capacity / CASTER_DIVISOR).max(MIN_CASTERS))?);
+        Ok(Self {
+            plants: Plants::new(gpu, flora, &shared.constants, [&view, &casters])?,
+            counts: Readback::new(gpu, "plant counts", 1)?,
+            has_counts: [false; _],
+            features: if flora.kinds.iter().any(|kind| kind.map != NO_MAP) { FEATURE_DENSITY_MAPS } else { 0 },
+            due: None,
+            uniforms,
+            view,
+            casters,
+            _listed: listed,
+        })
+    }
+
+    pub fn set_tramplers(&mut self, time_s: f64, tramplers: &[Trampler]) -> Result<()> {
+        self.uniforms.trails.record(time_s, tramplers)
+    }
+
+    pub fn is_in_range(&self, shared: &Shared, frame: &FrameSetup) -> bool {
+        // No plant can stand on the root tiles.
+        let has_ground = shared.tiles.streamer().residency().len() > RHOMBI as usize;
+        frame.params.settings.has_plants && has_ground && self.uniforms.is_in_range(shared, frame)
+    }
+
+    /// Itself, if any plant is in range of the frame that was prepared last. The methods below are for that case.
+    pub fn if_due(&self) -> Option<&Self> {
+        self.due.map(|_| self)
+    }
+
+    /// It also reads the terrain's leaves and adds to its tile requests, behind the last barrier of `Terrain::select`.
+    pub fn find_uses(&self) -> Uses<'_> {
+        self.uniforms.uses().and(self.view.find_uses()).and(self.casters.find_uses().only_if(self.casts()))
+    }
+
+    pub fn find_tiles(&self, commands: &Commands, virtual_texture: &VirtualTexture) {
+        commands.pass(c"plots", || self.view.find_tiles(commands, self.due().tiles, virtual_texture));
+    }
+
+    /// For the view's plants and the casters alike.
+    pub fn place_uses<'a>(&'a self, terrain: &'a Terrain, hi_z: &'a HiZ) -> Uses<'a> {
+        let requests = self.casts().then(|| terrain.tile_requests().used(Access::COMPUTE_READ_WRITE));
+        self.view.place_uses().and(hi_z.sample_uses()).only_if(self.due().is_picture).and(requests)
+    }
+
+    pub fn place_casters(&self, commands: &Commands, virtual_texture: &VirtualTexture) {
+        if !self.casts() {
+            return;
+        }
+        commands.pass(c"casters", || {
+            self.casters.find_tiles(commands, self.due().tiles, virtual_texture);
+            if self.due().is_picture {
+                commands.barrier("casters are placed before their tiles are found", [self.casters.place_uses()]);
+                self.casters.place(commands, virtual_texture);
+            }
+        });
+    }
+
+    pub fn cast_uses(&self) -> Uses<'_> {
+        self.casters.list_uses().only_if(self.casts() && self.due().is_picture)
+    }
+
+    /// Into a rendering of the cascade.
+    pub fn draw_casters(&self, commands: &Commands, cascade: u32, atmosphere: &Atmosphere) {
+        if cascade < self.due().cascades {
+            self.plants.draw(commands, Plants::CASTING, &self.casters, atmosphere, cascade);
+        }
+    }
+
+    pub fn place(&self, commands: &Commands, virtual_texture: &VirtualTexture) {
+        commands.pass(c"scatter", || self.view.place(commands, virtual_texture));
+    }
+
+    pub fn draw_uses<'a>(&'a self, shared: &'a Shared) -> Uses<'a> {
+        self.list_uses().and(shared.targets.draw_over_uses())
+    }
+
+    pub fn draw(&self, commands: &Commands, Shared { targets, .. }: &Shared, atmosphere: &Atmosphere) {
+        commands.pass(c"plants", || {
+            commands.render(&[Attachment::kept(targets.colour())], Some(Attachment::kept(&targets.depth)), || {
+                for drawing in Plants::drawings(self.due().variant, self.due().ties) {
+                    self.plants.draw(commands, drawing, &self.view, atmosphere, 0);
+                }
+            });
+        });
+    }
+
+    /// Those of every pass that draws the view's plants.
+    pub fn list_uses(&self) -> Uses<'_> {
+        self.view.list_uses()
+    }
+
+    pub fn prepare_depth(&mut self, shared: &Shared, atmosphere: &Atmosphere) -> Result<()> {
+        self.plants.compile(&shared.gpu, Plants::DEPTH, atmosphere)
+    }
+
+    /// Into a rendering that has begun.
+    pub fn draw_depth(&self, commands: &Commands, atmosphere: &Atmosphere) {
+        self.plants.draw(commands, Plants::DEPTH, &self.view, atmosphere, 0);
+    }
+
+    fn due(&self) -> Due {
+        self.due.expect("the frame asked `if_due`")
+    }
+
+    fn casts(&self) -> bool {
+        self.due().cascades > 0
+    }
+
+    fn compile(&mut self, shared: &Shared, due: Due, inputs: VegetationInputs) -> Result<()> {
+        let features = self.features | inputs.virtual_texture.features() & (FEATURE_PAINT | FEATURE_MARKS);
+        for scatter in [&mut self.view].into_iter().chain((due.cascades > 0).then_some(&mut self.casters)) {
+            scatter.compile(&shared.gpu, features, inputs.virtual_texture)?;
+        }
+        let drawings = Plants::drawings(due.variant, due.ties).chain((due.cascades > 0).then_some(Plants::CASTING));
+        drawings.filter(|_| due.is_picture).try_for_each(|it| self.plants.compile(&shared.gpu, it, inputs.atmosphere))
+    }
+}
+
+impl Technique for Vegetation {
+    type Inputs<'a> = VegetationInputs<'a>;
+
+    fn resize(&mut self, _: &Shared, inputs: VegetationInputs) -> Result<()> {
+        [&mut self.view, &mut self.casters].into_iter().for_each(|scatter| scatter.resize(inputs.hi_z));
+        Ok(())
+    }
+
+    fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, inputs: VegetationInputs) -> Result<()> {
+        let params = frame.params;
+        (self.due, self.has_counts[params.slot]) = (None, false);
+        if !frame.has_plants {
+            return Ok(());
+        }
+        let due = Due {
+            tiles: self.uniforms.prepare(shared, frame, inputs.shadows, inputs.virtual_texture),
+            cascades: inputs.shadows.plant_cascades(),
+            is_picture: params.is_picture(),
+            variant: params.settings.scenery.dry(),
+            ties: if params.is_settling() { Ties::Brightest } else { Ties::First },
+        };
+        self.compile(shared, due, inputs)?;
+        self.view.upload(frame.uploads);
+        if due.cascades > 0 {
+            self.casters.upload(frame.uploads);
+        }
+        if due.is_picture {
+            frame.readbacks.read(&self.view.state, offset_of!(ScatterState, counts), &self.counts);
+        }
+        inputs.hi_z.want(shared.planet.settings().vegetation.occlusion_culling);
+        (self.due, self.has_counts[params.slot]) = (Some(due), due.is_picture);
+        Ok(())
+    }
+
+    fn compile_ahead(&mut self, shared: &Shared, settings: &RenderSettings, inputs: VegetationInputs) -> Result<()> {
+        let (variant, cascades) = (settings.scenery.dry(), settings.scenery.has(FEATURE_SHADOWS).into());
+        let due = Due { tiles: 0, cascades, is_picture: true, variant, ties: Ties::First };
+        if settings.has_plants { self.compile(shared, due, inputs) } else { Ok(()) }
+    }
+
+    fn upload_bytes(&self, _: &FrameParams) -> usize {
+        Uniforms::UPLOAD_BYTES + 2 * Scatter::UPLOAD_BYTES
+    }
+
+    fn report(&self, slot: usize, stats: &mut Stats) {
+        if self.has_counts[slot] {
+            let counts = self.counts.values(slot)[0];
+            stats.plots_considered = counts.tiles_considered;
+            stats.plots_out_of_view = counts.tiles_considered - counts.tiles_in_view;
+            stats.plots_hidden = counts.tiles_in_view - counts.tiles_visible;
+            stats.plants_considered = counts.considered;
+            stats.plants_out_of_range = counts.out_of_range;
+            stats.plants_out_of_view = counts.out_of_view;
+            stats.plants_hidden = counts.hidden;
+            stats.plants_drawn = counts.drawn;
+            stats.plants_refused = counts.thinned;
+        }
+    }
+}
+
+/// A buffer cannot be empty.
+fn padded<T: Pod>(values: &[T]) -> Vec<T> {
+    if values.is_empty() { vec![T::zeroed()] } else { values.to_vec() }
+}

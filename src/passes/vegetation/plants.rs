@@ -1,0 +1,168 @@
+//! Drawing the lists of plants: shaded for the view, and as depth alone for the sun and for `--depth`.
+
+use std::mem::offset_of;
+use std::sync::Arc;
+
+use ash::vk::{self, BufferUsageFlags as Usage};
+use bytemuck::Zeroable;
+
+use super::{Scatter, padded};
+use crate::Result;
+use crate::base::shader_types::{
+    BATCH, DrawCommand, FEATURE_MSAA, FORM_BLADE, FORM_CARD, FORM_MESH, LIST_BLADES, LIST_CLUMPS, LIST_MESHES,
+    LIST_SHIFT, PlantDraws, VIEW_BLACK, VIEW_DEPTH,
+};
+use crate::gpu::{
+    Buffer, Commands, Depth, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc, Raster, Sampler, Variants,
+};
+use crate::passes::atmosphere::Atmosphere;
+use crate::passes::common::shaders::{VEGETATION_ALPHA_TEST_FRAG, VEGETATION_PLANT_FRAG, VEGETATION_PLANT_VERT};
+use crate::passes::common::{ShaderVariant, Targets, sets};
+use crate::passes::shadows::Shadows;
+use crate::passes::virtual_texture::texture_array;
+use crate::world::flora::Flora;
+
+/// The triangles of one plant in each of the first three lists, and then of a blade that only casts a shadow.
+const SHAPES: [&[u16]; 4] = [
+    &[0, 1, 2, 2, 1, 3, 2, 3, 4, 4, 3, 5, 4, 5, 6, 6, 5, 7, 6, 7, 8],
+    &[0, 1, 2, 2, 1, 3, 4, 5, 6, 6, 5, 7, 8, 9, 10, 10, 9, 11],
+    &[0, 1, 2, 2, 1, 3],
+    &[0, 1, 4, 4, 1, 5, 4, 5, 8],
+];
+
+/// Which fragment of several that are equally near is kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ties {
+    /// The first drawn, which may differ from run to run.
+    First,
+    /// The brightest, after a depth pre-pass of the same plants in black.
+    Brightest,
+}
+
+/// One drawing of all the lists.
+type Drawing = (ShaderVariant, Ties);
+
+/// Reads the frame, a scatter's lists and draws, and the light. Writes colour and depth.
+pub struct Plants {
+    indices: Buffer,
+    /// The view's, and the casters'.
+    sets: Vec<DescriptorSet>,
+    /// One for each form.
+    pipelines: Variants<Drawing, Vec<Pipeline>>,
+    meshes: u32,
+    _resources: (Buffer, Image, [Sampler; 2]),
+}
+
+impl Plants {
+    pub const CASTING: Drawing = (ShaderVariant::CASTING, Ties::First);
+    pub const DEPTH: Drawing = (ShaderVariant::DEPTH, Ties::First);
+
+    /// All but the counts and the instances, which the GPU fills in.
+    pub fn commands(flora: &Flora, casting: bool) -> PlantDraws {
+        let batches = SHAPES.iter().map(|shape| (shape.len() * BATCH as usize, 0));
+        let runs = batches.chain(flora.meshes.iter().map(|mesh| (mesh.indices.len(), mesh.vertices.len())));
+        let mut commands = Vec::from_iter(runs.scan((0, 0), |(first, offset), (indices, vertices)| {
+            let (first_index, vertex_offset) = (*first as u32, *offset as i32);
+            (*first, *offset) = (*first + indices, *offset + vertices);
+            Some(DrawCommand { indices: indices as u32, instances: 0, first_index, vertex_offset, first_instance: 0 })
+        }));
+        let coarse_blades = commands.remove(LIST_MESHES as usize);
+        if casting {
+            commands[LIST_BLADES as usize] = coarse_blades;
+        }
+        let mut draws = PlantDraws::zeroed();
+        for ((list, place), command) in (0..).zip(&mut draws.commands).zip(commands) {
+            *place = DrawCommand { first_instance: list << LIST_SHIFT, ..command };
+        }
+        draws
+    }
+
+    pub fn new(gpu: &Arc<Gpu>, flora: &Flora, frame: &Buffer, scatters: [&Scatter; 2]) -> Result<Self> {
+        let batch = |shape: &'static [u16]| {
+            (0..BATCH as u16).flat_map(move |plant| shape.iter().map(move |index| 16 * plant + index))
+        };
+        let indices =
+            SHAPES.into_iter().flat_map(batch).chain(flora.meshes.iter().flat_map(|mesh| mesh.indices.clone()));
+        let vertices = Vec::from_iter(flora.meshes.iter().flat_map(|mesh| mesh.vertices.clone()));
+        let vertices = Buffer::holding(gpu, "plant meshes", &padded(&vertices), Usage::STORAGE_BUFFER)?;
+        let cards = texture_array(gpu, "plant cards", vk::Format::R8G8B8A8_SRGB, &flora.cards)?;
+        let repeating = Sampler::new(gpu, "plant meshes", vk::SamplerAddressMode::REPEAT, 1.0)?;
+        let samplers = [Sampler::clamped(gpu, "plant cards")?, repeating];
+        let set = |scatter: &Scatter| {
+            let bindings = sets::Plants {
+                frame,
+                scatter: &scatter.state,
+                plants: &scatter.plants,
+                vertices: &vertices,
+                cards: cards.view(),
+                card_sampler: &samplers[0],
+                mesh_sampler: &samplers[1],
+            };
+            let stages = vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT;
+            DescriptorSet::new(gpu, "plants", stages, bindings)
+        };
+        Ok(Self {
+            indices: Buffer::holding(gpu, "plant triangles", &Vec::from_iter(indices), Usage::INDEX_BUFFER)?,
+            sets: scatters.into_iter().map(set).collect::<Result<_>>()?,
+            pipelines: Variants::default(),
+            meshes: flora.meshes.len() as u32,
+            _resources: (vertices, cards, samplers),
+        })
+    }
+
+    pub fn compile(&mut self, gpu: &Arc<Gpu>, (variant, ties): Drawing, atmosphere: &Atmosphere) -> Result<()> {
+        let has_colour = variant.view != VIEW_DEPTH;
+        let msaa = variant.has(FEATURE_MSAA);
+        let pipeline = |form| {
+            let (sets, constants) = ([&self.sets[0], atmosphere.light_set()], variant.constants([form, 0, 0]));
+            let desc = PipelineDesc { name: "plants", sets: &sets, push_constant_bytes: 4, constants: &constants };
+            let depth = match ties {
+                Ties::First => Depth::Nearest(if variant.casting { Shadows::FORMAT } else { Targets::DEPTH }),
+                Ties::Brightest => Depth::Equal,
+            };
+            let raster = Raster {
+                colour_formats: if has_colour { vec![Targets::COLOUR] } else { Vec::new() },
+                depth,
+                cull_back_faces: false,
+                msaa,
+                alpha_to_coverage: msaa && form != FORM_BLADE,
+                keep_brightest: ties == Ties::Brightest,
+            };
+            let shaders =
+                [VEGETATION_PLANT_VERT, if has_colour { VEGETATION_PLANT_FRAG } else { VEGETATION_ALPHA_TEST_FRAG }];
+            Pipeline::graphics(gpu, desc, &shaders[..1 + usize::from(has_colour || form != FORM_BLADE)], raster)
+        };
+        self.pipelines
+            .prepare((variant, ties), || [FORM_BLADE, FORM_CARD, FORM_MESH].into_iter().map(pipeline).collect())
+    }
+
+    /// The drawings that it takes to shade the plants.
+    pub fn drawings(variant: ShaderVariant, ties: Ties) -> impl Iterator<Item = Drawing> {
+        let in_black = ShaderVariant { view: VIEW_BLACK, ..ShaderVariant::with(variant.features & FEATURE_MSAA) };
+        (ties == Ties::Brightest).then_some((in_black, Ties::First)).into_iter().chain([(variant, ties)])
+    }
+
+    /// Into a rendering that has begun. `cascade` matters to casters alone.
+    pub fn draw(
+        &self,
+        commands: &Commands,
+        variant: Drawing,
+        scatter: &Scatter,
+        atmosphere: &Atmosphere,
+        cascade: u32,
+    ) {
+        let lists = [(LIST_BLADES, 1), (LIST_CLUMPS, 2), (LIST_MESHES, self.meshes)];
+        for (form, (pipeline, (first, most))) in self.pipelines.get(variant).iter().zip(lists).enumerate() {
+            commands.bind(pipeline, &[&self.sets[usize::from(variant.0.casting)], atmosphere.light_set()]);
+            commands.push(pipeline, &cascade);
+            let draws = offset_of!(PlantDraws, commands) + first as usize * size_of::<DrawCommand>();
+            commands.draw_counted(
+                &self.indices,
+                &scatter.draws,
+                draws,
+                offset_of!(PlantDraws, counts) + 4 * form,
+                most,
+            );
+        }
+    }
+}

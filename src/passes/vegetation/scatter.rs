@@ -1,0 +1,181 @@
+//! One run of placing plants: from rectangles to vegetation tiles, to plants in lists, to draws.
+
+use std::sync::Arc;
+
+use ash::vk::{self, BufferUsageFlags as Usage};
+use bytemuck::Zeroable;
+use glam::UVec3;
+
+use super::uniforms::Uniforms;
+use crate::Result;
+use crate::base::shader_types::{
+    MAX_VEGETATION_TILES, Plant, PlantDraws, SCATTER_GROUP, STEP_PLACE, ScatterState, VegetationTile,
+};
+use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Uploads, Uses, Variants};
+use crate::passes::common::{PingPongArgs, ShaderVariant, Shared, sets, shaders};
+use crate::passes::hi_z::HiZ;
+use crate::passes::terrain::Terrain;
+use crate::passes::virtual_texture::VirtualTexture;
+use crate::world::tiles::Grid;
+
+/// What the view's run and the casters' both bind.
+#[derive(Clone, Copy)]
+pub struct ScatterInputs<'a> {
+    pub uniforms: &'a Uniforms,
+    /// The scene's own vegetation tiles, and places.
+    pub listed: &'a [Buffer; 2],
+    pub terrain: &'a Terrain,
+    pub hi_z: &'a HiZ,
+}
+
+struct Steps {
+    find_tiles: Pipeline,
+    allocate: Pipeline,
+    occlude: Pipeline,
+    place: Pipeline,
+    write_draws: Pipeline,
+}
+
+/// `scatter.set.glsl` says what each buffer holds.
+pub struct Scatter {
+    pub state: Buffer,
+    pub veg_tiles: Buffer,
+    pub visible: Buffer,
+    pub plants: Buffer,
+    pub draws: Buffer,
+    args: PingPongArgs,
+    set: DescriptorSet,
+    /// By their features.
+    steps: Variants<u32, Steps>,
+    variant: ShaderVariant,
+    grid: Grid,
+}
+
+impl Scatter {
+    pub const UPLOAD_BYTES: usize = Uploads::space_for(size_of::<ScatterState>()) + PingPongArgs::UPLOAD_BYTES;
+
+    pub fn new(
+        shared: &Shared,
+        casting: bool,
+        capacity: u32,
+        commands: &PlantDraws,
+        inputs: ScatterInputs,
+    ) -> Result<Self> {
+        let (gpu, name) = (&shared.gpu, |what: &str| format!("{}{what}", if casting { "casting " } else { "" }));
+        let max_tiles = MAX_VEGETATION_TILES as usize / if casting { 4 } else { 1 };
+        let state = Buffer::storage::<ScatterState>(gpu, &name("scatter state"), 1)?;
+        let veg_tiles = Buffer::storage::<VegetationTile>(gpu, &name("vegetation tiles"), max_tiles)?;
+        let visible = Buffer::storage::<u32>(gpu, &name("visible vegetation tiles"), 2 * max_tiles)?;
+        let plants = Buffer::storage::<Plant>(gpu, &name("plants"), capacity as usize)?;
+        let indirect = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
+        let draws = Buffer::holding(gpu, &name("plant draws"), std::slice::from_ref(commands), indirect)?;
+        let ([vegetation, rects, tramples], [listed_tiles, listed_places]) = (inputs.uniforms.buffers(), inputs.listed);
+        let bindings = sets::Scatter {
+            frame: &shared.constants,
+            vegetation,
+            rects,
+            tramples,
+            listed_tiles,
+            listed_places,
+            leaves: inputs.terrain.leaves(),
+            heights: shared.tiles.heights(),
+            tile_requests: inputs.terrain.tile_requests(),
+            scatter: &state,
+            veg_tiles: &veg_tiles,
+            visible: &visible,
+            plants: &plants,
+            draws: &draws,
+            pyramid: inputs.hi_z.pyramid(),
+        };
+        Ok(Self {
+            set: DescriptorSet::new(gpu, &name("scatter"), vk::ShaderStageFlags::COMPUTE, bindings)?,
+            args: PingPongArgs::new(gpu, &name("scatter"))?,
+            steps: Variants::default(),
+            variant: ShaderVariant { casting, ..ShaderVariant::default() },
+            grid: shared.tiles.grid(),
+            state,
+            veg_tiles,
+            visible,
+            plants,
+            draws,
+        })
+    }
+
+    pub fn resize(&mut self, hi_z: &HiZ) {
+        self.set.rebind(sets::Scatter::PYRAMID, hi_z.pyramid());
+    }
+
+    /// Makes `features` the ones that are recorded.
+    pub fn compile(&mut self, gpu: &Arc<Gpu>, features: u32, virtual_texture: &VirtualTexture) -> Result<()> {
+        self.variant.features = features;
+        let sets = [&self.set, self.args.set(0), virtual_texture.inputs_set()];
+        let constants = self.variant.constants(self.grid.constants());
+        let desc = PipelineDesc { sets: &sets, constants: &constants, ..PipelineDesc::default() };
+        let step = |name, shader| Pipeline::compute(gpu, PipelineDesc { name, ..desc }, shader);
+        self.steps.prepare(features, || {
+            Ok(Steps {
+                find_tiles: step("find vegetation tiles", shaders::VEGETATION_FIND_TILES_COMP)?,
+                allocate: step("allocate plant lists", shaders::VEGETATION_ALLOCATE_COMP)?,
+                occlude: step("occlude vegetation tiles", shaders::VEGETATION_OCCLUDE_COMP)?,
+                place: step("place plants", shaders::VEGETATION_PLACE_COMP)?,
+                write_draws: step("write plant draws", shaders::VEGETATION_WRITE_DRAWS_COMP)?,
+            })
+        })
+    }
+
+    pub fn upload(&self, uploads: &mut Uploads) {
+        uploads.write(&self.state, 0, &[ScatterState::zeroed()]);
+        self.args.upload(uploads);
+    }
+
+    pub fn find_uses(&self) -> Uses<'_> {
+        self.counting().and([self.veg_tiles.used(Access::COMPUTE_WRITE)])
+    }
+
+    /// One thread looks at each of the rectangles' tiles.
+    pub fn find_tiles(&self, commands: &Commands, tiles: u32, virtual_texture: &VirtualTexture) {
+        commands.bind(&self.steps().find_tiles, &[&self.set, self.args.set(0), virtual_texture.inputs_set()]);
+        commands.dispatch(UVec3::new(tiles.div_ceil(SCATTER_GROUP), 1, 1));
+    }
+
+    pub fn place_uses(&self) -> Uses<'_> {
+        Uses::of([&self.state, &self.visible, &self.draws].map(|it| it.used(Access::COMPUTE_READ_WRITE))).and([
+            self.veg_tiles.used(Access::COMPUTE_READ),
+            self.plants.used(Access::COMPUTE_WRITE),
+            self.args.written_by(STEP_PLACE - 1),
+        ])
+    }
+
+    pub fn place(&self, commands: &Commands, virtual_texture: &VirtualTexture) {
+        let (steps, sets) = (self.steps(), |step| [&self.set, self.args.set(step), virtual_texture.inputs_set()]);
+        let name = if self.variant.casting { "place casters" } else { "place plants" };
+        commands.cached(name, self.variant.features, |commands| {
+            commands.bind(&steps.allocate, &sets(0));
+            commands.dispatch(UVec3::ONE);
+            commands.barrier("tiles are culled before the lists are allocated", [self.counting()]);
+            commands.bind(&steps.occlude, &sets(0));
+            commands.dispatch(UVec3::ONE);
+            let placing = self.counting().and([self.visible.used(Access::COMPUTE_READ), self.args.read_by(STEP_PLACE)]);
+            commands.barrier("plants are placed before their tiles are culled", [placing]);
+            commands.bind(&steps.place, &sets(STEP_PLACE));
+            self.args.dispatch(commands, STEP_PLACE);
+            commands.barrier("draws are written before the plants are counted", [self.counting()]);
+            commands.bind(&steps.write_draws, &sets(0));
+            commands.dispatch(UVec3::ONE);
+        });
+    }
+
+    /// Those of drawing its lists.
+    pub fn list_uses(&self) -> Uses<'_> {
+        Uses::of([&self.plants, &self.state].map(|it| it.used(Access::VERTEX_READ)))
+            .and([self.draws.used(Access::INDIRECT_READ)])
+    }
+
+    fn counting(&self) -> Uses<'_> {
+        Uses::of([self.state.used(Access::COMPUTE_READ_WRITE)])
+    }
+
+    fn steps(&self) -> &Steps {
+        self.steps.get(self.variant.features)
+    }
+}

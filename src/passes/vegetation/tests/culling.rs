@@ -1,0 +1,115 @@
+//! What is left out.
+
+use glam::DVec3;
+
+use super::{UNLIT, find, grown, lawn};
+use crate::base::shader_types::{NEAR_M, ScatterState, VegetationTile};
+use crate::testing::{Fixtures, planet, renderer, shot_over};
+use crate::{Renderer, Shot, View};
+
+/// Whether a point, relative to the eye, is in view and in front of the terrain, whose distances are `bare_m`.
+fn is_seen(renderer: &Renderer, bare_m: &[f32], point: DVec3) -> bool {
+    let eye = renderer.engine.last_picture().unwrap().eye;
+    let in_view = eye.planet_from_view.inverse() * point;
+    let across = in_view.truncate() * glam::DVec2::new(1.0, -1.0) / (-in_view.z * eye.half_extent);
+    let pixel = ((0.5 + 0.5 * across) * eye.size.as_dvec2()).as_uvec2();
+    -in_view.z > f64::from(NEAR_M)
+        && across.abs().max_element() < 1.0
+        && point.length() < f64::from(bare_m[(pixel.y * eye.size.x + pixel.x) as usize])
+}
+
+#[test]
+fn hi_z_keeps_every_plot_and_plant_that_the_oracle_sees_and_changes_no_pixel() {
+    let thin = "vegetation.density = 0.1\n";
+    let [culled, full, bare] =
+        [thin, &format!("{thin}vegetation.occlusion_culling = false"), "vegetation.enabled = false"]
+            .map(|keys| planet(&format!("{UNLIT}{keys}")));
+    let shot = Shot { view: View::Lod, ..culled.viewpoint("ridge").unwrap() };
+    let [mut culled, mut full, mut bare] = [culled, full, bare].map(|planet| renderer(&planet, [8, 8]));
+    for size in [[161, 91], [64, 127], [1, 1]] {
+        [&mut culled, &mut full, &mut bare].into_iter().for_each(|renderer| renderer.resize(size).unwrap());
+        bare.settle(&shot).unwrap();
+        let (kept, all, bare_m) = (grown(&mut culled, &shot), grown(&mut full, &shot), bare.depth_m().unwrap());
+        assert!(
+            culled.pixels().unwrap() == full.pixels().unwrap() && culled.depth_m().unwrap() == full.depth_m().unwrap()
+        );
+        assert!(size[0] < 100 || 2 * kept.len() <= all.len(), "{} of {}", kept.len(), all.len());
+        for plant in all.iter().filter(|plant| find(&kept, plant.root).is_none()) {
+            let low_stem = plant.root + plant.root.normalize() * 0.3 * f64::from(plant.size_m.x);
+            assert!(!is_seen(&culled, &bare_m, low_stem - shot.camera.position));
+        }
+
+        let scatter = &culled.engine.passes.vegetation.as_ref().unwrap().view;
+        let counts = scatter.state.read_now::<ScatterState>().unwrap()[0].counts;
+        let visible = &scatter.visible.read_now::<u32>().unwrap()[..counts.tiles_visible as usize];
+        let veg_tiles = &scatter.veg_tiles.read_now::<VegetationTile>().unwrap()[..counts.tiles_in_view as usize];
+        for (_, veg_tile) in (0..).zip(veg_tiles).filter(|(index, _)| !visible.contains(index)) {
+            let mut rim = crate::base::math::spiral(DVec3::Z, std::f64::consts::PI, 50)
+                .map(|way| way * f64::from(veg_tile.radius_m));
+            assert!(rim.all(|aside| [veg_tile.low, veg_tile.high].iter().all(|end| !is_seen(
+                &culled,
+                &bare_m,
+                end.as_dvec3() + aside
+            ))));
+        }
+    }
+}
+
+#[test]
+fn a_narrow_view_keeps_plants_that_are_larger_than_it_and_drops_those_behind_it() {
+    // Cards 8 m across, through a view that is a few centimetres wide where it meets the nearest.
+    let fixtures = Fixtures::new();
+    fixtures.picture("wall.png", [4, 4], |_, _| [200; 4]);
+    let planet = lawn(
+        &fixtures,
+        "wind.speed = 0",
+        "texture = 'wall.png'\nheight = [8, 8]\ndensity = 0.02\nsuppleness = 0\nthin_from = 100\nrange = 100",
+    );
+    let (mut renderer, mut random) = (renderer(&planet, [9, 9]), fastrand::Rng::with_seed(2));
+    let everything = [0.0, 120.0, 240.0].map(|heading| {
+        let mut shot = shot_over(&planet, DVec3::X, 3.0, heading, 0.0);
+        shot.camera.fov_deg = 150.0;
+        grown(&mut renderer, &shot)
+    });
+    let mut met = 0;
+    for _ in 0..12 {
+        let mut shot = shot_over(&planet, DVec3::X, 3.0, 360.0 * random.f64(), 0.0);
+        shot.camera.fov_deg = 0.5;
+        let (kept, ahead) = (grown(&mut renderer, &shot), shot.camera.orientation * DVec3::NEG_Z);
+        for plant in everything.iter().flatten() {
+            let apart = (plant.root - shot.camera.position).with_x(0.0);
+            let (along_m, aside_m) = (apart.dot(ahead), apart.reject_from(ahead).length());
+            let is_kept = kept.iter().any(|it| it.root.distance(plant.root) < 0.01);
+            let is_met = (0.0..55.0).contains(&along_m) && aside_m < 3.5;
+            assert!(
+                if is_met { is_kept } else { !is_kept || aside_m < 20.0 || along_m < 0.0 },
+                "{along_m} m ahead and {aside_m} m aside"
+            );
+            met += usize::from(is_met);
+        }
+        assert!(kept.len() < 200);
+    }
+    let behind = grown(&mut renderer, &shot_over(&planet, DVec3::X, 3.0, 0.0, 0.0));
+    assert!(met > 30 && behind.iter().all(|plant| plant.root.z > -25.0), "{met}");
+}
+
+#[test]
+fn a_full_list_loses_its_far_plants_and_the_same_ones_every_time() {
+    let fixtures = Fixtures::new();
+    let [roomy, tight] =
+        [900_000, 30_000].map(|capacity| lawn(&fixtures, &format!("vegetation.capacity = {capacity}"), "density = 80"));
+    let shot = shot_over(&roomy, DVec3::X, 1.7, 0.0, -10.0);
+    let (mut roomy, mut tight) = (renderer(&roomy, [48, 27]), renderer(&tight, [48, 27]));
+    let (all, some) = (grown(&mut roomy, &shot), grown(&mut tight, &shot));
+    assert!(roomy.stats().unwrap().plants_refused == 0 && tight.stats().unwrap().plants_refused > 0);
+    let furthest_m = some.iter().map(|plant| plant.root.distance(shot.camera.position)).fold(0.0, f64::max);
+    assert!(furthest_m > 8.0 && some.len() < all.len());
+    assert!(
+        all.iter()
+            .filter(|it| it.root.distance(shot.camera.position) < 0.6 * furthest_m)
+            .all(|it| find(&some, it.root).is_some())
+    );
+    for _ in 0..3 {
+        assert!(grown(&mut tight, &shot).iter().map(|plant| plant.root).eq(some.iter().map(|plant| plant.root)));
+    }
+}

@@ -1,0 +1,155 @@
+//! The CPU's side of the plants: what each frame tells the GPU of kind groups, wind, trails and marks.
+
+use std::f64::consts::PI;
+
+use ash::vk::BufferUsageFlags as Usage;
+use bytemuck::Zeroable;
+use glam::Vec2;
+
+use super::tile_rects::TileRects;
+use super::trails::Trails;
+use crate::base::math::{direction_at, east_north, in_noise};
+use crate::base::shader_types::{KindGroup, MAX_TILE_RECTS, MAX_TRAMPLES, TileRect, Trample, VegetationUniforms};
+use crate::gpu::{Access, Buffer, Uploads, Uses};
+use crate::passes::common::{FrameSetup, Shared};
+use crate::passes::shadows::{PLANT_REACH_M, Shadows};
+use crate::passes::virtual_texture::VirtualTexture;
+use crate::world::camera::Eye;
+use crate::world::flora::{self, Flora};
+use crate::world::scene::WindSettings;
+use crate::world::surface::{MAX_MARKS, Placed, SurfaceLevels};
+use crate::{Quality, Result};
+
+/// A field of gusts drifts for this long, swelling and dying away, and another takes its place.
+const GUST_LIFE_S: f64 = 24.0;
+/// Every plant swings a whole number of times in this long.
+const FLUTTER_PERIOD_S: f64 = 14.0;
+
+pub struct Uniforms {
+    pub trails: Trails,
+    groups: Vec<flora::KindGroup>,
+    listed_level: u32,
+    values: VegetationUniforms,
+    rects: TileRects,
+    tramples: Vec<Trample>,
+    near_marks: Vec<u32>,
+    /// For the values, the rectangles and the tramples.
+    buffers: [Buffer; 3],
+}
+
+impl Uniforms {
+    pub const UPLOAD_BYTES: usize = Uploads::space_for(size_of::<VegetationUniforms>())
+        + MAX_TILE_RECTS as usize * size_of::<TileRect>()
+        + MAX_TRAMPLES as usize * size_of::<Trample>()
+        + MAX_MARKS * size_of::<u32>();
+
+    pub fn new(Shared { gpu, planet, .. }: &Shared, flora: &Flora) -> Result<Self> {
+        let mut values = VegetationUniforms::zeroed();
+        values.kinds[..flora.kinds.len()].copy_from_slice(&flora.kinds);
+        Ok(Self {
+            trails: Trails::new(planet)?,
+            groups: flora.groups.clone(),
+            listed_level: flora.listed.level,
+            values,
+            rects: TileRects::new(SurfaceLevels::of(planet)),
+            tramples: Vec::with_capacity(MAX_TRAMPLES as usize),
+            near_marks: Vec::new(),
+            buffers: [
+                Buffer::new::<VegetationUniforms>(gpu, "vegetation uniforms", 1, Usage::UNIFORM_BUFFER)?,
+                Buffer::storage::<TileRect>(gpu, "vegetation tile rectangles", MAX_TILE_RECTS as usize)?,
+                Buffer::storage::<Trample>(gpu, "tramples", MAX_TRAMPLES as usize)?,
+            ],
+        })
+    }
+
+    pub fn buffers(&self) -> &[Buffer; 3] {
+        &self.buffers
+    }
+
+    pub fn uses(&self) -> Uses<'_> {
+        let [values, rects, tramples] = &self.buffers;
+        Uses::of([
+            values.used(Access::COMPUTE_UNIFORM),
+            rects.used(Access::COMPUTE_READ),
+            tramples.used(Access::COMPUTE_READ),
+        ])
+    }
+
+    pub fn is_in_range(&self, shared: &Shared, frame: &FrameSetup) -> bool {
+        // Ground that rises beside the eye may be far nearer than the ground below it.
+        let above_m = frame.params.eye.altitude_m - f64::from(frame.constants.ground_m);
+        above_m < 3.0 * f64::from(self.range_m(shared.targets.quality))
+    }
+
+    /// Stages a frame's values, and tells selection what ground the plants need. Returns the number of vegetation tiles.
+    pub fn prepare(
+        &mut self,
+        shared: &Shared,
+        frame: &mut FrameSetup,
+        shadows: &Shadows,
+        surface: &VirtualTexture,
+    ) -> u32 {
+        let (eye, time_s, settings) = (&frame.params.eye, frame.params.time_s, shared.planet.settings());
+        let ([near, far], range_m) = (distance_scales(shared.targets.quality), self.range_m(shared.targets.quality));
+        self.rects.start_round(eye.direction);
+        for ((index, group), scaled) in (0..).zip(&self.groups).zip(&mut self.values.groups) {
+            let KindGroup { thin_from_m, range_m, changes_m, .. } = group.shared;
+            let thin_from_m = thin_from_m * if group.listed.is_some() { far } else { near };
+            *scaled = KindGroup { thin_from_m, range_m: far * range_m, changes_m: near * changes_m, ..group.shared };
+            match &group.listed {
+                Some(veg_tiles) => self.rects.add_listed(index, veg_tiles, self.listed_level),
+                None => self.rects.add_group(index, scaled),
+            }
+        }
+        self.trails.tramples(time_s, eye.position(), range_m.into(), &mut self.tramples);
+        self.blow(&settings.wind, eye, time_s);
+        (self.values.rects, self.values.threads) = (self.rects.list.len() as u32, self.rects.threads);
+        self.values.tramples = self.tramples.len() as u32;
+        self.values.culls_occluded = settings.vegetation.occlusion_culling.into();
+        let [values, rects, tramples] = &self.buffers;
+        frame.uploads.write(values, 0, std::slice::from_ref(&self.values));
+        frame.uploads.write(rects, 0, &self.rects.list);
+        frame.uploads.write(tramples, 0, &self.tramples);
+
+        let is_near = |placed: &Placed| placed.comes_within(eye.direction, 1.1 * f64::from(range_m) / eye.radius_m);
+        let near_marks = (0..).zip(&surface.marks().placed).filter(|(_, placed)| is_near(placed));
+        self.near_marks.clear();
+        self.near_marks.extend(near_marks.map(|(index, _)| index));
+        let constants = &mut frame.constants;
+        constants.near_marks = surface.upload_near_marks(&self.near_marks, frame.uploads);
+        constants.plant_range_m = range_m;
+        constants.plant_reach_m = self.groups.iter().map(|group| group.shared.reach_m).fold(0.0, f32::max);
+        constants.plant_caster_m = if shadows.plant_cascades() > 0 { near * PLANT_REACH_M } else { 0.0 };
+        self.rects.threads
+    }
+
+    fn range_m(&self, quality: Quality) -> f32 {
+        distance_scales(quality)[1] * self.groups.iter().map(|group| group.shared.range_m).fold(0.0, f32::max)
+    }
+
+    /// No field drifts for long. If one did, the turning of east and north as the eye moves would drag it about.
+    fn blow(&mut self, settings: &WindSettings, eye: &Eye, time_s: f64) {
+        let ((east, north), (sin, cos)) = (east_north(eye.direction), settings.direction.to_radians().sin_cos());
+        let wind = -settings.speed * (east * sin + north * cos);
+        let field = |ahead: f64, cell_m: f64| {
+            let lives = time_s / GUST_LIFE_S + ahead;
+            let (age, fresh) = (lives - lives.floor(), direction_at(0.0, 137.5 * lives.floor()));
+            let drifted = eye.position() - wind * (age - 0.5) * GUST_LIFE_S;
+            (in_noise(drifted + 100.0 * cell_m * fresh, cell_m), (PI * age).sin() as f32)
+        };
+        let [first, second] = [field(0.5, settings.gust_scale), field(0.0, 0.8 * settings.gust_scale)];
+        self.values.gusts = [first.0, second.0];
+        self.values.gust_weights = Vec2::new(first.1, second.1);
+        self.values.wind = wind.as_vec3();
+        self.values.flutter = (time_s / FLUTTER_PERIOD_S).rem_euclid(1.0) as f32;
+    }
+}
+
+/// Factors on the distances at which plants thin out and change form, and at which they end.
+fn distance_scales(quality: Quality) -> [f32; 2] {
+    match quality {
+        Quality::Low => [0.35, 0.5],
+        Quality::Medium => [0.65, 0.8],
+        Quality::High => [1.0, 1.0],
+    }
+}

@@ -1,0 +1,106 @@
+//! The material set on the GPU.
+
+use std::sync::Arc;
+
+use ash::vk;
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::base::bitmap::{Bitmap, Content};
+use crate::base::shader_types::{BakeParams, Mark};
+use crate::gpu::{Buffer, DescriptorSet, Gpu, Image, ImageDesc, Sampler};
+use crate::passes::common::{RenderSettings, sets};
+use crate::passes::height_tiles::HeightTiles;
+use crate::world::material::landscapes;
+use crate::world::surface::{MAX_MARKS, MaterialSet};
+
+pub struct BakeInputs {
+    pub set: DescriptorSet,
+    /// The `FEATURE_…` bits that the scene needs its shaders to have.
+    pub features: u32,
+    pub mark_lists: Buffer,
+    marks: Buffer,
+    pictures: Buffer,
+    bake_params: Buffer,
+    _maps: [Image; 3],
+    _samplers: [Sampler; 2],
+}
+
+impl BakeInputs {
+    /// Room for the marks of one frame's pages, after the list of all marks.
+    pub const LISTED_MARKS: usize = 3 * MAX_MARKS;
+
+    /// Where the list of the marks that plants may meet starts. It too has room for them all.
+    pub const NEAR_MARKS: usize = MAX_MARKS + Self::LISTED_MARKS;
+
+    pub fn new(gpu: &Arc<Gpu>, material_set: &mut MaterialSet, tiles: &HeightTiles) -> Result<Self> {
+        let materials = &material_set.materials.0;
+        let maps = [
+            array(gpu, "material colours", materials.iter().map(|material| &material.colour), Content::ColourAndData)?,
+            array(gpu, "material shapes", materials.iter().map(|material| &material.shape), Content::Data)?,
+            array(gpu, "landscapes", landscapes().iter(), Content::Data)?,
+        ];
+        let sampler = |name, anisotropy| Sampler::new(gpu, name, vk::SamplerAddressMode::REPEAT, anisotropy);
+        let samplers = [sampler("materials", 1.0)?, sampler("materials, anisotropic", RenderSettings::MAX_ANISOTROPY)?];
+        let bake_params = Buffer::new::<BakeParams>(gpu, "bake parameters", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
+        let pictures = Buffer::storage::<u32>(gpu, "pictures", material_set.store.seal() as usize)?;
+        let marks = Buffer::storage::<Mark>(gpu, "marks", MAX_MARKS)?;
+        let lists = Vec::from_iter(0..(Self::NEAR_MARKS + MAX_MARKS) as u32);
+        let mark_lists = Buffer::holding(gpu, "mark lists", &lists, vk::BufferUsageFlags::STORAGE_BUFFER)?;
+
+        let [tile_shapes, tile_attributes] = tiles.atlases();
+        let [material_colours, material_shapes, landscapes] = maps.each_ref().map(Image::view);
+        let [repeating, repeating_anisotropic] = &samplers;
+        let bindings = sets::BakeInputs {
+            bake_params: &bake_params,
+            tile_records: tiles.records(),
+            tile_shapes,
+            tile_attributes,
+            material_colours,
+            material_shapes,
+            landscapes,
+            repeating,
+            repeating_anisotropic,
+            picture_words: &pictures,
+            marks: &marks,
+            mark_lists: &mark_lists,
+        };
+        let stages = vk::ShaderStageFlags::COMPUTE | vk::ShaderStageFlags::FRAGMENT;
+        let set = DescriptorSet::new(gpu, "bake inputs", stages, bindings)?;
+        let bake_inputs = Self {
+            set,
+            features: material_set.features(),
+            mark_lists,
+            marks,
+            pictures,
+            bake_params,
+            _maps: maps,
+            _samplers: samplers,
+        };
+        bake_inputs.send(material_set)?;
+        Ok(bake_inputs)
+    }
+
+    /// Sends the bake parameters, the marks and any new pictures, and waits.
+    pub fn send(&self, material_set: &mut MaterialSet) -> Result<()> {
+        for (first, words) in material_set.store.unsent.drain(..) {
+            self.pictures.write_now(first as usize, &words)?;
+        }
+        self.bake_params.write_now(0, std::slice::from_ref(&*material_set.bake_params))?;
+        self.marks.write_now(0, &Vec::from_iter(material_set.marks.placed.iter().map(|placed| placed.mark)))
+    }
+}
+
+fn array<'a>(gpu: &Arc<Gpu>, name: &str, layers: impl Iterator<Item = &'a Bitmap>, content: Content) -> Result<Image> {
+    let layers: Vec<_> = Vec::from_iter(layers).into_par_iter().map(|layer| layer.clone().mips(content)).collect();
+    let format = if content == Content::Data { vk::Format::R8G8B8A8_UNORM } else { vk::Format::R8G8B8A8_SRGB };
+    texture_array(gpu, name, format, &layers)
+}
+
+/// Each of `layers` is a whole chain of mips, of one size.
+pub fn texture_array(gpu: &Arc<Gpu>, name: &str, format: vk::Format, layers: &[Vec<Bitmap>]) -> Result<Image> {
+    let mip = |index: usize| layers.iter().map(|mips| mips[index].pixels.as_flattened()).collect::<Vec<_>>().concat();
+    let desc = ImageDesc::new(name, format, layers[0][0].size, vk::ImageUsageFlags::SAMPLED);
+    let desc = ImageDesc { layers: Some(layers.len() as u32), ..desc };
+    Image::holding(gpu, desc, &Vec::from_iter((0..layers[0].len()).map(mip)))
+}

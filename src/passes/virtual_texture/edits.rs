@@ -1,0 +1,41 @@
+//! Changing the surface while drawing. Each change waits for the GPU, and has the pages that it touches baked again.
+
+use super::VirtualTexture;
+use crate::{Decal, MarkId, Planet, Result, Road};
+
+impl VirtualTexture {
+    /// Takes the hex tiling of a planet that differs in nothing else that pages are made from.
+    pub fn set_planet(&mut self, planet: &Planet) -> Result<()> {
+        let (surface, params) = (&planet.settings().surface, &mut self.material_set.bake_params);
+        let tiling = (surface.rotation, surface.shape, surface.exponent);
+        if tiling == (params.rotation, params.shape, params.exponent) {
+            return Ok(());
+        }
+        (params.rotation, params.shape, params.exponent) = tiling;
+        self.streamer.cache.invalidate(|_| true);
+        self.inputs.send(&mut self.material_set)
+    }
+
+    pub fn add_decal(&mut self, decal: &Decal) -> Result<MarkId> {
+        let id = self.material_set.marks.add_decal("decal", decal, &mut self.material_set.store)?;
+        self.show_mark(id)
+    }
+
+    pub fn add_road(&mut self, road: &Road) -> Result<MarkId> {
+        let material = self.material_set.materials.id("road.material", &road.material)?;
+        let id = self.material_set.marks.add_road("road", road, material)?;
+        self.show_mark(id)
+    }
+
+    pub fn remove_mark(&mut self, id: MarkId) -> Result<()> {
+        let removed = self.material_set.marks.remove(id, &mut self.material_set.store);
+        self.streamer.cache.invalidate(|page| removed.iter().any(|placed| placed.touches(page)));
+        self.inputs.send(&mut self.material_set)
+    }
+
+    fn show_mark(&mut self, id: MarkId) -> Result<MarkId> {
+        let added = Vec::from_iter(self.material_set.marks.of(id));
+        self.streamer.cache.invalidate(|page| added.iter().any(|placed| placed.touches(page)));
+        self.inputs.send(&mut self.material_set).map(|()| id)
+    }
+}

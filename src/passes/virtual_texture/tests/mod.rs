@@ -1,0 +1,3 @@
+mod baking;
+mod drapes_and_marks;
+mod streaming;

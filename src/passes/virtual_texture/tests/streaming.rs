@@ -1,0 +1,139 @@
+//! Which pages there are.
+
+use std::collections::HashMap;
+
+use glam::{IVec2, UVec2, Vec3, ivec2};
+
+use crate::lattice::{RHOMBI, Square, locate};
+use crate::passes::virtual_texture::Clipmap;
+use crate::passes::virtual_texture::cache::Cache;
+use crate::passes::virtual_texture::table::Table;
+use crate::testing::{
+    BARE, Fixtures, colours, grey, mean_difference, overhead, planet, random_direction, renderer, settled,
+};
+
+#[test]
+fn the_table_agrees_with_a_plain_model_under_random_requests_and_evictions() {
+    const SIDE: u32 = 32;
+    const FINEST: u32 = 12;
+    let mut random = fastrand::Rng::with_seed(1);
+    let (mut cache, mut table) = (Cache::new(90), Table::new(SIDE));
+    let (mut owners, mut image) = (HashMap::new(), HashMap::new());
+    let mut eye = random_direction(&mut random);
+    for round in 0..300 {
+        eye = (eye + random_direction(&mut random) * if round % 50 == 0 { 2.0 } else { 1e-3 }).normalize();
+        let mut request = || {
+            let (level, aside) = (random.u32(..=FINEST), random_direction(&mut random));
+            let (rhombus, place) = locate((eye + aside * 3.0 / f64::from(1 << level)).normalize());
+            (Square::holding(rhombus, place, level), random.u32(1..100))
+        };
+        cache.take_feedback((0..20).map(|_| request()), round % 3 > 0);
+        for page in cache.pending.clone().into_iter().take(12) {
+            let slot = cache.admit(page, |changed| table.invalidate(changed));
+            owners.extend(slot.map(|slot| (slot, page)));
+        }
+        cache.advance_fades(false, |changed| table.invalidate(changed));
+
+        let clipmap = Clipmap::around(eye, SIDE);
+        let mut staged = 0;
+        table.refresh(&clipmap, FINEST, &cache, |corner, side, entries| {
+            staged += entries.len();
+            image.extend(
+                (0..).zip(entries).map(|(index, &entry)| (corner + UVec2::new(index % side, index / side), entry)),
+            );
+        });
+        assert!(staged <= Table::max_entries(SIDE) && cache.len() == owners.len());
+        for (rhombus, level) in (0..RHOMBI).flat_map(|rhombus| (0..=FINEST).map(move |level| (rhombus, level))) {
+            let Some(origin) = clipmap.origin(rhombus, level) else { continue };
+            for _ in 0..20 {
+                let side = SIDE.min(1 << level) as i32;
+                let page = Square { rhombus, level, xy: origin + ivec2(random.i32(0..side), random.i32(0..side)) };
+                let wrapped = (page.xy & IVec2::splat(SIDE as i32 - 1)).as_uvec2();
+                let entry = image[&(UVec2::new(rhombus, level) * SIDE + wrapped)];
+                let nearest = std::iter::successors(Some(page), |page| page.parent())
+                    .find(|page| owners.values().any(|owner| owner == page));
+                assert_eq!(
+                    (Some(owners[&(entry & 0xFFFF)]), Some(entry >> 16 & 255)),
+                    (nearest, nearest.map(|page| page.level))
+                );
+                assert_eq!(entry >> 24, u32::from(cache.get(nearest.unwrap()).unwrap().fade));
+                assert_eq!(
+                    clipmap.requested(1 << 31 | rhombus << 24 | level << 16 | wrapped.y << 8 | wrapped.x),
+                    Some(page)
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_least_recently_used_page_goes_first() {
+    let mut cache = Cache::new(12);
+    let [first, second, third, _] = Square::root(0).children();
+    for page in [first, second, first, third] {
+        cache.take_feedback([(page, 1)].into_iter(), true);
+        cache.pending.clone().into_iter().for_each(|page| assert!(cache.admit(page, drop).is_some()));
+    }
+    assert_eq!([first, second, third].map(|page| cache.get(page).is_some()), [true, false, true]);
+}
+
+#[test]
+fn a_cache_far_too_small_stays_right_and_does_not_thrash() {
+    let mut pictures = Vec::new();
+    for pages in [40, 400] {
+        let planet = planet(&format!("{BARE}planet.radius = 2000.0\nsurface.page_cache = {pages}"));
+        let mut renderer = renderer(&planet, [320, 180]);
+        let shot = planet.viewpoint("mountains").unwrap();
+        renderer.settle(&planet.viewpoint("orbit").unwrap()).unwrap();
+        pictures.push(settled(&mut renderer, &shot));
+        assert_eq!(renderer.stats().unwrap().pages_refused > 0, pages == 40);
+        for frame in 0..if pages == 40 { 48 } else { 2 } {
+            renderer.draw(&shot).unwrap();
+            assert!(frame < 24 || renderer.stats().unwrap().pages_baked == 0, "frame {frame}");
+        }
+        // Which pages go without does not depend on what was drawn before.
+        let fresh = settled(&mut crate::testing::renderer(&planet, [320, 180]), &shot);
+        assert_eq!(mean_difference(&fresh, &pictures[pictures.len() - 1]), 0.0, "with {pages} pages");
+    }
+    let difference = mean_difference(&pictures[0], &pictures[1]);
+    assert!(difference > 0.0 && difference < 6.0, "{difference}");
+}
+
+#[test]
+fn jumps_never_show_another_places_page_and_keep_to_the_budget() {
+    let fixtures = Fixtures::new();
+    fixtures.picture("ids.png", [360, 2], |x, _| grey((x / 120) as u8));
+    let paint = "[[surface.paint]]\nids = 'ids.png'\nbounds = [0, -90, 360, 90]";
+    let planet = fixtures.planet("planet.radius = 500.0\nsurface.page_cache = 30\nsurface.pages_per_frame = 3", paint);
+    let mut renderer = renderer(&planet, [32, 18]);
+    let mut random = fastrand::Rng::with_seed(2);
+    for jump in 0..9 {
+        let shot = overhead(&planet, 60.0 * random.f64() - 30.0, f64::from(jump % 3) * 120.0 + 60.0, 2.0);
+        for frame in 0..25 {
+            renderer.draw(&shot).unwrap();
+            assert!(
+                colours(&mut renderer)
+                    .iter()
+                    .all(|colour| colour.abs_diff_eq(252.0 * Vec3::AXES[jump as usize % 3], 6.0))
+            );
+            assert!(renderer.stats().unwrap().pages_baked <= 3 || (jump, frame) == (0, 0));
+        }
+    }
+}
+
+#[test]
+fn a_new_page_fades_in() {
+    let planet = planet(&format!("{BARE}terrain.base = 'flat'\nplanet.radius = 500.0\nsurface.pages_per_frame = 128"));
+    let mut renderer = renderer(&planet, [48, 48]);
+    let shot = overhead(&planet, 45.0, 10.0, 2.0);
+    // With the tiles at hand, all the pages come at once.
+    renderer.settle(&crate::Shot { view: crate::View::Materials, ..shot }).unwrap();
+    let mut frames = Vec::new();
+    for _ in 0..16 {
+        renderer.draw(&shot).unwrap();
+        frames.push(colours(&mut renderer));
+    }
+    let last = settled(&mut renderer, &shot);
+    let to_go = Vec::from_iter(frames.iter().map(|frame| mean_difference(frame, &last)));
+    assert!(to_go.windows(2).filter(|pair| pair[1] < pair[0]).count() >= 4 && to_go[15] < 0.05, "{to_go:?}");
+}

@@ -1,0 +1,29 @@
+//! What the benchmarks measure the renderer against. It may change in any release.
+
+use crate::gpu::trace::{Entry, Trace};
+use crate::gpu::{Gpu, GpuOptions};
+use crate::{Error, Planet, Renderer, RendererOptions, Result};
+
+#[doc(hidden)]
+impl Renderer {
+    /// A headless one that keeps a command trace, and draws each frame by itself.
+    pub fn traced(planet: &Planet, options: &RendererOptions) -> Result<Self> {
+        let device = options.device.as_deref();
+        Self::on(Gpu::new(GpuOptions { device, trace: true, ..GpuOptions::default() })?, planet, options)
+    }
+
+    /// What it has made and recorded since this was last asked.
+    pub fn take_trace(&self) -> Vec<Entry> {
+        self.engine.gpu.trace.as_ref().map(Trace::take).unwrap_or_default()
+    }
+
+    /// Has frames in real time selected on the CPU, with a draw for each patch. Only the view's patches are selected,
+    /// so there can be no shadows and no plants.
+    pub fn select_on_cpu(&mut self) -> Result<()> {
+        if self.engine.passes.vegetation.is_some() || self.engine.planet().settings().shadows.enabled {
+            return Err(Error::input("selection", "on the CPU, it needs shadows and vegetation to be off"));
+        }
+        self.engine.passes.terrain.select_on_cpu();
+        Ok(())
+    }
+}

@@ -1,3 +1,0 @@
-mod baking;
-mod overlays;
-mod streaming;

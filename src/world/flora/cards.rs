@@ -1,0 +1,67 @@
+//! The plants' pictures, as layers of one size, with mips that stay as dense as the picture is.
+
+use glam::{UVec2, Vec4};
+use rayon::prelude::*;
+
+use crate::base::bitmap::{Bitmap, Content, decode, encode};
+use crate::{Error, Result};
+
+const MAX_LAYERS: usize = 128;
+const LARGEST_SIDE: u32 = 1024;
+
+/// The first layer is plain white, for meshes with no texture.
+pub struct Cards(Vec<Bitmap>);
+
+impl Default for Cards {
+    fn default() -> Self {
+        Self(vec![Bitmap { size: UVec2::ONE, pixels: vec![[255; 4]] }])
+    }
+}
+
+impl Cards {
+    /// Returns the layer of the first. `subject` is blamed if there are too many.
+    pub fn add(&mut self, subject: impl std::fmt::Display, pictures: Vec<Bitmap>) -> Result<u32> {
+        if self.0.len() + pictures.len() > MAX_LAYERS {
+            return Err(Error::input(subject, format!("the plants would have more than {MAX_LAYERS} textures in all")));
+        }
+        let first = self.0.len() as u32;
+        self.0.extend(pictures);
+        Ok(first)
+    }
+
+    pub fn finish(self) -> Vec<Vec<Bitmap>> {
+        let side = self.0.iter().map(|layer| layer.size.max_element()).max().unwrap_or(1);
+        let size = UVec2::splat(side.next_power_of_two().min(LARGEST_SIDE));
+        let fit = |layer: Bitmap| if layer.size == size { layer } else { bled(layer).swap_remove(0).resized(size) };
+        self.0.into_par_iter().map(|layer| cut_out_mips(fit(layer))).collect()
+    }
+}
+
+/// In each mip, alpha passes a half over the same share of the area as in the picture.
+pub fn cut_out_mips(picture: Bitmap) -> Vec<Bitmap> {
+    let cover = picture.pixels.iter().filter(|pixel| pixel[3] >= 128).count() as f64 / picture.pixels.len() as f64;
+    let mut mips = bled(picture);
+    for mip in mips.iter_mut().skip(1).filter(|_| cover < 1.0) {
+        let mut alphas = Vec::from_iter(mip.pixels.iter().map(|pixel| pixel[3]));
+        alphas.sort_unstable_by(|p, q| q.cmp(p));
+        let last_in = alphas[((cover * alphas.len() as f64).round() as usize).max(1) - 1];
+        let gain = 128.5 / f32::from(last_in.max(1));
+        mip.pixels.iter_mut().for_each(|pixel| pixel[3] = (gain * f32::from(pixel[3])) as u8);
+    }
+    mips
+}
+
+/// Mips whose clear pixels have the colour of what is near them, so that filtering draws no dark rim.
+fn bled(picture: Bitmap) -> Vec<Bitmap> {
+    let mut mips = picture.mips(Content::ColourAndAlpha);
+    for index in (1..mips.len()).rev() {
+        let (own, above) = (&mips[index - 1], &mips[index]);
+        mips[index - 1] = Bitmap::from_fn(own.size, |xy| {
+            let [around, pixel] = [above.at(xy * above.size / own.size), own.at(xy)];
+            let [around, pixel] = [around, pixel].map(|pixel| decode(pixel, Content::ColourAndData));
+            let colour = around.lerp(pixel, (16.0 * pixel.w).min(1.0));
+            encode(Vec4::from((colour.truncate(), pixel.w)), Content::ColourAndData)
+        });
+    }
+    mips
+}

@@ -1,0 +1,72 @@
+//! Invented relief below a raster's resolution: gullies that run down the real slopes, and then bumps.
+
+use glam::DVec3;
+
+use super::gullies::{Gullies, Hillside};
+use super::octave::{Octave, Octaves, fractal, fractal_missed};
+use crate::base::math::{lerp, smoothstep};
+
+/// Hills and valleys longer than this cannot be guessed from a slope.
+const LONGEST_GULLY_M: f64 = 20e3;
+const BUMP_SLOPES: (f64, f64) = (0.012, 0.06);
+const BUMP_GAIN: f64 = 0.47;
+
+pub struct Detail {
+    amount: f64,
+    /// Coarse pixels flatten slopes, by about this much.
+    flattening: f64,
+    gullies: Gullies,
+    bumps: Vec<Octave>,
+}
+
+impl Detail {
+    pub fn new(seed: u64, amount: f64, pixel_m: f64) -> Self {
+        let mut octaves = Octaves::new(seed, 4);
+        let longest_m = (1.6 * pixel_m).min(LONGEST_GULLY_M);
+        let steepness = |length_m: f64| {
+            0.17 + 0.2 * smoothstep(3.0, 7.5, length_m.ln()) - 0.2 * smoothstep(8.5, 10.0, length_m.ln())
+        };
+        Self {
+            amount,
+            flattening: (pixel_m / 90.0).max(1.0).powf(0.5),
+            gullies: Gullies::new(&mut octaves, longest_m, 12.0, steepness),
+            bumps: octaves.series((0.7 * pixel_m).min(160.0), 1.2, 2.2),
+        }
+    }
+
+    /// Metres to add where the data's gradient is `gradient`.
+    pub fn relief_m(&self, up: DVec3, radius_m: f64, gradient: DVec3, spacing_m: f64) -> f64 {
+        let (point_m, ruggedness) = (up * radius_m, self.ruggedness(gradient.length()));
+        let hillside = Hillside {
+            up,
+            gradient: (gradient * self.flattening).as_vec3(),
+            strength: ruggedness as f32,
+            standing: 0.0,
+            roundness: smoothstep(0.9, 0.2, ruggedness) as f32,
+        };
+        let bumps_m = self.bump_m(ruggedness) * fractal(&self.bumps, point_m, BUMP_GAIN, spacing_m);
+        self.amount * (self.gullies.relief_m(point_m, hillside, spacing_m) + bumps_m)
+    }
+
+    /// The most that `relief_m` adds or takes on ground no steeper than `slope`.
+    pub fn reach_m(&self, slope: f64) -> f64 {
+        let ruggedness = self.ruggedness(slope);
+        self.amount * (ruggedness * self.gullies.reach_m() + 2.0 * self.bump_m(ruggedness))
+    }
+
+    /// How far the full relief on such ground can be from flat triangles through its samples.
+    pub fn missed_m(&self, slope: f64, spacing_m: f64) -> f64 {
+        let ruggedness = self.ruggedness(slope);
+        let bumps_m = self.bump_m(ruggedness) * fractal_missed(&self.bumps, BUMP_GAIN, spacing_m);
+        self.amount * (ruggedness * self.gullies.missed_m(spacing_m) + bumps_m)
+    }
+
+    fn ruggedness(&self, slope: f64) -> f64 {
+        let slope = slope * self.flattening;
+        slope * slope / (0.3 + slope * slope)
+    }
+
+    fn bump_m(&self, ruggedness: f64) -> f64 {
+        self.bumps.first().map_or(0.0, |first| first.cell * lerp(BUMP_SLOPES.0, BUMP_SLOPES.1, ruggedness))
+    }
+}

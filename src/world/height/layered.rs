@@ -1,0 +1,66 @@
+//! A raster laid over other terrain, fading into it outside its own footprint.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::detail::Detail;
+use super::{HeightBounds, HeightSource, Raster, Region};
+use crate::Result;
+use crate::base::math::lerp;
+
+pub struct Layered {
+    under: Arc<dyn HeightSource>,
+    raster: Raster,
+    detail: Option<Detail>,
+    radius_m: f64,
+}
+
+impl Layered {
+    /// `detail` scales the relief that is invented below the raster's resolution.
+    pub fn new(under: Arc<dyn HeightSource>, raster: Raster, radius_m: f64, seed: u64, detail: f64) -> Self {
+        let detail = (detail > 0.0).then(|| Detail::new(seed, detail, raster.pixel_rad() * radius_m));
+        Self { under, raster, detail, radius_m }
+    }
+}
+
+impl HeightSource for Layered {
+    fn heights(&self, directions: &[DVec3], spacing_m: f64, heights_m: &mut [f64]) -> Result<()> {
+        // Where the layer below shows: the index, and how much this one covers it.
+        let (mut showing, mut sampler) = (Vec::new(), self.raster.sampler(spacing_m / self.radius_m));
+        for (index, (&up, height_m)) in directions.iter().zip(&mut *heights_m).enumerate() {
+            let sample = sampler.sample(up, self.detail.is_some())?;
+            *height_m = sample.height_m;
+            if let Some(detail) = self.detail.as_ref().filter(|_| sample.cover > 0.0) {
+                *height_m += detail.relief_m(up, self.radius_m, sample.metres_per_radian / self.radius_m, spacing_m);
+            }
+            if sample.cover < 1.0 {
+                showing.push((index, sample.cover));
+            }
+        }
+        let directions: Vec<_> = showing.iter().map(|&(index, _)| directions[index]).collect();
+        let mut under_m = vec![0.0; directions.len()];
+        self.under.heights(&directions, spacing_m, &mut under_m)?;
+        for ((index, cover), under_m) in showing.into_iter().zip(under_m) {
+            heights_m[index] = lerp(under_m, heights_m[index], cover);
+        }
+        Ok(())
+    }
+
+    fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds {
+        let Some(survey) = self.raster.survey(region, spacing_m / self.radius_m) else {
+            return self.under.bounds(region, spacing_m);
+        };
+        let mut own = survey.bounds;
+        if let Some(detail) = &self.detail {
+            let slope = survey.metres_per_radian / self.radius_m;
+            own.min_m -= detail.reach_m(slope);
+            own.max_m += detail.reach_m(slope);
+            own.omitted_m += detail.missed_m(slope, spacing_m);
+        }
+        let Some(fade_missed) = survey.fade_missed else { return own };
+        let under = self.under.bounds(region, spacing_m);
+        let (min_m, max_m) = (own.min_m.min(under.min_m), own.max_m.max(under.max_m));
+        HeightBounds::new(min_m, max_m, own.omitted_m.max(under.omitted_m) + fade_missed * (max_m - min_m))
+    }
+}

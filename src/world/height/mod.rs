@@ -1,0 +1,16 @@
+//! Where heights come from: procedural planets, rasters, or the user's own source. No Vulkan.
+
+mod detail;
+mod gullies;
+mod layered;
+mod octave;
+mod procedural;
+mod source;
+#[cfg(test)]
+pub mod tests;
+
+pub use layered::Layered;
+pub use procedural::{Climate, Cratered, Earthlike, Flat, relief_scale};
+pub use source::HeightSource;
+
+use crate::geodata::{HeightBounds, Raster, Region};

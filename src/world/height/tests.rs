@@ -1,0 +1,111 @@
+use std::f64::consts::{PI, TAU};
+
+use glam::DVec3;
+
+use crate::base::math::{east_north, spiral};
+use crate::testing::{planet, random_direction};
+use crate::{Planet, Region};
+
+const PLANETS: [&str; 5] = [
+    "",
+    "terrain.seed = 99",
+    "planet.radius = 2000.0",
+    "terrain.base = 'cratered'\nplanet.radius = 1737400.0",
+    "terrain.base = 'cratered'\nplanet.radius = 100.0",
+];
+
+fn heights(planet: &Planet, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
+    let mut heights_m = vec![f64::NAN; directions.len()];
+    planet.source().heights(directions, spacing_m, &mut heights_m).unwrap();
+    heights_m
+}
+
+/// Holds a source to its bounds, on random triangles of every size round the places that `place` gives.
+pub fn check_bounds(planet: &Planet, seed: u64, mut place: impl FnMut(&mut fastrand::Rng) -> DVec3) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut shares = Vec::new();
+    for _ in 0..6000 {
+        let spacing_m = 0.1 * (0.2 * planet.radius_m()).powf(random.f64());
+        let (centre, spacing, turn) = (place(&mut random), spacing_m / planet.radius_m(), TAU * random.f64());
+        let (east, north) = east_north(centre);
+        let corner = |third: f64| (turn + third * TAU / 3.0).sin_cos();
+        let corners =
+            [0.0, 1.0, 2.0].map(corner).map(|(x, y)| (centre + (east * x + north * y) * spacing * 0.577).normalize());
+        let weights = DVec3::new(random.f64(), random.f64(), random.f64());
+        let weights = weights / weights.element_sum();
+        let inside = (0..3).map(|index| corners[index] * weights[index]).sum::<DVec3>().normalize();
+
+        let (coarse_m, full_m) = (heights(planet, &corners, spacing_m), heights(planet, &[inside], 0.0)[0]);
+        let bounds = planet.source().bounds(Region::new(centre, 9.0 * spacing), spacing_m);
+        assert!(coarse_m.iter().chain([&full_m]).all(|height| (bounds.min_m..=bounds.max_m).contains(height)));
+        shares.push((DVec3::from_slice(&coarse_m).dot(weights) - full_m).abs() / (bounds.omitted_m + 1e-3));
+    }
+    shares.sort_by(f64::total_cmp);
+    // The rare miss is at a crease, which tiles measure for themselves.
+    let (nearly_all, worst) = (shares[5988], shares[5999]);
+    assert!(nearly_all <= 1.0 && worst <= 3.0, "{nearly_all} of what may be omitted is, and {worst} at worst");
+}
+
+#[test]
+fn procedural_planets_keep_to_their_bounds() {
+    for (seed, toml) in (0..).zip(PLANETS) {
+        let planet = planet(toml);
+        check_bounds(&planet, seed, random_direction);
+        let mountains = planet.viewpoint("mountains").unwrap().camera.position.normalize();
+        check_bounds(&planet, seed, |random| (mountains + 0.003 * random_direction(random)).normalize());
+    }
+}
+
+#[test]
+fn a_height_depends_on_the_seed_and_not_on_its_batch() {
+    let directions: Vec<_> = spiral(DVec3::X, PI, 200).collect();
+    for toml in PLANETS {
+        let together = heights(&planet(toml), &directions, 30.0);
+        let again = planet(toml);
+        assert!(
+            directions.iter().zip(together).all(|(&direction, height)| heights(&again, &[direction], 30.0) == [height])
+        );
+    }
+    let [first, second] = [PLANETS[0], PLANETS[1]].map(|toml| heights(&planet(toml), &directions, 0.0));
+    assert!(first.iter().zip(second).all(|(first, second)| *first != second));
+}
+
+#[test]
+fn the_ground_has_no_steps() {
+    for toml in PLANETS {
+        let planet = planet(toml);
+        let start = planet.viewpoint("mountains").unwrap().camera.position.normalize();
+        let step = east_north(start).0 * 0.05 / planet.radius_m();
+        let path: Vec<_> =
+            (0..60_000).scan(start, |at, _| Some(std::mem::replace(at, (*at + step).normalize()))).collect();
+        let steepest =
+            heights(&planet, &path, 0.0).windows(2).map(|pair| (pair[1] - pair[0]).abs() / 0.05).fold(0.0, f64::max);
+        assert!(steepest < 6.0, "{toml}: a slope of {steepest}");
+    }
+}
+
+#[test]
+fn the_ground_meets_itself_across_the_equator_and_the_other_planes_of_the_axes() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for (toml, axis) in PLANETS.into_iter().flat_map(|toml| DVec3::AXES.map(|axis| (toml, axis))) {
+        let planet = planet(toml);
+        let hair = axis * 1e-4 / planet.radius_m();
+        let places = (0..500).map(|_| random_direction(&mut random).reject_from(axis).normalize());
+        let pairs = Vec::from_iter(places.flat_map(|place| [place - hair, place + hair]));
+        let step_m = heights(&planet, &pairs, 0.0).chunks(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
+        assert!(step_m < 0.01, "{toml}: a step of {step_m} m across {axis}");
+    }
+}
+
+#[test]
+fn an_earthlike_planet_has_oceans_shelves_plains_and_ranges() {
+    for seed in 0..4 {
+        let all_m =
+            heights(&planet(&format!("terrain.seed = {seed}")), &Vec::from_iter(spiral(DVec3::X, PI, 5000)), 0.0);
+        let share =
+            |from: f64, to: f64| all_m.iter().filter(|height| (from..to).contains(height)).count() as f64 / 5000.0;
+        let shares = [share(-7e3, -3e3), share(-250.0, 0.0), share(0.0, 600.0), share(1800.0, 9e3)];
+        let expected = [0.2..0.5, 0.03..0.2, 0.2..0.45, 0.003..0.05];
+        assert!(expected.iter().zip(shares).all(|(range, share)| range.contains(&share)), "{shares:?}");
+    }
+}

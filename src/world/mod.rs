@@ -1,0 +1,10 @@
+//! The planet as data: its scene, heights, materials, plants and cameras. It knows no Vulkan.
+
+pub mod camera;
+pub mod flora;
+pub mod height;
+pub mod material;
+pub mod planet;
+pub mod scene;
+pub mod surface;
+pub mod tiles;

@@ -1,0 +1,246 @@
+//! A scene with its files opened: what the renderer draws, and what height queries ask. No Vulkan.
+
+mod keys;
+mod path;
+mod queries;
+mod scout;
+#[cfg(test)]
+mod tests;
+mod tours;
+mod viewpoints;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+pub use path::CameraPath;
+pub use queries::Hit;
+
+use self::scout::Scout;
+use crate::base::math::direction_at;
+use crate::geodata::{EARTH_RADIUS_M, Opening, Progress, Raster};
+use crate::world::height::{Climate, Cratered, Earthlike, Flat, Layered};
+use crate::world::scene::{Base, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
+use crate::world::tiles::{Grid, TileSource};
+use crate::{Altitude, Camera, ElevationInfo, Error, HeightSource, Pose, Region, Result, Scene, Shot};
+
+/// A planet, ready to draw or to query. Clones share their data.
+#[derive(Clone)]
+pub struct Planet(Arc<Shared>);
+
+#[derive(Clone)]
+struct Shared {
+    settings: Settings,
+    radius_m: f64,
+    source: Arc<dyn HeightSource>,
+    /// The program's own, which `source` includes.
+    base: Option<Arc<dyn HeightSource>>,
+    climate: Arc<Climate>,
+    layers: Vec<ElevationInfo>,
+    /// The cap round the top layer.
+    data: Option<Region>,
+    sea_level_m: Option<f64>,
+    is_another_body: bool,
+}
+
+impl Planet {
+    /// Opens the scene's files.
+    pub fn new(scene: &Scene) -> Result<Self> {
+        Self::build(scene, None, &|_, _| {})
+    }
+
+    /// The same, with `base` in place of the scene's `terrain.base`. Its layers still lie on top.
+    pub fn with_base(scene: &Scene, base: impl HeightSource + 'static) -> Result<Self> {
+        Self::build(scene, Some(Arc::new(base)), &|_, _| {})
+    }
+
+    /// As [`new`](Self::new), telling `progress` what share has been read of each file that takes a while: a large
+    /// one with no overviews.
+    pub fn with_progress(scene: &Scene, progress: impl Fn(&Path, f64) + Sync) -> Result<Self> {
+        Self::build(scene, None, &progress)
+    }
+
+    /// The planet of a scene that has been changed. While its ground is the same, its files are not opened again.
+    pub fn updated(&self, scene: &Scene) -> Result<Self> {
+        let ground = |it: &Settings| {
+            (it.planet.clone(), TerrainSettings { error_pixels: 0.0, ..it.terrain.clone() }, it.ocean.level)
+        };
+        if ground(&scene.settings) != ground(self.settings()) {
+            return Self::build(scene, self.0.base.clone(), &|_, _| {});
+        }
+        Ok(Self(Arc::new(Shared { settings: scene.settings.clone(), ..Shared::clone(&self.0) })))
+    }
+
+    fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>, progress: Progress) -> Result<Self> {
+        let settings = scene.settings.clone();
+        let (terrain, seed) = (&settings.terrain, settings.terrain.seed);
+        let opening = Opening {
+            radius_m: settings.planet.radius,
+            smooths_terraces: terrain.detail > 0.0,
+            progress,
+            ..Opening::default()
+        };
+        let rasters: Vec<_> = terrain.layer.iter().map(|layer| Raster::open(layer, &opening)).collect::<Result<_>>()?;
+        let layers = Vec::from_iter(rasters.iter().map(|raster| raster.info.clone()));
+        let named_m =
+            rasters.iter().find_map(|raster| raster.info.radius_m).filter(|metres| (100.0..=1e8).contains(metres));
+        let radius_m = settings.planet.radius.or(named_m).unwrap_or(EARTH_RADIUS_M);
+        let data = rasters.last().map(Raster::footprint);
+        let is_another_body = named_m.is_some();
+        // A hollow in a regional raster is no ocean. A sea bed is far deeper than any dry land.
+        let has_sea_bed = !is_another_body && rasters.iter().any(|raster| raster.info.range_m[0] < -500.0);
+        let has_sea =
+            if terrain.base == Base::Earthlike { base.is_none() } else { terrain.base == Base::Flat && has_sea_bed };
+        let sea_level_m = settings.ocean.level.or(has_sea.then_some(0.0));
+        if let Some(level_m) = sea_level_m.filter(|level_m| *level_m < -0.5 * radius_m) {
+            return Err(Error::input("ocean.level", format!("{level_m} m is too deep for a radius of {radius_m} m")));
+        }
+        // Real places have a real climate, which noise would only contradict.
+        let climate = Arc::new(Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 }));
+
+        let mut source = base.clone().unwrap_or_else(|| match terrain.base {
+            Base::Earthlike => Arc::new(Earthlike::new(seed, radius_m)),
+            Base::Cratered => Arc::new(Cratered::new(seed, radius_m)),
+            Base::Flat => Arc::new(Flat),
+        });
+        for (layer, raster) in terrain.layer.iter().zip(rasters) {
+            if raster.info.range_m[0] < -0.5 * radius_m {
+                let cause = format!("it goes down to {} m, on a planet of radius {radius_m} m", raster.info.range_m[0]);
+                return Err(Error::input(layer.file.display(), cause));
+            }
+            source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail));
+        }
+        Ok(Self(Arc::new(Shared {
+            radius_m,
+            source,
+            base,
+            climate,
+            layers,
+            data,
+            sea_level_m,
+            is_another_body,
+            settings,
+        })))
+    }
+
+    /// The radius of the sphere that heights are measured from.
+    pub fn radius_m(&self) -> f64 {
+        self.0.radius_m
+    }
+
+    /// How each of the scene's layers was understood.
+    pub fn layers(&self) -> &[ElevationInfo] {
+        &self.0.layers
+    }
+
+    /// The height of the ground, with all of its detail.
+    pub fn height_m(&self, latitude_deg: f64, longitude_deg: f64) -> Result<f64> {
+        if !(latitude_deg.abs() <= 90.0 && longitude_deg.is_finite()) {
+            return Err(Error::input(
+                "height",
+                format!("{latitude_deg} {longitude_deg} is not a latitude and a longitude"),
+            ));
+        }
+        self.height_towards(direction_at(latitude_deg, longitude_deg), 0.0)
+    }
+
+    /// The shot from a pose, with the scene's sun as seen from there.
+    pub fn shot(&self, pose: Pose) -> Result<Shot> {
+        self.shot_from(ViewpointSettings { camera: pose, sun: self.settings().sun })
+    }
+
+    /// One of the scene's viewpoints, or one of those that every planet has: `orbit`, `flight`, `mountains`,
+    /// `coast`, `sunset`, `meadow` and `ridge`. Those are found by searching its terrain.
+    pub fn viewpoint(&self, name: &str) -> Result<Shot> {
+        self.shot_from(self.find_viewpoint(name)?)
+    }
+
+    fn find_viewpoint(&self, name: &str) -> Result<ViewpointSettings> {
+        let settings = self.settings();
+        let own = settings.viewpoint.iter().map(|(name, viewpoint)| (name.as_str(), Ok(*viewpoint)));
+        let choices: Vec<_> = own.chain(viewpoints::BUILT_IN.map(|(name, find)| (name, Err(find)))).collect();
+        let (camera, sun) = match choose("viewpoint", name, &choices)? {
+            Ok(own) => (own.camera, own.sun.or(settings.sun)),
+            Err(find) => find(&Scout::new(self)).map(|found| (found.camera, settings.sun.or(found.sun)))?,
+        };
+        Ok(ViewpointSettings { camera, sun })
+    }
+
+    /// Where to start: the viewpoint `start` if the scene has one, or else a view of its top layer, or else `orbit`.
+    pub fn first_shot(&self) -> Result<Shot> {
+        match self.0.data {
+            _ if self.settings().viewpoint.contains_key("start") => self.viewpoint("start"),
+            Some(region) if region.radius_rad < 1.0 => self.shot(viewpoints::framing(&Scout::new(self))?),
+            _ => self.viewpoint("orbit"),
+        }
+    }
+
+    fn shot_from(&self, ViewpointSettings { camera: pose, sun }: ViewpointSettings) -> Result<Shot> {
+        let up = direction_at(pose.checked()?.latitude_deg, pose.longitude_deg);
+        let altitude_m = match pose.altitude {
+            Altitude::Sphere(metres) => metres,
+            Altitude::Ground(metres) => metres + self.height_towards(up, 0.0)?,
+        };
+        // From the longitude, which still gives a heading its meaning at a pole.
+        let north = up.cross(DVec2::from_angle(pose.longitude_deg.to_radians()).perp().extend(0.0));
+        let position = up * (self.radius_m() + altitude_m).max(1.0);
+        let SunSettings { azimuth, elevation, time } = sun;
+        let facing_the_sun = Camera::level(up, north, azimuth.unwrap_or(135.0), elevation.unwrap_or(35.0));
+        let camera = Camera::level(position, north, pose.heading_deg, pose.pitch_deg);
+        Ok(Shot::new(camera, time.map_or(facing_the_sun.orientation * DVec3::NEG_Z, |time| time.sun_direction())))
+    }
+
+    pub(crate) fn has_ground_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0.source, &other.0.source)
+    }
+
+    pub(crate) fn height_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
+        let mut height_m = [0.0];
+        self.source().heights(&[direction], spacing_m, &mut height_m)?;
+        Ok(height_m[0])
+    }
+
+    /// `None` for a dry planet. It does not depend on whether the water is drawn.
+    pub(crate) fn sea_level_m(&self) -> Option<f64> {
+        self.0.sea_level_m
+    }
+
+    /// The same, if the water is drawn.
+    pub(crate) fn drawn_sea_m(&self) -> Option<f64> {
+        self.0.sea_level_m.filter(|_| self.settings().ocean.enabled)
+    }
+
+    pub(crate) fn has_air(&self) -> bool {
+        self.settings().atmosphere.enabled.unwrap_or(!self.is_lifeless())
+    }
+
+    /// Whether it has no air and no plants unless the scene says so: it is cratered, or its data are not the Earth's.
+    pub(crate) fn is_lifeless(&self) -> bool {
+        self.0.is_another_body || self.settings().terrain.base == Base::Cratered
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.0.settings
+    }
+
+    pub(crate) fn source(&self) -> &dyn HeightSource {
+        &*self.0.source
+    }
+
+    pub(crate) fn grid(&self) -> Grid {
+        Grid::new(self.radius_m(), &self.settings().terrain)
+    }
+
+    pub(crate) fn tile_source(&self) -> TileSource {
+        TileSource {
+            heights: self.0.source.clone(),
+            climate: self.0.climate.clone(),
+            seed: self.settings().terrain.seed,
+        }
+    }
+
+    pub(crate) fn climate(&self) -> &Climate {
+        &self.0.climate
+    }
+}

@@ -1,0 +1,115 @@
+//! Walking a planet in search of places. Distances and heights are those of a full-size planet.
+
+use std::f64::consts::PI;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::base::math::{east_north, latitude_longitude, spiral};
+use crate::world::height::relief_scale;
+use crate::world::tiles::TileMaker;
+use crate::{Altitude, Planet, Pose, Region, Result};
+
+pub struct Scout<'a> {
+    planet: &'a Planet,
+    /// Where to look: over the top layer, or everywhere.
+    pub area: Region,
+    /// True metres for each of the scout's.
+    scale: f64,
+}
+
+impl<'a> Scout<'a> {
+    pub fn new(planet: &'a Planet) -> Self {
+        let area = planet.0.data.unwrap_or(Region::new(DVec3::X, PI));
+        Self { planet, area, scale: relief_scale(planet.radius_m()) }
+    }
+
+    pub fn radius_m(&self) -> f64 {
+        self.planet.radius_m() / self.scale
+    }
+
+    pub fn height_m(&self, place: DVec3, spacing_m: f64) -> Result<f64> {
+        Ok(self.planet.height_towards(place, spacing_m * self.scale)? / self.scale)
+    }
+
+    pub fn moisture(&self, place: DVec3) -> f64 {
+        f64::from(self.planet.climate().moisture(place))
+    }
+
+    pub fn walk(&self, from: DVec3, heading_deg: f64, distance_m: f64) -> DVec3 {
+        let ((east, north), (sin, cos)) = (east_north(from), heading_deg.to_radians().sin_cos());
+        let angle = distance_m / self.radius_m();
+        from * angle.cos() + (east * sin + north * cos) * angle.sin()
+    }
+
+    pub fn heading_deg(&self, from: DVec3, to: DVec3) -> f64 {
+        let (east, north) = east_north(from);
+        to.dot(east).atan2(to.dot(north)).to_degrees()
+    }
+
+    pub fn distance_m(&self, from: DVec3, to: DVec3) -> f64 {
+        from.angle_between(to) * self.radius_m()
+    }
+
+    /// The best of `count` places within a distance. Of equals, the nearest to the centre.
+    pub fn best(
+        &self,
+        centre: DVec3,
+        within_m: f64,
+        count: usize,
+        score: impl Fn(DVec3) -> Result<f64> + Sync,
+    ) -> Result<DVec3> {
+        Ok(self.ranked(centre, within_m, count, score)?.first().map_or(centre, |(place, _)| *place))
+    }
+
+    /// The same, but of the best few it is the one that is most surely open grass.
+    pub fn best_in_grass(
+        &self,
+        centre: DVec3,
+        within_m: f64,
+        count: usize,
+        score: impl Fn(DVec3) -> Result<f64> + Sync,
+    ) -> Result<DVec3> {
+        let weigh = |&(place, score): &(DVec3, f64)| {
+            let [moisture, hollowness, patchiness, tint] =
+                TileMaker::attributes(&self.planet.tile_source(), self.planet.grid(), place, 6.0)?.to_array();
+            let unfit = (moisture + 0.25 * hollowness - 0.55).abs()
+                + (hollowness - 0.02).max(0.0)
+                + 0.6 * patchiness.hypot(tint);
+            Ok((place, score - 50.0 * f64::from(unfit)))
+        };
+        let weighed: Vec<_> =
+            self.ranked(centre, within_m, count, score)?.par_iter().take(40).map(weigh).collect::<Result<_>>()?;
+        Ok(weighed.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(centre, |(place, _)| place))
+    }
+
+    fn ranked(
+        &self,
+        centre: DVec3,
+        within_m: f64,
+        count: usize,
+        score: impl Fn(DVec3) -> Result<f64> + Sync,
+    ) -> Result<Vec<(DVec3, f64)>> {
+        let places: Vec<_> = spiral(centre, (within_m / self.radius_m()).min(PI), count).collect();
+        let mut ranked: Vec<_> = places.par_iter().map(|&place| Ok((place, score(place)?))).collect::<Result<_>>()?;
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        Ok(ranked)
+    }
+
+    /// The best of 24 headings.
+    pub fn best_heading(&self, score: impl Fn(f64) -> Result<f64>) -> Result<f64> {
+        let scored = (0..24).map(|step| 15.0 * f64::from(step)).map(|heading| Ok((score(heading)?, heading)));
+        let scored: Vec<_> = scored.collect::<Result<_>>()?;
+        Ok(scored.into_iter().rev().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, heading)| heading))
+    }
+
+    /// An altitude above the sphere is in the scout's metres, and one above the ground in true ones.
+    pub fn pose(&self, place: DVec3, altitude: Altitude, heading_deg: f64, pitch_deg: f64) -> Pose {
+        let altitude = match altitude {
+            Altitude::Sphere(metres) => Altitude::Sphere(metres * self.scale),
+            above_ground => above_ground,
+        };
+        let (latitude, longitude) = latitude_longitude(place);
+        Pose::new(latitude, longitude, altitude, heading_deg.rem_euclid(360.0), pitch_deg)
+    }
+}

@@ -1,0 +1,26 @@
+//! Height tiles: squares of the lattice with their heights, normals, bounds and errors.
+
+mod attributes;
+mod grid;
+mod maker;
+mod ruggedness;
+mod samples;
+mod tile;
+
+use std::sync::Arc;
+
+pub use grid::{Grid, TILE_SQUARES, patch_index};
+pub use maker::TileMaker;
+pub use ruggedness::unresolved;
+pub use tile::{PatchSummary, Tile, TileTexels};
+
+use crate::HeightSource;
+use crate::world::height::Climate;
+
+/// What tiles are made from.
+#[derive(Clone)]
+pub struct TileSource {
+    pub heights: Arc<dyn HeightSource>,
+    pub climate: Arc<Climate>,
+    pub seed: u64,
+}

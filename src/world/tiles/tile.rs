@@ -1,0 +1,156 @@
+//! Making one height tile: samples, normals, and each patch's bounds and error. Runs on worker threads.
+
+use glam::{DVec2, DVec3, IVec2, ivec2};
+use half::f16;
+
+use super::TileSource;
+use super::attributes::Attributes;
+use super::grid::{Grid, TILE_SQUARES};
+use super::ruggedness::ruggedness;
+use super::samples::{Samples, blend};
+use crate::base::shader_types::{TILE_APRON, TILE_PATCHES, TILE_SHIFT};
+use crate::lattice::{Patch, STEPS, Square, longest_edge};
+use crate::{Error, HeightBounds, Region, Result};
+
+/// What is known of one patch and all of its descendants.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PatchSummary {
+    pub low_m: f32,
+    pub high_m: f32,
+    /// How far the source can be from the patch's own mesh.
+    pub error_m: f32,
+}
+
+/// The part of a tile that the CPU keeps while it is resident.
+pub struct Tile {
+    pub square: Square,
+    pub heights_m: Samples<f32>,
+    pub patches: [PatchSummary; TILE_PATCHES as usize],
+    pub attributes: Attributes,
+}
+
+/// The part that is only uploaded: one texel a sample, apron included.
+pub struct TileTexels {
+    /// The normal on the planet's axes, lengthened by the ruggedness, and the height.
+    pub shape: Samples<[f16; 4]>,
+    pub attributes: Samples<[u8; 4]>,
+    /// The heights that the mesh can stand on, with no apron.
+    pub vertices_m: Samples<f32>,
+}
+
+impl Tile {
+    /// `parent` is the tile above, which all but the roots have.
+    pub fn generate(
+        source: &TileSource,
+        grid: &Grid,
+        square: Square,
+        parent: Option<&Tile>,
+    ) -> Result<(Self, TileTexels)> {
+        let (cells, apron) = (grid.tile_cells(), TILE_APRON as i32);
+        let origin = square.origin(grid.sample_level(square.level));
+        // One more ring than the apron, for its normals.
+        let points = Samples::from_fn(cells, apron + 1, |xy| origin.moved(xy).point());
+        let directions = points.with(points.values().iter().map(|point| point.direction()).collect());
+        let mut heights_m = vec![0.0; directions.values().len()];
+        source.heights.heights(directions.values(), grid.spacing_m(square.level), &mut heights_m)?;
+        if let Some(wild) = heights_m.iter().find(|height| !(height.abs() < 1e9 && **height > -grid.radius_m)) {
+            let cause = format!("a height of {wild} m is impossible on a planet of radius {} m", grid.radius_m);
+            return Err(Error::input("terrain", cause));
+        }
+        let heights_m = directions.with(heights_m);
+        let positions = Samples::from_fn(cells, apron + 1, |xy| directions[xy] * (grid.radius_m + heights_m[xy]));
+
+        let normals = Samples::from_fn(cells, apron, |xy| normal(&positions, xy).as_vec3());
+        // A difference in height times this is a distance from the surface.
+        let levelness = Samples::from_fn(cells, 0, |xy| normals[xy].dot(directions[xy].as_vec3()).max(0.5));
+        let ruggedness = ruggedness(source, grid, square.level, &directions);
+        let shape = Samples::from_fn(cells, apron, |xy| {
+            let height_m = (heights_m[xy] as f32).clamp(f16::MIN.to_f32(), f16::MAX.to_f32());
+            (normals[xy] * (1.0 + ruggedness[xy])).extend(height_m).to_array().map(f16::from_f32)
+        });
+        let inherited = parent.map(|parent| &parent.attributes);
+        let attributes = Attributes::generate(source, grid, square, &points, &heights_m, inherited);
+        let stride = grid.vertex_stride_shift();
+        let vertices_m = Samples::from_fn(cells >> stride, 0, |xy| heights_m[xy << stride] as f32);
+        let texels = TileTexels { shape, attributes: attributes.texels(), vertices_m };
+
+        let heights_m = Samples::from_fn(cells, 0, |xy| heights_m[xy] as f32);
+        let mut tile = Self { square, heights_m, patches: [PatchSummary::default(); _], attributes };
+        for index in 0..TILE_SQUARES * TILE_SQUARES {
+            let level = square.level + TILE_SHIFT;
+            let inner = Square {
+                level,
+                xy: square.origin(level).xy + ivec2(index % TILE_SQUARES, index / TILE_SQUARES),
+                ..square
+            };
+            for (half, patch) in inner.patches().into_iter().enumerate() {
+                let bounds = source.heights.bounds(region(patch), grid.spacing_m(square.level));
+                tile.patches[2 * index as usize + half] = tile.summarise(grid, patch, bounds, &levelness, parent);
+            }
+        }
+        Ok((tile, texels))
+    }
+
+    /// The height between the samples. `xy` counts samples from the origin.
+    pub fn height_m(&self, grid: &Grid, xy: DVec2) -> f64 {
+        blend(xy, grid.tile_cells(), |xy| f64::from(self.heights_m[xy]))
+    }
+
+    /// The height of the tile's own, unmorphed mesh.
+    pub fn mesh_height_m(&self, grid: &Grid, xy: DVec2) -> f64 {
+        match grid.sample_shift.checked_sub(grid.mesh_shift) {
+            Some(coarser) => blend(xy / f64::from(1 << coarser), grid.tile_cells() >> coarser, |vertex| {
+                f64::from(self.heights_m[vertex << coarser])
+            }),
+            None => self.height_m(grid, xy),
+        }
+    }
+
+    fn summarise(
+        &self,
+        grid: &Grid,
+        patch: Patch,
+        bounds: HeightBounds,
+        levelness: &Samples<f32>,
+        parent: Option<&Tile>,
+    ) -> PatchSummary {
+        let samples = 1 << grid.sample_shift;
+        let pivot = (patch.pivot - self.square.origin(patch.level).xy) * samples;
+        let in_parent = (self.square.xy & 1) * grid.tile_cells();
+        let (mut low, mut high, mut measured) = (f64::MAX, f64::MIN, 0.0f64);
+        for uw in (0..=samples).flat_map(|w| (0..=samples - w).map(move |u| ivec2(u, w))) {
+            let xy = pivot + patch.sign() * uw;
+            let height = f64::from(self.heights_m[xy]);
+            measured =
+                measured.max((height - self.mesh_height_m(grid, xy.as_dvec2())).abs() * f64::from(levelness[xy]));
+            // While it morphs, the patch lies between its own surface and its parent's.
+            let parent_height = parent.map_or(height, |parent| f64::from(parent.heights_m[(in_parent + xy) >> 1]));
+            low = low.min(height.min(parent_height));
+            high = high.max(height.max(parent_height));
+        }
+        let omitted = bounds.omitted_m.max(0.0).min((bounds.max_m - bounds.min_m).max(0.0));
+        // A descendant's surface is within its own omitted relief of the source, as this one is. The slack is
+        // for creases that the source underrates: a span that missed its ground would keep it from refining.
+        let slack = measured + 0.1 * grid.longest_edge_m(patch.level + grid.mesh_shift);
+        let low = (low - 2.0 * omitted).max(bounds.min_m).min(low) - slack;
+        let high = (high + 2.0 * omitted).min(bounds.max_m).max(high) + slack;
+        let sag = grid.radius_m * longest_edge(patch.level + grid.mesh_shift).powi(2) / 6.0;
+        // The two worst cases seldom coincide, so the lesser adds little.
+        let error = (measured.powi(4) + omitted.powi(4)).powf(0.25) + sag;
+        PatchSummary { low_m: (low as f32).next_down(), high_m: (high as f32).next_up(), error_m: error as f32 }
+    }
+}
+
+/// The cap that holds a patch.
+fn region(patch: Patch) -> Region {
+    let corners = patch.corners().map(|corner| corner.point().direction());
+    let centre = corners.iter().sum::<DVec3>().normalize();
+    let chord = corners.iter().map(|corner| corner.distance(centre)).fold(0.0, f64::max);
+    Region::new(centre, 2.0 * (0.5 * chord).asin())
+}
+
+/// The area-weighted normal of the triangles round a sample, which is the same from every face.
+fn normal(positions: &Samples<DVec3>, xy: IVec2) -> DVec3 {
+    let ring = STEPS.map(|step| positions[xy + step] - positions[xy]);
+    (0..6).map(|index| ring[index].cross(ring[(index + 1) % 6])).sum::<DVec3>().normalize()
+}
