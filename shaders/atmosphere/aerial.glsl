@@ -1,4 +1,4 @@
-// Reading the atmosphere's tables: the light that reaches a place, and the air between it and the eye.
+// Sampling the atmosphere's LUTs: the irradiance at a place, and the aerial perspective between it and the eye.
 #ifndef AERIAL
 #define AERIAL
 
@@ -25,11 +25,12 @@ Light light_at(vec3 up, float height_m) {
     return Light(light.sun, light.sky + STARLIGHT);
 }
 
-// `rise` is from 0 at the horizon to 1 at the furthest angle from it, on the side that `is_below` says.
-vec2 view_uv(vec3 ray, float rise, bool is_below) {
+// Where a ray is in the sky-view LUT. `rise` is from 0 at the horizon to 1 at the furthest angle from it, on the side
+// that `is_below` says.
+vec2 sky_view_uv(vec3 ray, float rise, bool is_below) {
     vec3 up = frame.anchor.direction, level = cross(ray, up), sunwards = cross(frame.sun_direction, up);
-    float round_share = atan(length(cross(level, sunwards)), dot(level, sunwards) + 1e-30) / PI;
-    float column = (sqrt(0.1225 + 2.6 * round_share) - 0.35) / 1.3;
+    float azimuth_share = atan(length(cross(level, sunwards)), dot(level, sunwards) + 1e-30) / PI;
+    float column = (sqrt(0.1225 + 2.6 * azimuth_share) - 0.35) / 1.3;
     float row = (0.5 + sqrt(clamp(rise, 0.0, 1.0)) * float(VIEW_ROWS / 2u - 1u)) / float(VIEW_ROWS);
     return vec2((0.5 + column * float(VIEW_COLUMNS - 1u)) / float(VIEW_COLUMNS), is_below ? 0.5 - row : 0.5 + row);
 }
@@ -44,7 +45,7 @@ Aerial aerial_at(vec3 ray, float distance_m) {
     float sine = length(cross(ray, frame.anchor.direction)), cosine = -dot(ray, frame.anchor.direction);
     float past = atan(sine, cosine) - frame.air.horizon_angle;
     bool is_below = past < 0.0;
-    vec2 uv = view_uv(ray, past / ((is_below ? 0.0 : frame.air.top_angle) - frame.air.horizon_angle), is_below);
+    vec2 uv = sky_view_uv(ray, past / ((is_below ? 0.0 : frame.air.top_angle) - frame.air.horizon_angle), is_below);
 
     RaySegment segment = segment_of(frame.air.eye_height_m, sine, cosine, is_below);
     float share = clamp((distance_m - (segment.from_m - segment.eye_m)) / (segment.to_m - segment.from_m), 0.0, 1.0);
@@ -53,7 +54,7 @@ Aerial aerial_at(vec3 ray, float distance_m) {
                   textureLod(sampler3D(view_transmittance_lut, lut_sampler), vec3(uv, slice), 0.0).rgb);
 }
 
-// What the air does to light from a surface. Photographs have more contrast than the light itself, and this stands in
+// The aerial perspective in front of a surface. Photographs have more contrast than the light itself, and this stands in
 // for that by thinning the air. Where it is opaque nothing changes, so the horizon still matches the sky.
 Aerial air_before(vec3 ray, float distance_m) {
     Aerial air = aerial_at(ray, distance_m);
@@ -70,7 +71,7 @@ vec3 through_air(vec3 radiance, vec3 ray, float distance_m) {
 
 // The sky as the sea below the eye sees it. `rise` is the sine of the ray's elevation.
 vec3 sky_from_the_sea(vec3 ray, float rise) {
-    vec2 uv = view_uv(ray, asin(clamp(rise, 0.0, 1.0)) * 2.0 / PI, false);
+    vec2 uv = sky_view_uv(ray, asin(clamp(rise, 0.0, 1.0)) * 2.0 / PI, false);
     return textureLod(sampler3D(in_scattering_lut, lut_sampler), vec3(uv, 1.0), 0.0).rgb / LIGHT_SCALE;
 }
 

@@ -1,10 +1,10 @@
-// The air's make-up, and where things are in its tables. After Hillaire, "A Scalable and Production Ready Sky and
+// The air's make-up, and where things are in its LUTs. After Hillaire, "A Scalable and Production Ready Sky and
 // Atmosphere Rendering Technique" (EGSR 2020). Heights are above the air's bottom.
 #ifndef AIR
 #define AIR
 
-#include "include/frame.glsl"
 #include "atmosphere/atmosphere.types.glsl"
+#include "include/frame.glsl"
 
 struct Medium {
     vec3 rayleigh;
@@ -21,8 +21,8 @@ Medium medium_at(float height_m) {
     return Medium(rayleigh, density.y * air.mie_scattering, rayleigh + density.y * air.mie_extinction + ozone * air.ozone);
 }
 
-// Rayleigh's, and Cornette and Shanks's for the haze.
-vec2 phases(float cosine) {
+// The phase functions: Rayleigh's, and Cornette and Shanks's for Mie scattering.
+vec2 phase_functions(float cosine) {
     float g = frame.air.mie_anisotropy, lobe = 1.0 + g * g - 2.0 * g * cosine;
     return 3.0 / (16.0 * PI) * (1.0 + cosine * cosine) * vec2(1.0, 2.0 * (1.0 - g * g) / ((2.0 + g * g) * lobe * sqrt(lobe)));
 }

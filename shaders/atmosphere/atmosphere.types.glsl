@@ -1,14 +1,14 @@
-// The atmosphere's tables. docs/sky.md explains them.
+// The atmosphere's LUTs. docs/sky.md explains them.
 #ifndef ATMOSPHERE_TYPES
 #define ATMOSPHERE_TYPES
 
 const uint TRANSMITTANCE_WIDTH = 256u;
 const uint TRANSMITTANCE_HEIGHT = 64u;
-// Multiple scattering and skylight, by the sun's angle and by height.
+// The multiple scattering and skylight LUTs, by the sun's angle and by height.
 const uint MULTI_SCATTERING_WIDTH = 48u;
 const uint MULTI_SCATTERING_HEIGHT = 16u;
-// The view: by angle round from the sun, angle from straight down, and distance. One more slice holds the whole
-// sky as it is seen from the sea.
+// The sky-view LUT, which holds aerial perspective too: by azimuth from the sun, angle from straight down, and
+// distance. One more slice holds the whole sky as it is seen from the sea.
 const uint VIEW_COLUMNS = 48u;
 const uint VIEW_ROWS = 192u;
 const uint VIEW_SLICES = 32u;
@@ -24,7 +24,7 @@ const float NOON_EXPOSURE = 6.3;
 // With no air, this much still comes from sunlit ground near by.
 const float AIRLESS_FILL = 0.05;
 
-// The light on the ground below the eye, which serves for everything near it.
+// The irradiance on the ground below the eye, which serves for everything near it.
 struct NearLight {
     vec3 sun;
     float exposure;

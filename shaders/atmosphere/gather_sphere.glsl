@@ -1,4 +1,5 @@
-// Light from all sides, by the sun's angle and by height. Whoever includes this defines IS_SKYLIGHT.
+// The multiple scattering or skylight LUT: light from all sides, by the sun's angle and by height.
+// Whoever includes this defines IS_SKYLIGHT.
 
 #include "atmosphere/march.glsl"
 
@@ -19,7 +20,7 @@ void main() {
         vec2 sun = vec2(sine * towards + cosine * sun_cosine, sine * sun_cosine - cosine * towards);
         bool hits_bottom = cosine < horizon_cosine(height_m);
         RaySegment ray = segment_of(height_m, sine, -cosine, hits_bottom);
-        // So few rays would hit or miss the haze's bright halo by chance, so that is spread out.
+        // So few rays would hit or miss the bright Mie lobe at random, so that is spread out.
         vec2 phase = vec2(1.0, IS_SKYLIGHT ? 1.0 + 1.2 * sun.x : 1.0) / (4.0 * PI);
         March so_far = March(vec3(0.0), vec3(1.0), vec3(0.0));
         for (float step = 0.0; step < STEPS; ++step) {

@@ -4,17 +4,18 @@
 
 #include "atmosphere/aerial.glsl"
 
-float fresnel(float at_normal, float cosine) {
+// Schlick's approximation. `f0` is the reflectance at normal incidence.
+float fresnel(float f0, float cosine) {
     float rest = clamp(1.0 - cosine, 0.0, 1.0), square = rest * rest;
-    return at_normal + (1.0 - at_normal) * square * square * rest;
+    return f0 + (1.0 - f0) * square * square * rest;
 }
 
 // GGX with Smith's shadowing in Hammon's form, times the cosine. `alpha` is the square of roughness.
-float ggx_specular(vec3 normal, vec3 to_eye, float alpha, float at_normal) {
+float ggx_specular(vec3 normal, vec3 to_eye, float alpha, float f0) {
     vec3 halfway = normalize(to_eye + frame.sun_direction + 1e-6 * normal);
     float lit = max(dot(normal, frame.sun_direction), 0.0), seen = max(dot(normal, to_eye), 0.05);
     float facing = max(dot(normal, halfway), 0.0), lobe = alpha / (1.0 + facing * facing * (alpha * alpha - 1.0));
-    return lit * lobe * lobe / PI * fresnel(at_normal, dot(halfway, to_eye)) * 0.5 / mix(2.0 * lit * seen, lit + seen, alpha);
+    return lit * lobe * lobe / PI * fresnel(f0, dot(halfway, to_eye)) * 0.5 / mix(2.0 * lit * seen, lit + seen, alpha);
 }
 
 // Irradiance from the sky, and from the lit ground round about.
@@ -42,8 +43,8 @@ vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float oc
     float leafy = clamp(4.0 * (1.0 - max(albedo.r, albedo.b) / max(albedo.g, 1e-4)), 0.0, 1.0);
     vec3 diffuse = mix(vec3(max(dot(normal, frame.sun_direction), 0.0)), on_grass(normal, to_eye), leafy);
     // Rough ground is made of things that shade each other's highlights.
-    float sheen = (1.0 - roughness * roughness) * (0.6 - 0.5 * leafy) * ggx_specular(normal, to_eye, max(roughness * roughness, 0.02), 0.04);
-    vec3 direct = light.sun * sun_visibility * (albedo / PI * diffuse + sheen * occlusion);
+    float specular = (1.0 - roughness * roughness) * (0.6 - 0.5 * leafy) * ggx_specular(normal, to_eye, max(roughness * roughness, 0.02), 0.04);
+    vec3 direct = light.sun * sun_visibility * (albedo / PI * diffuse + specular * occlusion);
     return direct + albedo / PI * ambient(light, normal, up) * occlusion;
 }
 

@@ -1,8 +1,8 @@
 #version 460
-// The light below the eye, and the exposure that suits it. It is worked out, not measured, so it needs no history.
+// The irradiance below the eye, and the exposure that suits it. It is computed, not metered, so it needs no history.
 
-#include "include/colour.glsl"
 #include "atmosphere/march.glsl"
+#include "include/colour.glsl"
 
 layout(local_size_x = 1) in;
 

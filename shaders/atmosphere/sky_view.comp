@@ -1,6 +1,6 @@
 #version 460
-// The in-scattering and transmittance of the air along every ray from the eye, at every distance. One table serves for the sky
-// and for aerial perspective, on the ground and in space, so there is no height at which the method changes.
+// The sky-view LUT: in-scattering and transmittance along every ray from the eye, at every distance. It serves for
+// the sky and for aerial perspective, on the ground and in space, so there is no height at which the method changes.
 
 #include "atmosphere/march.glsl"
 
@@ -27,7 +27,7 @@ void main() {
     vec2 sun = vec2(turn.y * towards - turn.x * sun_cosine, turn.y * sun_cosine + turn.x * towards);
     RaySegment ray = segment_of(from_the_sea ? 0.0 : frame.air.eye_height_m, turn.y, turn.x, hits_bottom);
     float bias = from_the_sea ? 0.05 : slice_bias(hits_bottom), from_m = ray.from_m;
-    vec2 phase = phases(sun.x);
+    vec2 phase = phase_functions(sun.x);
 
     March so_far = March(vec3(0.0), vec3(1.0), vec3(0.0));
     for (int slice = 0; slice < int(VIEW_SLICES); ++slice) {

@@ -1,4 +1,4 @@
-// One mip of the depth pyramid: the furthest of everything that a texel covers.
+// One mip of the Hi-Z pyramid: the furthest of everything that a texel covers.
 #extension GL_EXT_samplerless_texture_functions : require
 
 #include "hi_z/pyramid.set.glsl"

@@ -1,4 +1,4 @@
-// Asking the pyramid whether the terrain hides something.
+// The Hi-Z occlusion test: whether the terrain hides something.
 #ifndef HI_Z_TEST
 #define HI_Z_TEST
 
@@ -6,10 +6,10 @@
 
 // Whether the terrain is nearer than `nearest_m`, along the view's axis, at every sample of a rectangle. That runs from
 // -1 to 1 across the picture, and down it. Up to `(2 << finer) + 1` texels are read each way.
-bool is_behind_terrain(texture2D pyramid, vec2 least, vec2 most, float nearest_m, int finer) {
-    // One pixel more all round, as `--depth` samples at centres, which the pyramid of a multisampled frame has not seen.
-    ivec2 first = ivec2(clamp((0.5 + 0.5 * least) * frame.size - 1.0, vec2(0.0), frame.size - 1.0));
-    ivec2 last = ivec2(clamp((0.5 + 0.5 * most) * frame.size + 1.0, vec2(0.0), frame.size - 1.0));
+bool is_behind_terrain(texture2D pyramid, vec2 rect_min, vec2 rect_max, float nearest_m, int finer) {
+    // One pixel more all round, as `--depth` samples at centres, which an MSAA frame's pyramid has not seen.
+    ivec2 first = ivec2(clamp((0.5 + 0.5 * rect_min) * frame.size - 1.0, vec2(0.0), frame.size - 1.0));
+    ivec2 last = ivec2(clamp((0.5 + 0.5 * rect_max) * frame.size + 1.0, vec2(0.0), frame.size - 1.0));
     int mip = clamp(findMSB(max(last.x - first.x, last.y - first.y)) - 1 - finer, 0, textureQueryLevels(pyramid) - 1);
     ivec2 end = max(ivec2(frame.size) >> (mip + 1), 1) - 1;
     first = min(first >> (mip + 1), end);

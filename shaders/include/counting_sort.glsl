@@ -1,4 +1,4 @@
-// A counting sort by distance, which one group does by itself. Drawn nearest first, what is hidden is not shaded.
+// A counting sort by distance, which one workgroup does by itself. Drawn nearest first, what is hidden is not shaded.
 // Whoever includes this defines SORT_KEYS, and has SORT_GROUP threads.
 #include "include/frame.types.glsl"
 

@@ -32,14 +32,14 @@ const uint FEATURE_DENSITY_MAPS = 1024u;
 // The eye is low enough to make out waves, or is under them.
 const uint FEATURE_WAVES = 2048u;
 const uint FEATURE_DIVE = 4096u;
-// The ground's light and air are looked up for each vertex.
+// The ground's irradiance and aerial perspective are looked up for each vertex.
 const uint FEATURE_VERTEX_LIGHT = 8192u;
 
 const uint CASCADES = 8u;
 const uint WAVE_OCTAVES = 7u;
-// Depth is this over the distance along the view's axis, so it has no far limit.
+// Reversed Z: depth is this over the distance along the view's axis, so it has no far limit.
 const float NEAR_M = 0.01;
-// What is drawn is sorted into distance buckets round the eye, by one group of threads.
+// What is drawn is sorted into distance buckets round the eye, by one workgroup.
 const uint DISTANCE_BUCKETS = 256u;
 const uint BUCKETS_PER_OCTAVE = 8u;
 const uint SORT_GROUP = 128u;
@@ -72,7 +72,7 @@ struct Air {
     float horizon_angle; // from straight down
     float top_angle;     // at which a ray just leaves the air: pi from inside it
     float slice_bias;    // see slice_at
-    float perspective;   // the share of the air that is drawn in front of the ground
+    float perspective;   // the strength of aerial perspective: see air_before
     float sun_cosine;    // of its angle from the zenith
 };
 
@@ -86,6 +86,7 @@ struct Sea {
     float surge;              // from 0 to 1 as one breaker follows another
 };
 
+// Cascaded shadow maps.
 struct Shadows {
     vec4 cascades[CASCADES]; // each one's middle on the sun's axes, and one over its half width
     vec3 right;
@@ -103,7 +104,7 @@ struct Frame {
     vec4 ray_axes[3];          // a pixel's ray is x times the first, plus y times the second, plus the third
     vec4 world_from_planet;    // a quaternion
     uvec4 rhombus_corners[10]; // see unpack_corner
-    ivec4 page_windows[10];    // for each rhombus, the middle of its windows and how far that is from the eye
+    ivec4 page_windows[10];    // for each rhombus, the middle of its clipmap windows and how far that is from the eye
     Anchor anchor;
     Air air;
     Sea sea;
@@ -119,7 +120,7 @@ struct Frame {
     float anisotropy;
     uint mark_count;
     uint stamp;                // differs from those of all recent frames
-    uint two_pass_culling;      // whether patches that were hidden wait for the pyramid
+    uint two_pass_culling;      // whether patches that were hidden wait for the late pass
     float pixel_angle;
     float plant_range_m;       // the ground is needed this far out for plants to stand on
     float plant_reach_m;       // and this far outside the view

@@ -1,4 +1,4 @@
-// The arguments of a chain of indirect dispatches, through which each step sizes the next.
+// Ping-pong dispatch arguments: in a chain of indirect dispatches, each step sizes the next.
 #ifndef PING_PONG_SET
 #define PING_PONG_SET
 

@@ -1,6 +1,7 @@
 #version 460
-// For the overlay: every page of the cache on the left, and the pyramid on the right.
+// For the overlay: every page of the cache on the left, and the Hi-Z pyramid on the right.
 #extension GL_EXT_samplerless_texture_functions : require
+
 #include "hi_z/show.glsl"
 #include "overlay/inspect.set.glsl"
 
@@ -15,8 +16,8 @@ vec3 show_cache(vec2 place) {
     float across = ceil(sqrt(float(size.z)));
     vec2 cell = floor(place * across);
     uint slot = uint(cell.y * across + cell.x);
-    vec3 roots = texelFetch(pages, ivec3(fract(place * across) * vec2(size.xy), min(slot, pages_resident - 1u)), 1).rgb;
-    return slot < pages_resident ? 1.5 * roots * roots : vec3(0.0, 0.0, 0.03);
+    vec3 sqrt_albedo = texelFetch(pages, ivec3(fract(place * across) * vec2(size.xy), min(slot, pages_resident - 1u)), 1).rgb;
+    return slot < pages_resident ? 1.5 * sqrt_albedo * sqrt_albedo : vec3(0.0, 0.0, 0.03);
 }
 
 void main() {

@@ -1,4 +1,4 @@
-// The sun's view: cascades, which are the layers of one shadow map.
+// Cascaded shadow maps: the sun's view. The cascades are the layers of one image.
 #ifndef CASCADES_GLSL
 #define CASCADES_GLSL
 

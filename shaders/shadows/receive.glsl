@@ -1,8 +1,9 @@
-// How much of the sun a place sees.
+// Sampling the cascaded shadow maps: how much of the sun a place sees.
 #ifndef RECEIVE
 #define RECEIVE
-#include "shadows/cascades.glsl"
+
 #include "atmosphere/light.set.glsl"
+#include "shadows/cascades.glsl"
 
 // Rounded up, it is the cascade that serves a distance.
 float cascade_for(float distance_m) { return 0.5 * log2(distance_m / frame.shadows.first_reach_m); }
@@ -10,35 +11,35 @@ float cascade_for(float distance_m) { return 0.5 * log2(distance_m / frame.shado
 vec4 cascade_numbered(float index) { return frame.shadows.cascades[min(uint(index), CASCADES - 1u)]; }
 
 // Where to look in the shadow map, and the depth to compare. Past the last cascade, that is in front of everything.
-vec4 shadow_place(float index, vec4 cascade, vec3 on_axes, vec3 normal_on_axes, float distance_m, vec2 aside) {
+vec4 shadow_place(float index, vec4 cascade, vec3 on_axes, vec3 normal_on_axes, float distance_m, vec2 offset) {
     float texel_m = 2.0 / (cascade.w * frame.shadows.side);
-    // Lifted along the normal, by enough to clear the tap's own reach on a surface at any angle to the sun.
+    // Normal offset bias: enough to clear the tap's own reach on a surface at any angle to the sun.
     float lift_m = texel_m * (0.4 + 1.5 * length(normal_on_axes.xy)) + distance_m * frame.shadows.bias_per_m;
-    vec3 place = in_cascade(on_axes + lift_m * normal_on_axes + vec3(aside, 0.5) * texel_m, cascade);
+    vec3 place = in_cascade(on_axes + lift_m * normal_on_axes + vec3(offset, 0.5) * texel_m, cascade);
     return vec4(0.5 + 0.5 * place.xy, index, index < float(frame.shadows.count) ? place.z : 2.0);
 }
 
 // For things too small and many to need a soft edge. All within `distance_m` of the eye share one cascade.
-vec4 quick_shadow_place(vec3 position, float distance_m, float chance) {
-    float index = max(ceil(cascade_for(distance_m * (1.0 + 0.3 * chance))), 0.0);
+vec4 quick_shadow_place(vec3 position, float distance_m, float random) {
+    float index = max(ceil(cascade_for(distance_m * (1.0 + 0.3 * random))), 0.0);
     vec3 lift = vec3(0.0, 0.0, 1.0) + on_sun_axes(frame.anchor.direction);
     return shadow_place(index, cascade_numbered(index), on_sun_axes(position), lift, distance_m, vec2(0.0));
 }
 
-// One filtered comparison.
+// One tap of hardware PCF (percentage-closer filtering).
 float sun_visibility(vec4 place) {
     return has(FEATURE_SHADOWS) ? texture(sampler2DArrayShadow(shadow_map, shadow_sampler), place) : 1.0;
 }
 
-// Four of them. Each changes cascade at its own distance, so the change is gradual. `normal` is the mesh's own.
+// Four PCF taps. Each changes cascade at its own distance, so the change is gradual. `normal` is the mesh's own.
 float sun_visibility(vec3 position, vec3 normal) {
-    const vec2 ASIDES[4] = vec2[](vec2(0.3, 0.7), vec2(-0.3, -0.7), vec2(0.7, -0.3), vec2(-0.7, 0.3));
+    const vec2 PCF_OFFSETS_TEXELS[4] = vec2[](vec2(0.3, 0.7), vec2(-0.3, -0.7), vec2(0.7, -0.3), vec2(-0.7, 0.3));
     vec3 on_axes = on_sun_axes(position), lift = on_sun_axes(normal);
     float distance_m = length(position), exact = cascade_for(distance_m), index = max(ceil(exact), 0.0), sum = 0.0;
     vec4 own = cascade_numbered(index), next = cascade_numbered(index + 1.0);
     for (int tap = 0; tap < 4; ++tap) {
         bool is_next = exact + 0.063 * float(tap) > index;
-        sum += sun_visibility(shadow_place(index + float(is_next), is_next ? next : own, on_axes, lift, distance_m, ASIDES[tap]));
+        sum += sun_visibility(shadow_place(index + float(is_next), is_next ? next : own, on_axes, lift, distance_m, PCF_OFFSETS_TEXELS[tap]));
     }
     return 0.25 * sum;
 }

@@ -37,7 +37,7 @@ void main() {
     radiance = radiance * air.transmittance + air.in_scattering + 0.12 * STARLIGHT * (1.0 - air.transmittance.b);
 
     if (has(FEATURE_SEA)) {
-        // The horizon has no triangles for multisampling to smooth, so its cover is worked out.
+        // The horizon has no triangles for MSAA to smooth, so its coverage is worked out.
         float cover = clamp(0.5 + below / frame.pixel_angle, 0.0, 1.0);
         vec3 dipped = normalize(ray - frame.anchor.direction * max(frame.pixel_angle - below, 0.0));
         distance_m = sea_distance_m(dipped);

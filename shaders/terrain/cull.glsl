@@ -1,6 +1,6 @@
 // Who has any use for a patch: the view, the plants, and each cascade of the shadows.
-#ifndef CULL
-#define CULL
+#ifndef TERRAIN_CULL
+#define TERRAIN_CULL
 
 #include "shadows/cascades.glsl"
 #include "terrain/patch.glsl"
@@ -16,17 +16,17 @@ float lid_over(vec3 turns[3], float highest_m) {
 uint users_of(vec3 turns[3], vec2 heights) {
     float lid = lid_over(turns, heights.y);
     vec4 reach = vec4(-1e30);
-    vec3 least = vec3(1e30), most = vec3(-1e30), least_to_sun = least, most_to_sun = most;
+    vec3 box_min = vec3(1e30), box_max = vec3(-1e30), sun_box_min = box_min, sun_box_max = box_max;
     for (int corner = 0; corner < 6; ++corner) {
         vec3 p = position_at(turns[corner >> 1], (corner & 1) == 0 ? heights.x : lid);
         reach = max(reach, vec4(dot(frame.frustum[0].xyz, p), dot(frame.frustum[1].xyz, p),
                                 dot(frame.frustum[2].xyz, p), dot(frame.frustum[3].xyz, p)));
-        least = min(least, p);
-        most = max(most, p);
-        least_to_sun = min(least_to_sun, on_sun_axes(p));
-        most_to_sun = max(most_to_sun, on_sun_axes(p));
+        box_min = min(box_min, p);
+        box_max = max(box_max, p);
+        sun_box_min = min(sun_box_min, on_sun_axes(p));
+        sun_box_max = max(sun_box_max, on_sun_axes(p));
     }
-    float outside_m = -min(min(reach.x, reach.y), min(reach.z, reach.w)), distance_m = length(clamp(vec3(0.0), least, most));
+    float outside_m = -min(min(reach.x, reach.y), min(reach.z, reach.w)), distance_m = length(clamp(vec3(0.0), box_min, box_max));
 
     // Nothing is seen from further than the eye's horizon and its own put together.
     float above = max(heights.y - frame.occluder_height_m, 0.0);
@@ -37,7 +37,7 @@ uint users_of(vec3 turns[3], vec2 heights) {
     // A cascade takes in whatever is between it and the sun.
     for (uint index = 0u; index < frame.shadows.count; ++index) {
         vec4 cascade = frame.shadows.cascades[index];
-        vec3 low = (least_to_sun - cascade.xyz) * cascade.w, high = (most_to_sun - cascade.xyz) * cascade.w;
+        vec3 low = (sun_box_min - cascade.xyz) * cascade.w, high = (sun_box_max - cascade.xyz) * cascade.w;
         if (max(low.x, low.y) < 1.0 && min(high.x, min(high.y, high.z)) > -1.0) users |= 1u << index;
     }
     return users;

@@ -1,10 +1,10 @@
 #version 460
-// Shades the ground, and says which page each pixel wanted.
+// Shades the ground, and writes the virtual texture's feedback: the page that each pixel wanted.
 
 #include "shadows/receive.glsl"
-#include "water/sea.glsl"
 #include "virtual_texture/blend.glsl"
 #include "virtual_texture/pages.glsl"
+#include "water/sea.glsl"
 
 layout(constant_id = 5) const uint SOURCE = SOURCE_PAGES;
 
@@ -40,7 +40,7 @@ vec3 page_colour(LatticeCoord coord, uint wanted) {
     return index_colour(level) * (max(from_middle.x, from_middle.y) > 0.49 ? 0.15 : 1.0);
 }
 
-// The ground, any water over it, and the air before it.
+// The ground, any water over it, and the aerial perspective.
 vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     float distance_m = length(position), height_m = position_and_height.w;
     vec3 ray = position / distance_m, up = up_at(position);
@@ -61,7 +61,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), sees_the_sea = wet > 0.0 && !is_dive;
     float to_sea_m = sea_distance_m(ray);
     if (sees_the_sea && to_sea_m > 0.0) {
-        // What the eye meets first is the water, so that is what is lit, shadowed and hazed.
+        // What the eye meets first is the water, so that is what is lit, shadowed and seen through the air.
         distance_m = mix(distance_m, to_sea_m, wet);
         height_m = mix(height_m, frame.sea.level_m, wet);
         mesh_normal = mix(mesh_normal, up, wet);

@@ -9,7 +9,7 @@ layout(location = 0) out vec4 position_and_height;
 layout(location = 1) out vec2 from_pivot;        // in finest lattice steps
 layout(location = 2) flat out uvec4 patch_words; // the pivot in finest steps, the shape, and its own tile
 layout(location = 3) out vec3 mesh_and_morph;    // for the debugging views
-// The sun and the sky, both dimmed by the air on the way to the eye, and what that air adds.
+// The sun's and the sky's irradiance, both times the transmittance to the eye, and the in-scattering.
 layout(location = 4) out mat3 seen_light;
 layout(location = 7) flat out vec3 max_light; // for each of the three
 

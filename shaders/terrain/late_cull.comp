@@ -1,6 +1,7 @@
 #version 460
-// Tests every selected patch against the pyramid of those that have been drawn. The next frame puts the hidden ones
-// off. Any that this frame put off and that are not hidden after all are drawn now, so the picture loses nothing.
+// The late pass of two-pass occlusion culling. Tests every selected patch against the Hi-Z pyramid of the early pass.
+// The next frame's early pass skips the hidden ones. Any that this frame's skipped and that are not hidden after all
+// are drawn now, so the picture loses nothing.
 
 #include "hi_z/test.glsl"
 #include "terrain/cull.glsl"
@@ -15,15 +16,15 @@ bool is_hidden(Patch here, vec2 heights_m) {
         turns[i] = turn_from_anchor(point_on(here.face, xy << (LATTICE_LEVELS - here.level)));
     }
     float lid_m = lid_over(turns, heights_m.y), nearest_m = 1e30;
-    vec2 least = vec2(1e30), most = vec2(-1e30);
+    vec2 rect_min = vec2(1e30), rect_max = vec2(-1e30);
     for (int corner = 0; corner < 6; ++corner) {
         vec4 clip = frame.clip_from_eye * vec4(position_at(turns[corner >> 1], (corner & 1) == 0 ? heights_m.x : lid_m), 1.0);
         vec2 downwards = clip.xy * vec2(1.0, -1.0) / max(clip.w, NEAR_M);
-        least = min(least, downwards);
-        most = max(most, downwards);
+        rect_min = min(rect_min, downwards);
+        rect_max = max(rect_max, downwards);
         nearest_m = min(nearest_m, clip.w);
     }
-    return is_behind_terrain(pyramid, least, most, nearest_m, 1);
+    return is_behind_terrain(pyramid, rect_min, rect_max, nearest_m, 1);
 }
 
 void main() {

@@ -40,6 +40,7 @@ float share_of_range(Node node, vec3 turn) {
     return range > 0.0 ? share : 2.0;
 }
 
+// The geomorph factor at a node, from 0 to MORPH_WHOLE.
 uint morph_at(Node node, float share) {
     precise float morph = clamp((1.0 - share) * (MORPH_RATIO / (MORPH_RATIO - 1.0)), 0.0, 1.0) * node.ready;
     return uint(morph * float(MORPH_WHOLE));

@@ -15,7 +15,7 @@ layout(set = 0, binding = 5, std430) buffer TileRequests { uint tile_requests[];
 layout(set = 0, binding = 6, std430) buffer Draws { PatchDraws draws; };
 // An equal part for each cascade.
 layout(set = 0, binding = 7, std430) writeonly buffer Casters { PatchItem casters[]; };
-// For each patch of each tile that plants may stand on, its morph, and the frame's stamp if it was not split.
+// For each patch of each tile that plants may stand on, its geomorph, and the frame's stamp if it was not split.
 layout(set = 0, binding = 8, std430) writeonly buffer Leaves { uvec4 leaves[]; };
 // For each tile, a bit for each patch that was hidden when last tested. A stale bit only costs time.
 layout(set = 0, binding = 9, std430) buffer Hidden { uint hidden[]; };

@@ -16,18 +16,19 @@ const uint NO_TILE = 65535u;
 
 // A level starts to appear at a node's range, and is whole at the range divided by this.
 const float MORPH_RATIO = 1.25;
-// Morph factors are integers, so that neighbours interpolate them to the same bits.
+// Geomorph factors are integers, so that neighbours interpolate them to the same bits.
 const uint MORPH_WHOLE = 4096u;
 // Tiles are asked for this much further out than they start to appear.
 const float PREFETCH_RATIO = 1.1;
 
 const uint SELECT_GROUP = 64u;
-// Across a triangle of this level of the lattice, 2 km on the Earth, light and air hardly change.
+// Across a triangle of this level of the lattice, 2 km on the Earth, irradiance and aerial perspective hardly change.
 const uint EVEN_LIGHT_LEVEL = 12u;
 const uint MAX_PATCH_LEVELS = 29u;
 // Patches are drawn in so many bands of distance buckets.
 const uint BANDS = 16u;
-// A patch's sort key is its distance bucket, plus DISTANCE_BUCKETS if it needs the whole shader, or else this if it was hidden.
+// A patch's sort key is its distance bucket, plus DISTANCE_BUCKETS if it is lit per pixel. One that was hidden has
+// this key instead, and waits for the late pass.
 const uint KEY_LATE = 2u * DISTANCE_BUCKETS;
 const uint LATE_CULL_GROUPS = 32u;
 
@@ -46,7 +47,7 @@ struct Node {
 struct TileRecord {
     uvec4 children;             // slots, row by row
     uint parent;
-    vec2 heights[TILE_PATCHES]; // the least and greatest of each patch and all of its descendants
+    vec2 heights[TILE_PATCHES]; // the min and max of each patch and all of its descendants
     Node nodes[TILE_NODES];
 };
 
@@ -76,8 +77,8 @@ struct PatchDraws {
     uint count;
     uint selected;
     DrawCommand commands[BANDS];
-    DrawCommand per_pixel; // those that need the whole shader
-    DrawCommand late; // those that were put off, and are not hidden after all
+    DrawCommand per_pixel; // those that are lit per pixel
+    DrawCommand late; // those that the early pass skipped, and are not hidden after all
     DrawCommand casters[CASCADES];
 };
 

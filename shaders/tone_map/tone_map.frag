@@ -1,11 +1,11 @@
 #version 460
-// From scene light to the display: a filmic curve, the sRGB encoding and dither.
+// Tone mapping, from scene light to the display: a filmic curve, the sRGB encoding and dither.
 #extension GL_EXT_samplerless_texture_functions : require
 
-#include "include/colour.glsl"
-#include "tone_map/tone_map.types.glsl"
 #include "hi_z/show.glsl"
+#include "include/colour.glsl"
 #include "tone_map/tone_map.set.glsl"
+#include "tone_map/tone_map.types.glsl"
 
 // Such a target does the encoding itself.
 layout(constant_id = 0) const bool TARGET_IS_SRGB = false;
@@ -28,8 +28,8 @@ vec3 filmic(vec3 light) {
 void main() {
     vec3 shown = vec3(0.0);
     for (int tap = 0; tap < SUPERSAMPLING * SUPERSAMPLING; ++tap) {
-        vec2 aside = (vec2(tap % SUPERSAMPLING, tap / SUPERSAMPLING) - 0.5 * float(SUPERSAMPLING - 1)) / vec2(textureSize(scene, 0));
-        vec3 light = textureLod(sampler2D(scene, scene_sampler), uv + aside, 0.0).rgb;
+        vec2 offset = (vec2(tap % SUPERSAMPLING, tap / SUPERSAMPLING) - 0.5 * float(SUPERSAMPLING - 1)) / vec2(textureSize(scene, 0));
+        vec3 light = textureLod(sampler2D(scene, scene_sampler), uv + offset, 0.0).rgb;
         shown += (SHOW == SHOW_LIGHT ? filmic(light) : light) / float(SUPERSAMPLING * SUPERSAMPLING);
     }
     shown = srgb_from_linear(SHOW == SHOW_PYRAMID ? show_pyramid(pyramid, uv) : shown);

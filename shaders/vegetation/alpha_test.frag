@@ -1,5 +1,5 @@
 #version 460
-// A plant's depth alone.
+// A plant's depth alone, after the alpha test.
 
 #include "vegetation/plant.glsl"
 

@@ -1,6 +1,7 @@
 // A plant bends along an arc of a circle, so it keeps its length.
 #ifndef ARC
 #define ARC
+
 #include "include/frame.glsl"
 
 // Where the point `share` of the way up a plant of height 1 ends up, and how far it has turned there.

@@ -1,4 +1,4 @@
-// Whether any of a capsule can be seen.
+// Frustum and Hi-Z occlusion culling of capsules.
 #ifndef VEGETATION_CULL
 #define VEGETATION_CULL
 
@@ -27,14 +27,14 @@ bool is_hidden(texture2D pyramid, vec3 from, vec3 to, float radius_m) {
     mat2x4 ends = mat2x4(frame.clip_from_eye * vec4(from, 1.0), frame.clip_from_eye * vec4(to, 1.0));
     float nearest_m = min(ends[0].w, ends[1].w) - radius_m;
     if (nearest_m <= NEAR_M) return false;
-    vec2 least = vec2(1e30), most = vec2(-1e30), reach = 2.0 * radius_m / (frame.pixel_angle * frame.size);
+    vec2 rect_min = vec2(1e30), rect_max = vec2(-1e30), reach = 2.0 * radius_m / (frame.pixel_angle * frame.size);
     for (int i = 0; i < 4; ++i) {
         float along_m = ends[i >> 1].w + ((i & 1) == 0 ? -radius_m : radius_m);
         vec2 downwards = ends[i >> 1].xy * vec2(1.0, -1.0);
-        least = min(least, (downwards - reach) / along_m);
-        most = max(most, (downwards + reach) / along_m);
+        rect_min = min(rect_min, (downwards - reach) / along_m);
+        rect_max = max(rect_max, (downwards + reach) / along_m);
     }
-    return is_behind_terrain(pyramid, least, most, nearest_m, 0);
+    return is_behind_terrain(pyramid, rect_min, rect_max, nearest_m, 0);
 }
 
 #endif

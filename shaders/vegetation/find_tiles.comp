@@ -1,15 +1,16 @@
 #version 460
-// Finds the vegetation tiles that are in range and in view, asks for their tiles, and counts what room their plants may need.
+// Finds the vegetation tiles that are in range and in view, requests their height tiles, and counts what room their
+// plants may need.
 
-#include "vegetation/scatter.glsl"
 #include "vegetation/cull.glsl"
+#include "vegetation/scatter.glsl"
 
 layout(local_size_x = SCATTER_GROUP) in;
 
 // The place of a square's up patch among those of the tile that holds it.
 uint first_patch(ivec2 square) { return uint(2 * (TILE_SQUARES * (square.y & (TILE_SQUARES - 1)) + (square.x & (TILE_SQUARES - 1)))); }
 
-// The tile whose patches are the vegetation tile's size, or the first above it at which the ground under the vegetation tile is drawn.
+// The height tile whose patches are the size of `veg_tile`, or the first above it at which the ground there is drawn.
 Tile tile_over(VegetationTile veg_tile) {
     Tile tile = Tile(veg_tile.rhombus, 0u, ivec2(0));
     while (tile.level + TILE_SHIFT < veg_tile.level) {
@@ -48,9 +49,9 @@ bool find_cell_tile(inout VegetationTile veg_tile, Tile tile) {
     LatticeCoord corner = LatticeCoord(veg_tile.rhombus, veg_tile.xy << (LATTICE_LEVELS - veg_tile.level), vec2(0.0));
     tile = tile_towards(tile, corner, level);
     veg_tile.cell_tile = tile.slot | tile.level << 16;
-    Tile asking = tile_above(tile, max(level, 1u) - 1u);
-    ivec2 quarter = corner.xy >> (LATTICE_LEVELS - 1u - asking.level) & 1;
-    if (level > 0u) atomicOr(tile_requests[asking.slot], 1u << (5 * (2 * quarter.y + 1) + 2 * quarter.x + 1));
+    Tile requester = tile_above(tile, max(level, 1u) - 1u);
+    ivec2 quarter = corner.xy >> (LATTICE_LEVELS - 1u - requester.level) & 1;
+    if (level > 0u) atomicOr(tile_requests[requester.slot], 1u << (5 * (2 * quarter.y + 1) + 2 * quarter.x + 1));
     return tile.level == level;
 }
 

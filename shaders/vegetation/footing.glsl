@@ -1,4 +1,4 @@
-// The height of the ground exactly as it is drawn, morphs and all.
+// The height of the ground exactly as it is drawn, geomorphs and all.
 #ifndef FOOTING
 #define FOOTING
 
@@ -8,7 +8,7 @@
 
 float cross2(vec2 p, vec2 q) { return p.x * q.y - p.y * q.x; }
 
-// The patch of a tile that is under a coordinate, with no morph yet. Returns its place among the leaves.
+// The patch of a tile that is under a coordinate, with no geomorph yet. Returns its place among the leaves.
 uint patch_under(LatticeCoord coord, Tile tile, out PatchItem item) {
     uint level = tile.level + TILE_SHIFT;
     ivec2 square = coord.xy >> (LATTICE_LEVELS - level), in_tile = square & (TILE_SQUARES - 1);
@@ -45,7 +45,7 @@ vec3 root_at(LatticeCoord coord, PatchItem item) {
         points[i] = vec3(vec2(vertex.start - 2 * parent.corners[0]) + vertex.morph * vec2(vertex.own - vertex.start), vertex.height_m);
     }
     vec2 at = parent.weights.y * points[1].xy + parent.weights.z * points[2].xy;
-    // Of the four, the one that it is deepest in. A morph may have squeezed the others to nothing.
+    // Of the four, the one that it is deepest in. A geomorph may have squeezed the others to nothing.
     float turn = sign(cross2(points[1].xy, points[2].xy)), deepest = -1e9, height_m = 0.0;
     const ivec3 TRIANGLES[4] = ivec3[](ivec3(0, 5, 4), ivec3(5, 1, 3), ivec3(4, 3, 2), ivec3(3, 4, 5));
     for (int i = 0; i < 4; ++i) {

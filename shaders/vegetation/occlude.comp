@@ -1,11 +1,11 @@
 #version 460
-// Drops the vegetation tiles that the terrain hides, and those beyond what the lists have room for, and sorts the rest. Groups
-// start in order, so their plants are listed roughly nearest first.
+// Drops the vegetation tiles that fail the Hi-Z test or that the lists have no room for, and sorts the rest.
+// Workgroups start in order, so their plants are listed roughly nearest first.
 
 #define SORT_KEYS DISTANCE_BUCKETS
 #include "include/counting_sort.glsl"
-#include "vegetation/scatter.glsl"
 #include "vegetation/cull.glsl"
+#include "vegetation/scatter.glsl"
 
 layout(local_size_x = SORT_GROUP) in;
 

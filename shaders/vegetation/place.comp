@@ -2,12 +2,12 @@
 // One vegetation tile's plants: whether each grows and as what, where it stands, how it bends, and whether it can be seen.
 
 #include "include/directions.glsl"
-#include "virtual_texture/drapes.glsl"
-#include "virtual_texture/marks.glsl"
 #include "vegetation/arc.glsl"
 #include "vegetation/cull.glsl"
 #include "vegetation/footing.glsl"
 #include "vegetation/motion.glsl"
+#include "virtual_texture/drapes.glsl"
+#include "virtual_texture/marks.glsl"
 
 layout(local_size_x = SCATTER_GROUP) in;
 
@@ -33,12 +33,12 @@ Candidate candidate_of(VegetationTile veg_tile, uint index) {
     return Candidate(coord_at(veg_tile.rhombus, veg_tile.xy << shift, min(place, 0.99999) * float(1u << shift)), rank, mix_bits(bits));
 }
 
-// One of the three lattice points round a coordinate, by lot, the nearest being by far the likeliest.
-LatticeCoord corner_by_lot(LatticeCoord coord, uint level, float lot) {
+// One of the three lattice points round a coordinate, at random, the nearest being by far the likeliest.
+LatticeCoord random_corner(LatticeCoord coord, uint level, float random) {
     Triangle triangle = triangle_at(coord, level);
     vec3 shares = triangle.weights * triangle.weights * triangle.weights;
-    lot *= shares.x + shares.y + shares.z;
-    ivec2 corner = lot < shares.x ? triangle.corners[0] : lot < shares.x + shares.y ? triangle.corners[1] : triangle.corners[2];
+    random *= shares.x + shares.y + shares.z;
+    ivec2 corner = random < shares.x ? triangle.corners[0] : random < shares.x + shares.y ? triangle.corners[1] : triangle.corners[2];
     return LatticeCoord(coord.rhombus, corner << (LATTICE_LEVELS - level), vec2(0.0));
 }
 
@@ -78,15 +78,15 @@ const uint OUT_OF_RANGE = LISTS, OUT_OF_VIEW = LISTS + 1u, HIDDEN = LISTS + 2u, 
 uint grow(VegetationTile veg_tile, KindGroup group, Candidate candidate, out Plant plant) {
     LatticeCoord coord = candidate.coord;
     Face face = face_under(coord);
-    vec4 lots = unpackUnorm4x8(candidate.bits), looks = unpackUnorm4x8(mix_bits(candidate.bits + 2u));
+    vec4 random = unpackUnorm4x8(candidate.bits), variety = unpackUnorm4x8(mix_bits(candidate.bits + 2u));
     uint cell_level = veg_tile.cell_tile >> 16;
     Tile cell_tile = Tile(veg_tile.cell_tile & 0xFFFFu, cell_level, veg_tile.xy >> (veg_tile.level - cell_level));
-    Centre cell = centre_at(corner_by_lot(coord, bake_params.cell_level, lots.x), bake_params.cell_level, face, cell_tile);
+    Centre cell = centre_at(random_corner(coord, bake_params.cell_level, random.x), bake_params.cell_level, face, cell_tile);
     uint material = cell_byte(face, cell) & 31u;
     Marked marked = marks_at(frame.near_marks, face, coord, 0.05);
-    if (marked.road_cover > 0.99 * lots.y) material = marked.road_material;
+    if (marked.road_cover > 0.99 * random.y) material = marked.road_material;
     uint index = kind_of(veg_tile, group, candidate, material, cell, face);
-    if (index == MAX_KINDS || (marked.decals.a > 0.99 * lots.y && veg_tile.first_listed == ~0u)) return NOTHING;
+    if (index == MAX_KINDS || (marked.decals.a > 0.99 * random.y && veg_tile.first_listed == ~0u)) return NOTHING;
 
     PatchItem leaf;
     if (!find_leaf(coord, Tile(veg_tile.tile & 0xFFFFu, veg_tile.tile >> 16, ivec2(0)), leaf)) return OUT_OF_VIEW;
@@ -97,36 +97,36 @@ uint grow(VegetationTile veg_tile, KindGroup group, Candidate candidate, out Pla
 
     // A tuft's blades share its height and colour, and lean away from its middle.
     uint tuft_level = uint(clamp(round(log2(1.2 * frame.anchor.radius_m / TUFT_M)), 0.0, float(LATTICE_LEVELS)));
-    LatticeCoord tuft = corner_by_lot(coord, tuft_level, lots.z);
-    vec4 tuft_looks = unpackUnorm4x8(point_hash(point_on(face, tuft.xy), bake_params.seed));
+    LatticeCoord tuft = random_corner(coord, tuft_level, random.z);
+    vec4 tuft_variety = unpackUnorm4x8(point_hash(point_on(face, tuft.xy), bake_params.seed));
     vec2 from_tuft = (vec2(coord.xy - tuft.xy) + coord.beyond) / float(1u << (LATTICE_LEVELS - tuft_level));
     vec3 outwards = 0.5 * (from_tuft.x * vector_of(face.x) + from_tuft.y * vector_of(face.y));
 
     uint form = vegetation.kinds[index].form;
     float suppleness = vegetation.kinds[index].suppleness;
-    float stature = form == FORM_BLADE ? clamp(0.4 * looks.x + 0.55 * tuft_looks.x * tuft_looks.x + 1.2 * cell.ground.noise.x + 0.1, 0.0, 1.0) : looks.x * looks.x;
+    float stature = form == FORM_BLADE ? clamp(0.4 * variety.x + 0.55 * tuft_variety.x * tuft_variety.x + 1.2 * cell.ground.noise.x + 0.1, 0.0, 1.0) : variety.x * variety.x;
     float height_m = mix(vegetation.kinds[index].height_m.x, vegetation.kinds[index].height_m.y, stature);
-    float width_m = vegetation.kinds[index].width * (1.0 + vegetation.kinds[index].width_spread * (2.0 * looks.y - 1.0)) * (form == FORM_BLADE ? vegetation.kinds[index].height_m.y : height_m);
+    float width_m = vegetation.kinds[index].width * (1.0 + vegetation.kinds[index].width_spread * (2.0 * variety.y - 1.0)) * (form == FORM_BLADE ? vegetation.kinds[index].height_m.y : height_m);
 
-    float change_m = distance_m * pow(CHANGE_SPREAD, 2.0 * lots.w - 1.0);
+    float change_m = distance_m * pow(CHANGE_SPREAD, 2.0 * random.w - 1.0);
     uint list = form == FORM_MESH ? vegetation.kinds[index].list : change_m > group.changes_m.y ? LIST_BILLBOARDS
               : form == FORM_CARD || change_m > group.changes_m.x ? LIST_CLUMPS : LIST_BLADES;
     // The survivors widen to stand for those that have gone, and no blade gets much thinner than a pixel.
     if (form == FORM_BLADE) width_m *= pow(kept, -0.6) * (list == LIST_BLADES ? 1.0 : list == LIST_CLUMPS ? 3.0 : 5.0);
     if (form == FORM_BLADE && !CASTING) width_m = max(width_m, 0.8 * distance_m * frame.pixel_angle);
     if (form == FORM_BLADE) width_m = min(width_m, 2.0 * vegetation.kinds[index].height_m.y);
-    // Each dwindles away before it goes. Blades do so in width alone, to keep the kind group's top level.
+    // Each dwindles away before it goes. Blades do so in width alone, so that the top of the grass stays level.
     float leaving = kept < 1.0 && !CASTING ? clamp((1.0 - candidate.rank / kept) / min(0.25, 1.0 - kept), 0.0, 1.0) : 1.0;
     float ending = CASTING ? 1.0 - smoothstep(0.75, 1.0, distance_m / range_m) : 1.0 - smoothstep(0.6, 1.0, distance_m / range_m);
     width_m *= leaving * (form == FORM_BLADE ? 1.0 : ending);
     height_m *= ending * (form == FORM_BLADE ? 1.0 : leaving);
 
     vec3 east = east_at(up), north = cross(up, east);
-    float facing = 2.0 * PI * (looks.z - 0.5);
-    vec3 lean = (0.35 + 1.5 * looks.w * looks.w) * (cos(facing) * east + sin(facing) * north);
-    if (form == FORM_BLADE) lean += 1.1 * (outwards - up * dot(up, outwards)) + 0.7 * ((tuft_looks.z - 0.5) * east + (tuft_looks.w - 0.5) * north);
+    float facing = 2.0 * PI * (variety.z - 0.5);
+    vec3 lean = (0.35 + 1.5 * variety.w * variety.w) * (cos(facing) * east + sin(facing) * north);
+    if (form == FORM_BLADE) lean += 1.1 * (outwards - up * dot(up, outwards)) + 0.7 * ((tuft_variety.z - 0.5) * east + (tuft_variety.w - 0.5) * north);
     vec3 side = normalize(cross(up, lean) + 1e-4 * east);
-    vec3 bend = bend_at(root, up, lean * suppleness * (form == FORM_BLADE ? 1.0 : 0.3), suppleness, lots.w);
+    vec3 bend = bend_at(root, up, lean * suppleness * (form == FORM_BLADE ? 1.0 : 0.3), suppleness, random.w);
 
     if (CASTING) {
         if (is_shadow_out_of_view(root, root, group.reach_m, height_m)) return OUT_OF_VIEW;
@@ -142,9 +142,9 @@ uint grow(VegetationTile veg_tile, KindGroup group, Candidate candidate, out Pla
 
     float as_ground = form == FORM_BLADE ? smoothstep(4.0, 70.0, distance_m) : 0.0;
     vec3 ground = bake_params.materials[material].mean_albedo * tint_at(cell.ground, bake_params.materials[material].traits.w);
-    vec3 shade = vec3(0.5, 0.22, 0.1) * (tuft_looks.y + lots.y - 1.0) + 0.3 * (looks.y - 0.5);
+    vec3 shade = vec3(0.5, 0.22, 0.1) * (tuft_variety.y + random.y - 1.0) + 0.3 * (variety.y - 0.5);
     vec3 colour = mix(vegetation.kinds[index].colour, ground, vegetation.kinds[index].from_ground) * exp2(shade * (form == FORM_BLADE ? 1.3 - as_ground : 0.5));
-    uint layer = vegetation.kinds[index].first_layer + (point_hash(point_on(face, cell.coord.xy & ~127), 1u) + uint(looks.y > 0.7)) % vegetation.kinds[index].layers;
+    uint layer = vegetation.kinds[index].first_layer + (point_hash(point_on(face, cell.coord.xy & ~127), 1u) + uint(variety.y > 0.7)) % vegetation.kinds[index].layers;
     plant = Plant(root, packHalf2x16(vec2(height_m, width_m)), uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, layer))),
                   packSnorm4x8(vec4(pack_direction(side), pack_direction(cell.ground.normal))), packUnorm4x8(vec4(sqrt(colour), as_ground)));
     return list;
@@ -157,7 +157,7 @@ void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
     uint thread = gl_LocalInvocationIndex, tally = 0u;
-    // The group counts among itself, so that only one thread for each list troubles the whole GPU.
+    // The workgroup counts among itself, so that only one thread for each list troubles the whole GPU.
     for (uint first = 0u; first < veg_tile.candidates; first += SCATTER_GROUP) {
         if (thread <= NOTHING) fates[thread] = 0u;
         barrier();

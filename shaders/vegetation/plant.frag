@@ -1,5 +1,6 @@
 #version 460
 // Shades a plant.
+
 #include "include/debug_colours.glsl"
 #include "vegetation/plant.glsl"
 
@@ -10,10 +11,10 @@ void main() {
     colour = vec4(0.0, 0.0, 0.0, texel.a);
     if (VIEW == VIEW_BLACK) return;
 
-    // Samples at the rim of a pixel can lie outside a thin triangle.
+    // MSAA samples at the rim of a pixel can lie outside a thin triangle.
     vec3 position = position_and_rise.xyz, tinge = FORM == FORM_MESH ? texel.rgb * tint.rgb : texel.rgb;
     float rise = clamp(position_and_rise.w, 0.0, 1.0);
-    mat3 light = FORM == FORM_MESH ? light_on_plant(looks.xy, position, rise, normal) : mat3(of_the_sun, of_the_sky, of_the_air);
+    mat3 light = FORM == FORM_MESH ? light_on_plant(looks.xy, position, rise, normal) : mat3(from_sun, from_sky, in_scattering);
     float visibility = sun_visibility(FORM == FORM_MESH ? shadow_place_of(looks.xy, position, length(position)) : vertex_shadow);
 
     colour.rgb = exposed(tinge * (visibility * light[0] + light[1]) + light[2]);

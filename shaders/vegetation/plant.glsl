@@ -7,12 +7,12 @@ layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 uv;
 layout(location = 3) flat in uvec3 looks;
 layout(location = 4) in vec4 tint;
-layout(location = 5) centroid in vec3 of_the_sun;
-layout(location = 6) centroid in vec3 of_the_sky;
-layout(location = 7) flat in vec3 of_the_air;
+layout(location = 5) centroid in vec3 from_sun;
+layout(location = 6) centroid in vec3 from_sky;
+layout(location = 7) flat in vec3 in_scattering;
 layout(location = 8) in vec4 vertex_shadow;
 
-// The picture's colour, and how much of the pixel it covers. With one sample, that is all or nothing.
+// The picture's colour, and how much of the pixel it covers. Without MSAA, that is all or nothing.
 vec4 alpha_test() {
     if (FORM == FORM_BLADE) return vec4(1.0);
     vec3 place = vec3(uv, float(looks.z));

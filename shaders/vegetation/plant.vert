@@ -12,11 +12,11 @@ invariant gl_Position;
 layout(location = 0) out vec4 position_and_rise;
 layout(location = 1) out vec3 normal;
 layout(location = 2) out vec2 uv;
-layout(location = 3) flat out uvec3 looks; // the colour, the ways, and the layer
+layout(location = 3) flat out uvec3 looks; // the plant's `colour` and `ways`, and its layer
 layout(location = 4) out vec4 tint;
-layout(location = 5) centroid out vec3 of_the_sun;
-layout(location = 6) centroid out vec3 of_the_sky;
-layout(location = 7) flat out vec3 of_the_air;
+layout(location = 5) centroid out vec3 from_sun;
+layout(location = 6) centroid out vec3 from_sky;
+layout(location = 7) flat out vec3 in_scattering;
 layout(location = 8) out vec4 vertex_shadow;
 
 void main() {
@@ -80,9 +80,9 @@ void main() {
     position_and_rise = vec4(position, rise);
     if (FORM != FORM_MESH && VIEW == VIEW_SHADED) {
         mat3 light = light_on_plant(looks.xy, position, rise, normal);
-        of_the_sun = light[0];
-        of_the_sky = light[1];
-        of_the_air = light[2];
+        from_sun = light[0];
+        from_sky = light[1];
+        in_scattering = light[2];
     }
     if (FORM != FORM_MESH && has(FEATURE_SHADOWS)) vertex_shadow = shadow_place_of(looks.xy, position, length(plant.root) + 0.5 * size_m.x);
     gl_Position = CASTING ? caster_clip(position, cascade) : frame.shown_from_eye * vec4(position, 1.0);

@@ -3,8 +3,8 @@
 #define SCATTER
 
 #include "include/ping_pong.set.glsl"
-#include "virtual_texture/terrain_sample.glsl"
 #include "vegetation/scatter.set.glsl"
+#include "virtual_texture/terrain_sample.glsl"
 
 // Whether this run is for the shadows, which must not depend on what the view culls.
 layout(constant_id = 7) const bool CASTING = false;

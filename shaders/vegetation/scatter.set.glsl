@@ -17,7 +17,7 @@ layout(set = 0, binding = 7, std430) readonly buffer Heights { float heights[]; 
 layout(set = 0, binding = 8, std430) buffer TileRequests { uint tile_requests[]; };
 layout(set = 0, binding = 9, std430) buffer State { ScatterState scatter; };
 layout(set = 0, binding = 10, std430) buffer VegetationTiles { VegetationTile veg_tiles[]; };
-// Indices of the vegetation tiles that are left after occlusion. The second half holds the keys that they are sorted by.
+// Indices of the vegetation tiles that are left after occlusion culling. The second half holds their sort keys.
 layout(set = 0, binding = 11, std430) buffer Visible { uint visible[]; };
 layout(set = 0, binding = 12, std430) writeonly buffer Plants { Plant plants[]; };
 layout(set = 0, binding = 13, std430) buffer Draws { PlantDraws draws; };

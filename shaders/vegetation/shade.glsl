@@ -1,8 +1,9 @@
 // The light on a plant. Blades and cards are small and smooth, so they take it at their vertices.
 #ifndef SHADE
 #define SHADE
-#include "include/directions.glsl"
+
 #include "atmosphere/lighting.glsl"
+#include "include/directions.glsl"
 #include "shadows/receive.glsl"
 #include "vegetation/vegetation.types.glsl"
 
@@ -20,12 +21,12 @@ vec3 facing_the_eye(vec3 normal, vec3 position) {
     return FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : 0.3) ? -facing : facing;
 }
 
-// Deep in the kind group little light is left. The further away, the more only the tops are seen.
+// Ambient occlusion: deep in the foliage little light is left. The further away, the more only the tops are seen.
 float openness(uvec2 looks, float rise) {
     return mix(FORM == FORM_MESH ? 0.55 + 0.45 * rise : 0.16 + 0.95 * rise, 1.0, unpackUnorm4x8(looks.x).a);
 }
 
-// What it sends to the eye of the sun, what it sends of the sky, and what the air adds.
+// The radiance that reaches the eye from the sun by way of the plant, the same from the sky, and the in-scattering.
 mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
     vec3 to_eye = normalize(-position), up = up_at(position), facing = facing_the_eye(normal, position), albedo = albedo_of(looks, rise);
     float as_ground = unpackUnorm4x8(looks.x).a, lit = dot(facing, frame.sun_direction);

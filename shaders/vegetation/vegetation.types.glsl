@@ -1,4 +1,5 @@
-// Plants, and the vegetation tiles of the lattice that they come from. docs/vegetation.md explains how they fit together.
+// Plants, and the vegetation tiles that they come from, which are squares of the lattice. docs/vegetation.md explains
+// how they fit together.
 #ifndef VEGETATION_TYPES
 #define VEGETATION_TYPES
 
@@ -26,7 +27,7 @@ const uint LIST_SHIFT = 24u;
 const uint RINGS = 48u;
 const uint NEEDS = LISTS * RINGS;
 
-// Shadows are cast by this share of a kind group of blades, widened to match.
+// Shadows are cast by this share of the blades, widened to match.
 const float CASTER_SHARE = 0.25;
 
 const uint FORM_BLADE = 0u;
@@ -38,7 +39,7 @@ struct Kind {
     vec4 densities[8]; // plants a square metre, on each material
     vec3 colour;
     float from_ground; // 1 to take the ground's colour instead
-    vec2 height_m;     // the least and the most
+    vec2 height_m;     // min and max
     vec2 altitude_m;   // between which it grows
     float width;       // as a share of its height
     float width_spread;
@@ -72,11 +73,11 @@ struct MeshVertexData {
     vec2 uv;
 };
 
-// A rectangle of vegetation tiles that hold one band of ranks of one kind group, or else a run of the scene's listed vegetation tiles.
+// A rectangle of vegetation tiles that hold one band of ranks of one kind group, or else a run of listed tiles.
 struct TileRect {
     ivec2 origin;
     vec2 ranks;
-    uint across;       // 0 for listed vegetation tiles, whose first is origin.x
+    uint across;       // 0 for listed tiles, whose first is origin.x
     uint first_thread;
     uint rhombus;
     uint level;
@@ -104,7 +105,7 @@ struct VegetationTile {
     uint group;
     uint candidates;
     uint first_listed; // or all ones
-    uint tile;         // a slot | its level << 16, at or above the ground that is drawn
+    uint tile;         // a height tile's slot | its level << 16, at or above the ground that is drawn
     uint cell_tile;    // the same, at the level that plants are decided from
 };
 
@@ -134,8 +135,8 @@ struct Plant {
     vec3 root;
     uint size;         // two halves: height and width
     uvec2 bend;        // three halves: the axis that it bends round, times the angle at its tip; and its layer
-    uint ways;         // the way across it, and the ground's normal: see pack_direction
-    uint colour;       // square roots; and the share that is lit as the ground is
+    uint ways;         // the direction across it, and the ground's normal: see pack_direction
+    uint colour;       // the square root of albedo; and the share that is lit as the ground is
 };
 
 struct PlantCounts {

@@ -7,7 +7,7 @@
 layout(local_size_x = 8, local_size_y = 8) in;
 layout(push_constant) uniform Push { uint first_job; };
 
-// Texels are at most half a cell apart where cells show, so a group's cells are no more than its threads, and each
+// Texels are at most half a cell apart where cells show, so a workgroup's cells are no more than its threads, and each
 // thread decides one.
 shared uint cell_bytes[8][8];
 ivec2 first_cell;

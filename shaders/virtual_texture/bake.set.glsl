@@ -1,4 +1,4 @@
-// The set of both shaders of the bake pass. Each group's z is a job.
+// The set of both shaders of the bake pass. Each workgroup's z is a job.
 #ifndef BAKE_SET
 #define BAKE_SET
 

@@ -97,7 +97,7 @@ Surface surface_at(LatticeCoord coord, TerrainSample ground, Tile tile, mat2 foo
     if (has(FEATURE_MEAN) && resolved < 1.0) layers = flat_layers(mean_at(face, coord, ground, up, footprint_m));
     if (has(FEATURE_CELLS) && resolved > 0.0) {
         tile = tile_above(tile, tile_level_with_samples(bake_params.cell_level));
-        // One call terrain sample, as each would be compiled in full.
+        // One call site, as each would be compiled in full.
         for (int pass = 0; pass < (marked.road_cover > 0.0 ? 2 : 1); ++pass) {
             Layers cells = blend_cells(face, coord, tile, footprint, pass == 0 ? NO_MATERIAL : marked.road_material);
             if (pass == 0) layers = mix_layers(layers, cells, has(FEATURE_MEAN) ? resolved : 1.0);

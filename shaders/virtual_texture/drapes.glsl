@@ -51,25 +51,25 @@ uint id_cell(uint index, Taps taps) {
     vec4 pulls = taps.weights * uintBitsToFloat(words & ~255u);
     uvec4 ids = words & 255u;
     uint best = 0u;
-    float most = -1.0;
+    float max_pull = -1.0;
     for (int i = 0; i < 4; ++i) {
         float pull = dot(pulls, vec4(equal(ids, uvec4(ids[i]))));
-        if (pull > most) best = ids[i];
-        most = max(most, pull);
+        if (pull > max_pull) best = ids[i];
+        max_pull = max(max_pull, pull);
     }
-    float inside_m = 2.0 * most - dot(pulls, vec4(1.0));
+    float inside_m = 2.0 * max_pull - dot(pulls, vec4(1.0));
     return best == NO_MATERIAL ? ~0u : best | uint(clamp(8.0 * inside_m / bake_params.cell_m, 0.0, 7.0)) << 5;
 }
 
 // A material in proportion to the twelve weights. Where they add up to less than a half, what is below shows.
-uint control_material(uint index, Taps taps, float lot) {
+uint control_material(uint index, Taps taps, float random) {
     uint pixels = bake_params.drapes[index].colour.size.x * bake_params.drapes[index].colour.size.y;
     mat3x4 weights;
     for (uint map = 0u; map < 3u; ++map) {
         bool is_used = bake_params.drapes[index].channels[map] != ~0u;
         weights[map] = is_used ? blend_taps(bake_params.drapes[index].cells + map * pixels, taps, false) : vec4(0.0);
     }
-    float left = lot * max(dot(weights[0] + weights[1] + weights[2], vec4(1.0)), 0.5);
+    float left = random * max(dot(weights[0] + weights[1] + weights[2], vec4(1.0)), 0.5);
     for (uint channel = 0u; channel < 12u; ++channel) {
         left -= weights[channel >> 2][channel & 3u];
         if (left < 0.0) return bake_params.drapes[index].channels[channel >> 2] >> (8u * (channel & 3u)) & 255u;
@@ -79,7 +79,7 @@ uint control_material(uint index, Taps taps, float lot) {
 
 // The byte of the cell at a lattice point: a material, under a weight of three bits.
 uint cell_byte(Face face, Centre centre) {
-    float lot = float(centre.bits >> 16) / 65536.0;
+    float random = float(centre.bits >> 16) / 65536.0;
     // Any weight that went with the material would favour it, and the mean would be wrong.
     uint weight = (4u | centre.bits & 3u) << 5;
     for (int index = int(bake_params.drape_count) - 1; index >= 0 && has(FEATURE_PAINT); --index) {
@@ -91,11 +91,11 @@ uint cell_byte(Face face, Centre centre) {
             uint byte = id_cell(index, taps);
             if (byte != ~0u) return byte;
         } else {
-            uint material = control_material(index, taps, lot);
+            uint material = control_material(index, taps, random);
             if (material != NO_MATERIAL) return material | weight;
         }
     }
-    return ruled_material(conditions_at(centre.ground, centre.up), lot) | weight;
+    return ruled_material(conditions_at(centre.ground, centre.up), random) | weight;
 }
 
 // The mean of the cells under a footprint.

@@ -1,4 +1,4 @@
-// Reading a texture over a footprint that may be long and thin.
+// Anisotropic filtering: sampling a texture over a footprint that may be long and thin.
 #ifndef FILTERING
 #define FILTERING
 

@@ -5,10 +5,10 @@
 #include "virtual_texture/feedback.set.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
-// The pixels of each block to hear from.
+// The pixels of each block to sample.
 layout(push_constant) uniform Push { uint first; uint count; };
 
-// A request that finds no room is dropped. The table is several times the cache's size, so it had no hope.
+// A request that finds no room is dropped. The hash table is several times the cache's size, so it had no hope.
 void count_in(uint page, uint pixels) {
     if (page == 0u) return;
     uint place = mix_bits(mix_bits(page));
@@ -26,7 +26,7 @@ void main() {
     ivec2 corner = ivec2(gl_GlobalInvocationID.xy * FEEDBACK_BLOCK), size = ivec2(frame.size);
     if (any(greaterThanEqual(corner, size))) return;
     uint page = 0u, run = 0u;
-    // Every sample of every pixel, or the first of one.
+    // Every MSAA sample of every pixel, or the first of one.
     uint samples = count > 1u ? uint(SAMPLES) : 1u;
     for (uint i = first * samples; i < (first + count) * samples; ++i) {
         uint pixel = i / samples;

@@ -2,8 +2,8 @@
 #ifndef MARKS
 #define MARKS
 
-#include "virtual_texture/pictures.glsl"
 #include "include/lattice_coord.glsl"
+#include "virtual_texture/pictures.glsl"
 
 struct Marked {
     vec4 decals; // multiplied by their alpha

@@ -1,9 +1,9 @@
-// Reading the virtual texture: one fetch from the page table, and one from each cache.
+// Sampling the virtual texture: one fetch from the page table, and one from each cache.
 #ifndef PAGES
 #define PAGES
 
-#include "virtual_texture/filtering.glsl"
 #include "include/lattice_coord.glsl"
+#include "virtual_texture/filtering.glsl"
 #include "virtual_texture/pages.set.glsl"
 
 // The ellipse that a pixel covers, in finest lattice steps.
@@ -24,7 +24,7 @@ Footprint footprint_of(LatticeCoord coord, vec2 along_x, vec2 along_y) {
     // On the skewed lattice a round footprint is narrower than a texel of its own size, by 1.2.
     float major = sqrt(mean + spread), minor = max(1.2 * sqrt(max(mean - spread, 0.0)), major / frame.anisotropy);
 
-    // No finer than the finest window that holds the coordinate.
+    // No finer than the finest clipmap window that holds the coordinate.
     ivec4 window = frame.page_windows[coord.rhombus];
     ivec2 apart = abs(coord.xy - window.xy);
     float reach = float(frame.page_window_side / 2u - WINDOW_SLACK);

@@ -5,7 +5,7 @@
 #include "include/debug_colours.glsl"
 #include "virtual_texture/terrain_sample.glsl"
 
-// A terrain sample in the terms of the rules, and how much each term varies too finely for the terrain sample's tile to show.
+// A terrain sample in the terms of the rules, and how much each term varies too finely for its tile to show.
 struct Conditions {
     vec2 terms[7];
     vec2 noise;
@@ -29,7 +29,7 @@ Conditions conditions_at(TerrainSample ground, vec3 up) {
     return Conditions(terms, ground.noise, unresolved.w);
 }
 
-// An edge widens by the spread of what is hidden, so that a coarse terrain sample gets the mean of its fine ones.
+// An edge widens by the spread of what is hidden, so that a coarse sample gets the mean of its fine ones.
 float rule_cover(Rule rule, Conditions here) {
     float noise = dot(rule.noise, here.noise);
     for (uint index = rule.conditions_and_material.x; index < rule.conditions_and_material.y; ++index) {
@@ -46,11 +46,11 @@ float rule_cover(Rule rule, Conditions here) {
     return rule.cover;
 }
 
-// One material, drawn in proportion to its cover by a `lot` from 0 to 1.
-uint ruled_material(Conditions here, float lot) {
+// One material, chosen in proportion to its cover. `random` is from 0 to 1.
+uint ruled_material(Conditions here, float random) {
     float left = 1.0;
     uint index = bake_params.rule_count;
-    while (left > lot && index > 0u) left *= 1.0 - rule_cover(bake_params.rules[--index], here);
+    while (left > random && index > 0u) left *= 1.0 - rule_cover(bake_params.rules[--index], here);
     return bake_params.rules[index].conditions_and_material.z;
 }
 

@@ -2,8 +2,8 @@
 #ifndef SURFACE
 #define SURFACE
 
-#include "virtual_texture/bake_inputs.set.glsl"
 #include "terrain/patch.glsl"
+#include "virtual_texture/bake_inputs.set.glsl"
 
 // What the lighting needs.
 struct Surface {

@@ -2,8 +2,8 @@
 #ifndef TERRAIN_SAMPLE
 #define TERRAIN_SAMPLE
 
-#include "virtual_texture/surface.glsl"
 #include "include/lattice_coord.glsl"
+#include "virtual_texture/surface.glsl"
 
 struct Tile {
     uint slot;

@@ -1,6 +1,6 @@
 // Texture pages, and what they are baked from. docs/surface.md explains how they fit together.
-#ifndef SURFACE_TYPES
-#define SURFACE_TYPES
+#ifndef VIRTUAL_TEXTURE_TYPES
+#define VIRTUAL_TEXTURE_TYPES
 
 #include "include/frame.types.glsl"
 
@@ -12,11 +12,11 @@ const uint PAGE_LEVELS = 29u;
 const uint NO_PAGE = 65535u;
 // A page-table entry is its slot | its level << 16 | the steps of fading that it has left << 24.
 const uint FADE_STEPS = 8u;
-// The pages that a window's edge may be short of, as it slides in steps.
+// The pages that a clipmap window's edge may be short of, as it slides in steps.
 const uint WINDOW_SLACK = 4u;
 // A request is 1 << 31 | rhombus << 24 | level << 16 | y << 8 | x, with x and y wrapped as in the page table.
 const uint REQUEST_VALID = 2147483648u;
-// In flight, one pixel is heard in each block of this side.
+// In real time, feedback samples one pixel in each block of this side.
 const uint FEEDBACK_BLOCK = 4u;
 
 const uint MAX_MATERIALS = 32u;
@@ -51,7 +51,7 @@ struct Material {
 
 // One range that a rule asks for.
 struct Condition {
-    vec4 edges; // the least, the most, half the width of each edge, and how far noise moves it
+    vec4 edges; // min, max, half the width of each edge, and how far noise moves it
     uint term;  // height, slope, latitude, moisture, temperature, hollowness or patches
 };
 

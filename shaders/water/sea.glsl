@@ -18,7 +18,7 @@ Waves waves_at(vec3 position, vec3 up, float footprint_m, bool is_needed) {
     const float SHARE = 1.0 / float(WAVE_OCTAVES + 1u);
     Waves waves = Waves(up, frame.sea.slope_variance, 0.0, 0.0);
     vec3 slope = vec3(0.0);
-    
+
     for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
         vec4 wave = frame.sea.waves[octave];
         float shown = is_needed ? 1.0 - smoothstep(0.15, 0.5, footprint_m * wave.w) : 0.0;
@@ -36,7 +36,7 @@ Waves waves_at(vec3 position, vec3 up, float footprint_m, bool is_needed) {
     return waves;
 }
 
-vec3 on_the_level(Light light, vec3 up) { return light.sky + light.sun * max(dot(up, frame.sun_direction), 0.0); }
+vec3 level_irradiance(Light light, vec3 up) { return light.sky + light.sun * max(dot(up, frame.sun_direction), 0.0); }
 
 // What is left of `radiance` after so much water, and what the water adds.
 vec3 through_water(vec3 radiance, vec3 irradiance, float length_m) {
@@ -51,10 +51,10 @@ vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light ligh
     Waves waves = waves_at(position, up, footprint_m, is_needed);
     light.sun *= sun_visibility;
 
-    // Light goes down to the bed and comes back up, bent towards the vertical both ways.
-    float bent = sqrt(1.0 - (1.0 - steepness * steepness) / (1.333 * 1.333));
-    vec3 irradiance = on_the_level(light, up);
-    vec3 below = through_water(bed * (0.75 + 0.5 * waves.froth * min(depth_m, 1.0)), irradiance, depth_m * (1.15 + 1.0 / bent));
+    // Light goes down to the bed and comes back up, refracted towards the vertical both ways.
+    float refracted_cosine = sqrt(1.0 - (1.0 - steepness * steepness) / (1.333 * 1.333));
+    vec3 irradiance = level_irradiance(light, up);
+    vec3 below = through_water(bed * (0.75 + 0.5 * waves.froth * min(depth_m, 1.0)), irradiance, depth_m * (1.15 + 1.0 / refracted_cosine));
 
     // Waves too small to see still tilt what faces the eye, which lowers the mirror's strength and lifts its aim.
     float tilt = 0.8 * sqrt(waves.hidden_variance), facing = max(-dot(ray, waves.normal), 0.0);
@@ -80,7 +80,7 @@ vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light ligh
 
 // From under water: `radiance` is of what the ray ends on, `distance_m` away, at `height_m` above the sea.
 vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m) {
-    vec3 up = frame.anchor.direction, irradiance = on_the_level(Light(near_light.sun, near_light.sky + STARLIGHT), up);
+    vec3 up = frame.anchor.direction, irradiance = level_irradiance(Light(near_light.sun, near_light.sky + STARLIGHT), up);
     float surface_m = sea_distance_m(ray);
     // The deep is lit as if it were no deeper than this, as a black picture would only look like a fault.
     float darkest_m = -1.5 / frame.sea.absorption.g;
