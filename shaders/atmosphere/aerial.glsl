@@ -17,7 +17,7 @@ const vec3 STARLIGHT = vec3(2e-4, 3e-4, 6e-4);
 Light light_at(vec3 up, float height_m) {
     float sun_cosine = dot(up, frame.sun_direction);
     height_m = clamp(height_m + (frame.anchor.radius_m - frame.air.bottom_m), 0.0, frame.air.thickness_m);
-    Light light = Light(vec3(above_horizon(height_m, sun_cosine)), vec3(AIRLESS_FILL * smoothstep(-0.1, 0.3, sun_cosine)));
+    Light light = Light(vec3(above_horizon(height_m, sun_cosine)), vec3(AIRLESS_FILL * smoothstep(AIRLESS_DAWN_COSINES.x, AIRLESS_DAWN_COSINES.y, sun_cosine)));
     if (has(FEATURE_AIR)) {
         light.sun *= textureLod(sampler2D(transmittance_lut, lut_sampler), transmittance_uv(height_m, sun_cosine), 0.0).rgb;
         light.sky = textureLod(sampler2D(skylight_lut, lut_sampler), multi_scattering_uv(height_m, sun_cosine), 0.0).rgb / LIGHT_SCALE;
@@ -30,7 +30,7 @@ Light light_at(vec3 up, float height_m) {
 vec2 sky_view_uv(vec3 ray, float rise, bool is_below) {
     vec3 up = frame.anchor.direction, level = cross(ray, up), sunwards = cross(frame.sun_direction, up);
     float azimuth_share = atan(length(cross(level, sunwards)), dot(level, sunwards) + 1e-30) / PI;
-    float column = (sqrt(0.1225 + 2.6 * azimuth_share) - 0.35) / 1.3;
+    float column = (sqrt(AZIMUTH_LINEAR * AZIMUTH_LINEAR + 4.0 * AZIMUTH_SQUARE * azimuth_share) - AZIMUTH_LINEAR) / (2.0 * AZIMUTH_SQUARE);
     float row = (0.5 + sqrt(clamp(rise, 0.0, 1.0)) * float(VIEW_ROWS / 2u - 1u)) / float(VIEW_ROWS);
     return vec2((0.5 + column * float(VIEW_COLUMNS - 1u)) / float(VIEW_COLUMNS), is_below ? 0.5 - row : 0.5 + row);
 }
@@ -54,12 +54,14 @@ Aerial aerial_at(vec3 ray, float distance_m) {
                   textureLod(sampler3D(view_transmittance_lut, lut_sampler), vec3(uv, slice), 0.0).rgb);
 }
 
+const float MAX_THINNED_TRANSMITTANCE = 0.97; // nearer to 1, the quotient below loses its digits
+
 // The aerial perspective in front of a surface. Photographs have more contrast than the light itself, and this stands in
 // for that by thinning the air. Where it is opaque nothing changes, so the horizon still matches the sky.
 Aerial air_before(vec3 ray, float distance_m) {
     Aerial air = aerial_at(ray, distance_m);
     if (!has(FEATURE_AIR)) return air;
-    vec3 transmittance = clamp(air.transmittance, 1e-6, 0.97), thinned = pow(transmittance, vec3(frame.air.perspective));
+    vec3 transmittance = clamp(air.transmittance, 1e-6, MAX_THINNED_TRANSMITTANCE), thinned = pow(transmittance, vec3(frame.air.perspective));
     vec3 share = (1.0 - thinned) / (1.0 - transmittance);
     return Aerial(share * air.in_scattering, 1.0 - share * (1.0 - air.transmittance));
 }
@@ -75,7 +77,9 @@ vec3 sky_from_the_sea(vec3 ray, float rise) {
     return textureLod(sampler3D(in_scattering_lut, lut_sampler), vec3(uv, 1.0), 0.0).rgb / LIGHT_SCALE;
 }
 
+const float MAX_EXPOSED = 3e4; // within the range of a half float
+
 // As the scene's target holds it.
-vec3 exposed(vec3 radiance) { return clamp(radiance * near_light.exposure, 0.0, 3e4); }
+vec3 exposed(vec3 radiance) { return clamp(radiance * near_light.exposure, 0.0, MAX_EXPOSED); }
 
 #endif

@@ -6,6 +6,14 @@
 #include "atmosphere/atmosphere.types.glsl"
 #include "include/frame.glsl"
 
+// Below the datum, Rayleigh and Mie densities stop growing after so many scale heights.
+const vec2 MAX_SCALE_HEIGHTS_BELOW = vec2(3.0, 1.0);
+const float OZONE_HALF_WIDTH = 0.6; // as a share of the layer's height
+const vec2 AIRLESS_DAWN_COSINES = vec2(-0.1, 0.3); // of the sun, over which AIRLESS_FILL comes up
+// Column c of the sky-view LUT, from 0 to 1, is at an azimuth of pi c (LINEAR + SQUARE c) from the sun.
+const float AZIMUTH_LINEAR = 0.35;
+const float AZIMUTH_SQUARE = 0.65;
+
 struct Medium {
     vec3 rayleigh;
     vec3 mie;
@@ -15,8 +23,8 @@ struct Medium {
 Medium medium_at(float height_m) {
     Air air = frame.air;
     height_m -= air.datum_m;
-    vec2 density = exp(min(-height_m / vec2(air.rayleigh_height_m, air.mie_height_m), vec2(3.0, 1.0)));
-    float ozone = max(1.0 - abs(height_m / air.ozone_height_m - 1.0) / 0.6, 0.0);
+    vec2 density = exp(min(-height_m / vec2(air.rayleigh_height_m, air.mie_height_m), MAX_SCALE_HEIGHTS_BELOW));
+    float ozone = max(1.0 - abs(height_m / air.ozone_height_m - 1.0) / OZONE_HALF_WIDTH, 0.0);
     vec3 rayleigh = density.x * air.rayleigh;
     return Medium(rayleigh, density.y * air.mie_scattering, rayleigh + density.y * air.mie_extinction + ozone * air.ozone);
 }

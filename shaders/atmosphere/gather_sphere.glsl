@@ -6,12 +6,17 @@
 layout(local_size_x = 8, local_size_y = 8) in;
 
 const float GROUND_ALBEDO = 0.22;
+const float RAYS = 48.0;
+const float STEPS = 12.0;
+// How far the stand-in for the Mie phase function leans towards the sun.
+const float MIE_FORWARD_BIAS = 1.2;
+// Keeps the sum of the geometric series finite in very thick air.
+const float MIN_ESCAPING_SHARE = 0.05;
 
 void main() {
     vec2 unit = vec2(gl_GlobalInvocationID.xy) / vec2(MULTI_SCATTERING_WIDTH - 1u, MULTI_SCATTERING_HEIGHT - 1u);
     float height_m = max(unit.y * unit.y, 1e-4) * 0.999 * frame.air.thickness_m;
     float sun_cosine = (2.0 * unit.x - 1.0) * abs(2.0 * unit.x - 1.0), sun_sine = sqrt(max(1.0 - sun_cosine * sun_cosine, 0.0));
-    const float RAYS = 48.0, STEPS = 12.0;
     vec3 light = vec3(0.0), scattered = vec3(0.0);
     for (float index = 0.5; index < RAYS; ++index) {
         // Evenly over the sphere, or over the sky in proportion to the cosine.
@@ -21,7 +26,7 @@ void main() {
         bool hits_bottom = cosine < horizon_cosine(height_m);
         RaySegment ray = segment_of(height_m, sine, -cosine, hits_bottom);
         // So few rays would hit or miss the bright Mie lobe at random, so that is spread out.
-        vec2 phase = vec2(1.0, IS_SKYLIGHT ? 1.0 + 1.2 * sun.x : 1.0) / (4.0 * PI);
+        vec2 phase = vec2(1.0, IS_SKYLIGHT ? 1.0 + MIE_FORWARD_BIAS * sun.x : 1.0) / (4.0 * PI);
         March so_far = March(vec3(0.0), vec3(1.0), vec3(0.0));
         for (float step = 0.0; step < STEPS; ++step) {
             vec2 shares = vec2(step, step + 1.0) / STEPS;
@@ -34,5 +39,5 @@ void main() {
     }
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
     if (IS_SKYLIGHT) imageStore(skylight_out, texel, vec4(PI * light, 1.0));
-    else imageStore(multi_scattering_out, texel, vec4(light / max(1.0 - scattered, 0.05), 1.0));
+    else imageStore(multi_scattering_out, texel, vec4(light / max(1.0 - scattered, MIN_ESCAPING_SHARE), 1.0));
 }

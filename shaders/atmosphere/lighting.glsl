@@ -10,40 +10,59 @@ float fresnel(float f0, float cosine) {
     return f0 + (1.0 - f0) * square * square * rest;
 }
 
+const float MIN_VIEW_COSINE = 0.05;
+
 // GGX with Smith's shadowing in Hammon's form, times the cosine. `alpha` is the square of roughness.
 float ggx_specular(vec3 normal, vec3 to_eye, float alpha, float f0) {
     vec3 halfway = normalize(to_eye + frame.sun_direction + 1e-6 * normal);
-    float lit = max(dot(normal, frame.sun_direction), 0.0), seen = max(dot(normal, to_eye), 0.05);
+    float lit = max(dot(normal, frame.sun_direction), 0.0), seen = max(dot(normal, to_eye), MIN_VIEW_COSINE);
     float facing = max(dot(normal, halfway), 0.0), lobe = alpha / (1.0 + facing * facing * (alpha * alpha - 1.0));
     return lit * lobe * lobe / PI * fresnel(f0, dot(halfway, to_eye)) * 0.5 / mix(2.0 * lit * seen, lit + seen, alpha);
 }
+
+const float GROUND_VIEW_SHARE = 1.08; // above 1, as even level ground sees some hills
+const vec3 SURROUNDING_ALBEDO = vec3(0.17, 0.17, 0.12);
 
 // Irradiance from the sky, and from the lit ground round about.
 vec3 ambient(Light light, vec3 normal, vec3 up) {
     float skywards = 0.5 + 0.5 * dot(normal, up);
     vec3 on_the_ground = light.sky + light.sun * max(dot(up, frame.sun_direction), 0.0);
-    return skywards * light.sky + (1.08 - skywards) * vec3(0.17, 0.17, 0.12) * on_the_ground;
+    return skywards * light.sky + (GROUND_VIEW_SHARE - skywards) * SURROUNDING_ALBEDO * on_the_ground;
 }
+
+const vec3 LEAF_TRANSMISSION_TINT = vec3(1.25, 1.15, 0.5);
+const float LEAF_FORWARD_GAIN = 1.5;
 
 // How much of the sun comes through leaves towards the eye: yellower than it is reflected, and most straight through.
 vec3 through_leaves(vec3 to_eye) {
     float onwards = max(-dot(to_eye, frame.sun_direction), 0.0);
-    return vec3(1.25, 1.15, 0.5) * (1.0 + 1.5 * onwards * onwards * onwards * onwards);
+    return LEAF_TRANSMISSION_TINT * (1.0 + LEAF_FORWARD_GAIN * onwards * onwards * onwards * onwards);
 }
+
+const float GRASS_DIFFUSE = 0.8;
+const float GRASS_FULL_SUN_COSINE = 0.25;
+const float GRASS_UPRIGHT_SHARE = 0.06;
+const float GRASS_BACKLIT_SHARE = 0.2;
 
 // The share of the sun that far grass returns. It stands up, so it catches a low sun that bare ground would miss.
 vec3 on_grass(vec3 ground_normal, vec3 to_eye) {
     float lit = dot(ground_normal, frame.sun_direction), against = 0.5 - 0.5 * dot(to_eye, frame.sun_direction);
-    return 0.8 * max(lit, 0.0) + smoothstep(0.0, 0.25, lit) * (0.06 + 0.2 * against * (1.0 - abs(dot(to_eye, ground_normal))) * through_leaves(to_eye));
+    return GRASS_DIFFUSE * max(lit, 0.0) + smoothstep(0.0, GRASS_FULL_SUN_COSINE, lit) * (GRASS_UPRIGHT_SHARE + GRASS_BACKLIT_SHARE * against * (1.0 - abs(dot(to_eye, ground_normal))) * through_leaves(to_eye));
 }
+
+const float LEAFINESS_PER_GREEN = 4.0;
+const float GROUND_SPECULAR = 0.6;
+const float LEAFY_SPECULAR_LOSS = 0.5;
+const float MIN_GGX_ALPHA = 0.02;
+const float GROUND_F0 = 0.04;
 
 // The radiance of the ground. `sun_visibility` is what the shadows leave.
 vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float occlusion, float sun_visibility, vec3 up, vec3 to_eye) {
     // Whatever is green is taken for leaves.
-    float leafy = clamp(4.0 * (1.0 - max(albedo.r, albedo.b) / max(albedo.g, 1e-4)), 0.0, 1.0);
+    float leafy = clamp(LEAFINESS_PER_GREEN * (1.0 - max(albedo.r, albedo.b) / max(albedo.g, 1e-4)), 0.0, 1.0);
     vec3 diffuse = mix(vec3(max(dot(normal, frame.sun_direction), 0.0)), on_grass(normal, to_eye), leafy);
     // Rough ground is made of things that shade each other's highlights.
-    float specular = (1.0 - roughness * roughness) * (0.6 - 0.5 * leafy) * ggx_specular(normal, to_eye, max(roughness * roughness, 0.02), 0.04);
+    float specular = (1.0 - roughness * roughness) * (GROUND_SPECULAR - LEAFY_SPECULAR_LOSS * leafy) * ggx_specular(normal, to_eye, max(roughness * roughness, MIN_GGX_ALPHA), GROUND_F0);
     vec3 direct = light.sun * sun_visibility * (albedo / PI * diffuse + specular * occlusion);
     return direct + albedo / PI * ambient(light, normal, up) * occlusion;
 }

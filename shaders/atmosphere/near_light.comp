@@ -6,10 +6,18 @@
 
 layout(local_size_x = 1) in;
 
+// Sunlit ground is wholly in view once the sun is this far above the horizon, and the horizon this far below level.
+const float LIT_VIEW_SUN_COSINE = 0.3;
+const float LIT_VIEW_DIP_SINE = 0.25;
+const float LIT_VIEW_IRRADIANCE = 0.8; // what it then counts as
+const float EYE_SUN_WEIGHT = 0.15;
+const float NIGHT_IRRADIANCE = 2e-4; // limits the exposure
+const float ADAPTATION = 0.66; // 1 would make dusk as bright as noon
+
 void main() {
     float sun_cosine = frame.air.sun_cosine;
     float height_m = clamp(frame.ground_m + frame.anchor.radius_m - frame.air.bottom_m, 0.0, frame.air.thickness_m);
-    NearLight near = NearLight(vec3(above_horizon(height_m, sun_cosine)), 1.0, vec3(AIRLESS_FILL * smoothstep(-0.1, 0.3, sun_cosine)), vec3(0.0));
+    NearLight near = NearLight(vec3(above_horizon(height_m, sun_cosine)), 1.0, vec3(AIRLESS_FILL * smoothstep(AIRLESS_DAWN_COSINES.x, AIRLESS_DAWN_COSINES.y, sun_cosine)), vec3(0.0));
     vec3 sun_at_the_eye = vec3(above_horizon(frame.air.eye_height_m, sun_cosine));
     if (has(FEATURE_AIR)) {
         near.sun = sunlight_at(height_m, sun_cosine);
@@ -19,10 +27,10 @@ void main() {
         sun_at_the_eye *= textureLod(sampler2D(transmittance_lut, lut_sampler), transmittance_uv(eye_m, sun_cosine), 0.0).rgb;
     }
     // While any sunlit ground is in view, the eye does not open much further.
-    float lit_in_view = smoothstep(0.0, 0.3, sun_cosine - horizon_cosine(frame.air.eye_height_m)) * smoothstep(0.0, 0.25, -horizon_cosine(frame.air.eye_height_m));
-    float light = luminance(near.sun * max(sun_cosine, 0.0) + near.sky + 0.15 * sun_at_the_eye);
+    float lit_in_view = smoothstep(0.0, LIT_VIEW_SUN_COSINE, sun_cosine - horizon_cosine(frame.air.eye_height_m)) * smoothstep(0.0, LIT_VIEW_DIP_SINE, -horizon_cosine(frame.air.eye_height_m));
+    float light = luminance(near.sun * max(sun_cosine, 0.0) + near.sky + EYE_SUN_WEIGHT * sun_at_the_eye);
     // Like the eye, it only partly makes up for dusk.
-    near.exposure = NOON_EXPOSURE * pow(max(light, 0.8 * lit_in_view) + 2e-4, -0.66);
+    near.exposure = NOON_EXPOSURE * pow(max(light, LIT_VIEW_IRRADIANCE * lit_in_view) + NIGHT_IRRADIANCE, -ADAPTATION);
     near.exposure = frame.exposure < 0.0 ? -frame.exposure : frame.exposure * near.exposure;
     near_light_out = near;
 }

@@ -8,6 +8,8 @@ layout(local_size_x = 8, local_size_y = 8) in;
 // Only tests turn this off.
 layout(constant_id = 0) const bool MULTIPLE_SCATTERING = true;
 
+const float SEA_SLICE_BIAS = 0.05; // see slice_at
+
 void main() {
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
     bool from_the_sea = gl_GlobalInvocationID.z == 1u, hits_bottom = texel.y < int(VIEW_ROWS / 2u) && !from_the_sea;
@@ -23,10 +25,10 @@ void main() {
     turn = normalize(turn);
 
     float sun_cosine = frame.air.sun_cosine;
-    float towards = sqrt(max(1.0 - sun_cosine * sun_cosine, 0.0)) * cos(PI * column * (0.35 + 0.65 * column));
+    float towards = sqrt(max(1.0 - sun_cosine * sun_cosine, 0.0)) * cos(PI * column * (AZIMUTH_LINEAR + AZIMUTH_SQUARE * column));
     vec2 sun = vec2(turn.y * towards - turn.x * sun_cosine, turn.y * sun_cosine + turn.x * towards);
     RaySegment ray = segment_of(from_the_sea ? 0.0 : frame.air.eye_height_m, turn.y, turn.x, hits_bottom);
-    float bias = from_the_sea ? 0.05 : slice_bias(hits_bottom), from_m = ray.from_m;
+    float bias = from_the_sea ? SEA_SLICE_BIAS : slice_bias(hits_bottom), from_m = ray.from_m;
     vec2 phase = phase_functions(sun.x);
 
     March so_far = March(vec3(0.0), vec3(1.0), vec3(0.0));

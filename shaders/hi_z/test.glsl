@@ -4,6 +4,9 @@
 
 #include "include/frame.glsl"
 
+// A thing is hidden only if its depth is below this share of the terrain's, which allows for rounding.
+const float HI_Z_MARGIN = 0.999;
+
 // Whether the terrain is nearer than `nearest_m`, along the view's axis, at every sample of a rectangle. That runs from
 // -1 to 1 across the picture, and down it. Up to `(2 << finer) + 1` texels are read each way.
 bool is_behind_terrain(texture2D pyramid, vec2 rect_min, vec2 rect_max, float nearest_m, int finer) {
@@ -19,7 +22,7 @@ bool is_behind_terrain(texture2D pyramid, vec2 rect_min, vec2 rect_max, float ne
     for (int i = 0; i < across * across; ++i) {
         furthest = min(furthest, texelFetch(pyramid, min(first + ivec2(i % across, i / across), last), mip).x);
     }
-    return nearest_m > NEAR_M && NEAR_M / nearest_m < 0.999 * furthest;
+    return nearest_m > NEAR_M && NEAR_M / nearest_m < HI_Z_MARGIN * furthest;
 }
 
 #endif

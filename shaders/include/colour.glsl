@@ -2,6 +2,9 @@
 #ifndef COLOUR
 #define COLOUR
 
+// The background of the debugging pictures.
+const vec3 EMPTY_COLOUR = vec3(0.0, 0.0, 0.03);
+
 vec3 srgb_from_linear(vec3 c) {
     return mix(12.92 * c, 1.055 * pow(max(c, 1e-6), vec3(1.0 / 2.4)) - 0.055, greaterThan(c, vec3(0.0031308)));
 }

@@ -9,6 +9,8 @@ layout(constant_id = 4) const uint VIEW = VIEW_SHADED;
 layout(constant_id = 6) const uint FEATURES = 0u;
 
 const float PI = 3.14159265;
+// Beyond any real value: where a search for min or max bounds starts.
+const float HUGE = 1e30;
 
 bool has(uint feature) { return (FEATURES & feature) != 0u; }
 

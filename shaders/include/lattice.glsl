@@ -6,6 +6,8 @@
 
 const float PHI = 1.618033988749895;
 const float LATTICE_STEP = 1.0 / float(1u << LATTICE_LEVELS);
+// About how long an edge of the icosahedron is on the sphere, for sizing lattice steps.
+const float EDGE_RADII = 1.2;
 
 // The point (a + phi b) / 2^LATTICE_LEVELS on the icosahedron, or a step between two such points.
 struct Point {
@@ -83,6 +85,9 @@ uint mix_bits(uint state) {
     state = (state ^ (state >> 16)) * 0x7FEB352Du;
     return state ^ (state >> 15);
 }
+
+// A hash's top 24 bits, which a float holds exactly, over this make a random number from 0 up to 1.
+const float RANDOM_STEPS = 16777216.0;
 
 uint point_hash(Point point, uint salt) {
     uvec3 a = uvec3(point.a), b = uvec3(point.b);

@@ -10,6 +10,8 @@ layout(push_constant) uniform Push { uint pages_resident; };
 layout(location = 0) in vec2 uv;
 layout(location = 0) out vec4 colour;
 
+const float CACHE_BRIGHTNESS = 1.5;
+
 // Slots fill in order, and are never given back.
 vec3 show_cache(vec2 place) {
     ivec3 size = textureSize(pages, 1);
@@ -17,7 +19,7 @@ vec3 show_cache(vec2 place) {
     vec2 cell = floor(place * across);
     uint slot = uint(cell.y * across + cell.x);
     vec3 sqrt_albedo = texelFetch(pages, ivec3(fract(place * across) * vec2(size.xy), min(slot, pages_resident - 1u)), 1).rgb;
-    return slot < pages_resident ? 1.5 * sqrt_albedo * sqrt_albedo : vec3(0.0, 0.0, 0.03);
+    return slot < pages_resident ? CACHE_BRIGHTNESS * sqrt_albedo * sqrt_albedo : EMPTY_COLOUR;
 }
 
 void main() {

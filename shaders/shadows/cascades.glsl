@@ -4,6 +4,10 @@
 
 #include "include/frame.glsl"
 
+const float CASCADE_MIDDLE_DEPTH = 0.3;
+const float CASCADE_DEPTH_PER_HALF_WIDTH = 0.2;
+const float CASCADE_LID_DEPTH = 0.999;
+
 vec3 on_sun_axes(vec3 position) {
     return vec3(dot(position, frame.shadows.right), dot(position, frame.shadows.up), dot(position, frame.sun_direction));
 }
@@ -11,13 +15,13 @@ vec3 on_sun_axes(vec3 position) {
 // From -1 to 1 across a cascade, and a depth that rises to 1 towards the sun.
 vec3 in_cascade(vec3 on_axes, vec4 cascade) {
     vec3 place = (on_axes - cascade.xyz) * cascade.w;
-    return vec3(place.xy, 0.3 + 0.2 * place.z);
+    return vec3(place.xy, CASCADE_MIDDLE_DEPTH + CASCADE_DEPTH_PER_HALF_WIDTH * place.z);
 }
 
 // Whatever is nearer to the sun than the cascade reaches is flattened onto its lid.
 vec4 caster_clip(vec3 position, uint cascade) {
     vec3 place = in_cascade(on_sun_axes(position), frame.shadows.cascades[cascade]);
-    return vec4(place.x, -place.y, min(place.z, 0.999), 1.0);
+    return vec4(place.x, -place.y, min(place.z, CASCADE_LID_DEPTH), 1.0);
 }
 
 #endif

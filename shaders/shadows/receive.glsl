@@ -5,6 +5,13 @@
 #include "atmosphere/light.set.glsl"
 #include "shadows/cascades.glsl"
 
+const float NORMAL_BIAS_TEXELS = 0.4;
+const float SLOPE_BIAS_TEXELS = 1.5; // more, on a surface edge on to the sun
+const float DEPTH_BIAS_TEXELS = 0.5;
+// How gradually one cascade gives way to the next: for single taps at random, and from one PCF tap to the next.
+const float CASCADE_DITHER_SHARE = 0.3; // of the distance
+const float PCF_STAGGER_CASCADES = 0.063;
+
 // Rounded up, it is the cascade that serves a distance.
 float cascade_for(float distance_m) { return 0.5 * log2(distance_m / frame.shadows.first_reach_m); }
 
@@ -14,14 +21,14 @@ vec4 cascade_numbered(float index) { return frame.shadows.cascades[min(uint(inde
 vec4 shadow_place(float index, vec4 cascade, vec3 on_axes, vec3 normal_on_axes, float distance_m, vec2 offset) {
     float texel_m = 2.0 / (cascade.w * frame.shadows.side);
     // Normal offset bias: enough to clear the tap's own reach on a surface at any angle to the sun.
-    float lift_m = texel_m * (0.4 + 1.5 * length(normal_on_axes.xy)) + distance_m * frame.shadows.bias_per_m;
-    vec3 place = in_cascade(on_axes + lift_m * normal_on_axes + vec3(offset, 0.5) * texel_m, cascade);
+    float lift_m = texel_m * (NORMAL_BIAS_TEXELS + SLOPE_BIAS_TEXELS * length(normal_on_axes.xy)) + distance_m * frame.shadows.bias_per_m;
+    vec3 place = in_cascade(on_axes + lift_m * normal_on_axes + vec3(offset, DEPTH_BIAS_TEXELS) * texel_m, cascade);
     return vec4(0.5 + 0.5 * place.xy, index, index < float(frame.shadows.count) ? place.z : 2.0);
 }
 
 // For things too small and many to need a soft edge. All within `distance_m` of the eye share one cascade.
 vec4 quick_shadow_place(vec3 position, float distance_m, float random) {
-    float index = max(ceil(cascade_for(distance_m * (1.0 + 0.3 * random))), 0.0);
+    float index = max(ceil(cascade_for(distance_m * (1.0 + CASCADE_DITHER_SHARE * random))), 0.0);
     vec3 lift = vec3(0.0, 0.0, 1.0) + on_sun_axes(frame.anchor.direction);
     return shadow_place(index, cascade_numbered(index), on_sun_axes(position), lift, distance_m, vec2(0.0));
 }
@@ -38,7 +45,7 @@ float sun_visibility(vec3 position, vec3 normal) {
     float distance_m = length(position), exact = cascade_for(distance_m), index = max(ceil(exact), 0.0), sum = 0.0;
     vec4 own = cascade_numbered(index), next = cascade_numbered(index + 1.0);
     for (int tap = 0; tap < 4; ++tap) {
-        bool is_next = exact + 0.063 * float(tap) > index;
+        bool is_next = exact + PCF_STAGGER_CASCADES * float(tap) > index;
         sum += sun_visibility(shadow_place(index + float(is_next), is_next ? next : own, on_axes, lift, distance_m, PCF_OFFSETS_TEXELS[tap]));
     }
     return 0.25 * sum;

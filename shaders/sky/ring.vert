@@ -5,16 +5,21 @@
 
 layout(push_constant) uniform Push { vec2 angles; };
 
+// A bit for each of a sector's six vertices.
+const uint OUTER_CORNERS = 0x2Cu;
+const uint FURTHER_ROUND_CORNERS = 0x32u;
+const float OVERLAP_SECTORS = 0.01;
+
 void main() {
     // Each sector is two triangles. They overlap the next sector's a little, as clipping can open cracks.
     uint corner = 1u << (uint(gl_VertexIndex) % 6u);
-    bool is_outer = (corner & 0x2Cu) != 0u, is_further_round = (corner & 0x32u) != 0u;
-    float spoke = float(uint(gl_VertexIndex) / 6u) + (is_further_round ? 1.01 : -0.01);
+    bool is_outer = (corner & OUTER_CORNERS) != 0u, is_further_round = (corner & FURTHER_ROUND_CORNERS) != 0u;
+    float spoke = float(uint(gl_VertexIndex) / 6u) + (is_further_round ? 1.0 + OVERLAP_SECTORS : -OVERLAP_SECTORS);
     float turn = 2.0 * PI * (spoke / float(RING_SECTORS) - 0.5);
     float angle = is_outer ? angles.y : angles.x;
 
     // A sector's edges are straight, so they cut inside a circle that is round the nadir, or round the zenith.
-    float is_widened = float(is_outer == (angle < 0.5 * PI)), widening = mix(1.0, 1.0 / cos(1.02 * PI / float(RING_SECTORS)), is_widened);
+    float is_widened = float(is_outer == (angle < 0.5 * PI)), widening = mix(1.0, 1.0 / cos((1.0 + 2.0 * OVERLAP_SECTORS) * PI / float(RING_SECTORS)), is_widened);
     vec3 up = frame.anchor.direction, east = east_at(up), outwards = cos(turn) * east + sin(turn) * cross(up, east);
     gl_Position = frame.clip_from_eye * vec4(widening * sin(angle) * outwards - cos(angle) * up, 0.0);
 }

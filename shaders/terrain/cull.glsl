@@ -5,18 +5,20 @@
 #include "shadows/cascades.glsl"
 #include "terrain/patch.glsl"
 
+const float BULGE_PER_EDGE_SQUARED = 0.2;
+
 // `turns` are a patch's corners. Between them the sphere bulges by up to a sixth of an edge squared.
 float lid_over(vec3 turns[3], float highest_m) {
     vec3 edges[3] = vec3[](turns[1] - turns[0], turns[2] - turns[1], turns[0] - turns[2]);
     float edge_squared = max(dot(edges[0], edges[0]), max(dot(edges[1], edges[1]), dot(edges[2], edges[2])));
-    return highest_m + 0.2 * edge_squared * (frame.anchor.radius_m + highest_m);
+    return highest_m + BULGE_PER_EDGE_SQUARED * edge_squared * (frame.anchor.radius_m + highest_m);
 }
 
 // `heights` bound the patch and all of its descendants.
 uint users_of(vec3 turns[3], vec2 heights) {
     float lid = lid_over(turns, heights.y);
-    vec4 reach = vec4(-1e30);
-    vec3 box_min = vec3(1e30), box_max = vec3(-1e30), sun_box_min = box_min, sun_box_max = box_max;
+    vec4 reach = vec4(-HUGE);
+    vec3 box_min = vec3(HUGE), box_max = vec3(-HUGE), sun_box_min = box_min, sun_box_max = box_max;
     for (int corner = 0; corner < 6; ++corner) {
         vec3 p = position_at(turns[corner >> 1], (corner & 1) == 0 ? heights.x : lid);
         reach = max(reach, vec4(dot(frame.frustum[0].xyz, p), dot(frame.frustum[1].xyz, p),

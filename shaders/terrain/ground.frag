@@ -22,7 +22,7 @@ uint byte_of(Face face, Centre cell) { return cell_byte(face, cell); }
 
 // The same blend that pages are baked from, between the terrain samples of the two levels that they would show.
 Surface direct_surface(LatticeCoord coord, Footprint footprint, out vec3 label) {
-    uint level = wanted_level(footprint), own_level = (patch_words.z >> 8) - TILE_SHIFT;
+    uint level = wanted_level(footprint), own_level = (patch_words.z >> SHAPE_LEVEL_SHIFT) - TILE_SHIFT;
     ivec2 in_patch = ivec2(patch_words.xy) - int((patch_words.z & SHAPE_DOWN) != 0u);
     Tile tile = Tile(patch_words.w, own_level, in_patch >> (LATTICE_LEVELS - own_level));
     tile = tile_towards(tile, coord, tile_level_for(level));
@@ -34,11 +34,22 @@ Surface direct_surface(LatticeCoord coord, Footprint footprint, out vec3 label) 
     return surface_at(coord, ground, tile, footprint_at(footprint, footprint.level), uvec2(0u, frame.mark_count), label);
 }
 
+const float PAGE_OUTLINE_FROM = 0.49; // the middle, in pages
+const float PAGE_OUTLINE_SHADE = 0.15;
+
 vec3 page_colour(LatticeCoord coord, uint wanted) {
-    uint level = page_entry(coord, wanted) >> 16 & 255u;
+    uint level = entry_level(page_entry(coord, wanted));
     vec2 from_middle = abs(in_square(coord, level) - 0.5);
-    return index_colour(level) * (max(from_middle.x, from_middle.y) > 0.49 ? 0.15 : 1.0);
+    return index_colour(level) * (max(from_middle.x, from_middle.y) > PAGE_OUTLINE_FROM ? PAGE_OUTLINE_SHADE : 1.0);
 }
+
+const vec2 SHORE_FROM_PAGES_PIXEL_M = vec2(2.0, 12.0); // a pixel's size, over which the pages take over
+const vec2 DAMP_HEIGHT_M = vec2(0.05, 0.35); // above the sea: wholly damp, and dry
+const float DAMP_DARKENING = 0.4;
+const float DAMP_ROUGHNESS = 0.45;
+const vec2 COAST_PIXEL_M = vec2(100.0, 1000.0); // a pixel's size, over which coasts darken
+const float COAST_WIDTH_PIXELS = 1.2;
+const float COAST_DARKENING = 0.55;
 
 // The ground, any water over it, and the aerial perspective.
 vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
@@ -55,7 +66,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
 
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
     float above_sea_m = height_m - frame.sea.level_m, pixel_m = distance_m * frame.pixel_angle / bake_params.relief_scale;
-    above_sea_m = mix(above_sea_m, surface.height_m, smoothstep(2.0, 12.0, pixel_m));
+    above_sea_m = mix(above_sea_m, surface.height_m, smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m));
     float inland_pixels = above_sea_m / max(fwidth(above_sea_m), 1e-4);
     float wet = has(FEATURE_SEA) ? clamp(0.5 - inland_pixels, 0.0, 1.0) : 0.0;
     bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), sees_the_sea = wet > 0.0 && !is_dive;
@@ -67,11 +78,11 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         mesh_normal = mix(mesh_normal, up, wet);
     }
     if (has(FEATURE_SEA)) {
-        float damp = 1.0 - smoothstep(0.05, 0.35, above_sea_m / bake_params.relief_scale);
+        float damp = 1.0 - smoothstep(DAMP_HEIGHT_M.x, DAMP_HEIGHT_M.y, above_sea_m / bake_params.relief_scale);
         // From orbit, filtering carries the sea bed's sand ashore, where it would outline every coast.
-        float outline = smoothstep(100.0, 1000.0, pixel_m) * (1.0 - smoothstep(0.0, 1.2, abs(inland_pixels)));
-        surface.albedo *= (1.0 - 0.4 * damp) * (1.0 - 0.55 * outline);
-        surface.roughness = mix(surface.roughness, 0.45, damp * (1.0 - wet));
+        float outline = smoothstep(COAST_PIXEL_M.x, COAST_PIXEL_M.y, pixel_m) * (1.0 - smoothstep(0.0, COAST_WIDTH_PIXELS, abs(inland_pixels)));
+        surface.albedo *= (1.0 - DAMP_DARKENING * damp) * (1.0 - COAST_DARKENING * outline);
+        surface.roughness = mix(surface.roughness, DAMP_ROUGHNESS, damp * (1.0 - wet));
     }
 
     Light light = light_at(up_at(ray * distance_m), height_m);
@@ -84,10 +95,14 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     return through_air(radiance, ray, distance_m);
 }
 
+// The ground when it has no source.
+const float PLAIN_ALBEDO = 0.25;
+const float PLAIN_ROUGHNESS = 0.9;
+
 void main() {
     vec3 position = position_and_height.xyz;
     vec3 mesh_normal = normalize(cross(normalize(dFdy(position)), normalize(dFdx(position))) + 1e-6 * frame.anchor.direction);
-    LatticeCoord coord = coord_at(patch_words.z & 15u, ivec2(patch_words.xy), from_pivot);
+    LatticeCoord coord = coord_at(patch_words.z & SHAPE_RHOMBUS_MASK, ivec2(patch_words.xy), from_pivot);
     // Rounding may carry a pixel just past the rim, where there are no pages.
     ivec2 inside = clamp(coord.xy, 0, (1 << LATTICE_LEVELS) - 1);
     coord = LatticeCoord(coord.rhombus, inside, clamp(coord.beyond + vec2(coord.xy - inside), 0.0, 1.0));
@@ -103,7 +118,7 @@ void main() {
     } else if (SOURCE == SOURCE_DIRECT) {
         surface = direct_surface(coord, footprint, label);
     } else {
-        surface = Surface(vec3(0.25), 0.9, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m);
+        surface = Surface(vec3(PLAIN_ALBEDO), PLAIN_ROUGHNESS, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m);
     }
 
     vec3 shown = vec3(0.0);
@@ -112,7 +127,7 @@ void main() {
     float shade = relief(surface.normal);
     if (VIEW == VIEW_ALBEDO) shown = surface.albedo;
     if (VIEW == VIEW_NORMALS) shown = normal_colour(surface.normal, up_at(position));
-    if (VIEW == VIEW_LOD) shown = shade * mix(index_colour((patch_words.z >> 8) - 1u), index_colour(patch_words.z >> 8), mesh_and_morph.z);
+    if (VIEW == VIEW_LOD) shown = shade * mix(index_colour((patch_words.z >> SHAPE_LEVEL_SHIFT) - 1u), index_colour(patch_words.z >> SHAPE_LEVEL_SHIFT), mesh_and_morph.z);
     vec3 lines = vec3(mesh_and_morph.xy, float(1u << MESH_SHIFT) - mesh_and_morph.x - mesh_and_morph.y);
     if (VIEW == VIEW_WIREFRAME) shown = wireframe(lines, max(fwidth(lines), 1e-6), shade);
     if (VIEW == VIEW_PAGES) shown = shade * page_colour(coord, wanted_level(footprint));

@@ -13,6 +13,9 @@ layout(location = 3) out vec3 mesh_and_morph;    // for the debugging views
 layout(location = 4) out mat3 seen_light;
 layout(location = 7) flat out vec3 max_light; // for each of the three
 
+// Room above the provoking vertex's light, for that of the other two.
+const float MAX_LIGHT_HEADROOM = 1.2;
+
 void main() {
     PatchItem item = drawn[gl_InstanceIndex];
     Patch here = unpack_patch(item);
@@ -35,6 +38,6 @@ void main() {
         Aerial air = air_before(normalize(p), length(p));
         seen_light =  mat3(light.sun * air.transmittance, light.sky * air.transmittance, air.in_scattering);
         mat3 channels = transpose(seen_light);
-        max_light = 1.2 * max(channels[0], max(channels[1], channels[2]));
+        max_light = MAX_LIGHT_HEADROOM * max(channels[0], max(channels[1], channels[2]));
     }
 }

@@ -15,8 +15,8 @@ bool is_hidden(Patch here, vec2 heights_m) {
         ivec2 xy = here.pivot + here.sign * ivec2(i & 1, i >> 1);
         turns[i] = turn_from_anchor(point_on(here.face, xy << (LATTICE_LEVELS - here.level)));
     }
-    float lid_m = lid_over(turns, heights_m.y), nearest_m = 1e30;
-    vec2 rect_min = vec2(1e30), rect_max = vec2(-1e30);
+    float lid_m = lid_over(turns, heights_m.y), nearest_m = HUGE;
+    vec2 rect_min = vec2(HUGE), rect_max = vec2(-HUGE);
     for (int corner = 0; corner < 6; ++corner) {
         vec4 clip = frame.clip_from_eye * vec4(position_at(turns[corner >> 1], (corner & 1) == 0 ? heights_m.x : lid_m), 1.0);
         vec2 downwards = clip.xy * vec2(1.0, -1.0) / max(clip.w, NEAR_M);

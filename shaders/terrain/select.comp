@@ -24,7 +24,7 @@ uint queue_start(uint of_level) { return (of_level & 1u) * (uint(queued.length()
 // half, on the middle line, in the second half or on the far rim.
 uint request_bit(ivec2 node) {
     ivec2 group = (node >> TILE_SHIFT) + ((node + TILE_SQUARES - 1) >> TILE_SHIFT);
-    return 1u << (5 * group.y + group.x);
+    return 1u << (REQUEST_GROUPS_ACROSS * group.y + group.x);
 }
 
 // The distance to a node as a share of its range. `precise`, so that all patches at the node agree.
@@ -65,7 +65,8 @@ void cast_shadow(PatchItem item, uint cascades) {
 
 // The cascades whose texels are too coarse to gain from a finer level than this.
 uint satisfied_cascades() {
-    float segment_m = 2.4 * frame.anchor.radius_m / float(1u << (level + MESH_SHIFT));
+    // Casters use every other vertex.
+    float segment_m = 2.0 * EDGE_RADII * frame.anchor.radius_m / float(1u << (level + MESH_SHIFT));
     uint cascades = 0u;
     for (uint index = 0u; index < frame.shadows.count; ++index) {
         if (segment_m * frame.shadows.cascades[index].w * frame.shadows.side < 2.0 * CASTER_TEXELS) cascades |= 1u << index;
@@ -93,7 +94,7 @@ void main() {
     if (index >= state.queued[level]) return;
     // The 20 roots need no list.
     uint half_of = index & 1u, root_shape = (index >> 1) | half_of * (SHAPE_DOWN | SHAPE_SECOND_FACE);
-    PatchItem item = PatchItem(uvec2(half_of), root_shape, (index >> 1) * 0x10001u, uvec3(MORPH_WHOLE), ~0u);
+    PatchItem item = PatchItem(uvec2(half_of), root_shape, (index >> 1) * (1u << SLOT_BITS | 1u), uvec3(MORPH_WHOLE), ~0u);
     if (level > 0u) item = queued[queue_start(level) + index];
     Patch here = unpack_patch(item);
 
@@ -137,6 +138,6 @@ void main() {
         cast_shadow(item, item.users & (USER_VIEW - 1u));
     } else {
         ivec2 quarter = in_tile >> (TILE_SHIFT - 1u);
-        split(item, here, tiles[here.tile].children[2 * quarter.y + quarter.x] | here.tile << 16, morph);
+        split(item, here, tiles[here.tile].children[2 * quarter.y + quarter.x] | here.tile << SLOT_BITS, morph);
     }
 }

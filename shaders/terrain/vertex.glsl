@@ -49,7 +49,7 @@ MeshVertex mesh_vertex(PatchItem item, Patch here, ivec2 uw) {
     ivec2 own = (here.pivot << MESH_SHIFT) + here.sign * uw;
     ivec2 start = own + step_to_parent(here.face, own);
     float own_height = height_at(here.tile, own - ((here.square & -TILE_SQUARES) << MESH_SHIFT));
-    float start_height = height_at(item.tiles >> 16, (start - ((here.square & (-2 * TILE_SQUARES)) << MESH_SHIFT)) >> 1);
+    float start_height = height_at(item.tiles >> SLOT_BITS, (start - ((here.square & (-2 * TILE_SQUARES)) << MESH_SHIFT)) >> 1);
     // A whole geomorph takes the same path as none, which is what a finer neighbour on this edge has.
     if (blend == MORPH_WHOLE << MESH_SHIFT) {
         start = own;

@@ -8,7 +8,7 @@ layout(local_size_x = 1) in;
 
 void main() {
     uint left = uint(plants.length()), rings = 0u, thinned = 0u;
-    float cut_m = 1e9;
+    float cut_m = NO_LIMIT_M;
     for (uint ring = 0u; ring < RINGS; ++ring) {
         uint need = 0u;
         for (uint list = 0u; list < LISTS; ++list) need += scatter.needs[ring * LISTS + list];
@@ -18,7 +18,7 @@ void main() {
             continue;
         }
         // The cut moves smoothly through the last ring that fits, as the room for the next one grows.
-        if (thinned == 0u) cut_m = ring == 0u ? 0.0 : exp2(0.25 * (float(ring) - 1.0 + float(left) / float(need)));
+        if (thinned == 0u) cut_m = ring == 0u ? 0.0 : exp2(1.0 / RINGS_PER_OCTAVE * (float(ring) - 1.0 + float(left) / float(need)));
         thinned += need;
     }
     scatter.cut_m = cut_m;

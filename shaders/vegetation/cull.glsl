@@ -12,9 +12,11 @@ bool is_out_of_view(vec3 from, vec3 to, float radius_m) {
     return false;
 }
 
+const float MIN_SHADOW_SUN_COSINE = 0.12;
+
 // Whether the shadow of a capsule that is `height_m` high falls outside the view. Under a very low sun its far end may not.
 bool is_shadow_out_of_view(vec3 from, vec3 to, float radius_m, float height_m) {
-    vec3 shadow = -frame.sun_direction * height_m / max(frame.air.sun_cosine, 0.12);
+    vec3 shadow = -frame.sun_direction * height_m / max(frame.air.sun_cosine, MIN_SHADOW_SUN_COSINE);
     for (int side = 0; side < 4; ++side) {
         vec3 plane = frame.frustum[side].xyz;
         if (max(dot(plane, from), dot(plane, to)) + max(dot(plane, shadow), 0.0) < -radius_m) return true;
@@ -27,7 +29,7 @@ bool is_hidden(texture2D pyramid, vec3 from, vec3 to, float radius_m) {
     mat2x4 ends = mat2x4(frame.clip_from_eye * vec4(from, 1.0), frame.clip_from_eye * vec4(to, 1.0));
     float nearest_m = min(ends[0].w, ends[1].w) - radius_m;
     if (nearest_m <= NEAR_M) return false;
-    vec2 rect_min = vec2(1e30), rect_max = vec2(-1e30), reach = 2.0 * radius_m / (frame.pixel_angle * frame.size);
+    vec2 rect_min = vec2(HUGE), rect_max = vec2(-HUGE), reach = 2.0 * radius_m / (frame.pixel_angle * frame.size);
     for (int i = 0; i < 4; ++i) {
         float along_m = ends[i >> 1].w + ((i & 1) == 0 ? -radius_m : radius_m);
         vec2 downwards = ends[i >> 1].xy * vec2(1.0, -1.0);

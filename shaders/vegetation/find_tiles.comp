@@ -23,6 +23,8 @@ Tile tile_over(VegetationTile veg_tile) {
     return tile;
 }
 
+const float TILE_RADIUS_MARGIN = 1.02;
+
 // Fills in a vegetation tile's bounds, and returns its area.
 float measure(inout VegetationTile veg_tile, Tile tile, float reach_m) {
     uint first = first_patch(veg_tile.xy >> (veg_tile.level - tile.level - TILE_SHIFT));
@@ -34,7 +36,7 @@ float measure(inout VegetationTile veg_tile, Tile tile, float reach_m) {
         turns[i] = turn_from_anchor(point_on(face_under(corner), corner.xy));
     }
     vec3 middle = 0.5 * (turns[1] + turns[2]);
-    float wide_m = 1.02 * frame.anchor.radius_m * max(distance(turns[0], middle), distance(turns[3], middle));
+    float wide_m = TILE_RADIUS_MARGIN * frame.anchor.radius_m * max(distance(turns[0], middle), distance(turns[3], middle));
     veg_tile.low = position_at(middle, span_m.x);
     veg_tile.high = position_at(middle, span_m.y + wide_m * wide_m / frame.anchor.radius_m);
     veg_tile.radius_m = wide_m + reach_m;
@@ -48,10 +50,10 @@ bool find_cell_tile(inout VegetationTile veg_tile, Tile tile) {
     uint level = min(tile_level_with_samples(bake_params.cell_level), FINEST_PATCH_LEVEL - TILE_SHIFT);
     LatticeCoord corner = LatticeCoord(veg_tile.rhombus, veg_tile.xy << (LATTICE_LEVELS - veg_tile.level), vec2(0.0));
     tile = tile_towards(tile, corner, level);
-    veg_tile.cell_tile = tile.slot | tile.level << 16;
+    veg_tile.cell_tile = tile.slot | tile.level << SLOT_BITS;
     Tile requester = tile_above(tile, max(level, 1u) - 1u);
     ivec2 quarter = corner.xy >> (LATTICE_LEVELS - 1u - requester.level) & 1;
-    if (level > 0u) atomicOr(tile_requests[requester.slot], 1u << (5 * (2 * quarter.y + 1) + 2 * quarter.x + 1));
+    if (level > 0u) atomicOr(tile_requests[requester.slot], 1u << (REQUEST_GROUPS_ACROSS * (2 * quarter.y + 1) + 2 * quarter.x + 1));
     return tile.level == level;
 }
 
@@ -60,7 +62,7 @@ void count_needs(VegetationTile veg_tile, KindGroup group) {
     for (uint lists = group.lists; lists != 0u; lists &= lists - 1u) {
         uint list = findLSB(lists);
         vec2 band_m = list == LIST_BLADES ? vec2(0.0, group.changes_m.x) : list == LIST_CLUMPS ? group.changes_m
-                    : list == LIST_BILLBOARDS ? vec2(group.changes_m.y, 1e9) : vec2(0.0, 1e9);
+                    : list == LIST_BILLBOARDS ? vec2(group.changes_m.y, NO_LIMIT_M) : vec2(0.0, NO_LIMIT_M);
         if (furthest_m * CHANGE_SPREAD >= band_m.x && veg_tile.nearest_m <= band_m.y * CHANGE_SPREAD) {
             atomicAdd(scatter.needs[ring_at(veg_tile.nearest_m) * LISTS + list], veg_tile.candidates);
         }
@@ -80,7 +82,7 @@ void main() {
     VegetationTile veg_tile;
     veg_tile.xy = rect.origin + ivec2(thread % max(rect.across, 1u), thread / max(rect.across, 1u));
     veg_tile.rhombus = rect.rhombus;
-    veg_tile.first_listed = ~0u;
+    veg_tile.first_listed = NOT_LISTED;
     if (rect.across == 0u) {
         ListedTile listed = listed_tiles[uint(rect.origin.x) + thread];
         veg_tile.xy = listed.xy;
@@ -91,7 +93,7 @@ void main() {
     veg_tile.level = rect.level;
     veg_tile.group = rect.group;
     Tile tile = tile_over(veg_tile);
-    veg_tile.tile = tile.slot | tile.level << 16;
+    veg_tile.tile = tile.slot | tile.level << SLOT_BITS;
     float area = measure(veg_tile, tile, group.reach_m);
 
     if (rect.across > 0u) {
@@ -99,7 +101,7 @@ void main() {
         uint bits = mix_bits(mix_bits(mix_bits(uint(veg_tile.xy.x) + veg_tile.rhombus * 0x10000000u) + uint(veg_tile.xy.y)) + bake_params.seed + veg_tile.level + 32u * veg_tile.group);
         veg_tile.bits = bits;
         float per_rank = area * group.density, kept = share_kept(group, veg_tile.nearest_m);
-        veg_tile.ranks = vec2(rect.ranks.x + float(bits >> 8) / 16777216.0 / per_rank, 1.0 / per_rank);
+        veg_tile.ranks = vec2(rect.ranks.x + float(bits >> 8) / RANDOM_STEPS / per_rank, 1.0 / per_rank);
         veg_tile.candidates = uint(max(ceil((min(kept, rect.ranks.y) - veg_tile.ranks.x) * per_rank), 0.0));
     }
     if (veg_tile.candidates == 0u || veg_tile.nearest_m > range_of(group)) return;

@@ -16,7 +16,7 @@ uint patch_under(LatticeCoord coord, Tile tile, out PatchItem item) {
     uint down = uint(f.x + f.y > 1.0), second = uint(square.x + square.y + int(down) >= 1 << level);
     uint shape = coord.rhombus | down * SHAPE_DOWN | second * SHAPE_SECOND_FACE | level * SHAPE_NEXT_LEVEL;
     item = PatchItem(uvec2(square) + down, shape, tile.slot, uvec3(0u), 0u);
-    return tile.slot * TILE_PATCHES + uint(2 * (TILE_SQUARES * in_tile.y + in_tile.x)) + down;
+    return tile.slot * TILE_PATCHES + uint(up_patch_place(in_tile)) + down;
 }
 
 // The patch under a coordinate that the selection did not split, starting from a tile at or above it.
@@ -29,7 +29,7 @@ bool find_leaf(LatticeCoord coord, Tile tile, out PatchItem item) {
     // Read after the loop: the software drivers lose what is read inside it by threads that leave early.
     uint place = patch_under(coord, tile, item);
     item.morph = leaves[place].xyz;
-    item.tiles |= (tile.level == 0u ? tile.slot : tile_records[tile.slot].parent) << 16;
+    item.tiles |= (tile.level == 0u ? tile.slot : tile_records[tile.slot].parent) << SLOT_BITS;
     return true;
 }
 
@@ -57,7 +57,7 @@ vec3 root_at(LatticeCoord coord, PatchItem item) {
         height_m = p.z + dot(areas.yz, vec2(q.z, r.z) - p.z) / area;
     }
     // A flat triangle lies inside the sphere, which shows on a small planet.
-    float segment = 1.2 / float(1u << (here.level + MESH_SHIFT));
+    float segment = EDGE_RADII / float(1u << (here.level + MESH_SHIFT));
     height_m -= frame.anchor.radius_m * segment * segment / 8.0;
     return position_at(turn_to(frame.anchor, here.face, coord), height_m);
 }

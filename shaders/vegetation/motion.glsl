@@ -14,18 +14,31 @@ vec4 tipping(vec3 up, vec3 direction) {
     return vec4(axis * (sin(0.5 * angle) / max(angle, 1e-6)), cos(0.5 * angle));
 }
 
+const float GUST_GAIN = 1.3;
+const vec2 GUST_RANGE = vec2(-0.7, 0.8); // of the noise, from a lull to a full gust
+const float MAX_WIND_BEND_RAD = 1.5;
+const float HALF_BEND_WIND_M_PER_S = 7.0;
+const float MIN_FLUTTER_SWINGS = 12.0;
+const float EXTRA_FLUTTER_SWINGS = 12.0;
+const float FLUTTER_ALONG_SHARE = 0.15;
+const float FLUTTER_ACROSS_SHARE = 0.18;
+
 // The way that the wind pushes, in radians. Gusts are noise that the wind carries along.
 vec3 wind_at(vec3 root, vec3 up, float random) {
     float gust = 0.0;
     for (int field = 0; field < 2; ++field) {
-        gust += 1.3 * vegetation.gust_weights[field] * perlin(root * vegetation.gusts[field].w + vegetation.gusts[field].xyz).w;
+        gust += GUST_GAIN * vegetation.gust_weights[field] * perlin(root * vegetation.gusts[field].w + vegetation.gusts[field].xyz).w;
     }
-    float speed = length(vegetation.wind), push = 1.5 * speed / (7.0 + speed) * smoothstep(-0.7, 0.8, gust);
+    float speed = length(vegetation.wind), push = MAX_WIND_BEND_RAD * speed / (HALF_BEND_WIND_M_PER_S + speed) * smoothstep(GUST_RANGE.x, GUST_RANGE.y, gust);
     // Whole numbers of swings to a turn of the phase, which therefore wraps unseen.
-    float flutter = sin(2.0 * PI * (fract(vegetation.flutter * floor(12.0 + 12.0 * random) + 7.0 * random) - 0.5));
+    float flutter = sin(2.0 * PI * (fract(vegetation.flutter * floor(MIN_FLUTTER_SWINGS + EXTRA_FLUTTER_SWINGS * random) + 7.0 * random) - 0.5));
     vec3 along = vegetation.wind / max(speed, 1e-6);
-    return push * (along * (1.0 + 0.15 * flutter) + 0.18 * flutter * cross(up, along));
+    return push * (along * (1.0 + FLUTTER_ALONG_SHARE * flutter) + FLUTTER_ACROSS_SHARE * flutter * cross(up, along));
 }
+
+const float TRAMPLE_FLAT_RADII = 0.4; // the push is whole out to here
+const vec2 TRAMPLE_FADE_REACHES = vec2(1.0, 2.0); // above or below the trampler
+const float TRAMPLE_EXTRA_REACH_M = 0.5; // added to its radius
 
 // The way that tramplers push, as a share of flat. The strongest decides how far, and all of them which way.
 vec3 trampling_at(vec3 root, vec3 up) {
@@ -38,20 +51,22 @@ vec3 trampling_at(vec3 root, vec3 up) {
         vec3 away = root - trample.from - along * path;
         float above_m = dot(away, up);
         away -= above_m * up;
-        float push = mix(trample.from_strength, trample.to_strength, along) * (1.0 - smoothstep(0.4, 1.0, length(away) / trample.radius_m));
-        push *= 1.0 - smoothstep(1.0, 2.0, abs(above_m) / (trample.radius_m + 0.5));
+        float push = mix(trample.from_strength, trample.to_strength, along) * (1.0 - smoothstep(TRAMPLE_FLAT_RADII, 1.0, length(away) / trample.radius_m));
+        push *= 1.0 - smoothstep(TRAMPLE_FADE_REACHES.x, TRAMPLE_FADE_REACHES.y, abs(above_m) / (trample.radius_m + TRAMPLE_EXTRA_REACH_M));
         direction += push * push * away / max(length(away), 1e-3);
         max_push = max(max_push, push);
     }
     return max_push * direction / max(length(direction), 1e-6);
 }
 
+const float TRAMPLED_BEND_RAD = 2.7;
+
 // The axis that a plant bends round, times the angle at its tip. `lean` is its own, at rest.
 vec3 bend_at(vec3 root, vec3 up, vec3 lean, float suppleness, float random) {
     vec3 trampling = trampling_at(root, up);
     float is_free = 1.0 - length(trampling);
     vec4 bend = multiply(tipping(up, is_free * suppleness * wind_at(root, up, random)), tipping(up, is_free * lean));
-    bend = multiply(tipping(up, 2.7 * min(2.0 * suppleness, 1.0) * trampling), bend);
+    bend = multiply(tipping(up, TRAMPLED_BEND_RAD * min(2.0 * suppleness, 1.0) * trampling), bend);
     return bend.xyz * (2.0 * atan(length(bend.xyz), bend.w) / max(length(bend.xyz), 1e-6));
 }
 

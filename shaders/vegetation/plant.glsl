@@ -12,12 +12,16 @@ layout(location = 6) centroid in vec3 from_sky;
 layout(location = 7) flat in vec3 in_scattering;
 layout(location = 8) in vec4 vertex_shadow;
 
+const float ALPHA_SHARPENING = 3.0;
+const float MSAA_ALPHA_CUTOFF = 0.05; // alpha to coverage does the rest
+const float ALPHA_CUTOFF = 0.5;
+
 // The picture's colour, and how much of the pixel it covers. Without MSAA, that is all or nothing.
 vec4 alpha_test() {
     if (FORM == FORM_BLADE) return vec4(1.0);
     vec3 place = vec3(uv, float(looks.z));
     vec4 texel = FORM == FORM_CARD ? texture(sampler2DArray(cards, card_sampler), place) : texture(sampler2DArray(cards, mesh_sampler), place);
-    texel.a = tint.a * clamp(0.5 + 3.0 * (texel.a - 0.5), 0.0, 1.0);
-    if (texel.a < (has(FEATURE_MSAA) ? 0.05 : 0.5)) discard;
+    texel.a = tint.a * clamp(0.5 + ALPHA_SHARPENING * (texel.a - 0.5), 0.0, 1.0);
+    if (texel.a < (has(FEATURE_MSAA) ? MSAA_ALPHA_CUTOFF : ALPHA_CUTOFF)) discard;
     return texel;
 }

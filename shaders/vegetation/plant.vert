@@ -19,12 +19,23 @@ layout(location = 6) centroid out vec3 from_sky;
 layout(location = 7) flat out vec3 in_scattering;
 layout(location = 8) out vec4 vertex_shadow;
 
+// Each plant of a batch has this many bits of the vertex index.
+const int PLANT_VERTEX_BITS = 4;
+const float BLADE_TIP_CROWDING = 0.3; // 0 would space its vertices evenly
+const float CARD_SPLAY = 0.45; // as a share of its size
+const float BILLBOARD_STEADYING = 0.02; // towards its own side, for the view from above
+const vec2 CARD_FADE_COSINES = vec2(0.1, 0.3); // from edge on, and gone, to whole
+// A clump is lit as a ball: its normal leans up, outwards and towards the eye.
+const float CARD_NORMAL_UP = 0.3;
+const float CARD_NORMAL_OUT = 1.6;
+const float CARD_NORMAL_TO_EYE = 0.5;
+
 void main() {
     uint list = uint(gl_InstanceIndex) >> LIST_SHIFT, index = uint(gl_InstanceIndex) & ((1u << LIST_SHIFT) - 1u);
     uint vertex = uint(gl_VertexIndex);
     if (FORM != FORM_MESH) {
-        index = index * BATCH + (vertex >> 4);
-        vertex &= 15u;
+        index = index * BATCH + (vertex >> PLANT_VERTEX_BITS);
+        vertex &= (1u << PLANT_VERTEX_BITS) - 1u;
     }
     // The end of the last batch repeats the last plant with no size.
     bool is_spare = index >= scatter.lengths[list];
@@ -39,7 +50,7 @@ void main() {
     if (FORM == FORM_BLADE) {
         // Four pairs and a tip, closer together towards the top, where it curves most in view.
         rise = 0.25 * float(vertex >> 1);
-        rise *= 1.3 - 0.3 * rise;
+        rise *= 1.0 + BLADE_TIP_CROWDING - BLADE_TIP_CROWDING * rise;
         aside = side * (across * size_m.y * (1.0 - rise * rise * rise));
         // As if it were rounded.
         normal = ahead + side * across;
@@ -49,19 +60,19 @@ void main() {
         vec2 turn = TURNS[min(vertex >> 2, 2u)];
         side = turn.x * side + turn.y * ahead;
         // The tops splay, so that a clump has a shape from above too.
-        vec3 splay = cross(side, up) * (0.45 * rise * min(size_m.x, size_m.y));
+        vec3 splay = cross(side, up) * (CARD_SPLAY * rise * min(size_m.x, size_m.y));
         if (list == LIST_BILLBOARDS) {
             vec3 ray = normalize(plant.root), level = cross(ray, up);
-            side = normalize(level + 0.02 * side);
+            side = normalize(level + BILLBOARD_STEADYING * side);
             up = normalize(mix(up, cross(side, ray), abs(dot(ray, up))));
             splay = vec3(0.0);
         } else if (!CASTING) {
             // Seen edge on, a card would give itself away.
-            vec3 face = normalize(size_m.x * cross(side, up) - 0.45 * min(size_m.x, size_m.y) * up + 1e-6 * side);
-            tint.a = smoothstep(0.1, 0.3, abs(dot(face, normalize(plant.root + 0.5 * size_m.x * up))));
+            vec3 face = normalize(size_m.x * cross(side, up) - CARD_SPLAY * min(size_m.x, size_m.y) * up + 1e-6 * side);
+            tint.a = smoothstep(CARD_FADE_COSINES.x, CARD_FADE_COSINES.y, abs(dot(face, normalize(plant.root + 0.5 * size_m.x * up))));
         }
         aside = side * (across * size_m.y) + splay;
-        normal = up_at(plant.root) * (0.3 + rise) + 1.6 * side * across - 0.5 * normalize(plant.root);
+        normal = up_at(plant.root) * (CARD_NORMAL_UP + rise) + CARD_NORMAL_OUT * side * across - CARD_NORMAL_TO_EYE * normalize(plant.root);
     } else {
         MeshVertexData data = vertices[vertex];
         rise = clamp(data.position.y, 0.0, 1.0);

@@ -9,22 +9,46 @@
 
 layout(constant_id = 0) const uint FORM = FORM_BLADE;
 
+const vec3 BLADE_ROOT_TINT = vec3(0.9, 1.0, 1.0);
+const vec3 BLADE_TIP_TINT = vec3(1.35, 1.25, 1.0);
+
 // `looks` is a plant's `colour` and `ways`.
 vec3 albedo_of(uvec2 looks, float rise) {
     vec4 own = unpackUnorm4x8(looks.x);
-    vec3 tips = mix(vec3(0.9, 1.0, 1.0), vec3(1.35, 1.25, 1.0), rise * rise * (1.0 - own.a));
+    vec3 tips = mix(BLADE_ROOT_TINT, BLADE_TIP_TINT, rise * rise * (1.0 - own.a));
     return own.rgb * own.rgb * (FORM == FORM_BLADE ? tips : vec3(1.0));
 }
 
+const float MESH_BACK_FACE_COSINE = 0.3; // a smooth normal may face this far away unflipped
+
 vec3 facing_the_eye(vec3 normal, vec3 position) {
     vec3 facing = normalize(normal + 1e-4 * frame.anchor.direction);
-    return FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : 0.3) ? -facing : facing;
+    return FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : MESH_BACK_FACE_COSINE) ? -facing : facing;
 }
+
+// At the root, and the gain from there to the top.
+const float MESH_ROOT_OPENNESS = 0.55;
+const float MESH_OPENNESS_GAIN = 0.45;
+const float LEAF_ROOT_OPENNESS = 0.16;
+const float LEAF_OPENNESS_GAIN = 0.95;
 
 // Ambient occlusion: deep in the foliage little light is left. The further away, the more only the tops are seen.
 float openness(uvec2 looks, float rise) {
-    return mix(FORM == FORM_MESH ? 0.55 + 0.45 * rise : 0.16 + 0.95 * rise, 1.0, unpackUnorm4x8(looks.x).a);
+    return mix(FORM == FORM_MESH ? MESH_ROOT_OPENNESS + MESH_OPENNESS_GAIN * rise : LEAF_ROOT_OPENNESS + LEAF_OPENNESS_GAIN * rise, 1.0, unpackUnorm4x8(looks.x).a);
 }
+
+const float BLADE_BACKLIT_TRANSLUCENCY = 0.6;
+const float BLADE_TRANSLUCENCY = 0.17;
+const float CARD_TRANSLUCENCY = 0.1;
+const float BLADE_SPECULAR = 0.6;
+const float BLADE_GGX_ALPHA = 0.3;
+const float BLADE_F0 = 0.035;
+// How far the normal is bent upwards for ambient light, and how much further for far plants.
+const float AMBIENT_UP_BIAS = 1.1;
+const float FAR_AMBIENT_UP_BIAS = 8.0;
+// The in-scattering of near air, in place of the sky-view LUT.
+const float NEAR_AIR_SKY_SHARE = 1.3;
+const float NEAR_AIR_SUN_SHARE = 0.03;
 
 // The radiance that reaches the eye from the sun by way of the plant, the same from the sky, and the in-scattering.
 mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
@@ -33,21 +57,23 @@ mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
     Light light = Light(near_light.sun, near_light.sky + STARLIGHT);
     vec3 direct = albedo * max(lit, 0.0);
     if (FORM != FORM_MESH) {
-        direct += albedo * through_leaves(to_eye) * (FORM == FORM_BLADE ? 0.6 * max(-lit, 0.0) + 0.17 : 0.1);
-        direct += FORM == FORM_BLADE ? 0.6 * PI * ggx_specular(facing, to_eye, 0.3, 0.035) * (1.0 - as_ground) : 0.0;
+        direct += albedo * through_leaves(to_eye) * (FORM == FORM_BLADE ? BLADE_BACKLIT_TRANSLUCENCY * max(-lit, 0.0) + BLADE_TRANSLUCENCY : CARD_TRANSLUCENCY);
+        direct += FORM == FORM_BLADE ? BLADE_SPECULAR * PI * ggx_specular(facing, to_eye, BLADE_GGX_ALPHA, BLADE_F0) * (1.0 - as_ground) : 0.0;
     }
     // Far plants are lit as the ground is, which they thin out into.
     direct = mix(direct, albedo * on_grass(unpack_direction(unpackSnorm4x8(looks.y).zw), to_eye), as_ground);
-    vec3 indirect = albedo * ambient(light, normalize(facing + (1.1 + 8.0 * as_ground) * up), up);
+    vec3 indirect = albedo * ambient(light, normalize(facing + (AMBIENT_UP_BIAS + FAR_AMBIENT_UP_BIAS * as_ground) * up), up);
     // So near, the air is even.
     vec3 transmittance = exp(-near_light.extinction * frame.air.perspective * length(position));
     vec3 kept = transmittance * openness(looks, rise) / PI;
-    return mat3(kept * light.sun * direct, kept * indirect, (1.0 - transmittance) * (1.3 * light.sky / PI + 0.03 * light.sun));
+    return mat3(kept * light.sun * direct, kept * indirect, (1.0 - transmittance) * (NEAR_AIR_SKY_SHARE * light.sky / PI + NEAR_AIR_SUN_SHARE * light.sun));
 }
+
+const float CARD_SHADOW_BIAS_M = 0.5;
 
 // A card stands for leaves at every depth, so its neighbours' flat shadows must not show on it.
 vec4 shadow_place_of(uvec2 looks, vec3 position, float distance_m) {
-    return quick_shadow_place(position + (FORM == FORM_CARD ? 0.5 : 0.0) * frame.sun_direction, distance_m, fract(float(looks.x) * 1e-3));
+    return quick_shadow_place(position + (FORM == FORM_CARD ? CARD_SHADOW_BIAS_M : 0.0) * frame.sun_direction, distance_m, fract(float(looks.x) * 1e-3));
 }
 
 #endif

@@ -6,13 +6,22 @@
 #include "virtual_texture/pictures.glsl"
 #include "virtual_texture/rules.glsl"
 
+// The bits of Drape.wraps.
+const uint WRAPS_ROUND = 1u;
+const uint REACHES_NORTH_POLE = 2u;
+const uint REACHES_SOUTH_POLE = 4u;
+
+const uint ID_MASK = 255u; // the material in an ID map's word
+const uint CONTROL_CHANNELS = 12u;
+const float POINT_FOOTPRINT_M = 1e-3; // for asking about a point
+
 // `atan` promises four digits, and a large map needs seven. This halves the angle twice, then sums the series.
 float exact_atan(float y, float x) {
     float reach = length(vec2(x, y)) + abs(x), t = y / max(reach, 1e-30);
     t /= 1.0 + sqrt(1.0 + t * t);
     float s = t * t;
     float angle = 4.0 * t * (1.0 - s * (1.0 / 3.0 - s * (0.2 - s * (1.0 / 7.0 - s * (1.0 / 9.0 - s * (1.0 / 11.0 - s / 15.0))))));
-    return x < 0.0 ? (y < 0.0 ? -3.14159265 : 3.14159265) - angle : angle;
+    return x < 0.0 ? (y < 0.0 ? -PI : PI) - angle : angle;
 }
 
 // From 0 to 1 across a drape. Angles are taken from its anchor, so a small map is as exact as a large one.
@@ -37,7 +46,7 @@ float drape_cover(uint index, inout vec2 uv, float footprint_m) {
     vec2 span_m = vec2(bake_params.drapes[index].colour.size) * repeat * bake_params.drapes[index].pixel_m;
     vec2 inside = clamp(0.5 + uv * span_m / footprint_m, 0.0, 1.0) - clamp(0.5 + (uv - 1.0) * span_m / footprint_m, 0.0, 1.0);
     // One that goes round the planet has no rim to the east or west, nor at a pole.
-    bvec2 endless = notEqual(uvec2(1u, uv.y < 0.5 ? 2u : 4u) & bake_params.drapes[index].wraps, uvec2(0u));
+    bvec2 endless = notEqual(uvec2(WRAPS_ROUND, uv.y < 0.5 ? REACHES_NORTH_POLE : REACHES_SOUTH_POLE) & bake_params.drapes[index].wraps, uvec2(0u));
     inside = mix(inside, vec2(1.0), endless);
     uv = fract(mix(clamp(uv, 0.0, 0.999999), uv, bvec2(endless.x, false)) * repeat);
     return inside.x * inside.y;
@@ -48,8 +57,8 @@ float drape_cover(uint index, inout vec2 uv, float footprint_m) {
 uint id_cell(uint index, Taps taps) {
     uvec4 words;
     for (int i = 0; i < 4; ++i) words[i] = picture_words[bake_params.drapes[index].cells + taps.indices[i]];
-    vec4 pulls = taps.weights * uintBitsToFloat(words & ~255u);
-    uvec4 ids = words & 255u;
+    vec4 pulls = taps.weights * uintBitsToFloat(words & ~ID_MASK);
+    uvec4 ids = words & ID_MASK;
     uint best = 0u;
     float max_pull = -1.0;
     for (int i = 0; i < 4; ++i) {
@@ -58,7 +67,7 @@ uint id_cell(uint index, Taps taps) {
         max_pull = max(max_pull, pull);
     }
     float inside_m = 2.0 * max_pull - dot(pulls, vec4(1.0));
-    return best == NO_MATERIAL ? ~0u : best | uint(clamp(8.0 * inside_m / bake_params.cell_m, 0.0, 7.0)) << 5;
+    return best == NO_MATERIAL ? ~0u : best | uint(clamp(CELL_WEIGHTS * inside_m / bake_params.cell_m, 0.0, float(MAX_CELL_WEIGHT))) << MATERIAL_BITS;
 }
 
 // A material in proportion to the twelve weights. Where they add up to less than a half, what is below shows.
@@ -70,7 +79,7 @@ uint control_material(uint index, Taps taps, float random) {
         weights[map] = is_used ? blend_taps(bake_params.drapes[index].cells + map * pixels, taps, false) : vec4(0.0);
     }
     float left = random * max(dot(weights[0] + weights[1] + weights[2], vec4(1.0)), 0.5);
-    for (uint channel = 0u; channel < 12u; ++channel) {
+    for (uint channel = 0u; channel < CONTROL_CHANNELS; ++channel) {
         left -= weights[channel >> 2][channel & 3u];
         if (left < 0.0) return bake_params.drapes[index].channels[channel >> 2] >> (8u * (channel & 3u)) & 255u;
     }
@@ -81,11 +90,11 @@ uint control_material(uint index, Taps taps, float random) {
 uint cell_byte(Face face, Centre centre) {
     float random = float(centre.bits >> 16) / 65536.0;
     // Any weight that went with the material would favour it, and the mean would be wrong.
-    uint weight = (4u | centre.bits & 3u) << 5;
+    uint weight = (4u | centre.bits & 3u) << MATERIAL_BITS;
     for (int index = int(bake_params.drape_count) - 1; index >= 0 && has(FEATURE_PAINT); --index) {
         if (bake_params.drapes[index].kind == DRAPE_IMAGERY) continue;
         vec2 uv = drape_uv(index, face, centre.coord);
-        if (drape_cover(index, uv, 1e-3) < 0.5) continue;
+        if (drape_cover(index, uv, POINT_FOOTPRINT_M) < 0.5) continue;
         Taps taps = taps_at(bake_params.drapes[index].colour.size, uv, drape_wraps(index));
         if (bake_params.drapes[index].kind == DRAPE_IDS) {
             uint byte = id_cell(index, taps);
@@ -120,6 +129,8 @@ Mean mean_at(Face face, LatticeCoord coord, TerrainSample ground, vec3 up, float
     return mean;
 }
 
+const vec2 IMAGERY_FADE_LOG2_PIXELS = vec2(-13.0, -3.0); // the footprint: gone, and whole
+
 // Multiplied by its alpha, which falls as the footprint shrinks far below the imagery's pixels.
 vec4 imagery_at(Face face, LatticeCoord coord, float footprint_m) {
     vec4 sum = vec4(0.0);
@@ -127,7 +138,7 @@ vec4 imagery_at(Face face, LatticeCoord coord, float footprint_m) {
         if (bake_params.drapes[index].kind != DRAPE_IMAGERY) continue;
         vec2 uv = drape_uv(index, face, coord);
         float pixels = footprint_m / bake_params.drapes[index].pixel_m;
-        float cover = drape_cover(index, uv, footprint_m) * smoothstep(-13.0, -3.0, log2(pixels));
+        float cover = drape_cover(index, uv, footprint_m) * smoothstep(IMAGERY_FADE_LOG2_PIXELS.x, IMAGERY_FADE_LOG2_PIXELS.y, log2(pixels));
         if (cover <= 0.0) continue;
         vec4 colour = cover * sample_picture(bake_params.drapes[index].colour, uv, pixels, drape_wraps(index), true);
         sum = sum * (1.0 - colour.a) + colour;

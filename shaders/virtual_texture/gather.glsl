@@ -8,11 +8,13 @@ layout(local_size_x = 8, local_size_y = 8) in;
 // The pixels of each block to sample.
 layout(push_constant) uniform Push { uint first; uint count; };
 
+const uint MAX_PROBES = 64u;
+
 // A request that finds no room is dropped. The hash table is several times the cache's size, so it had no hope.
 void count_in(uint page, uint pixels) {
     if (page == 0u) return;
     uint place = mix_bits(mix_bits(page));
-    for (uint probe = 0u; probe < 64u; ++probe) {
+    for (uint probe = 0u; probe < MAX_PROBES; ++probe) {
         uint index = (place + probe) & (uint(requests.length()) - 1u);
         uint found = atomicCompSwap(requests[index].page, 0u, page);
         if (found == 0u || found == page) {

@@ -33,6 +33,12 @@ struct Hexagon {
     mat2 footprint_m;
 };
 
+const float MIN_PROJECTION_COSINE = 0.1;
+// A copy stays upright on slopes steeper than this. One that may turn needs a steeper slope, by a partly random step.
+const float UPRIGHT_COSINE = 0.97;
+const float UPRIGHT_STEP_COSINE = 0.15;
+const float UPRIGHT_JITTER_COSINE = 0.12;
+
 // `footprint` has two columns, in finest lattice steps. At a `rotation` of 1 the copy may face any way.
 Hexagon hexagon_at(Centre centre, Face face, LatticeCoord coord, mat2 footprint, float rotation) {
     vec4 random = unpackUnorm4x8(mix_bits(centre.bits));
@@ -42,9 +48,9 @@ Hexagon hexagon_at(Centre centre, Face face, LatticeCoord coord, mat2 footprint,
     // Each copy is projected square on to its own slope, so cliffs do not stretch it. There it also stays
     // upright, which keeps strata level. The less a material may turn, the gentler the slope that it heeds.
     vec3 up = centre.up, normal = centre.ground.normal, east = east_at(up);
-    float levelness = max(dot(normal, up), 0.1), angle = rotation * (6.2831853 * random.z - 3.1415927);
+    float levelness = max(dot(normal, up), MIN_PROJECTION_COSINE), angle = rotation * (2.0 * PI * random.z - PI);
     vec3 right = cos(angle) * east + sin(angle) * cross(up, east);
-    if (levelness < 0.97 - rotation * (0.15 + 0.12 * random.w)) right = cross(up, normal);
+    if (levelness < UPRIGHT_COSINE - rotation * (UPRIGHT_STEP_COSINE + UPRIGHT_JITTER_COSINE * random.w)) right = cross(up, normal);
     hexagon.right = normalize(right - normal * dot(normal, right));
     hexagon.ahead = cross(normal, hexagon.right);
 
@@ -60,11 +66,13 @@ Hexagon hexagon_at(Centre centre, Face face, LatticeCoord coord, mat2 footprint,
     return hexagon;
 }
 
+const float BAKE_FOOTPRINT_SHARE = 0.8;
+
 vec4 sample_hexagon(texture2DArray maps, uint layer, Hexagon hexagon, float repeats_per_m) {
     vec3 uv = vec3(hexagon.at_m * repeats_per_m + hexagon.shift, float(layer));
     mat2 footprint = hexagon.footprint_m * repeats_per_m;
     // A page's texel takes a little less than its area, because it is filtered once more when it is read.
-    float width = FILTER == FILTER_TRILINEAR ? 0.8 * sqrt(abs(determinant(footprint))) : length(footprint[1]);
+    float width = FILTER == FILTER_TRILINEAR ? BAKE_FOOTPRINT_SHARE * sqrt(abs(determinant(footprint))) : length(footprint[1]);
     return filtered(maps, repeating, repeating_anisotropic, uv, footprint, log2(width * float(textureSize(maps, 0).x)));
 }
 
@@ -79,12 +87,14 @@ vec3 sharpened(vec3 weights) {
     return weights / (weights.x + weights.y + weights.z);
 }
 
+const float HEIGHT_BLEND_BIAS = 0.3; // the more, the less that heights decide
+
 // The share of each of three cells. Materials compete first, with the weights of their cells merged, or a
 // straight border would zigzag round hexagons. Then the cells of one material share what it has won.
 vec3 hex_shares(vec3 barycentric, uvec3 bytes, vec3 heights) {
-    vec3 stored = mix(vec3(1.0), (vec3(bytes >> 5) + 0.5) / 8.0, bake_params.shape);
-    vec3 weights = (barycentric + 1e-5) * stored * (0.3 + heights);
-    uvec3 materials = bytes & 31u;
+    vec3 stored = mix(vec3(1.0), (vec3(bytes >> MATERIAL_BITS) + 0.5) / CELL_WEIGHTS, bake_params.shape);
+    vec3 weights = (barycentric + 1e-5) * stored * (HEIGHT_BLEND_BIAS + heights);
+    uvec3 materials = bytes & MATERIAL_MASK;
     mat3 alike;
     for (int i = 0; i < 3; ++i) alike[i] = vec3(equal(materials, uvec3(materials[i])));
     vec3 merged = alike * weights, strongest;

@@ -16,6 +16,8 @@ vec2 box_cover(vec2 x, vec2 half_width, float footprint) {
     return clamp(0.5 + (x + half_width) / footprint, 0.0, 1.0) - clamp(0.5 + (x - half_width) / footprint, 0.0, 1.0);
 }
 
+const float VERGE_HALF_WIDTHS = 0.4;
+
 // `list` is the first entry of the lists of marks, and how many.
 Marked marks_at(uvec2 list, Face face, LatticeCoord coord, float footprint_m) {
     Marked marked = Marked(vec4(0.0), 0.0, 0u);
@@ -33,9 +35,9 @@ Marked marks_at(uvec2 list, Face face, LatticeCoord coord, float footprint_m) {
             vec4 colour = inside.x * inside.y * sample_picture(mark.picture, uv, max(pixels.x, pixels.y), bvec2(false), true);
             marked.decals = marked.decals * (1.0 - colour.a) + colour;
         } else {
-            // Round ends join the pieces, and the verge is a fifth of the width.
+            // Round ends join the pieces.
             float from_line_m = length(vec2(at_m.x, max(abs(at_m.y) - half_m.y, 0.0)));
-            float cover = box_cover(vec2(from_line_m), half_m.xx, max(footprint_m, 0.4 * half_m.x)).x;
+            float cover = box_cover(vec2(from_line_m), half_m.xx, max(footprint_m, VERGE_HALF_WIDTHS * half_m.x)).x;
             if (cover > 0.0 && cover >= marked.road_cover) marked.road_material = mark.material;
             marked.road_cover = max(marked.road_cover, cover);
         }

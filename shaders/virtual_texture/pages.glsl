@@ -6,6 +6,9 @@
 #include "virtual_texture/filtering.glsl"
 #include "virtual_texture/pages.set.glsl"
 
+// On the skewed lattice a round footprint is narrower than a texel of its own size, by this factor.
+const float SKEW_WIDENING = 1.2;
+
 // The ellipse that a pixel covers, in finest lattice steps.
 struct Footprint {
     vec2 axis;   // the direction of the major one
@@ -21,8 +24,7 @@ Footprint footprint_of(LatticeCoord coord, vec2 along_x, vec2 along_y) {
     // Scaled first, as a footprint's fourth power may not fit a float.
     float spread = mean * length(lean / max(mean, 1e-30));
     vec2 axis = lean.x > 0.0 ? vec2(spread + lean.x, skew) : vec2(skew, spread - lean.x);
-    // On the skewed lattice a round footprint is narrower than a texel of its own size, by 1.2.
-    float major = sqrt(mean + spread), minor = max(1.2 * sqrt(max(mean - spread, 0.0)), major / frame.anisotropy);
+    float major = sqrt(mean + spread), minor = max(SKEW_WIDENING * sqrt(max(mean - spread, 0.0)), major / frame.anisotropy);
 
     // No finer than the finest clipmap window that holds the coordinate.
     ivec4 window = frame.page_windows[coord.rhombus];
@@ -54,11 +56,15 @@ uint page_entry(LatticeCoord coord, uint level) {
     return texelFetch(page_table, ivec2(wrapped_page(coord, level) + uvec2(coord.rhombus, level) * frame.page_window_side), 0).x;
 }
 
+uint entry_slot(uint entry) { return entry & 0xFFFFu; }
+uint entry_level(uint entry) { return entry >> 16 & 255u; }
+uint entry_fade_steps(uint entry) { return entry >> 24; }
+
 Surface paged_surface(LatticeCoord coord, Footprint footprint) {
-    uint entry = page_entry(coord, wanted_level(footprint)), level = entry >> 16 & 255u;
+    uint entry = page_entry(coord, wanted_level(footprint)), level = entry_level(entry);
     // A new page starts at its mip, which is its parent.
-    float lod = clamp(float(level) - footprint.level, float(entry >> 24) / float(FADE_STEPS), 1.0);
-    vec3 uv = vec3((in_square(coord, level) * float(PAGE_TEXELS) + float(PAGE_BORDER)) / float(PAGE_SIDE), float(entry & 0xFFFFu));
+    float lod = clamp(float(level) - footprint.level, float(entry_fade_steps(entry)) / float(FADE_STEPS), 1.0);
+    vec3 uv = vec3((in_square(coord, level) * float(PAGE_TEXELS) + float(PAGE_BORDER)) / float(PAGE_SIDE), float(entry_slot(entry)));
     mat2 axes = footprint_at(footprint, float(level) - lod);
     axes *= float(PAGE_TEXELS) / float(PAGE_SIDE) / float(1u << (LATTICE_LEVELS - level));
     vec4 colour = filtered(page_colours, page_sampler, page_sampler_anisotropic, uv, axes, lod);

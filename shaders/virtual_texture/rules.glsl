@@ -5,12 +5,24 @@
 #include "include/debug_colours.glsl"
 #include "virtual_texture/terrain_sample.glsl"
 
+const uint TERMS = 7u; // see Condition.term
+
 // A terrain sample in the terms of the rules, and how much each term varies too finely for its tile to show.
 struct Conditions {
-    vec2 terms[7];
+    vec2 terms[TERMS];
     vec2 noise;
     float noise_spread;
 };
+
+// Roughly the Earth's yearly mean.
+const float EQUATOR_CELSIUS = 27.0;
+const float COOLING_CELSIUS_PER_DEG2 = 0.0062; // of latitude
+const float LAPSE_CELSIUS_PER_M = 0.006;
+// Valleys gather water, and spurs shed it.
+const float MOISTURE_PER_HOLLOWNESS = 0.25;
+// The spread of the height and the slope that a tile is too coarse to show.
+const float MAX_HEIGHT_SPREAD_SHARE = 0.4;
+const float SLOPE_SPREAD_DEG = 17.0;
 
 Conditions conditions_at(TerrainSample ground, vec3 up) {
     vec4 unresolved = ground.unresolved;
@@ -19,12 +31,10 @@ Conditions conditions_at(TerrainSample ground, vec3 up) {
     float slope = degrees(atan(sqrt(max(1.0 / (level * level) - 1.0, 0.0) + hidden_slope * hidden_slope)));
     float height_m = (ground.height_m - bake_params.sea_level_m) / bake_params.relief_scale;
     float latitude = degrees(atan(up.z, length(up.xy)));
-    // Roughly the Earth's yearly mean.
-    float temperature = 27.0 - 0.0062 * latitude * latitude - 0.006 * max(height_m, 0.0);
-    // Valleys gather water, and spurs shed it.
-    float moisture = ground.moisture + 0.25 * ground.hollowness;
-    vec2 terms[7] = vec2[](vec2(height_m, min(hidden_m, 0.4 * abs(height_m))), vec2(slope, 17.0 * hidden_slope),
-                           vec2(latitude, 0.0), vec2(moisture, 0.25 * unresolved.z), vec2(temperature, 0.006 * hidden_m),
+    float temperature = EQUATOR_CELSIUS - COOLING_CELSIUS_PER_DEG2 * latitude * latitude - LAPSE_CELSIUS_PER_M * max(height_m, 0.0);
+    float moisture = ground.moisture + MOISTURE_PER_HOLLOWNESS * ground.hollowness;
+    vec2 terms[TERMS] = vec2[](vec2(height_m, min(hidden_m, MAX_HEIGHT_SPREAD_SHARE * abs(height_m))), vec2(slope, SLOPE_SPREAD_DEG * hidden_slope),
+                           vec2(latitude, 0.0), vec2(moisture, MOISTURE_PER_HOLLOWNESS * unresolved.z), vec2(temperature, LAPSE_CELSIUS_PER_M * hidden_m),
                            vec2(ground.hollowness, unresolved.z), vec2(0.0));
     return Conditions(terms, ground.noise, unresolved.w);
 }
@@ -36,7 +46,7 @@ float rule_cover(Rule rule, Conditions here) {
         Condition condition = bake_params.conditions[index];
         // Chosen without indexing, which would put the array in memory.
         vec2 term = here.terms[0];
-        for (uint i = 1u; i < 7u; ++i) term = condition.term == i ? here.terms[i] : term;
+        for (uint i = 1u; i < TERMS; ++i) term = condition.term == i ? here.terms[i] : term;
         // A smooth step from -w to w has the variance w^2 / 5.
         float width = length(vec3(condition.edges.z, sqrt(5.0) * vec2(term.y, here.noise_spread * condition.edges.w)));
         vec2 past = smoothstep(-1.0, 1.0, (term.x + noise * condition.edges.w - condition.edges.xy) / width);

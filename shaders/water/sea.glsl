@@ -6,12 +6,23 @@
 #include "include/noise.glsl"
 #include "water/sphere.glsl"
 
+const float WATER_REFRACTIVE_INDEX = 1.333;
+const float WATER_F0 = 0.02;
+
 struct Waves {
     vec3 normal;
     float hidden_variance; // of the slopes that are too fine for the pixel
     float swell;           // about zero
     float froth;           // finer noise, about zero
 };
+
+const vec2 WAVE_FADE_CELLS = vec2(0.15, 0.5); // the footprint, over which an octave fades out
+const float WAVE_SLOPE_GAIN = 1.6;
+const uint SWELL_OCTAVES = 2u;
+const float SWELL_GAIN = 0.7;
+const uint FIRST_FROTH_OCTAVE = 3u;
+const float FROTH_GAIN = 0.6;
+const float GUST_ROUGHENING = 0.8;
 
 // Each octave is a drifting slice through solid noise, so there is no tile to repeat and no seam on the globe.
 Waves waves_at(vec3 position, vec3 up, float footprint_m, bool is_needed) {
@@ -21,17 +32,17 @@ Waves waves_at(vec3 position, vec3 up, float footprint_m, bool is_needed) {
 
     for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
         vec4 wave = frame.sea.waves[octave];
-        float shown = is_needed ? 1.0 - smoothstep(0.15, 0.5, footprint_m * wave.w) : 0.0;
+        float shown = is_needed ? 1.0 - smoothstep(WAVE_FADE_CELLS.x, WAVE_FADE_CELLS.y, footprint_m * wave.w) : 0.0;
         vec4 noise = perlin(position * wave.w + wave.xyz) * shown;
         // The longest octave only says where the wind is strong.
         float gust = 1.0 + waves.swell;
-        if (octave > 0u) slope += noise.xyz * gust * sqrt(1.6 * SHARE * frame.sea.slope_variance);
+        if (octave > 0u) slope += noise.xyz * gust * sqrt(WAVE_SLOPE_GAIN * SHARE * frame.sea.slope_variance);
         if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE * frame.sea.slope_variance;
-        if (octave < 2u) waves.swell += 0.7 * noise.w;
-        if (octave >= 3u) waves.froth += 0.6 * noise.w;
-        if (octave + 1u == WAVE_OCTAVES || !is_needed || footprint_m * frame.sea.waves[min(octave + 1u, WAVE_OCTAVES - 1u)].w >= 0.5) break;
+        if (octave < SWELL_OCTAVES) waves.swell += SWELL_GAIN * noise.w;
+        if (octave >= FIRST_FROTH_OCTAVE) waves.froth += FROTH_GAIN * noise.w;
+        if (octave + 1u == WAVE_OCTAVES || !is_needed || footprint_m * frame.sea.waves[min(octave + 1u, WAVE_OCTAVES - 1u)].w >= WAVE_FADE_CELLS.y) break;
     }
-    waves.hidden_variance *= 1.0 + 0.8 * waves.swell;
+    waves.hidden_variance *= 1.0 + GUST_ROUGHENING * waves.swell;
     waves.normal = normalize(up - (slope - up * dot(up, slope)));
     return waves;
 }
@@ -43,57 +54,98 @@ vec3 through_water(vec3 radiance, vec3 irradiance, float length_m) {
     return mix(frame.sea.colour / PI * irradiance, radiance, exp(-frame.sea.absorption * length_m));
 }
 
+const float GRAZING_STEEPNESS = 0.01; // limits how far a footprint stretches at the horizon
+
+// The sea bed.
+const float BED_BRIGHTNESS = 0.75;
+const float CAUSTIC_CONTRAST = 0.5;
+const float SUN_PATH_PER_DEPTH = 1.15;
+
+// The reflection.
+const float HIDDEN_TILT_DEVIATIONS = 0.8;
+const float REFLECTION_LIFT_PER_TILT = 1.5;
+const vec2 EVEN_SKY_RADII = vec2(0.02, 0.08); // the distance, over which the mean sky takes over
+
+// Breakers and foam.
+const float BREAKERS_PER_DEPTH_M = 0.9;
+const float BREAKERS_PER_SWELL = 2.0;
+const float SURF_DECAY_PER_DEPTH_M = 1.1;
+const float SURF_BASE = 0.75;
+const float BREAKER_GAIN = 0.6;
+const float BREAKER_SHARPNESS = 12.0;
+const float FOAM_SOFTNESS = 0.25;
+const float FOAM_FROTH = 0.7;
+const float FOAM_THRESHOLD = 0.62;
+const float FOAM_BAND_COVER = 0.5;
+const vec2 FOAM_BAND_FOOTPRINT_M = vec2(1.0, 6.0); // over which breakers blur into a band
+const float FOAM_HALVED_FOOTPRINT_M = 60.0;
+const float FOAM_ALBEDO = 0.75;
+const float FOAM_OPACITY = 0.85;
+
 // The sea from above. `bed` is the radiance that its bed would have if it were dry.
 vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light light, float sun_visibility, bool is_needed) {
     vec3 up = up_at(position);
     float distance_m = length(position), steepness = max(-dot(ray, up), 0.0);
-    float footprint_m = distance_m * frame.pixel_angle * inversesqrt(steepness + 0.01);
+    float footprint_m = distance_m * frame.pixel_angle * inversesqrt(steepness + GRAZING_STEEPNESS);
     Waves waves = waves_at(position, up, footprint_m, is_needed);
     light.sun *= sun_visibility;
 
     // Light goes down to the bed and comes back up, refracted towards the vertical both ways.
-    float refracted_cosine = sqrt(1.0 - (1.0 - steepness * steepness) / (1.333 * 1.333));
+    float refracted_cosine = sqrt(1.0 - (1.0 - steepness * steepness) / (WATER_REFRACTIVE_INDEX * WATER_REFRACTIVE_INDEX));
     vec3 irradiance = level_irradiance(light, up);
-    vec3 below = through_water(bed * (0.75 + 0.5 * waves.froth * min(depth_m, 1.0)), irradiance, depth_m * (1.15 + 1.0 / refracted_cosine));
+    vec3 below = through_water(bed * (BED_BRIGHTNESS + CAUSTIC_CONTRAST * waves.froth * min(depth_m, 1.0)), irradiance, depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
 
     // Waves too small to see still tilt what faces the eye, which lowers the mirror's strength and lifts its aim.
-    float tilt = 0.8 * sqrt(waves.hidden_variance), facing = max(-dot(ray, waves.normal), 0.0);
+    float tilt = HIDDEN_TILT_DEVIATIONS * sqrt(waves.hidden_variance), facing = max(-dot(ray, waves.normal), 0.0);
     vec3 mirrored = reflect(ray, waves.normal), sky = light.sky / PI;
     if (has(FEATURE_AIR)) {
-        float is_far = smoothstep(0.02, 0.08, distance_m / frame.anchor.radius_m);
-        sky = mix(sky_from_the_sea(mirrored, length(vec2(dot(mirrored, up), 1.5 * tilt))), sky, is_far);
+        float is_far = smoothstep(EVEN_SKY_RADII.x, EVEN_SKY_RADII.y, distance_m / frame.anchor.radius_m);
+        sky = mix(sky_from_the_sea(mirrored, length(vec2(dot(mirrored, up), REFLECTION_LIFT_PER_TILT * tilt))), sky, is_far);
     }
-    vec3 radiance = mix(below, sky, fresnel(0.02, length(vec2(facing, tilt))));
+    vec3 radiance = mix(below, sky, fresnel(WATER_F0, length(vec2(facing, tilt))));
 
     // Beckmann's lobe is the glitter of slopes that are spread normally, as Cox and Munk found the sea's to be.
     vec3 halfway = normalize(frame.sun_direction - ray + 1e-6 * up);
     float cosine = max(dot(halfway, waves.normal), 1e-2), spread = waves.hidden_variance + 1e-4;
     float lobe = exp((1.0 - 1.0 / (cosine * cosine)) / spread) / (PI * spread * cosine * cosine * cosine * cosine);
-    radiance += light.sun * lobe * fresnel(0.02, -dot(halfway, ray)) / (4.0 * (facing + tilt));
+    radiance += light.sun * lobe * fresnel(WATER_F0, -dot(halfway, ray)) / (4.0 * (facing + tilt));
 
     // Breakers run in along lines of equal depth. Seen from afar they are a pale band.
-    float breaker = fract(depth_m * 0.9 + frame.sea.surge + 2.0 * waves.swell), shallow = exp(-depth_m * 1.1);
-    float foam = smoothstep(0.0, 0.25, shallow * (0.75 + 0.6 * breaker * breaker * (1.0 - pow(breaker, 12.0))) + 0.7 * waves.froth * sqrt(shallow) - 0.62);
-    foam = mix(foam, 0.5 * shallow * shallow, smoothstep(1.0, 6.0, footprint_m)) / (1.0 + footprint_m / 60.0);
-    return mix(radiance, 0.75 / PI * irradiance, 0.85 * foam);
+    float breaker = fract(depth_m * BREAKERS_PER_DEPTH_M + frame.sea.surge + BREAKERS_PER_SWELL * waves.swell), shallow = exp(-depth_m * SURF_DECAY_PER_DEPTH_M);
+    float surf = shallow * (SURF_BASE + BREAKER_GAIN * breaker * breaker * (1.0 - pow(breaker, BREAKER_SHARPNESS)));
+    float foam = smoothstep(0.0, FOAM_SOFTNESS, surf + FOAM_FROTH * waves.froth * sqrt(shallow) - FOAM_THRESHOLD);
+    foam = mix(foam, FOAM_BAND_COVER * shallow * shallow, smoothstep(FOAM_BAND_FOOTPRINT_M.x, FOAM_BAND_FOOTPRINT_M.y, footprint_m)) / (1.0 + footprint_m / FOAM_HALVED_FOOTPRINT_M);
+    return mix(radiance, FOAM_ALBEDO / PI * irradiance, FOAM_OPACITY * foam);
 }
+
+const float MAX_DIVE_OPTICAL_DEPTH = 1.5;
+// The underside of the surface: Snell's window, and total internal reflection round it.
+const vec2 WINDOW_EDGE_COSINES = vec2(0.62, 0.72);
+const vec3 WINDOW_COLOUR = vec3(0.5, 0.7, 0.9);
+const float MIRRORED_DEEP_GAIN = 3.0;
+const vec3 RIPPLE_COLOUR = vec3(0.1, 0.25, 0.3);
+const float RIPPLE_FULL_COSINE = 0.7;
+const float RIPPLE_CONTRAST = 2.0;
+// The water's own in-scattering, looking level and how much more looking up.
+const float DIVE_SCATTERING = 2.5;
+const float DIVE_SCATTERING_UPWARDS = 1.5;
 
 // From under water: `radiance` is of what the ray ends on, `distance_m` away, at `height_m` above the sea.
 vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m) {
     vec3 up = frame.anchor.direction, irradiance = level_irradiance(Light(near_light.sun, near_light.sky + STARLIGHT), up);
     float surface_m = sea_distance_m(ray);
     // The deep is lit as if it were no deeper than this, as a black picture would only look like a fault.
-    float darkest_m = -1.5 / frame.sea.absorption.g;
+    float darkest_m = -MAX_DIVE_OPTICAL_DEPTH / frame.sea.absorption.g;
     radiance *= exp(frame.sea.absorption * clamp(height_m, darkest_m, 0.0));
     if (height_m > 0.0) {
-        // The whole sky comes through a round window overhead. Outside it the surface mirrors the deep.
+        // The whole sky comes through Snell's window overhead. Outside it the surface mirrors the deep.
         Waves waves = waves_at(ray * surface_m, up, surface_m * frame.pixel_angle, true);
         float facing = dot(ray, waves.normal);
-        vec3 mirrored = frame.sea.colour * 3.0 + vec3(0.1, 0.25, 0.3) * smoothstep(0.0, 0.7, facing + 2.0 * (facing - dot(ray, up)));
-        radiance = irradiance / PI * mix(mirrored, vec3(0.5, 0.7, 0.9), smoothstep(0.62, 0.72, facing));
+        vec3 mirrored = frame.sea.colour * MIRRORED_DEEP_GAIN + RIPPLE_COLOUR * smoothstep(0.0, RIPPLE_FULL_COSINE, facing + RIPPLE_CONTRAST * (facing - dot(ray, up)));
+        radiance = irradiance / PI * mix(mirrored, WINDOW_COLOUR, smoothstep(WINDOW_EDGE_COSINES.x, WINDOW_EDGE_COSINES.y, facing));
         distance_m = surface_m;
     }
-    irradiance *= (2.5 + 1.5 * dot(ray, up)) * exp(0.5 * frame.sea.absorption * max(frame.sea.eye_height_m, darkest_m));
+    irradiance *= (DIVE_SCATTERING + DIVE_SCATTERING_UPWARDS * dot(ray, up)) * exp(0.5 * frame.sea.absorption * max(frame.sea.eye_height_m, darkest_m));
     return through_water(radiance, irradiance, distance_m);
 }
 
