@@ -56,12 +56,13 @@ Aerial aerial_at(vec3 ray, float distance_m) {
 
 const float MAX_THINNED_TRANSMITTANCE = 0.97; // nearer to 1, the quotient below loses its digits
 
-// The aerial perspective in front of a surface. Photographs have more contrast than the light itself, and this stands in
-// for that by thinning the air. Where it is opaque nothing changes, so the horizon still matches the sky.
+// The aerial perspective in front of a surface. Photographs have more contrast than the light itself, and this
+// stands in for that by thinning the air. Where it is opaque nothing changes, so the horizon still matches the sky.
 Aerial air_before(vec3 ray, float distance_m) {
     Aerial air = aerial_at(ray, distance_m);
     if (!has(FEATURE_AIR)) return air;
-    vec3 transmittance = clamp(air.transmittance, 1e-6, MAX_THINNED_TRANSMITTANCE), thinned = pow(transmittance, vec3(frame.air.perspective));
+    vec3 transmittance = clamp(air.transmittance, 1e-6, MAX_THINNED_TRANSMITTANCE);
+    vec3 thinned = pow(transmittance, vec3(frame.air.perspective));
     vec3 share = (1.0 - thinned) / (1.0 - transmittance);
     return Aerial(share * air.in_scattering, 1.0 - share * (1.0 - air.transmittance));
 }

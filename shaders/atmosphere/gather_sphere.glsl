@@ -16,7 +16,8 @@ const float MIN_ESCAPING_SHARE = 0.05;
 void main() {
     vec2 unit = vec2(gl_GlobalInvocationID.xy) / vec2(MULTI_SCATTERING_WIDTH - 1u, MULTI_SCATTERING_HEIGHT - 1u);
     float height_m = max(unit.y * unit.y, 1e-4) * 0.999 * frame.air.thickness_m;
-    float sun_cosine = (2.0 * unit.x - 1.0) * abs(2.0 * unit.x - 1.0), sun_sine = sqrt(max(1.0 - sun_cosine * sun_cosine, 0.0));
+    float sun_cosine = (2.0 * unit.x - 1.0) * abs(2.0 * unit.x - 1.0);
+    float sun_sine = sqrt(max(1.0 - sun_cosine * sun_cosine, 0.0));
     vec3 light = vec3(0.0), scattered = vec3(0.0);
     for (float index = 0.5; index < RAYS; ++index) {
         // Evenly over the sphere, or over the sky in proportion to the cosine.
@@ -34,7 +35,8 @@ void main() {
             march(so_far, ray.miss_m, ends.x, ends.y, sun, max(phase, 0.0), IS_SKYLIGHT);
         }
         float lit = hits_bottom ? max(dot(normalize(vec2(ray.to_m, ray.miss_m)), sun), 0.0) : 0.0;
-        light += (so_far.in_scattering + so_far.transmittance * sunlight_at(0.0, lit) * (lit * GROUND_ALBEDO / PI * LIGHT_SCALE)) / RAYS;
+        vec3 ray_light = so_far.in_scattering + so_far.transmittance * sunlight_at(0.0, lit) * (lit * GROUND_ALBEDO / PI * LIGHT_SCALE);
+        light += ray_light / RAYS;
         scattered += so_far.scattered / RAYS;
     }
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy);

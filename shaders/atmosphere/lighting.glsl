@@ -47,7 +47,10 @@ const float GRASS_BACKLIT_SHARE = 0.2;
 // The share of the sun that far grass returns. It stands up, so it catches a low sun that bare ground would miss.
 vec3 on_grass(vec3 ground_normal, vec3 to_eye) {
     float lit = dot(ground_normal, frame.sun_direction), against = 0.5 - 0.5 * dot(to_eye, frame.sun_direction);
-    return GRASS_DIFFUSE * max(lit, 0.0) + smoothstep(0.0, GRASS_FULL_SUN_COSINE, lit) * (GRASS_UPRIGHT_SHARE + GRASS_BACKLIT_SHARE * against * (1.0 - abs(dot(to_eye, ground_normal))) * through_leaves(to_eye));
+    float diffuse = GRASS_DIFFUSE * max(lit, 0.0);
+    float sun_is_up = smoothstep(0.0, GRASS_FULL_SUN_COSINE, lit);
+    vec3 backlit = GRASS_BACKLIT_SHARE * against * (1.0 - abs(dot(to_eye, ground_normal))) * through_leaves(to_eye);
+    return diffuse + sun_is_up * (GRASS_UPRIGHT_SHARE + backlit);
 }
 
 const float LEAFINESS_PER_GREEN = 4.0;

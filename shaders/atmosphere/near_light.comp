@@ -17,7 +17,9 @@ const float ADAPTATION = 0.66; // 1 would make dusk as bright as noon
 void main() {
     float sun_cosine = frame.air.sun_cosine;
     float height_m = clamp(frame.ground_m + frame.anchor.radius_m - frame.air.bottom_m, 0.0, frame.air.thickness_m);
-    NearLight near = NearLight(vec3(above_horizon(height_m, sun_cosine)), 1.0, vec3(AIRLESS_FILL * smoothstep(AIRLESS_DAWN_COSINES.x, AIRLESS_DAWN_COSINES.y, sun_cosine)), vec3(0.0));
+    vec3 airless_sun = vec3(above_horizon(height_m, sun_cosine));
+    vec3 airless_sky = vec3(AIRLESS_FILL * smoothstep(AIRLESS_DAWN_COSINES.x, AIRLESS_DAWN_COSINES.y, sun_cosine));
+    NearLight near = NearLight(airless_sun, 1.0, airless_sky, vec3(0.0));
     vec3 sun_at_the_eye = vec3(above_horizon(frame.air.eye_height_m, sun_cosine));
     if (has(FEATURE_AIR)) {
         near.sun = sunlight_at(height_m, sun_cosine);

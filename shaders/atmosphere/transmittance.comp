@@ -7,7 +7,8 @@ layout(local_size_x = 8, local_size_y = 8) in;
 
 void main() {
     vec2 unit = vec2(gl_GlobalInvocationID.xy) / vec2(TRANSMITTANCE_WIDTH - 1u, TRANSMITTANCE_HEIGHT - 1u);
-    float height_m = unit.y * unit.y * frame.air.thickness_m, cosine = mix(horizon_cosine(height_m), 1.0, unit.x * unit.x);
+    float height_m = unit.y * unit.y * frame.air.thickness_m;
+    float cosine = mix(horizon_cosine(height_m), 1.0, unit.x * unit.x);
     RaySegment ray = segment_of(height_m, sqrt(max(1.0 - cosine * cosine, 0.0)), -cosine, false);
     const float STEPS = 48.0;
     vec3 optical_depth = vec3(0.0);

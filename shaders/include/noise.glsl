@@ -10,7 +10,8 @@ vec4 perlin(vec3 point) {
     vec3 whole = floor(point), f = point - whole;
     vec3 far = f * f * f * (f * (6.0 * f - 15.0) + 10.0), rate = 30.0 * f * f * (1.0 - f) * (1.0 - f);
     const uvec3 PRIMES = uvec3(0x8DA6B343u, 0xD8163841u, 0xCB1AB31Fu);
-    uvec3 low = (uvec3(ivec3(whole)) & NOISE_PERIOD_MASK) * PRIMES, high = (uvec3(ivec3(whole) + 1) & NOISE_PERIOD_MASK) * PRIMES;
+    uvec3 low = (uvec3(ivec3(whole)) & NOISE_PERIOD_MASK) * PRIMES;
+    uvec3 high = (uvec3(ivec3(whole) + 1) & NOISE_PERIOD_MASK) * PRIMES;
     vec4 sum = vec4(0.0);
     for (int corner = 0; corner < 8; ++corner) {
         bvec3 is_far = bvec3(corner & 1, corner & 2, corner & 4);

@@ -19,7 +19,8 @@ void main() {
     float angle = is_outer ? angles.y : angles.x;
 
     // A sector's edges are straight, so they cut inside a circle that is round the nadir, or round the zenith.
-    float is_widened = float(is_outer == (angle < 0.5 * PI)), widening = mix(1.0, 1.0 / cos((1.0 + 2.0 * OVERLAP_SECTORS) * PI / float(RING_SECTORS)), is_widened);
+    float is_widened = float(is_outer == (angle < 0.5 * PI));
+    float widening = mix(1.0, 1.0 / cos((1.0 + 2.0 * OVERLAP_SECTORS) * PI / float(RING_SECTORS)), is_widened);
     vec3 up = frame.anchor.direction, east = east_at(up), outwards = cos(turn) * east + sin(turn) * cross(up, east);
     gl_Position = frame.clip_from_eye * vec4(widening * sin(angle) * outwards - cos(angle) * up, 0.0);
 }

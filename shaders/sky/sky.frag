@@ -25,8 +25,10 @@ vec3 stars(vec3 ray) {
     uint bits = mix_bits(mix_bits(mix_bits(cell.x + 977u) + cell.y) + cell.z);
     vec4 place = unpackUnorm4x8(bits), kind = unpackUnorm4x8(mix_bits(bits));
     vec3 star = floor(point) + STAR_INSET_CELLS + STAR_JITTER_CELLS * place.xyz;
-    float size = clamp(STAR_RADIUS_PIXELS * frame.pixel_angle * STAR_SPHERE_CELLS, STAR_RADIUS_CELLS.x, STAR_RADIUS_CELLS.y), apart = distance(point, normalize(star) * STAR_SPHERE_CELLS) / size;
-    float brightness = abs(length(star) - STAR_SPHERE_CELLS) < STAR_SHELL_CELLS ? FAINTEST_STAR / (STAR_FAINT_TO_BRIGHT + kind.x * sqrt(kind.x)) : 0.0;
+    float size = clamp(STAR_RADIUS_PIXELS * frame.pixel_angle * STAR_SPHERE_CELLS, STAR_RADIUS_CELLS.x, STAR_RADIUS_CELLS.y);
+    float apart = distance(point, normalize(star) * STAR_SPHERE_CELLS) / size;
+    bool is_drawn = abs(length(star) - STAR_SPHERE_CELLS) < STAR_SHELL_CELLS;
+    float brightness = is_drawn ? FAINTEST_STAR / (STAR_FAINT_TO_BRIGHT + kind.x * sqrt(kind.x)) : 0.0;
     return STAR_GAIN * brightness * exp(-apart * apart) * mix(RED_STAR_COLOUR, BLUE_STAR_COLOUR, kind.y);
 }
 
@@ -41,7 +43,9 @@ vec3 sun(vec3 ray) {
     float apart = distance(ray, frame.sun_direction), out_share = min(apart / SUN_RADIUS, 1.0);
     float disc = clamp(0.5 + (SUN_RADIUS - apart) / frame.pixel_angle, 0.0, 1.0) * (SUN_LIMB_BRIGHTNESS + SUN_CENTRE_GAIN * sqrt(1.0 - out_share * out_share));
     // Held far below its true brightness, which would only alias. The rest stands in for glare.
-    return vec3(SUN_RADIANCE * disc + GLARE_RADIANCE / pow(1.0 + apart * apart / (GLARE_SUN_RADII * GLARE_SUN_RADII * SUN_RADIUS * SUN_RADIUS), GLARE_FALLOFF));
+    float from_disc = SUN_RADIANCE * disc;
+    float spread = 1.0 + apart * apart / (GLARE_SUN_RADII * GLARE_SUN_RADII * SUN_RADIUS * SUN_RADIUS);
+    return vec3(from_disc + GLARE_RADIANCE / pow(spread, GLARE_FALLOFF));
 }
 
 const float STAR_FADE_PER_RADIANCE = 4000.0; // of the sky

@@ -28,7 +28,8 @@ uint users_of(vec3 turns[3], vec2 heights) {
         sun_box_min = min(sun_box_min, on_sun_axes(p));
         sun_box_max = max(sun_box_max, on_sun_axes(p));
     }
-    float outside_m = -min(min(reach.x, reach.y), min(reach.z, reach.w)), distance_m = length(clamp(vec3(0.0), box_min, box_max));
+    float outside_m = -min(min(reach.x, reach.y), min(reach.z, reach.w));
+    float distance_m = length(clamp(vec3(0.0), box_min, box_max));
 
     // Nothing is seen from further than the eye's horizon and its own put together.
     float above = max(heights.y - frame.occluder_height_m, 0.0);

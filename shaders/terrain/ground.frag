@@ -65,7 +65,8 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     }
 
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
-    float above_sea_m = height_m - frame.sea.level_m, pixel_m = distance_m * frame.pixel_angle / bake_params.relief_scale;
+    float above_sea_m = height_m - frame.sea.level_m;
+    float pixel_m = distance_m * frame.pixel_angle / bake_params.relief_scale;
     above_sea_m = mix(above_sea_m, surface.height_m, smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m));
     float inland_pixels = above_sea_m / max(fwidth(above_sea_m), 1e-4);
     float wet = has(FEATURE_SEA) ? clamp(0.5 - inland_pixels, 0.0, 1.0) : 0.0;
@@ -90,7 +91,8 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     vec3 radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
     if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
     if (has(FEATURE_SEA)) {
-        radiance = mix(radiance, sea_from_above(ray * distance_m, ray, max(-above_sea_m, 0.0), radiance, light, visibility, sees_the_sea), wet);
+        vec3 sea = sea_from_above(ray * distance_m, ray, max(-above_sea_m, 0.0), radiance, light, visibility, sees_the_sea);
+        radiance = mix(radiance, sea, wet);
     }
     return through_air(radiance, ray, distance_m);
 }

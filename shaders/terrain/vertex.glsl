@@ -61,7 +61,8 @@ MeshVertex mesh_vertex(PatchItem item, Patch here, ivec2 uw) {
 
 vec3 position_of(MeshVertex vertex, Patch here) {
     uint to_finest = LATTICE_LEVELS - here.level - MESH_SHIFT;
-    Point start = point_on(here.face, vertex.start << to_finest), slide = step_on(here.face, (vertex.own - vertex.start) << to_finest);
+    Point start = point_on(here.face, vertex.start << to_finest);
+    Point slide = step_on(here.face, (vertex.own - vertex.start) << to_finest);
     return position_at(turn_from_anchor(start, slide, vertex.morph), vertex.height_m);
 }
 

@@ -14,7 +14,8 @@ bool is_out_of_view(vec3 from, vec3 to, float radius_m) {
 
 const float MIN_SHADOW_SUN_COSINE = 0.12;
 
-// Whether the shadow of a capsule that is `height_m` high falls outside the view. Under a very low sun its far end may not.
+// Whether the shadow of a capsule that is `height_m` high falls outside the view. Under a very low sun its far
+// end may not.
 bool is_shadow_out_of_view(vec3 from, vec3 to, float radius_m, float height_m) {
     vec3 shadow = -frame.sun_direction * height_m / max(frame.air.sun_cosine, MIN_SHADOW_SUN_COSINE);
     for (int side = 0; side < 4; ++side) {

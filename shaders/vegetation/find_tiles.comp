@@ -7,7 +7,7 @@
 
 layout(local_size_x = SCATTER_GROUP) in;
 
-// The place of a square's up patch among those of the tile that holds it.
+// As `up_patch_place`, for a square that is counted across the whole rhombus.
 uint first_patch(ivec2 square) { return uint(2 * (TILE_SQUARES * (square.y & (TILE_SQUARES - 1)) + (square.x & (TILE_SQUARES - 1)))); }
 
 // The height tile whose patches are the size of `veg_tile`, or the first above it at which the ground there is drawn.
@@ -41,7 +41,8 @@ float measure(inout VegetationTile veg_tile, Tile tile, float reach_m) {
     veg_tile.high = position_at(middle, span_m.y + wide_m * wide_m / frame.anchor.radius_m);
     veg_tile.radius_m = wide_m + reach_m;
     vec3 shaft = veg_tile.high - veg_tile.low;
-    veg_tile.nearest_m = max(length(veg_tile.low + shaft * clamp(-dot(veg_tile.low, shaft) / max(dot(shaft, shaft), 1e-9), 0.0, 1.0)) - wide_m, 0.0);
+    vec3 nearest = veg_tile.low + shaft * clamp(-dot(veg_tile.low, shaft) / max(dot(shaft, shaft), 1e-9), 0.0, 1.0);
+    veg_tile.nearest_m = max(length(nearest) - wide_m, 0.0);
     return 0.5 * length(cross(frame.anchor.radius_m * (turns[3] - turns[0]), frame.anchor.radius_m * (turns[2] - turns[1])));
 }
 
@@ -98,7 +99,8 @@ void main() {
 
     if (rect.across > 0u) {
         // Candidates are in order of rank, so those that are too far away to be kept are never looked at.
-        uint bits = mix_bits(mix_bits(mix_bits(uint(veg_tile.xy.x) + veg_tile.rhombus * 0x10000000u) + uint(veg_tile.xy.y)) + bake_params.seed + veg_tile.level + 32u * veg_tile.group);
+        uint place_bits = mix_bits(mix_bits(uint(veg_tile.xy.x) + veg_tile.rhombus * 0x10000000u) + uint(veg_tile.xy.y));
+        uint bits = mix_bits(place_bits + bake_params.seed + veg_tile.level + 32u * veg_tile.group);
         veg_tile.bits = bits;
         float per_rank = area * group.density, kept = share_kept(group, veg_tile.nearest_m);
         veg_tile.ranks = vec2(rect.ranks.x + float(bits >> 8) / RANDOM_STEPS / per_rank, 1.0 / per_rank);

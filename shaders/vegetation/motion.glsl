@@ -29,9 +29,11 @@ vec3 wind_at(vec3 root, vec3 up, float random) {
     for (int field = 0; field < 2; ++field) {
         gust += GUST_GAIN * vegetation.gust_weights[field] * perlin(root * vegetation.gusts[field].w + vegetation.gusts[field].xyz).w;
     }
-    float speed = length(vegetation.wind), push = MAX_WIND_BEND_RAD * speed / (HALF_BEND_WIND_M_PER_S + speed) * smoothstep(GUST_RANGE.x, GUST_RANGE.y, gust);
+    float speed = length(vegetation.wind);
+    float push = MAX_WIND_BEND_RAD * speed / (HALF_BEND_WIND_M_PER_S + speed) * smoothstep(GUST_RANGE.x, GUST_RANGE.y, gust);
     // Whole numbers of swings to a turn of the phase, which therefore wraps unseen.
-    float flutter = sin(2.0 * PI * (fract(vegetation.flutter * floor(MIN_FLUTTER_SWINGS + EXTRA_FLUTTER_SWINGS * random) + 7.0 * random) - 0.5));
+    float phase = vegetation.flutter * floor(MIN_FLUTTER_SWINGS + EXTRA_FLUTTER_SWINGS * random) + 7.0 * random;
+    float flutter = sin(2.0 * PI * (fract(phase) - 0.5));
     vec3 along = vegetation.wind / max(speed, 1e-6);
     return push * (along * (1.0 + FLUTTER_ALONG_SHARE * flutter) + FLUTTER_ACROSS_SHARE * flutter * cross(up, along));
 }

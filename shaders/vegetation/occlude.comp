@@ -17,7 +17,9 @@ bool is_dropped(VegetationTile veg_tile) {
 }
 
 void main() {
-    uint thread = gl_LocalInvocationIndex, keys = uint(veg_tiles.length()), in_view = min(scatter.counts.tiles_in_view, keys);
+    uint thread = gl_LocalInvocationIndex;
+    uint keys = uint(veg_tiles.length());
+    uint in_view = min(scatter.counts.tiles_in_view, keys);
     start_counting();
     for (uint index = thread; index < in_view; index += SORT_GROUP) {
         VegetationTile veg_tile = veg_tiles[index];

@@ -1,5 +1,5 @@
 #version 460
-// One vegetation tile's plants: whether each grows and as what, where it stands, how it bends, and whether it can be seen.
+// One vegetation tile's plants: whether each grows and as what, where it stands, how it bends, and whether it is seen.
 
 #include "include/directions.glsl"
 #include "vegetation/arc.glsl"
@@ -191,7 +191,9 @@ uint grow(VegetationTile veg_tile, KindGroup group, Candidate candidate, out Pla
     vec3 ground = bake_params.materials[material].mean_albedo * tint_at(cell.ground, bake_params.materials[material].traits.w);
     vec3 shade = HUE_SPREAD_STOPS * (tuft_variety.y + random.y - 1.0) + BRIGHTNESS_SPREAD_STOPS * (variety.y - 0.5);
     vec3 colour = mix(vegetation.kinds[index].colour, ground, vegetation.kinds[index].from_ground) * exp2(shade * (form == FORM_BLADE ? BLADE_COLOUR_SPREAD - as_ground : CARD_AND_MESH_COLOUR_SPREAD));
-    uint layer = vegetation.kinds[index].first_layer + (point_hash(point_on(face, cell.coord.xy & -PICTURE_BLOCK_STEPS), 1u) + uint(variety.y > NEXT_PICTURE_THRESHOLD)) % vegetation.kinds[index].layers;
+    uint first_layer = vegetation.kinds[index].first_layer;
+    uint block_bits = point_hash(point_on(face, cell.coord.xy & -PICTURE_BLOCK_STEPS), 1u);
+    uint layer = first_layer + (block_bits + uint(variety.y > NEXT_PICTURE_THRESHOLD)) % vegetation.kinds[index].layers;
     plant = Plant(root, packHalf2x16(vec2(height_m, width_m)), uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, layer))),
                   packSnorm4x8(vec4(pack_direction(side), pack_direction(cell.ground.normal))), packUnorm4x8(vec4(sqrt(colour), as_ground)));
     return list;

@@ -23,7 +23,8 @@ const float MESH_BACK_FACE_COSINE = 0.3; // a smooth normal may face this far aw
 
 vec3 facing_the_eye(vec3 normal, vec3 position) {
     vec3 facing = normalize(normal + 1e-4 * frame.anchor.direction);
-    return FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : MESH_BACK_FACE_COSINE) ? -facing : facing;
+    bool is_back = FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : MESH_BACK_FACE_COSINE);
+    return is_back ? -facing : facing;
 }
 
 // At the root, and the gain from there to the top.
@@ -34,7 +35,8 @@ const float LEAF_OPENNESS_GAIN = 0.95;
 
 // Ambient occlusion: deep in the foliage little light is left. The further away, the more only the tops are seen.
 float openness(uvec2 looks, float rise) {
-    return mix(FORM == FORM_MESH ? MESH_ROOT_OPENNESS + MESH_OPENNESS_GAIN * rise : LEAF_ROOT_OPENNESS + LEAF_OPENNESS_GAIN * rise, 1.0, unpackUnorm4x8(looks.x).a);
+    float own = FORM == FORM_MESH ? MESH_ROOT_OPENNESS + MESH_OPENNESS_GAIN * rise : LEAF_ROOT_OPENNESS + LEAF_OPENNESS_GAIN * rise;
+    return mix(own, 1.0, unpackUnorm4x8(looks.x).a);
 }
 
 const float BLADE_BACKLIT_TRANSLUCENCY = 0.6;
@@ -52,7 +54,10 @@ const float NEAR_AIR_SUN_SHARE = 0.03;
 
 // The radiance that reaches the eye from the sun by way of the plant, the same from the sky, and the in-scattering.
 mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
-    vec3 to_eye = normalize(-position), up = up_at(position), facing = facing_the_eye(normal, position), albedo = albedo_of(looks, rise);
+    vec3 to_eye = normalize(-position);
+    vec3 up = up_at(position);
+    vec3 facing = facing_the_eye(normal, position);
+    vec3 albedo = albedo_of(looks, rise);
     float as_ground = unpackUnorm4x8(looks.x).a, lit = dot(facing, frame.sun_direction);
     Light light = Light(near_light.sun, near_light.sky + STARLIGHT);
     vec3 direct = albedo * max(lit, 0.0);

@@ -72,7 +72,8 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
     shares *= amount * inversesqrt(dot(shares, shares));
     vec4 traits = layers.mean.traits;
     // Crowns painted on the ground only pass for a forest from above.
-    float forest = max(traits.y, 0.0) * smoothstep(FOREST_FOOTPRINT_LOG2_M.x, FOREST_FOOTPRINT_LOG2_M.y, log2(footprint_m)), dunes = max(-traits.y, 0.0);
+    float forest = max(traits.y, 0.0) * smoothstep(FOREST_FOOTPRINT_LOG2_M.x, FOREST_FOOTPRINT_LOG2_M.y, log2(footprint_m));
+    float dunes = max(-traits.y, 0.0);
     float shade = 1.0;
     for (int i = 0; i < 3; ++i) {
         uint level = bake_params.landscape_level;
@@ -128,7 +129,8 @@ Surface surface_at(LatticeCoord coord, TerrainSample ground, Tile tile, mat2 foo
 
     // Whatever stands taller wins along a verge.
     float verge = 4.0 * marked.road_cover * (1.0 - marked.road_cover) * resolved;
-    layers = mix_layers(layers, road, clamp(marked.road_cover + verge * (2.0 * marked.road_cover - 1.0 + VERGE_HEIGHT_WEIGHT * (road.height - layers.height)), 0.0, 1.0));
+    float road_share = marked.road_cover + verge * (2.0 * marked.road_cover - 1.0 + VERGE_HEIGHT_WEIGHT * (road.height - layers.height));
+    layers = mix_layers(layers, road, clamp(road_share, 0.0, 1.0));
     label = layers.mean.label;
 
     // Imagery takes the place of the mean colour, and keeps the grain.

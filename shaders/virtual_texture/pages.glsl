@@ -24,7 +24,8 @@ Footprint footprint_of(LatticeCoord coord, vec2 along_x, vec2 along_y) {
     // Scaled first, as a footprint's fourth power may not fit a float.
     float spread = mean * length(lean / max(mean, 1e-30));
     vec2 axis = lean.x > 0.0 ? vec2(spread + lean.x, skew) : vec2(skew, spread - lean.x);
-    float major = sqrt(mean + spread), minor = max(SKEW_WIDENING * sqrt(max(mean - spread, 0.0)), major / frame.anisotropy);
+    float major = sqrt(mean + spread);
+    float minor = max(SKEW_WIDENING * sqrt(max(mean - spread, 0.0)), major / frame.anisotropy);
 
     // No finer than the finest clipmap window that holds the coordinate.
     ivec4 window = frame.page_windows[coord.rhombus];

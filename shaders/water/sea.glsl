@@ -93,7 +93,8 @@ vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light ligh
     // Light goes down to the bed and comes back up, refracted towards the vertical both ways.
     float refracted_cosine = sqrt(1.0 - (1.0 - steepness * steepness) / (WATER_REFRACTIVE_INDEX * WATER_REFRACTIVE_INDEX));
     vec3 irradiance = level_irradiance(light, up);
-    vec3 below = through_water(bed * (BED_BRIGHTNESS + CAUSTIC_CONTRAST * waves.froth * min(depth_m, 1.0)), irradiance, depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
+    vec3 wet_bed = bed * (BED_BRIGHTNESS + CAUSTIC_CONTRAST * waves.froth * min(depth_m, 1.0));
+    vec3 below = through_water(wet_bed, irradiance, depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
 
     // Waves too small to see still tilt what faces the eye, which lowers the mirror's strength and lifts its aim.
     float tilt = HIDDEN_TILT_DEVIATIONS * sqrt(waves.hidden_variance), facing = max(-dot(ray, waves.normal), 0.0);
@@ -111,7 +112,8 @@ vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light ligh
     radiance += light.sun * lobe * fresnel(WATER_F0, -dot(halfway, ray)) / (4.0 * (facing + tilt));
 
     // Breakers run in along lines of equal depth. Seen from afar they are a pale band.
-    float breaker = fract(depth_m * BREAKERS_PER_DEPTH_M + frame.sea.surge + BREAKERS_PER_SWELL * waves.swell), shallow = exp(-depth_m * SURF_DECAY_PER_DEPTH_M);
+    float breaker = fract(depth_m * BREAKERS_PER_DEPTH_M + frame.sea.surge + BREAKERS_PER_SWELL * waves.swell);
+    float shallow = exp(-depth_m * SURF_DECAY_PER_DEPTH_M);
     float surf = shallow * (SURF_BASE + BREAKER_GAIN * breaker * breaker * (1.0 - pow(breaker, BREAKER_SHARPNESS)));
     float foam = smoothstep(0.0, FOAM_SOFTNESS, surf + FOAM_FROTH * waves.froth * sqrt(shallow) - FOAM_THRESHOLD);
     foam = mix(foam, FOAM_BAND_COVER * shallow * shallow, smoothstep(FOAM_BAND_FOOTPRINT_M.x, FOAM_BAND_FOOTPRINT_M.y, footprint_m)) / (1.0 + footprint_m / FOAM_HALVED_FOOTPRINT_M);
@@ -132,7 +134,8 @@ const float DIVE_SCATTERING_UPWARDS = 1.5;
 
 // From under water: `radiance` is of what the ray ends on, `distance_m` away, at `height_m` above the sea.
 vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m) {
-    vec3 up = frame.anchor.direction, irradiance = level_irradiance(Light(near_light.sun, near_light.sky + STARLIGHT), up);
+    vec3 up = frame.anchor.direction;
+    vec3 irradiance = level_irradiance(Light(near_light.sun, near_light.sky + STARLIGHT), up);
     float surface_m = sea_distance_m(ray);
     // The deep is lit as if it were no deeper than this, as a black picture would only look like a fault.
     float darkest_m = -MAX_DIVE_OPTICAL_DEPTH / frame.sea.absorption.g;

@@ -6,7 +6,9 @@
 
 // Negative if it does not. This starts from the eye's height, as a difference of squared radii would lose metres.
 float sea_distance_m(vec3 ray) {
-    float sea_m = frame.anchor.radius_m + frame.sea.level_m, height_m = frame.sea.eye_height_m, eye_m = sea_m + height_m;
+    float sea_m = frame.anchor.radius_m + frame.sea.level_m;
+    float height_m = frame.sea.eye_height_m;
+    float eye_m = sea_m + height_m;
     float nearest_m = -eye_m * dot(ray, frame.anchor.direction), tangent_squared = height_m * (sea_m + eye_m);
     float miss_m = eye_m * length(cross(ray, frame.anchor.direction));
     // From far out it is the other way round: the squares of the distances are too large to subtract.
