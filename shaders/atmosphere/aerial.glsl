@@ -17,10 +17,14 @@ const vec3 STARLIGHT = vec3(2e-4, 3e-4, 6e-4);
 Light light_at(vec3 up, float height_m) {
     float sun_cosine = dot(up, frame.sun_direction);
     height_m = clamp(height_m + (frame.anchor.radius_m - frame.air.bottom_m), 0.0, frame.air.thickness_m);
-    Light light = Light(vec3(above_horizon(height_m, sun_cosine)), vec3(AIRLESS_FILL * smoothstep(AIRLESS_DAWN_COSINES.x, AIRLESS_DAWN_COSINES.y, sun_cosine)));
+    Light light = Light(vec3(above_horizon(height_m, sun_cosine)),
+                        vec3(AIRLESS_FILL * smoothstep(AIRLESS_DAWN_COSINES.x, AIRLESS_DAWN_COSINES.y, sun_cosine)));
     if (has(FEATURE_AIR)) {
-        light.sun *= textureLod(sampler2D(transmittance_lut, lut_sampler), transmittance_uv(height_m, sun_cosine), 0.0).rgb;
-        light.sky = textureLod(sampler2D(skylight_lut, lut_sampler), multi_scattering_uv(height_m, sun_cosine), 0.0).rgb / LIGHT_SCALE;
+        light.sun *=
+            textureLod(sampler2D(transmittance_lut, lut_sampler), transmittance_uv(height_m, sun_cosine), 0.0).rgb;
+        light.sky =
+            textureLod(sampler2D(skylight_lut, lut_sampler), multi_scattering_uv(height_m, sun_cosine), 0.0).rgb /
+            LIGHT_SCALE;
     }
     return Light(light.sun, light.sky + STARLIGHT);
 }
@@ -30,7 +34,8 @@ Light light_at(vec3 up, float height_m) {
 vec2 sky_view_uv(vec3 ray, float rise, bool is_below) {
     vec3 up = frame.anchor.direction, level = cross(ray, up), sunwards = cross(frame.sun_direction, up);
     float azimuth_share = atan(length(cross(level, sunwards)), dot(level, sunwards) + 1e-30) / PI;
-    float column = (sqrt(AZIMUTH_LINEAR * AZIMUTH_LINEAR + 4.0 * AZIMUTH_SQUARE * azimuth_share) - AZIMUTH_LINEAR) / (2.0 * AZIMUTH_SQUARE);
+    float column = (sqrt(AZIMUTH_LINEAR * AZIMUTH_LINEAR + 4.0 * AZIMUTH_SQUARE * azimuth_share) - AZIMUTH_LINEAR) /
+                   (2.0 * AZIMUTH_SQUARE);
     float row = (0.5 + sqrt(clamp(rise, 0.0, 1.0)) * float(VIEW_ROWS / 2u - 1u)) / float(VIEW_ROWS);
     return vec2((0.5 + column * float(VIEW_COLUMNS - 1u)) / float(VIEW_COLUMNS), is_below ? 0.5 - row : 0.5 + row);
 }

@@ -8,7 +8,7 @@
 
 // Below the datum, Rayleigh and Mie densities stop growing after so many scale heights.
 const vec2 MAX_SCALE_HEIGHTS_BELOW = vec2(3.0, 1.0);
-const float OZONE_HALF_WIDTH = 0.6; // as a share of the layer's height
+const float OZONE_HALF_WIDTH = 0.6;                // as a share of the layer's height
 const vec2 AIRLESS_DAWN_COSINES = vec2(-0.1, 0.3); // of the sun, over which AIRLESS_FILL comes up
 // Column c of the sky-view LUT, from 0 to 1, is at an azimuth of pi c (LINEAR + SQUARE c) from the sun.
 const float AZIMUTH_LINEAR = 0.35;
@@ -26,13 +26,15 @@ Medium medium_at(float height_m) {
     vec2 density = exp(min(-height_m / vec2(air.rayleigh_height_m, air.mie_height_m), MAX_SCALE_HEIGHTS_BELOW));
     float ozone = max(1.0 - abs(height_m / air.ozone_height_m - 1.0) / OZONE_HALF_WIDTH, 0.0);
     vec3 rayleigh = density.x * air.rayleigh;
-    return Medium(rayleigh, density.y * air.mie_scattering, rayleigh + density.y * air.mie_extinction + ozone * air.ozone);
+    return Medium(rayleigh, density.y * air.mie_scattering,
+                  rayleigh + density.y * air.mie_extinction + ozone * air.ozone);
 }
 
 // The phase functions: Rayleigh's, and Cornette and Shanks's for Mie scattering.
 vec2 phase_functions(float cosine) {
     float g = frame.air.mie_anisotropy, lobe = 1.0 + g * g - 2.0 * g * cosine;
-    return 3.0 / (16.0 * PI) * (1.0 + cosine * cosine) * vec2(1.0, 2.0 * (1.0 - g * g) / ((2.0 + g * g) * lobe * sqrt(lobe)));
+    return 3.0 / (16.0 * PI) * (1.0 + cosine * cosine) *
+           vec2(1.0, 2.0 * (1.0 - g * g) / ((2.0 + g * g) * lobe * sqrt(lobe)));
 }
 
 // From a height to the horizon. Written so, it keeps its precision near the ground.
@@ -53,7 +55,8 @@ vec2 transmittance_uv(float height_m, float cosine) {
 // Columns crowd round sunset.
 vec2 multi_scattering_uv(float height_m, float cosine) {
     vec2 roots = sqrt(vec2(abs(cosine), max(height_m, 0.0) / frame.air.thickness_m));
-    return within_texels(vec2(0.5 + 0.5 * sign(cosine) * roots.x, roots.y), uvec2(MULTI_SCATTERING_WIDTH, MULTI_SCATTERING_HEIGHT));
+    return within_texels(vec2(0.5 + 0.5 * sign(cosine) * roots.x, roots.y),
+                         uvec2(MULTI_SCATTERING_WIDTH, MULTI_SCATTERING_HEIGHT));
 }
 
 // The share of the sun's disc that the planet leaves in view.

@@ -35,7 +35,8 @@ void main() {
             march(so_far, ray.miss_m, ends.x, ends.y, sun, max(phase, 0.0), IS_SKYLIGHT);
         }
         float lit = hits_bottom ? max(dot(normalize(vec2(ray.to_m, ray.miss_m)), sun), 0.0) : 0.0;
-        vec3 ray_light = so_far.in_scattering + so_far.transmittance * sunlight_at(0.0, lit) * (lit * GROUND_ALBEDO / PI * LIGHT_SCALE);
+        vec3 ray_light = so_far.in_scattering +
+                         so_far.transmittance * sunlight_at(0.0, lit) * (lit * GROUND_ALBEDO / PI * LIGHT_SCALE);
         light += ray_light / RAYS;
         scattered += so_far.scattered / RAYS;
     }

@@ -60,12 +60,14 @@ const float MIN_GGX_ALPHA = 0.02;
 const float GROUND_F0 = 0.04;
 
 // The radiance of the ground. `sun_visibility` is what the shadows leave.
-vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float occlusion, float sun_visibility, vec3 up, vec3 to_eye) {
+vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float occlusion, float sun_visibility, vec3 up,
+                vec3 to_eye) {
     // Whatever is green is taken for leaves.
     float leafy = clamp(LEAFINESS_PER_GREEN * (1.0 - max(albedo.r, albedo.b) / max(albedo.g, 1e-4)), 0.0, 1.0);
     vec3 diffuse = mix(vec3(max(dot(normal, frame.sun_direction), 0.0)), on_grass(normal, to_eye), leafy);
     // Rough ground is made of things that shade each other's highlights.
-    float specular = (1.0 - roughness * roughness) * (GROUND_SPECULAR - LEAFY_SPECULAR_LOSS * leafy) * ggx_specular(normal, to_eye, max(roughness * roughness, MIN_GGX_ALPHA), GROUND_F0);
+    float specular = (1.0 - roughness * roughness) * (GROUND_SPECULAR - LEAFY_SPECULAR_LOSS * leafy) *
+                     ggx_specular(normal, to_eye, max(roughness * roughness, MIN_GGX_ALPHA), GROUND_F0);
     vec3 direct = light.sun * sun_visibility * (albedo / PI * diffuse + specular * occlusion);
     return direct + albedo / PI * ambient(light, normal, up) * occlusion;
 }

@@ -20,12 +20,16 @@ void march(inout March so_far, float miss_m, float from_m, float to_m, vec2 sun,
     Medium medium = medium_at(height_m);
     vec3 source = sunlight_at(height_m, sun_cosine) * (phase.x * medium.rayleigh + phase.y * medium.mie) * LIGHT_SCALE;
     if (multiple_scattering) {
-        vec3 multi_scattered = textureLod(sampler2D(multi_scattering_lut, lut_sampler), multi_scattering_uv(height_m, sun_cosine), 0.0).rgb;
+        vec3 multi_scattered =
+            textureLod(sampler2D(multi_scattering_lut, lut_sampler), multi_scattering_uv(height_m, sun_cosine), 0.0)
+                .rgb;
         source += multi_scattered * (medium.rayleigh + medium.mie);
     }
     vec3 optical_depth = medium.extinction * (to_m - from_m), transmittance = exp(-optical_depth);
     // The mean transmittance over the stretch. The series holds where the quotient would lose its digits.
-    vec3 mean = mix((1.0 - transmittance) / max(optical_depth, 1e-3), 1.0 - 0.5 * optical_depth, lessThan(optical_depth, vec3(0.01)));
+    vec3 mean = mix((1.0 - transmittance) / max(optical_depth, 1e-3), 1.0 - 0.5 * optical_depth,
+                    lessThan(optical_depth, vec3(0.01)));
     vec3 weight = so_far.transmittance * mean * (to_m - from_m);
-    so_far = March(so_far.in_scattering + weight * source, so_far.transmittance * transmittance, so_far.scattered + weight * (medium.rayleigh + medium.mie));
+    so_far = March(so_far.in_scattering + weight * source, so_far.transmittance * transmittance,
+                   so_far.scattered + weight * (medium.rayleigh + medium.mie));
 }

@@ -12,7 +12,7 @@ const float LIT_VIEW_DIP_SINE = 0.25;
 const float LIT_VIEW_IRRADIANCE = 0.8; // what it then counts as
 const float EYE_SUN_WEIGHT = 0.15;
 const float NIGHT_IRRADIANCE = 2e-4; // limits the exposure
-const float ADAPTATION = 0.66; // 1 would make dusk as bright as noon
+const float ADAPTATION = 0.66;       // 1 would make dusk as bright as noon
 
 void main() {
     float sun_cosine = frame.air.sun_cosine;
@@ -23,13 +23,17 @@ void main() {
     vec3 sun_at_the_eye = vec3(above_horizon(frame.air.eye_height_m, sun_cosine));
     if (has(FEATURE_AIR)) {
         near.sun = sunlight_at(height_m, sun_cosine);
-        near.sky = textureLod(sampler2D(skylight_lut, lut_sampler), multi_scattering_uv(height_m, sun_cosine), 0.0).rgb / LIGHT_SCALE;
+        near.sky =
+            textureLod(sampler2D(skylight_lut, lut_sampler), multi_scattering_uv(height_m, sun_cosine), 0.0).rgb /
+            LIGHT_SCALE;
         near.extinction = medium_at(height_m).extinction;
         float eye_m = min(frame.air.eye_height_m, frame.air.thickness_m);
-        sun_at_the_eye *= textureLod(sampler2D(transmittance_lut, lut_sampler), transmittance_uv(eye_m, sun_cosine), 0.0).rgb;
+        sun_at_the_eye *=
+            textureLod(sampler2D(transmittance_lut, lut_sampler), transmittance_uv(eye_m, sun_cosine), 0.0).rgb;
     }
     // While any sunlit ground is in view, the eye does not open much further.
-    float lit_in_view = smoothstep(0.0, LIT_VIEW_SUN_COSINE, sun_cosine - horizon_cosine(frame.air.eye_height_m)) * smoothstep(0.0, LIT_VIEW_DIP_SINE, -horizon_cosine(frame.air.eye_height_m));
+    float lit_in_view = smoothstep(0.0, LIT_VIEW_SUN_COSINE, sun_cosine - horizon_cosine(frame.air.eye_height_m)) *
+                        smoothstep(0.0, LIT_VIEW_DIP_SINE, -horizon_cosine(frame.air.eye_height_m));
     float light = luminance(near.sun * max(sun_cosine, 0.0) + near.sky + EYE_SUN_WEIGHT * sun_at_the_eye);
     // Like the eye, it only partly makes up for dusk.
     near.exposure = NOON_EXPOSURE * pow(max(light, LIT_VIEW_IRRADIANCE * lit_in_view) + NIGHT_IRRADIANCE, -ADAPTATION);

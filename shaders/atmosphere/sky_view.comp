@@ -20,12 +20,14 @@ void main() {
     if (from_the_sea) angle = 0.5 * PI * (1.0 + row * row);
     // `sin` is too rough for the limb, so this is the series at an eighth of the angle, doubled three times.
     float eighth = 0.125 * angle, square = eighth * eighth;
-    vec2 turn = vec2(1.0 - square * (0.5 - square * (1.0 / 24.0 - square / 720.0)), eighth * (1.0 - square * (1.0 / 6.0 - square / 120.0)));
+    vec2 turn = vec2(1.0 - square * (0.5 - square * (1.0 / 24.0 - square / 720.0)),
+                     eighth * (1.0 - square * (1.0 / 6.0 - square / 120.0)));
     for (int i = 0; i < 3; ++i) turn = vec2(turn.x * turn.x - turn.y * turn.y, 2.0 * turn.x * turn.y);
     turn = normalize(turn);
 
     float sun_cosine = frame.air.sun_cosine;
-    float towards = sqrt(max(1.0 - sun_cosine * sun_cosine, 0.0)) * cos(PI * column * (AZIMUTH_LINEAR + AZIMUTH_SQUARE * column));
+    float towards =
+        sqrt(max(1.0 - sun_cosine * sun_cosine, 0.0)) * cos(PI * column * (AZIMUTH_LINEAR + AZIMUTH_SQUARE * column));
     vec2 sun = vec2(turn.y * towards - turn.x * sun_cosine, turn.y * sun_cosine + turn.x * towards);
     RaySegment ray = segment_of(from_the_sea ? 0.0 : frame.air.eye_height_m, turn.y, turn.x, hits_bottom);
     float bias = from_the_sea ? SEA_SLICE_BIAS : slice_bias(hits_bottom), from_m = ray.from_m;

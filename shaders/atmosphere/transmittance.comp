@@ -15,7 +15,9 @@ void main() {
     // Steps lengthen as the square, since a rising ray leaves the thick air at once.
     for (float step = 0.5; step < STEPS; ++step) {
         float share = step / STEPS, along_m = mix(ray.from_m, ray.to_m, share * share);
-        optical_depth += medium_at(length(vec2(along_m, ray.miss_m)) - frame.air.bottom_m).extinction * 2.0 * share / STEPS;
+        optical_depth +=
+            medium_at(length(vec2(along_m, ray.miss_m)) - frame.air.bottom_m).extinction * 2.0 * share / STEPS;
     }
-    imageStore(transmittance_out, ivec2(gl_GlobalInvocationID.xy), vec4(exp(-optical_depth * (ray.to_m - ray.from_m)), 1.0));
+    imageStore(transmittance_out, ivec2(gl_GlobalInvocationID.xy),
+               vec4(exp(-optical_depth * (ray.to_m - ray.from_m)), 1.0));
 }

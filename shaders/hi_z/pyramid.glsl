@@ -20,7 +20,8 @@ void main() {
     float furthest = 1.0;
     for (int y = 2 * texel.y; y <= last.y; ++y) {
         for (int x = 2 * texel.x; x <= last.x; ++x) {
-            for (int index = 0; index < SAMPLES; ++index) furthest = min(furthest, texelFetch(above, ivec2(x, y), index).x);
+            for (int index = 0; index < SAMPLES; ++index)
+                furthest = min(furthest, texelFetch(above, ivec2(x, y), index).x);
         }
     }
     imageStore(mip, texel, vec4(furthest));

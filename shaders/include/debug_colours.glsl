@@ -10,7 +10,8 @@ const float INDEX_BRIGHT = 0.85;
 
 // Hues a golden angle apart, so that near indices differ.
 vec3 index_colour(uint index) {
-    vec3 hue = clamp(abs(fract(float(index & 255u) * 0.381966 + vec3(0.0, 2.0, 1.0) / 3.0) * 6.0 - 3.0) - 1.0, 0.0, 1.0);
+    vec3 hue =
+        clamp(abs(fract(float(index & 255u) * 0.381966 + vec3(0.0, 2.0, 1.0) / 3.0) * 6.0 - 3.0) - 1.0, 0.0, 1.0);
     return mix(vec3(INDEX_DARK), vec3(INDEX_BRIGHT), hue);
 }
 
@@ -36,7 +37,8 @@ const vec3 PATCH_WIRE_COLOUR = vec3(0.9, 0.25, 0.02);
 vec3 wireframe(vec3 lines, vec3 per_pixel, float shade) {
     vec3 to_triangle = abs(lines - round(lines)) / per_pixel, to_patch = lines / per_pixel;
     float triangle = 1.0 - smoothstep(0.0, WIRE_PIXELS, min(to_triangle.x, min(to_triangle.y, to_triangle.z)));
-    float rim = 1.0 - smoothstep(PATCH_WIRE_PIXELS.x, PATCH_WIRE_PIXELS.y, min(to_patch.x, min(to_patch.y, to_patch.z)));
+    float rim =
+        1.0 - smoothstep(PATCH_WIRE_PIXELS.x, PATCH_WIRE_PIXELS.y, min(to_patch.x, min(to_patch.y, to_patch.z)));
     return mix(mix(vec3(WIRE_FILL_GREY * shade), vec3(WIRE_GREY), triangle), PATCH_WIRE_COLOUR, rim);
 }
 

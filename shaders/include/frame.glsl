@@ -18,13 +18,17 @@ vec3 up_at(vec3 position) {
     return normalize(position / (frame.anchor.radius_m + frame.anchor.height_m) + frame.anchor.direction);
 }
 
-uint bucket_at(float distance_m) { return min(uint(float(BUCKETS_PER_OCTAVE) * log2(1.0 + distance_m)), DISTANCE_BUCKETS - 1u); }
+uint bucket_at(float distance_m) {
+    return min(uint(float(BUCKETS_PER_OCTAVE) * log2(1.0 + distance_m)), DISTANCE_BUCKETS - 1u);
+}
 
 // The unit ray through a point of the picture, counted in pixels.
 vec3 ray_through(vec2 pixel) {
     return normalize(pixel.x * frame.ray_axes[0].xyz + pixel.y * frame.ray_axes[1].xyz + frame.ray_axes[2].xyz);
 }
 
-vec3 rotated(vec4 quaternion, vec3 v) { return v + 2.0 * cross(quaternion.xyz, cross(quaternion.xyz, v) + quaternion.w * v); }
+vec3 rotated(vec4 quaternion, vec3 v) {
+    return v + 2.0 * cross(quaternion.xyz, cross(quaternion.xyz, v) + quaternion.w * v);
+}
 
 #endif

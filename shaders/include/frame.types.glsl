@@ -49,10 +49,10 @@ struct Anchor {
     ivec3 a;
     float magnitude; // of (a + phi b) / 2^LATTICE_LEVELS
     ivec3 b;
-    float height_m;  // the eye's, rounded to a float
+    float height_m; // the eye's, rounded to a float
     vec3 direction;
-    float radius_m;  // the planet's
-    vec3 position;   // of the point at height_m: centimetres from the eye
+    float radius_m; // the planet's
+    vec3 position;  // of the point at height_m: centimetres from the eye
 };
 
 // Coefficients are for each metre, at the height `datum_m` above the bottom.
@@ -65,7 +65,7 @@ struct Air {
     float mie_anisotropy;
     vec3 ozone;
     float ozone_height_m;
-    float bottom_m;      // the radius of the sea, or of the lowest ground
+    float bottom_m; // the radius of the sea, or of the lowest ground
     float thickness_m;
     float datum_m;
     float eye_height_m;  // above the bottom
@@ -80,10 +80,10 @@ struct Sea {
     vec4 waves[WAVE_OCTAVES]; // where the eye is in each octave's cells, and cells for each metre
     vec3 absorption;          // for each metre
     float level_m;
-    vec3 colour;              // the albedo of deep water
-    float eye_height_m;       // above the sea
-    float slope_variance;     // of all its waves together
-    float surge;              // from 0 to 1 as one breaker follows another
+    vec3 colour;          // the albedo of deep water
+    float eye_height_m;   // above the sea
+    float slope_variance; // of all its waves together
+    float surge;          // from 0 to 1 as one breaker follows another
 };
 
 // Cascaded shadow maps.
@@ -92,9 +92,9 @@ struct Shadows {
     vec3 right;
     uint count;
     vec3 up;
-    float side;              // in texels
-    float first_reach_m;     // the first serves out to here, and each of the rest four times as far
-    float bias_per_m;        // how far the casters' mesh may be from the receivers'
+    float side;          // in texels
+    float first_reach_m; // the first serves out to here, and each of the rest four times as far
+    float bias_per_m;    // how far the casters' mesh may be from the receivers'
 };
 
 struct Frame {
@@ -110,24 +110,24 @@ struct Frame {
     Sea sea;
     Shadows shadows;
     vec3 sun_direction;
-    float range_per_error;     // the distance at which a metre of error is just tolerable
-    vec2 size;                 // in pixels
-    uvec2 near_marks;          // the first of the listed marks that plants may meet, and how many
-    float horizon_m;           // from the eye to the horizon of the sphere that hides things
-    float occluder_height_m;   // that sphere's height: no ground is lower
-    float ground_angle;        // rays within this of straight down all end on ground that is drawn
+    float range_per_error;   // the distance at which a metre of error is just tolerable
+    vec2 size;               // in pixels
+    uvec2 near_marks;        // the first of the listed marks that plants may meet, and how many
+    float horizon_m;         // from the eye to the horizon of the sphere that hides things
+    float occluder_height_m; // that sphere's height: no ground is lower
+    float ground_angle;      // rays within this of straight down all end on ground that is drawn
     uint page_window_side;
     float anisotropy;
     uint mark_count;
-    uint stamp;                // differs from those of all recent frames
-    uint two_pass_culling;      // whether patches that were hidden wait for the late pass
+    uint stamp;            // differs from those of all recent frames
+    uint two_pass_culling; // whether patches that were hidden wait for the late pass
     float pixel_angle;
-    float plant_range_m;       // the ground is needed this far out for plants to stand on
-    float plant_reach_m;       // and this far outside the view
-    float plant_caster_m;      // and all round within this distance
-    float ground_m;            // about the height of the ground below the eye
-    float wet_below_m;         // ground that is lower may be seen through water
-    float exposure;            // a factor on the automatic one, or if negative the whole of a fixed one
+    float plant_range_m;  // the ground is needed this far out for plants to stand on
+    float plant_reach_m;  // and this far outside the view
+    float plant_caster_m; // and all round within this distance
+    float ground_m;       // about the height of the ground below the eye
+    float wet_below_m;    // ground that is lower may be seen through water
+    float exposure;       // a factor on the automatic one, or if negative the whole of a fixed one
 };
 
 #endif

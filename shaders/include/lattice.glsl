@@ -45,7 +45,8 @@ Face face_through(Point apex, Point at_x, Point at_y, bool second) {
 
 Face face_of(uint rhombus, bool second) {
     uvec4 corners = frame.rhombus_corners[rhombus];
-    return face_through(unpack_corner(second ? corners.w : corners.x), unpack_corner(corners.y), unpack_corner(corners.z), second);
+    return face_through(unpack_corner(second ? corners.w : corners.x), unpack_corner(corners.y),
+                        unpack_corner(corners.z), second);
 }
 
 Point step_on(Face face, ivec2 xy) { return add(scale(face.x, xy.x), scale(face.y, xy.y)); }

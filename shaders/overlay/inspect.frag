@@ -18,7 +18,8 @@ vec3 show_cache(vec2 place) {
     float across = ceil(sqrt(float(size.z)));
     vec2 cell = floor(place * across);
     uint slot = uint(cell.y * across + cell.x);
-    vec3 sqrt_albedo = texelFetch(pages, ivec3(fract(place * across) * vec2(size.xy), min(slot, pages_resident - 1u)), 1).rgb;
+    vec3 sqrt_albedo =
+        texelFetch(pages, ivec3(fract(place * across) * vec2(size.xy), min(slot, pages_resident - 1u)), 1).rgb;
     return slot < pages_resident ? CACHE_BRIGHTNESS * sqrt_albedo * sqrt_albedo : EMPTY_COLOUR;
 }
 

@@ -9,7 +9,8 @@ const float CASCADE_DEPTH_PER_HALF_WIDTH = 0.2;
 const float CASCADE_LID_DEPTH = 0.999;
 
 vec3 on_sun_axes(vec3 position) {
-    return vec3(dot(position, frame.shadows.right), dot(position, frame.shadows.up), dot(position, frame.sun_direction));
+    return vec3(dot(position, frame.shadows.right), dot(position, frame.shadows.up),
+                dot(position, frame.sun_direction));
 }
 
 // From -1 to 1 across a cascade, and a depth that rises to 1 towards the sun.

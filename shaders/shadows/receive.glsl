@@ -21,7 +21,8 @@ vec4 cascade_numbered(float index) { return frame.shadows.cascades[min(uint(inde
 vec4 shadow_place(float index, vec4 cascade, vec3 on_axes, vec3 normal_on_axes, float distance_m, vec2 offset) {
     float texel_m = 2.0 / (cascade.w * frame.shadows.side);
     // Normal offset bias: enough to clear the tap's own reach on a surface at any angle to the sun.
-    float lift_m = texel_m * (NORMAL_BIAS_TEXELS + SLOPE_BIAS_TEXELS * length(normal_on_axes.xy)) + distance_m * frame.shadows.bias_per_m;
+    float lift_m = texel_m * (NORMAL_BIAS_TEXELS + SLOPE_BIAS_TEXELS * length(normal_on_axes.xy)) +
+                   distance_m * frame.shadows.bias_per_m;
     vec3 place = in_cascade(on_axes + lift_m * normal_on_axes + vec3(offset, DEPTH_BIAS_TEXELS) * texel_m, cascade);
     return vec4(0.5 + 0.5 * place.xy, index, index < float(frame.shadows.count) ? place.z : 2.0);
 }
@@ -46,7 +47,8 @@ float sun_visibility(vec3 position, vec3 normal) {
     vec4 own = cascade_numbered(index), next = cascade_numbered(index + 1.0);
     for (int tap = 0; tap < 4; ++tap) {
         bool is_next = exact + PCF_STAGGER_CASCADES * float(tap) > index;
-        sum += sun_visibility(shadow_place(index + float(is_next), is_next ? next : own, on_axes, lift, distance_m, PCF_OFFSETS_TEXELS[tap]));
+        sum += sun_visibility(shadow_place(index + float(is_next), is_next ? next : own, on_axes, lift, distance_m,
+                                           PCF_OFFSETS_TEXELS[tap]));
     }
     return 0.25 * sum;
 }

@@ -7,7 +7,7 @@
 layout(location = 0) out vec4 colour;
 
 const float STAR_SPHERE_CELLS = 70.0; // the radius of the sphere that they lie on
-const float STAR_SHELL_CELLS = 0.12; // only those this near to it are drawn
+const float STAR_SHELL_CELLS = 0.12;  // only those this near to it are drawn
 const float STAR_INSET_CELLS = 0.3;
 const float STAR_JITTER_CELLS = 0.4;
 const float STAR_RADIUS_PIXELS = 0.6;
@@ -25,7 +25,8 @@ vec3 stars(vec3 ray) {
     uint bits = mix_bits(mix_bits(mix_bits(cell.x + 977u) + cell.y) + cell.z);
     vec4 place = unpackUnorm4x8(bits), kind = unpackUnorm4x8(mix_bits(bits));
     vec3 star = floor(point) + STAR_INSET_CELLS + STAR_JITTER_CELLS * place.xyz;
-    float size = clamp(STAR_RADIUS_PIXELS * frame.pixel_angle * STAR_SPHERE_CELLS, STAR_RADIUS_CELLS.x, STAR_RADIUS_CELLS.y);
+    float size =
+        clamp(STAR_RADIUS_PIXELS * frame.pixel_angle * STAR_SPHERE_CELLS, STAR_RADIUS_CELLS.x, STAR_RADIUS_CELLS.y);
     float apart = distance(point, normalize(star) * STAR_SPHERE_CELLS) / size;
     bool is_drawn = abs(length(star) - STAR_SPHERE_CELLS) < STAR_SHELL_CELLS;
     float brightness = is_drawn ? FAINTEST_STAR / (STAR_FAINT_TO_BRIGHT + kind.x * sqrt(kind.x)) : 0.0;
@@ -41,7 +42,8 @@ const float GLARE_FALLOFF = 1.5;
 
 vec3 sun(vec3 ray) {
     float apart = distance(ray, frame.sun_direction), out_share = min(apart / SUN_RADIUS, 1.0);
-    float disc = clamp(0.5 + (SUN_RADIUS - apart) / frame.pixel_angle, 0.0, 1.0) * (SUN_LIMB_BRIGHTNESS + SUN_CENTRE_GAIN * sqrt(1.0 - out_share * out_share));
+    float disc = clamp(0.5 + (SUN_RADIUS - apart) / frame.pixel_angle, 0.0, 1.0) *
+                 (SUN_LIMB_BRIGHTNESS + SUN_CENTRE_GAIN * sqrt(1.0 - out_share * out_share));
     // Held far below its true brightness, which would only alias. The rest stands in for glare.
     float from_disc = SUN_RADIANCE * disc;
     float spread = 1.0 + apart * apart / (GLARE_SUN_RADII * GLARE_SUN_RADII * SUN_RADIUS * SUN_RADIUS);
@@ -58,12 +60,15 @@ const float OPEN_WATER_DEPTH_M = 1e3;
 void main() {
     vec3 ray = ray_through(gl_FragCoord.xy);
     float distance_m = HUGE;
-    float below = frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
+    float below =
+        frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
     Aerial air = aerial_at(ray, distance_m);
     // Stars are drawn far brighter than they are, so daylight has to be helped to drown them, and night to spare them.
-    float shown = exp(-STAR_FADE_PER_RADIANCE * air.in_scattering.b) * min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, STAR_EXPOSURE_COMPENSATION), 1.0);
+    float shown = exp(-STAR_FADE_PER_RADIANCE * air.in_scattering.b) *
+                  min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, STAR_EXPOSURE_COMPENSATION), 1.0);
     vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * shown + sun(ray);
-    radiance = radiance * air.transmittance + air.in_scattering + AIRGLOW_SHARE * STARLIGHT * (1.0 - air.transmittance.b);
+    radiance =
+        radiance * air.transmittance + air.in_scattering + AIRGLOW_SHARE * STARLIGHT * (1.0 - air.transmittance.b);
 
     if (has(FEATURE_SEA)) {
         // The horizon has no triangles for MSAA to smooth, so its coverage is worked out.
@@ -74,7 +79,8 @@ void main() {
             radiance = seen_under_water(ray, vec3(0.0), OPEN_WATER_DISTANCE_M, 1.0);
         } else if (cover > 0.0 && distance_m > 0.0) {
             vec3 position = dipped * distance_m;
-            vec3 sea = sea_from_above(position, dipped, OPEN_WATER_DEPTH_M, vec3(0.0), light_at(up_at(position), frame.sea.level_m), 1.0, true);
+            vec3 sea = sea_from_above(position, dipped, OPEN_WATER_DEPTH_M, vec3(0.0),
+                                      light_at(up_at(position), frame.sea.level_m), 1.0, true);
             radiance = mix(radiance, through_air(sea, dipped, distance_m), cover);
         }
     }

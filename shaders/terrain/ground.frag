@@ -29,9 +29,11 @@ Surface direct_surface(LatticeCoord coord, Footprint footprint, out vec3 label) 
     TerrainSample ground = sample_terrain(tile, coord);
     uint coarser_level = tile_level_for(max(level, 1u) - 1u);
     if (coarser_level < tile.level) {
-        ground = mix_samples(ground, sample_terrain(tile_above(tile, coarser_level), coord), min(float(level) - footprint.level, 1.0));
+        ground = mix_samples(ground, sample_terrain(tile_above(tile, coarser_level), coord),
+                             min(float(level) - footprint.level, 1.0));
     }
-    return surface_at(coord, ground, tile, footprint_at(footprint, footprint.level), uvec2(0u, frame.mark_count), label);
+    return surface_at(coord, ground, tile, footprint_at(footprint, footprint.level), uvec2(0u, frame.mark_count),
+                      label);
 }
 
 const float PAGE_OUTLINE_FROM = 0.49; // the middle, in pages
@@ -44,7 +46,7 @@ vec3 page_colour(LatticeCoord coord, uint wanted) {
 }
 
 const vec2 SHORE_FROM_PAGES_PIXEL_M = vec2(2.0, 12.0); // a pixel's size, over which the pages take over
-const vec2 DAMP_HEIGHT_M = vec2(0.05, 0.35); // above the sea: wholly damp, and dry
+const vec2 DAMP_HEIGHT_M = vec2(0.05, 0.35);           // above the sea: wholly damp, and dry
 const float DAMP_DARKENING = 0.4;
 const float DAMP_ROUGHNESS = 0.45;
 const vec2 COAST_PIXEL_M = vec2(100.0, 1000.0); // a pixel's size, over which coasts darken
@@ -61,13 +63,15 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         // but on lavapipe it makes the picture depend on the order of the patches.
         mat3 seen;
         for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, max_light[i]);
-        return seen[2] + lit_ground(Light(seen[0], seen[1]), surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
+        return seen[2] + lit_ground(Light(seen[0], seen[1]), surface.albedo, surface.normal, surface.roughness,
+                                    surface.occlusion, visibility, up, -ray);
     }
 
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
     float above_sea_m = height_m - frame.sea.level_m;
     float pixel_m = distance_m * frame.pixel_angle / bake_params.relief_scale;
-    above_sea_m = mix(above_sea_m, surface.height_m, smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m));
+    above_sea_m =
+        mix(above_sea_m, surface.height_m, smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m));
     float inland_pixels = above_sea_m / max(fwidth(above_sea_m), 1e-4);
     float wet = has(FEATURE_SEA) ? clamp(0.5 - inland_pixels, 0.0, 1.0) : 0.0;
     bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), sees_the_sea = wet > 0.0 && !is_dive;
@@ -81,17 +85,20 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     if (has(FEATURE_SEA)) {
         float damp = 1.0 - smoothstep(DAMP_HEIGHT_M.x, DAMP_HEIGHT_M.y, above_sea_m / bake_params.relief_scale);
         // From orbit, filtering carries the sea bed's sand ashore, where it would outline every coast.
-        float outline = smoothstep(COAST_PIXEL_M.x, COAST_PIXEL_M.y, pixel_m) * (1.0 - smoothstep(0.0, COAST_WIDTH_PIXELS, abs(inland_pixels)));
+        float outline = smoothstep(COAST_PIXEL_M.x, COAST_PIXEL_M.y, pixel_m) *
+                        (1.0 - smoothstep(0.0, COAST_WIDTH_PIXELS, abs(inland_pixels)));
         surface.albedo *= (1.0 - DAMP_DARKENING * damp) * (1.0 - COAST_DARKENING * outline);
         surface.roughness = mix(surface.roughness, DAMP_ROUGHNESS, damp * (1.0 - wet));
     }
 
     Light light = light_at(up_at(ray * distance_m), height_m);
     float visibility = sun_visibility(ray * distance_m, mesh_normal);
-    vec3 radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
+    vec3 radiance =
+        lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
     if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
     if (has(FEATURE_SEA)) {
-        vec3 sea = sea_from_above(ray * distance_m, ray, max(-above_sea_m, 0.0), radiance, light, visibility, sees_the_sea);
+        vec3 sea =
+            sea_from_above(ray * distance_m, ray, max(-above_sea_m, 0.0), radiance, light, visibility, sees_the_sea);
         radiance = mix(radiance, sea, wet);
     }
     return through_air(radiance, ray, distance_m);
@@ -103,7 +110,8 @@ const float PLAIN_ROUGHNESS = 0.9;
 
 void main() {
     vec3 position = position_and_height.xyz;
-    vec3 mesh_normal = normalize(cross(normalize(dFdy(position)), normalize(dFdx(position))) + 1e-6 * frame.anchor.direction);
+    vec3 mesh_normal =
+        normalize(cross(normalize(dFdy(position)), normalize(dFdx(position))) + 1e-6 * frame.anchor.direction);
     LatticeCoord coord = coord_at(patch_words.z & SHAPE_RHOMBUS_MASK, ivec2(patch_words.xy), from_pivot);
     // Rounding may carry a pixel just past the rim, where there are no pages.
     ivec2 inside = clamp(coord.xy, 0, (1 << LATTICE_LEVELS) - 1);
@@ -120,16 +128,20 @@ void main() {
     } else if (SOURCE == SOURCE_DIRECT) {
         surface = direct_surface(coord, footprint, label);
     } else {
-        surface = Surface(vec3(PLAIN_ALBEDO), PLAIN_ROUGHNESS, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m);
+        surface =
+            Surface(vec3(PLAIN_ALBEDO), PLAIN_ROUGHNESS, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m);
     }
 
     vec3 shown = vec3(0.0);
     if (VIEW == VIEW_SHADED) shown = exposed(shaded(surface, position, mesh_normal));
-    if (VIEW == VIEW_SHADOW) shown = vec3(sun_visibility(position, mesh_normal) * step(0.0, dot(mesh_normal, frame.sun_direction)));
+    if (VIEW == VIEW_SHADOW)
+        shown = vec3(sun_visibility(position, mesh_normal) * step(0.0, dot(mesh_normal, frame.sun_direction)));
     float shade = relief(surface.normal);
     if (VIEW == VIEW_ALBEDO) shown = surface.albedo;
     if (VIEW == VIEW_NORMALS) shown = normal_colour(surface.normal, up_at(position));
-    if (VIEW == VIEW_LOD) shown = shade * mix(index_colour((patch_words.z >> SHAPE_LEVEL_SHIFT) - 1u), index_colour(patch_words.z >> SHAPE_LEVEL_SHIFT), mesh_and_morph.z);
+    if (VIEW == VIEW_LOD)
+        shown = shade * mix(index_colour((patch_words.z >> SHAPE_LEVEL_SHIFT) - 1u),
+                            index_colour(patch_words.z >> SHAPE_LEVEL_SHIFT), mesh_and_morph.z);
     vec3 lines = vec3(mesh_and_morph.xy, float(1u << MESH_SHIFT) - mesh_and_morph.x - mesh_and_morph.y);
     if (VIEW == VIEW_WIREFRAME) shown = wireframe(lines, max(fwidth(lines), 1e-6), shade);
     if (VIEW == VIEW_PAGES) shown = shade * page_colour(coord, wanted_level(footprint));

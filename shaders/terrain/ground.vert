@@ -36,7 +36,7 @@ void main() {
     if (has(FEATURE_VERTEX_LIGHT)) {
         Light light = light_at(up_at(p), vertex.height_m);
         Aerial air = air_before(normalize(p), length(p));
-        seen_light =  mat3(light.sun * air.transmittance, light.sky * air.transmittance, air.in_scattering);
+        seen_light = mat3(light.sun * air.transmittance, light.sky * air.transmittance, air.in_scattering);
         mat3 channels = transpose(seen_light);
         max_light = MAX_LIGHT_HEADROOM * max(channels[0], max(channels[1], channels[2]));
     }

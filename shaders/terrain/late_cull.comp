@@ -18,7 +18,8 @@ bool is_hidden(Patch here, vec2 heights_m) {
     float lid_m = lid_over(turns, heights_m.y), nearest_m = HUGE;
     vec2 rect_min = vec2(HUGE), rect_max = vec2(-HUGE);
     for (int corner = 0; corner < 6; ++corner) {
-        vec4 clip = frame.clip_from_eye * vec4(position_at(turns[corner >> 1], (corner & 1) == 0 ? heights_m.x : lid_m), 1.0);
+        vec4 clip =
+            frame.clip_from_eye * vec4(position_at(turns[corner >> 1], (corner & 1) == 0 ? heights_m.x : lid_m), 1.0);
         vec2 downwards = clip.xy * vec2(1.0, -1.0) / max(clip.w, NEAR_M);
         rect_min = min(rect_min, downwards);
         rect_max = max(rect_max, downwards);

@@ -50,7 +50,8 @@ uint morph_at(Node node, float share) {
 void draw(PatchItem item, uint tile, uint place, vec3 middle_turn) {
     vec2 heights_m = tiles[tile].heights[place];
     bool is_per_pixel = heights_m.x < frame.wet_below_m || level + MESH_SHIFT < EVEN_LIGHT_LEVEL;
-    item.users = bucket_at(length(position_at(middle_turn, 0.5 * (heights_m.x + heights_m.y)))) + (is_per_pixel ? DISTANCE_BUCKETS : 0u);
+    item.users = bucket_at(length(position_at(middle_turn, 0.5 * (heights_m.x + heights_m.y)))) +
+                 (is_per_pixel ? DISTANCE_BUCKETS : 0u);
     if (frame.two_pass_culling != 0u && (hidden[tile] >> place & 1u) != 0u) item.users = KEY_LATE;
     uint index = atomicAdd(state.selected, 1u);
     if (index < uint(drawn.length())) drawn[index] = item;
@@ -69,7 +70,8 @@ uint satisfied_cascades() {
     float segment_m = 2.0 * EDGE_RADII * frame.anchor.radius_m / float(1u << (level + MESH_SHIFT));
     uint cascades = 0u;
     for (uint index = 0u; index < frame.shadows.count; ++index) {
-        if (segment_m * frame.shadows.cascades[index].w * frame.shadows.side < 2.0 * CASTER_TEXELS) cascades |= 1u << index;
+        if (segment_m * frame.shadows.cascades[index].w * frame.shadows.side < 2.0 * CASTER_TEXELS)
+            cascades |= 1u << index;
     }
     return cascades;
 }
@@ -84,9 +86,12 @@ void split(PatchItem item, Patch parent, uint tiles, uint morph[6]) {
     uint shape = item.shape + SHAPE_NEXT_LEVEL;
     int s = parent.sign;
     queued[first + 0u] = PatchItem(uvec2(pivot), shape, tiles, uvec3(morph[0], morph[3], morph[4]), item.users);
-    queued[first + 1u] = PatchItem(uvec2(pivot + ivec2(s, 0)), shape, tiles, uvec3(morph[3], morph[1], morph[5]), item.users);
-    queued[first + 2u] = PatchItem(uvec2(pivot + ivec2(0, s)), shape, tiles, uvec3(morph[4], morph[5], morph[2]), item.users);
-    queued[first + 3u] = PatchItem(uvec2(pivot + s), shape ^ SHAPE_DOWN, tiles, uvec3(morph[5], morph[4], morph[3]), item.users);
+    queued[first + 1u] =
+        PatchItem(uvec2(pivot + ivec2(s, 0)), shape, tiles, uvec3(morph[3], morph[1], morph[5]), item.users);
+    queued[first + 2u] =
+        PatchItem(uvec2(pivot + ivec2(0, s)), shape, tiles, uvec3(morph[4], morph[5], morph[2]), item.users);
+    queued[first + 3u] =
+        PatchItem(uvec2(pivot + s), shape ^ SHAPE_DOWN, tiles, uvec3(morph[5], morph[4], morph[3]), item.users);
 }
 
 void main() {
@@ -94,7 +99,8 @@ void main() {
     if (index >= state.queued[level]) return;
     // The 20 roots need no list.
     uint half_of = index & 1u, root_shape = (index >> 1) | half_of * (SHAPE_DOWN | SHAPE_SECOND_FACE);
-    PatchItem item = PatchItem(uvec2(half_of), root_shape, (index >> 1) * (1u << SLOT_BITS | 1u), uvec3(MORPH_WHOLE), ~0u);
+    PatchItem item =
+        PatchItem(uvec2(half_of), root_shape, (index >> 1) * (1u << SLOT_BITS | 1u), uvec3(MORPH_WHOLE), ~0u);
     if (level > 0u) item = queued[queue_start(level) + index];
     Patch here = unpack_patch(item);
 

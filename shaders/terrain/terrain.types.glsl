@@ -41,11 +41,11 @@ struct Node {
     float margin_m; // range = error_m * frame.range_per_error + margin_m
     float low_m;    // the distance is to this span of heights
     float high_m;
-    float ready;    // 0 while any tile that touches the node is missing, then rising to 1
+    float ready; // 0 while any tile that touches the node is missing, then rising to 1
 };
 
 struct TileRecord {
-    uvec4 children;             // slots, row by row
+    uvec4 children; // slots, row by row
     uint parent;
     vec2 heights[TILE_PATCHES]; // the min and max of each patch and all of its descendants
     Node nodes[TILE_NODES];
@@ -78,7 +78,7 @@ struct PatchDraws {
     uint selected;
     DrawCommand commands[BANDS];
     DrawCommand per_pixel; // those that are lit per pixel
-    DrawCommand late; // those that the early pass skipped, and are not hidden after all
+    DrawCommand late;      // those that the early pass skipped, and are not hidden after all
     DrawCommand casters[CASCADES];
 };
 

@@ -19,7 +19,8 @@ float height_at(uint tile, ivec2 vertex) {
     uint low = first + cell.y * across + cell.x;
     bool down = f.x + f.y > 1.0;
     vec3 weights = down ? vec3(f.x + f.y - 1.0, 1.0 - f.y, 1.0 - f.x) : vec3(1.0 - f.x - f.y, f);
-    precise vec3 parts = weights * vec3(heights[down ? low + across + 1u : low], heights[low + 1u], heights[low + across]);
+    precise vec3 parts =
+        weights * vec3(heights[down ? low + across + 1u : low], heights[low + 1u], heights[low + across]);
     precise float height = parts.x + parts.y + parts.z;
     return height;
 }
@@ -43,13 +44,15 @@ struct MeshVertex {
 };
 
 MeshVertex mesh_vertex(PatchItem item, Patch here, ivec2 uw) {
-    uint blend = item.morph.x * uint((1 << MESH_SHIFT) - uw.x - uw.y) + item.morph.y * uint(uw.x) + item.morph.z * uint(uw.y);
+    uint blend =
+        item.morph.x * uint((1 << MESH_SHIFT) - uw.x - uw.y) + item.morph.y * uint(uw.x) + item.morph.z * uint(uw.y);
     float morph = float(blend) / float(MORPH_WHOLE << MESH_SHIFT);
 
     ivec2 own = (here.pivot << MESH_SHIFT) + here.sign * uw;
     ivec2 start = own + step_to_parent(here.face, own);
     float own_height = height_at(here.tile, own - ((here.square & -TILE_SQUARES) << MESH_SHIFT));
-    float start_height = height_at(item.tiles >> SLOT_BITS, (start - ((here.square & (-2 * TILE_SQUARES)) << MESH_SHIFT)) >> 1);
+    float start_height =
+        height_at(item.tiles >> SLOT_BITS, (start - ((here.square & (-2 * TILE_SQUARES)) << MESH_SHIFT)) >> 1);
     // A whole geomorph takes the same path as none, which is what a finer neighbour on this edge has.
     if (blend == MORPH_WHOLE << MESH_SHIFT) {
         start = own;

@@ -28,7 +28,8 @@ const float SHOULDER_SOFTNESS = 0.35;
 // Straight through the mid-tones, with a toe, and a shoulder that takes bright colours towards white.
 vec3 filmic(vec3 light) {
     light *= WHITE_BALANCE;
-    light = mix(light, vec3(luminance(light)), HIGHLIGHT_DESATURATION * smoothstep(HIGHLIGHT_LUMINANCE.x, HIGHLIGHT_LUMINANCE.y, luminance(light)));
+    light = mix(light, vec3(luminance(light)),
+                HIGHLIGHT_DESATURATION * smoothstep(HIGHLIGHT_LUMINANCE.x, HIGHLIGHT_LUMINANCE.y, luminance(light)));
     light *= (light + TOE_LIFT) / (light + TOE_WIDTH);
     return light * inversesqrt(1.0 + light * (SHOULDER_SOFTNESS + light));
 }
@@ -38,7 +39,8 @@ const float DITHER_LEVELS = 256.0;
 void main() {
     vec3 shown = vec3(0.0);
     for (int tap = 0; tap < SUPERSAMPLING * SUPERSAMPLING; ++tap) {
-        vec2 offset = (vec2(tap % SUPERSAMPLING, tap / SUPERSAMPLING) - 0.5 * float(SUPERSAMPLING - 1)) / vec2(textureSize(scene, 0));
+        vec2 offset = (vec2(tap % SUPERSAMPLING, tap / SUPERSAMPLING) - 0.5 * float(SUPERSAMPLING - 1)) /
+                      vec2(textureSize(scene, 0));
         vec3 light = textureLod(sampler2D(scene, scene_sampler), uv + offset, 0.0).rgb;
         shown += (SHOW == SHOW_LIGHT ? filmic(light) : light) / float(SUPERSAMPLING * SUPERSAMPLING);
     }

@@ -18,7 +18,8 @@ void main() {
             continue;
         }
         // The cut moves smoothly through the last ring that fits, as the room for the next one grows.
-        if (thinned == 0u) cut_m = ring == 0u ? 0.0 : exp2(1.0 / RINGS_PER_OCTAVE * (float(ring) - 1.0 + float(left) / float(need)));
+        if (thinned == 0u)
+            cut_m = ring == 0u ? 0.0 : exp2(1.0 / RINGS_PER_OCTAVE * (float(ring) - 1.0 + float(left) / float(need)));
         thinned += need;
     }
     scatter.cut_m = cut_m;

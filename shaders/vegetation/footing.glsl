@@ -42,7 +42,8 @@ vec3 root_at(LatticeCoord coord, PatchItem item) {
     for (int i = 0; i < 6; ++i) {
         ivec2 xy = parent.corners[ENDS[i].x] + parent.corners[ENDS[i].y];
         MeshVertex vertex = mesh_vertex(item, here, here.sign * (xy - (here.pivot << MESH_SHIFT)));
-        points[i] = vec3(vec2(vertex.start - 2 * parent.corners[0]) + vertex.morph * vec2(vertex.own - vertex.start), vertex.height_m);
+        points[i] = vec3(vec2(vertex.start - 2 * parent.corners[0]) + vertex.morph * vec2(vertex.own - vertex.start),
+                         vertex.height_m);
     }
     vec2 at = parent.weights.y * points[1].xy + parent.weights.z * points[2].xy;
     // Of the four, the one that it is deepest in. A geomorph may have squeezed the others to nothing.
@@ -50,7 +51,8 @@ vec3 root_at(LatticeCoord coord, PatchItem item) {
     const ivec3 TRIANGLES[4] = ivec3[](ivec3(0, 5, 4), ivec3(5, 1, 3), ivec3(4, 3, 2), ivec3(3, 4, 5));
     for (int i = 0; i < 4; ++i) {
         vec3 p = points[TRIANGLES[i].x], q = points[TRIANGLES[i].y], r = points[TRIANGLES[i].z];
-        vec3 areas = turn * vec3(cross2(q.xy - at, r.xy - at), cross2(r.xy - at, p.xy - at), cross2(p.xy - at, q.xy - at));
+        vec3 areas =
+            turn * vec3(cross2(q.xy - at, r.xy - at), cross2(r.xy - at, p.xy - at), cross2(p.xy - at, q.xy - at));
         float area = areas.x + areas.y + areas.z, depth = min(areas.x, min(areas.y, areas.z)) / max(area, 1e-5);
         if (area < 1e-5 || depth <= deepest) continue;
         deepest = depth;

@@ -5,7 +5,9 @@
 #include "include/noise.glsl"
 #include "vegetation/scatter.glsl"
 
-vec4 multiply(vec4 p, vec4 q) { return vec4(p.w * q.xyz + q.w * p.xyz + cross(p.xyz, q.xyz), p.w * q.w - dot(p.xyz, q.xyz)); }
+vec4 multiply(vec4 p, vec4 q) {
+    return vec4(p.w * q.xyz + q.w * p.xyz + cross(p.xyz, q.xyz), p.w * q.w - dot(p.xyz, q.xyz));
+}
 
 // The quaternion that tips `up` towards `direction`, by as many radians as that is long.
 vec4 tipping(vec3 up, vec3 direction) {
@@ -27,10 +29,12 @@ const float FLUTTER_ACROSS_SHARE = 0.18;
 vec3 wind_at(vec3 root, vec3 up, float random) {
     float gust = 0.0;
     for (int field = 0; field < 2; ++field) {
-        gust += GUST_GAIN * vegetation.gust_weights[field] * perlin(root * vegetation.gusts[field].w + vegetation.gusts[field].xyz).w;
+        gust += GUST_GAIN * vegetation.gust_weights[field] *
+                perlin(root * vegetation.gusts[field].w + vegetation.gusts[field].xyz).w;
     }
     float speed = length(vegetation.wind);
-    float push = MAX_WIND_BEND_RAD * speed / (HALF_BEND_WIND_M_PER_S + speed) * smoothstep(GUST_RANGE.x, GUST_RANGE.y, gust);
+    float push =
+        MAX_WIND_BEND_RAD * speed / (HALF_BEND_WIND_M_PER_S + speed) * smoothstep(GUST_RANGE.x, GUST_RANGE.y, gust);
     // Whole numbers of swings to a turn of the phase, which therefore wraps unseen.
     float phase = vegetation.flutter * floor(MIN_FLUTTER_SWINGS + EXTRA_FLUTTER_SWINGS * random) + 7.0 * random;
     float flutter = sin(2.0 * PI * (fract(phase) - 0.5));
@@ -38,9 +42,9 @@ vec3 wind_at(vec3 root, vec3 up, float random) {
     return push * (along * (1.0 + FLUTTER_ALONG_SHARE * flutter) + FLUTTER_ACROSS_SHARE * flutter * cross(up, along));
 }
 
-const float TRAMPLE_FLAT_RADII = 0.4; // the push is whole out to here
+const float TRAMPLE_FLAT_RADII = 0.4;             // the push is whole out to here
 const vec2 TRAMPLE_FADE_REACHES = vec2(1.0, 2.0); // above or below the trampler
-const float TRAMPLE_EXTRA_REACH_M = 0.5; // added to its radius
+const float TRAMPLE_EXTRA_REACH_M = 0.5;          // added to its radius
 
 // The way that tramplers push, as a share of flat. The strongest decides how far, and all of them which way.
 vec3 trampling_at(vec3 root, vec3 up) {
@@ -53,8 +57,10 @@ vec3 trampling_at(vec3 root, vec3 up) {
         vec3 away = root - trample.from - along * path;
         float above_m = dot(away, up);
         away -= above_m * up;
-        float push = mix(trample.from_strength, trample.to_strength, along) * (1.0 - smoothstep(TRAMPLE_FLAT_RADII, 1.0, length(away) / trample.radius_m));
-        push *= 1.0 - smoothstep(TRAMPLE_FADE_REACHES.x, TRAMPLE_FADE_REACHES.y, abs(above_m) / (trample.radius_m + TRAMPLE_EXTRA_REACH_M));
+        float push = mix(trample.from_strength, trample.to_strength, along) *
+                     (1.0 - smoothstep(TRAMPLE_FLAT_RADII, 1.0, length(away) / trample.radius_m));
+        push *= 1.0 - smoothstep(TRAMPLE_FADE_REACHES.x, TRAMPLE_FADE_REACHES.y,
+                                 abs(above_m) / (trample.radius_m + TRAMPLE_EXTRA_REACH_M));
         direction += push * push * away / max(length(away), 1e-3);
         max_push = max(max_push, push);
     }

@@ -13,7 +13,8 @@ const uint DROPPED = ~0u;
 
 bool is_dropped(VegetationTile veg_tile) {
     if (veg_tile.nearest_m >= scatter.cut_m) return true;
-    return !CASTING && vegetation.culls_occluded != 0u && is_hidden(pyramid, veg_tile.low, veg_tile.high, veg_tile.radius_m);
+    return !CASTING && vegetation.culls_occluded != 0u &&
+           is_hidden(pyramid, veg_tile.low, veg_tile.high, veg_tile.radius_m);
 }
 
 void main() {

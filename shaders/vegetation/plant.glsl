@@ -20,7 +20,8 @@ const float ALPHA_CUTOFF = 0.5;
 vec4 alpha_test() {
     if (FORM == FORM_BLADE) return vec4(1.0);
     vec3 place = vec3(uv, float(looks.z));
-    vec4 texel = FORM == FORM_CARD ? texture(sampler2DArray(cards, card_sampler), place) : texture(sampler2DArray(cards, mesh_sampler), place);
+    vec4 texel = FORM == FORM_CARD ? texture(sampler2DArray(cards, card_sampler), place)
+                                   : texture(sampler2DArray(cards, mesh_sampler), place);
     texel.a = tint.a * clamp(0.5 + ALPHA_SHARPENING * (texel.a - 0.5), 0.0, 1.0);
     if (texel.a < (has(FEATURE_MSAA) ? MSAA_ALPHA_CUTOFF : ALPHA_CUTOFF)) discard;
     return texel;

@@ -21,9 +21,9 @@ layout(location = 8) out vec4 vertex_shadow;
 
 // Each plant of a batch has this many bits of the vertex index.
 const int PLANT_VERTEX_BITS = 4;
-const float BLADE_TIP_CROWDING = 0.3; // 0 would space its vertices evenly
-const float CARD_SPLAY = 0.45; // as a share of its size
-const float BILLBOARD_STEADYING = 0.02; // towards its own side, for the view from above
+const float BLADE_TIP_CROWDING = 0.3;          // 0 would space its vertices evenly
+const float CARD_SPLAY = 0.45;                 // as a share of its size
+const float BILLBOARD_STEADYING = 0.02;        // towards its own side, for the view from above
 const vec2 CARD_FADE_COSINES = vec2(0.1, 0.3); // from edge on, and gone, to whole
 // A clump is lit as a ball: its normal leans up, outwards and towards the eye.
 const float CARD_NORMAL_UP = 0.3;
@@ -69,14 +69,17 @@ void main() {
         } else if (!CASTING) {
             // Seen edge on, a card would give itself away.
             vec3 face = normalize(size_m.x * cross(side, up) - CARD_SPLAY * min(size_m.x, size_m.y) * up + 1e-6 * side);
-            tint.a = smoothstep(CARD_FADE_COSINES.x, CARD_FADE_COSINES.y, abs(dot(face, normalize(plant.root + 0.5 * size_m.x * up))));
+            tint.a = smoothstep(CARD_FADE_COSINES.x, CARD_FADE_COSINES.y,
+                                abs(dot(face, normalize(plant.root + 0.5 * size_m.x * up))));
         }
         aside = side * (across * size_m.y) + splay;
-        normal = up_at(plant.root) * (CARD_NORMAL_UP + rise) + CARD_NORMAL_OUT * side * across - CARD_NORMAL_TO_EYE * normalize(plant.root);
+        normal = up_at(plant.root) * (CARD_NORMAL_UP + rise) + CARD_NORMAL_OUT * side * across -
+                 CARD_NORMAL_TO_EYE * normalize(plant.root);
     } else {
         MeshVertexData data = vertices[vertex];
         rise = clamp(data.position.y, 0.0, 1.0);
-        aside = size_m.y * (data.position.x * side - data.position.z * ahead) + size_m.x * (data.position.y - rise) * up;
+        aside =
+            size_m.y * (data.position.x * side - data.position.z * ahead) + size_m.x * (data.position.y - rise) * up;
         normal = data.normal.x * side + data.normal.y * up - data.normal.z * ahead;
         looks.z = data.layer;
         tint.rgb = unpackUnorm4x8(data.colour).rgb;
@@ -95,6 +98,7 @@ void main() {
         from_sky = light[1];
         in_scattering = light[2];
     }
-    if (FORM != FORM_MESH && has(FEATURE_SHADOWS)) vertex_shadow = shadow_place_of(looks.xy, position, length(plant.root) + 0.5 * size_m.x);
+    if (FORM != FORM_MESH && has(FEATURE_SHADOWS))
+        vertex_shadow = shadow_place_of(looks.xy, position, length(plant.root) + 0.5 * size_m.x);
     gl_Position = CASTING ? caster_clip(position, cascade) : frame.shown_from_eye * vec4(position, 1.0);
 }

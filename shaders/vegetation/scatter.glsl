@@ -23,12 +23,16 @@ float share_kept(KindGroup group, float distance_m) {
 
 // The shadow of a blade is too fine to see from as far as that of a shrub.
 float range_of(KindGroup group) {
-    return CASTING ? min(group.range_m, frame.plant_caster_m * ((group.lists & 1u << LIST_BLADES) != 0u ? BLADE_CASTER_RANGE_SHARE : 1.0)) : group.range_m;
+    return CASTING ? min(group.range_m, frame.plant_caster_m *
+                                            ((group.lists & 1u << LIST_BLADES) != 0u ? BLADE_CASTER_RANGE_SHARE : 1.0))
+                   : group.range_m;
 }
 
 // Plants change their level of detail at distances of their own, up to this much nearer or further.
 const float CHANGE_SPREAD = 1.25;
 
-uint ring_at(float distance_m) { return uint(clamp(RINGS_PER_OCTAVE * log2(max(distance_m, 1.0)), 0.0, float(RINGS - 1u))); }
+uint ring_at(float distance_m) {
+    return uint(clamp(RINGS_PER_OCTAVE * log2(max(distance_m, 1.0)), 0.0, float(RINGS - 1u)));
+}
 
 #endif

@@ -23,7 +23,8 @@ const float MESH_BACK_FACE_COSINE = 0.3; // a smooth normal may face this far aw
 
 vec3 facing_the_eye(vec3 normal, vec3 position) {
     vec3 facing = normalize(normal + 1e-4 * frame.anchor.direction);
-    bool is_back = FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : MESH_BACK_FACE_COSINE);
+    bool is_back =
+        FORM != FORM_CARD && dot(facing, normalize(position)) > (FORM == FORM_BLADE ? 0.0 : MESH_BACK_FACE_COSINE);
     return is_back ? -facing : facing;
 }
 
@@ -35,7 +36,8 @@ const float LEAF_OPENNESS_GAIN = 0.95;
 
 // Ambient occlusion: deep in the foliage little light is left. The further away, the more only the tops are seen.
 float openness(uvec2 looks, float rise) {
-    float own = FORM == FORM_MESH ? MESH_ROOT_OPENNESS + MESH_OPENNESS_GAIN * rise : LEAF_ROOT_OPENNESS + LEAF_OPENNESS_GAIN * rise;
+    float own = FORM == FORM_MESH ? MESH_ROOT_OPENNESS + MESH_OPENNESS_GAIN * rise
+                                  : LEAF_ROOT_OPENNESS + LEAF_OPENNESS_GAIN * rise;
     return mix(own, 1.0, unpackUnorm4x8(looks.x).a);
 }
 
@@ -62,23 +64,30 @@ mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
     Light light = Light(near_light.sun, near_light.sky + STARLIGHT);
     vec3 direct = albedo * max(lit, 0.0);
     if (FORM != FORM_MESH) {
-        direct += albedo * through_leaves(to_eye) * (FORM == FORM_BLADE ? BLADE_BACKLIT_TRANSLUCENCY * max(-lit, 0.0) + BLADE_TRANSLUCENCY : CARD_TRANSLUCENCY);
-        direct += FORM == FORM_BLADE ? BLADE_SPECULAR * PI * ggx_specular(facing, to_eye, BLADE_GGX_ALPHA, BLADE_F0) * (1.0 - as_ground) : 0.0;
+        direct +=
+            albedo * through_leaves(to_eye) *
+            (FORM == FORM_BLADE ? BLADE_BACKLIT_TRANSLUCENCY * max(-lit, 0.0) + BLADE_TRANSLUCENCY : CARD_TRANSLUCENCY);
+        direct += FORM == FORM_BLADE ? BLADE_SPECULAR * PI * ggx_specular(facing, to_eye, BLADE_GGX_ALPHA, BLADE_F0) *
+                                           (1.0 - as_ground)
+                                     : 0.0;
     }
     // Far plants are lit as the ground is, which they thin out into.
     direct = mix(direct, albedo * on_grass(unpack_direction(unpackSnorm4x8(looks.y).zw), to_eye), as_ground);
-    vec3 indirect = albedo * ambient(light, normalize(facing + (AMBIENT_UP_BIAS + FAR_AMBIENT_UP_BIAS * as_ground) * up), up);
+    vec3 indirect =
+        albedo * ambient(light, normalize(facing + (AMBIENT_UP_BIAS + FAR_AMBIENT_UP_BIAS * as_ground) * up), up);
     // So near, the air is even.
     vec3 transmittance = exp(-near_light.extinction * frame.air.perspective * length(position));
     vec3 kept = transmittance * openness(looks, rise) / PI;
-    return mat3(kept * light.sun * direct, kept * indirect, (1.0 - transmittance) * (NEAR_AIR_SKY_SHARE * light.sky / PI + NEAR_AIR_SUN_SHARE * light.sun));
+    return mat3(kept * light.sun * direct, kept * indirect,
+                (1.0 - transmittance) * (NEAR_AIR_SKY_SHARE * light.sky / PI + NEAR_AIR_SUN_SHARE * light.sun));
 }
 
 const float CARD_SHADOW_BIAS_M = 0.5;
 
 // A card stands for leaves at every depth, so its neighbours' flat shadows must not show on it.
 vec4 shadow_place_of(uvec2 looks, vec3 position, float distance_m) {
-    return quick_shadow_place(position + (FORM == FORM_CARD ? CARD_SHADOW_BIAS_M : 0.0) * frame.sun_direction, distance_m, fract(float(looks.x) * 1e-3));
+    return quick_shadow_place(position + (FORM == FORM_CARD ? CARD_SHADOW_BIAS_M : 0.0) * frame.sun_direction,
+                              distance_m, fract(float(looks.x) * 1e-3));
 }
 
 #endif

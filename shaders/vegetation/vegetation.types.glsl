@@ -43,26 +43,26 @@ struct Kind {
     vec2 altitude_m;   // between which it grows
     float width;       // as a share of its height
     float width_spread;
-    float levelness;   // the cosine of the steepest slope that it stands on
-    float suppleness;  // 0 for a stone
+    float levelness;  // the cosine of the steepest slope that it stands on
+    float suppleness; // 0 for a stone
     float patchiness;
-    float girth;       // how far a mesh reaches from its stem, as a share of its height
+    float girth; // how far a mesh reaches from its stem, as a share of its height
     uint form;
-    uint first_layer;  // of the cards' pictures
+    uint first_layer; // of the cards' pictures
     uint layers;
-    uint map;          // the drape that scales its density
-    uint list;         // a mesh's
+    uint map;  // the drape that scales its density
+    uint list; // a mesh's
 };
 
 // Kinds that thin out alike share their candidates, each of which becomes one of them or nothing.
 struct KindGroup {
-    uint kinds;        // a bit for each
-    uint lists;        // a bit for each that they may be put in
-    float density;     // of the candidates
+    uint kinds;    // a bit for each
+    uint lists;    // a bit for each that they may be put in
+    float density; // of the candidates
     float thin_from_m;
     float range_m;
-    float reach_m;     // no part of a plant is further than this from its root
-    vec2 changes_m;    // where blades become clumps, and clumps billboards
+    float reach_m;  // no part of a plant is further than this from its root
+    vec2 changes_m; // where blades become clumps, and clumps billboards
 };
 
 struct MeshVertexData {
@@ -77,7 +77,7 @@ struct MeshVertexData {
 struct TileRect {
     ivec2 origin;
     vec2 ranks;
-    uint across;       // 0 for listed tiles, whose first is origin.x
+    uint across; // 0 for listed tiles, whose first is origin.x
     uint first_thread;
     uint rhombus;
     uint level;
@@ -93,12 +93,12 @@ struct ListedTile {
 };
 
 struct VegetationTile {
-    vec3 low;          // a capsule that holds its plants
+    vec3 low; // a capsule that holds its plants
     float radius_m;
     vec3 high;
-    float nearest_m;   // no root is nearer to the eye
+    float nearest_m; // no root is nearer to the eye
     ivec2 xy;
-    vec2 ranks;        // the first candidate's, and the step to the next
+    vec2 ranks; // the first candidate's, and the step to the next
     uint bits;
     uint rhombus;
     uint level;
@@ -133,10 +133,10 @@ struct VegetationUniforms {
 
 struct Plant {
     vec3 root;
-    uint size;         // two halves: height and width
-    uvec2 bend;        // three halves: the axis that it bends round, times the angle at its tip; and its layer
-    uint ways;         // the direction across it, and the ground's normal: see pack_direction
-    uint colour;       // the square root of albedo; and the share that is lit as the ground is
+    uint size;   // two halves: height and width
+    uvec2 bend;  // three halves: the axis that it bends round, times the angle at its tip; and its layer
+    uint ways;   // the direction across it, and the ground's normal: see pack_direction
+    uint colour; // the square root of albedo; and the share that is lit as the ground is
 };
 
 struct PlantCounts {
@@ -148,7 +148,7 @@ struct PlantCounts {
     uint out_of_view;
     uint hidden;
     uint drawn;
-    uint thinned;      // places that were wanted beyond the capacity
+    uint thinned; // places that were wanted beyond the capacity
 };
 
 // One run of placing: the casters', or the view's.
@@ -162,7 +162,7 @@ struct ScatterState {
 };
 
 struct PlantDraws {
-    uint counts[3];    // of the commands for blades, cards and meshes
+    uint counts[3]; // of the commands for blades, cards and meshes
     DrawCommand commands[LISTS];
 };
 

@@ -19,7 +19,8 @@ uint byte_of(Face face, Centre cell) {
 
 LatticeCoord coord_of(BakeJob job, uvec2 texel) {
     uint shift = LATTICE_LEVELS - job.level;
-    return coord_at(job.rhombus, job.xy << shift, (vec2(texel) + 0.5 - float(PAGE_BORDER)) * float(1u << shift) / float(PAGE_TEXELS));
+    return coord_at(job.rhombus, job.xy << shift,
+                    (vec2(texel) + 0.5 - float(PAGE_BORDER)) * float(1u << shift) / float(PAGE_TEXELS));
 }
 
 void decide_cells(BakeJob job, Tile tile) {
@@ -28,7 +29,8 @@ void decide_cells(BakeJob job, Tile tile) {
     LatticeCoord centre = LatticeCoord(job.rhombus, (first_cell + ivec2(gl_LocalInvocationID.xy)) << shift, vec2(0.0));
     Face face = face_under(centre);
     tile = tile_above(tile, tile_level_with_samples(bake_params.cell_level));
-    cell_bytes[gl_LocalInvocationID.y][gl_LocalInvocationID.x] = cell_byte(face, centre_at(centre, bake_params.cell_level, face, tile));
+    cell_bytes[gl_LocalInvocationID.y][gl_LocalInvocationID.x] =
+        cell_byte(face, centre_at(centre, bake_params.cell_level, face, tile));
     barrier();
 }
 
@@ -36,16 +38,19 @@ void main() {
     BakeJob job = jobs[first_job + gl_WorkGroupID.z];
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy), quarter = texel / int(PAGE_SIDE / 2u);
     uint tile_level = tile_level_for(job.level);
-    Tile tile = Tile(job.tiles[2 * quarter.y + quarter.x], tile_level, (2 * job.xy + quarter) >> (job.level + 1u - tile_level));
+    Tile tile =
+        Tile(job.tiles[2 * quarter.y + quarter.x], tile_level, (2 * job.xy + quarter) >> (job.level + 1u - tile_level));
     if (has(FEATURE_CELLS)) decide_cells(job, tile);
 
     LatticeCoord coord = coord_of(job, gl_GlobalInvocationID.xy);
     float texel_steps = float(1u << (LATTICE_LEVELS - job.level)) / float(PAGE_TEXELS);
     vec3 label;
-    Surface surface = surface_at(coord, sample_terrain(tile, coord), tile, mat2(texel_steps), uvec2(job.first_mark, job.marks), label);
+    Surface surface = surface_at(coord, sample_terrain(tile, coord), tile, mat2(texel_steps),
+                                 uvec2(job.first_mark, job.marks), label);
 
     // Eight bits would draw contours on gentle slopes under a low sun.
     vec3 dither = (unpackUnorm4x8(mix_bits(mix_bits(uint(texel.y << 8 | texel.x)))).xyz - 0.5) / 255.0;
     imageStore(colours, ivec3(texel, job.slot), vec4(sqrt(surface.albedo), surface.roughness));
-    imageStore(shapes, ivec3(texel, job.slot), vec4(0.5 + 0.25 * (1.0 + surface.occlusion) * surface.normal + dither, pack_height(surface.height_m)));
+    imageStore(shapes, ivec3(texel, job.slot),
+               vec4(0.5 + 0.25 * (1.0 + surface.occlusion) * surface.normal + dither, pack_height(surface.height_m)));
 }

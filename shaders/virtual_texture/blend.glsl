@@ -22,11 +22,13 @@ struct Layers {
 Layers flat_layers(Mean mean) { return Layers(mean.albedo, mean.traits.z, vec3(0.0), 1.0, 0.5, mean); }
 
 Mean mean_of(uint material) {
-    return Mean(bake_params.materials[material].mean_albedo, bake_params.materials[material].traits, index_colour(material));
+    return Mean(bake_params.materials[material].mean_albedo, bake_params.materials[material].traits,
+                index_colour(material));
 }
 
 Layers mix_layers(Layers p, Layers q, float t) {
-    Mean mean = Mean(mix(p.mean.albedo, q.mean.albedo, t), mix(p.mean.traits, q.mean.traits, t), mix(p.mean.label, q.mean.label, t));
+    Mean mean = Mean(mix(p.mean.albedo, q.mean.albedo, t), mix(p.mean.traits, q.mean.traits, t),
+                     mix(p.mean.label, q.mean.label, t));
     return Layers(mix(p.albedo, q.albedo, t), mix(p.roughness, q.roughness, t), mix(p.slope, q.slope, t),
                   mix(p.occlusion, q.occlusion, t), mix(p.height, q.height, t), mean);
 }
@@ -38,10 +40,12 @@ Layers blend_cells(Face face, LatticeCoord coord, Tile tile, mat2 footprint, uin
     mat3x4 colours, shapes;
     mat3 slopes;
     for (int i = 0; i < 3; ++i) {
-        Centre centre = centre_at(corner_of(triangle, i, bake_params.cell_level, coord.rhombus), bake_params.cell_level, face, tile);
+        Centre centre = centre_at(corner_of(triangle, i, bake_params.cell_level, coord.rhombus), bake_params.cell_level,
+                                  face, tile);
         bytes[i] = material | MAX_CELL_WEIGHT << MATERIAL_BITS;
         if (material == NO_MATERIAL) bytes[i] = byte_of(face, centre);
-        Hexagon hexagon = hexagon_at(centre, face, coord, footprint, bake_params.rotation * bake_params.materials[bytes[i] & MATERIAL_MASK].rotation);
+        Hexagon hexagon = hexagon_at(centre, face, coord, footprint,
+                                     bake_params.rotation * bake_params.materials[bytes[i] & MATERIAL_MASK].rotation);
         float repeats_per_m = bake_params.materials[bytes[i] & MATERIAL_MASK].repeats_per_m;
         colours[i] = sample_hexagon(material_colours, bytes[i] & MATERIAL_MASK, hexagon, repeats_per_m);
         shapes[i] = sample_hexagon(material_shapes, bytes[i] & MATERIAL_MASK, hexagon, repeats_per_m);
@@ -51,14 +55,15 @@ Layers blend_cells(Face face, LatticeCoord coord, Tile tile, mat2 footprint, uin
     Mean mean = Mean(vec3(0.0), vec4(0.0), vec3(0.0));
     for (int i = 0; i < 3; ++i) {
         Mean own = mean_of(bytes[i] & MATERIAL_MASK);
-        mean = Mean(mean.albedo + shares[i] * own.albedo, mean.traits + shares[i] * own.traits, mean.label + shares[i] * own.label);
+        mean = Mean(mean.albedo + shares[i] * own.albedo, mean.traits + shares[i] * own.traits,
+                    mean.label + shares[i] * own.label);
     }
     vec4 colour = colours * shares, shape = shapes * shares;
     return Layers(colour.rgb, shape.z, slopes * shares, shape.w, colour.a, mean);
 }
 
 const vec2 FOREST_FOOTPRINT_LOG2_M = vec2(-3.5, 0.0); // over which painted crowns appear
-const float LANDSCAPE_ROTATION = 0.12; // see hexagon_at
+const float LANDSCAPE_ROTATION = 0.12;                // see hexagon_at
 const float CRAG_MEAN = 0.6;
 const float CRAG_PER_NOISE = 3.5;
 const vec2 CRAG_LIMITS = vec2(0.15, 1.1);
@@ -66,13 +71,15 @@ const float LANDSCAPE_CONTRAST = 2.0;
 const float MIN_LANDSCAPE_SHADE = 0.15;
 
 // What lies between a material's size and the terrain's: crags, tussocks, crowns and dunes, hex-tiled too.
-void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile, mat2 footprint, float amount, float footprint_m) {
+void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile, mat2 footprint, float amount,
+                   float footprint_m) {
     Triangle triangle = triangle_at(coord, bake_params.landscape_level);
     vec3 shares = sharpened(sqrt(triangle.weights));
     shares *= amount * inversesqrt(dot(shares, shares));
     vec4 traits = layers.mean.traits;
     // Crowns painted on the ground only pass for a forest from above.
-    float forest = max(traits.y, 0.0) * smoothstep(FOREST_FOOTPRINT_LOG2_M.x, FOREST_FOOTPRINT_LOG2_M.y, log2(footprint_m));
+    float forest =
+        max(traits.y, 0.0) * smoothstep(FOREST_FOOTPRINT_LOG2_M.x, FOREST_FOOTPRINT_LOG2_M.y, log2(footprint_m));
     float dunes = max(-traits.y, 0.0);
     float shade = 1.0;
     for (int i = 0; i < 3; ++i) {
@@ -84,9 +91,11 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
         vec4 cover = sample_hexagon(landscapes, 1u, hexagon, 1.0 / LANDSCAPE_M);
         // Some faces are broken, and others nearly smooth.
         float broken = clamp(CRAG_MEAN + CRAG_PER_NOISE * centre.ground.noise.x, CRAG_LIMITS.x, CRAG_LIMITS.y);
-        layers.slope += shares[i] * (broken * traits.x * slope_on(hexagon, stone.xy) + forest * slope_on(hexagon, cover.xy));
+        layers.slope +=
+            shares[i] * (broken * traits.x * slope_on(hexagon, stone.xy) + forest * slope_on(hexagon, cover.xy));
         layers.slope += shares[i] * dunes * (cover.w - 0.5) * hexagon.right;
-        shade += LANDSCAPE_CONTRAST * shares[i] * dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
+        shade += LANDSCAPE_CONTRAST * shares[i] *
+                 dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
     }
     layers.albedo *= max(shade, MIN_LANDSCAPE_SHADE);
 }
@@ -104,7 +113,8 @@ const float MAX_ALBEDO = 0.95;
 Surface surface_at(LatticeCoord coord, TerrainSample ground, Tile tile, mat2 footprint, uvec2 list, out vec3 label) {
     Face face = face_under(coord);
     vec3 up = normalize(vector_of(point_on(face, coord.xy)));
-    float footprint_m = EDGE_RADII * LATTICE_STEP * frame.anchor.radius_m * min(length(footprint[0]), length(footprint[1]));
+    float footprint_m =
+        EDGE_RADII * LATTICE_STEP * frame.anchor.radius_m * min(length(footprint[0]), length(footprint[1]));
     Marked marked = marks_at(list, face, coord, footprint_m);
 
     // Cells too small to make out give way to their mean.
@@ -129,7 +139,8 @@ Surface surface_at(LatticeCoord coord, TerrainSample ground, Tile tile, mat2 foo
 
     // Whatever stands taller wins along a verge.
     float verge = 4.0 * marked.road_cover * (1.0 - marked.road_cover) * resolved;
-    float road_share = marked.road_cover + verge * (2.0 * marked.road_cover - 1.0 + VERGE_HEIGHT_WEIGHT * (road.height - layers.height));
+    float road_share = marked.road_cover +
+                       verge * (2.0 * marked.road_cover - 1.0 + VERGE_HEIGHT_WEIGHT * (road.height - layers.height));
     layers = mix_layers(layers, road, clamp(road_share, 0.0, 1.0));
     label = layers.mean.label;
 
@@ -139,8 +150,11 @@ Surface surface_at(LatticeCoord coord, TerrainSample ground, Tile tile, mat2 foo
     vec3 albedo = layers.albedo * (1.0 - imagery.a) + imagery.rgb * mix(1.0, grain, resolved);
     albedo = albedo * (1.0 - marked.decals.a) + marked.decals.rgb;
     vec3 slope = layers.slope * (1.0 - DECAL_FLATTENING * marked.decals.a);
-    float open = clamp(1.0 - HOLLOW_OCCLUSION * ground.hollowness - RUGGED_OCCLUSION * ground.ruggedness * ground.unresolved.x, MIN_OPENNESS, 1.0);
-    return Surface(min(albedo, MAX_ALBEDO), layers.roughness, normalize(ground.normal - slope), layers.occlusion * open, ground.height_m - bake_params.sea_level_m);
+    float open =
+        clamp(1.0 - HOLLOW_OCCLUSION * ground.hollowness - RUGGED_OCCLUSION * ground.ruggedness * ground.unresolved.x,
+              MIN_OPENNESS, 1.0);
+    return Surface(min(albedo, MAX_ALBEDO), layers.roughness, normalize(ground.normal - slope), layers.occlusion * open,
+                   ground.height_m - bake_params.sea_level_m);
 }
 
 #endif

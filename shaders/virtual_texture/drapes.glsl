@@ -20,7 +20,8 @@ float exact_atan(float y, float x) {
     float reach = length(vec2(x, y)) + abs(x), t = y / max(reach, 1e-30);
     t /= 1.0 + sqrt(1.0 + t * t);
     float s = t * t;
-    float angle = 4.0 * t * (1.0 - s * (1.0 / 3.0 - s * (0.2 - s * (1.0 / 7.0 - s * (1.0 / 9.0 - s * (1.0 / 11.0 - s / 15.0))))));
+    float angle =
+        4.0 * t * (1.0 - s * (1.0 / 3.0 - s * (0.2 - s * (1.0 / 7.0 - s * (1.0 / 9.0 - s * (1.0 / 11.0 - s / 15.0))))));
     return x < 0.0 ? (y < 0.0 ? -PI : PI) - angle : angle;
 }
 
@@ -37,16 +38,20 @@ vec2 drape_uv(uint index, Face face, LatticeCoord coord) {
 }
 
 bvec2 drape_wraps(uint index) {
-    return bvec2(bake_params.drapes[index].wraps != 0u || bake_params.drapes[index].repeat > 1u, bake_params.drapes[index].repeat > 1u);
+    return bvec2(bake_params.drapes[index].wraps != 0u || bake_params.drapes[index].repeat > 1u,
+                 bake_params.drapes[index].repeat > 1u);
 }
 
 // The share of a footprint that is inside a drape. `uv` becomes the place in its picture.
 float drape_cover(uint index, inout vec2 uv, float footprint_m) {
     float repeat = float(bake_params.drapes[index].repeat);
     vec2 span_m = vec2(bake_params.drapes[index].colour.size) * repeat * bake_params.drapes[index].pixel_m;
-    vec2 inside = clamp(0.5 + uv * span_m / footprint_m, 0.0, 1.0) - clamp(0.5 + (uv - 1.0) * span_m / footprint_m, 0.0, 1.0);
+    vec2 inside =
+        clamp(0.5 + uv * span_m / footprint_m, 0.0, 1.0) - clamp(0.5 + (uv - 1.0) * span_m / footprint_m, 0.0, 1.0);
     // One that goes round the planet has no rim to the east or west, nor at a pole.
-    bvec2 endless = notEqual(uvec2(WRAPS_ROUND, uv.y < 0.5 ? REACHES_NORTH_POLE : REACHES_SOUTH_POLE) & bake_params.drapes[index].wraps, uvec2(0u));
+    bvec2 endless = notEqual(uvec2(WRAPS_ROUND, uv.y < 0.5 ? REACHES_NORTH_POLE : REACHES_SOUTH_POLE) &
+                                 bake_params.drapes[index].wraps,
+                             uvec2(0u));
     inside = mix(inside, vec2(1.0), endless);
     uv = fract(mix(clamp(uv, 0.0, 0.999999), uv, bvec2(endless.x, false)) * repeat);
     return inside.x * inside.y;
@@ -67,7 +72,10 @@ uint id_cell(uint index, Taps taps) {
         max_pull = max(max_pull, pull);
     }
     float inside_m = 2.0 * max_pull - dot(pulls, vec4(1.0));
-    return best == NO_MATERIAL ? ~0u : best | uint(clamp(CELL_WEIGHTS * inside_m / bake_params.cell_m, 0.0, float(MAX_CELL_WEIGHT))) << MATERIAL_BITS;
+    return best == NO_MATERIAL
+               ? ~0u
+               : best | uint(clamp(CELL_WEIGHTS * inside_m / bake_params.cell_m, 0.0, float(MAX_CELL_WEIGHT)))
+                            << MATERIAL_BITS;
 }
 
 // A material in proportion to the twelve weights. Where they add up to less than a half, what is below shows.
@@ -138,7 +146,8 @@ vec4 imagery_at(Face face, LatticeCoord coord, float footprint_m) {
         if (bake_params.drapes[index].kind != DRAPE_IMAGERY) continue;
         vec2 uv = drape_uv(index, face, coord);
         float pixels = footprint_m / bake_params.drapes[index].pixel_m;
-        float cover = drape_cover(index, uv, footprint_m) * smoothstep(IMAGERY_FADE_LOG2_PIXELS.x, IMAGERY_FADE_LOG2_PIXELS.y, log2(pixels));
+        float cover = drape_cover(index, uv, footprint_m) *
+                      smoothstep(IMAGERY_FADE_LOG2_PIXELS.x, IMAGERY_FADE_LOG2_PIXELS.y, log2(pixels));
         if (cover <= 0.0) continue;
         vec4 colour = cover * sample_picture(bake_params.drapes[index].colour, uv, pixels, drape_wraps(index), true);
         sum = sum * (1.0 - colour.a) + colour;

@@ -6,7 +6,10 @@
 
 layout(local_size_x = 8, local_size_y = 8) in;
 // The pixels of each block to sample.
-layout(push_constant) uniform Push { uint first; uint count; };
+layout(push_constant) uniform Push {
+    uint first;
+    uint count;
+};
 
 const uint MAX_PROBES = 64u;
 

@@ -17,7 +17,8 @@ struct Centre {
 Centre centre_at(LatticeCoord coord, uint level, Face face, Tile tile) {
     Point point = point_on(face, coord.xy);
     float magnitude = length(vector_of(point));
-    return Centre(coord, sample_terrain(tile, coord), vector_of(point) / magnitude, magnitude, point_hash(point, bake_params.seed + level));
+    return Centre(coord, sample_terrain(tile, coord), vector_of(point) / magnitude, magnitude,
+                  point_hash(point, bake_params.seed + level));
 }
 
 LatticeCoord corner_of(Triangle triangle, int corner, uint level, uint rhombus) {
@@ -29,7 +30,7 @@ struct Hexagon {
     vec2 shift;
     vec3 right; // the texture's axes, along the slope
     vec3 ahead;
-    vec2 at_m;  // where the coordinate is in the texture
+    vec2 at_m; // where the coordinate is in the texture
     mat2 footprint_m;
 };
 
@@ -50,7 +51,8 @@ Hexagon hexagon_at(Centre centre, Face face, LatticeCoord coord, mat2 footprint,
     vec3 up = centre.up, normal = centre.ground.normal, east = east_at(up);
     float levelness = max(dot(normal, up), MIN_PROJECTION_COSINE), angle = rotation * (2.0 * PI * random.z - PI);
     vec3 right = cos(angle) * east + sin(angle) * cross(up, east);
-    if (levelness < UPRIGHT_COSINE - rotation * (UPRIGHT_STEP_COSINE + UPRIGHT_JITTER_COSINE * random.w)) right = cross(up, normal);
+    if (levelness < UPRIGHT_COSINE - rotation * (UPRIGHT_STEP_COSINE + UPRIGHT_JITTER_COSINE * random.w))
+        right = cross(up, normal);
     hexagon.right = normalize(right - normal * dot(normal, right));
     hexagon.ahead = cross(normal, hexagon.right);
 
@@ -72,7 +74,8 @@ vec4 sample_hexagon(texture2DArray maps, uint layer, Hexagon hexagon, float repe
     vec3 uv = vec3(hexagon.at_m * repeats_per_m + hexagon.shift, float(layer));
     mat2 footprint = hexagon.footprint_m * repeats_per_m;
     // A page's texel takes a little less than its area, because it is filtered once more when it is read.
-    float width = FILTER == FILTER_TRILINEAR ? BAKE_FOOTPRINT_SHARE * sqrt(abs(determinant(footprint))) : length(footprint[1]);
+    float width =
+        FILTER == FILTER_TRILINEAR ? BAKE_FOOTPRINT_SHARE * sqrt(abs(determinant(footprint))) : length(footprint[1]);
     return filtered(maps, repeating, repeating_anisotropic, uv, footprint, log2(width * float(textureSize(maps, 0).x)));
 }
 
@@ -98,7 +101,8 @@ vec3 hex_shares(vec3 barycentric, uvec3 bytes, vec3 heights) {
     mat3 alike;
     for (int i = 0; i < 3; ++i) alike[i] = vec3(equal(materials, uvec3(materials[i])));
     vec3 merged = alike * weights, strongest;
-    for (int i = 0; i < 3; ++i) strongest[i] = max(alike[i].x * weights.x, max(alike[i].y * weights.y, alike[i].z * weights.z));
+    for (int i = 0; i < 3; ++i)
+        strongest[i] = max(alike[i].x * weights.x, max(alike[i].y * weights.y, alike[i].z * weights.z));
     vec3 within = pow(weights / strongest, vec3(bake_params.exponent));
     vec3 shares = sharpened(merged) * within / (alike * within);
     return shares / (shares.x + shares.y + shares.z);

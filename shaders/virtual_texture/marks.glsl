@@ -32,7 +32,8 @@ Marked marks_at(uvec2 list, Face face, LatticeCoord coord, float footprint_m) {
             if (inside.x * inside.y <= 0.0) continue;
             vec2 pixels = vec2(mark.picture.size) * footprint_m / (2.0 * half_m);
             vec2 uv = clamp(0.5 + vec2(0.5, -0.5) * at_m / half_m, 0.0, 1.0);
-            vec4 colour = inside.x * inside.y * sample_picture(mark.picture, uv, max(pixels.x, pixels.y), bvec2(false), true);
+            vec4 colour =
+                inside.x * inside.y * sample_picture(mark.picture, uv, max(pixels.x, pixels.y), bvec2(false), true);
             marked.decals = marked.decals * (1.0 - colour.a) + colour;
         } else {
             // Round ends join the pieces.

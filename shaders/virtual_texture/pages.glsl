@@ -11,7 +11,7 @@ const float SKEW_WIDENING = 1.2;
 
 // The ellipse that a pixel covers, in finest lattice steps.
 struct Footprint {
-    vec2 axis;   // the direction of the major one
+    vec2 axis; // the direction of the major one
     float major;
     float level; // of the page whose texels are as wide as it is, between whole levels
 };
@@ -45,7 +45,9 @@ mat2 footprint_at(Footprint footprint, float level) {
     return mat2(major * footprint.axis, minor * vec2(-footprint.axis.y, footprint.axis.x));
 }
 
-uvec2 wrapped_page(LatticeCoord coord, uint level) { return uvec2(coord.xy >> (LATTICE_LEVELS - level)) & (frame.page_window_side - 1u); }
+uvec2 wrapped_page(LatticeCoord coord, uint level) {
+    return uvec2(coord.xy >> (LATTICE_LEVELS - level)) & (frame.page_window_side - 1u);
+}
 
 uint page_request(LatticeCoord coord, uint level) {
     uvec2 xy = wrapped_page(coord, level);
@@ -54,7 +56,9 @@ uint page_request(LatticeCoord coord, uint level) {
 
 // The wanted page's entry, which already names its nearest resident ancestor if it is missing.
 uint page_entry(LatticeCoord coord, uint level) {
-    return texelFetch(page_table, ivec2(wrapped_page(coord, level) + uvec2(coord.rhombus, level) * frame.page_window_side), 0).x;
+    return texelFetch(page_table,
+                      ivec2(wrapped_page(coord, level) + uvec2(coord.rhombus, level) * frame.page_window_side), 0)
+        .x;
 }
 
 uint entry_slot(uint entry) { return entry & 0xFFFFu; }
@@ -65,13 +69,15 @@ Surface paged_surface(LatticeCoord coord, Footprint footprint) {
     uint entry = page_entry(coord, wanted_level(footprint)), level = entry_level(entry);
     // A new page starts at its mip, which is its parent.
     float lod = clamp(float(level) - footprint.level, float(entry_fade_steps(entry)) / float(FADE_STEPS), 1.0);
-    vec3 uv = vec3((in_square(coord, level) * float(PAGE_TEXELS) + float(PAGE_BORDER)) / float(PAGE_SIDE), float(entry_slot(entry)));
+    vec3 uv = vec3((in_square(coord, level) * float(PAGE_TEXELS) + float(PAGE_BORDER)) / float(PAGE_SIDE),
+                   float(entry_slot(entry)));
     mat2 axes = footprint_at(footprint, float(level) - lod);
     axes *= float(PAGE_TEXELS) / float(PAGE_SIDE) / float(1u << (LATTICE_LEVELS - level));
     vec4 colour = filtered(page_colours, page_sampler, page_sampler_anisotropic, uv, axes, lod);
     vec4 shape = filtered(page_shapes, page_sampler, page_sampler_anisotropic, uv, axes, lod);
     float reach = length(shape.xyz - 0.5);
-    return Surface(colour.rgb * colour.rgb, colour.a, (shape.xyz - 0.5) / reach, clamp(4.0 * reach - 1.0, 0.0, 1.0), unpack_height(shape.a));
+    return Surface(colour.rgb * colour.rgb, colour.a, (shape.xyz - 0.5) / reach, clamp(4.0 * reach - 1.0, 0.0, 1.0),
+                   unpack_height(shape.a));
 }
 
 #endif

@@ -31,11 +31,14 @@ Conditions conditions_at(TerrainSample ground, vec3 up) {
     float slope = degrees(atan(sqrt(max(1.0 / (level * level) - 1.0, 0.0) + hidden_slope * hidden_slope)));
     float height_m = (ground.height_m - bake_params.sea_level_m) / bake_params.relief_scale;
     float latitude = degrees(atan(up.z, length(up.xy)));
-    float temperature = EQUATOR_CELSIUS - COOLING_CELSIUS_PER_DEG2 * latitude * latitude - LAPSE_CELSIUS_PER_M * max(height_m, 0.0);
+    float temperature =
+        EQUATOR_CELSIUS - COOLING_CELSIUS_PER_DEG2 * latitude * latitude - LAPSE_CELSIUS_PER_M * max(height_m, 0.0);
     float moisture = ground.moisture + MOISTURE_PER_HOLLOWNESS * ground.hollowness;
-    vec2 terms[TERMS] = vec2[](vec2(height_m, min(hidden_m, MAX_HEIGHT_SPREAD_SHARE * abs(height_m))), vec2(slope, SLOPE_SPREAD_DEG * hidden_slope),
-                           vec2(latitude, 0.0), vec2(moisture, MOISTURE_PER_HOLLOWNESS * unresolved.z), vec2(temperature, LAPSE_CELSIUS_PER_M * hidden_m),
-                           vec2(ground.hollowness, unresolved.z), vec2(0.0));
+    vec2 terms[TERMS] =
+        vec2[](vec2(height_m, min(hidden_m, MAX_HEIGHT_SPREAD_SHARE * abs(height_m))),
+               vec2(slope, SLOPE_SPREAD_DEG * hidden_slope), vec2(latitude, 0.0),
+               vec2(moisture, MOISTURE_PER_HOLLOWNESS * unresolved.z),
+               vec2(temperature, LAPSE_CELSIUS_PER_M * hidden_m), vec2(ground.hollowness, unresolved.z), vec2(0.0));
     return Conditions(terms, ground.noise, unresolved.w);
 }
 

@@ -24,8 +24,12 @@ const float PACKED_HEIGHT_LINEAR_M = 2.0; // even steps within this of the sea, 
 const float PACKED_HEIGHT_RANGE = 13.0;
 
 // Into 0..1, finest at the shore.
-float pack_height(float height_m) { return 0.5 + asinh(height_m / (PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale)) / PACKED_HEIGHT_RANGE; }
-float unpack_height(float stored) { return PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale * sinh(PACKED_HEIGHT_RANGE * (stored - 0.5)); }
+float pack_height(float height_m) {
+    return 0.5 + asinh(height_m / (PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale)) / PACKED_HEIGHT_RANGE;
+}
+float unpack_height(float stored) {
+    return PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale * sinh(PACKED_HEIGHT_RANGE * (stored - 0.5));
+}
 
 // log2 of the height samples along a page's side.
 const int SHARP_PAGE_SAMPLE_SHIFT = 7;
@@ -33,7 +37,8 @@ const int PAGE_SAMPLE_SHIFT = 6;
 
 // The level of the tiles that a page reads. `SurfaceLevels::tile_level` in Rust gives the same.
 uint tile_level_for(uint page_level) {
-    int samples = int(page_level) + (page_level < bake_params.sharp_page_levels ? SHARP_PAGE_SAMPLE_SHIFT : PAGE_SAMPLE_SHIFT);
+    int samples =
+        int(page_level) + (page_level < bake_params.sharp_page_levels ? SHARP_PAGE_SAMPLE_SHIFT : PAGE_SAMPLE_SHIFT);
     int finest = min(int(page_level + min(page_level, 1u)), int(FINEST_PATCH_LEVEL - TILE_SHIFT));
     return uint(clamp(samples - int(TILE_SHIFT + SAMPLE_SHIFT), 0, finest));
 }

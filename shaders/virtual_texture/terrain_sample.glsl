@@ -17,7 +17,7 @@ struct TerrainSample {
     float ruggedness;
     float moisture;
     float hollowness;
-    vec2 noise; // patchiness and tint
+    vec2 noise;      // patchiness and tint
     vec4 unresolved; // see BakeParams
 };
 
@@ -56,8 +56,8 @@ TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
         ruggedness += triangle.weights[i] * length(corner.xyz);
         attributes += triangle.weights[i] * texelFetch(tile_attributes, texel, 0);
     }
-    return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5, attributes.zw - 0.5,
-                bake_params.unresolved[tile.level]);
+    return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5,
+                         attributes.zw - 0.5, bake_params.unresolved[tile.level]);
 }
 
 const vec3 TINT_STOPS = vec3(3.0, 2.0, 1.6);
@@ -67,14 +67,16 @@ const vec3 DRYNESS_STOPS = vec3(1.3, 0.5, 0.5);
 
 // Each exponent is a stop: the tint runs from dark and cool to light and warm, and dry ground is paler.
 vec3 tint_at(TerrainSample ground, float variation) {
-    vec3 stops = ground.noise.y * TINT_STOPS + ground.noise.x * PATCHINESS_STOPS + (UNTINTED_MOISTURE - ground.moisture) * DRYNESS_STOPS;
+    vec3 stops = ground.noise.y * TINT_STOPS + ground.noise.x * PATCHINESS_STOPS +
+                 (UNTINTED_MOISTURE - ground.moisture) * DRYNESS_STOPS;
     return exp2(variation * stops);
 }
 
 TerrainSample mix_samples(TerrainSample p, TerrainSample q, float t) {
-    return TerrainSample(normalize(mix(p.normal, q.normal, t)), mix(p.height_m, q.height_m, t), mix(p.ruggedness, q.ruggedness, t),
-                mix(p.moisture, q.moisture, t), mix(p.hollowness, q.hollowness, t), mix(p.noise, q.noise, t),
-                mix(p.unresolved, q.unresolved, t));
+    return TerrainSample(normalize(mix(p.normal, q.normal, t)), mix(p.height_m, q.height_m, t),
+                         mix(p.ruggedness, q.ruggedness, t), mix(p.moisture, q.moisture, t),
+                         mix(p.hollowness, q.hollowness, t), mix(p.noise, q.noise, t),
+                         mix(p.unresolved, q.unresolved, t));
 }
 
 #endif

@@ -58,7 +58,7 @@ struct Condition {
 struct Rule {
     uvec3 conditions_and_material; // the first, one past the last, and the material
     float cover;
-    vec2 noise;                    // the blend of patchiness and tint that is this rule's own noise
+    vec2 noise; // the blend of patchiness and tint that is this rule's own noise
 };
 
 // RGBA8 words in the picture store, each mip after the last.

@@ -40,7 +40,9 @@ Waves waves_at(vec3 position, vec3 up, float footprint_m, bool is_needed) {
         if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE * frame.sea.slope_variance;
         if (octave < SWELL_OCTAVES) waves.swell += SWELL_GAIN * noise.w;
         if (octave >= FIRST_FROTH_OCTAVE) waves.froth += FROTH_GAIN * noise.w;
-        if (octave + 1u == WAVE_OCTAVES || !is_needed || footprint_m * frame.sea.waves[min(octave + 1u, WAVE_OCTAVES - 1u)].w >= WAVE_FADE_CELLS.y) break;
+        if (octave + 1u == WAVE_OCTAVES || !is_needed ||
+            footprint_m * frame.sea.waves[min(octave + 1u, WAVE_OCTAVES - 1u)].w >= WAVE_FADE_CELLS.y)
+            break;
     }
     waves.hidden_variance *= 1.0 + GUST_ROUGHENING * waves.swell;
     waves.normal = normalize(up - (slope - up * dot(up, slope)));
@@ -83,7 +85,8 @@ const float FOAM_ALBEDO = 0.75;
 const float FOAM_OPACITY = 0.85;
 
 // The sea from above. `bed` is the radiance that its bed would have if it were dry.
-vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light light, float sun_visibility, bool is_needed) {
+vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light light, float sun_visibility,
+                    bool is_needed) {
     vec3 up = up_at(position);
     float distance_m = length(position), steepness = max(-dot(ray, up), 0.0);
     float footprint_m = distance_m * frame.pixel_angle * inversesqrt(steepness + GRAZING_STEEPNESS);
@@ -91,7 +94,8 @@ vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light ligh
     light.sun *= sun_visibility;
 
     // Light goes down to the bed and comes back up, refracted towards the vertical both ways.
-    float refracted_cosine = sqrt(1.0 - (1.0 - steepness * steepness) / (WATER_REFRACTIVE_INDEX * WATER_REFRACTIVE_INDEX));
+    float refracted_cosine =
+        sqrt(1.0 - (1.0 - steepness * steepness) / (WATER_REFRACTIVE_INDEX * WATER_REFRACTIVE_INDEX));
     vec3 irradiance = level_irradiance(light, up);
     vec3 wet_bed = bed * (BED_BRIGHTNESS + CAUSTIC_CONTRAST * waves.froth * min(depth_m, 1.0));
     vec3 below = through_water(wet_bed, irradiance, depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
@@ -101,7 +105,8 @@ vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light ligh
     vec3 mirrored = reflect(ray, waves.normal), sky = light.sky / PI;
     if (has(FEATURE_AIR)) {
         float is_far = smoothstep(EVEN_SKY_RADII.x, EVEN_SKY_RADII.y, distance_m / frame.anchor.radius_m);
-        sky = mix(sky_from_the_sea(mirrored, length(vec2(dot(mirrored, up), REFLECTION_LIFT_PER_TILT * tilt))), sky, is_far);
+        sky = mix(sky_from_the_sea(mirrored, length(vec2(dot(mirrored, up), REFLECTION_LIFT_PER_TILT * tilt))), sky,
+                  is_far);
     }
     vec3 radiance = mix(below, sky, fresnel(WATER_F0, length(vec2(facing, tilt))));
 
@@ -116,7 +121,9 @@ vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light ligh
     float shallow = exp(-depth_m * SURF_DECAY_PER_DEPTH_M);
     float surf = shallow * (SURF_BASE + BREAKER_GAIN * breaker * breaker * (1.0 - pow(breaker, BREAKER_SHARPNESS)));
     float foam = smoothstep(0.0, FOAM_SOFTNESS, surf + FOAM_FROTH * waves.froth * sqrt(shallow) - FOAM_THRESHOLD);
-    foam = mix(foam, FOAM_BAND_COVER * shallow * shallow, smoothstep(FOAM_BAND_FOOTPRINT_M.x, FOAM_BAND_FOOTPRINT_M.y, footprint_m)) / (1.0 + footprint_m / FOAM_HALVED_FOOTPRINT_M);
+    foam = mix(foam, FOAM_BAND_COVER * shallow * shallow,
+               smoothstep(FOAM_BAND_FOOTPRINT_M.x, FOAM_BAND_FOOTPRINT_M.y, footprint_m)) /
+           (1.0 + footprint_m / FOAM_HALVED_FOOTPRINT_M);
     return mix(radiance, FOAM_ALBEDO / PI * irradiance, FOAM_OPACITY * foam);
 }
 
@@ -144,11 +151,15 @@ vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m)
         // The whole sky comes through Snell's window overhead. Outside it the surface mirrors the deep.
         Waves waves = waves_at(ray * surface_m, up, surface_m * frame.pixel_angle, true);
         float facing = dot(ray, waves.normal);
-        vec3 mirrored = frame.sea.colour * MIRRORED_DEEP_GAIN + RIPPLE_COLOUR * smoothstep(0.0, RIPPLE_FULL_COSINE, facing + RIPPLE_CONTRAST * (facing - dot(ray, up)));
-        radiance = irradiance / PI * mix(mirrored, WINDOW_COLOUR, smoothstep(WINDOW_EDGE_COSINES.x, WINDOW_EDGE_COSINES.y, facing));
+        vec3 mirrored =
+            frame.sea.colour * MIRRORED_DEEP_GAIN +
+            RIPPLE_COLOUR * smoothstep(0.0, RIPPLE_FULL_COSINE, facing + RIPPLE_CONTRAST * (facing - dot(ray, up)));
+        radiance = irradiance / PI *
+                   mix(mirrored, WINDOW_COLOUR, smoothstep(WINDOW_EDGE_COSINES.x, WINDOW_EDGE_COSINES.y, facing));
         distance_m = surface_m;
     }
-    irradiance *= (DIVE_SCATTERING + DIVE_SCATTERING_UPWARDS * dot(ray, up)) * exp(0.5 * frame.sea.absorption * max(frame.sea.eye_height_m, darkest_m));
+    irradiance *= (DIVE_SCATTERING + DIVE_SCATTERING_UPWARDS * dot(ray, up)) *
+                  exp(0.5 * frame.sea.absorption * max(frame.sea.eye_height_m, darkest_m));
     return through_water(radiance, irradiance, distance_m);
 }
 

@@ -12,10 +12,12 @@ float sea_distance_m(vec3 ray) {
     float nearest_m = -eye_m * dot(ray, frame.anchor.direction), tangent_squared = height_m * (sea_m + eye_m);
     float miss_m = eye_m * length(cross(ray, frame.anchor.direction));
     // From far out it is the other way round: the squares of the distances are too large to subtract.
-    float half_chord_squared = height_m > sea_m ? (sea_m - miss_m) * (sea_m + miss_m) : nearest_m * nearest_m - tangent_squared;
+    float half_chord_squared =
+        height_m > sea_m ? (sea_m - miss_m) * (sea_m + miss_m) : nearest_m * nearest_m - tangent_squared;
     if (half_chord_squared < 0.0) return -1.0;
     float half_chord_m = sqrt(half_chord_squared);
-    if (height_m < 0.0) return nearest_m > 0.0 ? nearest_m + half_chord_m : tangent_squared / (nearest_m - half_chord_m);
+    if (height_m < 0.0)
+        return nearest_m > 0.0 ? nearest_m + half_chord_m : tangent_squared / (nearest_m - half_chord_m);
     return nearest_m > 0.0 ? tangent_squared / (nearest_m + half_chord_m) : -1.0;
 }
 
