@@ -70,8 +70,7 @@ impl DescriptorSet {
                 .descriptor_count(1)
                 .stage_flags(stages)
         }));
-        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&slots);
-        set.layout = gpu.created(name, unsafe { gpu.raw.create_descriptor_set_layout(&info, None) })?;
+        set.layout = gpu.set_layout(name, &slots)?;
 
         let sizes = Vec::from_iter(
             slots.iter().map(|slot| vk::DescriptorPoolSize { ty: slot.descriptor_type, descriptor_count: 1 }),
@@ -120,9 +119,6 @@ impl DescriptorSet {
 
 impl Drop for DescriptorSet {
     fn drop(&mut self) {
-        unsafe {
-            self.gpu.raw.destroy_descriptor_pool(self.pool, None);
-            self.gpu.raw.destroy_descriptor_set_layout(self.layout, None);
-        }
+        unsafe { self.gpu.raw.destroy_descriptor_pool(self.pool, None) };
     }
 }

@@ -12,6 +12,7 @@ use gpu_allocator::{AllocationSizes, MemoryLocation};
 use super::adapter::{Adapter, DeviceInfo};
 use super::failure::Doing;
 use super::instance::{Instance, ValidationLog};
+use super::pipeline_store::PipelineStore;
 use super::swapchain::{Surface, Window};
 use super::{Commands, FrameRing, HostDevice};
 use crate::Result;
@@ -39,8 +40,7 @@ pub struct Gpu {
     pub(super) generation: AtomicU64,
     #[cfg(feature = "baselines")]
     pub trace: Option<super::trace::Trace>,
-    #[cfg(feature = "shader-reload")]
-    pub(super) reloaded: super::reload::Reloaded,
+    pub(super) pipelines: Mutex<PipelineStore>,
     #[cfg(test)]
     pub probe: super::probe::Probe,
     queue: Mutex<vk::Queue>,
@@ -100,8 +100,7 @@ impl Gpu {
             probe: Default::default(),
             #[cfg(feature = "baselines")]
             trace: options.trace.then(Default::default),
-            #[cfg(feature = "shader-reload")]
-            reloaded: Default::default(),
+            pipelines: Mutex::default(),
             queue: Mutex::new(queue),
             allocator: ManuallyDrop::new(Mutex::new(allocator)),
             surface,
@@ -144,6 +143,15 @@ impl Gpu {
             return true;
         }
         self.info().kind != super::DeviceKind::Software
+    }
+
+    /// SwiftShader culls before it snaps vertices, which opens pinholes where a geomorph leaves slivers.
+    pub(super) fn culls_back_faces(&self) -> bool {
+        #[cfg(test)]
+        if self.probe.culls_back_faces.load(std::sync::atomic::Ordering::Relaxed) {
+            return true;
+        }
+        self.adapter.driver != vk::DriverId::GOOGLE_SWIFTSHADER
     }
 
     /// Bytes taken from the driver, used or not.
@@ -258,6 +266,7 @@ fn release(instance: &Instance, device: &ash::Device) {
 
 impl Drop for Gpu {
     fn drop(&mut self) {
+        self.destroy_pipelines();
         // The allocator returns its blocks to the device, so it has to go first.
         unsafe { ManuallyDrop::drop(&mut self.allocator) };
         release(&self.instance, &self.raw);

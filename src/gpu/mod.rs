@@ -41,12 +41,11 @@ mod instance;
 #[cfg(feature = "window")]
 mod painter;
 mod pipeline;
+mod pipeline_store;
 #[cfg(test)]
 pub mod probe;
 mod raster;
 mod readback;
-#[cfg(feature = "shader-reload")]
-mod reload;
 mod sampler;
 mod secondaries;
 mod swapchain;
@@ -73,10 +72,10 @@ pub use image::{Image, ImageDesc, ImageView, Target, is_srgb};
 #[cfg(feature = "window")]
 pub use painter::Painter;
 pub use pipeline::{Pipeline, PipelineDesc, Shader};
+#[cfg(feature = "shader-reload")]
+pub use pipeline_store::Replacements;
 pub use raster::{Depth, Raster};
 pub use readback::{Readback, Readbacks};
-#[cfg(feature = "shader-reload")]
-pub use reload::Replacements;
 pub use sampler::Sampler;
 pub use swapchain::{Acquired, Swapchain, Window};
 pub use tracking::{Use, Uses};

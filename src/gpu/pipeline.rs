@@ -9,7 +9,7 @@ use super::{DescriptorSet, Gpu, Raster};
 use crate::Result;
 
 /// A compiled shader and the file that it came from.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[allow(missing_docs)]
 pub struct Shader {
     pub name: &'static str,
@@ -28,7 +28,7 @@ pub struct PipelineDesc<'a> {
 }
 
 /// All that a pipeline is made from, but for its layout.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 #[allow(missing_docs)]
 pub struct PipelineSource {
     pub name: String,
@@ -44,21 +44,23 @@ impl PipelineSource {
         if self.raster.is_some() { &[Stage::VERTEX, Stage::FRAGMENT][..self.shaders.len()] } else { &[Stage::COMPUTE] }
     }
 
-    fn stage_mask(&self) -> Stage {
+    pub(super) fn stage_mask(&self) -> Stage {
         self.stages().iter().fold(Stage::empty(), |all, stage| all | *stage)
     }
 }
 
-pub struct Pipeline(Arc<Compiled>);
+/// The device keeps every pipeline that it has made, so asking for the same one again costs nothing.
+pub struct Pipeline {
+    compiled: Arc<Compiled>,
+    _gpu: Arc<Gpu>,
+}
 
-/// Shared, so that reloading a shader can replace the handle.
 pub(super) struct Compiled {
+    /// Reloading a shader replaces it.
     pub raw: AtomicU64,
     pub source: PipelineSource,
-    layout: vk::PipelineLayout,
-    /// Stands in for any set whose number the pipeline passes over.
-    empty_set: vk::DescriptorSetLayout,
-    gpu: Arc<Gpu>,
+    pub set_layouts: Vec<vk::DescriptorSetLayout>,
+    pub layout: vk::PipelineLayout,
 }
 
 impl Pipeline {
@@ -68,14 +70,11 @@ impl Pipeline {
 
     /// `shaders` are the vertex shader, and the fragment shader if there is one.
     pub fn graphics(gpu: &Arc<Gpu>, desc: PipelineDesc, shaders: &[Shader], mut raster: Raster) -> Result<Self> {
-        // SwiftShader culls before it snaps vertices, which opens pinholes where a geomorph leaves slivers.
-        raster.cull_back_faces &= gpu.adapter.driver != vk::DriverId::GOOGLE_SWIFTSHADER;
+        raster.cull_back_faces &= gpu.culls_back_faces();
         Self::new(gpu, desc, shaders, Some(raster))
     }
 
     fn new(gpu: &Arc<Gpu>, desc: PipelineDesc, shaders: &[Shader], raster: Option<Raster>) -> Result<Self> {
-        #[cfg(test)]
-        gpu.probe.pipelines.fetch_add(1, Ordering::Relaxed);
         let source = PipelineSource {
             name: desc.name.into(),
             shaders: shaders.to_vec(),
@@ -83,53 +82,40 @@ impl Pipeline {
             push_constant_bytes: desc.push_constant_bytes as u32,
             raster,
         };
-        let empty_set =
-            gpu.created("no bindings", unsafe { gpu.raw.create_descriptor_set_layout(&<_>::default(), None) })?;
-        let mut compiled = Compiled { raw: 0.into(), source, layout: <_>::default(), empty_set, gpu: gpu.clone() };
-        compiled.layout = compiled.create_layout(desc.sets)?;
-        let compiled = Arc::new(compiled);
-        let raw = cfg_select! {
-            feature = "shader-reload" => gpu.reloaded.adopt(&compiled),
-            _ => compiled.create(|shader| shader.spirv),
-        }?;
-        compiled.raw.store(raw.as_raw(), Ordering::Relaxed);
-        trace!(gpu, Made::Pipeline { handle: raw, source: compiled.source.clone() });
-        Ok(Self(compiled))
+        // An empty layout stands in for any number that the pipeline passes over.
+        let count = desc.sets.iter().map(|set| set.number as usize + 1).max().unwrap_or(0);
+        let mut set_layouts = vec![gpu.set_layout("no bindings", &[])?; count];
+        desc.sets.iter().for_each(|set| set_layouts[set.number as usize] = set.layout);
+        Ok(Self { compiled: gpu.pipeline(source, set_layouts)?, _gpu: gpu.clone() })
     }
 
     pub(super) fn raw(&self) -> vk::Pipeline {
-        vk::Pipeline::from_raw(self.0.raw.load(Ordering::Relaxed))
+        vk::Pipeline::from_raw(self.compiled.raw.load(Ordering::Relaxed))
     }
 
     pub(super) fn layout(&self) -> vk::PipelineLayout {
-        self.0.layout
+        self.compiled.layout
     }
 
     pub(super) fn stages(&self) -> Stage {
-        self.0.source.stage_mask()
+        self.compiled.source.stage_mask()
     }
 
     pub(super) fn bind_point(&self) -> vk::PipelineBindPoint {
-        if self.0.source.raster.is_some() { vk::PipelineBindPoint::GRAPHICS } else { vk::PipelineBindPoint::COMPUTE }
+        if self.compiled.source.raster.is_some() {
+            vk::PipelineBindPoint::GRAPHICS
+        } else {
+            vk::PipelineBindPoint::COMPUTE
+        }
     }
 }
 
 pub(super) type Created = std::result::Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)>;
 
 impl Compiled {
-    fn create_layout(&self, sets: &[&DescriptorSet]) -> Result<vk::PipelineLayout> {
-        let (gpu, source) = (&self.gpu, &self.source);
-        let mut layouts = vec![self.empty_set; sets.iter().map(|set| set.number as usize + 1).max().unwrap_or(0)];
-        sets.iter().for_each(|set| layouts[set.number as usize] = set.layout);
-        let push = vk::PushConstantRange::default().stage_flags(source.stage_mask()).size(source.push_constant_bytes);
-        let pushes = Vec::from_iter((push.size > 0).then_some(push));
-        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&layouts).push_constant_ranges(&pushes);
-        gpu.created(&source.name, unsafe { gpu.raw.create_pipeline_layout(&info, None) })
-    }
-
     /// A new handle, which is the caller's to destroy.
-    pub fn create<'a>(&self, spirv_of: impl Fn(&Shader) -> &'a [u8]) -> Result<vk::Pipeline> {
-        let (gpu, source) = (&*self.gpu, &self.source);
+    pub fn create<'a>(&self, gpu: &Gpu, spirv_of: impl Fn(&Shader) -> &'a [u8]) -> Result<vk::Pipeline> {
+        let source = &self.source;
         let entries = Vec::from_iter((0..source.constants.len() as u32).map(|id| vk::SpecializationMapEntry {
             constant_id: id,
             offset: 4 * id,
@@ -154,16 +140,6 @@ impl Compiled {
             }
         };
         gpu.created(&source.name, created.map(|made| made[0]).map_err(|(_, code)| code))
-    }
-}
-
-impl Drop for Compiled {
-    fn drop(&mut self) {
-        unsafe {
-            self.gpu.raw.destroy_pipeline(vk::Pipeline::from_raw(*self.raw.get_mut()), None);
-            self.gpu.raw.destroy_pipeline_layout(self.layout, None);
-            self.gpu.raw.destroy_descriptor_set_layout(self.empty_set, None);
-        }
     }
 }
 

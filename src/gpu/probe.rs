@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use ash::vk::{self, Handle};
 
@@ -28,10 +28,22 @@ pub struct Probe {
     pub pipelines: AtomicU32,
     /// Takes the paths that a software driver is spared.
     pub poses_as_hardware: AtomicBool,
+    /// Has shaders write a negative colour for light that is not finite, where they would clamp it out of sight.
+    pub shows_bad_light: AtomicBool,
+    /// Even on a driver that is usually spared it.
+    pub culls_back_faces: AtomicBool,
     names: Mutex<HashMap<u64, String>>,
 }
 
 impl Probe {
+    /// Turns off all that an earlier test turned on.
+    pub fn reset(&self) {
+        (*self.dropped.lock().unwrap(), *self.barriers.lock().unwrap()) = (None, None);
+        for switch in [&self.poses_as_hardware, &self.shows_bad_light, &self.culls_back_faces] {
+            switch.store(false, Ordering::Relaxed);
+        }
+    }
+
     pub fn name(&self, handle: impl Handle, name: &str) {
         self.names.lock().unwrap().insert(handle.as_raw(), name.into());
     }
@@ -58,6 +70,6 @@ impl Probe {
     }
 
     pub fn disturb(&self) {
-        self.disturbances.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        self.disturbances.fetch_add(1, Ordering::Relaxed);
     }
 }

@@ -6,7 +6,7 @@ use super::Gpu;
 use super::pipeline::Created;
 
 /// There is no vertex input: shaders pull their vertices from buffers.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 #[allow(missing_docs)]
 pub struct Raster {
     pub colour_formats: Vec<vk::Format>,
@@ -20,7 +20,7 @@ pub struct Raster {
 }
 
 /// What is done with a reversed depth buffer.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Depth {
     /// There is none.
     #[default]
