@@ -6,7 +6,7 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
-// The layers, each of which may only import those above it in this list. `tests/layers.rs` holds them to that.
+// The layers, each of which may only import those above it in this list. `testing/layers.rs` holds them to that.
 mod base;
 
 mod lattice;

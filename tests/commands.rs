@@ -164,7 +164,13 @@ fn bench_reports_plots_and_compares() {
     assert!(String::from_utf8(folder.read("a.svg")).unwrap().contains("terrain"));
 
     folder.succeed(&format!("{line} --viewpoint orbit --full-barriers --json b.json"));
-    assert!(folder.succeed("bench --compare a.json a.json").out.contains("1.00 (1.00 to 1.00)"));
+    let mut slower = report.clone();
+    for frame in slower["frames"].as_array_mut().unwrap() {
+        frame["frame_ms"] = (2.0 * frame["frame_ms"].as_f64().unwrap()).into();
+    }
+    folder.write("c.json", slower.to_string());
+    let ratios = folder.succeed("bench --compare a.json c.json").out;
+    assert!(ratios.contains("2.00 (2.00 to 2.00)") && ratios.contains("1.00 (1.00 to 1.00)"), "{ratios}");
     assert!(folder.succeed("bench --compare a.json b.json").out.contains("settings differ"));
     assert_fails(&folder.run("bench --compare a.json a.svg"), 2, "a.svg: it is not from");
     assert_fails(&folder.run("bench --path decent"), 2, "Did you mean `descent`?");

@@ -80,6 +80,9 @@ struct Open {
 fn on_desktop(folder: &Folder, desktop: &Desktop, line: &str) -> Command {
     let mut command = folder.command(line);
     command.env_remove("VK_ICD_FILENAMES").env_remove("VK_DRIVER_FILES").env("DISPLAY", &desktop.display);
+    if folder.path("shaders").exists() {
+        command.env("TERRELLA_SHADERS", folder.path("shaders"));
+    }
     command
 }
 
@@ -247,4 +250,52 @@ fn the_benchmark_runs_in_a_window() {
     let line = "bench --window --set planet.radius=2000 --viewpoint orbit --frames 4 --size 96x64 --validate";
     let ran = common::finish(&mut on_desktop(&folder, &desktop, line), b"");
     assert!(ran.status == Some(0) && ran.out.contains("4 frames at 96x64"), "{ran:?}");
+}
+
+#[cfg(feature = "shader-reload")]
+#[test]
+fn a_saved_shader_is_reloaded_and_a_broken_one_leaves_the_last_good_pipeline() {
+    let folder = Folder::new();
+    let copied = Command::new("cp")
+        .args(["-r", concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")])
+        .arg(folder.path("shaders"))
+        .status();
+    assert!(copied.unwrap().success());
+    let open =
+        Open::new(folder, "--camera 0,0,3000,0,-90 --set planet.radius=2000 --set terrain.base=flat --size 160x120");
+    let edit = |name: &str, old: &str, new: &str, answer: &str| {
+        let text = String::from_utf8(open.folder.read(&format!("shaders/{name}"))).unwrap();
+        assert!(text.contains(old), "{name} has no {old}");
+        open.folder.write("saved", text.replace(old, new));
+        std::fs::rename(open.folder.path("saved"), open.folder.path(&format!("shaders/{name}"))).unwrap();
+        open.hear(answer)
+    };
+    let is_red = |number: u32| {
+        open.press("p", "Wrote screenshot");
+        let image::Rgb([red, green, _]) =
+            image::open(open.folder.path(&format!("screenshot-{number}.png"))).unwrap().into_rgb8()[(80, 60)];
+        red > 150 && red / 2 > green
+    };
+    assert!(!is_red(1));
+    // Pages that were baked by the old shader have to be baked again.
+    edit(
+        "virtual_texture/blend.glsl",
+        "label = layers.mean.label;",
+        "label = vec3(0); layers.albedo = vec3(1, 0, 0);",
+        "Reloaded",
+    );
+    let mut number = 2..;
+    eventually("the ground turns red", || is_red(number.next()?).then_some(()));
+    let said = edit("virtual_texture/blend.glsl", "vec3(1, 0, 0)", "no_such_colour", "last good shaders stay");
+    assert!(said.contains("shaders/virtual_texture/blend.glsl:") && said.contains("no_such_colour"), "{said}");
+    assert!(is_red(number.next().unwrap()));
+    edit(
+        "virtual_texture/blend.glsl",
+        "no_such_colour",
+        "vec3(0, 1, 0)",
+        "Reloaded terrain/ground.frag, virtual_texture/bake.comp.",
+    );
+    eventually("the ground turns green", || (!is_red(number.next()?)).then_some(()));
+    edit("include/frame.types.glsl", "CASCADES = 8u", "CASCADES = 4u", "build the program again");
+    open.close();
 }

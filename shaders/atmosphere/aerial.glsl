@@ -86,6 +86,11 @@ vec3 sky_from_the_sea(vec3 ray, float rise) {
 const float MAX_EXPOSED = 3e4; // within the range of a half float
 
 // As the scene's target holds it.
-vec3 exposed(vec3 radiance) { return clamp(radiance * near_light.exposure, 0.0, MAX_EXPOSED); }
+vec3 exposed(vec3 radiance) {
+    // As bits, a float that is negative, infinite or NaN is at least this, and a compiler cannot assume it away.
+    bool is_bad = any(greaterThanEqual(floatBitsToUint(radiance + 1e-6), uvec3(0x7F800000u)));
+    if (has(FEATURE_BAD_LIGHT) && is_bad) return vec3(-2.0 * MAX_EXPOSED);
+    return clamp(radiance * near_light.exposure, 0.0, MAX_EXPOSED);
+}
 
 #endif

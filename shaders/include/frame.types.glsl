@@ -34,6 +34,8 @@ const uint FEATURE_WAVES = 2048u;
 const uint FEATURE_DIVE = 4096u;
 // The ground's irradiance and aerial perspective are looked up for each vertex.
 const uint FEATURE_VERTEX_LIGHT = 8192u;
+// For tests: light that is negative or not finite is marked, and not clamped.
+const uint FEATURE_BAD_LIGHT = 16384u;
 
 const uint CASCADES = 8u;
 const uint WAVE_OCTAVES = 7u;

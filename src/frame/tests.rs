@@ -12,8 +12,8 @@ use crate::{Renderer, RendererOptions, Shot};
 
 const SPARSE: &str = "planet.radius = 2000.0\nvegetation.density = 0.02";
 
-/// Two frames with every pass in them: one that bakes and makes all the LUTs, and one after it. Returns what validation
-/// said of them.
+/// Two frames with every pass in them: one that uploads images, bakes and makes all the LUTs, and one after it.
+/// Returns what validation said of them.
 fn busy_frames(renderer: &mut Renderer, shot: &Shot) -> Vec<String> {
     let (engine, usage) =
         (&mut renderer.engine, ash::vk::ImageUsageFlags::COLOR_ATTACHMENT | ash::vk::ImageUsageFlags::TRANSFER_SRC);
@@ -22,6 +22,7 @@ fn busy_frames(renderer: &mut Renderer, shot: &Shot) -> Vec<String> {
         Image::new(&engine.gpu, ImageDesc::new("picture", ash::vk::Format::R8G8B8A8_UNORM, size, usage)).unwrap();
     engine.gpu.wait_idle().unwrap();
     engine.passes.each(Step::Invalidate).unwrap();
+    engine.passes.virtual_texture.clear();
     for _ in 0..2 {
         let params = engine.begin(shot, FrameMode::RealTime, FrameScope::Picture).unwrap();
         engine.submit(params, Output::new(&picture, Access::COPY_READ), Submission::Own(None)).unwrap();

@@ -89,7 +89,7 @@ impl Renderer {
         Self::on(Gpu::new(gpu)?, planet, options)
     }
 
-    fn on(gpu: Arc<Gpu>, planet: &Planet, options: &RendererOptions) -> Result<Self> {
+    pub(crate) fn on(gpu: Arc<Gpu>, planet: &Planet, options: &RendererOptions) -> Result<Self> {
         if !(1..=4).contains(&options.supersampling) {
             return Err(Error::input("supersampling", format!("{} is not between 1 and 4", options.supersampling)));
         }

@@ -15,7 +15,7 @@ use crate::{Error, Renderer, Result};
 /// What this build was made from.
 const EMBEDDED: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/shader_sources.rs"));
 
-/// Keeps one renderer's pipelines in step with a folder like the crate's `shaders`. It needs the feature `shader-reload`.
+/// Keeps a renderer's pipelines in step with a folder like the crate's `shaders`. It needs the feature `shader-reload`.
 pub struct ShaderWatcher {
     folder: PathBuf,
     /// What the pipelines were made from.

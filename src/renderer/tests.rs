@@ -1,4 +1,4 @@
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use glam::DVec3;
 
@@ -12,7 +12,9 @@ const SMALL: &str = "planet.radius = 2000.0";
 fn a_settled_picture_does_not_depend_on_what_was_drawn_before() {
     let planet = planet(SMALL);
     let shot = planet.viewpoint("meadow").unwrap();
-    let (mut fresh, mut used) = (renderer(&planet, [96, 54]), renderer(&planet, [50, 70]));
+    // On a device of its own, so that closing it finds any leak.
+    let options = RendererOptions { size: [50, 70], validate: true, ..RendererOptions::default() };
+    let (mut fresh, mut used) = (renderer(&planet, [96, 54]), Renderer::headless(&planet, &options).unwrap());
     used.settle(&planet.viewpoint("coast").unwrap()).unwrap();
     used.resize([96, 54]).unwrap();
     (0..5).for_each(|_| used.draw(&planet.viewpoint("ridge").unwrap()).unwrap());
@@ -53,13 +55,13 @@ fn the_normals_of_a_sphere_point_up() {
     assert!(pixels.chunks(4).all(|pixel| pixel[0].abs_diff(128) < 30 && pixel[1].abs_diff(128) < 30 && pixel[2] > 245));
 }
 
-/// Has no fine heights the first time that they are asked for.
-struct Failing(AtomicBool);
+/// Has no fine heights.
+struct Failing;
 
 impl HeightSource for Failing {
     fn heights(&self, _: &[DVec3], spacing_m: f64, heights_m: &mut [f64]) -> Result<()> {
         heights_m.fill(0.0);
-        let fails = spacing_m > 0.0 && spacing_m < 2.0 && !self.0.swap(true, Ordering::Relaxed);
+        let fails = spacing_m > 0.0 && spacing_m < 2.0;
         if fails { Err(Error::input("my source", "it broke")) } else { Ok(()) }
     }
 
@@ -70,11 +72,13 @@ impl HeightSource for Failing {
 
 #[test]
 fn a_failed_tile_is_reported_once_and_drawing_goes_on() {
-    let planet = Planet::with_base(&Scene::parse(SMALL, "").unwrap(), Failing(AtomicBool::new(false))).unwrap();
+    let planet = Planet::with_base(&Scene::parse(SMALL, "").unwrap(), Failing).unwrap();
     let mut renderer = renderer(&planet, [32, 18]);
     let shot = shot_over(&planet, DVec3::X, 20.0, 0.0, -90.0);
     assert_eq!(renderer.settle(&shot).unwrap_err().to_string(), "my source: it broke");
     renderer.settle(&shot).unwrap();
+    // Other tiles fail here, for the same cause.
+    renderer.settle(&shot_over(&planet, DVec3::Y, 20.0, 0.0, -90.0)).unwrap();
     assert!(renderer.depth_m().unwrap().iter().all(|depth_m| depth_m.is_finite()));
 }
 

@@ -214,6 +214,14 @@ fn a_heightmap_with_no_place_gets_one_and_one_in_metres_keeps_its_scale() {
     std::fs::write(folder.path().join("a.r16"), raw(129, u16::to_le_bytes)).unwrap();
     std::fs::write(folder.path().join("a.wld"), "25\r\n0\r\n0\r\n-25\r\n680000\r\n250000\r\n").unwrap();
     assert!((span_m(&folder.path().join("a.r16")).0 - 129.0 * 25.0).abs() < 1.0);
+
+    // A world file gives the centre of the first pixel.
+    std::fs::write(folder.path().join("a.wld"), "0.01\n0\n0\n-0.01\n10.005\n45.995\n").unwrap();
+    let bounds = span_m(&folder.path().join("a.r16")).1.bounds;
+    assert!(
+        bounds.iter().zip([10.0, 44.71, 11.29, 46.0]).all(|(found, edge)| (found - edge).abs() < 1e-6),
+        "{bounds:?}"
+    );
 }
 
 #[test]

@@ -40,6 +40,7 @@ fn a_global_raster_has_no_seam_and_one_height_at_each_pole() {
         let file =
             geotiff(&folder.path().join("globe.tif"), size, [0.0, 90.0, 2.0], is_point, |x, y| hills(x % 180, y));
         let planet = opened(&file, 1.0);
+        assert_ne!(planet.height_m(33.0, 0.0).unwrap(), 0.0);
         for (latitude, longitudes) in
             [(33.0, [-1e-7, 1e-7]), (-5.0, [179.9999999, -180.0]), (90.0, [10.0, 200.0]), (-89.9999999, [0.0, 77.0])]
         {

@@ -55,5 +55,5 @@ fn overviews_spare_reading_the_rest_and_a_bad_tile_is_named_when_it_is_met() {
     let at = |x: f64, y: f64| raster.sampler(0.0).sample(direction_at(-0.001 * (y + 0.5), 0.001 * (x + 0.5)), false);
     assert!((at(900.0, 1000.0).unwrap().height_m - f64::from(hills(900, 1000))).abs() < 1e-3);
     assert!(at(5.0, 5.0).err().unwrap().to_string().contains("a.tif: it is corrupt"));
-    assert!(Raster::open(&layer, &Opening::default()).is_err());
+    assert!(Raster::open(&layer, &Opening::default()).err().unwrap().to_string().contains("a.tif: it is corrupt"));
 }

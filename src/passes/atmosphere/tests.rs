@@ -1,4 +1,5 @@
 use std::f64::consts::PI;
+use std::sync::atomic::Ordering;
 
 use glam::{DVec3, UVec2, Vec3};
 use half::f16;
@@ -130,17 +131,20 @@ fn luts_are_only_made_when_their_inputs_change() {
 
 #[test]
 fn the_seas_depth_is_the_spheres_from_a_metre_to_orbit() {
-    let planet = planet(&format!("{SMOOTH}ocean.level = 250.0"));
+    // So deep that the bed never shows, though a driver snaps its vertices. SwiftShader moves them by up to 22 km here.
+    const LEVEL_M: f64 = 1e5;
+    let planet = planet(&format!("{SMOOTH}ocean.level = {LEVEL_M:e}"));
     let (mut renderer, mut random) = (renderer(&planet, [48, 48]), fastrand::Rng::with_seed(1));
     for (above_m, pitch_deg) in [(1.0, -15.0), (30.0, -60.0), (2e3, -20.0), (4e5, -40.0), (3e7, -90.0), (-20.0, 50.0)] {
-        let shot = shot_over(&planet, random_direction(&mut random), 250.0 + above_m, 360.0 * random.f64(), pitch_deg);
+        let shot =
+            shot_over(&planet, random_direction(&mut random), LEVEL_M + above_m, 360.0 * random.f64(), pitch_deg);
         renderer.settle(&shot).unwrap();
         let hits = Vec::from_iter(hits(&mut renderer).into_iter().flatten());
         let worst = hits
             .iter()
-            .map(|(point, distance_m)| (point.length() - EARTH_RADIUS_M - 250.0).abs() / distance_m)
+            .map(|(point, distance_m)| (point.length() - EARTH_RADIUS_M - LEVEL_M).abs() / distance_m)
             .fold(0.0, f64::max);
-        assert!(hits.len() > 150 && worst < 5e-4, "{worst} of the distance from {above_m} m");
+        assert!(hits.len() > 150 && worst < 1e-6, "{worst} of the distance from {above_m} m");
     }
 }
 
@@ -155,6 +159,7 @@ fn light_is_finite_from_any_camera_under_any_sun() {
     ] {
         let planet = planet(&format!("{keys}\nvegetation.density = 0.02"));
         let mut renderer = renderer(&planet, [24, 16]);
+        renderer.engine.gpu.probe.shows_bad_light.store(true, Ordering::Relaxed);
         for round in 0..16 {
             let (place, above_m) = (random_direction(&mut random), 10f64.powf(12.0 * random.f64().powi(2) - 1.0));
             let pitch_deg = [-90.0, 90.0, 0.0, 180.0 * random.f64() - 90.0][round % 4];
@@ -212,4 +217,14 @@ fn the_deep_sea_is_dim_and_blue_but_never_black() {
         let mean = picture.iter().sum::<Vec3>() / picture.len() as f32;
         assert!((20.0..128.0).contains(&mean.z) && mean.z > 2.0 * mean.x, "{mean} at {above_m} m above the bed");
     }
+}
+
+#[test]
+fn each_stop_of_compensation_doubles_the_light() {
+    let [plain, brighter] = ["", "exposure.compensation = 2"].map(|keys| {
+        let planet = planet(&format!("{SMOOTH}atmosphere.enabled = false\n{keys}"));
+        let mut renderer = renderer(&planet, [1, 1]);
+        renderer.draw(&shot_over(&planet, DVec3::X, 100.0, 0.0, -90.0)).and_then(|()| renderer.light()).unwrap()[0][1]
+    });
+    assert!((brighter / plain - 4.0).abs() < 0.01, "{brighter} and {plain}");
 }

@@ -58,6 +58,8 @@ impl RenderSettings {
             (view == View::Shaded && planet.drawn_sea_m().is_some(), types::FEATURE_SEA),
             (matches!(view, View::Shaded | View::Shadow) && settings.shadows.enabled, types::FEATURE_SHADOWS),
             (targets.msaa.is_some(), types::FEATURE_MSAA),
+            #[cfg(test)]
+            (gpu.probe.shows_bad_light.load(std::sync::atomic::Ordering::Relaxed), types::FEATURE_BAD_LIGHT),
         ]);
         let every_level = types::FEATURE_CELLS | types::FEATURE_MEAN | types::FEATURE_LANDSCAPE;
         let blending = if source == SOURCE_DIRECT { surface_features | every_level } else { 0 };

@@ -37,7 +37,7 @@ pub struct Stats {
     /// Vegetation tiles within range. These are squares of ground whose plants are culled together.
     #[doc(alias = "vegetation_tiles")]
     pub plots_considered: u32,
-    /// Those of them that were outside the view, or whose tiles had not come.
+    /// Those of them that were outside the view, or whose height tiles had not come.
     pub plots_out_of_view: u32,
     /// Those of them that the terrain hid, or that the lists had no room for.
     pub plots_hidden: u32,

@@ -1,7 +1,10 @@
-use glam::UVec2;
+use glam::{IVec2, UVec2};
 use half::f16;
 
-use crate::testing::{is_clipping_fault, planet, random_direction, renderer, shot_over};
+use crate::testing::{planet, random_direction, renderer, shot_over};
+use crate::{Renderer, Shot};
+
+const SIZE: UVec2 = UVec2::new(96, 54);
 
 #[test]
 fn the_ground_and_the_rings_leave_no_sample_undrawn() {
@@ -9,22 +12,33 @@ fn the_ground_and_the_rings_leave_no_sample_undrawn() {
     let mut random = fastrand::Rng::with_seed(3);
     for keys in ["terrain.error_pixels = 8", "terrain.base = 'flat'\nterrain.mesh_segments = 2\nplanet.radius = 3000"] {
         let planet = planet(&format!("{PLAIN}{keys}"));
-        let (mut renderer, place) = (renderer(&planet, [96, 54]), random_direction(&mut random));
+        let (mut renderer, place) = (renderer(&planet, SIZE.into()), random_direction(&mut random));
         for step in 0..16 {
             let above_m = 2.0 * 3f64.powi(step) * planet.radius_m() / 6e6 + 1.0;
             let dip_deg = (planet.radius_m() / (planet.radius_m() + above_m)).acos().to_degrees();
             let pitch_deg = (50.0 * random.f64() - 25.0 - dip_deg).max(-90.0);
             let mut shot = shot_over(&planet, place, above_m, 360.0 * random.f64(), pitch_deg);
             shot.camera.fov_deg = if step % 2 == 0 { 60.0 } else { 140.0 };
-            renderer.settle(&shot).unwrap();
-            // Whatever is drawn has an alpha of 1, and the picture is cleared to 0.
-            let light = renderer.engine.passes.shared.targets.hdr.read_now::<[f16; 4]>(0, 0);
-            let undrawn = (0..).zip(light.unwrap()).filter(|(_, texel)| texel[3] != f16::ONE);
-            let undrawn = Vec::from_iter(undrawn.map(|(index, _)| UVec2::new(index % 96, index / 96)));
-            assert!(
-                undrawn.is_empty() || is_clipping_fault(&renderer, &undrawn),
-                "{undrawn:?} from {above_m} m with {keys}"
-            );
+            let mut holes = undrawn(&mut renderer, shot, 0);
+            // SwiftShader has no guard band, and can drop a sample from a triangle that it clips at the picture's edge.
+            // Such a hole closes when the edge moves, and one in the mesh or between rings would not.
+            if !holes.is_empty() && renderer.device().name.contains("SwiftShader") {
+                let with_a_margin = undrawn(&mut renderer, shot, 1);
+                holes.retain(|hole| with_a_margin.contains(hole));
+            }
+            assert_eq!(holes, [], "from {above_m} m with {keys}");
         }
     }
+}
+
+/// The pixels with a sample that nothing drew, when the same rays have a margin of more all round.
+fn undrawn(renderer: &mut Renderer, mut shot: Shot, margin: u32) -> Vec<IVec2> {
+    let size = SIZE + 2 * margin;
+    let half_height = (0.5 * shot.camera.fov_deg).to_radians().tan() * f64::from(size.y) / f64::from(SIZE.y);
+    shot.camera.fov_deg = 2.0 * half_height.atan().to_degrees();
+    renderer.resize(size.into()).and_then(|()| renderer.settle(&shot)).unwrap();
+    // Whatever is drawn has an alpha of 1, and the picture is cleared to 0.
+    let texels = renderer.engine.passes.shared.targets.hdr.read_now::<[f16; 4]>(0, 0).unwrap();
+    let undrawn = (0..).zip(texels).filter(|(_, texel)| texel[3] != f16::ONE);
+    undrawn.map(|(index, _)| UVec2::new(index % size.x, index / size.x).as_ivec2() - margin as i32).collect()
 }

@@ -1,5 +1,8 @@
 //! The last pass: from HDR colour to display colours, scaled to the output.
 
+#[cfg(test)]
+mod tests;
+
 use ash::vk;
 
 use crate::Result;

@@ -45,7 +45,7 @@ impl TileRects {
         for band in 0..bands {
             let (top, is_last) = (0.25f32.powi(band), band == bands - 1);
             let reach_m = if is_last { range_m } else { thin_from_m * f64::from(2 << band) };
-            // A vegetation tile is a group's work, so a sparse kind group has larger ones.
+            // A vegetation tile is one workgroup's work, so a sparse kind group has larger ones.
             let fills_a_group_m = f64::from(100.0 / (top * group.density)).sqrt().min(0.5 * reach_m);
             let level = self.levels.vegetation_tile_level((TILE_SHARE * reach_m).max(fills_a_group_m));
             let ranks = Vec2::new(if is_last { 0.0 } else { 0.25 * top }, top);

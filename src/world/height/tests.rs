@@ -17,6 +17,7 @@ const PLANETS: [&str; 5] = [
 fn heights(planet: &Planet, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
     let mut heights_m = vec![f64::NAN; directions.len()];
     planet.source().heights(directions, spacing_m, &mut heights_m).unwrap();
+    assert!(heights_m.iter().all(|height_m| height_m.is_finite()));
     heights_m
 }
 

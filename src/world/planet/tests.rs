@@ -161,6 +161,7 @@ fn a_flight_between_any_two_places_is_smooth() {
         let (from, to) = (anywhere([2.0, 1e7][round % 2]), anywhere([2.0, 5e3][round / 2]));
         let flight = planet.flight_between(&from, &to).unwrap();
         assert_smooth(&planet, &flight);
+        assert!(flight.shot(0.0).unwrap().camera.position.distance(from.camera.position) < 1e-3);
         assert!(flight.shot(flight.duration_s()).unwrap().camera.position.distance(to.camera.position) < 1e-3);
     }
 }

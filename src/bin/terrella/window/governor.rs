@@ -39,7 +39,7 @@ impl Governor {
 mod tests {
     #[test]
     fn it_comes_to_rest_above_five_frames_a_second() {
-        for (fixed_ms, ms_at_full_size) in [(10.0, 100.0), (60.0, 900.0), (120.0, 1000.0)] {
+        for (fixed_ms, ms_at_full_size, step) in [(10.0, 100.0, 0), (60.0, 900.0, 2), (120.0, 1000.0, 4)] {
             let mut governor = super::Governor::new();
             let frame = |_| {
                 let frame_ms = fixed_ms + ms_at_full_size * f64::from(governor.render_scale([1280, 720]).powi(2));
@@ -47,6 +47,7 @@ mod tests {
                 frame_ms
             };
             let frames_ms = Vec::from_iter((0..100).map(frame));
+            assert_eq!(governor.step, step);
             assert!(
                 frames_ms[30..].iter().all(|&frame_ms| frame_ms == frames_ms[99] && frame_ms < 200.0),
                 "{frames_ms:?}"

@@ -8,7 +8,7 @@ use super::cpu_select::CpuSelection;
 use crate::base::math::{east_north, lerp};
 use crate::base::shader_types::{MORPH_WHOLE, PatchDraws, PatchItem, TILE_SHIFT};
 use crate::lattice::{Patch, RHOMBI, Vertex};
-use crate::testing::{BARE, hits, is_clipping_fault, planet, random_direction, renderer, shot_over};
+use crate::testing::{BARE, hits, planet, random_direction, renderer, shot_over};
 use crate::{Planet, Renderer, Shot, View};
 
 /// The bare mesh, which needs no texture pages.
@@ -22,6 +22,14 @@ fn holes(renderer: &mut Renderer) -> Vec<UVec2> {
     let empty = (0..).zip(hits(renderer)).filter(|(_, hit)| hit.is_none());
     let holes = Vec::from_iter(empty.map(|(index, _)| UVec2::new(index % size.x, index / size.x)));
     if is_clipping_fault(renderer, &holes) { Vec::new() } else { holes }
+}
+
+/// SwiftShader has no guard band, and can drop a pixel from a triangle that it has clipped at the picture's edge. So on
+/// it alone, a lone hole near the edge does not count.
+fn is_clipping_fault(renderer: &Renderer, holes: &[UVec2]) -> bool {
+    let size = renderer.engine.last_picture().unwrap().eye.size;
+    let is_near_the_edge = matches!(holes, &[hole] if hole.min(size - 1 - hole).min_element() < 8);
+    is_near_the_edge && renderer.device().name.contains("SwiftShader")
 }
 
 fn bare(toml: &str) -> Planet {
@@ -188,7 +196,10 @@ fn the_drawn_height_does_not_jump_as_levels_change() {
             .collect();
         let largest = errors.iter().fold(0.0f64, |largest, error| largest.max(error.abs()));
         let jump = errors.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
-        assert!(largest > 2e-4 && jump < 0.3 * largest, "a jump of {jump} in errors of up to {largest}");
+        assert!(
+            (2e-4..1.0).contains(&largest) && jump < 0.3 * largest,
+            "a jump of {jump} in errors of up to {largest}"
+        );
     }
 }
 
@@ -221,7 +232,10 @@ fn a_moved_and_spun_planet_gives_the_same_depth_from_the_same_tiles() {
         (DVec3::new(1.5e11, -2e10, 3e9), DQuat::from_scaled_axis(DVec3::new(1.0, -2.0, 0.5)));
     shot.camera.position = shot.planet_position + shot.planet_rotation * shot.camera.position;
     shot.camera.orientation = shot.planet_rotation * shot.camera.orientation;
+    let sun = shot.sun_direction;
+    shot.sun_direction = shot.planet_rotation * sun;
     renderer.draw(&shot).unwrap();
+    assert!(renderer.engine.last_picture().unwrap().eye.sun_direction.abs_diff_eq(sun, 1e-9));
     let differing =
         before.iter().zip(renderer.depth_m().unwrap()).filter(|(p, q)| (1.0 / *p - 1.0 / q).abs() > 1e-3 / *p);
     assert!(differing.count() <= 5);

@@ -9,9 +9,9 @@ fn two_pass_occlusion_culling_changes_no_pixel_however_the_eye_jumps() {
     let (mut renderer, mut all_late, mut hidden) = (renderer(&planet, [160, 90]), 0, 0);
     let ridge = planet.viewpoint("ridge").unwrap().camera.position.normalize();
     let seen = |renderer: &mut Renderer| Vec::from_iter(colours(renderer).into_iter().zip(renderer.depth_m().unwrap()));
-    // SwiftShader snaps vertices to sixteenths of a pixel. A few of its pixels depend on the order of the patches, or
-    // show a hidden one through a clipping fault.
-    let allowed = if renderer.engine.gpu.limits().sub_pixel_precision_bits < 8 { 8 } else { 0 };
+    // Without this, as SwiftShader otherwise is, a sample on a ridge's very outline is covered by a front face and a
+    // back face at one depth. The first drawn wins, and the late pass changes which that is.
+    renderer.engine.gpu.probe.culls_back_faces.store(true, std::sync::atomic::Ordering::Relaxed);
     for above_m in [2.0, 900.0, 2.0, 3000.0, 40.0, 300.0] {
         let place = (ridge + east_north(ridge).0 * 5e-5 * random.f64()).normalize();
         let shot = Shot { view: View::Lod, ..shot_over(&planet, place, above_m, 40.0 * random.f64(), -5.0) };
@@ -23,7 +23,7 @@ fn two_pass_occlusion_culling_changes_no_pixel_however_the_eye_jumps() {
             renderer.draw(&shot).unwrap();
             let now = seen(&mut renderer);
             let differing = now.iter().zip(&whole).filter(|(now, whole)| now != whole).count();
-            assert!(differing <= allowed, "{differing} pixels differ from {above_m} m");
+            assert!(differing == 0, "{differing} pixels differ from {above_m} m");
             let stats = renderer.stats().unwrap();
             assert_eq!(stats.patches_drawn + stats.patches_hidden, all.patches_drawn);
             let late =

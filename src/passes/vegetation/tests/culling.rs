@@ -3,9 +3,11 @@
 use glam::DVec3;
 
 use super::{UNLIT, find, grown, lawn};
+use crate::base::math::{direction_at, spiral};
 use crate::base::shader_types::{NEAR_M, ScatterState, VegetationTile};
-use crate::testing::{Fixtures, planet, renderer, shot_over};
-use crate::{Renderer, Shot, View};
+use crate::geodata::EARTH_RADIUS_M;
+use crate::testing::{Cone, Fixtures, planet, renderer, shot_over};
+use crate::{Planet, Renderer, Scene, Shot, View};
 
 /// Whether a point, relative to the eye, is in view and in front of the terrain, whose distances are `bare_m`.
 fn is_seen(renderer: &Renderer, bare_m: &[f32], point: DVec3) -> bool {
@@ -18,22 +20,18 @@ fn is_seen(renderer: &Renderer, bare_m: &[f32], point: DVec3) -> bool {
         && point.length() < f64::from(bare_m[(pixel.y * eye.size.x + pixel.x) as usize])
 }
 
-#[test]
-fn hi_z_keeps_every_plot_and_plant_that_the_oracle_sees_and_changes_no_pixel() {
-    let thin = "vegetation.density = 0.1\n";
-    let [culled, full, bare] =
-        [thin, &format!("{thin}vegetation.occlusion_culling = false"), "vegetation.enabled = false"]
-            .map(|keys| planet(&format!("{UNLIT}{keys}")));
-    let shot = Shot { view: View::Lod, ..culled.viewpoint("ridge").unwrap() };
-    let [mut culled, mut full, mut bare] = [culled, full, bare].map(|planet| renderer(&planet, [8, 8]));
-    for size in [[161, 91], [64, 127], [1, 1]] {
-        [&mut culled, &mut full, &mut bare].into_iter().for_each(|renderer| renderer.resize(size).unwrap());
+/// Holds culling to what the bare terrain's depth shows. Returns the shares of plants and of tiles kept at each size.
+fn kept_by_hi_z(planet: impl Fn(&str) -> Planet, shot: impl Fn(&Planet) -> Shot, sizes: &[[u32; 2]]) -> Vec<[f64; 2]> {
+    let planets = ["", "vegetation.occlusion_culling = false", "vegetation.enabled = false"].map(planet);
+    let shot = Shot { view: View::Lod, ..shot(&planets[0]) };
+    let [mut culled, mut full, mut bare] = planets.map(|planet| renderer(&planet, [8, 8]));
+    let kept_at = |size: &[u32; 2]| {
+        [&mut culled, &mut full, &mut bare].into_iter().for_each(|renderer| renderer.resize(*size).unwrap());
         bare.settle(&shot).unwrap();
         let (kept, all, bare_m) = (grown(&mut culled, &shot), grown(&mut full, &shot), bare.depth_m().unwrap());
         assert!(
             culled.pixels().unwrap() == full.pixels().unwrap() && culled.depth_m().unwrap() == full.depth_m().unwrap()
         );
-        assert!(size[0] < 100 || 2 * kept.len() <= all.len(), "{} of {}", kept.len(), all.len());
         for plant in all.iter().filter(|plant| find(&kept, plant.root).is_none()) {
             let low_stem = plant.root + plant.root.normalize() * 0.3 * f64::from(plant.size_m.x);
             assert!(!is_seen(&culled, &bare_m, low_stem - shot.camera.position));
@@ -42,21 +40,47 @@ fn hi_z_keeps_every_plot_and_plant_that_the_oracle_sees_and_changes_no_pixel() {
         let scatter = &culled.engine.passes.vegetation.as_ref().unwrap().view;
         let counts = scatter.state.read_now::<ScatterState>().unwrap()[0].counts;
         let visible = &scatter.visible.read_now::<u32>().unwrap()[..counts.tiles_visible as usize];
-        let veg_tiles = &scatter.veg_tiles.read_now::<VegetationTile>().unwrap()[..counts.tiles_in_view as usize];
-        for (_, veg_tile) in (0..).zip(veg_tiles).filter(|(index, _)| !visible.contains(index)) {
-            let mut rim = crate::base::math::spiral(DVec3::Z, std::f64::consts::PI, 50)
-                .map(|way| way * f64::from(veg_tile.radius_m));
-            assert!(rim.all(|aside| [veg_tile.low, veg_tile.high].iter().all(|end| !is_seen(
-                &culled,
-                &bare_m,
-                end.as_dvec3() + aside
-            ))));
+        let tiles = &scatter.veg_tiles.read_now::<VegetationTile>().unwrap()[..counts.tiles_in_view as usize];
+        for (_, tile) in (0..).zip(tiles).filter(|(index, _)| !visible.contains(index)) {
+            for way in spiral(DVec3::Z, std::f64::consts::PI, 50) {
+                let rim = [tile.low, tile.high].map(|end| end.as_dvec3() + way * f64::from(tile.radius_m));
+                assert!(rim.iter().all(|point| !is_seen(&culled, &bare_m, *point)));
+            }
         }
-    }
+        [kept.len() as f64 / all.len() as f64, visible.len() as f64 / tiles.len() as f64]
+    };
+    sizes.iter().map(kept_at).collect()
 }
 
 #[test]
-fn a_narrow_view_keeps_plants_that_are_larger_than_it_and_drops_those_behind_it() {
+fn hi_z_keeps_every_plant_that_the_oracle_sees_and_changes_no_pixel() {
+    let planet = |keys: &str| planet(&format!("{UNLIT}vegetation.density = 0.1\n{keys}"));
+    let kept = kept_by_hi_z(planet, |planet| planet.viewpoint("ridge").unwrap(), &[[161, 91], [64, 127], [1, 1]]);
+    assert!(kept[0][0] <= 0.5, "{kept:?}");
+}
+
+/// A tile is so wide for its distance that it takes a hill which fills the view to hide one.
+#[test]
+fn a_steep_hill_hides_whole_vegetation_tiles() {
+    let planet = |keys: &str| {
+        let toml = format!(
+            "{UNLIT}surface.built_in_materials = false\nvegetation.built_in_kinds = false\n{keys}\n\
+             [[surface.material]]\nname = 'turf'\n[[vegetation.kind]]\nname = 'own'\ndensity = 0.3\nthin_from = 200"
+        );
+        Planet::with_base(&Scene::parse(&toml, "").unwrap(), Cone(30.0)).unwrap()
+    };
+    let beside = direction_at(0.0, (45.0 / EARTH_RADIUS_M).to_degrees());
+    let shot = |planet: &Planet| {
+        let mut shot = shot_over(planet, beside, 1.7, 270.0, 0.0);
+        shot.camera.fov_deg = 30.0;
+        shot
+    };
+    let kept = kept_by_hi_z(planet, shot, &[[91, 91]]);
+    assert!((0.1..0.9).contains(&kept[0][1]), "{kept:?}");
+}
+
+#[test]
+fn a_narrow_view_keeps_plants_that_are_larger_than_it_and_a_wide_one_drops_those_behind_it() {
     // Cards 8 m across, through a view that is a few centimetres wide where it meets the nearest.
     let fixtures = Fixtures::new();
     fixtures.picture("wall.png", [4, 4], |_, _| [200; 4]);

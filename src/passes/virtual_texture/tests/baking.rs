@@ -100,7 +100,12 @@ fn borders_continue_into_the_next_page_and_parents_have_their_childrens_mean() {
         .filter(|errors| !errors.is_empty())
         .map(|errors| errors.iter().sum::<Vec3>().abs().max_element() / errors.len() as f32);
     let errors = Vec::from_iter(errors);
-    assert!(errors.len() >= 20 && errors.iter().all(|&error| error < 0.11), "{errors:.3?}");
+    // Pages of 50 km and more are up to 9% from their parents, and the rest 3%.
+    let limit = |level: usize| if level < 8 { 0.11 } else { 0.04 };
+    assert!(
+        errors.len() >= 20 && errors.iter().enumerate().all(|(level, &error)| error < limit(level)),
+        "{errors:.3?}"
+    );
 }
 
 #[test]

@@ -87,9 +87,11 @@ fn a_cache_far_too_small_stays_right_and_does_not_thrash() {
         renderer.settle(&planet.viewpoint("orbit").unwrap()).unwrap();
         pictures.push(settled(&mut renderer, &shot));
         assert_eq!(renderer.stats().unwrap().pages_refused > 0, pages == 40);
-        for frame in 0..if pages == 40 { 48 } else { 2 } {
+        // In real time the feedback is of other pixels, which can tip the last few places in a full cache.
+        let (frames, steady_from) = if pages == 40 { (48, 24) } else { (4, 0) };
+        for frame in 0..frames {
             renderer.draw(&shot).unwrap();
-            assert!(frame < 24 || renderer.stats().unwrap().pages_baked == 0, "frame {frame}");
+            assert!(frame < steady_from || renderer.stats().unwrap().pages_baked == 0, "frame {frame}");
         }
         // Which pages go without does not depend on what was drawn before.
         let fresh = settled(&mut crate::testing::renderer(&planet, [320, 180]), &shot);

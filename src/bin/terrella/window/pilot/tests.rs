@@ -69,6 +69,7 @@ fn in_orbit_the_ground_stays_under_the_cursor_through_a_drag_and_a_scroll() {
 fn walking_lands_without_a_jump_and_then_keeps_to_eye_height() {
     let mut pilot = pilot("49.95,-3.86,7e6,30,-90");
     pilot.set_mode(Mode::Walk).unwrap();
+    assert!(pilot.flight.is_some());
     while pilot.flight.is_some() {
         let before_m = pilot.rig.height_m();
         pilot.advance(DVec3::ZERO, 0.02).unwrap();
@@ -78,4 +79,16 @@ fn walking_lands_without_a_jump_and_then_keeps_to_eye_height() {
     run(&mut pilot, DVec3::new(0.0, 1.0, 1.0), 100);
     assert!((pilot.rig.height_m() - EYE_HEIGHT_M).abs() < 1e-3 && pilot.feet().is_some());
     assert!((18.0..30.0).contains(&pilot.rig.position().distance(start)));
+}
+
+#[test]
+fn a_step_at_the_very_end_of_a_landing_is_a_walk() {
+    let mut pilot = pilot("49.95,-3.86,100agl,30,-20");
+    pilot.set_mode(Mode::Walk).unwrap();
+    while pilot.feet().is_none() {
+        pilot.advance(DVec3::ZERO, 0.02).unwrap();
+    }
+    assert!(pilot.flight.is_some());
+    run(&mut pilot, DVec3::Z, 100);
+    assert!(pilot.mode == Mode::Walk && (pilot.rig.height_m() - EYE_HEIGHT_M).abs() < 1e-3);
 }

@@ -1,13 +1,38 @@
 //! What the unit tests share.
 
+mod layers;
+
+use std::sync::{Arc, Mutex};
+
 use glam::{DVec3, UVec2, Vec3};
 
 use crate::base::math::{direction_at, latitude_longitude};
-use crate::{Altitude, Planet, Pose, Renderer, RendererOptions, Scene, Shot, View};
+use crate::geodata::EARTH_RADIUS_M;
+use crate::gpu::{Gpu, GpuOptions};
+use crate::{Altitude, HeightBounds, HeightSource, Planet, Pose, Region, Renderer, RendererOptions, Result};
+use crate::{Scene, Shot, View};
 
 /// Scene keys that leave only the ground.
 pub const BARE: &str =
     "vegetation.enabled = false\nocean.enabled = false\natmosphere.enabled = false\nshadows.enabled = false\n";
+
+/// A cone so high, with sides at 45°, at latitude and longitude 0 of a smooth Earth.
+pub struct Cone(pub f64);
+
+impl HeightSource for Cone {
+    fn heights(&self, directions: &[DVec3], _: f64, heights_m: &mut [f64]) -> Result<()> {
+        for (direction, height_m) in directions.iter().zip(heights_m) {
+            *height_m = (self.0 - EARTH_RADIUS_M * direction.distance(DVec3::X)).max(0.0);
+        }
+        Ok(())
+    }
+
+    fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds {
+        let is_near = EARTH_RADIUS_M * (region.centre.distance(DVec3::X) - region.radius_rad) < self.0;
+        let height_m = if is_near { self.0 } else { 0.0 };
+        HeightBounds::new(0.0, height_m, spacing_m.min(height_m))
+    }
+}
 
 pub fn random_direction(random: &mut fastrand::Rng) -> DVec3 {
     direction_at((2.0 * random.f64() - 1.0).asin().to_degrees(), 360.0 * random.f64())
@@ -19,7 +44,22 @@ pub fn planet(toml: &str) -> Planet {
 
 /// Under validation, so that any message fails the test. So does the lack of a device.
 pub fn renderer(planet: &Planet, size: [u32; 2]) -> Renderer {
-    Renderer::headless(planet, &RendererOptions { size, validate: true, ..RendererOptions::default() }).unwrap()
+    thread_local!(static DEVICE: Arc<Gpu> = idle_device());
+    Renderer::on(DEVICE.with(Arc::clone), planet, &RendererOptions { size, ..RendererOptions::default() }).unwrap()
+}
+
+/// A test has a device to itself, and then hands it on, because compiling pipelines would be half of the tests' time.
+fn idle_device() -> Arc<Gpu> {
+    static DEVICES: Mutex<Vec<Arc<Gpu>>> = Mutex::new(Vec::new());
+    let idle = DEVICES.lock().unwrap().iter().find(|gpu| Arc::strong_count(gpu) == 1).cloned();
+    let gpu = idle.unwrap_or_else(|| {
+        let new = Gpu::new(GpuOptions { validate: true, ..GpuOptions::default() }).unwrap();
+        DEVICES.lock().unwrap().push(new.clone());
+        new
+    });
+    gpu.validation_log().check().expect("the test that had the device before left no message");
+    gpu.probe.reset();
+    gpu
 }
 
 pub fn shot_over(planet: &Planet, place: DVec3, above_m: f64, heading_deg: f64, pitch_deg: f64) -> Shot {
@@ -108,12 +148,4 @@ pub fn hits(renderer: &mut Renderer) -> Vec<Option<(DVec3, f64)>> {
         depth_m.is_finite().then(|| (eye.position() + ray * f64::from(depth_m), f64::from(depth_m)))
     };
     (0..).zip(renderer.depth_m().unwrap()).map(hit).collect()
-}
-
-/// SwiftShader has no guard band, and can drop a pixel from a triangle that it has clipped at the picture's edge. So on
-/// it alone, a lone hole near the edge does not count.
-pub fn is_clipping_fault(renderer: &Renderer, holes: &[UVec2]) -> bool {
-    let size = renderer.engine.last_picture().unwrap().eye.size;
-    let is_near_the_edge = matches!(holes, &[hole] if hole.min(size - 1 - hole).min_element() < 8);
-    is_near_the_edge && renderer.device().name.contains("SwiftShader")
 }
