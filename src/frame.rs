@@ -16,7 +16,7 @@ use crate::passes::vegetation::Vegetation;
 impl Passes {
     /// Records the frame that was prepared last.
     pub fn record(&self, commands: &Commands, scope: FrameScope, transfers: &Transfers, output: Output) {
-        let Self { shared, virtual_texture, hi_z, shadows, atmosphere, terrain, sky, tone_map, .. } = self;
+        let Self { shared, virtual_texture, hi_z, shadows, atmosphere, terrain, sky, graticule, tone_map, .. } = self;
         let (Transfers { uploads, readbacks }, plants, ground) = (transfers, self.plants(), self.ground());
         let (draws_ground, is_picture) = (scope >= FrameScope::PageRequests, scope == FrameScope::Picture);
 
@@ -77,6 +77,8 @@ impl Passes {
             }
             commands.barrier("the sky is drawn behind things that are not there yet", [sky.draw_uses(shared)]);
             sky.draw(commands, shared, atmosphere);
+            commands.barrier("the graticule is drawn before the picture is whole", [graticule.draw_uses(shared)]);
+            graticule.draw(commands, shared);
         }
 
         let overlay = output.overlay.filter(|overlay| overlay.inspects());

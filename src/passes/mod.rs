@@ -2,6 +2,7 @@
 
 pub mod atmosphere;
 pub mod common;
+pub mod graticule;
 pub mod height_tiles;
 pub mod hi_z;
 #[cfg(feature = "window")]
@@ -21,6 +22,7 @@ use glam::UVec2;
 
 use self::atmosphere::Atmosphere;
 use self::common::{Shared, Step, Targets};
+use self::graticule::Graticule;
 use self::height_tiles::HeightTiles;
 use self::hi_z::HiZ;
 use self::shadows::Shadows;
@@ -48,6 +50,7 @@ pub struct Passes {
     /// `None` if nothing grows in the scene.
     pub vegetation: Option<Vegetation>,
     pub sky: Sky,
+    pub graticule: Graticule,
     pub tone_map: ToneMap,
 }
 
@@ -70,6 +73,7 @@ impl Passes {
             atmosphere: Atmosphere::new(&shared, &shadows)?,
             vegetation: flora.map(|flora| Vegetation::new(&shared, &flora, &terrain, &hi_z)).transpose()?,
             sky: Sky::new(&shared)?,
+            graticule: Graticule::new(&shared)?,
             tone_map: ToneMap::new(&shared, &hi_z)?,
             shared,
             hi_z,
@@ -91,6 +95,7 @@ impl Passes {
             step.run(shared, vegetation, VegetationInputs { hi_z, shadows, atmosphere, virtual_texture })?;
         }
         step.run(shared, &mut self.sky, atmosphere)?;
+        step.run(shared, &mut self.graticule, ())?;
         step.run(shared, &mut self.tone_map, hi_z)
     }
 

@@ -25,6 +25,7 @@ pub struct Settings {
     pub exposure: ExposureSettings,
     pub shadows: Switch,
     pub sun: SunSettings,
+    pub debug: DebugSettings,
     #[serde(skip_serializing)]
     pub viewpoint: BTreeMap<String, ViewpointSettings>,
     #[serde(skip_serializing)]
@@ -98,6 +99,12 @@ impl Default for Switch {
     fn default() -> Self {
         Self { enabled: true }
     }
+}
+
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct DebugSettings {
+    pub graticule: bool,
 }
 
 /// In degrees. What is left out comes from the viewpoint, or else from the default.
