@@ -45,6 +45,10 @@ impl Gpu {
         source: PipelineSource,
         set_layouts: Vec<vk::DescriptorSetLayout>,
     ) -> Result<Arc<Compiled>> {
+        #[cfg(test)]
+        if self.probe.refuses_pipelines.load(Ordering::Relaxed) {
+            return Err(crate::Error::Gpu("out of memory".into()));
+        }
         let store = &mut *self.store();
         if let Some(made) = store.pipelines.iter().find(|it| it.source == source && it.set_layouts == set_layouts) {
             return Ok(made.clone());

@@ -32,6 +32,8 @@ pub struct Probe {
     pub shows_bad_light: AtomicBool,
     /// Even on a driver that is usually spared it.
     pub culls_back_faces: AtomicBool,
+    /// Fails as a device that is out of memory would.
+    pub refuses_pipelines: AtomicBool,
     names: Mutex<HashMap<u64, String>>,
 }
 
@@ -39,7 +41,8 @@ impl Probe {
     /// Turns off all that an earlier test turned on.
     pub fn reset(&self) {
         (*self.dropped.lock().unwrap(), *self.barriers.lock().unwrap()) = (None, None);
-        for switch in [&self.poses_as_hardware, &self.shows_bad_light, &self.culls_back_faces] {
+        for switch in [&self.poses_as_hardware, &self.shows_bad_light, &self.culls_back_faces, &self.refuses_pipelines]
+        {
             switch.store(false, Ordering::Relaxed);
         }
     }

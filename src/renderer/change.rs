@@ -9,7 +9,8 @@ impl Renderer {
     ///
     /// If it came from [`Planet::updated`], and differs only in sun, wind, exposure, air, the sea's look, mesh error,
     /// hex tiling or which techniques are on, everything that has streamed in is kept. Otherwise the renderer starts
-    /// afresh, without the decals, roads and tramplers that the program added.
+    /// afresh, without the decals, roads and tramplers that the program added. It also starts afresh after a frame
+    /// that failed part way, as for want of memory: until then, no other frame is drawn.
     pub fn set_planet(&mut self, planet: &Planet) -> Result<()> {
         let (engine, settings) = (&mut self.engine, planet.settings());
         let lacks_plants = settings.vegetation.enabled
@@ -18,6 +19,7 @@ impl Renderer {
         if planet.has_ground_of(engine.planet())
             && fixed(settings) == fixed(engine.planet().settings())
             && !lacks_plants
+            && !engine.is_out_of_step
         {
             return engine.passes.set_planet(planet);
         }

@@ -42,6 +42,8 @@ pub struct Engine {
     /// For each slot, the frame that has not been read back yet.
     unread: [Option<Submitted>; FRAMES_IN_FLIGHT],
     last: Option<Submitted>,
+    /// A frame failed between staging and submission, so the caches and the resources' last accesses are wrong.
+    pub is_out_of_step: bool,
 }
 
 impl Engine {
@@ -60,6 +62,7 @@ impl Engine {
             compiled: None,
             unread: [None; _],
             last: None,
+            is_out_of_step: false,
         })
     }
 
@@ -73,8 +76,11 @@ impl Engine {
         self.passes.each(Step::Resize)
     }
 
-    /// Does everything that may fail for the shot's sake, and waits for a free slot.
+    /// Checks the shot, and waits for a free slot.
     pub fn begin(&self, shot: &Shot, mode: FrameMode, scope: FrameScope) -> Result<FrameParams> {
+        if self.is_out_of_step {
+            return Err(Error::Gpu("an earlier frame failed part way. `set_planet` starts the renderer afresh".into()));
+        }
         let shared = &self.passes.shared;
         let eye_of = |shot| Eye::new(shot, shared.planet.radius_m(), shared.targets.size());
         let eye = eye_of(self.frozen.as_ref().unwrap_or(shot))?;
@@ -89,8 +95,8 @@ impl Engine {
     /// Streams, records and submits. A tile that could not be made does not stop the frame, and is returned.
     pub fn submit(&mut self, asked: FrameParams, output: Output, submission: Submission) -> Result<Option<Error>> {
         let (params, failure) = self.prepare(asked, output)?;
-        // Evictions take effect in the next frame, so this one's records and jobs agree. Tiles are fetched for where the
-        // eye was asked to be, and not where it has been lifted to.
+        // Evictions take effect in the next frame, so this one's records and jobs agree. Tiles are fetched for where
+        // the eye was asked to be, and not where it has been lifted to.
         if !params.is_settling() {
             self.read_back(params.slot, &asked);
         }
@@ -112,6 +118,7 @@ impl Engine {
                 self.ring.hand_over();
             }
         }
+        self.is_out_of_step = false;
         let submitted = Submitted { params, cpu_ms: 1e3 * began.elapsed().as_secs_f64() };
         #[cfg(feature = "baselines")]
         if self.gpu.trace.is_some() {
@@ -140,6 +147,7 @@ impl Engine {
         if !tiles.streamer().has_roots() {
             return Err(failure.unwrap_or_else(|| Error::input("terrain", "its coarsest tiles could not be made")));
         }
+        self.is_out_of_step = true;
         params.eye.altitude_m = params.eye.altitude_m.max(tiles.streamer().lowest_altitude_m(params.eye.direction));
 
         if !params.is_settling() && self.gpu.compiles_ahead() && self.compiled != Some(params.settings) {

@@ -141,6 +141,7 @@ impl Renderer {
 
     /// Waits for everything that the shot needs, and draws it. The picture depends on the shot and the scene
     /// alone, as long as the pools are large enough.
+    #[doc(alias = "converge")]
     pub fn settle(&mut self, shot: &Shot) -> Result<()> {
         if self.size.min_element() == 0 {
             return Ok(());

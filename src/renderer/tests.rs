@@ -3,7 +3,7 @@ use std::sync::atomic::Ordering;
 use glam::DVec3;
 
 use crate::gpu::{Gpu, GpuOptions};
-use crate::testing::{colours, mean_difference, planet, renderer, settled, shot_over};
+use crate::testing::{BARE, colours, mean_difference, planet, renderer, settled, shot_over};
 use crate::{Error, HeightBounds, HeightSource, Planet, Region, Renderer, RendererOptions, Result, Scene, Shot, View};
 
 const SMALL: &str = "planet.radius = 2000.0";
@@ -80,6 +80,19 @@ fn a_failed_tile_is_reported_once_and_drawing_goes_on() {
     // Other tiles fail here, for the same cause.
     renderer.settle(&shot_over(&planet, DVec3::Y, 20.0, 0.0, -90.0)).unwrap();
     assert!(renderer.depth_m().unwrap().iter().all(|depth_m| depth_m.is_finite()));
+}
+
+#[test]
+fn after_a_frame_that_failed_part_way_it_draws_no_wrong_one_and_can_start_afresh() {
+    let planet = planet(&format!("{BARE}{SMALL}"));
+    let (mut renderer, shot) = (renderer(&planet, [16, 9]), shot_over(&planet, DVec3::X, 3000.0, 0.0, -90.0));
+    let (gpu, shot) = (renderer.engine.gpu.clone(), Shot { view: View::Lod, ..shot });
+    gpu.probe.refuses_pipelines.store(true, Ordering::Relaxed);
+    assert!(renderer.draw(&shot).is_err());
+    gpu.probe.refuses_pipelines.store(false, Ordering::Relaxed);
+    assert!(renderer.draw(&shot).unwrap_err().to_string().contains("set_planet"));
+    renderer.set_planet(&planet).unwrap();
+    assert!(settled(&mut renderer, &shot) == settled(&mut crate::testing::renderer(&planet, [16, 9]), &shot));
 }
 
 #[test]
