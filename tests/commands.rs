@@ -36,6 +36,22 @@ fn render_writes_a_picture_its_depth_and_its_statistics() {
 }
 
 #[test]
+fn every_view_and_every_quality_gives_a_picture_of_its_own() {
+    let (folder, mut pictures) = (Folder::new(), Vec::new());
+    let views = ["wireframe", "pages", "hiz", "lod"].map(|view| format!("--view {view}"));
+    for option in views.into_iter().chain(["low", "medium", "high"].map(|quality| format!("--quality {quality}"))) {
+        folder.succeed(&format!(
+            "render --set planet.radius=2000 --set vegetation.enabled=false --set shadows.enabled=false \
+             --set atmosphere.enabled=false --camera 10,20,300agl,0,-40 --size 64x36 --validate {option} --out a.png"
+        ));
+        let picture = image::open(folder.path("a.png")).unwrap().into_rgb8();
+        let colours = std::collections::HashSet::<_>::from_iter(picture.pixels().map(|it| it.0.map(|part| part / 16)));
+        assert!(colours.len() > 3 && !pictures.contains(&picture), "{option}: {} colours", colours.len());
+        pictures.push(picture);
+    }
+}
+
+#[test]
 fn after_frames_stops_at_that_frame() {
     let folder = Folder::new();
     folder.run("render --camera 1,2,2agl,0,0 --size 16x9 --after-frames 3 --out a.png --stats a.json");

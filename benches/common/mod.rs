@@ -8,7 +8,7 @@ pub fn interleaved(cases: &mut [(Renderer, Shot)], rounds: u32) -> Result<Vec<Ve
     // The first round may have shaders to compile.
     for round in 0..=rounds {
         for ((renderer, shot), frames) in cases.iter_mut().zip(&mut frames) {
-            // The eye bobs, as it would in flight.
+            // The eye bobs, as it would in real time.
             shot.camera.position += shot.camera.position.normalize() * if round % 2 == 0 { 0.01 } else { -0.01 };
             renderer.draw(shot)?;
             frames.extend(Some(renderer.stats()?).filter(|_| round > 0));

@@ -2,9 +2,9 @@
 //!
 //! `cargo bench --features wgpu-baseline --bench versus_wgpu -- [--json F] [--check]`
 //!
-//! The renderer keeps a command trace of what it makes and records, and the wgpu side makes and records the same. So both
-//! have the same SPIR-V, data, cameras and passes, and cannot drift apart. Working out what to upload and to bake is
-//! shared, and timed on neither side.
+//! The renderer keeps a command trace of what it makes and records, and the wgpu side makes and records the same. So
+//! both have the same SPIR-V, data, cameras and passes, and cannot drift apart. Working out what to upload and to bake
+//! is shared, and timed on neither side.
 
 mod encode;
 mod formats;
@@ -30,8 +30,8 @@ use self::spread::Spread;
 /// The end of `descent`, where every pass has work to do.
 const SPAN_S: [f64; 2] = [26.5, 29.0];
 const WARM_UP_FRAMES: u32 = 3;
-/// The share of pixels that may differ, once settled and in real time. In real time, plants are listed in no fixed order,
-/// which shows where they overlap, as it does between two runs of either side.
+/// The share of pixels that may differ, once settled and in real time. In real time, plants are listed in no fixed
+/// order, which shows where they overlap, as it does between two runs of either side.
 const MAX_DIFFERING: [f64; 2] = [0.0001, 0.03];
 
 #[derive(Parser)]

@@ -23,6 +23,7 @@ pub struct Stats {
     /// Their triangles.
     pub terrain_triangles: u64,
     /// Patches in the main view that two-pass occlusion culling removed. A settled picture draws them all.
+    #[doc(alias = "occlusion_culled")]
     pub patches_hidden: u32,
     /// Height tiles in the pool.
     pub tiles_resident: u32,
@@ -38,8 +39,10 @@ pub struct Stats {
     #[doc(alias = "vegetation_tiles")]
     pub plots_considered: u32,
     /// Those of them that were outside the view, or whose height tiles had not come.
+    #[doc(alias = "vegetation_tiles")]
     pub plots_out_of_view: u32,
     /// Those of them that the terrain hid, or that the lists had no room for.
+    #[doc(alias = "vegetation_tiles")]
     pub plots_hidden: u32,
     /// Plants in the vegetation tiles that were left, before they were culled one by one.
     pub plants_considered: u32,

@@ -42,8 +42,8 @@ impl HeightTiles {
         let by_buffer = gpu.limits().max_storage_buffer_range as usize / (4 * grid.tile_vertices());
         let most = (by_buffer as u32).min((gpu.limits().max_image_dimension2_d / grid.tile_texels()).pow(2));
         let by_memory = (DEFAULT_MAX_BYTES / Self::tile_bytes(grid)) as u32;
-        // Among mountains the mesh needs about 1.2 tiles for each pixel of a side. A page only needs its own while it is
-        // baked, but the direct path needs them all the time.
+        // Among mountains the mesh needs about 1.2 tiles for each pixel of a side. A page only needs its own while it
+        // is baked, but the direct path needs them all the time.
         let pixels = f64::from(size.x) * f64::from(size.y);
         let by_pixels = if settings.surface.virtual_texture {
             (380.0 + 1.05 * pixels.sqrt()).max(800.0)

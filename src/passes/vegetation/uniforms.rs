@@ -81,7 +81,7 @@ impl Uniforms {
         above_m < 3.0 * f64::from(self.range_m(shared.targets.quality))
     }
 
-    /// Stages a frame's values, and tells selection what ground the plants need. Returns the number of vegetation tiles.
+    /// Stages a frame's values, and tells selection what ground the plants need. Returns the count of their tiles.
     pub fn prepare(
         &mut self,
         shared: &Shared,

@@ -5,7 +5,8 @@ use std::str::FromStr;
 use crate::world::scene::choose;
 use crate::{Error, Result};
 
-/// How much detail to trade for speed.
+/// How much detail to trade for speed. All but the lowest have MSAA.
+#[doc(alias = "MSAA")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Quality {

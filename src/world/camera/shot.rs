@@ -71,7 +71,7 @@ pub enum View {
     Albedo,
     /// Its normal: east, north and up as red, green and blue.
     Normals,
-    /// A colour for each level of the mesh, blended where one morphs into the next.
+    /// A colour for each level of the mesh, blended where one geomorphs into the next.
     Lod,
     /// The edges of triangles and patches.
     Wireframe,
@@ -79,7 +79,8 @@ pub enum View {
     Pages,
     /// A colour for each material.
     Materials,
-    /// The pyramid of the terrain's depth that plants are culled by.
+    /// The Hi-Z pyramid of the terrain's depth, which patches and plants are culled by.
+    #[doc(alias = "depth_pyramid")]
     HiZ,
     /// How much of the sun each place sees: white is lit.
     Shadow,

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::check::{each_within, within};
 use crate::Result;
 
-/// Colours are optical depths, straight up from sea level. Heights that are left out follow the planet's radius.
+/// Colours are optical depths, straight up from sea level, and haze is Mie scattering. Heights that are left out follow
+/// the planet's radius.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct AtmosphereSettings {

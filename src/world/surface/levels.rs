@@ -62,7 +62,7 @@ impl SurfaceLevels {
         features.into_iter().map(|(shows, feature)| u32::from(shows) * feature).sum()
     }
 
-    /// The level of vegetation tiles of plants that are about `edge_m` across. Each lies in one of the tiles that cells read.
+    /// The level of vegetation tiles about `edge_m` across. Each lies in one of the height tiles that cells read.
     pub fn vegetation_tile_level(&self, edge_m: f64) -> u32 {
         let cell_tiles =
             self.cell_level.saturating_sub(TILE_SHIFT + self.grid.sample_shift).min(self.grid.finest_tile_level);

@@ -20,10 +20,10 @@ use crate::world::scene::Landscape;
 use crate::world::scene::Landscape::{Crags, Dunes, Forest, Plain};
 
 /// The name, the painter, the size, the colour variation, the rotation and the landscape.
-type Recipe = (&'static str, fn(&mut Canvas), f32, f32, f32, Landscape);
+type BuiltIn = (&'static str, fn(&mut Canvas), f32, f32, f32, Landscape);
 
 /// In the order of their IDs, which painted maps rely on.
-const BUILT_IN: [Recipe; 10] = [
+const BUILT_IN: [BuiltIn; 10] = [
     ("grass", growth::grass, 2.4, 1.0, 1.0, Plain),
     ("dry grass", growth::dry_grass, 2.4, 0.7, 1.0, Plain),
     ("soil", earth::soil, 2.4, 0.6, 1.0, Plain),
@@ -38,7 +38,7 @@ const BUILT_IN: [Recipe; 10] = [
 
 pub fn built_in() -> &'static [Material] {
     static PAINTED: OnceLock<Vec<Material>> = OnceLock::new();
-    let paint = |(seed, (name, painter, size_m, variation, rotation, landscape)): (usize, Recipe)| {
+    let paint = |(seed, (name, painter, size_m, variation, rotation, landscape)): (usize, BuiltIn)| {
         let mut canvas = Canvas::new(size_m, seed as u64);
         painter(&mut canvas);
         let (colour, shape) = canvas.finish();
