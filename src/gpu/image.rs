@@ -177,12 +177,12 @@ impl Image {
     fn create(gpu: &Arc<Gpu>, desc: ImageDesc, more_usage: Usage) -> Result<Self> {
         let ImageDesc { name, format, size, mips, layers, slices, samples, .. } = desc;
         let info = vk::ImageCreateInfo::default()
-            .image_type(if desc.slices.is_some() { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D })
+            .image_type(if slices.is_some() { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D })
             .format(format)
-            .extent(vk::Extent3D { width: size.x, height: size.y, depth: desc.slices.unwrap_or(1) })
-            .mip_levels(desc.mips)
-            .array_layers(desc.layers.unwrap_or(1))
-            .samples(vk::SampleCountFlags::from_raw(desc.samples))
+            .extent(vk::Extent3D { width: size.x, height: size.y, depth: slices.unwrap_or(1) })
+            .mip_levels(mips)
+            .array_layers(layers.unwrap_or(1))
+            .samples(vk::SampleCountFlags::from_raw(samples))
             .usage(desc.usage | more_usage);
         let raw = gpu.created(name, unsafe { gpu.raw.create_image(&info, None) })?;
         trace!(
@@ -215,7 +215,7 @@ impl Image {
         unsafe { gpu.raw.bind_image_memory(raw, image.memory.memory(), image.memory.offset()) }
             .doing("binding an image")?;
 
-        let kind = match (desc.layers, desc.slices) {
+        let kind = match (layers, slices) {
             (Some(_), _) => vk::ImageViewType::TYPE_2D_ARRAY,
             (None, Some(_)) => vk::ImageViewType::TYPE_3D,
             (None, None) => vk::ImageViewType::TYPE_2D,

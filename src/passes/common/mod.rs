@@ -11,7 +11,9 @@ mod technique;
 mod variant;
 
 pub use frame_setup::{FrameMode, FrameParams, FrameScope, FrameSetup, Transfers};
-pub use output::{Output, OverlayPass};
+pub use output::Output;
+#[cfg(feature = "window")]
+pub use output::OverlayPass;
 pub use ping_pong::PingPongArgs;
 pub use settings::RenderSettings;
 pub use stats::Stats;
