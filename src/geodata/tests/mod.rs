@@ -2,6 +2,7 @@ mod files;
 mod formats;
 mod projections;
 mod sampling;
+mod sidecars;
 mod windows;
 
 use std::path::{Path, PathBuf};

@@ -12,7 +12,7 @@ use crate::lattice::Vertex;
 use crate::passes::terrain::tests::drawn_triangles;
 use crate::passes::vegetation::Vegetation;
 use crate::testing::{Fixtures, grey, hits, planet, renderer, shot_over};
-use crate::{Road, Shot, View};
+use crate::{Decal, Road, Shot, View};
 
 const METRE_DEG: f64 = 180.0 / PI / EARTH_RADIUS_M;
 
@@ -111,9 +111,10 @@ fn the_meadow_is_thick_and_long_and_fits_its_buffers() {
 }
 
 #[test]
-fn plants_follow_paint_roads_and_density_maps_and_keep_out_of_the_sea() {
+fn plants_follow_paint_roads_decals_and_density_maps_and_keep_out_of_the_sea() {
     let fixtures = Fixtures::new();
     fixtures
+        .picture("slab.png", [4, 4], |_, _| grey(90))
         .picture("west.png", [64, 64], |x, _| grey(u8::from(x < 32)))
         .picture("north.png", [256, 256], |_, y| grey(if y < 128 { 255 } else { 64 }));
     let bounds = [-20.0, -20.0, 20.0, 20.0].map(|metres| metres * METRE_DEG);
@@ -124,13 +125,16 @@ fn plants_follow_paint_roads_and_density_maps_and_keep_out_of_the_sea() {
     let planet = lawn(&fixtures, "", &kind);
     let mut renderer = renderer(&planet, [32, 32]);
     renderer.add_road(&Road::new([[-1e-3, 6.0 * METRE_DEG], [1e-3, 6.0 * METRE_DEG]], 2.0, "rock")).unwrap();
+    let slab = Decal::new(fixtures.0.path().join("slab.png"), [-4.0 * METRE_DEG, 8.0 * METRE_DEG], [1.5, 7.0]);
+    renderer.add_decal(&slab).unwrap();
     let shot = shot_over(&planet, DVec3::X, 15.0, 0.0, -90.0);
     let plants = grown(&mut renderer, &shot);
     let density = |east_m: std::ops::Range<f64>, north_m: f64| {
         let inside = |root: DVec3| east_m.contains(&root.y) && (root.z - north_m).abs() < 3.0;
         plants.iter().filter(|plant| inside(plant.root)).count() as f64 / (6.0 * (east_m.end - east_m.start))
     };
-    assert_eq!([density(-8.0..-1.0, 4.0), density(5.5..6.5, 4.0)], [0.0; 2]);
+    assert_eq!([density(-8.0..-1.0, 4.0), density(5.5..6.5, 4.0), density(7.5..8.5, -4.0)], [0.0; 3]);
+    assert!(density(7.5..8.5, 4.0) > 40.0, "the decal's twin place is bare, or out of view");
     assert!((density(1.0..4.5, 4.0) - 60.0).abs() < 4.0 && (density(1.0..4.5, -4.0) - 15.0).abs() < 3.0);
 
     let flooded = lawn(&fixtures, "ocean.level = 0.5", "");
