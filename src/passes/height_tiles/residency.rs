@@ -246,3 +246,27 @@ impl Surroundings for Residency {
         holder.finished[index].then_some(holder.record.nodes[index])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lattice::RHOMBI;
+    use crate::testing::planet;
+
+    #[test]
+    fn the_tile_least_recently_wanted_goes_first() {
+        let planet = planet("terrain.base = 'flat'");
+        let mut residency = Residency::new(planet.grid(), 0.0, RHOMBI + 3);
+        let [first, second, third, fourth] = Square::root(0).children();
+        for square in (0..RHOMBI).map(Square::root).chain([first, second, third, first, fourth]) {
+            residency.start_round();
+            if !residency.keep(square) {
+                let parent = square.parent().map(|parent| &*residency.get(parent).unwrap().tile);
+                let (tile, _) = Tile::generate(&planet.tile_source(), &planet.grid(), square, parent).unwrap();
+                let slot = residency.reserve(square).unwrap();
+                residency.install(slot, Arc::new(tile));
+            }
+        }
+        assert_eq!([first, second, third, fourth].map(|it| residency.get(it).is_some()), [true, false, true, true]);
+    }
+}
