@@ -36,7 +36,7 @@ fn render_writes_a_picture_its_depth_and_its_statistics() {
 }
 
 #[test]
-fn every_view_and_every_quality_gives_a_picture_of_its_own() {
+fn four_debug_views_and_every_quality_give_pictures_of_their_own() {
     let (folder, mut pictures) = (Folder::new(), Vec::new());
     let views = ["wireframe", "pages", "hiz", "lod"].map(|view| format!("--view {view}"));
     for option in views.into_iter().chain(["low", "medium", "high"].map(|quality| format!("--quality {quality}"))) {

@@ -93,9 +93,10 @@ fn every_viewpoint_looks_like_its_reference() {
         if std::env::var_os("UPDATE_REFERENCES").is_some() && renderer.device().name.contains("llvmpipe") {
             found.save(reference_file(name)).unwrap();
         }
-        if let Some(fault) = fault(&found, &reference(name)) {
+        let reference = reference(name);
+        if let Some(fault) = fault(&found, &reference) {
             let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-difference.png"));
-            comparison(&found, &reference(name)).save(&kept).unwrap();
+            comparison(&found, &reference).save(&kept).unwrap();
             faults.push(format!("{name} differs in {fault}: see {}", kept.display()));
         }
     }
