@@ -3,16 +3,19 @@
 use glam::{DVec2, DVec3, Vec4};
 
 /// 0 at `from` and 1 at `to`, which may be the lower of the two.
+#[inline(always)]
 pub fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
     let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
 }
 
+#[inline(always)]
 pub fn lerp(from: f64, to: f64, t: f64) -> f64 {
     from + t * (to - from)
 }
 
 /// Well-mixed bits. `mix_bits` in `lattice.glsl` gives the same.
+#[inline(always)]
 pub fn mix_bits(state: u32) -> u32 {
     let state = (state ^ (state >> 16)).wrapping_mul(0x7FEB_352D);
     state ^ (state >> 15)

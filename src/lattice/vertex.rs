@@ -40,8 +40,8 @@ impl Vertex {
             weights[next] -= past;
             weights[last] -= past;
         }
-        let [p, q, r] = [0, 1, 2].map(|index| CORNERS[corners[index]] * weights[index]);
-        (p + q + r) * (1 << (LATTICE_LEVELS - self.level))
+        let part = |index: usize| CORNERS[corners[index]] * weights[index];
+        (part(0) + part(1) + part(2)) * (1 << (LATTICE_LEVELS - self.level))
     }
 
     /// The patches of its own level that touch it: six, or five at a corner of the icosahedron.

@@ -2,7 +2,8 @@
 
 use glam::DVec3;
 
-use super::gullies::{Gullies, Hillside};
+use super::gullies::{Gullies, Hillsides};
+use super::lanes::{Kernel, Points, Vectors, each};
 use super::octave::{Octave, Octaves, fractal, fractal_missed};
 use crate::base::math::{lerp, smoothstep};
 
@@ -11,7 +12,16 @@ const LONGEST_GULLY_M: f64 = 20e3;
 const BUMP_SLOPES: (f64, f64) = (0.012, 0.06);
 const BUMP_GAIN: f64 = 0.47;
 
+/// A place in a raster.
+#[derive(Clone, Copy)]
+pub struct Slope {
+    pub up: DVec3,
+    /// The data's, uphill, in metres a metre.
+    pub gradient: DVec3,
+}
+
 pub struct Detail {
+    radius_m: f64,
     amount: f64,
     /// Coarse pixels flatten slopes, by about this much.
     flattening: f64,
@@ -20,13 +30,14 @@ pub struct Detail {
 }
 
 impl Detail {
-    pub fn new(seed: u64, amount: f64, pixel_m: f64) -> Self {
+    pub fn new(seed: u64, radius_m: f64, amount: f64, pixel_m: f64) -> Self {
         let mut octaves = Octaves::new(seed, 4);
         let longest_m = (1.6 * pixel_m).min(LONGEST_GULLY_M);
         let steepness = |length_m: f64| {
             0.17 + 0.2 * smoothstep(3.0, 7.5, length_m.ln()) - 0.2 * smoothstep(8.5, 10.0, length_m.ln())
         };
         Self {
+            radius_m,
             amount,
             flattening: (pixel_m / 90.0).max(1.0).powf(0.5),
             gullies: Gullies::new(&mut octaves, longest_m, 12.0, steepness),
@@ -34,21 +45,7 @@ impl Detail {
         }
     }
 
-    /// Metres to add where the data's gradient is `gradient`.
-    pub fn relief_m(&self, up: DVec3, radius_m: f64, gradient: DVec3, spacing_m: f64) -> f64 {
-        let (point_m, ruggedness) = (up * radius_m, self.ruggedness(gradient.length()));
-        let hillside = Hillside {
-            up,
-            gradient: (gradient * self.flattening).as_vec3(),
-            strength: ruggedness as f32,
-            standing: 0.0,
-            roundness: smoothstep(0.9, 0.2, ruggedness) as f32,
-        };
-        let bumps_m = self.bump_m(ruggedness) * fractal(&self.bumps, point_m, BUMP_GAIN, spacing_m);
-        self.amount * (self.gullies.relief_m(point_m, hillside, spacing_m) + bumps_m)
-    }
-
-    /// The most that `relief_m` adds or takes on ground no steeper than `slope`.
+    /// The most that it adds or takes on ground no steeper than `slope`.
     pub fn reach_m(&self, slope: f64) -> f64 {
         let ruggedness = self.ruggedness(slope);
         self.amount * (ruggedness * self.gullies.reach_m() + 2.0 * self.bump_m(ruggedness))
@@ -61,12 +58,35 @@ impl Detail {
         self.amount * (ruggedness * self.gullies.missed_m(spacing_m) + bumps_m)
     }
 
+    #[inline(always)]
     fn ruggedness(&self, slope: f64) -> f64 {
         let slope = slope * self.flattening;
         slope * slope / (0.3 + slope * slope)
     }
 
+    #[inline(always)]
     fn bump_m(&self, ruggedness: f64) -> f64 {
         self.bumps.first().map_or(0.0, |first| first.cell * lerp(BUMP_SLOPES.0, BUMP_SLOPES.1, ruggedness))
+    }
+}
+
+/// Metres to add.
+impl Kernel for Detail {
+    type Point = Slope;
+
+    #[inline(always)]
+    fn block<const N: usize>(&self, slopes: &[Slope; N], spacing_m: f64) -> [f64; N] {
+        let points_m = Points::each(|lane| slopes[lane].up * self.radius_m);
+        let ruggedness: [_; N] = each(|lane| self.ruggedness(slopes[lane].gradient.length()));
+        let hillsides = Hillsides::<N> {
+            ups: Vectors::each(|lane| slopes[lane].up.as_vec3()),
+            gradients: Vectors::each(|lane| (slopes[lane].gradient * self.flattening).as_vec3()),
+            strength: each(|lane| ruggedness[lane] as f32),
+            standing: [0.0; N],
+            roundness: each(|lane| smoothstep(0.9, 0.2, ruggedness[lane]) as f32),
+        };
+        let gullies_m = self.gullies.relief_m(&points_m, hillsides, spacing_m);
+        let bumps = fractal(&self.bumps, &points_m, BUMP_GAIN, spacing_m);
+        each(|lane| self.amount * (gullies_m[lane] + self.bump_m(ruggedness[lane]) * bumps[lane]))
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::detail::Detail;
+use super::detail::{Detail, Slope};
+use super::lanes::evaluate;
 use super::{HeightBounds, HeightSource, Raster, Region};
 use crate::Result;
 use crate::base::math::lerp;
@@ -19,7 +20,7 @@ pub struct Layered {
 impl Layered {
     /// `detail` scales the relief that is invented below the raster's resolution.
     pub fn new(under: Arc<dyn HeightSource>, raster: Raster, radius_m: f64, seed: u64, detail: f64) -> Self {
-        let detail = (detail > 0.0).then(|| Detail::new(seed, detail, raster.pixel_rad() * radius_m));
+        let detail = (detail > 0.0).then(|| Detail::new(seed, radius_m, detail, raster.pixel_rad() * radius_m));
         Self { under, raster, detail, radius_m }
     }
 }
@@ -28,15 +29,22 @@ impl HeightSource for Layered {
     fn heights(&self, directions: &[DVec3], spacing_m: f64, heights_m: &mut [f64]) -> Result<()> {
         // Where the layer below shows: the index, and how much this one covers it.
         let (mut showing, mut sampler) = (Vec::new(), self.raster.sampler(spacing_m / self.radius_m));
+        let (mut covered, mut slopes) = (Vec::new(), Vec::new());
         for (index, (&up, height_m)) in directions.iter().zip(&mut *heights_m).enumerate() {
             let sample = sampler.sample(up, self.detail.is_some())?;
             *height_m = sample.height_m;
-            if let Some(detail) = self.detail.as_ref().filter(|_| sample.cover > 0.0) {
-                *height_m += detail.relief_m(up, self.radius_m, sample.metres_per_radian / self.radius_m, spacing_m);
+            if self.detail.is_some() && sample.cover > 0.0 {
+                covered.push(index);
+                slopes.push(Slope { up, gradient: sample.metres_per_radian / self.radius_m });
             }
             if sample.cover < 1.0 {
                 showing.push((index, sample.cover));
             }
+        }
+        if let Some(detail) = &self.detail {
+            let mut relief_m = vec![0.0; slopes.len()];
+            evaluate(detail, &slopes, spacing_m, &mut relief_m);
+            covered.into_iter().zip(relief_m).for_each(|(index, relief_m)| heights_m[index] += relief_m);
         }
         let directions: Vec<_> = showing.iter().map(|&(index, _)| directions[index]).collect();
         let mut under_m = vec![0.0; directions.len()];

@@ -2,6 +2,7 @@
 
 mod detail;
 mod gullies;
+mod lanes;
 mod layered;
 mod octave;
 mod procedural;

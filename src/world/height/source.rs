@@ -16,4 +16,10 @@ pub trait HeightSource: Send + Sync {
 
     /// What the relief in `region` can be, without sampling all of it.
     fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds;
+
+    /// The `omitted_m` of `bounds` at each of many points, for a source that is quicker at them together.
+    #[doc(hidden)]
+    fn omitted_at(&self, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
+        directions.iter().map(|&direction| self.bounds(Region::new(direction, 0.0), spacing_m).omitted_m).collect()
+    }
 }

@@ -2,7 +2,10 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec3;
 
-use crate::base::math::{east_north, spiral};
+use super::detail::{Detail, Slope};
+use super::lanes::{Kernel, evaluate, evaluate_inline};
+use super::{Climate, Cratered, Earthlike, HeightSource};
+use crate::base::math::{direction_at, east_north, spiral};
 use crate::testing::{planet, random_direction};
 use crate::{Planet, Region};
 
@@ -57,18 +60,54 @@ fn procedural_planets_keep_to_their_bounds() {
     }
 }
 
+/// People have stored cameras and roads on these.
 #[test]
-fn a_height_depends_on_the_seed_and_not_on_its_batch() {
-    let directions: Vec<_> = spiral(DVec3::X, PI, 200).collect();
-    for toml in PLANETS {
-        let together = heights(&planet(toml), &directions, 30.0);
-        let again = planet(toml);
-        assert!(
-            directions.iter().zip(together).all(|(&direction, height)| heights(&again, &[direction], 30.0) == [height])
-        );
+fn the_released_planets_keep_their_ground() {
+    let places = [(42.5, 1.5), (-39.73, 44.7), (10.0, -120.0), (65.0, 100.0), (-5.0, 20.0)];
+    let released_m = [
+        [408.7120, 454.3638, 316.7154, 1006.0304, -4585.0656],
+        [-4661.0797, 341.6168, -2442.5228, -4539.7217, 1226.0027],
+        [3.3693, 3.1219, 1.9968, 3.5040, -30.6154],
+        [-285.1750, -876.4193, -777.9891, -1527.2959, 547.5167],
+        [0.9595, -0.4467, 0.3128, -1.1025, 0.6301],
+    ];
+    let directions = places.map(|(latitude, longitude)| direction_at(latitude, longitude));
+    for (toml, released_m) in PLANETS.into_iter().zip(released_m) {
+        let now_m = heights(&planet(toml), &directions, 0.0);
+        assert!(now_m.iter().zip(released_m).all(|(now_m, then_m)| (now_m - then_m).abs() < 1e-3), "{toml}: {now_m:?}");
     }
-    let [first, second] = [PLANETS[0], PLANETS[1]].map(|toml| heights(&planet(toml), &directions, 0.0));
-    assert!(first.iter().zip(second).all(|(first, second)| *first != second));
+}
+
+/// In blocks of this machine's widest vectors, in blocks of its baseline's, and one by one.
+fn assert_is_the_same_however_evaluated<K: Kernel>(kernel: &K, point_at: impl Fn(DVec3) -> K::Point) {
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..60 {
+        // From batches whose points share no cell to those that share them all, with any length of tail.
+        let (centre, spread) = (random_direction(&mut random), 1e-8f64.powf(random.f64()));
+        let (count, spacing_m) = (random.usize(64..200), 1e5f64.powf(random.f64()) - 1.0);
+        let points = (0..count).map(|_| point_at((centre + spread * random_direction(&mut random)).normalize()));
+        let (points, mut widest, mut baseline) = (Vec::from_iter(points), vec![0.0; count], vec![0.0; count]);
+        evaluate(kernel, &points, spacing_m, &mut widest);
+        evaluate_inline(kernel, &points, spacing_m, &mut baseline);
+        let singly = Vec::from_iter(points.iter().map(|point| kernel.block(&[*point], spacing_m)[0]));
+        assert!(widest == baseline && widest == singly, "round {centre}, {spacing_m} m apart");
+    }
+}
+
+#[test]
+fn a_height_is_the_same_to_the_bit_in_any_batch_and_instruction_set() {
+    assert_is_the_same_however_evaluated(&Earthlike::new(1, 6371e3), |up| up);
+    assert_is_the_same_however_evaluated(&Cratered::new(2, 1737e3), |up| up);
+    assert_is_the_same_however_evaluated(&Climate::new(3, 1.0), |up| up);
+    let slope = |up| Slope { up, gradient: 0.4 * east_north(up).0 };
+    assert_is_the_same_however_evaluated(&Detail::new(4, 6371e3, 1.0, 90.0), slope);
+}
+
+#[test]
+fn what_is_omitted_at_many_points_is_what_the_bounds_say_of_each() {
+    let (source, directions) = (Earthlike::new(1, 6371e3), Vec::from_iter(spiral(DVec3::X, PI, 100)));
+    let singly = Vec::from_iter(directions.iter().map(|&up| source.bounds(Region::new(up, 0.0), 100.0).omitted_m));
+    assert_eq!(source.omitted_at(&directions, 100.0), singly);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //! A tile smooths its parent's values and adds one octave of its own. So they have detail at every scale
 //! for the price of one hash a sample, never repeat, and average to the parent's.
 
-use glam::{I16Vec4, IVec2, Vec4};
+use glam::{DVec3, I16Vec4, IVec2, U8Vec4, Vec4};
 
 use super::TileSource;
 use super::grid::Grid;
@@ -25,24 +25,24 @@ impl Attributes {
         source: &TileSource,
         grid: &Grid,
         square: Square,
-        points: &Samples<Point>,
-        heights_m: &Samples<f64>,
+        (points, directions, heights_m): (&Samples<Point>, &Samples<DVec3>, &Samples<f64>),
         parent: Option<&Self>,
     ) -> Self {
         let spacing_m = grid.spacing_m(square.level);
         let octave = octave_amplitudes(spacing_m as f32);
         let samples_climate = parent.is_none() || spacing_m > CLIMATE_SPACING * grid.radius_m;
+        let climate = samples_climate.then(|| directions.with(source.climate.moistures(directions.values())));
         let in_parent = (square.xy & 1) * grid.tile_cells();
         let salt = source.seed as u32 ^ grid.sample_level(square.level) << 24;
 
         Self(Samples::from_fn(grid.tile_cells(), TILE_APRON as i32, |xy| {
-            let random = Vec4::from_array(points[xy].hash(salt).to_le_bytes().map(f32::from)) / 127.5 - 1.0;
-            let around_m = STEPS.iter().map(|&step| heights_m[xy + step]).sum::<f64>() / 6.0;
+            let random = U8Vec4::from_array(points[xy].hash(salt).to_le_bytes()).as_vec4() / 127.5 - 1.0;
+            let around_m = heights_m.around(xy).iter().sum::<f64>() / 6.0;
             let hollow = ((around_m - heights_m[xy]) / spacing_m) as f32;
             let inherited = parent.map_or(Vec4::ZERO, |parent| parent.subdivided(in_parent + xy));
             let mut value = inherited + octave * random.with_y(hollow / (0.04 + hollow.abs()));
-            if samples_climate {
-                value.x = source.climate.moisture(points[xy].direction());
+            if let Some(climate) = &climate {
+                value.x = climate[xy];
             }
             (value * FIXED_POINT).round().as_i16vec4()
         }))
@@ -57,7 +57,7 @@ impl Attributes {
     pub fn texels(&self) -> Samples<[u8; 4]> {
         let texel = |value: &I16Vec4| {
             let value = value.as_vec4() / FIXED_POINT + Vec4::new(0.0, 0.5, 0.5, 0.5);
-            (value * 255.0 + 0.5).to_array().map(|channel| channel as u8)
+            (value * 255.0 + 0.5).as_u8vec4().to_array()
         };
         self.0.with(self.0.values().iter().map(texel).collect())
     }
@@ -67,7 +67,7 @@ impl Attributes {
         let at = |doubled: IVec2| self.0[doubled >> 1].as_vec4();
         // The step along the parent edge that `xy` halves, by its place in `STEPS`.
         let sixteenths = match (xy.x & 1, xy.y & 1) {
-            (0, 0) => 10.0 * at(xy) + STEPS.iter().map(|&step| at(xy + 2 * step)).sum::<Vec4>(),
+            (0, 0) => 10.0 * at(xy) + self.0.around(xy >> 1).into_iter().map(I16Vec4::as_vec4).sum::<Vec4>(),
             odd => {
                 let edge = (odd.0 + 2 * odd.1 - 1) as usize;
                 let (along, aside) = (STEPS[edge], STEPS[edge + 1] + STEPS[edge + 2]);

@@ -1,12 +1,11 @@
 //! How rough the ground is below a tile's resolution. Rules need it to give a coarse page the mean of its fine ones.
 
-use glam::{DVec3, IVec2, Vec4};
+use glam::{DVec3, Vec4};
 
 use super::TileSource;
 use super::attributes::octave_amplitudes;
 use super::grid::Grid;
 use super::samples::{Samples, blend};
-use crate::Region;
 use crate::base::math::smoothstep;
 use crate::base::shader_types::TILE_APRON;
 use crate::world::height::relief_scale;
@@ -21,12 +20,10 @@ pub fn ruggedness(source: &TileSource, grid: &Grid, tile_level: u32, directions:
     if unresolved(grid, tile_level).x == 0.0 {
         return Samples::from_fn(cells, stride, |_| 0.0);
     }
-    let probe = |xy: IVec2| {
-        let bounds = source.heights.bounds(Region::new(directions[stride * (xy - 1)], 0.0), PROBE_M * scale);
-        (bounds.omitted_m / (ALPINE_M * scale)).clamp(0.0, 1.2)
-    };
     let sparse_cells = cells / stride + 2;
-    let sparse = Samples::from_fn(sparse_cells, 0, probe);
+    let probes = Samples::from_fn(sparse_cells, 0, |xy| directions[stride * (xy - 1)]);
+    let omitted_m = source.heights.omitted_at(probes.values(), PROBE_M * scale);
+    let sparse = probes.with(omitted_m.iter().map(|it| (it / (ALPINE_M * scale)).clamp(0.0, 1.2)).collect());
     Samples::from_fn(cells, stride, |xy| {
         blend(xy.as_dvec2() / f64::from(stride) + 1.0, sparse_cells, |xy| sparse[xy]) as f32
     })

@@ -15,8 +15,8 @@ pub struct Samples<T> {
 impl<T> Samples<T> {
     pub fn from_fn(cells: i32, apron: i32, mut value: impl FnMut(IVec2) -> T) -> Self {
         let mut values = Vec::with_capacity(((cells + 1 + 2 * apron) as usize).pow(2));
-        for y in -apron..=cells + apron {
-            values.extend((-apron..=cells + apron).map(|x| value(ivec2(x, y))));
+        for y in -apron..cells + apron + 1 {
+            values.extend((-apron..cells + apron + 1).map(|x| value(ivec2(x, y))));
         }
         Self { cells, apron, values }
     }
@@ -30,13 +30,45 @@ impl<T> Samples<T> {
     pub fn values(&self) -> &[T] {
         &self.values
     }
+
+    /// Every place in `values`, up one narrow strip and down the next, so that any run of them is compact.
+    pub fn in_strips(&self) -> Vec<usize> {
+        const WIDTH: usize = 8;
+        let (side, mut places) = (self.side(), Vec::with_capacity(self.values.len()));
+        for (strip, left) in (0..side).step_by(WIDTH).enumerate() {
+            for row in (0..side).map(|row| if strip % 2 == 0 { row } else { side - 1 - row }) {
+                places.extend(row * side + left..row * side + side.min(left + WIDTH));
+            }
+        }
+        places
+    }
+
+    /// A sample's six neighbours, in the order of `STEPS`.
+    #[inline(always)]
+    pub fn around(&self, xy: IVec2) -> [T; 6]
+    where
+        T: Copy,
+    {
+        let (here, row) = (self.place_of(xy), self.side());
+        let three = |middle: usize| &self.values[middle - 1..middle + 2];
+        let (below, level, above) = (three(here - row), three(here), three(here + row));
+        [level[2], above[1], above[0], level[0], below[1], below[2]]
+    }
+
+    fn side(&self) -> usize {
+        (self.cells + 1 + 2 * self.apron) as usize
+    }
+
+    fn place_of(&self, xy: IVec2) -> usize {
+        (xy.y + self.apron) as usize * self.side() + (xy.x + self.apron) as usize
+    }
 }
 
 impl<T> Index<IVec2> for Samples<T> {
     type Output = T;
 
     fn index(&self, xy: IVec2) -> &T {
-        &self.values[((xy.y + self.apron) * (self.cells + 1 + 2 * self.apron) + xy.x + self.apron) as usize]
+        &self.values[self.place_of(xy)]
     }
 }
 

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3, IVec2, ivec2};
 use half::f16;
+use half::slice::HalfFloatSliceExt;
 
 use super::TileSource;
 use super::attributes::Attributes;
@@ -9,8 +10,10 @@ use super::grid::{Grid, TILE_SQUARES};
 use super::ruggedness::ruggedness;
 use super::samples::{Samples, blend};
 use crate::base::shader_types::{TILE_APRON, TILE_PATCHES, TILE_SHIFT};
-use crate::lattice::{Patch, STEPS, Square, longest_edge};
+use crate::lattice::{Patch, Square, longest_edge};
 use crate::{Error, HeightBounds, Region, Result};
+
+const MAX_HALF: f32 = f16::MAX.to_f32_const();
 
 /// What is known of one patch and all of its descendants.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,13 +54,7 @@ impl Tile {
         // One more ring than the apron, for its normals.
         let points = Samples::from_fn(cells, apron + 1, |xy| origin.moved(xy).point());
         let directions = points.with(points.values().iter().map(|point| point.direction()).collect());
-        let mut heights_m = vec![0.0; directions.values().len()];
-        source.heights.heights(directions.values(), grid.spacing_m(square.level), &mut heights_m)?;
-        if let Some(wild) = heights_m.iter().find(|height| !(height.abs() < 1e9 && **height > -grid.radius_m)) {
-            let cause = format!("a height of {wild} m is impossible on a planet of radius {} m", grid.radius_m);
-            return Err(Error::input("terrain", cause));
-        }
-        let heights_m = directions.with(heights_m);
+        let heights_m = sample_heights(source, grid, square.level, &directions)?;
         let positions = Samples::from_fn(cells, apron + 1, |xy| directions[xy] * (grid.radius_m + heights_m[xy]));
 
         let normals = Samples::from_fn(cells, apron, |xy| normal(&positions, xy).as_vec3());
@@ -65,11 +62,14 @@ impl Tile {
         let levelness = Samples::from_fn(cells, 0, |xy| normals[xy].dot(directions[xy].as_vec3()).max(0.5));
         let ruggedness = ruggedness(source, grid, square.level, &directions);
         let shape = Samples::from_fn(cells, apron, |xy| {
-            let height_m = (heights_m[xy] as f32).clamp(f16::MIN.to_f32(), f16::MAX.to_f32());
-            (normals[xy] * (1.0 + ruggedness[xy])).extend(height_m).to_array().map(f16::from_f32)
+            let height_m = (heights_m[xy] as f32).clamp(-MAX_HALF, MAX_HALF);
+            (normals[xy] * (1.0 + ruggedness[xy])).extend(height_m).to_array()
         });
+        let mut halves = vec![[f16::ZERO; 4]; shape.values().len()];
+        halves.as_flattened_mut().convert_from_f32_slice(shape.values().as_flattened());
+        let shape = shape.with(halves);
         let inherited = parent.map(|parent| &parent.attributes);
-        let attributes = Attributes::generate(source, grid, square, &points, &heights_m, inherited);
+        let attributes = Attributes::generate(source, grid, square, (&points, &directions, &heights_m), inherited);
         let stride = grid.vertex_stride_shift();
         let vertices_m = Samples::from_fn(cells >> stride, 0, |xy| heights_m[xy << stride] as f32);
         let texels = TileTexels { shape, attributes: attributes.texels(), vertices_m };
@@ -141,6 +141,20 @@ impl Tile {
     }
 }
 
+fn sample_heights(source: &TileSource, grid: &Grid, level: u32, directions: &Samples<DVec3>) -> Result<Samples<f64>> {
+    // The closer together a run of samples is, the more of its work a source can share between them.
+    let order = directions.in_strips();
+    let ordered = Vec::from_iter(order.iter().map(|&place| directions.values()[place]));
+    let (mut sampled_m, mut heights_m) = (vec![0.0; order.len()], vec![0.0; order.len()]);
+    source.heights.heights(&ordered, grid.spacing_m(level), &mut sampled_m)?;
+    if let Some(wild) = sampled_m.iter().find(|height| !(height.abs() < 1e9 && **height > -grid.radius_m)) {
+        let cause = format!("a height of {wild} m is impossible on a planet of radius {} m", grid.radius_m);
+        return Err(Error::input("terrain", cause));
+    }
+    order.into_iter().zip(sampled_m).for_each(|(place, height_m)| heights_m[place] = height_m);
+    Ok(directions.with(heights_m))
+}
+
 /// The cap that holds a patch.
 fn region(patch: Patch) -> Region {
     let corners = patch.corners().map(|corner| corner.point().direction());
@@ -151,6 +165,7 @@ fn region(patch: Patch) -> Region {
 
 /// The area-weighted normal of the triangles round a sample, which is the same from every face.
 fn normal(positions: &Samples<DVec3>, xy: IVec2) -> DVec3 {
-    let ring = STEPS.map(|step| positions[xy + step] - positions[xy]);
-    (0..6).map(|index| ring[index].cross(ring[(index + 1) % 6])).sum::<DVec3>().normalize()
+    // The hexagon round it is two quadrilaterals, each with the area of half the cross product of its diagonals.
+    let [a, b, c, d, e, f] = positions.around(xy);
+    ((c - a).cross(d - b) + (e - a).cross(f - d)).normalize()
 }

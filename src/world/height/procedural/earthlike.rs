@@ -7,7 +7,8 @@ use glam::DVec3;
 use super::relief_scale;
 use crate::Result;
 use crate::base::math::{lerp, smoothstep, spiral};
-use crate::world::height::gullies::{Gullies, Hillside};
+use crate::world::height::gullies::{Gullies, Hillsides};
+use crate::world::height::lanes::{Kernel, Points, Vectors, any, each, evaluate};
 use crate::world::height::octave::{Octave, Octaves, fractal, fractal_missed};
 use crate::world::height::{HeightBounds, HeightSource, Region};
 
@@ -45,11 +46,11 @@ pub struct Earthlike {
 }
 
 /// What varies only over many kilometres.
-struct Setting {
+struct Setting<const N: usize> {
     /// Zero at the shore, and about 0.5 deep inside a continent.
-    inland: f64,
+    inland: [f64; N],
     /// From about 0.06 on a plain to 1 in the heart of a range.
-    ruggedness: f64,
+    ruggedness: [f64; N],
 }
 
 impl Earthlike {
@@ -73,104 +74,163 @@ impl Earthlike {
             gullies: Gullies::new(&mut octaves, 20000.0, 30.0, steepness),
             bumps: octaves.series(160.0, 1.2 / scale, 2.2),
         };
-        let mut inland: Vec<_> = spiral(DVec3::Z, PI, 1000).map(|up| planet.setting(up, 0.0).inland).collect();
+        let inland_at = |up| planet.setting(&Points::<1>::each(|_| up), 0.0).inland[0];
+        let mut inland: Vec<_> = spiral(DVec3::Z, PI, 1000).map(inland_at).collect();
         inland.sort_by(f64::total_cmp);
         planet.shoreline = inland[((1.0 - LAND_SHARE) * inland.len() as f64) as usize];
         planet
     }
 
-    fn setting(&self, up: DVec3, spacing_m: f64) -> Setting {
-        let spacing = spacing_m / self.radius_m;
-        let warped = up + 0.16 * DVec3::from_array(self.warp.each_ref().map(|octave| octave.noise(up)));
-        let inland = fractal(&self.continents, warped, COAST_GAIN, spacing) - self.shoreline;
-        // Ranges follow the lines where one noise is zero, as they do the edges of plates.
-        let from_fault = fractal(&self.faults, warped, 0.42, 0.0).abs();
-        let range = smoothstep(0.15, 0.0, from_fault) * smoothstep(-0.3, 0.25, self.activity.noise(up));
-        let hills = smoothstep(-0.45, 0.5, self.hills.noise(up * self.radius_m));
-        let foothills = smoothstep(0.4, 0.05, from_fault);
-        let ruggedness = lerp(0.06 + (0.24 + 0.24 * foothills) * hills * hills, 0.8 + 0.2 * hills, range);
-        Setting { inland, ruggedness: ruggedness * smoothstep(-0.09, 0.07, inland) }
+    #[inline(always)]
+    fn setting<const N: usize>(&self, ups: &Points<N>, spacing_m: f64) -> Setting<N> {
+        let mut warp = [[0.0; N]; 3];
+        for (shift, octave) in warp.iter_mut().zip(&self.warp) {
+            *shift = octave.noise(ups);
+        }
+        let warped = Points::each(|lane| ups.at(lane) + 0.16 * DVec3::new(warp[0][lane], warp[1][lane], warp[2][lane]));
+        let continents: [_; N] = fractal(&self.continents, &warped, COAST_GAIN, spacing_m / self.radius_m);
+        let inland = each(|lane| continents[lane] - self.shoreline);
+        let faults = fractal(&self.faults, &warped, 0.42, 0.0);
+        let (activity, hills) = (self.activity.noise(ups), self.hills.noise(&ups.scaled(self.radius_m)));
+        let ruggedness = each(|lane| {
+            // Ranges follow the lines where one noise is zero, as they do the edges of plates.
+            let from_fault = faults[lane].abs();
+            let range = smoothstep(0.15, 0.0, from_fault) * smoothstep(-0.3, 0.25, activity[lane]);
+            let (hills, foothills) = (smoothstep(-0.45, 0.5, hills[lane]), smoothstep(0.4, 0.05, from_fault));
+            let ruggedness = lerp(0.06 + (0.24 + 0.24 * foothills) * hills * hills, 0.8 + 0.2 * hills, range);
+            ruggedness * smoothstep(-0.09, 0.07, inland[lane])
+        });
+        Setting { inland, ruggedness }
     }
 
-    fn height_m(&self, up: DVec3, spacing_m: f64) -> f64 {
-        let Setting { inland, ruggedness } = self.setting(up, spacing_m);
-        let shelf_m = -OCEAN_DEPTH_M * smoothstep(-0.04, -0.22, inland);
-        let floor_m = shelf_m + 700.0 * inland / (0.35 + inland.abs());
-        if ruggedness == 0.0 {
+    /// Of the full-size planet.
+    #[inline(always)]
+    fn heights_m<const N: usize>(&self, ups: &Points<N>, spacing_m: f64) -> [f64; N] {
+        let Setting { inland, ruggedness } = self.setting(ups, spacing_m);
+        let floor_m = each(|lane| {
+            let shelf_m = -OCEAN_DEPTH_M * smoothstep(-0.04, -0.22, inland[lane]);
+            shelf_m + 700.0 * inland[lane] / (0.35 + inland[lane].abs())
+        });
+        if !any::<N>(|lane| ruggedness[lane] > 0.0) {
             return floor_m;
         }
-        let point_m = up * self.radius_m;
-        let (massif, gradient) = self.massif(point_m, spacing_m);
-        let hillside = Hillside {
-            up,
+        let points_m = ups.scaled(self.radius_m);
+        let (massif, gradients) = self.massif(&points_m, spacing_m);
+        let hillsides = Hillsides {
+            ups: Vectors::each(|lane| ups.at(lane).as_vec3()),
             // Steeper than it is, so that the longest valleys keep to one way down.
-            gradient: (gradient * (3.0 * ruggedness * MASSIF_M)).as_vec3(),
-            strength: ruggedness as f32,
-            standing: (2.0 * massif).clamp(-1.0, 1.0) as f32,
-            roundness: smoothstep(0.7, 0.15, ruggedness) as f32,
+            gradients: Vectors::each(|lane| (gradients.at(lane) * (3.0 * ruggedness[lane] * MASSIF_M)).as_vec3()),
+            strength: each(|lane| ruggedness[lane] as f32),
+            standing: each(|lane| (2.0 * massif[lane]).clamp(-1.0, 1.0) as f32),
+            roundness: each(|lane| smoothstep(0.7, 0.15, ruggedness[lane]) as f32),
         };
-        let relief = 0.45 * massif + self.gullies.relief_m(point_m, hillside, spacing_m) / (ruggedness * MASSIF_M);
+        let gullies_m = self.gullies.relief_m(&points_m, hillsides, spacing_m);
+        let above_floor: [_; N] =
+            each(|lane| 0.45 * massif[lane] + gullies_m[lane] / (ruggedness[lane] * MASSIF_M) + 0.45);
         // Sediment fills the bottoms of the valleys.
-        let above_floor = relief + 0.45;
-        let filled = 0.5 * (above_floor + (above_floor * above_floor + 0.012).sqrt());
-        let alpine = ruggedness * smoothstep(0.3, 1.2, filled);
-        let peaks_m = if alpine > 0.0 { alpine * PEAK_M * self.horns(point_m, spacing_m) } else { 0.0 };
-        let rise_m = ruggedness * (MASSIF_M * filled + peaks_m + PLATEAU_M * ruggedness * smoothstep(0.0, 0.2, inland));
-
-        let bare = ruggedness * smoothstep(-0.05, 0.5, above_floor);
-        let bumps =
-            self.bumps.first().map_or(0.0, |first| first.cell * fractal(&self.bumps, point_m, BUMP_GAIN, spacing_m));
-        floor_m + rise_m + bumps * lerp(BUMP_SLOPES.0, BUMP_SLOPES.1, bare) * (ruggedness / 0.02).min(1.0) * 0.5
+        let filled: [_; N] = each(|lane| 0.5 * (above_floor[lane] + (above_floor[lane].powi(2) + 0.012).sqrt()));
+        let alpine: [_; N] = each(|lane| ruggedness[lane] * smoothstep(0.3, 1.2, filled[lane]));
+        let horns = if any::<N>(|lane| alpine[lane] > 0.0) { self.horns(&points_m, spacing_m) } else { [0.0; N] };
+        let bumps = fractal(&self.bumps, &points_m, BUMP_GAIN, spacing_m);
+        let bump_cell_m = self.bumps.first().map_or(0.0, |first| first.cell);
+        each(|lane| {
+            let (ruggedness, peaks_m) = (ruggedness[lane], alpine[lane] * PEAK_M * horns[lane]);
+            let plateau_m = PLATEAU_M * ruggedness * smoothstep(0.0, 0.2, inland[lane]);
+            let rise_m = ruggedness * (MASSIF_M * filled[lane] + peaks_m + plateau_m);
+            let bump_slope = lerp(BUMP_SLOPES.0, BUMP_SLOPES.1, ruggedness * smoothstep(-0.05, 0.5, above_floor[lane]));
+            let bumps_m = bump_cell_m * bumps[lane] * bump_slope * (ruggedness / 0.02).min(1.0) * 0.5;
+            // A lane of the deep sea has been divided by 0.
+            if ruggedness > 0.0 { floor_m[lane] + rise_m + bumps_m } else { floor_m[lane] }
+        })
     }
 
     /// Hollows between crests, as glaciers leave them. From about −1 to 1, and 0 where it is too fine to show.
-    fn horns(&self, point_m: DVec3, spacing_m: f64) -> f64 {
-        let crest = |octave: &Octave| octave.kept(spacing_m) * (0.27 - (octave.noise(point_m).powi(2) + 5e-4).sqrt());
-        self.peaks.iter().rev().fold(0.0, |finer, octave| 1.5 * crest(octave) + PEAK_GAIN * finer)
+    #[inline(always)]
+    fn horns<const N: usize>(&self, points_m: &Points<N>, spacing_m: f64) -> [f64; N] {
+        let mut finer = [0.0; N];
+        for octave in self.peaks.iter().rev().filter(|octave| octave.cell > spacing_m) {
+            let (kept, noise) = (octave.kept(spacing_m), octave.noise(points_m));
+            finer = each(|lane| 1.5 * (kept * (0.27 - (noise[lane].powi(2) + 5e-4).sqrt())) + PEAK_GAIN * finer[lane]);
+        }
+        finer
     }
 
     /// The broad shapes of a range, about 0, and their gradient along the ground.
-    fn massif(&self, point_m: DVec3, spacing_m: f64) -> (f64, DVec3) {
+    #[inline(always)]
+    fn massif<const N: usize>(&self, points_m: &Points<N>, spacing_m: f64) -> ([f64; N], Points<N>) {
         const STEP_M: f64 = 20.0;
-        let at = |point_m| fractal(&self.massifs, point_m, MASSIF_GAIN, spacing_m);
-        let here = at(point_m);
+        let here = fractal(&self.massifs, points_m, MASSIF_GAIN, spacing_m);
         // Only gullies need the gradient.
         if spacing_m > 20e3 {
-            return (here, DVec3::ZERO);
+            return (here, Points::zero());
         }
         // Along fixed axes: any pair of tangents turns suddenly somewhere, and would leave a step in the ground there.
-        let slopes = DVec3::AXES.map(|along| (at(point_m + STEP_M * along) - here) / STEP_M);
-        (here, DVec3::from(slopes).reject_from(point_m))
+        let mut slopes = [[0.0; N]; 3];
+        for (slope, along) in slopes.iter_mut().zip(DVec3::AXES) {
+            let moved_m = Points::<N>::each(|lane| points_m.at(lane) + STEP_M * along);
+            let there = fractal(&self.massifs, &moved_m, MASSIF_GAIN, spacing_m);
+            *slope = each(|lane| (there[lane] - here[lane]) / STEP_M);
+        }
+        let slope = |lane: usize| DVec3::new(slopes[0][lane], slopes[1][lane], slopes[2][lane]);
+        (here, Points::each(|lane| slope(lane).reject_from(points_m.at(lane))))
+    }
+}
+
+impl Kernel for Earthlike {
+    type Point = DVec3;
+
+    #[inline(always)]
+    fn block<const N: usize>(&self, ups: &[DVec3; N], spacing_m: f64) -> [f64; N] {
+        let heights_m = self.heights_m(&Points::<N>::each(|lane| ups[lane]), spacing_m / self.scale);
+        each(|lane| self.scale * heights_m[lane])
     }
 }
 
 impl HeightSource for Earthlike {
     fn heights(&self, directions: &[DVec3], spacing_m: f64, heights_m: &mut [f64]) -> Result<()> {
-        for (&up, height_m) in directions.iter().zip(heights_m) {
-            *height_m = self.scale * self.height_m(up, spacing_m / self.scale);
-        }
+        evaluate(self, directions, spacing_m, heights_m);
         Ok(())
     }
 
     fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds {
-        let spacing_m = spacing_m / self.scale;
-        // Neither part of the setting changes faster than this, for each radian.
-        let fastest = 60.0 + self.radius_m / 60e3;
-        let Setting { inland, ruggedness } = self.setting(region.centre, 0.0);
-        let ruggedness = (ruggedness + fastest * region.radius_rad).min(1.0);
-        let on_the_shelf = (inland + 0.13).abs() < 0.1 + 0.1 * fastest * region.radius_rad;
-
-        let coast = fractal_missed(&self.continents, COAST_GAIN, spacing_m / self.radius_m);
-        let coast_m = coast * (2e3 + if on_the_shelf { 35e3 } else { 30e3 * ruggedness });
-        let ranges_m = MASSIF_M * fractal_missed(&self.massifs, MASSIF_GAIN, spacing_m)
-            + 0.4 * PEAK_M * fractal_missed(&self.peaks, PEAK_GAIN, spacing_m)
-            + self.gullies.missed_m(spacing_m);
-        let bumps_m =
-            self.bumps.first().map_or(0.0, |first| first.cell * fractal_missed(&self.bumps, BUMP_GAIN, spacing_m));
-        let omitted_m =
-            coast_m + ruggedness * ranges_m + 0.5 * bumps_m * lerp(BUMP_SLOPES.0, BUMP_SLOPES.1, ruggedness);
-
+        let [omitted_m] = Omitted { planet: self, radius_rad: region.radius_rad }.block(&[region.centre], spacing_m);
         let highest_m = 700.0 + PLATEAU_M + MASSIF_M + PEAK_M + self.gullies.reach_m();
-        HeightBounds::new(self.scale * (-OCEAN_DEPTH_M - 700.0), self.scale * highest_m, self.scale * omitted_m)
+        HeightBounds::new(self.scale * (-OCEAN_DEPTH_M - 700.0), self.scale * highest_m, omitted_m)
+    }
+
+    fn omitted_at(&self, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
+        let mut omitted_m = vec![0.0; directions.len()];
+        evaluate(&Omitted { planet: self, radius_rad: 0.0 }, directions, spacing_m, &mut omitted_m);
+        omitted_m
+    }
+}
+
+/// The relief that samples miss in a region of this radius round each point.
+struct Omitted<'a> {
+    planet: &'a Earthlike,
+    radius_rad: f64,
+}
+
+impl Kernel for Omitted<'_> {
+    type Point = DVec3;
+
+    #[inline(always)]
+    fn block<const N: usize>(&self, centres: &[DVec3; N], spacing_m: f64) -> [f64; N] {
+        let Earthlike { radius_m, scale, continents, massifs, peaks, gullies, bumps, .. } = self.planet;
+        let spacing_m = spacing_m / scale;
+        let coast = fractal_missed(continents, COAST_GAIN, spacing_m / radius_m);
+        let ranges_m = MASSIF_M * fractal_missed(massifs, MASSIF_GAIN, spacing_m)
+            + 0.4 * PEAK_M * fractal_missed(peaks, PEAK_GAIN, spacing_m)
+            + gullies.missed_m(spacing_m);
+        let bumps_m = bumps.first().map_or(0.0, |first| first.cell * fractal_missed(bumps, BUMP_GAIN, spacing_m));
+        // Neither part of the setting changes faster than this, for each radian.
+        let fastest = 60.0 + radius_m / 60e3;
+        let Setting { inland, ruggedness } = self.planet.setting(&Points::<N>::each(|lane| centres[lane]), 0.0);
+        each(|lane| {
+            let ruggedness = (ruggedness[lane] + fastest * self.radius_rad).min(1.0);
+            let on_the_shelf = (inland[lane] + 0.13).abs() < 0.1 + 0.1 * fastest * self.radius_rad;
+            let coast_m = coast * (2e3 + if on_the_shelf { 35e3 } else { 30e3 * ruggedness });
+            scale * (coast_m + ruggedness * ranges_m + 0.5 * bumps_m * lerp(BUMP_SLOPES.0, BUMP_SLOPES.1, ruggedness))
+        })
     }
 }
