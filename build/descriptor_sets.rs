@@ -30,8 +30,8 @@ pub fn translate(sources: &Sources, file: &str) -> Result<String, String> {
         };
         fields += &format!("    pub {name}: {rust},\n");
         list += &format!("({number}, Binding::{kind}(self.{name})), ");
-        if *kind == "Texture" {
-            slots += &format!("    pub const {}: TextureSlot = TextureSlot({number});\n", name.to_uppercase());
+        if ["Texture", "Storage"].contains(kind) {
+            slots += &format!("    pub const {}: {kind}Slot = {kind}Slot({number});\n", name.to_uppercase());
         }
     }
     Ok(format!(

@@ -65,8 +65,12 @@ impl Passes {
             );
             hi_z.build(commands);
             terrain.draw_late(commands, shared, ground);
-            commands.barrier("the terrain's feedback is read before it is drawn", [virtual_texture.feedback_uses()]);
+            commands.barrier(
+                "the terrain's feedback is read before it is drawn",
+                [virtual_texture.feedback_uses(), shadows.depth_uses(shared)],
+            );
             virtual_texture.gather_feedback(commands);
+            shadows.sample_depth(commands, shared);
         }
 
         if is_picture {
@@ -115,7 +119,7 @@ impl Passes {
     /// After a picture, draws its lists again into a depth buffer without MSAA, and the sea with them.
     pub fn record_depth(&self, commands: &Commands, depth: &Target) {
         commands.pass(c"depth", || {
-            commands.render(&[], Some(Attachment::cleared(depth)), || {
+            commands.render_in_pieces(&[], Some(Attachment::cleared(depth)), || {
                 self.terrain.draw_depth(commands, self.ground());
                 self.plants().inspect(|plants| plants.draw_depth(commands, &self.atmosphere));
                 self.water.draw_depth(commands);

@@ -38,6 +38,9 @@ const uint FEATURE_VERTEX_LIGHT = 8192u;
 const uint FEATURE_BAD_LIGHT = 16384u;
 
 const uint CASCADES = 8u;
+const uint DEPTH_SAMPLES_ACROSS = 48u;
+// With an ordinary lens, plants cast into the cascades that reach no further than this.
+const float PLANT_SHADOW_REACH_M = 32.0;
 const uint WAVE_OCTAVES = 7u;
 // Reversed Z: depth is this over the distance along the view's axis, so it has no far limit.
 const float NEAR_M = 0.01;
@@ -91,12 +94,15 @@ struct Sea {
 // Cascaded shadow maps.
 struct Shadows {
     vec4 cascades[CASCADES]; // each one's middle on the sun's axes, and one over its half width
+    vec4 ends_m[2];          // each serves from the one before it out to here
     vec3 right;
     uint count;
     vec3 up;
-    float side;          // in texels
-    float first_reach_m; // the first serves out to here, and each of the rest four times as far
-    float bias_per_m;    // how far the casters' mesh may be from the receivers'
+    float side;             // in texels
+    float overlap;          // the share of the distance over which each gives way to the next
+    float bias_per_m;       // how far the casters' mesh may be from the receivers'
+    uint tight;             // a bit for each that is fitted closely to what a long lens sees
+    float loose_coarseness; // for the rest, casters that are out of view need only suit an ordinary lens
 };
 
 struct Frame {
@@ -106,7 +112,7 @@ struct Frame {
     vec4 ray_axes[3];          // a pixel's ray is x times the first, plus y times the second, plus the third
     vec4 world_from_planet;    // a quaternion
     uvec4 rhombus_corners[10]; // see unpack_corner
-    ivec4 page_windows[10];    // for each rhombus, the middle of its clipmap windows and how far that is from the eye
+    ivec4 page_windows[10];    // for each rhombus, the middle of the windows that requests are wrapped to
     Anchor anchor;
     Air air;
     Sea sea;
@@ -118,7 +124,7 @@ struct Frame {
     float horizon_m;         // from the eye to the horizon of the sphere that hides things
     float occluder_height_m; // that sphere's height: no ground is lower
     float ground_angle;      // rays within this of straight down all end on ground that is drawn
-    uint page_window_side;
+    uint page_table_mask;
     float anisotropy;
     uint mark_count;
     uint stamp;            // differs from those of all recent frames
@@ -126,7 +132,7 @@ struct Frame {
     float pixel_angle;
     float plant_range_m;  // the ground is needed this far out for plants to stand on
     float plant_reach_m;  // and this far outside the view
-    float plant_caster_m; // and all round within this distance
+    float plant_caster_m; // and within this distance, as far outside it as their shadows reach
     float ground_m;       // about the height of the ground below the eye
     float wet_below_m;    // ground that is lower may be seen through water
     float exposure;       // a factor on the automatic one, or if negative the whole of a fixed one

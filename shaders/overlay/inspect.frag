@@ -4,6 +4,7 @@
 
 #include "hi_z/show.glsl"
 #include "overlay/inspect.set.glsl"
+#include "virtual_texture/slots.glsl"
 
 layout(push_constant) uniform Push { uint pages_resident; };
 
@@ -14,12 +15,11 @@ const float CACHE_BRIGHTNESS = 1.5;
 
 // Slots fill in order, and are never given back.
 vec3 show_cache(vec2 place) {
-    ivec3 size = textureSize(pages, 1);
-    float across = ceil(sqrt(float(size.z)));
+    float across = ceil(float(PAGES_ACROSS) * sqrt(float(textureSize(pages, 1).z)));
     vec2 cell = floor(place * across);
     uint slot = uint(cell.y * across + cell.x);
-    vec3 sqrt_albedo =
-        texelFetch(pages, ivec3(fract(place * across) * vec2(size.xy), min(slot, pages_resident - 1u)), 1).rgb;
+    ivec2 texel = ivec2(fract(place * across) * float(PAGE_SIDE / 2u));
+    vec3 sqrt_albedo = texelFetch(pages, texel_of_slot(min(slot, pages_resident - 1u), texel, 1u), 1).rgb;
     return slot < pages_resident ? CACHE_BRIGHTNESS * sqrt_albedo * sqrt_albedo : EMPTY_COLOUR;
 }
 

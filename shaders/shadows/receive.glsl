@@ -8,12 +8,14 @@
 const float NORMAL_BIAS_TEXELS = 0.4;
 const float SLOPE_BIAS_TEXELS = 1.5; // more, on a surface edge on to the sun
 const float DEPTH_BIAS_TEXELS = 0.5;
-// How gradually one cascade gives way to the next: for single taps at random, and from one PCF tap to the next.
-const float CASCADE_DITHER_SHARE = 0.3; // of the distance
-const float PCF_STAGGER_CASCADES = 0.063;
+// Casters are simplified to suit the texels, which a long lens makes larger than the error that it allows the mesh.
+const float MIN_MESH_BIAS_TEXELS = 0.5;
 
-// Rounded up, it is the cascade that serves a distance.
-float cascade_for(float distance_m) { return 0.5 * log2(distance_m / frame.shadows.first_reach_m); }
+// The cascade that serves a distance.
+float cascade_for(float distance_m) {
+    vec4 passed = step(frame.shadows.ends_m[0], vec4(distance_m)) + step(frame.shadows.ends_m[1], vec4(distance_m));
+    return dot(passed, vec4(1.0));
+}
 
 vec4 cascade_numbered(float index) { return frame.shadows.cascades[min(uint(index), CASCADES - 1u)]; }
 
@@ -22,14 +24,14 @@ vec4 shadow_place(float index, vec4 cascade, vec3 on_axes, vec3 normal_on_axes, 
     float texel_m = 2.0 / (cascade.w * frame.shadows.side);
     // Normal offset bias: enough to clear the tap's own reach on a surface at any angle to the sun.
     float lift_m = texel_m * (NORMAL_BIAS_TEXELS + SLOPE_BIAS_TEXELS * length(normal_on_axes.xy)) +
-                   distance_m * frame.shadows.bias_per_m;
+                   max(distance_m * frame.shadows.bias_per_m, MIN_MESH_BIAS_TEXELS * texel_m);
     vec3 place = in_cascade(on_axes + lift_m * normal_on_axes + vec3(offset, DEPTH_BIAS_TEXELS) * texel_m, cascade);
     return vec4(0.5 + 0.5 * place.xy, index, index < float(frame.shadows.count) ? place.z : 2.0);
 }
 
 // For things too small and many to need a soft edge. All within `distance_m` of the eye share one cascade.
 vec4 quick_shadow_place(vec3 position, float distance_m, float random) {
-    float index = max(ceil(cascade_for(distance_m * (1.0 + CASCADE_DITHER_SHARE * random))), 0.0);
+    float index = cascade_for(distance_m * (1.0 + frame.shadows.overlap * random));
     vec3 lift = vec3(0.0, 0.0, 1.0) + on_sun_axes(frame.anchor.direction);
     return shadow_place(index, cascade_numbered(index), on_sun_axes(position), lift, distance_m, vec2(0.0));
 }
@@ -43,10 +45,10 @@ float sun_visibility(vec4 place) {
 float sun_visibility(vec3 position, vec3 normal) {
     const vec2 PCF_OFFSETS_TEXELS[4] = vec2[](vec2(0.3, 0.7), vec2(-0.3, -0.7), vec2(0.7, -0.3), vec2(-0.7, 0.3));
     vec3 on_axes = on_sun_axes(position), lift = on_sun_axes(normal);
-    float distance_m = length(position), exact = cascade_for(distance_m), index = max(ceil(exact), 0.0), sum = 0.0;
+    float distance_m = length(position), index = cascade_for(distance_m), sum = 0.0;
     vec4 own = cascade_numbered(index), next = cascade_numbered(index + 1.0);
     for (int tap = 0; tap < 4; ++tap) {
-        bool is_next = exact + PCF_STAGGER_CASCADES * float(tap) > index;
+        bool is_next = cascade_for(distance_m * (1.0 + frame.shadows.overlap * float(tap) / 3.0)) > index;
         sum += sun_visibility(shadow_place(index + float(is_next), is_next ? next : own, on_axes, lift, distance_m,
                                            PCF_OFFSETS_TEXELS[tap]));
     }

@@ -35,8 +35,8 @@ uint users_of(vec3 turns[3], vec2 heights) {
     float above = max(heights.y - frame.occluder_height_m, 0.0);
     float own_horizon = sqrt(above * (2.0 * (frame.anchor.radius_m + frame.occluder_height_m) + above));
     uint users = outside_m <= 0.0 && distance_m <= frame.horizon_m + own_horizon ? USER_VIEW : 0u;
-    if (distance_m < (outside_m <= frame.plant_reach_m ? frame.plant_range_m : frame.plant_caster_m))
-        users |= USER_PLANTS;
+    float caster_m = outside_m <= PLANT_SHADOW_REACH_M ? frame.plant_caster_m : 0.0;
+    if (distance_m < (outside_m <= frame.plant_reach_m ? frame.plant_range_m : caster_m)) users |= USER_PLANTS;
 
     // A cascade takes in whatever is between it and the sun.
     for (uint index = 0u; index < frame.shadows.count; ++index) {

@@ -123,7 +123,9 @@ void main() {
     cast_shadow(item, satisfied);
     item.users &= ~satisfied;
     if (item.users == 0u) return;
-    float coarseness = item.users >= USER_VIEW ? 1.0 : UNSEEN_COARSENESS;
+    float unseen =
+        UNSEEN_COARSENESS * ((item.users & frame.shadows.tight) != 0u ? 1.0 : frame.shadows.loose_coarseness);
+    float coarseness = item.users >= USER_VIEW ? 1.0 : unseen;
 
     uint any_morph = 0u, wanted = 0u;
     if (level < FINEST_PATCH_LEVEL) {

@@ -6,7 +6,7 @@
 #include "terrain/terrain.types.glsl"
 
 const uint MAX_KINDS = 16u;
-const uint MAX_TILE_RECTS = 1024u;
+const uint MAX_TILE_RECTS = 4096u;
 const uint MAX_VEGETATION_TILES = 65535u;
 const uint MAX_TRAMPLES = 832u;
 const uint SCATTER_GROUP = 64u;

@@ -3,6 +3,7 @@
 
 #include "virtual_texture/bake.set.glsl"
 #include "virtual_texture/blend.glsl"
+#include "virtual_texture/slots.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
 layout(push_constant) uniform Push { uint first_job; };
@@ -50,7 +51,7 @@ void main() {
 
     // Eight bits would draw contours on gentle slopes under a low sun.
     vec3 dither = (unpackUnorm4x8(mix_bits(mix_bits(uint(texel.y << 8 | texel.x)))).xyz - 0.5) / 255.0;
-    imageStore(colours, ivec3(texel, job.slot), vec4(sqrt(surface.albedo), surface.roughness));
-    imageStore(shapes, ivec3(texel, job.slot),
+    imageStore(colours, texel_of_slot(job.slot, texel, 0u), vec4(sqrt(surface.albedo), surface.roughness));
+    imageStore(shapes, texel_of_slot(job.slot, texel, 0u),
                vec4(0.5 + 0.25 * (1.0 + surface.occlusion) * surface.normal + dither, pack_height(surface.height_m)));
 }

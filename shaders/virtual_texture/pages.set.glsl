@@ -1,4 +1,4 @@
-// The page table, which is a clipmap, and the page cache.
+// The page table, which is a hash table, and the page cache.
 #ifndef PAGES_SET
 #define PAGES_SET
 

@@ -11,10 +11,12 @@ const uint PAGE_TEXELS = 120u;
 const uint PAGE_LEVELS = 29u;
 const uint NO_PAGE = 65535u;
 // A page-table entry is its slot | its level << 16 | the steps of fading that it has left << 24.
-const uint FADE_STEPS = 8u;
-// The pages that a clipmap window's edge may be short of, as it slides in steps.
-const uint WINDOW_SLACK = 4u;
-// A request is 1 << 31 | rhombus << 24 | level << 16 | y << 8 | x, with x and y wrapped as in the page table.
+const uint FADE_STEPS = 255u;
+const uint PAGE_TABLE_WIDTH = 64u;
+// A layer of the cache holds a square of so many pages a side, as many devices have only 2,048 layers.
+const uint PAGES_ACROSS = 2u;
+// A request is 1 << 31 | rhombus << 27 | level << 22 | y << 11 | x, with only these low bits of x and y.
+const uint REQUEST_BITS = 11u;
 const uint REQUEST_VALID = 2147483648u;
 // In real time, feedback samples one pixel in each block of this side.
 const uint FEEDBACK_BLOCK = 4u;

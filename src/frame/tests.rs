@@ -24,7 +24,7 @@ fn busy_frames(renderer: &mut Renderer, shot: &Shot) -> Vec<String> {
     engine.passes.each(Step::Invalidate).unwrap();
     engine.passes.virtual_texture.clear();
     for _ in 0..2 {
-        let params = engine.begin(shot, FrameMode::RealTime, FrameScope::Picture).unwrap();
+        let params = engine.begin(shot, FrameMode::RealTime, FrameScope::Picture, 1.0 / 60.0).unwrap();
         engine.submit(params, Output::new(&picture, Access::COPY_READ), Submission::Own(None)).unwrap();
     }
     picture.read_now::<[u8; 4]>(0, 0).unwrap();

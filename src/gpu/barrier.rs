@@ -54,7 +54,7 @@ impl Commands<'_> {
             return;
         }
         let info = vk::DependencyInfo::default().buffer_memory_barriers(&buffers).image_memory_barriers(&images);
-        unsafe { self.gpu.raw.cmd_pipeline_barrier2(self.raw, &info) };
+        unsafe { self.gpu.raw.cmd_pipeline_barrier2(self.raw.get(), &info) };
     }
 
     pub(super) fn full_barrier_if_asked(&self) {
@@ -66,7 +66,7 @@ impl Commands<'_> {
                 .dst_stage_mask(stages)
                 .dst_access_mask(flags)];
             unsafe {
-                self.gpu.raw.cmd_pipeline_barrier2(self.raw, &vk::DependencyInfo::default().memory_barriers(&all))
+                self.gpu.raw.cmd_pipeline_barrier2(self.raw.get(), &vk::DependencyInfo::default().memory_barriers(&all))
             };
         }
     }

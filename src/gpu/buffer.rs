@@ -56,6 +56,14 @@ impl Buffer {
         self.set_up(Access::COPY_WRITE, |commands| commands.upload(&staging, self.raw, &[region]))
     }
 
+    /// Copies the whole of a smaller buffer to its start, and waits.
+    pub fn copy_now(&self, from: &Self) -> Result<()> {
+        self.set_up(Access::COPY_WRITE, |commands| {
+            commands.barrier("a copy is taken too soon", [[from.used(Access::COPY_READ)]]);
+            commands.copy(from.raw, self.raw, vk::BufferCopy::default().size(from.size));
+        })
+    }
+
     /// Sets every word, and waits.
     pub fn fill_now(&self, word: u32) -> Result<()> {
         self.set_up(Access::CLEAR, |commands| commands.fill(self.raw, word))

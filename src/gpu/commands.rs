@@ -1,20 +1,26 @@
 //! Recording. Nothing here allocates, and nothing places a barrier behind the caller's back.
 
+use std::cell::Cell;
 use std::ffi::CStr;
+use std::ops::Range;
 
 use arrayvec::ArrayVec;
 use ash::vk;
 use bytemuck::Pod;
-use glam::UVec3;
+use glam::{UVec2, UVec3};
 
 use super::descriptors::MAX_SETS;
 use super::secondaries::Secondaries;
 use super::timing::PassTimer;
-use super::{Attachment, Buffer, DescriptorSet, Gpu, Pipeline, Target};
+use super::{Attachment, Buffer, DescriptorSet, Gpu, Pieces, Pipeline, Target};
+
+const BAND_ROWS: u32 = 32;
 
 /// A command buffer that is being recorded.
 pub struct Commands<'a> {
-    pub(super) raw: vk::CommandBuffer,
+    pub(super) raw: Cell<vk::CommandBuffer>,
+    /// Where further buffers come from, if they can, and the pixels that each may shade.
+    pub(super) pieces: Option<(&'a Pieces, u32)>,
     pub(super) gpu: &'a Gpu,
     pub(super) timer: &'a PassTimer,
     pub(super) secondaries: &'a Secondaries,
@@ -27,11 +33,13 @@ impl Commands<'_> {
     pub fn pass(&self, name: &'static CStr, record: impl FnOnce()) {
         trace!(self, Command::Pass(name));
         if let Some(utils) = &self.gpu.debug_utils {
-            unsafe { utils.cmd_begin_debug_utils_label(self.raw, &vk::DebugUtilsLabelEXT::default().label_name(name)) };
+            unsafe {
+                utils.cmd_begin_debug_utils_label(self.raw.get(), &vk::DebugUtilsLabelEXT::default().label_name(name))
+            };
         }
         self.timer.time(self, name, record);
         if let Some(utils) = &self.gpu.debug_utils {
-            unsafe { utils.cmd_end_debug_utils_label(self.raw) };
+            unsafe { utils.cmd_end_debug_utils_label(self.raw.get()) };
         }
         self.full_barrier_if_asked();
     }
@@ -41,7 +49,7 @@ impl Commands<'_> {
     pub fn cached(&self, name: &'static str, variant: u32, record: impl Fn(&Commands)) {
         // With no memory for a buffer of their own, the commands go into this one, which reports its own failure.
         match (!self.is_watched()).then(|| self.secondaries.buffer(name, variant, self, &record)) {
-            Some(Ok(buffer)) => unsafe { self.gpu.raw.cmd_execute_commands(self.raw, &[buffer]) },
+            Some(Ok(buffer)) => unsafe { self.gpu.raw.cmd_execute_commands(self.raw.get(), &[buffer]) },
             _ => record(self),
         }
     }
@@ -49,7 +57,7 @@ impl Commands<'_> {
     /// `sets` may be in any order, as each knows its number.
     pub fn bind(&self, pipeline: &Pipeline, sets: &[&DescriptorSet]) {
         trace!(self, Command::Pipeline(pipeline.raw()));
-        unsafe { self.gpu.raw.cmd_bind_pipeline(self.raw, pipeline.bind_point(), pipeline.raw()) };
+        unsafe { self.gpu.raw.cmd_bind_pipeline(self.raw.get(), pipeline.bind_point(), pipeline.raw()) };
         self.bind_sets(pipeline, sets);
     }
 
@@ -61,28 +69,53 @@ impl Commands<'_> {
             trace!(self, for set in run => Command::Set(set.number, set.raw));
             let raw = ArrayVec::<_, MAX_SETS>::from_iter(run.iter().map(|set| set.raw));
             let (point, layout) = (pipeline.bind_point(), pipeline.layout());
-            unsafe { self.gpu.raw.cmd_bind_descriptor_sets(self.raw, point, layout, run[0].number, &raw, &[]) };
+            unsafe { self.gpu.raw.cmd_bind_descriptor_sets(self.raw.get(), point, layout, run[0].number, &raw, &[]) };
         }
     }
 
     pub fn push(&self, pipeline: &Pipeline, constants: &impl Pod) {
         let bytes = bytemuck::bytes_of(constants);
         trace!(self, Command::Push(bytes.to_vec()));
-        unsafe { self.gpu.raw.cmd_push_constants(self.raw, pipeline.layout(), pipeline.stages(), 0, bytes) };
+        unsafe { self.gpu.raw.cmd_push_constants(self.raw.get(), pipeline.layout(), pipeline.stages(), 0, bytes) };
     }
 
     pub fn dispatch(&self, groups: UVec3) {
         trace!(self, Command::Dispatch(groups));
-        unsafe { self.gpu.raw.cmd_dispatch(self.raw, groups.x, groups.y, groups.z) };
+        unsafe { self.gpu.raw.cmd_dispatch(self.raw.get(), groups.x, groups.y, groups.z) };
     }
 
     pub fn dispatch_indirect(&self, arguments: &Buffer, offset: usize) {
         trace!(self, Command::DispatchIndirect(arguments.raw, offset as u64));
-        unsafe { self.gpu.raw.cmd_dispatch_indirect(self.raw, arguments.raw, offset as u64) };
+        unsafe { self.gpu.raw.cmd_dispatch_indirect(self.raw.get(), arguments.raw, offset as u64) };
     }
 
     /// Over the whole of the attachments, which have one size. Clip space has y up, as it has in other APIs.
     pub fn render(&self, colours: &[Attachment], depth: Option<Attachment>, draw: impl FnOnce()) {
+        self.render_rows(colours, depth, 0..size_of_attachments(colours, depth).y, draw);
+    }
+
+    /// The same for a pass whose time grows with its pixels. A large picture is drawn in bands, each in a piece of its
+    /// own. The viewport stays, so every sample is as it would have been.
+    pub fn render_in_pieces(&self, colours: &[Attachment], depth: Option<Attachment>, draw: impl Fn()) {
+        let size = size_of_attachments(colours, depth);
+        // Whole tiles of a tiling GPU, and so whole quads.
+        let rows = self.pieces.map_or(size.y, |(_, pixels)| (pixels / size.x / BAND_ROWS).max(1) * BAND_ROWS);
+        if rows >= size.y {
+            return self.render(colours, depth, draw);
+        }
+        for first in (0..size.y).step_by(rows as usize) {
+            self.start_piece();
+            self.render_rows(colours, depth, first..size.y.min(first + rows), &draw);
+        }
+        self.start_piece();
+    }
+
+    /// With no memory for another, the commands go on in this one.
+    fn start_piece(&self) {
+        self.raw.set(self.pieces.and_then(|(pieces, _)| pieces.begin().ok()).unwrap_or(self.raw.get()));
+    }
+
+    fn render_rows(&self, colours: &[Attachment], depth: Option<Attachment>, rows: Range<u32>, draw: impl FnOnce()) {
         trace!(
             self,
             Command::BeginRendering {
@@ -90,8 +123,11 @@ impl Commands<'_> {
                 depth: depth.as_ref().map(Attachment::traced),
             }
         );
-        let size = colours.first().or(depth.as_ref()).expect("a pass draws into something").size();
-        let area = vk::Rect2D::default().extent(vk::Extent2D { width: size.x, height: size.y });
+        let size = size_of_attachments(colours, depth);
+        let area = vk::Rect2D {
+            offset: vk::Offset2D { x: 0, y: rows.start as i32 },
+            extent: vk::Extent2D { width: size.x, height: rows.end - rows.start },
+        };
         let colours: ArrayVec<_, 4> = colours.iter().map(Attachment::info).collect();
         let depth = depth.as_ref().map(Attachment::info);
         let mut info = vk::RenderingInfo::default().render_area(area).layer_count(1).color_attachments(&colours);
@@ -102,14 +138,14 @@ impl Commands<'_> {
         let viewport = vk::Viewport { x: 0.0, y: height, width, height: -height, min_depth: 0.0, max_depth: 1.0 };
 
         unsafe {
-            self.gpu.raw.cmd_begin_rendering(self.raw, &info);
-            self.gpu.raw.cmd_set_viewport(self.raw, 0, &[viewport]);
-            self.gpu.raw.cmd_set_scissor(self.raw, 0, &[area]);
+            self.gpu.raw.cmd_begin_rendering(self.raw.get(), &info);
+            self.gpu.raw.cmd_set_viewport(self.raw.get(), 0, &[viewport]);
+            self.gpu.raw.cmd_set_scissor(self.raw.get(), 0, &[area]);
         }
         draw();
         trace!(self, Command::EndRendering);
 
-        unsafe { self.gpu.raw.cmd_end_rendering(self.raw) };
+        unsafe { self.gpu.raw.cmd_end_rendering(self.raw.get()) };
     }
 
     /// One triangle, for `fullscreen.vert`.
@@ -119,15 +155,15 @@ impl Commands<'_> {
 
     pub fn draw(&self, vertices: u32) {
         trace!(self, Command::Draw { vertices });
-        unsafe { self.gpu.raw.cmd_draw(self.raw, vertices, 1, 0, 0) };
+        unsafe { self.gpu.raw.cmd_draw(self.raw.get(), vertices, 1, 0, 0) };
     }
 
     /// A draw of the first `count` indices for each instance. Only the baseline that selects on the CPU does this.
     #[cfg(feature = "baselines")]
-    pub fn draw_each(&self, indices: &Buffer, count: u32, instances: std::ops::Range<u32>) {
+    pub fn draw_each(&self, indices: &Buffer, count: u32, instances: Range<u32>) {
         unsafe {
-            self.gpu.raw.cmd_bind_index_buffer(self.raw, indices.raw, 0, vk::IndexType::UINT16);
-            instances.for_each(|instance| self.gpu.raw.cmd_draw_indexed(self.raw, count, 1, 0, 0, instance));
+            self.gpu.raw.cmd_bind_index_buffer(self.raw.get(), indices.raw, 0, vk::IndexType::UINT16);
+            instances.for_each(|instance| self.gpu.raw.cmd_draw_indexed(self.raw.get(), count, 1, 0, 0, instance));
         }
     }
 
@@ -153,19 +189,25 @@ impl Commands<'_> {
         trace!(self, Command::DrawIndirect { indices, draws, offset, count_offset, max_draws });
         let stride = size_of::<vk::DrawIndexedIndirectCommand>() as u32;
         unsafe {
-            device.cmd_bind_index_buffer(self.raw, indices, 0, vk::IndexType::UINT16);
+            device.cmd_bind_index_buffer(self.raw.get(), indices, 0, vk::IndexType::UINT16);
             match count_offset {
-                Some(count) => {
-                    device.cmd_draw_indexed_indirect_count(self.raw, draws, offset, draws, count, max_draws, stride)
-                }
-                None => device.cmd_draw_indexed_indirect(self.raw, draws, offset, max_draws, stride),
+                Some(count) => device.cmd_draw_indexed_indirect_count(
+                    self.raw.get(),
+                    draws,
+                    offset,
+                    draws,
+                    count,
+                    max_draws,
+                    stride,
+                ),
+                None => device.cmd_draw_indexed_indirect(self.raw.get(), draws, offset, max_draws, stride),
             }
         }
     }
 
     pub(super) fn copy(&self, from: vk::Buffer, to: vk::Buffer, region: vk::BufferCopy) {
         trace!(self, Command::Copy { from, to, region });
-        unsafe { self.gpu.raw.cmd_copy_buffer(self.raw, from, to, &[region]) };
+        unsafe { self.gpu.raw.cmd_copy_buffer(self.raw.get(), from, to, &[region]) };
     }
 
     /// Any word but 0 is garbage, for validation, and is not traced.
@@ -173,13 +215,13 @@ impl Commands<'_> {
         if word == 0 {
             trace!(self, Command::Zero(buffer));
         }
-        unsafe { self.gpu.raw.cmd_fill_buffer(self.raw, buffer, 0, vk::WHOLE_SIZE, word) };
+        unsafe { self.gpu.raw.cmd_fill_buffer(self.raw.get(), buffer, 0, vk::WHOLE_SIZE, word) };
     }
 
     pub(super) fn upload(&self, from: &Buffer, to: vk::Buffer, regions: &[vk::BufferCopy]) {
         trace!(self, for part in regions =>
             Command::Write { to, offset: part.dst_offset, bytes: from.staged(part.src_offset, part.size) });
-        unsafe { self.gpu.raw.cmd_copy_buffer(self.raw, from.raw, to, regions) };
+        unsafe { self.gpu.raw.cmd_copy_buffer(self.raw.get(), from.raw, to, regions) };
     }
 
     pub(super) fn upload_image(
@@ -192,17 +234,22 @@ impl Commands<'_> {
         trace!(self, for &region in regions =>
             Command::WriteImage { to, region, bytes: from.staged(region.buffer_offset, bytes_in(region.image_extent)) });
         let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
-        unsafe { self.gpu.raw.cmd_copy_buffer_to_image(self.raw, from.raw, to, layout, regions) };
+        unsafe { self.gpu.raw.cmd_copy_buffer_to_image(self.raw.get(), from.raw, to, layout, regions) };
     }
 
     pub(super) fn copy_from_image(&self, from: &Target, to: &Buffer, region: vk::BufferImageCopy) {
         let layout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
-        unsafe { self.gpu.raw.cmd_copy_image_to_buffer(self.raw, from.image, layout, to.raw, &[region]) };
+        unsafe { self.gpu.raw.cmd_copy_image_to_buffer(self.raw.get(), from.image, layout, to.raw, &[region]) };
+    }
+
+    pub(super) fn copy_image(&self, from: &Target, to: &Target, regions: &[vk::ImageCopy]) {
+        let (source, destination) = (vk::ImageLayout::TRANSFER_SRC_OPTIMAL, vk::ImageLayout::TRANSFER_DST_OPTIMAL);
+        unsafe { self.gpu.raw.cmd_copy_image(self.raw.get(), from.image, source, to.image, destination, regions) };
     }
 
     pub(super) fn clear(&self, image: &Target, float32: [f32; 4]) {
         let (layout, colour) = (vk::ImageLayout::TRANSFER_DST_OPTIMAL, vk::ClearColorValue { float32 });
-        unsafe { self.gpu.raw.cmd_clear_color_image(self.raw, image.image, layout, &colour, &[image.whole()]) };
+        unsafe { self.gpu.raw.cmd_clear_color_image(self.raw.get(), image.image, layout, &colour, &[image.whole()]) };
     }
 
     /// Whether every command has to be seen as it is recorded.
@@ -216,4 +263,8 @@ impl Commands<'_> {
             _ => false,
         }
     }
+}
+
+fn size_of_attachments(colours: &[Attachment], depth: Option<Attachment>) -> UVec2 {
+    colours.first().or(depth.as_ref()).expect("a pass draws into something").size()
 }

@@ -1,4 +1,4 @@
-//! Descriptor sets, written once when a pass is made and again only when the picture is resized.
+//! Descriptor sets, written once when a pass is made and again only when the picture or a pool is resized.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -23,6 +23,10 @@ pub trait Bindings {
 /// The number of a texture's binding, from the same struct.
 #[derive(Clone, Copy)]
 pub struct TextureSlot(pub u32);
+
+/// The same for a storage buffer.
+#[derive(Clone, Copy)]
+pub struct StorageSlot(pub u32);
 
 #[derive(Clone, Copy)]
 pub enum Binding<'a> {
@@ -89,6 +93,11 @@ impl DescriptorSet {
     /// Points a binding at another texture. No frame in flight may be using the set.
     pub fn rebind(&mut self, TextureSlot(number): TextureSlot, texture: ImageView) {
         self.write(number, Binding::Texture(texture));
+    }
+
+    /// The same for a storage buffer.
+    pub fn rebind_storage(&mut self, StorageSlot(number): StorageSlot, buffer: &Buffer) {
+        self.write(number, Binding::Storage(buffer));
     }
 
     fn write(&mut self, number: u32, binding: Binding) {

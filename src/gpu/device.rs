@@ -6,15 +6,16 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{ext, khr, vk};
-use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
-use gpu_allocator::{AllocationSizes, MemoryLocation};
+use gpu_allocator::AllocationSizes;
+use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
 use super::adapter::{Adapter, DeviceInfo};
 use super::failure::Doing;
 use super::instance::{Instance, ValidationLog};
+use super::memory::MemoryLimits;
 use super::pipeline_store::PipelineStore;
 use super::swapchain::{Surface, Window};
-use super::{Commands, FrameRing, HostDevice};
+use super::{Commands, FrameRing, HostDevice, Pieces};
 use crate::Result;
 
 #[derive(Default)]
@@ -36,6 +37,8 @@ pub struct Gpu {
     pub(super) poison_new_memory: bool,
     /// Whether every pass waits for everything before it.
     pub full_barriers: AtomicBool,
+    /// Whether passes are timed.
+    pub timestamps: AtomicBool,
     /// Counts changes to descriptors and pipelines, any of which may spoil a cached command buffer.
     pub(super) generation: AtomicU64,
     #[cfg(feature = "baselines")]
@@ -44,7 +47,8 @@ pub struct Gpu {
     #[cfg(test)]
     pub probe: super::probe::Probe,
     queue: Mutex<vk::Queue>,
-    allocator: ManuallyDrop<Mutex<Allocator>>,
+    pub(super) memory_limits: MemoryLimits,
+    pub(super) allocator: ManuallyDrop<Mutex<Allocator>>,
     // Dropped in this order, after the device.
     pub(super) surface: Option<Surface>,
     pub(super) instance: Instance,
@@ -91,10 +95,12 @@ impl Gpu {
         .doing("starting the allocator")?;
         let gpu = Self {
             debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
+            memory_limits: MemoryLimits::of(&instance.raw, adapter.raw),
             raw,
             adapter,
             poison_new_memory: options.validate,
             full_barriers: AtomicBool::new(false),
+            timestamps: AtomicBool::new(true),
             generation: AtomicU64::new(0),
             #[cfg(test)]
             probe: Default::default(),
@@ -154,17 +160,12 @@ impl Gpu {
         self.adapter.driver != vk::DriverId::GOOGLE_SWIFTSHADER
     }
 
-    /// Bytes taken from the driver, used or not.
-    pub fn allocated_bytes(&self) -> u64 {
-        self.allocator().capacity()
-    }
-
     /// Records some commands, runs them and waits. For set-up and screenshots, never for a frame.
     pub fn run(self: &Arc<Self>, name: &str, record: impl FnOnce(&Commands)) -> Result<()> {
         #[cfg(test)]
         self.probe.disturb();
         let mut ring = FrameRing::with_slots(self, name, 1)?;
-        let commands = ring.begin()?;
+        let commands = ring.begin(Pieces::STILL_PIXELS)?;
         #[cfg(feature = "baselines")]
         let commands = Commands { trace: self.trace.as_ref(), ..commands };
         record(&commands);
@@ -198,28 +199,6 @@ impl Gpu {
         let handle = made.doing(&format!("creating \"{name}\""))?;
         self.name(handle, name);
         Ok(handle)
-    }
-
-    pub(super) fn allocate(
-        &self,
-        name: &str,
-        requirements: vk::MemoryRequirements,
-        location: MemoryLocation,
-        linear: bool,
-    ) -> Result<Allocation> {
-        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
-        self.allocator()
-            .allocate(&AllocationCreateDesc { name, requirements, location, linear, allocation_scheme })
-            .doing(&format!("allocating {} MiB for \"{name}\"", requirements.size.div_ceil(1 << 20)))
-    }
-
-    pub(super) fn free(&self, allocation: &mut Allocation) {
-        // This only fails for memory that some other allocator made.
-        let _ = self.allocator().free(std::mem::take(allocation));
-    }
-
-    fn allocator(&self) -> MutexGuard<'_, Allocator> {
-        self.allocator.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

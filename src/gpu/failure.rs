@@ -8,6 +8,20 @@ use crate::{Error, Result};
 pub const INSTALL_A_DRIVER: &str = "Install your GPU's Vulkan driver, or a software one (on Debian and Ubuntu: \
                                     apt install libvulkan1 mesa-vulkan-drivers).";
 
+const OUT_OF_MEMORY: &str = "out of memory";
+
+/// Whether asking for less might succeed.
+pub fn is_out_of_memory(error: &Error) -> bool {
+    matches!(error, Error::Gpu(message) if message.starts_with(OUT_OF_MEMORY))
+}
+
+pub fn too_large(task: &str, max_bytes: u64) -> Error {
+    let most = max_bytes >> 20;
+    Error::Gpu(format!(
+        "{OUT_OF_MEMORY} while {task}: this device allows {most} MiB in one piece. Use a smaller size or a lower quality."
+    ))
+}
+
 /// Turns a failed Vulkan call into an [`Error::Gpu`].
 pub trait Doing<T> {
     /// `task` completes "while …", as in "creating the swapchain".
@@ -19,8 +33,8 @@ impl<T> Doing<T> for std::result::Result<T, vk::Result> {
         self.map_err(|code| {
             Error::Gpu(match code {
                 vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => format!(
-                    "out of memory while {task}. Use a smaller size, a lower quality or a smaller \
-                     terrain.tile_pool, or close other programs that use the GPU."
+                    "{OUT_OF_MEMORY} while {task}. Use a smaller size or a lower quality, or close other programs that \
+                     use the GPU."
                 ),
                 vk::Result::ERROR_DEVICE_LOST => format!(
                     "the GPU was lost while {task}: its driver crashed or was reset. Start again with a smaller \

@@ -11,14 +11,13 @@ use super::failure::Doing;
 use super::secondaries::Secondaries;
 use super::swapchain::Acquired;
 use super::timing::PassTimer;
-use super::{Commands, Gpu, HostFrame};
+use super::{Commands, Gpu, HostFrame, Pieces};
 use crate::Result;
 
 pub const FRAMES_IN_FLIGHT: usize = 2;
 
 struct Slot {
-    pool: vk::CommandPool,
-    commands: vk::CommandBuffer,
+    pieces: Pieces,
     timer: PassTimer,
     secondaries: Secondaries,
 }
@@ -45,14 +44,7 @@ impl FrameRing {
         for index in 0..count {
             let name = format!("{name} {index}");
             let (timer, secondaries) = (PassTimer::new(gpu, &name)?, Secondaries::new(gpu, &name)?);
-            let info = vk::CommandPoolCreateInfo::default()
-                .flags(vk::CommandPoolCreateFlags::TRANSIENT)
-                .queue_family_index(gpu.adapter.queue_family);
-            let pool = gpu.created(&name, unsafe { gpu.raw.create_command_pool(&info, None) })?;
-            ring.slots.push(Slot { pool, commands: vk::CommandBuffer::null(), timer, secondaries });
-            let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
-            ring.slots[index].commands =
-                gpu.created(&name, unsafe { gpu.raw.allocate_command_buffers(&info) }.map(|made| made[0]))?;
+            ring.slots.push(Slot { pieces: Pieces::new(gpu, &name)?, timer, secondaries });
         }
         Ok(ring)
     }
@@ -78,16 +70,18 @@ impl FrameRing {
 
     /// Frees the commands of the frame that last used the next slot, which must have finished.
     pub fn recycle(&self) -> Result<()> {
-        let pool = self.slots[self.next_slot()].pool;
-        unsafe { self.gpu.raw.reset_command_pool(pool, vk::CommandPoolResetFlags::empty()) }.doing("starting a frame")
+        self.slots[self.next_slot()].pieces.recycle()
     }
 
-    /// Starts the next frame, whose slot must be new or recycled.
-    pub fn begin(&self) -> Result<Commands<'_>> {
-        let slot = &self.slots[self.next_slot()];
-        let info = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
-        unsafe { self.gpu.raw.begin_command_buffer(slot.commands, &info) }.doing("starting a frame")?;
-        Ok(self.timed(slot.commands))
+    /// Starts the next frame, whose slot must be new or recycled. No piece of it shades more than `piece_pixels`.
+    pub fn begin(&self, piece_pixels: u32) -> Result<Commands<'_>> {
+        #[cfg(test)]
+        let piece_pixels = match self.gpu.probe.piece_pixels.load(std::sync::atomic::Ordering::Relaxed) {
+            0 => piece_pixels,
+            injected => injected,
+        };
+        let pieces = &self.slots[self.next_slot()].pieces;
+        Ok(Commands { pieces: Some((pieces, piece_pixels)), ..self.timed(pieces.begin().doing("starting a frame")?) })
     }
 
     /// The same in a host's command buffer. `hand_over` then takes the place of `submit`.
@@ -103,7 +97,8 @@ impl FrameRing {
     fn timed(&self, raw: vk::CommandBuffer) -> Commands<'_> {
         let Slot { timer, secondaries, .. } = &self.slots[self.next_slot()];
         let commands = Commands {
-            raw,
+            raw: Cell::new(raw),
+            pieces: None,
             gpu: &self.gpu,
             timer,
             secondaries,
@@ -115,17 +110,26 @@ impl FrameRing {
     }
 
     pub fn submit(&mut self, image: Option<&Acquired>) -> Result<()> {
-        let commands = self.slots[self.next_slot()].commands;
-        unsafe { self.gpu.raw.end_command_buffer(commands) }.doing("ending a frame")?;
-        self.send(&[vk::CommandBufferSubmitInfo::default().command_buffer(commands)], image, self.submitted + 1)?;
+        // Only the last piece draws into the window's image.
+        self.slots[self.next_slot()].pieces.end(|commands, is_last| {
+            let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(commands)];
+            self.send(&buffers, image.filter(|_| is_last), is_last.then_some(self.submitted + 1))
+        })?;
         self.submitted += 1;
         Ok(())
     }
 
-    fn send(&self, buffers: &[vk::CommandBufferSubmitInfo], image: Option<&Acquired>, frames: u64) -> Result<()> {
+    fn send(
+        &self,
+        buffers: &[vk::CommandBufferSubmitInfo],
+        image: Option<&Acquired>,
+        frames: Option<u64>,
+    ) -> Result<()> {
+        #[cfg(test)]
+        self.gpu.probe.submit().doing("submitting a frame")?;
         let at = |semaphore, stage| vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(stage);
         let (mut waits, mut signals) = (ArrayVec::<_, 1>::new(), ArrayVec::<_, 2>::new());
-        signals.push(at(self.finished, Stage::ALL_COMMANDS).value(frames));
+        signals.extend(frames.map(|frames| at(self.finished, Stage::ALL_COMMANDS).value(frames)));
         if let Some(image) = image {
             waits.push(at(image.available, Stage::COLOR_ATTACHMENT_OUTPUT));
             signals.push(at(image.drawn, Stage::COLOR_ATTACHMENT_OUTPUT));
@@ -145,7 +149,7 @@ impl FrameRing {
     fn wait_for(&self, frames: u64) -> Result<()> {
         // The host has submitted its commands by now, and a signal comes after all that is before it in the queue.
         if self.is_owed.take() {
-            self.send(&[], None, self.submitted)?;
+            self.send(&[], None, Some(self.submitted))?;
         }
         let (semaphores, values) = ([self.finished], [frames]);
         let info = vk::SemaphoreWaitInfo::default().semaphores(&semaphores).values(&values);
@@ -157,11 +161,6 @@ impl Drop for FrameRing {
     fn drop(&mut self) {
         // A lost device has stopped using everything too.
         let _ = self.wait_for_all();
-        unsafe {
-            for slot in &self.slots {
-                self.gpu.raw.destroy_command_pool(slot.pool, None);
-            }
-            self.gpu.raw.destroy_semaphore(self.finished, None);
-        }
+        unsafe { self.gpu.raw.destroy_semaphore(self.finished, None) };
     }
 }

@@ -117,6 +117,8 @@ pub struct ImageView<'a> {
 
 pub struct Image {
     target: Target,
+    mips: u32,
+    layers: u32,
     /// One view for each mip of a storage image.
     pub(super) mip_views: Vec<vk::ImageView>,
     /// One for each layer of an array that is drawn into.
@@ -165,6 +167,20 @@ impl Image {
         ImageView { image: self, mip: Some(mip) }
     }
 
+    /// Copies the whole of an image that is no larger, and has the same mips, to its first corner and layers. It waits.
+    pub fn copy_now(&self, from: &Self) -> Result<()> {
+        let regions = Vec::from_iter((0..from.mips).map(|mip| {
+            let all = from.region(0, mip, from.layers, UVec2::ZERO, (from.size >> mip).max(UVec2::ONE));
+            let layers = all.image_subresource;
+            vk::ImageCopy::default().src_subresource(layers).dst_subresource(layers).extent(all.image_extent)
+        }));
+        self.gpu.run("copy an image", |commands| {
+            let uses = [from.used(Access::COPY_READ), self.used(Access::COPY_WRITE)];
+            commands.barrier("a copy is taken too soon", [uses]);
+            commands.copy_image(from, self, &regions);
+        })
+    }
+
     /// Copies a mip of a layer to the host, one `T` a texel, and waits.
     pub fn read_now<T: Pod>(&self, mip: u32, layer: u32) -> Result<Vec<T>> {
         let size = (self.size >> mip).max(UVec2::ONE);
@@ -205,6 +221,8 @@ impl Image {
         }
         let mut image = Self {
             target: target.clone(),
+            mips,
+            layers: layers.unwrap_or(1),
             mip_views: Vec::new(),
             layer_views: Vec::new(),
             memory: Allocation::default(),

@@ -38,8 +38,10 @@ mod frames;
 mod host;
 mod image;
 mod instance;
+mod memory;
 #[cfg(feature = "window")]
 mod painter;
+mod pieces;
 mod pipeline;
 mod pipeline_store;
 #[cfg(test)]
@@ -64,13 +66,15 @@ pub use attachment::Attachment;
 pub use buffer::Buffer;
 pub use capture::Capture;
 pub use commands::Commands;
-pub use descriptors::{Binding, Bindings, DescriptorSet, TextureSlot};
+pub use descriptors::{Binding, Bindings, DescriptorSet, StorageSlot, TextureSlot};
 pub use device::{Gpu, GpuOptions};
+pub use failure::is_out_of_memory;
 pub use frames::{FRAMES_IN_FLIGHT, FrameRing};
 pub use host::{HostDevice, HostFrame};
 pub use image::{Image, ImageDesc, ImageView, Target, is_srgb};
 #[cfg(feature = "window")]
 pub use painter::Painter;
+pub use pieces::Pieces;
 pub use pipeline::{Pipeline, PipelineDesc, Shader};
 #[cfg(feature = "shader-reload")]
 pub use pipeline_store::Replacements;

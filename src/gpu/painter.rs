@@ -76,7 +76,8 @@ impl Painter {
     /// Into a rendering that has begun. The meshes are in pixels. A failure is kept for `check`.
     pub fn draw(&self, commands: &Commands, output: &Target, meshes: &[ClippedPrimitive]) {
         let extent = vk::Extent2D { width: output.size.x, height: output.size.y };
-        self.failure.replace(self.renderer.borrow_mut().cmd_draw(commands.raw, extent, 1.0, meshes).err().map(failed));
+        self.failure
+            .replace(self.renderer.borrow_mut().cmd_draw(commands.raw.get(), extent, 1.0, meshes).err().map(failed));
     }
 
     /// Fails if the last `draw` did.

@@ -16,8 +16,23 @@ pub struct SeenBarrier {
     pub stages: vk::PipelineStageFlags2,
 }
 
+/// Stand-ins for a device's own limits.
+#[derive(Default)]
+pub struct MemoryLimits {
+    pub budget_bytes: Option<u64>,
+    pub max_allocation_bytes: Option<u64>,
+    /// Whatever the budget says, as when another program has taken the rest.
+    pub fails_above_bytes: Option<u64>,
+}
+
 #[derive(Default)]
 pub struct Probe {
+    pub memory: Mutex<MemoryLimits>,
+    /// Unless it is 0, it takes the place of the pixels in a piece of a frame.
+    pub piece_pixels: AtomicU32,
+    pub submissions: AtomicU32,
+    /// Every submission fails as it does on a lost device.
+    pub is_lost: AtomicBool,
     /// Barriers with this hazard are left out, to see whether validation misses them.
     pub dropped: Mutex<Option<&'static str>>,
     /// While this is `Some`, it gathers every barrier, in order.
@@ -41,6 +56,9 @@ impl Probe {
     /// Turns off all that an earlier test turned on.
     pub fn reset(&self) {
         (*self.dropped.lock().unwrap(), *self.barriers.lock().unwrap()) = (None, None);
+        *self.memory.lock().unwrap() = MemoryLimits::default();
+        self.piece_pixels.store(0, Ordering::Relaxed);
+        self.is_lost.store(false, Ordering::Relaxed);
         for switch in [&self.poses_as_hardware, &self.shows_bad_light, &self.culls_back_faces, &self.refuses_pipelines]
         {
             switch.store(false, Ordering::Relaxed);
@@ -70,6 +88,11 @@ impl Probe {
 
     pub fn watches_barriers(&self) -> bool {
         self.dropped.lock().unwrap().is_some() || self.barriers.lock().unwrap().is_some()
+    }
+
+    pub fn submit(&self) -> ash::prelude::VkResult<()> {
+        self.submissions.fetch_add(1, Ordering::Relaxed);
+        if self.is_lost.load(Ordering::Relaxed) { Err(vk::Result::ERROR_DEVICE_LOST) } else { Ok(()) }
     }
 
     pub fn disturb(&self) {

@@ -127,6 +127,18 @@ impl Swapchain {
         }
     }
 
+    /// For an image that was not drawn after all. Its semaphore is still to be signalled, and so cannot be given to
+    /// another acquisition until something has waited for it. Only a new swapchain gets the image itself back.
+    pub fn abandon(&mut self, image: Acquired) {
+        self.made_for = None;
+        let waits = [vk::SemaphoreSubmitInfo::default()
+            .semaphore(image.available)
+            .stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)];
+        let info = vk::SubmitInfo2::default().wait_semaphore_infos(&waits);
+        // The caller has an error to report already.
+        let _ = unsafe { self.gpu.raw.queue_submit2(*self.gpu.queue(), &[info], vk::Fence::null()) };
+    }
+
     pub fn present(&mut self, image: Acquired) -> Result<()> {
         let (waits, swapchains, indices) = ([image.drawn], [self.raw], [image.index]);
         let info =

@@ -1,8 +1,9 @@
 //! GPU timestamps round each pass of one frame.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::CStr;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use arrayvec::ArrayVec;
 use ash::vk;
@@ -16,6 +17,8 @@ const MAX_PASSES: usize = 32;
 pub struct PassTimer {
     pool: vk::QueryPool,
     passes: RefCell<ArrayVec<&'static CStr, MAX_PASSES>>,
+    /// For the frame that is being recorded.
+    is_on: Cell<bool>,
     gpu: Arc<Gpu>,
 }
 
@@ -24,22 +27,30 @@ impl PassTimer {
         let info =
             vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(2 * MAX_PASSES as u32);
         let pool = gpu.created(name, unsafe { gpu.raw.create_query_pool(&info, None) })?;
-        Ok(Self { pool, passes: RefCell::default(), gpu: gpu.clone() })
+        Ok(Self { pool, passes: RefCell::default(), is_on: Cell::new(false), gpu: gpu.clone() })
     }
 
     pub fn reset(&self, commands: &Commands) {
         self.passes.borrow_mut().clear();
-        unsafe { self.gpu.raw.cmd_reset_query_pool(commands.raw, self.pool, 0, 2 * MAX_PASSES as u32) };
+        self.is_on.set(self.gpu.adapter.timestamp_bits > 0 && self.gpu.timestamps.load(Ordering::Relaxed));
+        if self.is_on.get() {
+            unsafe { self.gpu.raw.cmd_reset_query_pool(commands.raw.get(), self.pool, 0, 2 * MAX_PASSES as u32) };
+        }
     }
 
     pub fn time(&self, commands: &Commands, name: &'static CStr, record: impl FnOnce()) {
-        if self.gpu.adapter.timestamp_bits == 0 {
+        if !self.is_on.get() {
             return record();
         }
         let first = 2 * self.passes.borrow().len() as u32;
         self.passes.borrow_mut().push(name);
         let stamp = |query| unsafe {
-            self.gpu.raw.cmd_write_timestamp2(commands.raw, vk::PipelineStageFlags2::ALL_COMMANDS, self.pool, query);
+            self.gpu.raw.cmd_write_timestamp2(
+                commands.raw.get(),
+                vk::PipelineStageFlags2::ALL_COMMANDS,
+                self.pool,
+                query,
+            );
         };
         stamp(first);
         record();

@@ -167,7 +167,7 @@ impl Trace {
 impl Gpu {
     /// Records a frame that has run once more, for the trace alone. So tracing is no part of its cost.
     pub fn trace_frame(self: &Arc<Self>, cost: Cost, record: impl FnOnce(&Commands)) -> Result<()> {
-        record(&Commands { trace: self.trace.as_ref(), ..FrameRing::with_slots(self, "trace", 1)?.begin()? });
+        record(&Commands { trace: self.trace.as_ref(), ..FrameRing::with_slots(self, "trace", 1)?.begin(u32::MAX)? });
         trace!(self, Entry::Submitted(Some(cost)));
         Ok(())
     }

@@ -7,6 +7,7 @@ pub mod height_tiles;
 pub mod hi_z;
 #[cfg(feature = "window")]
 pub mod overlay;
+pub mod pool;
 pub mod shadows;
 pub mod sky;
 pub mod terrain;
@@ -18,7 +19,6 @@ pub mod water;
 use std::sync::Arc;
 
 use ash::vk;
-use glam::UVec2;
 
 use self::atmosphere::Atmosphere;
 use self::common::{Shared, Step, Targets};
@@ -54,21 +54,34 @@ pub struct Passes {
     pub tone_map: ToneMap,
 }
 
-impl Passes {
-    /// The pools are sized for pictures up to `max_size`.
-    pub fn new(gpu: &Arc<Gpu>, planet: &Planet, targets: Targets, max_size: UVec2) -> Result<Self> {
-        // The workers make the root tiles while the rest is set up.
-        let tiles = HeightTiles::new(gpu, planet, max_size)?;
-        let constants = Buffer::new::<Frame>(gpu, "frame constants", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
-        let shared = Shared { gpu: gpu.clone(), planet: planet.clone(), constants, targets, tiles };
+/// What a scene's files and painters give the techniques. Loading it takes nothing from the GPU.
+pub struct Assets {
+    material_set: MaterialSet,
+    flora: Option<Flora>,
+}
+
+impl Assets {
+    pub fn load(gpu: &Gpu, planet: &Planet) -> Result<Self> {
         let mut material_set = MaterialSet::load(planet, gpu.limits().max_storage_buffer_range)?;
         let flora = planet.settings().vegetation.enabled.then(|| Flora::load(planet, &mut material_set)).transpose()?;
+        Ok(Self { material_set, flora })
+    }
+}
+
+impl Passes {
+    /// The pools have room for the roots alone, until `grow_pools`.
+    pub fn new(gpu: &Arc<Gpu>, planet: &Planet, assets: Assets, targets: Targets) -> Result<Self> {
+        // The workers make the root tiles while the rest is set up.
+        let tiles = HeightTiles::new(gpu, planet)?;
+        let constants = Buffer::new::<Frame>(gpu, "frame constants", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
+        let shared = Shared { gpu: gpu.clone(), planet: planet.clone(), constants, targets, tiles };
+        let Assets { material_set, flora } = assets;
 
         let (hi_z, shadows) = (HiZ::new(&shared)?, Shadows::new(&shared)?);
         let terrain = Terrain::new(&shared, &hi_z)?;
         let flora = flora.filter(|flora| !flora.groups.is_empty());
         Ok(Self {
-            virtual_texture: VirtualTexture::new(&shared, material_set, max_size)?,
+            virtual_texture: VirtualTexture::new(&shared, material_set)?,
             water: Water::new(&shared)?,
             atmosphere: Atmosphere::new(&shared, &shadows)?,
             vegetation: flora.map(|flora| Vegetation::new(&shared, &flora, &terrain, &hi_z)).transpose()?,
@@ -97,6 +110,44 @@ impl Passes {
         step.run(shared, &mut self.sky, atmosphere)?;
         step.run(shared, &mut self.graticule, ())?;
         step.run(shared, &mut self.tone_map, hi_z)
+    }
+
+    /// Whether the targets' size or the last frame's requests call for more room, and there may be some.
+    pub fn wants_larger_pools(&self) -> bool {
+        let Shared { planet, targets, tiles, .. } = &self.shared;
+        tiles.wanted_capacity(planet, targets.size()).or(self.virtual_texture.wanted_capacity(targets.size())).is_some()
+    }
+
+    /// They keep what they hold. The device must be idle. After an error, nothing may be drawn until it has succeeded.
+    pub fn grow_pools(&mut self) -> Result<()> {
+        let Shared { gpu, planet, targets, tiles, .. } = &mut self.shared;
+        let size = targets.size();
+        tiles.wanted_capacity(planet, size).map_or(Ok(()), |wanted| tiles.grow(gpu, wanted))?;
+        self.rebind_tiles()?;
+        let wanted = self.virtual_texture.wanted_capacity(size);
+        wanted.map_or(Ok(()), |wanted| self.virtual_texture.grow(&self.shared, wanted))
+    }
+
+    /// They lose what they hold. The same holds as for `grow_pools`.
+    pub fn shrink_pools(&mut self, has_run_out: bool) -> Result<()> {
+        self.virtual_texture.shrink(&self.shared, has_run_out)?;
+        self.shared.tiles.shrink(&self.shared.gpu, &self.shared.planet, has_run_out)?;
+        self.rebind_tiles()
+    }
+
+    fn rebind_tiles(&mut self) -> Result<()> {
+        if self.shared.tiles.is_unbound {
+            self.each(Step::RebindTiles)?;
+            self.vegetation.iter_mut().for_each(|vegetation| vegetation.rebind_tiles(&self.shared, &self.terrain));
+            self.shared.tiles.is_unbound = false;
+        }
+        Ok(())
+    }
+
+    /// Of each pool that has fallen short.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let plants = self.vegetation.as_ref().and_then(Vegetation::warning);
+        [self.shared.tiles.warning(), self.virtual_texture.warning(), plants].into_iter().flatten()
     }
 
     /// Makes the pipelines that `record_depth` needs.

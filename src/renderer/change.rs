@@ -1,6 +1,10 @@
 //! Changing the planet while drawing.
 
+use glam::UVec2;
+
 use super::engine::Engine;
+use crate::passes::Assets;
+use crate::passes::common::Targets;
 use crate::world::scene::Settings;
 use crate::{Planet, Renderer, Result};
 
@@ -24,12 +28,17 @@ impl Renderer {
             return engine.passes.set_planet(planet);
         }
         let gpu = engine.gpu.clone();
+        let assets = Assets::load(&gpu, planet)?;
         gpu.wait_idle()?;
-        self.engine = Engine::new(&gpu, planet, self.new_targets()?, self.max_size)?;
-        self.sized_with_shadows = Some(settings.shadows.enabled);
+        // The two never hold their targets and pools at once. If the new one fails, the old one streams in again.
+        let made = self
+            .release(false)
+            .and_then(|()| Engine::new(&gpu, planet, assets, Targets::new(&gpu, UVec2::ONE, self.quality)?));
+        let made = made.map(|engine| self.engine = engine);
+        (self.engine.compiles_every_quality, self.affordable_pixels) = (self.swapchain.is_some(), f32::INFINITY);
         #[cfg(feature = "window")]
         self.rebind_overlay();
-        Ok(())
+        made
     }
 }
 
@@ -40,7 +49,7 @@ fn fixed(settings: &Settings) -> Settings {
     (fixed.surface, fixed.vegetation) = (settings.surface.clone(), settings.vegetation.clone());
     (fixed.terrain.error_pixels, fixed.terrain.occlusion_culling) = (0.0, true);
     let Settings { surface, vegetation, .. } = &mut fixed;
-    (surface.enabled, surface.virtual_texture, surface.pages_per_frame) = (true, true, 1);
+    (surface.enabled, surface.virtual_texture, surface.pages_per_frame) = (true, true, None);
     (surface.rotation, surface.shape, surface.exponent) = (0.0, 0.0, 0.0);
     (vegetation.enabled, vegetation.occlusion_culling) = (true, true);
     fixed

@@ -21,7 +21,9 @@ pub struct Recorded {
 impl Renderer {
     /// A renderer on an application's own device. The options' `device` and `validate` are the application's affair.
     pub fn embedded(planet: &Planet, options: &RendererOptions, host: &HostDevice) -> Result<Self> {
-        Self::on(Gpu::of_host(host)?, planet, options)
+        let mut renderer = Self::on(Gpu::of_host(host)?, planet, options)?;
+        renderer.clock.step_s = None;
+        Ok(renderer)
     }
 
     /// As [`draw`](Self::draw), but into the application's command buffer and images, whose size it takes on. It
@@ -29,8 +31,8 @@ impl Renderer {
     pub fn record(&mut self, shot: &Shot, frame: HostFrame) -> Result<Recorded> {
         frame.check()?;
         self.resize(frame.colour.size.into())?;
-        self.fit_targets()?;
-        let params = self.engine.begin(shot, FrameMode::RealTime, FrameScope::Picture)?;
+        self.fit()?;
+        let params = self.engine.begin(shot, FrameMode::RealTime, FrameScope::Picture, self.clock.tick())?;
         let output = Output { depth: frame.depth.as_ref(), ..Output::new(&frame.colour, Access::COLOUR_BLEND) };
         let failed_tile = self.engine.submit(params, output, Submission::Host(&frame))?;
         self.is_picture_current = false;

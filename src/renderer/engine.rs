@@ -1,18 +1,19 @@
 //! The CPU's side of a frame: reading back what earlier frames asked for, streaming it in, and submitting.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use glam::UVec2;
-
+use super::lookahead::Lookahead;
+use super::streaming::FIRST_PICTURE_PATIENCE;
 use crate::base::shader_types::Frame;
-use crate::gpu::{Acquired, Commands, FRAMES_IN_FLIGHT, FrameRing, Gpu, HostFrame, Readbacks, Uploads};
-use crate::passes::Passes;
+use crate::gpu::{Acquired, Commands, FRAMES_IN_FLIGHT, FrameRing, Gpu, HostFrame, Pieces, Readbacks, Uploads};
 use crate::passes::common::{
     FrameMode, FrameParams, FrameScope, FrameSetup, Output, RenderSettings, Step, Targets, Transfers,
 };
+use crate::passes::height_tiles::{HeightTiles, Wait};
+use crate::passes::{Assets, Passes};
 use crate::world::camera::Eye;
-use crate::{Error, Planet, Pose, Result, Shot, Stats};
+use crate::{Error, Planet, Pose, Quality, Result, Shot, Stats};
 
 /// Whose command buffer a frame goes into.
 #[derive(Clone, Copy)]
@@ -23,8 +24,8 @@ pub enum Submission<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Submitted {
-    params: FrameParams,
+pub struct Submitted {
+    pub params: FrameParams,
     /// To record and submit.
     cpu_ms: f64,
 }
@@ -36,28 +37,34 @@ pub struct Engine {
     pub gpu: Arc<Gpu>,
     /// The shot that selection and culling are frozen at.
     pub frozen: Option<Shot>,
-    transfers: Vec<Transfers>,
+    /// Whether the quality may change at any moment, as a window's does.
+    pub compiles_every_quality: bool,
+    pub first_picture_patience: Duration,
+    pub(super) lookahead: Lookahead,
+    pub(super) transfers: Vec<Transfers>,
     /// The settings whose pipelines have all been made.
     compiled: Option<RenderSettings>,
     /// For each slot, the frame that has not been read back yet.
-    unread: [Option<Submitted>; FRAMES_IN_FLIGHT],
+    pub(super) unread: [Option<Submitted>; FRAMES_IN_FLIGHT],
     last: Option<Submitted>,
     /// A frame failed between staging and submission, so the caches and the resources' last accesses are wrong.
     pub is_out_of_step: bool,
 }
 
 impl Engine {
-    /// The pools are sized for pictures up to `max_size`.
-    pub fn new(gpu: &Arc<Gpu>, planet: &Planet, targets: Targets, max_size: UVec2) -> Result<Self> {
-        let passes = Passes::new(gpu, planet, targets, max_size)?;
+    pub fn new(gpu: &Arc<Gpu>, planet: &Planet, assets: Assets, targets: Targets) -> Result<Self> {
+        let passes = Passes::new(gpu, planet, assets, targets)?;
         let transfers = (0..FRAMES_IN_FLIGHT).map(|slot| {
-            Ok(Transfers { uploads: uploads(gpu, slot, size_of::<Frame>())?, readbacks: Readbacks::new(slot) })
+            Ok(Transfers { uploads: new_uploads(gpu, slot, size_of::<Frame>())?, readbacks: Readbacks::new(slot) })
         });
         Ok(Self {
             ring: FrameRing::new(gpu)?,
             passes,
             gpu: gpu.clone(),
             frozen: None,
+            compiles_every_quality: false,
+            first_picture_patience: FIRST_PICTURE_PATIENCE,
+            lookahead: Lookahead::default(),
             transfers: transfers.collect::<Result<_>>()?,
             compiled: None,
             unread: [None; _],
@@ -76,8 +83,27 @@ impl Engine {
         self.passes.each(Step::Resize)
     }
 
-    /// Checks the shot, and waits for a free slot.
-    pub fn begin(&self, shot: &Shot, mode: FrameMode, scope: FrameScope) -> Result<FrameParams> {
+    /// The same holds as for `resize`.
+    pub fn grow_pools(&mut self) -> Result<()> {
+        if self.passes.wants_larger_pools() || self.passes.shared.tiles.is_unbound {
+            // Their requests are in buffers that are about to go.
+            (self.unread, self.last) = ([None; _], None);
+            self.passes.grow_pools()?;
+        }
+        Ok(())
+    }
+
+    pub fn shrink_pools(&mut self, has_run_out: bool) -> Result<()> {
+        (self.unread, self.last) = ([None; _], None);
+        self.passes.shrink_pools(has_run_out)
+    }
+
+    pub fn settings_for(&self, shot: &Shot, quality: Quality) -> RenderSettings {
+        RenderSettings::new(&self.passes.shared, quality, shot.view, self.passes.virtual_texture.features())
+    }
+
+    /// Checks the shot, makes any pipelines that flight will need, and waits for a free slot.
+    pub fn begin(&mut self, shot: &Shot, mode: FrameMode, scope: FrameScope, elapsed_s: f64) -> Result<FrameParams> {
         if self.is_out_of_step {
             return Err(Error::Gpu("an earlier frame failed part way. `set_planet` starts the renderer afresh".into()));
         }
@@ -86,10 +112,17 @@ impl Engine {
         let eye = eye_of(self.frozen.as_ref().unwrap_or(shot))?;
         // New targets need one frame from the frozen eye, for its pyramid.
         let observer = self.frozen.and(self.last).map(|_| eye_of(shot)).transpose()?;
-        let settings = RenderSettings::new(shared, shot.view, self.passes.virtual_texture.features());
+        let settings = self.settings_for(shot, shared.targets.quality);
+        let is_cold = mode == FrameMode::RealTime && !shared.tiles.streamer().has_roots();
+        if mode == FrameMode::RealTime && self.gpu.compiles_ahead() && self.compiled != Some(settings) {
+            let others = [Quality::Low, Quality::Medium, Quality::High].map(|it| self.settings_for(shot, it));
+            let mut all = others.iter().filter(|_| self.compiles_every_quality).chain([&settings]);
+            all.try_for_each(|settings| self.passes.each(Step::CompileAhead(settings)))?;
+            self.compiled = Some(settings);
+        }
         self.ring.wait_for_slot()?;
-        let (number, slot) = (self.ring.submitted(), self.ring.next_slot());
-        Ok(FrameParams { eye, observer, settings, time_s: shot.time_s, mode, scope, number, slot })
+        let (number, slot, time_s) = (self.ring.submitted(), self.ring.next_slot(), shot.time_s);
+        Ok(FrameParams { eye, observer, settings, time_s, elapsed_s, is_cold, mode, scope, number, slot })
     }
 
     /// Streams, records and submits. A tile that could not be made does not stop the frame, and is returned.
@@ -99,10 +132,11 @@ impl Engine {
         // the eye was asked to be, and not where it has been lifted to.
         if !params.is_settling() {
             self.read_back(params.slot, &asked);
+            self.look_ahead(&asked);
         }
         // A frame that is timed against its replay must not share the cores with work that the replay is spared.
         #[cfg(feature = "baselines")]
-        self.gpu.trace.iter().for_each(|_| self.passes.shared.tiles.streamer().wait_for_workers());
+        self.gpu.trace.iter().for_each(|_| self.passes.shared.tiles.streamer_mut().wait_for_workers());
 
         self.ring.recycle()?;
         let began = Instant::now();
@@ -110,7 +144,8 @@ impl Engine {
             |commands: &Commands| self.passes.record(commands, params.scope, &self.transfers[params.slot], output);
         match submission {
             Submission::Own(image) => {
-                record(&self.ring.begin()?);
+                let pixels = if params.is_settling() { Pieces::STILL_PIXELS } else { Pieces::REAL_TIME_PIXELS };
+                record(&self.ring.begin(pixels)?);
                 self.ring.submit(image)?;
             }
             Submission::Host(host) => {
@@ -132,30 +167,15 @@ impl Engine {
 
     /// Returns the frame with its eye lifted above the ground that there is, and any tile's failure.
     fn prepare(&mut self, mut params: FrameParams, output: Output) -> Result<(FrameParams, Option<Error>)> {
-        let (passes, transfers) = (&mut self.passes, &mut self.transfers[params.slot]);
-        let mut bytes = Uploads::space_for(size_of::<Frame>()) + passes.shared.tiles.upload_bytes();
-        passes.each(Step::AddUploadBytes(&params, &mut bytes))?;
-        if bytes > transfers.uploads.capacity_bytes() {
-            transfers.uploads = uploads(&self.gpu, params.slot, bytes)?;
-        }
-        transfers.uploads.clear();
-        transfers.readbacks.clear();
-
-        // The first frame has to wait for the roots.
-        let tiles = &mut passes.shared.tiles;
-        let failure = tiles.upload(params.is_settling() || !tiles.streamer().has_roots(), &mut transfers.uploads).err();
-        if !tiles.streamer().has_roots() {
-            return Err(failure.unwrap_or_else(|| Error::input("terrain", "its coarsest tiles could not be made")));
-        }
+        self.receive_tiles(&params)?;
         self.is_out_of_step = true;
-        params.eye.altitude_m = params.eye.altitude_m.max(tiles.streamer().lowest_altitude_m(params.eye.direction));
+        let (passes, transfers) = (&mut self.passes, &mut self.transfers[params.slot]);
+        let tiles = passes.shared.tiles.streamer_mut();
+        let failure = tiles.take_failure();
+        params.eye.altitude_m = params.eye.altitude_m.max(tiles.lowest_altitude_m(params.eye.direction));
 
-        if !params.is_settling() && self.gpu.compiles_ahead() && self.compiled != Some(params.settings) {
-            passes.each(Step::CompileAhead(&params.settings))?;
-            self.compiled = Some(params.settings);
-        }
         let mut frame = FrameSetup::new(&passes.shared, params, output, transfers);
-        frame.has_plants = passes.vegetation.as_ref().is_some_and(|it| it.is_in_range(&passes.shared, &frame));
+        frame.plant_magnification = passes.vegetation.as_ref().and_then(|it| it.magnification(&passes.shared, &frame));
         passes.each(Step::Prepare(&mut frame))?;
         frame.uploads.write(&passes.shared.constants, 0, &[frame.constants]);
         if output.depth.is_some() {
@@ -164,18 +184,33 @@ impl Engine {
         Ok((params, failure))
     }
 
-    /// Takes in what a slot's finished frame asked for, if that has not been done, and starts on it.
-    fn read_back(&mut self, slot: usize, now: &FrameParams) {
-        let Passes { shared, terrain, virtual_texture, .. } = &mut self.passes;
-        let tiles = shared.tiles.streamer_mut();
-        if let Some(finished) = self.unread[slot].take() {
-            tiles.start_round();
-            tiles.want_requested(terrain.read_back(slot));
-            virtual_texture.read_back(&finished.params);
+    /// Starts a frame's uploads, with the tiles that have come.
+    fn receive_tiles(&mut self, params: &FrameParams) -> Result<()> {
+        let (passes, Transfers { uploads, readbacks }) = (&mut self.passes, &mut self.transfers[params.slot]);
+        let most = HeightTiles::TILES_A_FRAME + if params.is_cold { HeightTiles::FIRST_PICTURE_TILES } else { 0 };
+        let mut bytes = Uploads::space_for(size_of::<Frame>()) + passes.shared.tiles.upload_bytes(most);
+        passes.each(Step::AddUploadBytes(params, &mut bytes))?;
+        // The first picture's is far larger than the rest need.
+        if !(bytes..2 * bytes).contains(&uploads.capacity_bytes()) {
+            *uploads = new_uploads(&self.gpu, params.slot, bytes)?;
         }
-        tiles.want_underfoot(now.eye.direction, now.eye.altitude_m);
-        virtual_texture.want_tiles(&shared.planet, now.mode, tiles);
-        tiles.start_wanted(now.eye.direction);
+        uploads.clear();
+        readbacks.clear();
+
+        let tiles = &mut passes.shared.tiles;
+        match params.is_settling() || params.is_cold {
+            true => tiles.receive(Wait::ForNeeded, HeightTiles::TILES_A_FRAME, uploads),
+            false => tiles.receive(Wait::Never, HeightTiles::tiles_in(params.elapsed_s), uploads),
+        };
+        if !tiles.streamer().has_roots() {
+            let failure = tiles.streamer_mut().take_failure();
+            return Err(failure.unwrap_or_else(|| Error::input("terrain", "its coarsest tiles could not be made")));
+        }
+        if params.is_cold {
+            self.warm_up(params);
+        }
+        self.passes.shared.tiles.refresh(params.fade_share(), &mut self.transfers[params.slot].uploads);
+        Ok(())
     }
 
     /// Waits for the last frame and starts on what it asked for. Returns whether that was nothing.
@@ -190,7 +225,7 @@ impl Engine {
 
     fn is_settled(&self) -> bool {
         let tiles = self.passes.shared.tiles.streamer();
-        tiles.is_settled() && self.passes.virtual_texture.is_settled(tiles)
+        tiles.is_settled() && self.passes.virtual_texture.is_settled(tiles) && !self.passes.wants_larger_pools()
     }
 
     /// Drops every tile and page, as if nothing had been drawn.
@@ -249,6 +284,6 @@ impl Engine {
     }
 }
 
-fn uploads(gpu: &Arc<Gpu>, slot: usize, bytes: usize) -> Result<Uploads> {
+fn new_uploads(gpu: &Arc<Gpu>, slot: usize, bytes: usize) -> Result<Uploads> {
     Uploads::new(gpu, &format!("uploads {slot}"), bytes)
 }

@@ -5,6 +5,8 @@ mod baselines;
 mod change;
 mod embed;
 mod engine;
+mod fit;
+mod lookahead;
 mod marks;
 mod options;
 #[cfg(feature = "window")]
@@ -12,6 +14,7 @@ mod overlay;
 mod pictures;
 #[cfg(feature = "shader-reload")]
 mod reload;
+mod streaming;
 #[cfg(test)]
 mod tests;
 
@@ -19,7 +22,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use ash::vk;
 pub use embed::Recorded;
 pub use engine::Submission;
 use glam::UVec2;
@@ -30,11 +32,14 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 pub use reload::ShaderWatcher;
 
 use self::engine::Engine;
-use crate::gpu::{Access, Capture, Gpu, GpuOptions, Image, ImageDesc, Swapchain, Window};
-use crate::passes::common::{FrameMode, FrameScope, Output, Targets};
+use self::fit::picture;
+use self::lookahead::Clock;
+use crate::gpu::{Access, Capture, Gpu, GpuOptions, Image, Swapchain, Window};
+use crate::passes::Assets;
+use crate::passes::common::{FrameMode, FrameParams, FrameScope, Output, Targets};
+use crate::passes::tone_map::MAX_SUPERSAMPLING;
+use crate::world::camera::Eye;
 use crate::{DeviceInfo, Error, Planet, Quality, Result, Shot, Stats, Trampler};
-
-const PICTURE_FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
 /// Draws one planet: to memory, to a window, or into an application's own frame.
 ///
@@ -58,11 +63,13 @@ pub struct Renderer {
     picture: Image,
     is_picture_current: bool,
     size: UVec2,
-    /// What the pools are sized for.
-    max_size: UVec2,
+    clock: Clock,
+    before_present: Option<Box<dyn Fn() + Send + Sync>>,
     /// Whether the scene had shadows when the images were last sized. `None` while they are not all of one size.
     sized_with_shadows: Option<bool>,
     render_scale: f32,
+    /// No more than this are drawn, once a window's targets have not fitted in memory.
+    affordable_pixels: f32,
     supersampling: u32,
     quality: Quality,
 }
@@ -90,39 +97,42 @@ impl Renderer {
     }
 
     pub(crate) fn on(gpu: Arc<Gpu>, planet: &Planet, options: &RendererOptions) -> Result<Self> {
-        if !(1..=4).contains(&options.supersampling) {
+        if !(1..=MAX_SUPERSAMPLING).contains(&options.supersampling) {
             return Err(Error::input("supersampling", format!("{} is not between 1 and 4", options.supersampling)));
         }
         if options.capture {
             Capture::check_available()?;
         }
+        gpu.timestamps.store(true, Ordering::Relaxed);
         gpu.full_barriers.store(options.full_barriers, Ordering::Relaxed);
         let swapchain = Swapchain::new(&gpu)?;
-        let size = UVec2::from(options.size);
-        // A window may start minimised, and may grow to fill the screen.
-        let (first_size, max_size) = match swapchain {
-            Some(_) => (size.max(UVec2::ONE), size.max(UVec2::new(1920, 1080))),
-            None => (size, size),
-        };
-        let RendererOptions { supersampling, quality, .. } = *options;
-        let scene_size = first_size.saturating_mul(UVec2::splat(supersampling));
-        let targets = Targets::new(&gpu, scene_size, quality)?;
-        let max_size = max_size * supersampling;
-        let engine = Engine::new(&gpu, planet, targets, max_size)?;
-        Ok(Self {
+        let RendererOptions { size, supersampling, quality, .. } = *options;
+        // The targets and the pools come with `fit`, which knows what to do when memory is short.
+        let mut engine =
+            Engine::new(&gpu, planet, Assets::load(&gpu, planet)?, Targets::new(&gpu, UVec2::ONE, quality)?)?;
+        engine.compiles_every_quality = swapchain.is_some();
+        let mut renderer = Self {
             engine,
+            clock: Clock::new(swapchain.is_none().then_some(Clock::USUAL_STEP_S)),
             swapchain,
             #[cfg(feature = "window")]
             overlay: None,
-            picture: picture(&gpu, first_size)?,
+            before_present: None,
+            picture: picture(&gpu, UVec2::ONE)?,
             is_picture_current: false,
-            size,
-            max_size,
-            sized_with_shadows: Some(planet.settings().shadows.enabled),
+            size: UVec2::ZERO,
+            sized_with_shadows: None,
             render_scale: 1.0,
+            affordable_pixels: f32::INFINITY,
             supersampling,
             quality,
-        })
+        };
+        renderer.resize(size)?;
+        // A window's first frame is often of another size or quality, and it may start minimised.
+        if renderer.swapchain.is_none() {
+            renderer.fit()?;
+        }
+        Ok(renderer)
     }
 
     /// The device in use.
@@ -146,20 +156,53 @@ impl Renderer {
         if self.size.min_element() == 0 {
             return Ok(());
         }
-        self.fit_targets()?;
+        self.fit()?;
         // The mesh comes first, as the pixels' requests follow from it. What others wanted is forgotten.
         self.engine.passes.virtual_texture.forget_requests();
+        self.engine.passes.shadows.forget_depth();
         self.settle_requests(shot)?;
-        if self.engine.last_frame().is_some_and(|frame| frame.settings.asks_for_pages()) {
+        let Some(FrameParams { eye, settings, .. }) = self.engine.last_frame() else { return Ok(()) };
+        // A long lens's cascades follow from the depth, and need casters of their own.
+        if settings.asks_for_pages() || eye.has_long_lens() {
             self.frame(shot, FrameMode::Settling, FrameScope::PageRequests)?;
-            if !self.engine.read_back_last_frame()? {
+            if !self.engine.read_back_last_frame()? || eye.has_long_lens() {
                 self.settle_requests(shot)?;
             }
         }
         self.frame(shot, FrameMode::Settling, FrameScope::Picture)
     }
 
-    /// Changes the size of the picture or the window. The pools keep the size that they started with.
+    /// Starts on the height tiles of a shot that is coming, such as the one half a second along a path. It does not wait,
+    /// and no picture depends on it. Without it, `draw` guesses from how the camera has been moving.
+    pub fn prefetch(&mut self, shot: &Shot) -> Result<()> {
+        let eye = Eye::new(shot, self.engine.planet().radius_m(), self.scene_size())?;
+        self.engine.start_prefetch(&eye, self.engine.settings_for(shot, self.quality).error_pixels);
+        Ok(())
+    }
+
+    /// Sets the clock by which `draw` fades new ground in and budgets its work: so many seconds for each frame, or with
+    /// `None` those that really pass. It starts as 1/60 for a headless renderer, and as `None` for the others.
+    pub fn set_frame_step(&mut self, seconds: Option<f64>) -> Result<()> {
+        if let Some(seconds) = seconds.filter(|seconds| !(*seconds > 0.0 && seconds.is_finite())) {
+            return Err(Error::input("frame step", format!("{seconds} is not a time above 0")));
+        }
+        self.clock.step_s = seconds;
+        Ok(())
+    }
+
+    /// Whether passes are timed on the GPU, as they are at first. Timestamps keep passes from overlapping, so a frame
+    /// is a little quicker without. [`Stats::pass_ms`] is then empty.
+    pub fn set_timestamps(&mut self, is_on: bool) {
+        self.engine.gpu.timestamps.store(is_on, Ordering::Relaxed);
+    }
+
+    /// Has `notify` called just before each frame is presented, and at no other time. That is the place for winit's
+    /// `pre_present_notify`: on Wayland, one with no present after it stops all redrawing.
+    pub fn set_before_present(&mut self, notify: impl Fn() + Send + Sync + 'static) {
+        self.before_present = Some(Box::new(notify));
+    }
+
+    /// Changes the size of the picture or the window. The pools grow with it.
     pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {
         let size = UVec2::from(size);
         if self.swapchain.is_none() || size.min_element() > 0 {
@@ -246,17 +289,23 @@ impl Renderer {
         if self.size.min_element() == 0 {
             return Ok(());
         }
-        self.fit_targets()?;
-        let params = self.engine.begin(shot, mode, scope)?;
+        self.fit()?;
+        let elapsed_s = if mode == FrameMode::RealTime { self.clock.tick() } else { 0.0 };
+        let params = self.engine.begin(shot, mode, scope, elapsed_s)?;
         let streamed = match self.swapchain.as_mut().filter(|_| scope == FrameScope::Picture) {
             Some(swapchain) => {
                 let Some(image) = swapchain.acquire(self.engine.ring.next_slot(), self.size)? else { return Ok(()) };
                 let output = Output::new(&image.target, Access::PRESENT);
                 #[cfg(feature = "window")]
                 let output = Output { overlay: self.overlay.as_ref().map(|overlay| overlay as _), ..output };
-                let streamed = self.engine.submit(params, output, Submission::Own(Some(&image)))?;
-                swapchain.present(image)?;
-                streamed
+                let streamed = self.engine.submit(params, output, Submission::Own(Some(&image)));
+                if streamed.is_ok() {
+                    self.before_present.iter().for_each(|notify| notify());
+                    swapchain.present(image)?;
+                } else {
+                    swapchain.abandon(image);
+                }
+                streamed?
             }
             None => self.engine.submit(params, Output::new(&self.picture, Access::COPY_READ), Submission::Own(None))?,
         };
@@ -265,37 +314,7 @@ impl Renderer {
         streamed.map_or(Ok(()), Err::<(), Error>)
     }
 
-    fn fit_targets(&mut self) -> Result<()> {
-        let (targets, has_shadows) =
-            (&self.engine.passes.shared.targets, self.engine.planet().settings().shadows.enabled);
-        let suit = (targets.size(), targets.quality, self.sized_with_shadows)
-            == (self.scene_size(), self.quality, Some(has_shadows));
-        if self.picture.size != self.size || !suit {
-            self.engine.gpu.wait_idle()?;
-            self.sized_with_shadows = None;
-            self.picture = picture(&self.engine.gpu, self.size)?;
-            self.engine.resize(self.new_targets()?)?;
-            #[cfg(feature = "window")]
-            self.rebind_overlay();
-            self.sized_with_shadows = Some(has_shadows);
-        }
-        Ok(())
-    }
-
-    fn new_targets(&self) -> Result<Targets> {
-        Targets::new(&self.engine.gpu, self.scene_size(), self.quality)
-    }
-
-    fn scene_size(&self) -> UVec2 {
-        (self.size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE) * self.supersampling
-    }
-
     fn checked<T>(&self, value: T) -> Result<T> {
         self.engine.gpu.validation_log().check().map(|()| value)
     }
-}
-
-fn picture(gpu: &Arc<Gpu>, size: UVec2) -> Result<Image> {
-    let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
-    Image::new(gpu, ImageDesc::new("picture", PICTURE_FORMAT, size, usage))
 }

@@ -5,6 +5,9 @@ use crate::base::shader_types::{Frame, SHOW_LIGHT};
 use crate::gpu::{Readbacks, Uploads};
 use crate::world::camera::Eye;
 
+/// A new tile or page takes this long to replace its parent.
+const FADE_S: f64 = 8.0 / 60.0;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FrameMode {
     /// Never waits for tiles, reads back the frame before last, and may reuse what earlier frames made.
@@ -29,6 +32,10 @@ pub struct FrameParams {
     pub observer: Option<Eye>,
     pub settings: RenderSettings,
     pub time_s: f64,
+    /// Since the last real-time frame, on the clock of budgets and fades.
+    pub elapsed_s: f64,
+    /// Whether it is a real-time frame with nothing to go on: no tile but the roots, and no feedback.
+    pub is_cold: bool,
     pub mode: FrameMode,
     pub scope: FrameScope,
     /// How many frames came before it.
@@ -40,6 +47,12 @@ pub struct FrameParams {
 impl FrameParams {
     pub fn is_settling(&self) -> bool {
         self.mode == FrameMode::Settling
+    }
+
+    /// How much of a fade it covers.
+    pub fn fade_share(&self) -> f32 {
+        // The sum of a whole number of equal steps must not fall just short.
+        if self.is_settling() || self.is_cold { 1.0 } else { (1.0001 * self.elapsed_s / FADE_S) as f32 }
     }
 
     pub fn is_picture(&self) -> bool {
@@ -61,8 +74,8 @@ pub struct FrameSetup<'a> {
     pub readbacks: &'a mut Readbacks,
     /// Each technique fills in its own part. They are uploaded last.
     pub constants: Frame,
-    /// Whether any plant is in range.
-    pub has_plants: bool,
+    /// How many times further than usual the lens has plants drawn. `None` if none is in range.
+    pub plant_magnification: Option<f32>,
     /// The height of the lowest ground, or of the sea if that hides it.
     pub lowest_m: f64,
     /// About the height of the ground or the sea below the eye.
@@ -83,6 +96,6 @@ impl<'a> FrameSetup<'a> {
             ..eye.frame(settings.error_pixels, if settings.show == SHOW_LIGHT { lowest_m } else { relief.min_m })
         };
         let Transfers { uploads, readbacks } = transfers;
-        Self { params, output, uploads, readbacks, constants, has_plants: false, lowest_m, ground_m }
+        Self { params, output, uploads, readbacks, constants, plant_magnification: None, lowest_m, ground_m }
     }
 }

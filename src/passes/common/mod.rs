@@ -21,10 +21,10 @@ pub use targets::Targets;
 pub use technique::{Shared, Step, Technique};
 pub use variant::ShaderVariant;
 
-/// A struct for each `shaders/**/*.set.glsl`, where its fields are documented. Few textures are ever bound again.
+/// A struct for each `shaders/**/*.set.glsl`, where its fields are documented. Few of them are ever bound again.
 #[allow(dead_code)]
 pub mod sets {
-    use crate::gpu::{Binding, Bindings, Buffer, ImageView, Sampler, TextureSlot};
+    use crate::gpu::{Binding, Bindings, Buffer, ImageView, Sampler, StorageSlot, TextureSlot};
 
     include!(concat!(env!("OUT_DIR"), "/descriptor_sets.rs"));
 }

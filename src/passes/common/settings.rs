@@ -1,6 +1,6 @@
 //! What a view and a quality come to, for one scene.
 
-use super::{ShaderVariant, Shared};
+use super::{ShaderVariant, Shared, Targets};
 use crate::base::shader_types::{self as types, Frame, SOURCE_DIRECT, SOURCE_FEEDBACK_ONLY, SOURCE_NONE, SOURCE_PAGES};
 use crate::{Quality, View};
 
@@ -15,6 +15,8 @@ pub struct RenderSettings {
     /// A `SHOW_…` constant.
     pub show: u32,
     pub has_plants: bool,
+    /// The `FEATURE_…` bits of the scene's paint, imagery and marks, which baking and placing plants depend on.
+    pub surface_features: u32,
 }
 
 impl RenderSettings {
@@ -22,9 +24,9 @@ impl RenderSettings {
     pub const MAX_ANISOTROPY: f32 = 4.0;
 
     /// `surface_features` are the `FEATURE_…` bits that the scene's paint, imagery and marks need.
-    pub fn new(Shared { gpu, planet, targets, .. }: &Shared, view: View, surface_features: u32) -> Self {
+    pub fn new(Shared { gpu, planet, .. }: &Shared, quality: Quality, view: View, surface_features: u32) -> Self {
         let settings = planet.settings();
-        let (slack, anisotropy) = match targets.quality {
+        let (slack, anisotropy) = match quality {
             // The lattice's skew alone makes a round footprint half as long again as it is wide.
             Quality::Low => (3.0, 1.5),
             Quality::Medium => (1.5, 2.5),
@@ -47,7 +49,7 @@ impl RenderSettings {
             View::HiZ => (types::VIEW_LOD, SOURCE_NONE, types::SHOW_PYRAMID),
             View::Shadow => (types::VIEW_SHADOW, SOURCE_NONE, types::SHOW_COLOURS),
         };
-        let filter = match targets.quality {
+        let filter = match quality {
             Quality::Low => types::FILTER_TRILINEAR,
             _ if gpu.max_anisotropy() >= anisotropy => types::FILTER_ANISOTROPIC,
             _ => types::FILTER_TAPS,
@@ -57,7 +59,7 @@ impl RenderSettings {
             (view == View::Shaded && planet.has_air(), types::FEATURE_AIR),
             (view == View::Shaded && planet.drawn_sea_m().is_some(), types::FEATURE_SEA),
             (matches!(view, View::Shaded | View::Shadow) && settings.shadows.enabled, types::FEATURE_SHADOWS),
-            (targets.msaa.is_some(), types::FEATURE_MSAA),
+            (Targets::has_msaa(gpu, quality), types::FEATURE_MSAA),
             #[cfg(test)]
             (gpu.probe.shows_bad_light.load(std::sync::atomic::Ordering::Relaxed), types::FEATURE_BAD_LIGHT),
         ]);
@@ -70,6 +72,7 @@ impl RenderSettings {
             ground: ShaderVariant { filter, source, features: features | blending, ..scenery },
             scenery,
             show,
+            surface_features,
             has_plants: settings.vegetation.enabled && !matches!(view, View::Wireframe | View::Pages | View::Materials),
         }
     }

@@ -37,9 +37,13 @@ impl Targets {
         Ok(())
     }
 
+    pub fn has_msaa(gpu: &Gpu, quality: Quality) -> bool {
+        quality != Quality::Low && gpu.supports_msaa()
+    }
+
     pub fn new(gpu: &Arc<Gpu>, size: UVec2, quality: Quality) -> Result<Self> {
         Self::check_size(gpu, size)?;
-        let samples = if quality != Quality::Low && gpu.supports_msaa() { MSAA_SAMPLES } else { 1 };
+        let samples = if Self::has_msaa(gpu, quality) { MSAA_SAMPLES } else { 1 };
         let image = |name, format, usage, samples| {
             Image::new(gpu, ImageDesc { samples, ..ImageDesc::new(name, format, size, usage) })
         };

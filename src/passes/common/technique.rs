@@ -38,6 +38,11 @@ pub trait Technique {
         Ok(())
     }
 
+    /// The pool of height tiles is new, with another capacity. The device is idle.
+    fn rebind_tiles(&mut self, _: &Shared, _: Self::Inputs<'_>) -> Result<()> {
+        Ok(())
+    }
+
     /// Decides what a frame has to do, makes any pipeline that it lacks, and asks for uploads and readbacks.
     fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, inputs: Self::Inputs<'_>) -> Result<()>;
 
@@ -62,6 +67,7 @@ pub trait Technique {
 /// One of those methods with its arguments, so that the techniques need only be listed once.
 pub enum Step<'a, 'frame> {
     Resize,
+    RebindTiles,
     Prepare(&'a mut FrameSetup<'frame>),
     CompileAhead(&'a RenderSettings),
     AddUploadBytes(&'a FrameParams, &'a mut usize),
@@ -74,6 +80,7 @@ impl Step<'_, '_> {
     pub fn run<T: Technique>(&mut self, shared: &Shared, technique: &mut T, inputs: T::Inputs<'_>) -> Result<()> {
         match self {
             Self::Resize => technique.resize(shared, inputs)?,
+            Self::RebindTiles => technique.rebind_tiles(shared, inputs)?,
             Self::Prepare(frame) => technique.prepare(shared, frame, inputs)?,
             Self::CompileAhead(settings) => technique.compile_ahead(shared, settings, inputs)?,
             Self::AddUploadBytes(params, bytes) => **bytes += technique.upload_bytes(params),

@@ -34,7 +34,7 @@ impl Graticule {
     pub fn draw(&self, commands: &Commands, shared: &Shared) {
         let Some(variant) = self.due else { return };
         commands.pass(c"graticule", || {
-            commands.render(&[Attachment::kept(&shared.targets.hdr)], None, || {
+            commands.render_in_pieces(&[Attachment::kept(&shared.targets.hdr)], None, || {
                 commands.bind(self.pipelines.get(variant), &[&self.set]);
                 commands.draw_fullscreen();
             });

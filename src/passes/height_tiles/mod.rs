@@ -1,9 +1,13 @@
 //! The pool of height tiles on the GPU, and the streaming that fills it. It has no pass: several techniques read it.
 
 mod nodes;
+mod prefetch;
 mod residency;
 mod streamer;
+#[cfg(test)]
+mod tests;
 mod underfoot;
+mod workers;
 
 use std::sync::Arc;
 
@@ -11,77 +15,146 @@ use ash::vk;
 use glam::UVec2;
 #[cfg(any(test, feature = "baselines"))]
 pub use residency::Resident;
-pub use residency::Slot;
-pub use streamer::TileStreamer;
+pub use residency::{Slot, Urgency};
+pub use streamer::{TileStreamer, Wait};
 
-use self::streamer::MAX_AWAITED;
-use crate::base::shader_types::TileRecord;
+use crate::base::shader_types::{PatchItem, TILE_PATCHES, TileRecord};
 use crate::gpu::{Access, Buffer, Gpu, Image, ImageDesc, ImageView, Uploads, Uses};
-use crate::world::scene::Settings;
+use crate::lattice::RHOMBI;
+use crate::passes::pool::{PoolLimits, PoolSize};
 use crate::world::tiles::Grid;
-use crate::{Error, HeightBounds, Planet, Result};
+use crate::{HeightBounds, Planet, Result};
 
 /// The bytes of one texel in both atlases.
 const TEXEL_BYTES: [usize; 2] = [8, 4];
+/// Unless the scene gives its size, the pool grows no larger.
+const MAX_BYTES: u64 = 512 << 20;
+/// Installing a tile takes the frame's own thread a little, so that goes by the clock.
+const INSTALLED_PER_SECOND: f64 = 2880.0;
 
 pub struct HeightTiles {
     streamer: TileStreamer,
-    capacity: u32,
+    size: PoolSize,
+    storage: Storage,
+    /// Whether the storage is newer than the techniques' descriptors.
+    pub is_unbound: bool,
+    /// Tiles in a row of the atlases. It stays as they grow, so that a slot keeps its place.
+    across: u32,
+    grid: Grid,
+}
+
+struct Storage {
     records: Buffer,
     heights: Buffer,
     /// Normals and heights.
     shapes: Image,
     attributes: Image,
-    grid: Grid,
 }
 
-impl HeightTiles {
-    /// The scene's number of tiles, or else enough for a picture of `size`.
-    fn capacity_for(gpu: &Gpu, grid: &Grid, settings: &Settings, size: UVec2) -> Result<u32> {
-        const DEFAULT_MAX_BYTES: usize = 512 << 20;
-        let by_buffer = gpu.limits().max_storage_buffer_range as usize / (4 * grid.tile_vertices());
-        let most = (by_buffer as u32).min((gpu.limits().max_image_dimension2_d / grid.tile_texels()).pow(2));
-        let by_memory = (DEFAULT_MAX_BYTES / Self::tile_bytes(grid)) as u32;
-        // Among mountains the mesh needs about 1.2 tiles for each pixel of a side. A page only needs its own while it
-        // is baked, but the direct path needs them all the time.
-        let pixels = f64::from(size.x) * f64::from(size.y);
-        let by_pixels = if settings.surface.virtual_texture {
-            (380.0 + 1.05 * pixels.sqrt()).max(800.0)
-        } else {
-            800.0 + pixels / 350.0
-        } as u32;
-        match settings.terrain.tile_pool {
-            None => Ok(by_pixels.min(by_memory).min(most)),
-            Some(asked) if asked <= most => Ok(asked),
-            Some(asked) => {
-                Err(Error::input("terrain.tile_pool", format!("{asked} tiles do not fit this device; {most} do")))
-            }
-        }
-    }
-
-    /// The workers start on the roots at once. `max_size` is that of the largest picture.
-    pub fn new(gpu: &Arc<Gpu>, planet: &Planet, max_size: UVec2) -> Result<Self> {
-        let grid = planet.grid();
-        let capacity = Self::capacity_for(gpu, &grid, planet.settings(), max_size)?;
-        let streamer = TileStreamer::new(planet, capacity)?;
-        let across = f64::from(capacity).sqrt().ceil() as u32;
-        let size = UVec2::new(across, capacity.div_ceil(across)) * grid.tile_texels();
-        let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
+impl Storage {
+    fn new(gpu: &Arc<Gpu>, grid: &Grid, capacity: u32, across: u32) -> Result<Self> {
+        use vk::ImageUsageFlags as Usage;
+        let size = UVec2::new(across.min(capacity), capacity.div_ceil(across)) * grid.tile_texels();
+        let usage = Usage::SAMPLED | Usage::TRANSFER_DST | Usage::TRANSFER_SRC;
         let atlas = |name, format| Image::new(gpu, ImageDesc::new(name, format, size, usage));
         Ok(Self {
-            streamer,
-            capacity,
             records: Buffer::storage::<TileRecord>(gpu, "tile records", capacity as usize)?,
             heights: Buffer::storage::<f32>(gpu, "tile heights", capacity as usize * grid.tile_vertices())?,
             shapes: atlas("tile shapes", vk::Format::R16G16B16A16_SFLOAT)?,
             attributes: atlas("tile attributes", vk::Format::R8G8B8A8_UNORM)?,
+        })
+    }
+
+    fn copy_now(&self, from: &Self) -> Result<()> {
+        self.records.copy_now(&from.records)?;
+        self.heights.copy_now(&from.heights)?;
+        self.shapes.copy_now(&from.shapes)?;
+        self.attributes.copy_now(&from.attributes)
+    }
+}
+
+impl HeightTiles {
+    /// The most that one frame installs, and that the first picture does.
+    pub const TILES_A_FRAME: usize = 64;
+    pub const FIRST_PICTURE_TILES: usize = 400;
+
+    /// With room for the roots alone, on which the workers start at once.
+    pub fn new(gpu: &Arc<Gpu>, planet: &Planet) -> Result<Self> {
+        let (grid, limits) = (planet.grid(), gpu.limits());
+        let in_a_side = limits.max_image_dimension2_d / grid.tile_texels();
+        let by_buffer = limits.max_storage_buffer_range / (4 * grid.tile_vertices()) as u32;
+        let by_allocation = gpu.max_allocation_bytes() / (TEXEL_BYTES[0] as u64 * u64::from(grid.tile_texels()).pow(2));
+        // With its part of the terrain's lists.
+        let item_bytes = (Self::tile_bytes(&grid) + 4 * TILE_PATCHES as usize * size_of::<PatchItem>()) as u64;
+        let size = PoolSize::new(PoolLimits {
+            key: "terrain.tile_pool",
+            given: planet.settings().terrain.tile_pool,
+            items: "tiles",
+            symptom: "the ground is coarser than it should be",
+            least: RHOMBI,
+            useful: 200,
+            ceiling: (MAX_BYTES / item_bytes) as u32,
+            device_most: by_buffer.min(in_a_side.pow(2)).min(by_allocation.try_into().unwrap_or(u32::MAX)),
+            item_bytes,
+            memory_share: 0.35,
+        })?;
+        let across = size.most().div_ceil(in_a_side).max(32).min(in_a_side);
+        let storage = Storage::new(gpu, &grid, size.capacity(), across)?;
+        Ok(Self {
+            streamer: TileStreamer::new(planet, size.capacity())?,
+            size,
+            storage,
+            is_unbound: false,
+            across,
             grid,
         })
     }
 
+    /// The capacity that it would grow to for pictures of a size, or because it has refused tiles.
+    pub fn wanted_capacity(&self, planet: &Planet, size: UVec2) -> Option<u32> {
+        // Among mountains the mesh needs about 1.2 tiles for each pixel of a side. A page only needs its own while it
+        // is baked, but the direct path needs them all the time.
+        let pixels = f64::from(size.x) * f64::from(size.y);
+        let usual = if planet.settings().surface.virtual_texture {
+            (380.0 + 1.05 * pixels.sqrt()).max(800.0)
+        } else {
+            800.0 + pixels / 350.0
+        };
+        self.size.wanted(usual as u32, self.streamer.refused())
+    }
+
+    /// Keeps every tile. The device must be idle, and whatever binds the pool has to do so again.
+    pub fn grow(&mut self, gpu: &Arc<Gpu>, wanted: u32) -> Result<()> {
+        let larger = self.size.grow(gpu, wanted, |capacity| {
+            let larger = Storage::new(gpu, &self.grid, capacity, self.across)?;
+            if self.streamer.residency.len() > 0 {
+                larger.copy_now(&self.storage)?;
+            }
+            Ok(larger)
+        })?;
+        if let Some(larger) = larger {
+            (self.storage, self.is_unbound) = (larger, true);
+            self.streamer.grow(self.size.capacity());
+        }
+        Ok(())
+    }
+
+    /// Drops every tile, and the room for all but the roots. The same holds as for `grow`.
+    pub fn shrink(&mut self, gpu: &Arc<Gpu>, planet: &Planet, has_run_out: bool) -> Result<()> {
+        (self.storage, self.streamer) =
+            (Storage::new(gpu, &self.grid, RHOMBI, self.across)?, TileStreamer::new(planet, RHOMBI)?);
+        self.size.shrink(has_run_out);
+        self.is_unbound = true;
+        Ok(())
+    }
+
     /// Drops every tile. No frame may be in flight.
     pub fn clear(&mut self, planet: &Planet) -> Result<()> {
-        TileStreamer::new(planet, self.capacity).map(|streamer| self.streamer = streamer)
+        TileStreamer::new(planet, self.capacity()).map(|streamer| self.streamer = streamer)
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        self.size.warning(self.streamer.refused())
     }
 
     pub fn grid(&self) -> Grid {
@@ -94,7 +167,7 @@ impl HeightTiles {
     }
 
     pub fn capacity(&self) -> u32 {
-        self.capacity
+        self.size.capacity()
     }
 
     pub fn streamer(&self) -> &TileStreamer {
@@ -106,52 +179,57 @@ impl HeightTiles {
     }
 
     pub fn records(&self) -> &Buffer {
-        &self.records
+        &self.storage.records
     }
 
     pub fn heights(&self) -> &Buffer {
-        &self.heights
+        &self.storage.heights
     }
 
     /// The shapes, and the attributes.
     pub fn atlases(&self) -> [ImageView<'_>; 2] {
-        [self.shapes.view(), self.attributes.view()]
+        [self.storage.shapes.view(), self.storage.attributes.view()]
     }
 
     /// Those of all the passes that read tiles.
     pub fn uses(&self) -> Uses<'_> {
         let sampled = Access::COMPUTE_SAMPLE.and(Access::FRAGMENT_SAMPLE);
         Uses::of([
-            self.records.used(Access::COMPUTE_READ.and(Access::FRAGMENT_READ)),
-            self.heights.used(Access::COMPUTE_READ.and(Access::VERTEX_READ)),
-            self.shapes.used(sampled),
-            self.attributes.used(sampled),
+            self.storage.records.used(Access::COMPUTE_READ.and(Access::FRAGMENT_READ)),
+            self.storage.heights.used(Access::COMPUTE_READ.and(Access::VERTEX_READ)),
+            self.storage.shapes.used(sampled),
+            self.storage.attributes.used(sampled),
         ])
     }
 
-    /// The most that one call of `upload` stages.
-    pub fn upload_bytes(&self) -> usize {
-        MAX_AWAITED * Self::tile_bytes(&self.grid)
-            + self.capacity as usize * Uploads::space_for(size_of::<TileRecord>())
+    /// The most that a frame stages, if it receives so many tiles.
+    pub fn upload_bytes(&self, tiles: usize) -> usize {
+        tiles.min(self.capacity() as usize) * Self::tile_bytes(&self.grid)
+            + self.capacity() as usize * Uploads::space_for(size_of::<TileRecord>())
     }
 
-    /// Stages the tiles that have arrived and the records that have changed. With `wait`, that is every tile
-    /// asked for, fully faded in. The pool stays sound when a tile fails.
-    pub fn upload(&mut self, wait: bool, uploads: &mut Uploads) -> Result<()> {
-        let streamer = &mut self.streamer;
-        let across = self.shapes.size.x / self.grid.tile_texels();
-        let size = UVec2::splat(self.grid.tile_texels());
-        let corner = |slot: Slot| UVec2::new(slot % across, slot / across) * size;
-        let outcome = streamer.collect(wait, |slot, texels| {
-            uploads.write(&self.heights, slot as usize * self.grid.tile_vertices(), texels.vertices_m.values());
-            uploads.write_image(&self.shapes, corner(slot), size, texels.shape.values());
-            uploads.write_image(&self.attributes, corner(slot), size, texels.attributes.values());
-        });
-        streamer.residency.advance_fades(wait);
-        streamer
-            .residency
-            .refresh(|slot, record| uploads.write(&self.records, slot as usize, std::slice::from_ref(record)));
-        outcome
+    /// How many a real-time frame receives.
+    pub fn tiles_in(elapsed_s: f64) -> usize {
+        ((INSTALLED_PER_SECOND * elapsed_s).ceil() as usize).clamp(1, Self::TILES_A_FRAME)
+    }
+
+    /// Stages up to `most` of the tiles that have arrived, and returns how many. The pool stays sound when one fails.
+    pub fn receive(&mut self, wait: Wait, most: usize, uploads: &mut Uploads) -> usize {
+        let (Storage { heights, shapes, attributes, .. }, size) =
+            (&self.storage, UVec2::splat(self.grid.tile_texels()));
+        self.streamer.collect(wait, most, |slot, texels| {
+            let corner = UVec2::new(slot % self.across, slot / self.across) * size;
+            uploads.write(heights, slot as usize * self.grid.tile_vertices(), texels.vertices_m.values());
+            uploads.write_image(shapes, corner, size, texels.shape.values());
+            uploads.write_image(attributes, corner, size, texels.attributes.values());
+        })
+    }
+
+    /// Moves fades on by a share of their length, and stages the records that have changed. Once in each frame.
+    pub fn refresh(&mut self, fade_share: f32, uploads: &mut Uploads) {
+        let (residency, records) = (&mut self.streamer.residency, &self.storage.records);
+        residency.advance_fades(fade_share);
+        residency.refresh(|slot, record| uploads.write(records, slot as usize, std::slice::from_ref(record)));
     }
 
     fn tile_bytes(grid: &Grid) -> usize {

@@ -17,16 +17,23 @@ use crate::world::tiles::{PatchSummary, Tile};
 /// A place in the pool.
 pub type Slot = u32;
 
-/// A tile that arrives late grows out of its parent over this many frames.
-const FADE_FRAMES: f32 = 8.0;
+/// A prefetched tile only takes the place of one that has not been wanted for so many rounds.
+const IDLE_ROUNDS: u64 = 30;
+
+/// The more urgent is the lesser.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Urgency {
+    /// A frame has asked for it.
+    Needed,
+    /// One probably will.
+    Prefetched,
+}
 
 pub struct Resident {
     pub tile: Arc<Tile>,
     pub record: TileRecord,
     finished: [bool; TILE_NODES as usize],
     fade: f32,
-    /// Resident or awaited tiles that this one supports.
-    dependants: u32,
     last_wanted: u64,
     stale: bool,
 }
@@ -37,6 +44,8 @@ pub struct Residency {
     slots: Vec<Option<Box<Resident>>>,
     by_square: FxHashMap<Square, Slot>,
     free: Vec<Slot>,
+    /// For each tile that supports any, how many. Both may be resident or awaited.
+    dependants: FxHashMap<Square, u32>,
     /// Slots whose records are out of date.
     stale: Vec<Slot>,
     fading: Vec<Slot>,
@@ -52,10 +61,16 @@ impl Residency {
             slots: (0..capacity).map(|_| None).collect(),
             by_square: FxHashMap::default(),
             free: (0..capacity).rev().collect(),
+            dependants: FxHashMap::default(),
             stale: Vec::new(),
             fading: Vec::new(),
             round: 0,
         }
+    }
+
+    pub fn grow(&mut self, capacity: u32) {
+        self.free.splice(..0, (self.slots.len() as u32..capacity).rev());
+        self.slots.resize_with(capacity as usize, || None);
     }
 
     pub fn len(&self) -> usize {
@@ -78,17 +93,21 @@ impl Residency {
         self.round += 1;
     }
 
-    /// Protects a tile for this round, and says whether it is resident.
-    pub fn keep(&mut self, square: Square) -> bool {
-        let round = self.round;
-        self.slot_of(square).map(|slot| self.resident(slot).last_wanted = round).is_some()
+    /// Protects a tile for this round, from all that is no more urgent, and says whether it is resident.
+    pub fn keep(&mut self, square: Square, urgency: Urgency) -> bool {
+        let Some(slot) = self.slot_of(square) else { return false };
+        let round = self.round.saturating_sub((urgency == Urgency::Prefetched).into());
+        let last_wanted = &mut self.resident(slot).last_wanted;
+        *last_wanted = round.max(*last_wanted);
+        true
     }
 
-    /// Sets a slot aside for a tile whose supports are resident, and holds on to them. Evicts the tile
+    /// Sets a slot aside for a tile whose supports are resident or have slots, and holds on to them. Evicts the tile
     /// least recently wanted if need be; `None` means that every tile is in use.
-    pub fn reserve(&mut self, square: Square) -> Option<Slot> {
+    pub fn reserve(&mut self, square: Square, urgency: Urgency) -> Option<Slot> {
         self.hold_supports(square, 1);
-        let slot = self.free.pop().or_else(|| self.evict());
+        let idle_before = self.round.saturating_sub(if urgency == Urgency::Needed { 0 } else { IDLE_ROUNDS });
+        let slot = self.free.pop().or_else(|| self.evict(idle_before));
         if slot.is_none() {
             self.hold_supports(square, -1);
         }
@@ -108,15 +127,8 @@ impl Residency {
             heights: tile.patches.map(|patch| Vec2::new(patch.low_m, patch.high_m)),
             ..Zeroable::zeroed()
         };
-        let resident = Resident {
-            tile,
-            record,
-            finished: [false; _],
-            fade: 0.0,
-            dependants: 0,
-            last_wanted: self.round,
-            stale: false,
-        };
+        let resident =
+            Resident { tile, record, finished: [false; _], fade: 0.0, last_wanted: self.round, stale: false };
         self.slots[slot as usize] = Some(Box::new(resident));
         self.by_square.insert(square, slot);
         self.fading.push(slot);
@@ -127,11 +139,11 @@ impl Residency {
         square.neighbourhood().chain(square.coarser_around()).for_each(|square| self.mark_stale(square));
     }
 
-    /// Moves fades on by a frame, or to their end.
-    pub fn advance_fades(&mut self, to_the_end: bool) {
+    /// Moves fades on by a share of their length. A tile that arrives late grows out of its parent.
+    pub fn advance_fades(&mut self, share: f32) {
         let mut fading = std::mem::take(&mut self.fading);
         fading.retain(|&slot| {
-            let fade = if to_the_end { 1.0 } else { (self.resident(slot).fade + 1.0 / FADE_FRAMES).min(1.0) };
+            let fade = (self.resident(slot).fade + share).min(1.0);
             self.set_fade(slot, fade);
             fade < 1.0
         });
@@ -180,17 +192,16 @@ impl Residency {
         }
     }
 
-    fn evict(&mut self) -> Option<Slot> {
-        let idle = (0..).zip(&self.slots).filter_map(|(slot, resident)| {
-            let resident = resident.as_ref()?;
-            let square = resident.tile.square;
-            (square.level > 0 && resident.dependants == 0 && resident.last_wanted < self.round).then_some((
-                resident.last_wanted,
-                slot,
-                square,
-            ))
-        });
-        let (_, slot, square) = idle.min_by_key(|&(last_wanted, slot, _)| (last_wanted, slot))?;
+    fn evict(&mut self, idle_before: u64) -> Option<Slot> {
+        let mut oldest: Option<(u64, Slot, Square)> = None;
+        for (slot, resident) in (0..).zip(&self.slots).filter_map(|(slot, it)| Some((slot, it.as_ref()?))) {
+            let (square, last_wanted) = (resident.tile.square, resident.last_wanted);
+            let is_older = last_wanted < oldest.map_or(idle_before, |(round, ..)| round);
+            if is_older && square.level > 0 && !self.dependants.contains_key(&square) {
+                oldest = Some((last_wanted, slot, square));
+            }
+        }
+        let (_, slot, square) = oldest?;
         self.slots[slot as usize] = None;
         self.by_square.remove(&square);
         self.stale.retain(|&other| other != slot);
@@ -209,8 +220,11 @@ impl Residency {
 
     fn hold_supports(&mut self, square: Square, change: i32) {
         for support in square.coarser_around() {
-            let support = self.resident(self.by_square[&support]);
-            support.dependants = support.dependants.wrapping_add_signed(change);
+            let count = self.dependants.entry(support).or_default();
+            *count = count.wrapping_add_signed(change);
+            if *count == 0 {
+                self.dependants.remove(&support);
+            }
         }
     }
 
@@ -260,10 +274,10 @@ mod tests {
         let [first, second, third, fourth] = Square::root(0).children();
         for square in (0..RHOMBI).map(Square::root).chain([first, second, third, first, fourth]) {
             residency.start_round();
-            if !residency.keep(square) {
+            if !residency.keep(square, Urgency::Needed) {
                 let parent = square.parent().map(|parent| &*residency.get(parent).unwrap().tile);
                 let (tile, _) = Tile::generate(&planet.tile_source(), &planet.grid(), square, parent).unwrap();
-                let slot = residency.reserve(square).unwrap();
+                let slot = residency.reserve(square, Urgency::Needed).unwrap();
                 residency.install(slot, Arc::new(tile));
             }
         }

@@ -1,27 +1,36 @@
-//! Turns wanted tiles into resident ones, on worker threads, without making the frame wait.
+//! Turns wanted tiles into resident ones, without making the frame wait.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Instant;
 
 use glam::{DVec3, ivec2};
-use rustc_hash::FxHashSet;
-use thread_priority::{ThreadPriority, set_current_thread_priority};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::residency::{Residency, Slot};
+use super::residency::{Residency, Slot, Urgency};
+use super::workers::{Made, Promise, Workers};
 use crate::base::shader_types::TILE_SHIFT;
 use crate::lattice::{RHOMBI, Square};
-use crate::world::tiles::{Grid, TILE_SQUARES};
-use crate::world::tiles::{Tile, TileSource, TileTexels};
+use crate::world::tiles::{Grid, TILE_SQUARES, TileTexels};
 use crate::{Error, HeightBounds, Planet, Region, Result};
 
-/// At most this many tiles are being made at once, and so uploaded in one frame.
-pub const MAX_AWAITED: usize = 48;
+/// Tiles that are started at once: enough to keep each worker busy for some frames, and no more, as the queue cannot
+/// be reordered when the view changes.
+const QUEUED_PER_WORKER: usize = 24;
+const QUEUE_LENGTHS: std::ops::RangeInclusive<usize> = 96..=384;
 
-struct Made {
-    square: Square,
+/// What `collect` waits for.
+#[derive(Clone, Copy)]
+pub enum Wait {
+    Never,
+    /// The roots, and whatever else this round needs.
+    ForNeeded,
+    /// Those that are prefetched too.
+    ForAllUntil(Instant),
+}
+
+struct Awaited {
     slot: Slot,
-    outcome: Result<(Tile, TileTexels)>,
+    promise: Promise,
+    urgency: Urgency,
 }
 
 pub struct TileStreamer {
@@ -29,24 +38,21 @@ pub struct TileStreamer {
     /// The whole planet's relief.
     pub(super) relief: HeightBounds,
     pub(super) residency: Residency,
-    source: TileSource,
-    workers: rayon::ThreadPool,
-    made: (Sender<Made>, Receiver<Made>),
-    awaited: FxHashSet<Square>,
-    /// Wanted in this round and not resident.
-    missing: FxHashSet<Square>,
-    /// The missing tiles whose supports are resident.
-    startable: Vec<Square>,
-    failed: FxHashSet<Square>,
+    workers: Workers,
+    /// Started, and not resident yet.
+    awaited: FxHashMap<Square, Awaited>,
+    /// Those of them that are made, and wait for their supports or for their turn.
+    arrived: Vec<Made>,
+    /// Wanted in this round, and not started.
+    missing: FxHashMap<Square, Urgency>,
+    order: Vec<(Urgency, Square)>,
+    failed: FxHashMap<Square, Error>,
+    /// Why a needed tile is not to be had. One that was only prefetched is nobody's concern.
+    to_report: Option<Error>,
     reported: FxHashSet<String>,
+    /// Of this round's needed tiles: those that found the pool full, and those that found the queue full.
     refused: u32,
-}
-
-/// A late tile is better than a late frame, so a worker gives way to other threads, where the system allows that.
-fn give_way() {
-    // On Linux this is a niceness of 4. Any lower, and tiles come in bursts.
-    const BELOW_NORMAL: u8 = if cfg!(target_vendor = "apple") { 25 } else { 37 };
-    let _ = BELOW_NORMAL.try_into().map(|value| set_current_thread_priority(ThreadPriority::Crossplatform(value)));
+    put_off: u32,
 }
 
 impl TileStreamer {
@@ -54,27 +60,23 @@ impl TileStreamer {
     pub fn new(planet: &Planet, capacity: u32) -> Result<Self> {
         let grid = planet.grid();
         let relief = planet.source().bounds(Region::new(DVec3::Z, std::f64::consts::PI), 0.0);
-        let workers = rayon::ThreadPoolBuilder::new()
-            .thread_name(|index| format!("height tiles {index}"))
-            .start_handler(|_| give_way())
-            .build()
-            .map_err(|cause| Error::System(format!("cannot start worker threads: {cause}")))?;
         let mut streamer = Self {
             grid,
             relief,
             residency: Residency::new(grid, relief.max_m, capacity),
-            source: planet.tile_source(),
-            workers,
-            made: channel(),
-            awaited: FxHashSet::default(),
-            missing: FxHashSet::default(),
-            startable: Vec::new(),
-            failed: FxHashSet::default(),
+            workers: Workers::new(planet)?,
+            awaited: FxHashMap::default(),
+            arrived: Vec::new(),
+            missing: FxHashMap::default(),
+            order: Vec::new(),
+            failed: FxHashMap::default(),
+            to_report: None,
             reported: FxHashSet::default(),
             refused: 0,
+            put_off: 0,
         };
         for rhombus in 0..RHOMBI {
-            streamer.start(Square::root(rhombus));
+            streamer.start(Square::root(rhombus), Urgency::Needed);
         }
         Ok(streamer)
     }
@@ -83,21 +85,26 @@ impl TileStreamer {
     pub fn start_round(&mut self) {
         self.residency.start_round();
         self.missing.clear();
-        self.startable.clear();
+        self.awaited.values_mut().for_each(|awaited| awaited.urgency = Urgency::Prefetched);
     }
 
-    /// Keeps a tile resident, or asks for it and its supports. Returns whether it is resident now.
-    pub fn want(&mut self, square: Square) -> bool {
-        if self.residency.keep(square) {
-            return true;
+    /// Keeps a tile resident, or asks for it and for the whole chain of its supports.
+    pub fn want(&mut self, square: Square, urgency: Urgency) {
+        if self.residency.keep(square, urgency) {
+            return;
         }
-        if !self.awaited.contains(&square) && !self.failed.contains(&square) && self.missing.insert(square) {
-            let lacking = square.coarser_around().into_iter().filter(|&support| !self.want(support)).count();
-            if lacking == 0 {
-                self.startable.push(square);
-            }
+        if let Some(error) = self.failed.get(&square).cloned() {
+            return self.report(error, urgency);
         }
-        false
+        let is_news = !self.awaited.contains_key(&square) && !self.missing.contains_key(&square);
+        let noted = match self.awaited.get_mut(&square) {
+            Some(awaited) => &mut awaited.urgency,
+            None => self.missing.entry(square).or_insert(urgency),
+        };
+        if is_news || urgency < *noted {
+            *noted = urgency;
+            square.coarser_around().into_iter().for_each(|support| self.want(support, urgency));
+        }
     }
 
     /// Wants the tiles that the selection pass requested, with one word a slot. See `request_bit` in `select.comp`.
@@ -112,29 +119,33 @@ impl TileStreamer {
             for bit in (0..25).filter(|bit| word >> bit & 1 == 1) {
                 let node = origin.moved(ivec2(bit % 5, bit / 5) * (TILE_SQUARES / 2));
                 for tile in node.squares_around(square.level + 1) {
-                    self.want(tile);
+                    self.want(tile, Urgency::Needed);
                 }
             }
         }
     }
 
-    /// Hands this round's missing tiles to the workers, coarsest and then nearest first.
+    /// Hands this round's missing tiles to the workers: the needed first, then the coarsest, then the nearest. So a
+    /// tile's supports come before it.
     pub fn start_wanted(&mut self, eye_direction: DVec3) {
-        let mut startable = std::mem::take(&mut self.startable);
-        let distance = |square: &Square| square.centre().point().direction().distance_squared(eye_direction);
-        startable.sort_unstable_by_key(|square| (square.level, distance(square).to_bits(), square.rank()));
-        self.refused = 0;
-        for (index, &square) in startable.iter().enumerate() {
-            if self.awaited.len() == MAX_AWAITED {
-                break;
-            }
-            if !self.start(square) {
-                self.refused = (startable.len() - index) as u32;
-                break;
+        let mut order = std::mem::take(&mut self.order);
+        order.extend(self.missing.iter().map(|(&square, &urgency)| (urgency, square)));
+        let distance = |square: Square| square.centre().point().direction().distance_squared(eye_direction).to_bits();
+        order.sort_by_cached_key(|&(urgency, square)| (urgency, square.level, distance(square), square.rank()));
+        let queue = (QUEUED_PER_WORKER * self.workers.count()).clamp(*QUEUE_LENGTHS.start(), *QUEUE_LENGTHS.end());
+        (self.refused, self.put_off) = (0, 0);
+        for (urgency, square) in order.drain(..) {
+            let is_needed = urgency == Urgency::Needed;
+            // Prefetched tiles never take the whole queue.
+            if self.awaited.len() >= if is_needed { 2 * queue } else { queue } {
+                self.put_off += u32::from(is_needed);
+            } else if self.refused > 0 {
+                self.refused += u32::from(is_needed);
+            } else if square.coarser_around().into_iter().all(|support| self.is_coming(support)) {
+                self.refused = u32::from(!self.start(square, urgency) && is_needed);
             }
         }
-        startable.clear();
-        self.startable = startable;
+        self.order = order;
     }
 
     pub fn has_roots(&self) -> bool {
@@ -150,59 +161,111 @@ impl TileStreamer {
         self.refused
     }
 
-    pub fn is_settled(&self) -> bool {
-        !self.is_busy() && !self.residency.is_fading()
+    /// How many tiles this round needs and has not got.
+    pub fn lacking(&self) -> usize {
+        let awaited = self.awaited.values().map(|awaited| &awaited.urgency);
+        awaited.chain(self.missing.values()).filter(|&&urgency| urgency == Urgency::Needed).count()
     }
 
-    /// Whether any tile is being made.
-    fn is_busy(&self) -> bool {
+    pub fn is_settled(&self) -> bool {
+        !self.awaits_needed() && self.put_off == 0 && self.to_report.is_none() && !self.residency.is_fading()
+    }
+
+    /// Whether any tile has been started and is not resident yet.
+    pub fn is_busy(&self) -> bool {
         !self.awaited.is_empty()
     }
 
     /// Returns once the workers are idle. What they made is still to be collected.
-    #[cfg(feature = "baselines")]
-    pub fn wait_for_workers(&self) {
-        for made in Vec::from_iter(self.made.1.iter().take(self.awaited.len())) {
-            let _ = self.made.0.send(made);
-        }
+    #[cfg(any(test, feature = "baselines"))]
+    pub fn wait_for_workers(&mut self) {
+        self.arrived.extend(self.workers.made.iter().take(self.awaited.len() - self.arrived.len()));
     }
 
-    /// Installs the tiles that are finished, or all of them once they are, and hands each to `arrived`.
-    /// A tile that cannot be made is not tried again, and each cause is reported once.
-    pub(super) fn collect(&mut self, wait: bool, mut arrived: impl FnMut(Slot, &TileTexels)) -> Result<()> {
-        let mut outcome = Ok(());
-        while self.is_busy() {
-            let next = if wait { self.made.1.recv().ok() } else { self.made.1.try_recv().ok() };
-            let Some(Made { square, slot, outcome: made }) = next else { break };
-            self.awaited.remove(&square);
-            match made {
-                Ok((tile, texels)) => {
-                    arrived(slot, &texels);
-                    self.residency.install(slot, Arc::new(tile));
+    /// Makes the new slots free.
+    pub(super) fn grow(&mut self, capacity: u32) {
+        self.residency.grow(capacity);
+        self.put_off += std::mem::take(&mut self.refused);
+    }
+
+    /// Installs up to `most` of the tiles that are finished, hands each to `installed`, and returns their count. A tile
+    /// that cannot be made is not tried again.
+    pub(super) fn collect(&mut self, wait: Wait, most: usize, mut installed: impl FnMut(Slot, &TileTexels)) -> usize {
+        let mut count = 0;
+        self.arrived.extend(self.workers.made.try_iter());
+        while count < most {
+            if let Some(index) = self.arrived.iter().position(|made| self.is_decided(made.square)) {
+                let made = self.arrived.remove(index);
+                count += usize::from(self.install(made, &mut installed));
+                continue;
+            }
+            let made = &self.workers.made;
+            let next = match wait {
+                Wait::ForNeeded if self.awaits_needed() => made.recv().ok(),
+                Wait::ForAllUntil(deadline) if self.is_busy() => {
+                    made.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
                 }
-                Err(error) => {
-                    self.residency.release(square, slot);
-                    self.failed.insert(square);
-                    if outcome.is_ok() && self.reported.insert(error.to_string()) {
-                        outcome = Err(error);
-                    }
-                }
+                _ => None,
+            };
+            let Some(next) = next else { break };
+            self.arrived.push(next);
+        }
+        count
+    }
+
+    /// Why a needed tile could not be made, once for each cause.
+    pub fn take_failure(&mut self) -> Option<Error> {
+        self.to_report.take()
+    }
+
+    /// Whether a needed tile is on its way, or waits for the room that any other is taking.
+    fn awaits_needed(&self) -> bool {
+        let is_in_the_way = self.refused + self.put_off > 0;
+        self.awaited.iter().any(|(square, it)| is_in_the_way || it.urgency == Urgency::Needed || square.level == 0)
+    }
+
+    fn is_coming(&self, square: Square) -> bool {
+        self.residency.slot_of(square).is_some() || self.awaited.contains_key(&square)
+    }
+
+    /// Whether each of a tile's supports is resident, or never will be.
+    fn is_decided(&self, square: Square) -> bool {
+        square.coarser_around().iter().all(|support| !self.awaited.contains_key(support))
+    }
+
+    fn install(&mut self, Made { square, outcome }: Made, installed: &mut impl FnMut(Slot, &TileTexels)) -> bool {
+        let Awaited { slot, urgency, .. } = self.awaited.remove(&square).expect("it was started");
+        let unsupported = square.coarser_around().iter().find_map(|support| self.failed.get(support).cloned());
+        match unsupported.map_or(outcome, Err) {
+            Ok((tile, texels)) => {
+                installed(slot, &texels);
+                self.residency.install(slot, tile);
+                true
+            }
+            Err(error) => {
+                self.residency.release(square, slot);
+                self.failed.insert(square, error.clone());
+                self.report(error, if square.level == 0 { Urgency::Needed } else { urgency });
+                false
             }
         }
-        outcome
     }
 
-    fn start(&mut self, square: Square) -> bool {
-        let Some(slot) = self.residency.reserve(square) else { return false };
-        self.awaited.insert(square);
-        let parent = square.parent().and_then(|parent| self.residency.get(parent)).map(|parent| parent.tile.clone());
-        let (source, grid, made) = (self.source.clone(), self.grid, self.made.0.clone());
-        self.workers.spawn_fifo(move || {
-            let outcome = catch_unwind(AssertUnwindSafe(|| Tile::generate(&source, &grid, square, parent.as_deref())))
-                .unwrap_or_else(|_| Err(Error::System("the height source panicked".into())));
-            // The renderer may have gone by now.
-            let _ = made.send(Made { square, slot, outcome });
+    fn report(&mut self, error: Error, urgency: Urgency) {
+        if urgency == Urgency::Needed && self.to_report.is_none() && self.reported.insert(error.to_string()) {
+            self.to_report = Some(error);
+        }
+    }
+
+    /// Its supports must be resident or on their way. Returns whether there was a slot for it.
+    fn start(&mut self, square: Square, urgency: Urgency) -> bool {
+        let Some(slot) = self.residency.reserve(square, urgency) else { return false };
+        let parent = square.parent().map(|parent| match self.residency.get(parent) {
+            Some(resident) => Promise::kept(resident.tile.clone()),
+            None => self.awaited[&parent].promise.clone(),
         });
+        self.missing.remove(&square);
+        self.awaited.insert(square, Awaited { slot, promise: self.workers.start(square, parent), urgency });
         true
     }
 }

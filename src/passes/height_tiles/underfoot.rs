@@ -1,13 +1,12 @@
 //! The chain of tiles under the eye: fetching it ahead of the GPU, and keeping the eye above it.
 
-use glam::{DVec2, DVec3, IVec2, ivec2};
+use glam::{DVec3, IVec2, ivec2};
 
 use super::nodes::MARGIN_EDGES;
-use super::residency::Resident;
+use super::residency::Urgency;
 use super::streamer::TileStreamer;
 use crate::base::shader_types::TILE_SHIFT;
 use crate::lattice::{Square, locate};
-use crate::world::tiles::Grid;
 
 /// How close the eye may come to the finest ground.
 const CLEARANCE_M: f64 = 0.05;
@@ -21,7 +20,7 @@ impl TileStreamer {
             let underfoot = Square::holding(rhombus, place, level + TILE_SHIFT + 1);
             for corner in underfoot.patches().into_iter().flat_map(|patch| patch.corners()) {
                 for tile in corner.squares_around(level + 1) {
-                    self.want(tile);
+                    self.want(tile, Urgency::Needed);
                 }
             }
         }
@@ -39,7 +38,7 @@ impl TileStreamer {
             let Some(resident) = self.residency.get(Square::holding(rhombus, place, level)) else {
                 return (level, ground_m);
             };
-            ground_m = resident.tile.height_m(&self.grid, in_samples(&self.grid, resident, place));
+            ground_m = resident.tile.height_m(&self.grid, resident.tile.in_samples(&self.grid, place));
             if altitude_m - ground_m > MARGIN_EDGES * self.grid.longest_edge_m(level + TILE_SHIFT + 1) {
                 return (level, ground_m);
             }
@@ -53,7 +52,7 @@ impl TileStreamer {
         let mut lowest_m = f64::MIN;
         for level in 0..=self.grid.finest_tile_level {
             let Some(resident) = self.residency.get(Square::holding(rhombus, place, level)) else { break };
-            let xy = in_samples(&self.grid, resident, place);
+            let xy = resident.tile.in_samples(&self.grid, place);
             let whole = level == 0 || self.is_ready(Square::holding(rhombus, place, level + TILE_SHIFT));
             if whole && level == self.grid.finest_tile_level {
                 return resident.tile.mesh_height_m(&self.grid, xy) + CLEARANCE_M;
@@ -76,10 +75,4 @@ impl TileStreamer {
             corners.all(|corner| holder.record.nodes[holder.node_index(corner)].ready == 1.0)
         })
     }
-}
-
-/// A place in a rhombus, counted in samples from the origin of a tile that holds it.
-fn in_samples(grid: &Grid, resident: &Resident, place: DVec2) -> DVec2 {
-    let square = resident.tile.square;
-    (place * f64::from(1 << square.level) - square.xy.as_dvec2()) * f64::from(grid.tile_cells())
 }

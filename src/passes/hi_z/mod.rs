@@ -47,11 +47,12 @@ impl HiZ {
         };
         let sets: Vec<_> = (0..mips).map(set).collect::<Result<_>>()?;
         let desc = PipelineDesc { name: "hi-z", sets: &[&sets[0]], ..PipelineDesc::default() };
-        let first_mip =
-            Pipeline::compute(gpu, desc, if has_msaa { HI_Z_PYRAMID_MSAA_COMP } else { HI_Z_PYRAMID_COMP })?;
+        // Both whatever the quality, so that a change of it compiles nothing.
+        let reduce = |shader| Pipeline::compute(gpu, desc, shader);
+        let (plain, with_msaa) = (reduce(HI_Z_PYRAMID_COMP)?, reduce(HI_Z_PYRAMID_MSAA_COMP)?);
         Ok(Self {
-            other_mips: Pipeline::compute(gpu, desc, HI_Z_PYRAMID_COMP)?,
-            first_mip,
+            first_mip: if has_msaa { with_msaa } else { plain },
+            other_mips: reduce(HI_Z_PYRAMID_COMP)?,
             pyramid,
             sets,
             may_build: false,

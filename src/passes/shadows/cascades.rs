@@ -3,15 +3,20 @@
 use bytemuck::Zeroable;
 use glam::{DVec3, Vec4};
 
-use crate::base::shader_types::{CASCADES, Shadows};
+use super::partition::{Cone, Ends};
+use crate::base::shader_types::{CASCADES, PLANT_SHADOW_REACH_M, Shadows};
 use crate::world::camera::Eye;
 
 /// The finest cascade that there ever is serves out to here.
 const FINEST_REACH_M: f64 = 8.0;
 /// A cascade is wider than the view by this share.
 const MARGIN: f64 = 0.05;
-/// Plants cast into the cascades that reach no further than this.
-pub const PLANT_REACH_M: f32 = 32.0;
+/// The share of the distance over which a cascade gives way to the next, unless the view is narrower than that.
+const OVERLAP: f64 = 0.3;
+/// A cascade is tight if its radius is less than this share of its reach.
+const TIGHT_SHARE: f64 = 0.2;
+/// Plants are lost in texels any larger.
+const PLANT_TEXEL_M: f32 = 0.2;
 
 /// What the cascades have to cover, in metres from the eye.
 pub struct Span {
@@ -21,45 +26,64 @@ pub struct Span {
     pub relief_m: f64,
 }
 
-/// Cascades have fixed sizes and move by whole texels of the planet's frame, so shadows do not swim.
-pub fn fit(eye: &Eye, span: Span, side: u32, error_pixels: f64) -> Shadows {
-    let (right, up) = eye.sun_direction.any_orthonormal_pair();
-    let first_reach_m = FINEST_REACH_M * (span.nearest_m / FINEST_REACH_M).log(4.0).ceil().max(0.0).exp2().powi(2);
-
-    // The smallest sphere round the part of the view that is within a distance of 1.
-    let (sin, cos) = eye.half_extent.length().atan().sin_cos();
-    let (ahead, radius) = if sin > cos { (cos, sin) } else { (0.5 / cos, 0.5 / cos) };
-    let (mut cascades, mut count) = ([Vec4::ZERO; _], 0);
-    for (index, cascade) in (0..CASCADES as i32).zip(&mut cascades) {
-        let reach_m = first_reach_m * 4f64.powi(index);
-        let half_m = (1.0 + MARGIN) * radius * reach_m;
-        let texel_m = 2.0 * half_m / f64::from(side);
-        let middle = on_axes(eye, eye.position() + eye.planet_from_view * DVec3::NEG_Z * ahead * reach_m);
-        *cascade = ((middle / texel_m).round() * texel_m - on_axes(eye, eye.position())).extend(1.0 / half_m).as_vec4();
-        count += u32::from(reach_m < 5.2 * span.furthest_m && texel_m < span.relief_m);
-    }
-    Shadows {
-        cascades,
-        right: right.as_vec3(),
-        count,
-        up: up.as_vec3(),
-        side: side as f32,
-        first_reach_m: first_reach_m as f32,
-        bias_per_m: (error_pixels / eye.pixels_per_radian()) as f32,
-        ..Zeroable::zeroed()
-    }
+pub fn cone_of(eye: &Eye) -> Cone {
+    let half_angle_rad = eye.half_extent.length().atan();
+    Cone { half_angle_rad, overlap: OVERLAP / eye.magnification().sqrt() }
 }
 
-/// How many of the first cascades plants cast into.
-pub fn for_plants(shadows: &Shadows) -> u32 {
-    (0..shadows.count).filter(|index| shadows.first_reach_m * (1 << (2 * index)) as f32 <= PLANT_REACH_M).count() as u32
+/// Cascades have fixed sizes and move by whole texels of the planet's frame, so shadows do not swim. Unless they have
+/// been `fitted` to the depth, each is round the whole view out to four times as far as the last.
+pub fn fit(eye: &Eye, span: Span, fitted: Option<&Ends>, side: u32, error_pixels: f64) -> Shadows {
+    let (right, up) = eye.sun_direction.any_orthonormal_pair();
+    let first_reach_m = FINEST_REACH_M * (span.nearest_m / FINEST_REACH_M).log(4.0).ceil().max(0.0).exp2().powi(2);
+    let ladder = Ends::from_iter((0..CASCADES as i32).map(|index| first_reach_m * 4f64.powi(index)));
+    let cone = cone_of(eye);
+    let mut shadows = Shadows {
+        right: right.as_vec3(),
+        up: up.as_vec3(),
+        side: side as f32,
+        ends_m: [Vec4::MAX; _],
+        overlap: cone.overlap as f32,
+        bias_per_m: (error_pixels / eye.pixels_per_radian()) as f32,
+        loose_coarseness: eye.magnification() as f32,
+        ..Zeroable::zeroed()
+    };
+    let mut from_m = 0.0;
+    for (index, &reach_m) in fitted.unwrap_or(&ladder).iter().enumerate() {
+        let (ahead_m, radius_m) = cone.sphere_m(if fitted.is_some() { from_m } else { 0.0 }, reach_m);
+        let half_m = (1.0 + MARGIN) * radius_m;
+        let texel_m = 2.0 * half_m / f64::from(side);
+        let middle = on_axes(eye, eye.position() + eye.axis() * ahead_m);
+        shadows.cascades[index] =
+            ((middle / texel_m).round() * texel_m - on_axes(eye, eye.position())).extend(1.0 / half_m).as_vec4();
+        shadows.ends_m[index / 4][index % 4] = reach_m as f32;
+        shadows.tight |= u32::from(radius_m < TIGHT_SHARE * reach_m) << index;
+        if (fitted.is_some() || reach_m < 5.2 * span.furthest_m) && texel_m < span.relief_m {
+            shadows.count = index as u32 + 1;
+        }
+        from_m = reach_m;
+    }
+    shadows
+}
+
+/// How many of the first cascades plants cast into. `magnification` is that of the plants' ranges.
+pub fn for_plants(shadows: &Shadows, magnification: f32) -> u32 {
+    let end_m = |index: usize| shadows.ends_m[index / 4][index % 4];
+    let shows_plants = |&index: &usize| match magnification > 1.0 {
+        true => {
+            index.checked_sub(1).map_or(0.0, end_m) < magnification * PLANT_SHADOW_REACH_M
+                && 2.0 / (shadows.cascades[index].w * shadows.side) < PLANT_TEXEL_M
+        }
+        false => end_m(index) <= PLANT_SHADOW_REACH_M,
+    };
+    (0..shadows.count as usize).rfind(shows_plants).map_or(0, |last| last as u32 + 1)
 }
 
 /// Where the cascades in the shadow map were drawn, so that in real time the far ones can serve for several frames.
 #[derive(Default)]
 pub struct Schedule {
-    /// The sun, the first cascade's reach and size, and how many there are.
-    key: Option<(DVec3, f32, f32, u32)>,
+    /// The sun, the cascades' reaches, the first one's size, and how many there are.
+    key: Option<(DVec3, [Vec4; 2], f32, u32)>,
     /// On the sun's axes, from the planet's centre.
     middles: [DVec3; CASCADES as usize],
     turn: u32,
@@ -69,7 +93,7 @@ impl Schedule {
     /// Returns a bit for each cascade to draw, and moves the rest back to where they were drawn. Those with plants
     /// in them are always drawn, and one of the others in turn, as the ground changes a little as the eye moves.
     pub fn update(&mut self, shadows: &mut Shadows, eye: &Eye, with_plants: u32, is_exact: bool) -> u32 {
-        let key = Some((eye.sun_direction, shadows.first_reach_m, shadows.cascades[0].w, shadows.count));
+        let key = Some((eye.sun_direction, shadows.ends_m, shadows.cascades[0].w, shadows.count));
         let draws_all = std::mem::replace(&mut self.key, key) != key || is_exact;
         self.turn = (self.turn + 1) % (shadows.count - with_plants).max(1);
         let (origin, mut drawn) = (on_axes(eye, eye.position()), 0);

@@ -1,17 +1,20 @@
 //! Cascaded shadow maps for the sun. The terrain and the plants draw their own casters into them.
 
 mod cascades;
+mod depth_samples;
+mod partition;
 #[cfg(test)]
 mod tests;
 
 use ash::vk::{self, ImageUsageFlags as Usage};
-pub use cascades::PLANT_REACH_M;
 use glam::UVec2;
 
 use self::cascades::{Schedule, Span};
+use self::depth_samples::DepthSamples;
+use self::partition::Ends;
 use crate::base::shader_types::{CASCADES, FEATURE_SHADOWS};
 use crate::gpu::{Access, Attachment, Commands, Image, ImageDesc, ImageView, Uses};
-use crate::passes::common::{FrameSetup, Shared, Technique};
+use crate::passes::common::{FrameScope, FrameSetup, Shared, Technique};
 use crate::{Quality, Result};
 
 /// Below the horizon by this much more than the highest ground can see, the sun lights nothing in view.
@@ -25,12 +28,29 @@ pub struct Shadows {
     /// A bit for each cascade that this frame draws.
     due: u32,
     plant_cascades: u32,
+    depth_samples: DepthSamples,
+    /// From the last samples that were read back, in order. `None` if there have been none for this view.
+    distances_m: Option<Vec<f32>>,
+    /// Where a long lens's cascades ended in the last frame.
+    fitted: Option<Ends>,
 }
 
 impl Shadows {
     pub const FORMAT: vk::Format = vk::Format::D16_UNORM;
 
-    pub fn new(Shared { gpu, planet, targets, .. }: &Shared) -> Result<Self> {
+    pub fn new(shared: &Shared) -> Result<Self> {
+        Ok(Self {
+            map: Self::map_for(shared)?,
+            schedule: Schedule::default(),
+            due: 0,
+            plant_cascades: 0,
+            depth_samples: DepthSamples::new(shared)?,
+            distances_m: None,
+            fitted: None,
+        })
+    }
+
+    fn map_for(Shared { gpu, planet, targets, .. }: &Shared) -> Result<Image> {
         // About as many texels as the picture has pixels, so that shadows are as sharp at any size.
         let height = targets.size().y;
         let side = (height * if targets.quality == Quality::High { 7 } else { 5 } / 5)
@@ -39,8 +59,7 @@ impl Shadows {
             .clamp(256, 2048);
         let size = UVec2::splat(if planet.settings().shadows.enabled { side } else { 1 });
         let desc = ImageDesc::new("shadow map", Self::FORMAT, size, Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED);
-        let map = Image::new(gpu, ImageDesc { layers: Some(CASCADES), ..desc })?;
-        Ok(Self { map, schedule: Schedule::default(), due: 0, plant_cascades: 0 })
+        Image::new(gpu, ImageDesc { layers: Some(CASCADES), ..desc })
     }
 
     pub fn map(&self) -> ImageView<'_> {
@@ -72,6 +91,29 @@ impl Shadows {
         }
     }
 
+    pub fn depth_uses<'a>(&'a self, shared: &'a Shared) -> Uses<'a> {
+        self.depth_samples.uses(shared)
+    }
+
+    /// For the cascades of later frames.
+    pub fn sample_depth(&self, commands: &Commands, shared: &Shared) {
+        self.depth_samples.record(commands, shared);
+    }
+
+    /// Takes in the depth samples of a slot's finished frame.
+    pub fn read_back(&mut self, slot: usize) {
+        if let Some(distances_m) = self.depth_samples.read_back(slot) {
+            let sorted_m = self.distances_m.get_or_insert_default();
+            sorted_m.clear();
+            sorted_m.extend(distances_m);
+            sorted_m.sort_unstable_by(f32::total_cmp);
+        }
+    }
+
+    pub fn forget_depth(&mut self) {
+        self.distances_m = None;
+    }
+
     /// Those of the passes that receive shadows.
     pub fn sample_uses(&self) -> Uses<'_> {
         Uses::of([self.map.used(Access::FRAGMENT_SAMPLE)])
@@ -82,7 +124,9 @@ impl Technique for Shadows {
     type Inputs<'a> = ();
 
     fn resize(&mut self, shared: &Shared, (): ()) -> Result<()> {
-        Self::new(shared).map(|resized| *self = resized)
+        (self.map, self.schedule) = (Self::map_for(shared)?, Schedule::default());
+        self.depth_samples.resize(shared);
+        Ok(())
     }
 
     fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, (): ()) -> Result<()> {
@@ -92,16 +136,25 @@ impl Technique for Shadows {
         let is_night = eye.sun_direction.dot(eye.direction) < -2.0 * furthest_m / eye.radius_m - SUN_SLACK;
         // Plants cast shadows even on a planet with no relief.
         let span = Span { nearest_m: eye.altitude_m - frame.ground_m, furthest_m, relief_m: (0.3 * relief_m).max(0.3) };
-        let mut shadows = cascades::fit(eye, span, self.map.size.x, params.settings.error_pixels);
-        if is_night || !params.settings.scenery.has(FEATURE_SHADOWS) {
+        let has_shadows = !is_night && params.settings.scenery.has(FEATURE_SHADOWS);
+        let is_fitted = has_shadows && eye.has_long_lens();
+        self.distances_m.take_if(|_| !is_fitted);
+        let before = self.fitted.take().filter(|_| !params.is_settling());
+        let seen_m = self.distances_m.as_deref().filter(|distances_m| !distances_m.is_empty());
+        self.fitted = seen_m.map(|seen_m| cascades::cone_of(eye).partition(seen_m, furthest_m, before.as_ref()));
+        let mut shadows = cascades::fit(eye, span, self.fitted.as_ref(), self.map.size.x, params.settings.error_pixels);
+        // Settling asks for no casters until it knows where the cascades are.
+        if !has_shadows || (is_fitted && self.distances_m.is_none() && !params.is_picture()) {
             shadows.count = 0;
         }
-        self.plant_cascades = if frame.has_plants { cascades::for_plants(&shadows) } else { 0 };
+        self.plant_cascades = frame.plant_magnification.map_or(0, |it| cascades::for_plants(&shadows, it));
+        let takes_samples = is_fitted && params.scope >= FrameScope::PageRequests && params.observer.is_none();
         self.due = match params.is_picture() {
             true => self.schedule.update(&mut shadows, eye, self.plant_cascades, params.is_settling()),
             false => 0,
         };
         frame.constants.shadows = shadows;
+        self.depth_samples.prepare(frame, takes_samples);
         Ok(())
     }
 

@@ -44,7 +44,7 @@ impl Sky {
         let colour = Attachment::kept(targets.colour());
         let colour = if targets.msaa.is_some() { colour.resolved_into(&targets.hdr) } else { colour };
         commands.pass(c"sky", || {
-            commands.render(&[colour], Some(Attachment::kept(&targets.depth)), || {
+            commands.render_in_pieces(&[colour], Some(Attachment::kept(&targets.depth)), || {
                 for &(variant, ring) in &self.layers {
                     let pipeline = self.pipelines.get((variant, ring.is_some()));
                     commands.bind(pipeline, &[&self.set, atmosphere.light_set()]);

@@ -43,6 +43,12 @@ impl Ground {
         })
     }
 
+    pub fn rebind(&mut self, shared: &Shared, selection: &Selection) {
+        self.set.rebind_storage(sets::Ground::DRAWN, &selection.drawn);
+        self.set.rebind_storage(sets::Ground::CASTERS, &selection.casters);
+        self.set.rebind_storage(sets::Ground::HEIGHTS, shared.tiles.heights());
+    }
+
     pub fn compile(&mut self, gpu: &Arc<Gpu>, variant: ShaderVariant, shading: ShadingSets) -> Result<()> {
         if per_vertex(variant) != variant {
             self.compile(gpu, per_vertex(variant), shading)?;

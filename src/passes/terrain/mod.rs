@@ -121,7 +121,7 @@ impl Terrain {
     pub fn draw_early(&self, commands: &Commands, Shared { targets, .. }: &Shared, inputs: TerrainInputs) {
         let colours = [targets.colour(), inputs.virtual_texture.feedback_target()].map(|it| Attachment::cleared(it));
         commands.pass(c"terrain", || {
-            commands.render(&colours, Some(Attachment::cleared(&targets.depth)), || {
+            commands.render_in_pieces(&colours, Some(Attachment::cleared(&targets.depth)), || {
                 #[cfg(feature = "baselines")]
                 if let Some(counts) = self.baseline.counts() {
                     return self.ground.draw_each(commands, self.variant, counts, inputs.sets());
@@ -146,7 +146,7 @@ impl Terrain {
             let attachments = targets.draw_over_uses().and([feedback.used(Access::COLOUR_BLEND)]);
             commands.barrier("late patches are drawn before they are listed", [self.list_uses(), attachments]);
             let colours = [Attachment::kept(targets.colour()), Attachment::kept(feedback)];
-            commands.render(&colours, Some(Attachment::kept(&targets.depth)), || {
+            commands.render_in_pieces(&colours, Some(Attachment::kept(&targets.depth)), || {
                 self.ground.draw_late(commands, self.variant, &self.selection.draws, inputs.sets());
             });
         });
@@ -175,6 +175,14 @@ impl Technique for Terrain {
 
     fn resize(&mut self, _: &Shared, inputs: TerrainInputs) -> Result<()> {
         self.selection.resize(inputs.hi_z);
+        Ok(())
+    }
+
+    fn rebind_tiles(&mut self, shared: &Shared, inputs: TerrainInputs) -> Result<()> {
+        let selection = Selection::new(shared, inputs.hi_z)?;
+        let tile_requests = Readback::new(&shared.gpu, "tile requests", shared.tiles.capacity() as usize)?;
+        self.ground.rebind(shared, &selection);
+        (self.selection, self.tile_requests) = (selection, tile_requests);
         Ok(())
     }
 

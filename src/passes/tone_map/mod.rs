@@ -15,6 +15,8 @@ use crate::passes::common::shaders::{INCLUDE_FULLSCREEN_VERT, TONE_MAP_TONE_MAP_
 use crate::passes::common::{FrameSetup, Output, Shared, Technique, sets};
 use crate::passes::hi_z::HiZ;
 
+pub const MAX_SUPERSAMPLING: u32 = 4;
+
 /// Reads HDR colour, or the Hi-Z pyramid. Writes the output.
 pub struct ToneMap {
     set: DescriptorSet,
@@ -34,13 +36,19 @@ impl ToneMap {
 
     /// For the frame that was prepared last, which a screenshot draws again into another output.
     pub fn compile(&mut self, shared: &Shared, output: &Target) -> Result<()> {
-        let (format, constants) = self.variant(shared, output);
-        self.pipelines.prepare((format, constants), || {
+        let (format, [is_srgb, show, supersampling]) = self.variant(shared, output);
+        // The render scale changes how many of the scene's pixels there are to one of the output's.
+        let is_ahead = shared.gpu.compiles_ahead() && supersampling > 1;
+        for supersampling in if is_ahead { 1..=MAX_SUPERSAMPLING } else { supersampling..=supersampling } {
+            let constants = [is_srgb, show, supersampling];
             let desc =
                 PipelineDesc { name: "tone map", sets: &[&self.set], push_constant_bytes: 0, constants: &constants };
-            let raster = Raster { colour_formats: vec![format], ..Raster::default() };
-            Pipeline::graphics(&shared.gpu, desc, &[INCLUDE_FULLSCREEN_VERT, TONE_MAP_TONE_MAP_FRAG], raster)
-        })
+            self.pipelines.prepare((format, constants), || {
+                let raster = Raster { colour_formats: vec![format], ..Raster::default() };
+                Pipeline::graphics(&shared.gpu, desc, &[INCLUDE_FULLSCREEN_VERT, TONE_MAP_TONE_MAP_FRAG], raster)
+            })?;
+        }
+        Ok(())
     }
 
     pub fn draw_uses<'a>(&self, shared: &'a Shared, hi_z: &'a HiZ, output: Output<'a>) -> Uses<'a> {

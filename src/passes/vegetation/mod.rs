@@ -19,7 +19,7 @@ use self::scatter::{Scatter, ScatterInputs};
 use self::uniforms::Uniforms;
 use crate::Result;
 use crate::base::shader_types::{
-    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_SHADOWS, NO_MAP, PlantCounts, ScatterState,
+    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_SHADOWS, NO_MAP, Plant, PlantCounts, ScatterState,
 };
 use crate::gpu::{Access, Attachment, Buffer, Commands, FRAMES_IN_FLIGHT, Readback, Uses};
 use crate::lattice::RHOMBI;
@@ -52,6 +52,8 @@ pub struct Vegetation {
     counts: Readback<PlantCounts>,
     /// By slot, whether `counts` were read back.
     has_counts: [bool; FRAMES_IN_FLIGHT],
+    /// Whether the last frame that was read back lacked room for its plants.
+    is_short: bool,
     /// `FEATURE_…` bits of the kinds' own.
     features: u32,
     /// `None` while no plant is in range.
@@ -87,6 +89,7 @@ impl Vegetation {
             plants: Plants::new(gpu, flora, &shared.constants, [&view, &casters])?,
             counts: Readback::new(gpu, "plant counts", 1)?,
             has_counts: [false; _],
+            is_short: false,
             features: if flora.kinds.iter().any(|kind| kind.map != NO_MAP) { FEATURE_DENSITY_MAPS } else { 0 },
             due: None,
             uniforms,
@@ -100,10 +103,29 @@ impl Vegetation {
         self.uniforms.trails.record(time_s, tramplers)
     }
 
-    pub fn is_in_range(&self, shared: &Shared, frame: &FrameSetup) -> bool {
+    /// How many times further than usual a frame's lens has plants drawn. `None` if none is in range.
+    pub fn magnification(&self, shared: &Shared, frame: &FrameSetup) -> Option<f32> {
         // No plant can stand on the root tiles.
         let has_ground = shared.tiles.streamer().residency().len() > RHOMBI as usize;
-        frame.params.settings.has_plants && has_ground && self.uniforms.is_in_range(shared, frame)
+        let has_plants = frame.params.settings.has_plants && has_ground && self.uniforms.is_in_range(shared, frame);
+        has_plants.then(|| uniforms::magnification(&frame.params.eye))
+    }
+
+    /// After the terrain has made its lists anew for a new pool of height tiles. The device must be idle.
+    pub fn rebind_tiles(&mut self, shared: &Shared, terrain: &Terrain) {
+        [&mut self.view, &mut self.casters].into_iter().for_each(|scatter| scatter.rebind_tiles(shared, terrain));
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let capacity = self.view.plants.size() / size_of::<Plant>() as u64;
+        let text =
+            || format!("There is room for only {capacity} plants, so they end early. Raise vegetation.capacity.");
+        self.is_short.then(text)
+    }
+
+    /// Takes in the counts of a slot's finished frame.
+    pub fn read_back(&mut self, slot: usize) {
+        self.is_short = self.has_counts[slot] && self.counts.values(slot)[0].thinned > 0;
     }
 
     /// Itself, if any plant is in range of the frame that was prepared last. The methods below are for that case.
@@ -160,11 +182,15 @@ impl Vegetation {
 
     pub fn draw(&self, commands: &Commands, Shared { targets, .. }: &Shared, atmosphere: &Atmosphere) {
         commands.pass(c"plants", || {
-            commands.render(&[Attachment::kept(targets.colour())], Some(Attachment::kept(&targets.depth)), || {
-                for drawing in Plants::drawings(self.due().variant, self.due().ties) {
-                    self.plants.draw(commands, drawing, &self.view, atmosphere, 0);
-                }
-            });
+            commands.render_in_pieces(
+                &[Attachment::kept(targets.colour())],
+                Some(Attachment::kept(&targets.depth)),
+                || {
+                    for drawing in Plants::drawings(self.due().variant, self.due().ties) {
+                        self.plants.draw(commands, drawing, &self.view, atmosphere, 0);
+                    }
+                },
+            );
         });
     }
 
@@ -211,7 +237,7 @@ impl Technique for Vegetation {
     fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, inputs: VegetationInputs) -> Result<()> {
         let params = frame.params;
         (self.due, self.has_counts[params.slot]) = (None, false);
-        if !frame.has_plants {
+        if frame.plant_magnification.is_none() {
             return Ok(());
         }
         let due = Due {

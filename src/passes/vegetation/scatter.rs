@@ -105,6 +105,12 @@ impl Scatter {
         self.set.rebind(sets::Scatter::PYRAMID, hi_z.pyramid());
     }
 
+    pub fn rebind_tiles(&mut self, shared: &Shared, terrain: &Terrain) {
+        self.set.rebind_storage(sets::Scatter::LEAVES, terrain.leaves());
+        self.set.rebind_storage(sets::Scatter::HEIGHTS, shared.tiles.heights());
+        self.set.rebind_storage(sets::Scatter::TILE_REQUESTS, terrain.tile_requests());
+    }
+
     /// Makes `features` the ones that are recorded.
     pub fn compile(&mut self, gpu: &Arc<Gpu>, features: u32, virtual_texture: &VirtualTexture) -> Result<()> {
         self.variant.features = features;

@@ -9,10 +9,12 @@ use glam::Vec2;
 use super::tile_rects::TileRects;
 use super::trails::Trails;
 use crate::base::math::{direction_at, east_north, in_noise};
-use crate::base::shader_types::{KindGroup, MAX_TILE_RECTS, MAX_TRAMPLES, TileRect, Trample, VegetationUniforms};
+use crate::base::shader_types::{
+    KindGroup, MAX_TILE_RECTS, MAX_TRAMPLES, PLANT_SHADOW_REACH_M, TileRect, Trample, VegetationUniforms,
+};
 use crate::gpu::{Access, Buffer, Uploads, Uses};
 use crate::passes::common::{FrameSetup, Shared};
-use crate::passes::shadows::{PLANT_REACH_M, Shadows};
+use crate::passes::shadows::Shadows;
 use crate::passes::virtual_texture::VirtualTexture;
 use crate::world::camera::Eye;
 use crate::world::flora::{self, Flora};
@@ -22,6 +24,8 @@ use crate::{Quality, Result};
 
 /// A field of gusts drifts for this long, swelling and dying away, and another takes its place.
 const GUST_LIFE_S: f64 = 24.0;
+/// No lens has plants drawn more than so many times as far.
+const MAX_MAGNIFICATION: f64 = 12.0;
 /// Every plant swings a whole number of times in this long.
 const FLUTTER_PERIOD_S: f64 = 14.0;
 
@@ -78,7 +82,7 @@ impl Uniforms {
     pub fn is_in_range(&self, shared: &Shared, frame: &FrameSetup) -> bool {
         // Ground that rises beside the eye may be far nearer than the ground below it.
         let above_m = frame.params.eye.altitude_m - f64::from(frame.constants.ground_m);
-        above_m < 3.0 * f64::from(self.range_m(shared.targets.quality))
+        above_m < 3.0 * f64::from(magnification(&frame.params.eye) * self.range_m(shared.targets.quality))
     }
 
     /// Stages a frame's values, and tells selection what ground the plants need. Returns the count of their tiles.
@@ -90,8 +94,9 @@ impl Uniforms {
         surface: &VirtualTexture,
     ) -> u32 {
         let (eye, time_s, settings) = (&frame.params.eye, frame.params.time_s, shared.planet.settings());
-        let ([near, far], range_m) = (distance_scales(shared.targets.quality), self.range_m(shared.targets.quality));
-        self.rects.start_round(eye.direction);
+        let ([near, far], lens) = (distance_scales(shared.targets.quality), magnification(eye));
+        let range_m = lens * self.range_m(shared.targets.quality);
+        self.rects.start_round(eye, lens.into());
         for ((index, group), scaled) in (0..).zip(&self.groups).zip(&mut self.values.groups) {
             let KindGroup { thin_from_m, range_m, changes_m, .. } = group.shared;
             let thin_from_m = thin_from_m * if group.listed.is_some() { far } else { near };
@@ -100,6 +105,8 @@ impl Uniforms {
                 Some(veg_tiles) => self.rects.add_listed(index, veg_tiles, self.listed_level),
                 None => self.rects.add_group(index, scaled),
             }
+            (scaled.thin_from_m, scaled.range_m) = (lens * scaled.thin_from_m, lens * scaled.range_m);
+            scaled.changes_m *= lens;
         }
         self.trails.tramples(time_s, eye.position(), range_m.into(), &mut self.tramples);
         self.blow(&settings.wind, eye, time_s);
@@ -119,7 +126,7 @@ impl Uniforms {
         constants.near_marks = surface.upload_near_marks(&self.near_marks, frame.uploads);
         constants.plant_range_m = range_m;
         constants.plant_reach_m = self.groups.iter().map(|group| group.shared.reach_m).fold(0.0, f32::max);
-        constants.plant_caster_m = if shadows.plant_cascades() > 0 { near * PLANT_REACH_M } else { 0.0 };
+        constants.plant_caster_m = if shadows.plant_cascades() > 0 { lens * near * PLANT_SHADOW_REACH_M } else { 0.0 };
         self.rects.threads
     }
 
@@ -152,4 +159,11 @@ fn distance_scales(quality: Quality) -> [f32; 2] {
         Quality::Medium => [0.65, 0.8],
         Quality::High => [1.0, 1.0],
     }
+}
+
+/// A factor on all of those distances. Looking down, a long lens sees as much ground as an ordinary one does from that
+/// much nearer. Looking along the ground it sees that many times more, and the square root keeps the count level.
+pub fn magnification(eye: &Eye) -> f32 {
+    let (lens, steepness) = (eye.magnification(), -2.0 * eye.axis().dot(eye.direction));
+    (lens * steepness.clamp(1.0 / lens, 1.0).sqrt()).min(MAX_MAGNIFICATION) as f32
 }

@@ -29,13 +29,15 @@ impl Bake {
 
     pub fn new(gpu: &Arc<Gpu>, frame: &Buffer, levels: SurfaceLevels, pages: &Pages) -> Result<Self> {
         let jobs = Buffer::storage::<BakeJob>(gpu, "bake jobs", Self::MAX_JOBS)?;
-        let (colours, shapes) = (pages.colours.mip(0), pages.shapes.mip(0));
-        let (colour_mips, shape_mips) = (pages.colours.mip(1), pages.shapes.mip(1));
-        let bindings = sets::Bake { frame, jobs: &jobs, colours, shapes, colour_mips, shape_mips };
-        let set = DescriptorSet::new(gpu, "bake", vk::ShaderStageFlags::COMPUTE, bindings)?;
+        let set = bake_set(gpu, frame, &jobs, pages)?;
         let desc = PipelineDesc { name: "page mips", sets: &[&set], ..PipelineDesc::default() };
         let mips = Pipeline::compute(gpu, desc, VIRTUAL_TEXTURE_PAGE_MIPS_COMP)?;
         Ok(Self { jobs, set, blends: Variants::default(), levels, mips })
+    }
+
+    /// The device must be idle.
+    pub fn rebind(&mut self, gpu: &Arc<Gpu>, frame: &Buffer, pages: &Pages) -> Result<()> {
+        bake_set(gpu, frame, &self.jobs, pages).map(|set| self.set = set)
     }
 
     /// Which blend a job needs. Most need a small part of the whole.
@@ -81,4 +83,11 @@ impl Bake {
         commands.bind(&self.mips, &[&self.set]);
         commands.dispatch(UVec2::splat(PAGE_SIDE / 16).extend(first));
     }
+}
+
+fn bake_set(gpu: &Arc<Gpu>, frame: &Buffer, jobs: &Buffer, pages: &Pages) -> Result<DescriptorSet> {
+    let (colours, shapes) = (pages.colours.mip(0), pages.shapes.mip(0));
+    let (colour_mips, shape_mips) = (pages.colours.mip(1), pages.shapes.mip(1));
+    let bindings = sets::Bake { frame, jobs, colours, shapes, colour_mips, shape_mips };
+    DescriptorSet::new(gpu, "bake", vk::ShaderStageFlags::COMPUTE, bindings)
 }

@@ -81,6 +81,13 @@ impl BakeInputs {
         Ok(bake_inputs)
     }
 
+    pub fn rebind_tiles(&mut self, tiles: &HeightTiles) {
+        let [shapes, attributes] = tiles.atlases();
+        self.set.rebind_storage(sets::BakeInputs::TILE_RECORDS, tiles.records());
+        self.set.rebind(sets::BakeInputs::TILE_SHAPES, shapes);
+        self.set.rebind(sets::BakeInputs::TILE_ATTRIBUTES, attributes);
+    }
+
     /// Sends the bake parameters, the marks and any new pictures, and waits.
     pub fn send(&self, material_set: &mut MaterialSet) -> Result<()> {
         for (first, words) in material_set.store.unsent.drain(..) {

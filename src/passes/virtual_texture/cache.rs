@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::shader_types::{FADE_STEPS, FEEDBACK_BLOCK};
+use crate::base::shader_types::FEEDBACK_BLOCK;
 use crate::lattice::{RHOMBI, Square};
 
 /// In real time it takes this many rounds to sample every pixel, so a page not asked for in fewer may still be in view.
@@ -11,9 +11,9 @@ const ROUNDS_TO_COVER_PIXELS: u64 = (FEEDBACK_BLOCK * FEEDBACK_BLOCK) as u64;
 #[derive(Clone, Copy)]
 pub struct Resident {
     pub slot: u32,
-    /// Steps left until it has faded in.
-    pub fade: u8,
-    pub children: u8,
+    /// The share of its fading in that is left.
+    pub fade: f32,
+    children: u8,
     last_wanted: u64,
     is_stale: bool,
 }
@@ -30,7 +30,9 @@ pub struct Cache {
     /// Those that have yet to be baked, most wanted first. A parent comes before its children.
     pub pending: Vec<Square>,
     /// Pages that were asked for and that there is no room for.
-    pub refused: u32,
+    refused: Vec<(Square, u64)>,
+    /// Whether any page has come, gone or faded since the page table was written.
+    pub has_changed: bool,
 }
 
 impl Cache {
@@ -43,17 +45,30 @@ impl Cache {
             evictable_before: 0,
             wanted: FxHashMap::default(),
             pending: (0..RHOMBI).map(Square::root).collect(),
-            refused: 0,
+            refused: Vec::new(),
+            has_changed: true,
         }
+    }
+
+    /// The pages that were refused get another chance.
+    pub fn grow(&mut self, capacity: u32) {
+        self.free.splice(..0, (self.capacity as u32..capacity).rev());
+        self.pages.reserve((2 * capacity as usize).saturating_sub(self.pages.len()));
+        (self.capacity, self.has_changed) = (capacity as usize, true);
+        self.wanted.extend(self.refused.drain(..));
+        self.choose();
+    }
+
+    pub fn refused(&self) -> u32 {
+        self.refused.len() as u32
     }
 
     pub fn len(&self) -> usize {
         self.pages.len()
     }
 
-    #[cfg(test)]
-    pub fn resident(&self) -> impl Iterator<Item = Square> {
-        self.pages.keys().copied()
+    pub fn resident(&self) -> impl Iterator<Item = (Square, &Resident)> {
+        self.pages.iter().map(|(&page, resident)| (page, resident))
     }
 
     pub fn get(&self, page: Square) -> Option<&Resident> {
@@ -75,12 +90,16 @@ impl Cache {
                     u64::from(pixels) * u64::from(page.level + 1 - level);
             }
         }
-        self.refused = self.wanted.len().saturating_sub(self.capacity) as u32;
-        if self.refused > 0 {
+        self.choose();
+    }
+
+    fn choose(&mut self) {
+        self.refused.clear();
+        if self.wanted.len() > self.capacity {
             self.pending.clear();
             self.pending.extend(self.wanted.keys());
             self.rank_pending();
-            self.pending[self.capacity..].iter().for_each(|page| _ = self.wanted.remove(page));
+            self.refused.extend(self.pending[self.capacity..].iter().filter_map(|page| self.wanted.remove_entry(page)));
         }
         for page in self.wanted.keys() {
             self.pages.entry(*page).and_modify(|resident| resident.last_wanted = self.round);
@@ -88,9 +107,9 @@ impl Cache {
         self.list_pending();
     }
 
-    /// Finds a slot for a pending page, by evicting the least recently used if need be, and hands over every page
-    /// whose entries change. `None` means that there is no room, or that its parent is not ready.
-    pub fn admit(&mut self, page: Square, mut changed: impl FnMut(Square)) -> Option<u32> {
+    /// Finds a slot for a pending page, by evicting the least recently used if need be. `None` means that there is no
+    /// room, or that its parent is not ready.
+    pub fn admit(&mut self, page: Square) -> Option<u32> {
         if !self.has_fresh_parent(page) {
             return None;
         }
@@ -98,25 +117,23 @@ impl Cache {
             resident.is_stale = false;
             return Some(resident.slot);
         }
-        let slot =
-            self.free.pop().or_else(|| self.evict().inspect(|&(evicted, _)| changed(evicted)).map(|(_, slot)| slot))?;
-        let fade = if page.level == 0 { 0 } else { FADE_STEPS as u8 };
+        let slot = self.free.pop().or_else(|| self.evict())?;
+        let fade = if page.level == 0 { 0.0 } else { 1.0 };
         self.pages.insert(page, Resident { slot, fade, children: 0, last_wanted: self.round, is_stale: false });
         self.count_child(page, 1);
-        changed(page);
+        self.has_changed = true;
         Some(slot)
     }
 
-    /// Moves fades on by a step, or to their end, and hands over the pages that moved.
-    pub fn advance_fades(&mut self, to_the_end: bool, mut changed: impl FnMut(Square)) {
-        for (&page, resident) in self.pages.iter_mut().filter(|(_, resident)| resident.fade > 0) {
-            resident.fade = if to_the_end { 0 } else { resident.fade - 1 };
-            changed(page);
+    /// Moves fades on by a share of their length.
+    pub fn advance_fades(&mut self, share: f32) {
+        for resident in self.pages.values_mut().filter(|resident| resident.fade > 0.0) {
+            (resident.fade, self.has_changed) = ((resident.fade - share).max(0.0), true);
         }
     }
 
     pub fn is_fading(&self) -> bool {
-        self.pages.values().any(|resident| resident.fade > 0)
+        self.pages.values().any(|resident| resident.fade > 0.0)
     }
 
     /// Has the pages that `is_touched` baked again, when next they are wanted. Until then they show as they were.
@@ -153,10 +170,10 @@ impl Cache {
             .filter(|(page, it)| page.level > 0 && it.children == 0 && it.last_wanted < self.evictable_before)
     }
 
-    fn evict(&mut self) -> Option<(Square, u32)> {
+    fn evict(&mut self) -> Option<u32> {
         let (&page, _) = self.idle().min_by_key(|(_, it)| (it.last_wanted, it.slot))?;
         self.count_child(page, -1);
-        self.pages.remove(&page).map(|resident| (page, resident.slot))
+        self.pages.remove(&page).map(|resident| resident.slot)
     }
 
     fn count_child(&mut self, page: Square, change: i8) {

@@ -3,13 +3,14 @@
 
 mod bake;
 mod bake_inputs;
+mod budget;
 mod cache;
-mod clipmap;
 mod edits;
 mod feedback;
 #[cfg(test)]
 mod oracle;
 mod pages;
+mod requests;
 mod streamer;
 mod table;
 #[cfg(test)]
@@ -20,22 +21,25 @@ use glam::UVec2;
 
 use self::bake::Bake;
 use self::bake_inputs::BakeInputs;
-use self::clipmap::Clipmap;
+use self::budget::Budget;
 use self::feedback::Feedback;
 use self::pages::Pages;
+use self::requests::RequestWindows;
 use self::streamer::PageStreamer;
-use crate::Planet;
 use crate::Result;
-use crate::base::shader_types::{FEATURE_MARKS, SOURCE_DIRECT};
+use crate::base::shader_types::{FEATURE_MARKS, SOURCE_DIRECT, SOURCE_PAGES};
 use crate::gpu::{Access, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Image, Uploads, Uses};
-use crate::passes::common::{FrameMode, FrameParams, FrameScope, FrameSetup, Shared, Stats, Technique};
+use crate::passes::common::{FrameMode, FrameParams, FrameScope, FrameSetup, RenderSettings, Shared, Stats, Technique};
 use crate::passes::height_tiles::TileStreamer;
+use crate::passes::pool::PoolSize;
 use crate::world::surface::{Marks, MaterialSet, SurfaceLevels};
 
 pub struct VirtualTexture {
     material_set: MaterialSet,
     inputs: BakeInputs,
+    size: PoolSize,
     pages: Pages,
+    budget: Budget,
     streamer: PageStreamer,
     bake: Bake,
     feedback: Feedback,
@@ -46,18 +50,56 @@ pub struct VirtualTexture {
 impl VirtualTexture {
     pub const FEEDBACK_FORMAT: ash::vk::Format = Feedback::FORMAT;
 
-    /// The page cache is sized for pictures up to `max_size`.
-    pub fn new(shared: &Shared, mut material_set: MaterialSet, max_size: UVec2) -> Result<Self> {
+    /// With room for the roots' pages alone.
+    pub fn new(shared: &Shared, mut material_set: MaterialSet) -> Result<Self> {
         let (gpu, levels) = (&shared.gpu, SurfaceLevels::of(&shared.planet));
         let inputs = BakeInputs::new(gpu, &mut material_set, &shared.tiles)?;
-        let capacity = Pages::capacity(gpu, &shared.planet.settings().surface, max_size)?;
-        let pages = Pages::new(gpu, capacity, Clipmap::side_for(0.0))?;
-        let mut bake = Bake::new(gpu, &shared.constants, levels, &pages)?;
-        if gpu.compiles_ahead() {
-            bake.compile(gpu, &inputs, (0..=levels.finest_page_level).map(|level| levels.features(level)))?;
-        }
+        let size = Pages::pool_size(gpu, &shared.planet.settings().surface)?;
+        let pages = Pages::new(gpu, size.capacity())?;
+        let bake = Bake::new(gpu, &shared.constants, levels, &pages)?;
         let (streamer, feedback) = (PageStreamer::new(levels, &pages), Feedback::new(shared)?);
-        Ok(Self { material_set, inputs, pages, streamer, bake, feedback, pages_baked: [0; _] })
+        let budget = Budget::default();
+        Ok(Self { material_set, inputs, size, pages, budget, streamer, bake, feedback, pages_baked: [0; _] })
+    }
+
+    /// The capacity that the cache would grow to for pictures of a size, or because it has refused pages.
+    pub fn wanted_capacity(&self, size: UVec2) -> Option<u32> {
+        self.size.wanted(Pages::usual_capacity(size), self.streamer.cache.refused())
+    }
+
+    /// Keeps every page. The device must be idle.
+    pub fn grow(&mut self, Shared { gpu, constants, .. }: &Shared, wanted: u32) -> Result<()> {
+        let larger = self.size.grow(gpu, wanted, |capacity| {
+            let larger = Pages::new(gpu, capacity)?;
+            if self.streamer.cache.len() > 0 {
+                larger.copy_now(&self.pages)?;
+            }
+            self.bake.rebind(gpu, constants, &larger).map(|()| larger)
+        })?;
+        if let Some(larger) = larger {
+            self.streamer.cache.grow(larger.capacity);
+            self.pages = larger;
+        }
+        Ok(())
+    }
+
+    /// Drops every page, and the room for all but the roots'. The device must be idle.
+    pub fn shrink(&mut self, Shared { gpu, constants, .. }: &Shared, has_run_out: bool) -> Result<()> {
+        let smaller = Pages::new(gpu, crate::lattice::RHOMBI)?;
+        self.bake.rebind(gpu, constants, &smaller)?;
+        self.pages = smaller;
+        self.size.shrink(has_run_out);
+        self.clear();
+        Ok(())
+    }
+
+    #[cfg(test)]
+    pub fn capacity(&self) -> u32 {
+        self.pages.capacity
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        self.size.warning(self.streamer.cache.refused())
     }
 
     /// That of `bake_inputs.set.glsl`.
@@ -104,7 +146,14 @@ impl VirtualTexture {
         if finished.scope >= FrameScope::PageRequests {
             let (requests, is_direct) =
                 (self.feedback.requests(finished.slot), finished.settings.ground.source == SOURCE_DIRECT);
-            self.streamer.take_feedback(requests, &Clipmap::of(&finished.eye), is_direct, finished.is_settling());
+            // Settling has that frame for a long lens's depth, even if it has no use for pages.
+            let requests = if finished.settings.asks_for_pages() { requests } else { &[] };
+            self.streamer.take_feedback(
+                requests,
+                &RequestWindows::of(&finished.eye),
+                is_direct,
+                finished.is_settling(),
+            );
         }
     }
 
@@ -113,8 +162,21 @@ impl VirtualTexture {
     }
 
     /// Asks for the height tiles of the pages that are next in line.
-    pub fn want_tiles(&self, planet: &Planet, mode: FrameMode, tiles: &mut TileStreamer) {
-        self.streamer.want_tiles(page_budget(planet, mode), tiles);
+    pub fn want_tiles(&self, mode: FrameMode, tiles: &mut TileStreamer) {
+        match mode {
+            FrameMode::RealTime => {
+                self.streamer.want_tiles((4 * self.budget.pages).clamp(32, Bake::MAX_JOBS), 2 * Bake::MAX_JOBS, tiles);
+            }
+            FrameMode::Settling => self.streamer.want_tiles(Bake::MAX_JOBS, 0, tiles),
+        }
+    }
+
+    /// Before there is any feedback, asks for the pages that the view seems to need, and for their tiles.
+    pub fn guess_requests(&mut self, params: &FrameParams, tiles: &mut TileStreamer) {
+        if params.settings.ground.source == SOURCE_PAGES {
+            self.streamer.guess_requests(&params.eye, tiles);
+            self.streamer.want_tiles(0, Bake::MAX_JOBS, tiles);
+        }
     }
 
     /// Whether every page that is wanted, and that can be, is whole.
@@ -164,52 +226,47 @@ impl Technique for VirtualTexture {
         self.feedback.resize(shared)
     }
 
+    fn rebind_tiles(&mut self, shared: &Shared, (): ()) -> Result<()> {
+        self.inputs.rebind_tiles(&shared.tiles);
+        Ok(())
+    }
+
     fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, (): ()) -> Result<()> {
-        let (params, clipmap) = (frame.params, Clipmap::of(&frame.params.eye));
-        if clipmap.side != self.pages.window_side {
-            // As rare as a new size of picture, and dealt with in the same way.
-            shared.gpu.wait_idle()?;
-            self.pages.resize_table(&shared.gpu, clipmap.side)?;
-            self.streamer.resize_table(clipmap.side);
-        }
-        let (streamer, marks) = (&mut self.streamer, &self.material_set.marks);
-        streamer.choose_jobs(
-            page_budget(&shared.planet, params.mode),
-            params.is_settling(),
-            shared.tiles.streamer(),
-            marks,
-        );
+        let (params, streamer, marks) = (frame.params, &mut self.streamer, &self.material_set.marks);
+        self.budget.advance(shared.planet.settings().surface.pages_per_frame, shared.gpu.info().kind, params.elapsed_s);
+        let budget = if params.is_settling() || params.is_cold { Bake::MAX_JOBS } else { self.budget.pages };
+        streamer.choose_jobs(budget, params.fade_share(), shared.tiles.streamer(), marks);
         let features = streamer.jobs.iter().map(|job| Bake::features(&streamer.levels, job));
         self.bake.compile(&shared.gpu, &self.inputs, features)?;
-        streamer.upload(&clipmap, (&self.pages, &self.bake, &self.inputs), frame.uploads);
+        streamer.upload((&self.pages, &self.bake, &self.inputs), frame.uploads);
         self.pages_baked[params.slot] = streamer.jobs.len() as u32;
         self.feedback.prepare(frame);
 
         let constants = &mut frame.constants;
-        (constants.page_windows, constants.page_window_side) = (clipmap.centres, clipmap.side);
+        constants.page_windows = RequestWindows::of(&params.eye).centres;
+        constants.page_table_mask = self.pages.table.size.element_product() - 1;
         (constants.anisotropy, constants.mark_count) = (params.settings.anisotropy, marks.placed.len() as u32);
         Ok(())
     }
 
-    fn upload_bytes(&self, params: &FrameParams) -> usize {
-        PageStreamer::upload_bytes(Clipmap::side_for(params.eye.pixels_per_radian()))
+    fn compile_ahead(&mut self, shared: &Shared, settings: &RenderSettings, (): ()) -> Result<()> {
+        let (levels, marks) = (self.streamer.levels, settings.surface_features & FEATURE_MARKS);
+        let features = (0..=levels.finest_page_level).map(|level| levels.features(level));
+        self.bake.compile(&shared.gpu, &self.inputs, features.flat_map(|features| [features, features | marks]))
+    }
+
+    fn upload_bytes(&self, _: &FrameParams) -> usize {
+        PageStreamer::upload_bytes(&self.pages)
     }
 
     fn report(&self, slot: usize, stats: &mut Stats) {
         stats.pages_resident = self.pages_resident();
         stats.pages_baked = self.pages_baked[slot];
-        stats.pages_refused = self.streamer.cache.refused;
+        stats.pages_refused = self.streamer.cache.refused();
     }
 
     #[cfg(any(test, feature = "shader-reload"))]
     fn invalidate(&mut self) {
         self.streamer.cache.invalidate(|_| true);
-    }
-}
-
-fn page_budget(planet: &Planet, mode: FrameMode) -> usize {
-    match mode {
-        FrameMode::RealTime => planet.settings().surface.pages_per_frame as usize,
-        FrameMode::Settling => Bake::MAX_JOBS,
     }
 }

@@ -5,17 +5,22 @@ use std::sync::Arc;
 use ash::vk::{self, ImageUsageFlags as Usage};
 use glam::UVec2;
 
-use crate::base::shader_types::{PAGE_LEVELS, PAGE_SIDE};
+use super::table;
+use crate::Result;
+use crate::base::shader_types::{PAGE_SIDE, PAGES_ACROSS};
 use crate::gpu::{DescriptorSet, Gpu, Image, ImageDesc, Sampler};
 use crate::lattice::RHOMBI;
 use crate::passes::common::{RenderSettings, sets};
+use crate::passes::pool::{PoolLimits, PoolSize};
 use crate::world::scene::SurfaceSettings;
-use crate::{Error, Result};
 
-/// Each page is a layer of two arrays. So no filter can stray into another, and its slot makes no difference.
+const PAGES_A_LAYER: u32 = PAGES_ACROSS * PAGES_ACROSS;
+/// Of a page in one of the two arrays, with its mip.
+const PAGE_BYTES: u64 = (4 * PAGE_SIDE * PAGE_SIDE * 5 / 4) as u64;
+
+/// Each page is a part of a layer of two arrays. Its border keeps every filter out of its neighbours.
 pub struct Pages {
     pub capacity: u32,
-    pub window_side: u32,
     pub colours: Image,
     pub shapes: Image,
     pub table: Image,
@@ -24,31 +29,42 @@ pub struct Pages {
 }
 
 impl Pages {
-    /// The scene's number of pages, or else enough for a picture of `size`.
-    pub fn capacity(gpu: &Gpu, settings: &SurfaceSettings, size: UVec2) -> Result<u32> {
+    pub fn pool_size(gpu: &Gpu, settings: &SurfaceSettings) -> Result<PoolSize> {
+        let by_allocation = (gpu.max_allocation_bytes() / PAGE_BYTES).try_into().unwrap_or(u32::MAX);
+        PoolSize::new(PoolLimits {
+            key: "surface.page_cache",
+            given: settings.page_cache,
+            items: "pages",
+            symptom: "the ground is blurrier than it should be",
+            least: RHOMBI,
+            useful: 120,
+            ceiling: 6144,
+            device_most: gpu.limits().max_image_array_layers.saturating_mul(PAGES_A_LAYER).min(by_allocation),
+            item_bytes: 2 * PAGE_BYTES,
+            memory_share: 0.8,
+        })
+    }
+
+    /// Enough for most pictures of a size.
+    pub fn usual_capacity(size: UVec2) -> u32 {
         /// 211 MiB, which keeps all of the renderer within 640 at that size.
         const FULL_HD_PAGES: u32 = 1350;
         let pixels = size.x.saturating_mul(size.y);
-        let most = gpu.limits().max_image_array_layers;
-        match settings.page_cache {
-            None => Ok((600 + pixels / 1000).min(FULL_HD_PAGES.max(pixels / 1536)).min(most).min(4096)),
-            Some(asked) if asked <= most => Ok(asked),
-            Some(asked) => {
-                Err(Error::input("surface.page_cache", format!("{asked} pages do not fit this device; {most} do")))
-            }
-        }
+        (600 + pixels / 1000).min(FULL_HD_PAGES.max(pixels / 1536)).min(4096)
     }
 
-    pub fn new(gpu: &Arc<Gpu>, capacity: u32, window_side: u32) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, capacity: u32) -> Result<Self> {
         let cache = |name| {
-            let usage = Usage::SAMPLED | Usage::STORAGE | Usage::TRANSFER_SRC;
-            let desc = ImageDesc::new(name, vk::Format::R8G8B8A8_UNORM, UVec2::splat(PAGE_SIDE), usage);
-            Image::new(gpu, ImageDesc { mips: 2, layers: Some(capacity), ..desc })
+            let usage = Usage::SAMPLED | Usage::STORAGE | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+            let desc = ImageDesc::new(name, vk::Format::R8G8B8A8_UNORM, UVec2::splat(PAGES_ACROSS * PAGE_SIDE), usage);
+            Image::new(gpu, ImageDesc { mips: 2, layers: Some(capacity.div_ceil(PAGES_A_LAYER)), ..desc })
         };
-        let (colours, shapes, table) = (cache("page colours")?, cache("page shapes")?, table(gpu, window_side)?);
-        let edges = vk::SamplerAddressMode::CLAMP_TO_EDGE;
+        let (colours, shapes) = (cache("page colours")?, cache("page shapes")?);
+        let (format, usage) = (vk::Format::R32G32B32A32_UINT, Usage::SAMPLED | Usage::TRANSFER_DST);
+        let table = Image::new(gpu, ImageDesc::new("page table", format, table::size_for(capacity), usage))?;
+        let edges = vk::SamplerAddressMode::REPEAT;
         let samplers = [
-            Sampler::clamped(gpu, "pages")?,
+            Sampler::new(gpu, "pages", edges, 1.0)?,
             Sampler::new(gpu, "pages, anisotropic", edges, RenderSettings::MAX_ANISOTROPY)?,
         ];
         let bindings = sets::Pages {
@@ -59,19 +75,12 @@ impl Pages {
             page_sampler_anisotropic: &samplers[1],
         };
         let set = DescriptorSet::new(gpu, "pages", vk::ShaderStageFlags::FRAGMENT, bindings)?;
-        Ok(Self { capacity, window_side, colours, shapes, table, set, _samplers: samplers })
+        Ok(Self { capacity, colours, shapes, table, set, _samplers: samplers })
     }
 
-    /// The device must be idle.
-    pub fn resize_table(&mut self, gpu: &Arc<Gpu>, window_side: u32) -> Result<()> {
-        (self.table, self.window_side) = (table(gpu, window_side)?, window_side);
-        self.set.rebind(sets::Pages::PAGE_TABLE, self.table.view());
-        Ok(())
+    /// Copies the pages of a smaller cache, and waits.
+    pub fn copy_now(&self, from: &Self) -> Result<()> {
+        self.colours.copy_now(&from.colours)?;
+        self.shapes.copy_now(&from.shapes)
     }
-}
-
-/// A row of windows for each level that any planet has, and a column for each rhombus.
-fn table(gpu: &Arc<Gpu>, window_side: u32) -> Result<Image> {
-    let (size, usage) = (UVec2::new(RHOMBI, PAGE_LEVELS) * window_side, Usage::SAMPLED | Usage::TRANSFER_DST);
-    Image::new(gpu, ImageDesc::new("page table", vk::Format::R32_UINT, size, usage))
 }

@@ -3,12 +3,12 @@
 use glam::{UVec2, UVec4};
 
 use super::cache::Cache;
-use super::table::Table;
-use super::{Bake, BakeInputs, Clipmap, Pages};
-use crate::base::shader_types::{BakeJob, NO_PAGE, Request};
+use super::{Bake, BakeInputs, Pages, RequestWindows, table};
+use crate::base::shader_types::{BakeJob, NO_PAGE, PAGE_TEXELS, Request};
 use crate::gpu::Uploads;
-use crate::lattice::{RHOMBI, Square};
-use crate::passes::height_tiles::TileStreamer;
+use crate::lattice::{RHOMBI, Square, locate};
+use crate::passes::height_tiles::{TileStreamer, Urgency};
+use crate::world::camera::Eye;
 use crate::world::surface::SurfaceLevels;
 use crate::world::surface::{MAX_MARKS, Marks};
 
@@ -17,7 +17,7 @@ pub struct PageStreamer {
     pub levels: SurfaceLevels,
     /// What the last `choose_jobs` chose.
     pub jobs: Vec<BakeJob>,
-    table: Table,
+    table: Vec<UVec4>,
     /// The pages that were last asked for while the direct path was drawing.
     direct: Vec<Square>,
     mark_lists: Vec<u32>,
@@ -29,28 +29,51 @@ impl PageStreamer {
             cache: Cache::new(pages.capacity),
             levels,
             jobs: Vec::with_capacity(Bake::MAX_JOBS),
-            table: Table::new(pages.window_side),
+            table: Vec::new(),
             direct: Vec::new(),
             mark_lists: Vec::with_capacity(BakeInputs::LISTED_MARKS),
         }
     }
 
     /// The most that one call of `upload` stages.
-    pub fn upload_bytes(window_side: u32) -> usize {
-        4 * (Table::max_entries(window_side) + BakeInputs::LISTED_MARKS) + Bake::MAX_JOBS * size_of::<BakeJob>()
-    }
-
-    pub fn resize_table(&mut self, window_side: u32) {
-        self.table = Table::new(window_side);
+    pub fn upload_bytes(pages: &Pages) -> usize {
+        let table_bytes = size_of::<UVec4>() * pages.table.size.element_product() as usize;
+        table_bytes + 4 * BakeInputs::LISTED_MARKS + Bake::MAX_JOBS * size_of::<BakeJob>()
     }
 
     /// Takes in what a frame's pixels asked for. The direct path needs no pages, but the same tiles.
-    pub fn take_feedback(&mut self, requests: &[Request], clipmap: &Clipmap, is_direct: bool, is_complete: bool) {
+    pub fn take_feedback(
+        &mut self,
+        requests: &[Request],
+        windows: &RequestWindows,
+        is_direct: bool,
+        is_complete: bool,
+    ) {
         let requested = requests.iter().filter(|request| request.page != 0);
-        let pages = requested.filter_map(|request| Some((clipmap.requested(request.page)?, request.pixels)));
+        let pages = requested.filter_map(|request| Some((windows.requested(request.page)?, request.pixels)));
         self.direct.clear();
         self.direct.extend(pages.clone().filter(|_| is_direct).map(|(page, _)| page));
         self.cache.take_feedback(pages.filter(|_| !is_direct), is_complete);
+    }
+
+    /// Stands in for feedback, with the coarse pages that a few rays meet on the resident ground.
+    pub fn guess_requests(&mut self, eye: &Eye, tiles: &TileStreamer) {
+        const RAYS: UVec2 = UVec2::new(7, 5);
+        /// A guessed page is about this many times as wide as the picture is high.
+        const PAGE_PICTURES: f64 = 3.0;
+        let floor_m = tiles.finest_ground_m(eye.direction) + 1.0;
+        let from = Eye { altitude_m: eye.altitude_m.max(floor_m), ..*eye }.position();
+        let page_seen = |index: u32| {
+            let pixel = UVec2::new(index % RAYS.x, index / RAYS.x) * (eye.size - 1) / (RAYS - 1);
+            let ray = eye.planet_from_view * eye.ray(pixel).normalize();
+            let distance_m = tiles.distance_to_ground_m(from, ray)?;
+            let page_m = PAGE_PICTURES * 2.0 * eye.half_extent.y * distance_m;
+            let wide_enough = (self.levels.grid.longest_edge_m(0) / page_m.max(0.1 * f64::from(PAGE_TEXELS))).log2();
+            let (rhombus, place) = locate((from + ray * distance_m).normalize());
+            Some((Square::holding(rhombus, place, (wide_enough.ceil() as u32).min(self.levels.finest_page_level)), 1))
+        };
+        let pages = Vec::from_iter((0..RAYS.element_product()).filter_map(page_seen));
+        self.cache.take_feedback(pages.into_iter(), true);
     }
 
     pub fn forget_requests(&mut self) {
@@ -58,12 +81,12 @@ impl PageStreamer {
         self.cache.take_feedback(std::iter::empty(), true);
     }
 
-    /// Wants the tiles of the pages that are next in line.
-    pub fn want_tiles(&self, budget: usize, streamer: &mut TileStreamer) {
-        for &page in self.cache.pending.iter().take((4 * budget).min(Bake::MAX_JOBS)).chain(&self.direct) {
-            for tile in self.levels.tiles_under(page) {
-                streamer.want(tile);
-            }
+    /// Needs the tiles of the first `needed` pages in line, and prefetches those of the next `prefetched`.
+    pub fn want_tiles(&self, needed: usize, prefetched: usize, streamer: &mut TileStreamer) {
+        let (first, rest) = self.cache.pending.split_at(needed.min(self.cache.pending.len()));
+        let first = first.iter().chain(&self.direct).map(|page| (page, Urgency::Needed));
+        for (&page, urgency) in first.chain(rest.iter().take(prefetched).map(|page| (page, Urgency::Prefetched))) {
+            self.levels.tiles_under(page).into_iter().for_each(|tile| streamer.want(tile, urgency));
         }
     }
 
@@ -73,7 +96,7 @@ impl PageStreamer {
     }
 
     /// Picks up to `budget` pages to bake, and moves fades on. The roots are always baked at once.
-    pub fn choose_jobs(&mut self, budget: usize, finish_fades: bool, streamer: &TileStreamer, marks: &Marks) {
+    pub fn choose_jobs(&mut self, budget: usize, fade_share: f32, streamer: &TileStreamer, marks: &Marks) {
         self.jobs.clear();
         self.mark_lists.clear();
         let budget = if self.cache.len() == 0 { budget.max(RHOMBI as usize) } else { budget };
@@ -85,26 +108,23 @@ impl PageStreamer {
         });
         self.cache.pending = pending;
         self.jobs.sort_unstable_by_key(|job| Bake::features(&self.levels, job));
-        self.cache.advance_fades(finish_fades, |page| self.table.invalidate(page));
+        self.cache.advance_fades(fade_share);
     }
 
     /// Stages the jobs, and the page table as it will be once they are baked.
-    pub fn upload(
-        &mut self,
-        clipmap: &Clipmap,
-        (pages, bake, bake_inputs): (&Pages, &Bake, &BakeInputs),
-        uploads: &mut Uploads,
-    ) {
+    pub fn upload(&mut self, (pages, bake, bake_inputs): (&Pages, &Bake, &BakeInputs), uploads: &mut Uploads) {
         uploads.write(&bake.jobs, 0, &self.jobs);
         uploads.write(&bake_inputs.mark_lists, MAX_MARKS, &self.mark_lists);
-        self.table.refresh(clipmap, self.levels.finest_page_level, &self.cache, |corner, side, entries| {
-            uploads.write_image(&pages.table, corner, UVec2::splat(side), entries);
-        });
+        if std::mem::take(&mut self.cache.has_changed) {
+            self.table.resize(pages.table.size.element_product() as usize, UVec4::ZERO);
+            table::fill(&mut self.table, &self.cache);
+            uploads.write_image(&pages.table, UVec2::ZERO, pages.table.size, &self.table);
+        }
     }
 
     fn add_job(&mut self, page: Square, streamer: &TileStreamer, marks: &Marks) -> Option<()> {
         let tiles = self.tiles_of(page, streamer)?;
-        let slot = self.cache.admit(page, |changed| self.table.invalidate(changed))?;
+        let slot = self.cache.admit(page)?;
         let first = self.mark_lists.len();
         self.mark_lists
             .extend((0..).zip(&marks.placed).filter(|(_, placed)| placed.touches(page)).map(|(index, _)| index));

@@ -10,6 +10,9 @@ use crate::{Error, Result, Shot};
 
 const NEAR_M: f64 = types::NEAR_M as f64;
 
+/// The ranges of plants and shadows suit any vertical field of view down to this.
+const LONGEST_ORDINARY_FOV_DEG: f64 = 36.0;
+
 /// Beyond this, squared distances leave the range of a float.
 const FURTHEST_M: f64 = 1e15;
 
@@ -60,6 +63,20 @@ impl Eye {
 
     pub fn position(&self) -> DVec3 {
         self.direction * (self.radius_m + self.altitude_m)
+    }
+
+    /// The way that it looks.
+    pub fn axis(&self) -> DVec3 {
+        self.planet_from_view * DVec3::NEG_Z
+    }
+
+    /// How many times longer the lens is than an ordinary one, or 1.
+    pub fn magnification(&self) -> f64 {
+        ((0.5 * LONGEST_ORDINARY_FOV_DEG).to_radians().tan() / self.half_extent.y).max(1.0)
+    }
+
+    pub fn has_long_lens(&self) -> bool {
+        self.magnification() > 1.0
     }
 
     /// At the centre of the picture.

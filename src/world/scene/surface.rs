@@ -16,7 +16,7 @@ const BUILT_IN_RULES: usize = 28;
 pub struct SurfaceSettings {
     pub enabled: bool,
     pub virtual_texture: bool,
-    pub pages_per_frame: u32,
+    pub pages_per_frame: Option<u32>,
     pub page_cache: Option<u32>,
     pub cell_size: f64,
     pub rotation: f32,
@@ -43,7 +43,7 @@ impl Default for SurfaceSettings {
         Self {
             enabled: true,
             virtual_texture: true,
-            pages_per_frame: 8,
+            pages_per_frame: None,
             page_cache: None,
             cell_size: 1.0,
             rotation: 1.0,

@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub use grid::{Grid, TILE_SQUARES, patch_index};
 pub use maker::TileMaker;
 pub use ruggedness::unresolved;
-pub use tile::{PatchSummary, Tile, TileTexels};
+pub use tile::{PatchSummary, SampledTile, Tile, TileTexels};
 
 use crate::HeightSource;
 use crate::world::height::Climate;

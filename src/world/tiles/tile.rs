@@ -10,7 +10,7 @@ use super::grid::{Grid, TILE_SQUARES};
 use super::ruggedness::ruggedness;
 use super::samples::{Samples, blend};
 use crate::base::shader_types::{TILE_APRON, TILE_PATCHES, TILE_SHIFT};
-use crate::lattice::{Patch, Square, longest_edge};
+use crate::lattice::{Patch, Point, Square, longest_edge};
 use crate::{Error, HeightBounds, Region, Result};
 
 const MAX_HALF: f32 = f16::MAX.to_f32_const();
@@ -41,6 +41,25 @@ pub struct TileTexels {
     pub vertices_m: Samples<f32>,
 }
 
+/// The part of a tile's making that needs no parent, and takes most of the time. It has one more ring than the apron,
+/// for the normals.
+pub struct SampledTile {
+    square: Square,
+    points: Samples<Point>,
+    directions: Samples<DVec3>,
+    heights_m: Samples<f64>,
+}
+
+impl SampledTile {
+    pub fn new(source: &TileSource, grid: &Grid, square: Square) -> Result<Self> {
+        let origin = square.origin(grid.sample_level(square.level));
+        let points = Samples::from_fn(grid.tile_cells(), TILE_APRON as i32 + 1, |xy| origin.moved(xy).point());
+        let directions = points.with(points.values().iter().map(|point| point.direction()).collect());
+        let heights_m = sample_heights(source, grid, square.level, &directions)?;
+        Ok(Self { square, points, directions, heights_m })
+    }
+}
+
 impl Tile {
     /// `parent` is the tile above, which all but the roots have.
     pub fn generate(
@@ -49,12 +68,12 @@ impl Tile {
         square: Square,
         parent: Option<&Tile>,
     ) -> Result<(Self, TileTexels)> {
+        Ok(Self::finish(source, grid, SampledTile::new(source, grid, square)?, parent))
+    }
+
+    pub fn finish(source: &TileSource, grid: &Grid, sampled: SampledTile, parent: Option<&Tile>) -> (Self, TileTexels) {
+        let SampledTile { square, points, directions, heights_m } = sampled;
         let (cells, apron) = (grid.tile_cells(), TILE_APRON as i32);
-        let origin = square.origin(grid.sample_level(square.level));
-        // One more ring than the apron, for its normals.
-        let points = Samples::from_fn(cells, apron + 1, |xy| origin.moved(xy).point());
-        let directions = points.with(points.values().iter().map(|point| point.direction()).collect());
-        let heights_m = sample_heights(source, grid, square.level, &directions)?;
         let positions = Samples::from_fn(cells, apron + 1, |xy| directions[xy] * (grid.radius_m + heights_m[xy]));
 
         let normals = Samples::from_fn(cells, apron, |xy| normal(&positions, xy).as_vec3());
@@ -88,7 +107,12 @@ impl Tile {
                 tile.patches[2 * index as usize + half] = tile.summarise(grid, patch, bounds, &levelness, parent);
             }
         }
-        Ok((tile, texels))
+        (tile, texels)
+    }
+
+    /// A place in its rhombus, counted in samples from its origin.
+    pub fn in_samples(&self, grid: &Grid, place: DVec2) -> DVec2 {
+        (place * f64::from(1 << self.square.level) - self.square.xy.as_dvec2()) * f64::from(grid.tile_cells())
     }
 
     /// The height between the samples. `xy` counts samples from the origin.

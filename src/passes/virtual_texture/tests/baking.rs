@@ -3,7 +3,7 @@
 use glam::{DVec3, IVec2, UVec2, Vec3, ivec2};
 
 use crate::base::math::{latitude_longitude, mix_bits};
-use crate::base::shader_types::{PAGE_BORDER, PAGE_SIDE, PAGE_TEXELS};
+use crate::base::shader_types::{PAGE_BORDER, PAGE_SIDE, PAGE_TEXELS, PAGES_ACROSS};
 use crate::gpu::Image;
 use crate::lattice::{Square, Vertex};
 use crate::passes::virtual_texture::oracle;
@@ -13,8 +13,11 @@ use crate::{Renderer, Shot, View};
 
 fn read(renderer: &Renderer, cache: &Image, page: Square, mip: u32) -> Vec<Vec3> {
     let slot = renderer.engine.passes.virtual_texture.streamer.cache.get(page).expect("it is resident").slot;
-    let texels = cache.read_now::<[u8; 4]>(mip, slot).unwrap();
-    texels.iter().map(|texel| Vec3::new(texel[0].into(), texel[1].into(), texel[2].into()) / 255.0).collect()
+    let layer = cache.read_now::<[u8; 4]>(mip, slot / PAGES_ACROSS.pow(2)).unwrap();
+    let side = PAGE_SIDE >> mip;
+    let corner = glam::UVec2::new(slot % PAGES_ACROSS, slot / PAGES_ACROSS % PAGES_ACROSS) * side;
+    let own = texels(side).map(|xy| layer[((corner.y + xy.y) * PAGES_ACROSS * side + corner.x + xy.x) as usize]);
+    own.map(|texel| Vec3::new(texel[0].into(), texel[1].into(), texel[2].into()) / 255.0).collect()
 }
 
 fn noise(x: u32, y: u32, salt: u32) -> [u8; 4] {
@@ -74,7 +77,7 @@ fn borders_continue_into_the_next_page_and_parents_have_their_childrens_mean() {
     let (cache, colours) =
         (&renderer.engine.passes.virtual_texture.streamer.cache, &renderer.engine.passes.virtual_texture.pages.colours);
     let (mut pairs, mut errors_by_level) = (0, vec![Vec::new(); 25]);
-    for page in cache.resident().filter(|page| page.level > 0) {
+    for page in cache.resident().map(|(page, _)| page).filter(|page| page.level > 0) {
         let own = read(&renderer, colours, page, 0);
         let next = Square { xy: page.xy + IVec2::X, ..page };
         if cache.get(next).is_some() {

@@ -2,67 +2,66 @@
 
 use std::collections::HashMap;
 
-use glam::{IVec2, UVec2, Vec3, ivec2};
+use glam::{IVec2, UVec4, Vec3, ivec2};
 
-use crate::lattice::{RHOMBI, Square, locate};
-use crate::passes::virtual_texture::Clipmap;
+use crate::base::shader_types::{REQUEST_BITS, REQUEST_VALID};
+use crate::lattice::{Square, locate};
 use crate::passes::virtual_texture::cache::Cache;
-use crate::passes::virtual_texture::table::Table;
+use crate::passes::virtual_texture::{RequestWindows, table};
 use crate::testing::{
     BARE, Fixtures, colours, grey, mean_difference, overhead, planet, random_direction, renderer, settled,
 };
 
 #[test]
 fn the_table_agrees_with_a_plain_model_under_random_requests_and_evictions() {
-    const SIDE: u32 = 32;
-    const FINEST: u32 = 12;
     let mut random = fastrand::Rng::with_seed(1);
-    let (mut cache, mut table) = (Cache::new(90), Table::new(SIDE));
-    let (mut owners, mut image) = (HashMap::new(), HashMap::new());
+    let (mut cache, mut owners, mut places) = (Cache::new(60), HashMap::new(), Vec::new());
     let mut eye = random_direction(&mut random);
     for round in 0..300 {
         eye = (eye + random_direction(&mut random) * if round % 50 == 0 { 2.0 } else { 1e-3 }).normalize();
+        let capacity = if round < 100 { 60 } else { 90 };
+        if round == 100 {
+            cache.grow(capacity);
+        }
         let mut request = || {
-            let (level, aside) = (random.u32(..=FINEST), random_direction(&mut random));
+            let (level, aside) = (random.u32(..=12), random_direction(&mut random));
             let (rhombus, place) = locate((eye + aside * 3.0 / f64::from(1 << level)).normalize());
             (Square::holding(rhombus, place, level), random.u32(1..100))
         };
-        cache.take_feedback((0..20).map(|_| request()), round % 3 > 0);
+        let requests = Vec::from_iter((0..20).map(|_| request()));
+        cache.take_feedback(requests.iter().copied(), round % 3 > 0);
         for page in cache.pending.clone().into_iter().take(12) {
-            let slot = cache.admit(page, |changed| table.invalidate(changed));
-            owners.extend(slot.map(|slot| (slot, page)));
+            owners.extend(cache.admit(page).map(|slot| (slot, page)));
         }
-        cache.advance_fades(false, |changed| table.invalidate(changed));
+        cache.advance_fades(0.3);
+        if std::mem::take(&mut cache.has_changed) {
+            places.resize(table::size_for(capacity).element_product() as usize, UVec4::ZERO);
+            table::fill(&mut places, &cache);
+        }
 
-        let clipmap = Clipmap::around(eye, SIDE);
-        let mut staged = 0;
-        table.refresh(&clipmap, FINEST, &cache, |corner, side, entries| {
-            staged += entries.len();
-            image.extend(
-                (0..).zip(entries).map(|(index, &entry)| (corner + UVec2::new(index % side, index / side), entry)),
-            );
-        });
-        assert!(staged <= Table::max_entries(SIDE) && cache.len() == owners.len());
-        for (rhombus, level) in (0..RHOMBI).flat_map(|rhombus| (0..=FINEST).map(move |level| (rhombus, level))) {
-            let Some(origin) = clipmap.origin(rhombus, level) else { continue };
-            for _ in 0..20 {
-                let side = SIDE.min(1 << level) as i32;
-                let page = Square { rhombus, level, xy: origin + ivec2(random.i32(0..side), random.i32(0..side)) };
-                let wrapped = (page.xy & IVec2::splat(SIDE as i32 - 1)).as_uvec2();
-                let entry = image[&(UVec2::new(rhombus, level) * SIDE + wrapped)];
-                let nearest = std::iter::successors(Some(page), |page| page.parent())
-                    .find(|page| owners.values().any(|owner| owner == page));
-                assert_eq!(
-                    (Some(owners[&(entry & 0xFFFF)]), Some(entry >> 16 & 255)),
-                    (nearest, nearest.map(|page| page.level))
-                );
-                assert_eq!(entry >> 24, u32::from(cache.get(nearest.unwrap()).unwrap().fade));
-                assert_eq!(
-                    clipmap.requested(1 << 31 | rhombus << 24 | level << 16 | wrapped.y << 8 | wrapped.x),
-                    Some(page)
-                );
-            }
+        assert_eq!(cache.len(), owners.len());
+        for page in requests.iter().map(|request| request.0).chain(owners.values().copied()) {
+            let probes = places.iter().cycle().skip(table::first_place(page) % places.len());
+            let found =
+                probes.take_while(|held| held.z != 0).find(|held| held.truncate().to_array() == table::key_of(page));
+            let entry = found.map(|held| (owners[&(held.w & 0xFFFF)], held.w >> 16 & 255, held.w >> 24));
+            let fade_steps = || (255.0 * cache.get(page).unwrap().fade).ceil() as u32;
+            assert_eq!(entry, owners.values().any(|owner| *owner == page).then(|| (page, page.level, fade_steps())));
         }
+    }
+}
+
+#[test]
+fn a_request_names_any_page_within_a_thousand_of_the_eye() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..5000 {
+        let (eye, level) = (random_direction(&mut random), random.u32(..=28));
+        let (rhombus, place) = locate(eye);
+        let xy = Square::holding(rhombus, place, level).xy + ivec2(random.i32(-1022..=1022), random.i32(-1022..=1022));
+        let page = Square { rhombus, level, xy: xy.clamp(IVec2::ZERO, IVec2::splat((1 << level) - 1)) };
+        let low = (page.xy & ((1 << REQUEST_BITS) - 1)).as_uvec2();
+        let request = REQUEST_VALID | rhombus << 27 | level << 22 | low.y << 11 | low.x;
+        assert_eq!(RequestWindows::around(eye).requested(request), Some(page));
     }
 }
 
@@ -72,7 +71,7 @@ fn the_least_recently_used_page_goes_first() {
     let [first, second, third, _] = Square::root(0).children();
     for page in [first, second, first, third] {
         cache.take_feedback([(page, 1)].into_iter(), true);
-        cache.pending.clone().into_iter().for_each(|page| assert!(cache.admit(page, drop).is_some()));
+        cache.pending.clone().into_iter().for_each(|page| assert!(cache.admit(page).is_some()));
     }
     assert_eq!([first, second, third].map(|page| cache.get(page).is_some()), [true, false, true]);
 }

@@ -1,10 +1,16 @@
+mod long_lenses;
+mod memory;
+mod streaming;
+
 use std::sync::atomic::Ordering;
 
 use glam::DVec3;
 
 use crate::gpu::{Gpu, GpuOptions};
 use crate::testing::{BARE, colours, mean_difference, planet, renderer, settled, shot_over};
-use crate::{Error, HeightBounds, HeightSource, Planet, Region, Renderer, RendererOptions, Result, Scene, Shot, View};
+use crate::{
+    Error, HeightBounds, HeightSource, Planet, Quality, Region, Renderer, RendererOptions, Result, Scene, Shot, View,
+};
 
 const SMALL: &str = "planet.radius = 2000.0";
 
@@ -26,19 +32,29 @@ fn a_settled_picture_does_not_depend_on_what_was_drawn_before() {
 }
 
 #[test]
-fn on_hardware_no_pipeline_is_made_after_the_first_frame_of_a_flight() {
+fn on_hardware_no_pipeline_is_made_after_the_first_frame_whatever_the_height_size_or_quality() {
     let gpu = Gpu::new(GpuOptions { validate: true, ..GpuOptions::default() }).unwrap();
     gpu.probe.poses_as_hardware.store(true, Ordering::Relaxed);
-    let (planet, options) =
-        (planet("vegetation.density = 0.02"), RendererOptions { size: [32, 18], ..RendererOptions::default() });
+    let meadow = planet("").viewpoint("meadow").unwrap().camera.position;
+    let (latitude, longitude) = crate::base::math::latitude_longitude(meadow);
+    let road = format!("points = [[{latitude}, {longitude}], [{}, {longitude}]]", latitude + 1e-4);
+    let planet = planet(&format!("vegetation.density = 0.02\n[[surface.road]]\n{road}"));
+    let options = RendererOptions { size: [32, 18], ..RendererOptions::default() };
     let (mut renderer, path) = (Renderer::on(gpu.clone(), &planet, &options).unwrap(), planet.path("descent").unwrap());
+    // As in a window.
+    renderer.engine.compiles_every_quality = true;
     renderer.draw(&path.shot(0.0).unwrap()).unwrap();
     let made = gpu.probe.pipelines.load(Ordering::Relaxed);
     for step in 0..=20 {
-        renderer.draw(&path.shot(path.duration_s() * f64::from(step) / 20.0).unwrap()).unwrap();
+        renderer.set_quality([Quality::High, Quality::Medium, Quality::Low][step as usize / 7]);
+        renderer.resize([32 + step, 18]).unwrap();
+        let mut shot = path.shot(path.duration_s() * f64::from(step) / 20.0).unwrap();
+        shot.camera.fov_deg = if step == 18 { 10.0 } else { 60.0 };
+        renderer.draw(&shot).unwrap();
     }
     let end = path.shot(path.duration_s()).unwrap();
-    assert!((0..2000).any(|_| renderer.draw(&end).and_then(|()| renderer.stats()).unwrap().plants_drawn > 0));
+    let has_landed = |stats: crate::Stats| stats.plants_drawn > 0 && stats.settled;
+    assert!((0..2000).any(|_| has_landed(renderer.draw(&end).and_then(|()| renderer.stats()).unwrap())));
     assert!(made > 0 && gpu.probe.pipelines.load(Ordering::Relaxed) == made);
 }
 
@@ -47,7 +63,7 @@ fn the_normals_of_a_sphere_point_up() {
     let planet = planet("terrain.base = 'flat'\nplanet.radius = 2000.0\nvegetation.enabled = false");
     let mut renderer = renderer(&planet, [32, 18]);
     // With one sample a pixel, as SwiftShader can drop one of four where it clips a triangle at the picture's edge.
-    renderer.set_quality(crate::Quality::Low);
+    renderer.set_quality(Quality::Low);
     renderer
         .settle(&Shot { view: View::Normals, ..shot_over(&planet, DVec3::ONE.normalize(), 500.0, 0.0, -90.0) })
         .unwrap();

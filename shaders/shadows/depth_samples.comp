@@ -1,0 +1,2 @@
+#version 460
+#include "shadows/depth_samples.glsl"
