@@ -1,5 +1,6 @@
 //! `terrella render --path`: numbered frames, each settled, so that any part of a film can be made by itself.
 
+use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
@@ -22,7 +23,7 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
         return Err(Error::input("--frames", format!("the film has {count} frames, from 0 to {}", count - 1)));
     }
     let frames = asked.start..asked.end.min(count);
-    let mut kept = std::collections::HashSet::new();
+    let mut kept = HashSet::new();
     for frame in frames.clone().filter(|_| !overwrite) {
         kept.extend(is_finished(&numbered(patterns, frame)?, options.size)?.then_some(frame));
     }
@@ -35,20 +36,23 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
     }
 
     let (mut renderer, bar) = (Renderer::headless(&planet, options)?, open::progress_bar(left));
-    let mut has_warned = false;
-    for frame in frames.filter(|frame| !kept.contains(frame)) {
+    renderer.set_timestamps(patterns.stats.is_some());
+    let shot_of = |frame: u64| path.shot(frame as f64 / fps).map(|shot| view.applied_to(shot));
+    let (mut frames, mut warned) = (frames.filter(|frame| !kept.contains(frame)).peekable(), HashSet::new());
+    while let Some(frame) = frames.next() {
         let outputs = numbered(patterns, frame)?;
         for folder in outputs.paths().filter_map(|path| path.parent()) {
             std::fs::create_dir_all(folder)
                 .map_err(|cause| Error::input(folder.display(), format!("cannot make it: {cause}")))?;
         }
         check_outputs(&view.scene.scene, outputs.paths())?;
-        renderer.settle(&view.applied_to(path.shot(frame as f64 / fps)?))?;
+        renderer.settle(&shot_of(frame)?)?;
+        // The workers are otherwise idle while this one is drawn and encoded.
+        frames.peek().map_or(Ok(()), |&next| renderer.prefetch(&shot_of(next)?))?;
         outputs.stage(&mut renderer, options.size)?.into_iter().try_for_each(Staged::commit)?;
-        if renderer.stats()?.tiles_refused > 0 && !std::mem::replace(&mut has_warned, true) {
-            let fault =
-                format!("The tile pool is full in frame {frame}, which may therefore depend on the frames before it");
-            bar.suspend(|| eprintln!("{fault}. Raise terrain.tile_pool."));
+        let depends = if renderer.stats()?.tiles_refused > 0 { " It may depend on the frames before it." } else { "" };
+        for warning in renderer.warnings().into_iter().filter(|warning| warned.insert(warning.clone())) {
+            bar.suspend(|| eprintln!("terrella: warning: in frame {frame}: {warning}{depends}"));
         }
         bar.inc(1);
         // A farm's log gets a line for each per cent.

@@ -40,6 +40,7 @@ pub fn run(arguments: &RenderArguments) -> Result<()> {
     }
 
     let mut renderer = Renderer::headless(&planet, &options)?;
+    renderer.set_timestamps(stats.is_some());
     match after_frames {
         Some(frames) => (1..*frames).try_for_each(|_| renderer.draw(&shot))?,
         None => renderer.settle(&shot)?,
@@ -51,6 +52,8 @@ pub fn run(arguments: &RenderArguments) -> Result<()> {
         None => {}
     }
     let staged = outputs.stage(&mut renderer, options.size)?;
+    renderer.stats()?;
+    renderer.warnings().iter().for_each(|warning| eprintln!("terrella: warning: {warning}"));
     renderer.close()?;
     staged.into_iter().try_for_each(Staged::commit)
 }

@@ -21,6 +21,9 @@ const DRIFT_S: f64 = 2.0;
 const DRIFT_RATE: f64 = 0.05;
 const WARM_UP_FRAMES: usize = 4;
 const PREVIEW_FRAMES: usize = 60;
+/// The renderer is told where the path will be so many frames on, once in so many, as it is in the window.
+const PREFETCH_AHEAD_FRAMES: usize = 30;
+const PREFETCH_EVERY_FRAMES: usize = 6;
 
 pub fn run(arguments: &BenchArguments) -> Result<()> {
     if let [before, after] = &arguments.compare[..] {
@@ -30,14 +33,15 @@ pub fn run(arguments: &BenchArguments) -> Result<()> {
     check_outputs(&view.scene.scene, json.iter().chain(svg))?;
     let planet = view.scene.planet()?;
     let (name, shots) = shots(arguments, &planet)?;
+    let step_s = 1.0 / arguments.fps;
     let (device, size, frames) = match arguments.window {
         #[cfg(feature = "window")]
-        true => windowed::fly(&planet, view.options(), &shots)?,
+        true => windowed::fly(&planet, view.options(), &shots, step_s)?,
         #[cfg(not(feature = "window"))]
         true => return Err(crate::no_window()),
         false => {
             let (mut renderer, options) = (Renderer::headless(&planet, &view.options())?, view.options());
-            let (device, frames) = (renderer.device().clone(), fly(&mut renderer, &shots, || Ok(()))?);
+            let (device, frames) = (renderer.device().clone(), fly(&mut renderer, &shots, step_s, || Ok(()))?);
             renderer.close().map(|()| (device, options.size, frames))?
         }
     };
@@ -80,7 +84,13 @@ fn shots(
 }
 
 /// Two frames are in flight throughout, as they are in the window. `between` is called before each.
-fn fly(renderer: &mut Renderer, shots: &[Shot], mut between: impl FnMut() -> Result<()>) -> Result<Vec<Frame>> {
+fn fly(
+    renderer: &mut Renderer,
+    shots: &[Shot],
+    step_s: f64,
+    mut between: impl FnMut() -> Result<()>,
+) -> Result<Vec<Frame>> {
+    renderer.set_frame_step(Some(step_s))?;
     let (first, last) = (&shots[0], &shots[shots.len() - 1]);
     // A driver may compile as it draws, so a long path is first flown backwards in a few frames, and forgotten.
     if first.camera.position.distance(last.camera.position) > 1e-3 * first.camera.position.length() {
@@ -100,8 +110,11 @@ fn fly(renderer: &mut Renderer, shots: &[Shot], mut between: impl FnMut() -> Res
             bar.inc(1);
         }
         renderer.draw(shot)?;
+        let coming = shots.get(index + PREFETCH_AHEAD_FRAMES).filter(|_| index % PREFETCH_EVERY_FRAMES == 0);
+        coming.map_or(Ok(()), |shot| renderer.prefetch(shot))?;
     }
     bar.finish_and_clear();
+    renderer.warnings().iter().for_each(|warning| eprintln!("terrella: warning: {warning}"));
     if frames.len() < shots.len() {
         return Err(terrella::Error::System("the window was hidden, so some frames were not drawn".into()));
     }

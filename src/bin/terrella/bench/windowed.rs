@@ -35,6 +35,7 @@ pub fn fly(
     planet: &Planet,
     mut options: RendererOptions,
     shots: &[Shot],
+    step_s: f64,
 ) -> Result<(DeviceInfo, [u32; 2], Vec<Frame>)> {
     let attributes =
         Window::default_attributes().with_inner_size(PhysicalSize::<u32>::from(options.size)).with_resizable(false);
@@ -48,7 +49,7 @@ pub fn fly(
     options.size = window.inner_size().into();
     let mut renderer = Renderer::windowed(planet, &options, window)?;
     renderer.set_vsync(false);
-    let frames = super::fly(&mut renderer, shots, || {
+    let frames = super::fly(&mut renderer, shots, step_s, || {
         events.pump_app_events(Some(Duration::ZERO), &mut screen);
         if screen.is_closed { Err(Error::System("the window was closed before the end".into())) } else { Ok(()) }
     })?;

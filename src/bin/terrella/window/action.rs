@@ -32,7 +32,8 @@ pub enum Action {
     Set(&'static str, toml_edit::Value),
     /// Its azimuth and elevation from here.
     Sun([f64; 2]),
-    Quality(Quality),
+    /// `None` leaves it to the governor.
+    Quality(Option<Quality>),
     Screenshot,
     Capture,
     CopyCamera,

@@ -9,7 +9,7 @@ use terrella::{Error, Result, Scene};
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
 use crate::open;
-use crate::output::Staged;
+use crate::output::{Staged, write_new};
 
 #[derive(Clone)]
 pub struct Document {
@@ -51,14 +51,7 @@ impl Document {
     /// Writes keys into the scene's file, or into a new one if there is none, and returns its name. `None` removes one.
     pub fn save(&mut self, keys: &[(String, Option<Value>)]) -> Result<PathBuf> {
         let file = self.file().map_or_else(|| unused_name("scene", "toml"), Path::to_owned);
-        let blame = |cause: String| Error::input(file.display(), cause);
-        let bytes = match self.file() {
-            Some(file) => std::fs::read(file).map_err(|cause| blame(format!("cannot read it: {cause}")))?,
-            None => self.base.to_toml().into_bytes(),
-        };
-        let text = edited(&decode_text(&bytes).map_err(blame)?, keys).map_err(blame)?;
-        Scene::parse(&text, "").map_err(|fault| blame(format!("{fault}, so nothing was saved")))?;
-        Staged::new(&file, encoded_like(&bytes, &text))?.commit()?;
+        Staged::new(&file, self.with_keys(keys, &file)?)?.commit()?;
         let is_saved = |name: &str| keys.iter().any(|(key, _)| key == name.trim());
         let is_new = self.file().is_none();
         self.overrides.retain(|pair| !is_new && !pair.split('=').next().is_some_and(is_saved));
@@ -66,6 +59,24 @@ impl Document {
         self.files = vec![file.clone()];
         self.has_been_edited();
         self.read().map(|()| file)
+    }
+
+    /// The same into a new file, beside the scene's so that its paths still hold.
+    pub fn save_copy(&self, keys: &[(String, Option<Value>)]) -> Result<PathBuf> {
+        let stem = self.file().map_or("scene".into(), |file| file.with_extension("").display().to_string());
+        let file = unused_name(&format!("{stem}-recovered"), "toml");
+        write_new(&file, &self.with_keys(keys, &file)?).map(|()| file)
+    }
+
+    fn with_keys(&self, keys: &[(String, Option<Value>)], blamed: &Path) -> Result<Vec<u8>> {
+        let blame = |cause: String| Error::input(blamed.display(), cause);
+        let bytes = match self.file() {
+            Some(file) => std::fs::read(file).map_err(|cause| blame(format!("cannot read it: {cause}")))?,
+            None => self.base.to_toml().into_bytes(),
+        };
+        let text = edited(&decode_text(&bytes).map_err(blame)?, keys).map_err(blame)?;
+        Scene::parse(&text, "").map_err(|fault| blame(format!("{fault}, so nothing was saved")))?;
+        Ok(encoded_like(&bytes, &text))
     }
 
     fn file(&self) -> Option<&Path> {

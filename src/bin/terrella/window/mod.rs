@@ -97,7 +97,15 @@ impl ApplicationHandler for App<'_> {
     fn exiting(&mut self, events: &ActiveEventLoop) {
         if let Some(Open { mut session, overlay, .. }) = self.open.take() {
             drop(overlay);
+            let rescued = if self.outcome.is_err() { session.rescue() } else { Ok(()) };
             let recorded = session.finish_recording();
+            // The fault that ended the window is the one that it exits with, so these would go unsaid.
+            if self.outcome.is_err() {
+                [&rescued, &recorded]
+                    .into_iter()
+                    .filter_map(|it| it.as_ref().err())
+                    .for_each(|it| eprintln!("terrella: {it}"));
+            }
             self.stop_on_error(events, recorded.and(session.renderer.close()));
         }
     }
@@ -185,6 +193,8 @@ impl Open {
             self.last_chores = Some(Instant::now());
             session.window.set_title(&format!("Terrella  {}  {:.0} ms", session.pilot.rig.pose(), 1e3 * elapsed_s));
             actions.extend(session.document.has_been_edited().then_some(Action::Reload));
+            let outcome = session.look_ahead_and_warn();
+            session.survive(outcome)?;
             #[cfg(feature = "shader-reload")]
             session.reload_shaders();
         }

@@ -57,6 +57,15 @@ impl Pilot {
         Ok(())
     }
 
+    /// Where a flight that is under way will be after a while.
+    pub fn shot_in(&self, ahead_s: f64) -> Option<Shot> {
+        let (path, along_s) = self.flight.as_ref()?;
+        let there = path.shot(along_s + ahead_s).ok()?;
+        let mut shot = self.shot;
+        (shot.camera.position, shot.camera.orientation) = (there.camera.position, there.camera.orientation);
+        Some(shot)
+    }
+
     /// Orbiting first rises and looks down, and walking first lands.
     pub fn set_mode(&mut self, mode: Mode) -> Result<()> {
         let (mut pose, planet) = (self.rig.pose(), &self.rig.planet);

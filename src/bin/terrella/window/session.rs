@@ -11,7 +11,7 @@ use winit::window::{Fullscreen, Window};
 
 use super::action::{Action, Switch};
 use super::document::{Document, unused_name};
-use super::governor::Governor;
+use super::governor::{Detail, Governor};
 use super::pilot::Pilot;
 use super::recorder::Recorder;
 use crate::arguments::ViewArguments;
@@ -20,6 +20,8 @@ use crate::{encode, open};
 
 /// The graph shows this many frames.
 pub const HISTORY: usize = 120;
+/// How far along a flight its tiles are asked for.
+const PREFETCH_AHEAD_S: [f64; 2] = [0.4, 0.8];
 
 pub struct Notice {
     pub text: String,
@@ -33,9 +35,7 @@ pub struct Session {
     pub document: Document,
     pub pilot: Pilot,
     pub on: HashSet<Switch>,
-    pub quality: Quality,
-    /// Only for a software driver.
-    pub governor: Option<Governor>,
+    pub detail: Detail,
     /// Each frame's milliseconds and statistics, oldest first.
     pub history: VecDeque<(f64, Stats)>,
     pub notice: Option<Notice>,
@@ -47,6 +47,8 @@ pub struct Session {
     shaders: terrella::ShaderWatcher,
     pub is_sun_changed: bool,
     recorder: Option<Recorder>,
+    /// Each is said once.
+    warnings: HashSet<String>,
 }
 
 impl Session {
@@ -57,10 +59,12 @@ impl Session {
     ) -> Result<Self> {
         let mut options = arguments.options();
         options.size = window.inner_size().into();
-        let renderer = Renderer::windowed(&planet, &options, window.clone())?;
+        let (mut renderer, shown) = (Renderer::windowed(&planet, &options, window.clone())?, window.clone());
+        renderer.set_before_present(move || shown.pre_present_notify());
         let is_lowered = renderer.device().kind == DeviceKind::Software && arguments.quality.is_none();
         eprintln!("Drawing with {}. F1 lists the keys.", renderer.device().name);
         let mut session = Self {
+            detail: detail_for(arguments.quality, &renderer, &window),
             renderer,
             window,
             document,
@@ -70,8 +74,6 @@ impl Session {
                     .into_iter()
                     .chain(options.full_barriers.then_some(Switch::FullBarriers)),
             ),
-            quality: if is_lowered { Quality::Low } else { options.quality },
-            governor: is_lowered.then(Governor::new),
             history: VecDeque::new(),
             notice: None,
             broken: None,
@@ -82,6 +84,7 @@ impl Session {
             ),
             is_sun_changed: false,
             recorder: None,
+            warnings: HashSet::new(),
         };
         if is_lowered {
             session.say(
@@ -98,19 +101,45 @@ impl Session {
 
     /// Takes in what earlier frames cost, and draws one more.
     pub fn draw(&mut self, frame_ms: f64) -> Result<()> {
-        if let Some(stats) = self.renderer.stats_in_flight()? {
+        let (size, renderer) = (self.window.inner_size().into(), &mut self.renderer);
+        if let Some(stats) = renderer.stats_in_flight()? {
+            if let Detail::Governed(governor) = &mut self.detail {
+                governor.add_frame(frame_ms, stats.pass_ms.values().copied().reduce(|sum, ms| sum + ms), size);
+            }
             self.history.drain(..self.history.len().saturating_sub(HISTORY - 1));
             self.history.push_back((frame_ms, stats));
-            self.governor.iter_mut().for_each(|governor| governor.add_frame(frame_ms));
         }
         self.recorder.iter_mut().for_each(|recorder| recorder.follow(&self.pilot));
-        let (size, renderer) = (self.window.inner_size().into(), &mut self.renderer);
-        renderer.set_render_scale(self.governor.as_ref().map_or(1.0, |governor| governor.render_scale(size)));
-        renderer.set_quality(self.quality);
+        let is_judged = matches!(&self.detail, Detail::Governed(governor) if governor.reads_timestamps());
+        renderer.set_timestamps(is_judged || self.on.contains(&Switch::Overlay));
+        renderer.set_render_scale(self.detail.render_scale());
+        renderer.set_quality(self.detail.quality());
         renderer.resize(size)?;
         renderer.set_tramplers(self.pilot.shot.time_s, self.pilot.feet().as_slice())?;
-        self.window.pre_present_notify();
         renderer.draw(&self.pilot.shot)
+    }
+
+    /// What need not be done in every frame: prefetching along a flight, and saying where room is short.
+    pub fn look_ahead_and_warn(&mut self) -> Result<()> {
+        for warning in self.renderer.warnings() {
+            if self.warnings.insert(warning.clone()) {
+                self.say(warning);
+            }
+        }
+        let mut coming = PREFETCH_AHEAD_S.into_iter().filter_map(|ahead_s| self.pilot.shot_in(ahead_s));
+        coming.try_for_each(|shot| self.renderer.prefetch(&shot))
+    }
+
+    /// After a fault that ends the window, writes what was not saved, and where the camera was, to a file of its own.
+    pub fn rescue(&mut self) -> Result<()> {
+        let mut keys = self.unsaved_keys();
+        if keys.is_empty() {
+            return Ok(());
+        }
+        keys.extend(self.viewpoint_keys("recovered"));
+        let file = self.document.save_copy(&keys)?;
+        eprintln!("Kept the unsaved settings. To go on: terrella {} --viewpoint recovered", file.display());
+        Ok(())
     }
 
     /// Takes in any shader that has been saved.
@@ -153,9 +182,7 @@ impl Session {
                 self.show(changed)?;
             }
             Action::Sun(angles_deg) => self.is_sun_changed = self.pilot.set_sun_deg(angles_deg).map(|()| true)?,
-            Action::Quality(quality) => {
-                (self.quality, self.governor) = (quality, self.governor.take().filter(|_| quality == Quality::Low))
-            }
+            Action::Quality(quality) => self.detail = detail_for(quality, &self.renderer, &self.window),
             Action::Screenshot => {
                 let (file, size) = (unused_name("screenshot", "png"), self.window.inner_size().into());
                 self.renderer.resize(size).and_then(|()| self.renderer.draw(&self.pilot.shot))?;
@@ -174,15 +201,10 @@ impl Session {
                     .map(|number| format!("saved-{number}"))
                     .find(|name| self.planet().viewpoint_names().all(|taken| taken != name))
                     .unwrap_or_default();
-                let camera = (format!("viewpoint.{name}.camera"), Some(self.pilot.rig.pose().to_string().into()));
-                let keys = Vec::from_iter([camera].into_iter().chain(self.sun_keys(&format!("viewpoint.{name}.sun"))));
-                self.save(&keys, &format!("the viewpoint {name}"))?;
+                self.save(&self.viewpoint_keys(&name), &format!("the viewpoint {name}"))?;
             }
             Action::SaveSettings => {
-                let changes = self.document.changes.iter().map(|(key, value)| (key.to_string(), Some(value.clone())));
-                let sun =
-                    self.sun_keys("sun").into_iter().chain([("sun.time".into(), None)]).filter(|_| self.is_sun_changed);
-                self.save(&Vec::from_iter(changes.chain(sun)), "the settings")?;
+                self.save(&self.unsaved_keys(), "the settings")?;
                 self.is_sun_changed = false;
             }
             Action::Quit | Action::Type | Action::CopyCamera => {}
@@ -232,7 +254,7 @@ impl Session {
         let planet = open::announced(&document.base)?;
         let mut shot = planet.first_shot()?;
         self.finish_recording()?;
-        self.renderer.set_planet(&planet)?;
+        self.set_planet(&planet)?;
         (shot.camera.fov_deg, shot.view) = (self.pilot.shot.camera.fov_deg, self.pilot.shot.view);
         (self.pilot, self.document, self.broken) = (Pilot::new(&planet, shot), document, None);
         self.on.remove(&Switch::Frozen);
@@ -260,7 +282,7 @@ impl Session {
     /// After an error everything is as it was.
     fn show(&mut self, document: Document) -> Result<()> {
         let planet = self.planet().updated(&document.scene()?)?;
-        self.renderer.set_planet(&planet)?;
+        self.set_planet(&planet)?;
         self.renderer.freeze_culling(None);
         self.on.remove(&Switch::Frozen);
         self.pilot.set_planet(&planet);
@@ -275,10 +297,37 @@ impl Session {
         Ok(())
     }
 
+    fn unsaved_keys(&self) -> Vec<(String, Option<Value>)> {
+        let changes = self.document.changes.iter().map(|(key, value)| (key.to_string(), Some(value.clone())));
+        let sun = self.sun_keys("sun").into_iter().chain([("sun.time".into(), None)]).filter(|_| self.is_sun_changed);
+        changes.chain(sun).collect()
+    }
+
+    fn viewpoint_keys(&self, name: &str) -> Vec<(String, Option<Value>)> {
+        let camera = (format!("viewpoint.{name}.camera"), Some(self.pilot.rig.pose().to_string().into()));
+        [camera].into_iter().chain(self.sun_keys(&format!("viewpoint.{name}.sun"))).collect()
+    }
+
+    /// The old planet stays if there is no memory for the new one. A lost device would fail the next frame as well.
+    fn set_planet(&mut self, planet: &Planet) -> Result<()> {
+        self.warnings.clear();
+        self.renderer.set_planet(planet).map_err(|fault| match fault {
+            Error::Gpu(message) => Error::System(message),
+            fault => fault,
+        })
+    }
+
     fn sun_keys(&self, table: &str) -> [(String, Option<Value>); 2] {
         let [azimuth, elevation] = self.pilot.sun_deg().map(|degrees| Some(((100.0 * degrees).round() / 100.0).into()));
         [(format!("{table}.azimuth"), azimuth), (format!("{table}.elevation"), elevation)]
     }
+}
+
+fn detail_for(quality: Option<Quality>, renderer: &Renderer, window: &Window) -> Detail {
+    let millihertz = window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
+    let refresh_ms = millihertz.filter(|&rate| rate > 0).map(|rate| 1e6 / f64::from(rate));
+    let governed = || Detail::Governed(Governor::new(renderer.device().kind, refresh_ms, window.inner_size().into()));
+    quality.map_or_else(governed, Detail::Fixed)
 }
 
 /// `LAT LON`, with an altitude if wished, or a whole `--camera` value.

@@ -65,8 +65,9 @@ impl Controls {
         });
         CollapsingHeader::new("Detail and hex tiling").show_unindented(ui, |ui| {
             ui.horizontal(|ui| {
-                for quality in [Quality::Low, Quality::Medium, Quality::High] {
-                    let label = ui.selectable_label(session.quality == quality, format!("{quality:?}"));
+                for quality in [None, Some(Quality::Low), Some(Quality::Medium), Some(Quality::High)] {
+                    let name = quality.map_or("Automatic".into(), |quality| format!("{quality:?}"));
+                    let label = ui.selectable_label(session.detail.fixed() == quality, name);
                     actions.extend(label.clicked().then_some(Action::Quality(quality)));
                 }
             });

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use egui::{Color32, Rect, RichText, Sense, Ui, pos2, vec2};
+use terrella::Quality;
 
 use super::WIDTH;
 use super::meshes::{HI_Z, PAGE_CACHE};
@@ -78,9 +79,12 @@ pub fn frame(ui: &mut Ui, session: &Session) {
             ui.end_row();
         }
     });
-    let scale = session.governor.as_ref().map(|governor| governor.render_scale(session.window.inner_size().into()));
-    let lowered =
-        scale.map_or(String::new(), |scale| format!("\nA software driver: drawn at {:.0}% of the size", 100.0 * scale));
+    let lowered = match (session.detail.quality(), session.detail.render_scale()) {
+        (quality, scale) if session.detail.fixed().is_none() && (quality, scale) != (Quality::High, 1.0) => {
+            format!("\nTo keep up: {quality:?} quality, at {:.0}% of the size", 100.0 * scale)
+        }
+        _ => String::new(),
+    };
     ui.label(RichText::new(format!("{}{lowered}", stats.device)).size(11.0));
 }
 
