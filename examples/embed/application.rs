@@ -1,8 +1,9 @@
 //! Stands for any ash application: a device, two images, and a pipeline that draws a box. It knows no planet.
 
 use std::error::Error;
+use std::ffi::CStr;
 
-use ash::vk;
+use ash::{khr, vk};
 use terrella::glam::Mat4;
 
 pub const SIZE: [u32; 2] = [320, 180];
@@ -42,8 +43,15 @@ impl Application {
         unsafe {
             let entry = ash::Entry::load()?;
             let version = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
-            let instance =
-                entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&version), None)?;
+            let mut info = vk::InstanceCreateInfo::default().application_info(&version);
+            // Without this, the loader hides MoltenVK.
+            let enumeration = [khr::portability_enumeration::NAME.as_ptr()];
+            if offers(&entry.enumerate_instance_extension_properties(None)?, khr::portability_enumeration::NAME) {
+                info = info
+                    .enabled_extension_names(&enumeration)
+                    .flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
+            }
+            let instance = entry.create_instance(&info, None)?;
             let physical_device = *instance.enumerate_physical_devices()?.first().ok_or("there is no Vulkan device")?;
             let families = instance.get_physical_device_queue_family_properties(physical_device);
             let suits = |family: &vk::QueueFamilyProperties| {
@@ -61,7 +69,15 @@ impl Application {
                 vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true);
             let queues =
                 [vk::DeviceQueueCreateInfo::default().queue_family_index(queue_family).queue_priorities(&[1.0])];
-            let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
+            let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
+            // On MoltenVK there is a seventh.
+            let extensions = [khr::portability_subset::NAME.as_ptr()];
+            let mut subset =
+                vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default().mutable_comparison_samplers(true);
+            if offers(&instance.enumerate_device_extension_properties(physical_device)?, khr::portability_subset::NAME)
+            {
+                info = info.enabled_extension_names(&extensions).push_next(&mut subset);
+            }
             let device = instance.create_device(
                 physical_device,
                 &info.push_next(&mut features_12).push_next(&mut features_13),
@@ -264,6 +280,10 @@ fn box_pipeline(device: &ash::Device) -> Result<(vk::PipelineLayout, vk::Pipelin
     let pipelines = unsafe { device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) };
     stages.iter().for_each(|stage| unsafe { device.destroy_shader_module(stage.module, None) });
     Ok((layout, pipelines.map_err(|(_, code)| code)?[0]))
+}
+
+fn offers(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool {
+    extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
 }
 
 impl Drop for Application {

@@ -5,7 +5,8 @@ use std::ffi::CStr;
 use ash::{khr, vk};
 
 use super::HostDevice;
-use super::failure::{Doing, INSTALL_A_DRIVER};
+use super::advice::ADVICE;
+use super::failure::Doing;
 use super::instance::Instance;
 use crate::{Error, Result};
 
@@ -61,6 +62,8 @@ pub struct Adapter {
     pub extensions: Vec<&'static CStr>,
     /// False if it reaches Vulkan 1.3 through extensions.
     pub is_core: bool,
+    /// Whether it is built on another API, as MoltenVK is on Metal, and lacks some of Vulkan.
+    pub is_subset: bool,
     pub driver: vk::DriverId,
     pub queue_family: u32,
     pub timestamp_bits: u32,
@@ -91,7 +94,7 @@ impl Adapter {
     fn list(instance: &Instance, presents: impl Fn(vk::PhysicalDevice, u32) -> bool) -> Result<Vec<Self>> {
         let found = unsafe { instance.raw.enumerate_physical_devices() }.doing("listing devices")?;
         if found.is_empty() {
-            return Err(Error::Gpu(format!("there is no Vulkan device. {INSTALL_A_DRIVER}")));
+            return Err(Error::Gpu(format!("there is no Vulkan device. {}", ADVICE.driver)));
         }
         Ok(found.into_iter().map(|raw| Self::inspect(&instance.raw, raw, &presents)).collect())
     }
@@ -104,11 +107,18 @@ impl Adapter {
         let properties = unsafe { instance.get_physical_device_properties(raw) };
         let features = unsafe { instance.get_physical_device_features(raw) };
         let version = properties.api_version;
+        let offered = unsafe { instance.enumerate_device_extension_properties(raw) }.unwrap_or_default();
+        let has = |name: &&CStr| offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
+        let is_subset = has(&khr::portability_subset::NAME);
+        let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
         let mut features_12 = vk::PhysicalDeviceVulkan12Features::default();
         if version >= vk::API_VERSION_1_2 {
             let mut properties = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
             let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut features_12);
+            if is_subset {
+                features = features.push_next(&mut subset);
+            }
             unsafe {
                 instance.get_physical_device_properties2(raw, &mut properties);
                 instance.get_physical_device_features2(raw, &mut features);
@@ -118,20 +128,10 @@ impl Adapter {
             (0..).zip(unsafe { instance.get_physical_device_queue_family_properties(raw) }).find(|(index, family)| {
                 family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE) && presents(raw, *index)
             });
-        let offered = unsafe { instance.enumerate_device_extension_properties(raw) }.unwrap_or_default();
-        let has = |name: &&CStr| offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name));
         let is_core = version >= vk::API_VERSION_1_3;
         let is_extended = version >= vk::API_VERSION_1_2 && TO_VULKAN_1_3.iter().all(has);
         let wanted = TO_VULKAN_1_3.into_iter().filter(|_| !is_core).chain([khr::portability_subset::NAME]);
-        // Vulkan 1.3 itself promises dynamic rendering, synchronization2 and timeline semaphores.
-        let lacks = [
-            (!is_core && !is_extended, "Vulkan 1.3"),
-            (features.multi_draw_indirect == vk::FALSE, "multiDrawIndirect"),
-            (features.draw_indirect_first_instance == vk::FALSE, "drawIndirectFirstInstance"),
-            (features.independent_blend == vk::FALSE, "independentBlend"),
-            (queue.is_none(), "a queue that draws, computes and reaches the display"),
-        ];
-        let lacks: Vec<_> = lacks.into_iter().filter_map(|(missing, what)| missing.then_some(what)).collect();
+        let unusable = why_unusable(is_core || is_extended, &features, is_subset.then_some(&subset), queue.is_some());
 
         let text = |name: std::result::Result<&CStr, _>| name.unwrap_or_default().to_string_lossy().into_owned();
         let info = DeviceInfo {
@@ -148,7 +148,7 @@ impl Adapter {
                 .map(|part| part(version).to_string())
                 .join("."),
             draw_indirect_count: features_12.draw_indirect_count == vk::TRUE,
-            unusable: (!lacks.is_empty()).then(|| format!("it lacks {}", lacks.join(", "))),
+            unusable,
         };
         let (queue_family, family) = queue.unwrap_or_default();
         Self {
@@ -158,11 +158,36 @@ impl Adapter {
             features,
             extensions: wanted.filter(has).collect(),
             is_core,
+            is_subset,
             driver: driver.driver_id,
             queue_family,
             timestamp_bits: family.timestamp_valid_bits,
         }
     }
+}
+
+/// Vulkan 1.3 itself promises dynamic rendering, synchronization2 and timeline semaphores.
+///
+/// Of what a portability subset may leave out, only the shadows' comparison sampler is used. There are no events,
+/// stencils, fans, points, tessellation, constant blend factors, LOD biases in samplers or `interpolateAt…` calls. Views
+/// keep their image's format, channels and dimensions, no multisampled image has layers, and the only vertex
+/// attributes, the overlay's, lie within their stride.
+fn why_unusable(
+    has_vulkan_1_3: bool,
+    features: &vk::PhysicalDeviceFeatures,
+    subset: Option<&vk::PhysicalDevicePortabilitySubsetFeaturesKHR>,
+    has_queue: bool,
+) -> Option<String> {
+    let lacks = [
+        (!has_vulkan_1_3, "Vulkan 1.3"),
+        (features.multi_draw_indirect == vk::FALSE, "multiDrawIndirect"),
+        (features.draw_indirect_first_instance == vk::FALSE, "drawIndirectFirstInstance"),
+        (features.independent_blend == vk::FALSE, "independentBlend"),
+        (subset.is_some_and(|subset| subset.mutable_comparison_samplers == vk::FALSE), "mutableComparisonSamplers"),
+        (!has_queue, "a queue that draws, computes and reaches the display"),
+    ];
+    let lacks: Vec<_> = lacks.into_iter().filter_map(|(missing, what)| missing.then_some(what)).collect();
+    (!lacks.is_empty()).then(|| format!("it lacks {}", lacks.join(", ")))
 }
 
 fn pick(devices: &[&DeviceInfo], wanted: Option<&str>) -> Result<usize> {
@@ -223,5 +248,18 @@ mod tests {
         assert!(matches!(pick(&machine, Some("9")), Err(Error::Input { .. })));
         let old = pick(&machine, Some("old")).unwrap_err().to_string();
         assert!(old.contains("lacks Vulkan 1.3") && old.contains("Update its driver"), "{old}");
+    }
+
+    #[test]
+    fn a_portability_subset_needs_comparison_samplers_and_no_more() {
+        let features = vk::PhysicalDeviceFeatures::default()
+            .multi_draw_indirect(true)
+            .draw_indirect_first_instance(true)
+            .independent_blend(true);
+        let bare = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+        let why = |subset| why_unusable(true, &features, subset, true);
+        assert_eq!(why(None), None);
+        assert_eq!(why(Some(&bare)).unwrap(), "it lacks mutableComparisonSamplers");
+        assert_eq!(why_unusable(true, &features, Some(&bare.mutable_comparison_samplers(true)), true), None);
     }
 }

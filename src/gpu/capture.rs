@@ -5,6 +5,7 @@ use std::ptr::null;
 
 use renderdoc::{RenderDoc, V110};
 
+use super::advice::ADVICE;
 use crate::{Error, Result};
 
 /// A capture under way.
@@ -39,13 +40,7 @@ impl<'a> Capture<'a> {
 }
 
 fn attach() -> Result<RenderDoc<V110>> {
-    RenderDoc::new().map_err(|_| {
-        Error::Gpu(
-            "capturing needs RenderDoc. Install it (on Debian and Ubuntu: apt install renderdoc), and start with \
-             ENABLE_VULKAN_RENDERDOC_CAPTURE=1 or from RenderDoc itself."
-                .into(),
-        )
-    })
+    RenderDoc::new().map_err(|_| Error::Gpu(format!("capturing needs RenderDoc. {}", ADVICE.renderdoc)))
 }
 
 impl Drop for Capture<'_> {

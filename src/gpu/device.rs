@@ -217,13 +217,17 @@ fn create_device(instance: &ash::Instance, adapter: &Adapter, presents: bool) ->
     let mut synchronisation = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
     let queues =
         [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
-    let info = vk::DeviceCreateInfo::default()
+    let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default().mutable_comparison_samplers(true);
+    let mut info = vk::DeviceCreateInfo::default()
         .queue_create_infos(&queues)
         .enabled_extension_names(&extensions)
         .enabled_features(&features)
         .push_next(&mut features_12)
         .push_next(&mut rendering)
         .push_next(&mut synchronisation);
+    if adapter.is_subset {
+        info = info.push_next(&mut subset);
+    }
     Ok(unsafe { instance.create_device(adapter.raw, &info, None) }.doing("opening the device")?.handle())
 }
 

@@ -3,10 +3,8 @@
 use ash::vk;
 use gpu_allocator::AllocationError;
 
+use super::advice::ADVICE;
 use crate::{Error, Result};
-
-pub const INSTALL_A_DRIVER: &str = "Install your GPU's Vulkan driver, or a software one (on Debian and Ubuntu: \
-                                    apt install libvulkan1 mesa-vulkan-drivers).";
 
 const OUT_OF_MEMORY: &str = "out of memory";
 
@@ -41,7 +39,7 @@ impl<T> Doing<T> for std::result::Result<T, vk::Result> {
                      size or a lower quality; if it recurs, update the driver and run with --validate."
                 ),
                 vk::Result::ERROR_INCOMPATIBLE_DRIVER | vk::Result::ERROR_INITIALIZATION_FAILED => {
-                    format!("no working Vulkan driver answered while {task}. {INSTALL_A_DRIVER}")
+                    format!("no working Vulkan driver answered while {task}. {}", ADVICE.driver)
                 }
                 _ => format!("Vulkan failed while {task}: {code} ({code:?})"),
             })

@@ -31,6 +31,8 @@ impl HostDevice {
     /// - The objects belong together, and outlive every renderer that is made from them.
     /// - The instance is of Vulkan 1.3, and the device has `dynamicRendering`, `synchronization2`,
     ///   `timelineSemaphore`, `multiDrawIndirect`, `drawIndirectFirstInstance` and `independentBlend` enabled.
+    /// - If the device offers `VK_KHR_portability_subset`, as MoltenVK does, it has that extension enabled, and its
+    ///   `mutableComparisonSamplers`.
     /// - Nothing else uses the queue during a call to such a renderer, or while one is dropped.
     pub unsafe fn new(
         entry: &ash::Entry,

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use ash::{ext, khr, vk};
 
-use super::failure::{Doing, INSTALL_A_DRIVER};
+use super::advice::ADVICE;
+use super::failure::Doing;
 use crate::{Error, Result};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -46,19 +47,12 @@ impl Instance {
     }
 
     pub fn new(validate: bool, window_extensions: &[*const c_char]) -> Result<Self> {
-        let entry = unsafe { ash::Entry::load() }
-            .map_err(|cause| Error::Gpu(format!("the Vulkan loader is missing ({cause}). {INSTALL_A_DRIVER}")))?;
+        let entry = super::loader::load()?;
         let layers = if validate { vec![VALIDATION_LAYER.as_ptr()] } else { Vec::new() };
         let mut offered = unsafe { entry.enumerate_instance_extension_properties(None) }.doing("starting Vulkan")?;
         if validate {
             offered.extend(unsafe { entry.enumerate_instance_extension_properties(Some(VALIDATION_LAYER)) }.map_err(
-                |_| {
-                    Error::Gpu(
-                        "validation needs the Khronos validation layer. Install the Vulkan SDK (on Debian and \
-                         Ubuntu: apt install vulkan-validationlayers), or point VK_LAYER_PATH at it."
-                            .into(),
-                    )
-                },
+                |_| Error::Gpu(format!("validation needs the Khronos validation layer. {}", ADVICE.validation_layer)),
             )?);
         }
 
@@ -67,7 +61,8 @@ impl Instance {
         if let Some(&lacking) = extensions.iter().find(|&&name| !is_offered(unsafe { CStr::from_ptr(name) })) {
             let lacking = unsafe { CStr::from_ptr(lacking) }.to_string_lossy();
             return Err(Error::Gpu(format!(
-                "no Vulkan driver can draw to this display ({lacking}). {INSTALL_A_DRIVER}"
+                "no Vulkan driver can draw to this display ({lacking}). {}",
+                ADVICE.driver
             )));
         }
         let mut enable = |name: &'static CStr| {

@@ -26,9 +26,11 @@ macro_rules! trace {
 
 mod access;
 mod adapter;
+mod advice;
 mod attachment;
 mod barrier;
 mod buffer;
+#[cfg_attr(target_vendor = "apple", path = "no_capture.rs")]
 mod capture;
 mod commands;
 mod descriptors;
@@ -38,6 +40,7 @@ mod frames;
 mod host;
 mod image;
 mod instance;
+mod loader;
 mod memory;
 #[cfg(feature = "window")]
 mod painter;
