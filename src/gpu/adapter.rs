@@ -4,10 +4,10 @@ use std::ffi::CStr;
 
 use ash::{khr, vk};
 
-use super::HostDevice;
 use super::advice::ADVICE;
 use super::failure::Doing;
 use super::instance::Instance;
+use super::{HostDevice, msaa};
 use crate::{Error, Result};
 
 /// With these, Vulkan 1.2 has all that is used of 1.3. RenderDoc shows some 1.3 devices that way.
@@ -64,6 +64,8 @@ pub struct Adapter {
     pub is_core: bool,
     /// Whether it is built on another API, as MoltenVK is on Metal, and lacks some of Vulkan.
     pub is_subset: bool,
+    /// Why it has no MSAA. Empty if it has.
+    pub msaa_obstacles: Vec<String>,
     pub driver: vk::DriverId,
     pub queue_family: u32,
     pub timestamp_bits: u32,
@@ -159,6 +161,9 @@ impl Adapter {
             extensions: wanted.filter(has).collect(),
             is_core,
             is_subset,
+            msaa_obstacles: msaa::obstacles(&properties.limits, |format, usage| {
+                msaa::sample_counts(instance, raw, format, usage)
+            }),
             driver: driver.driver_id,
             queue_family,
             timestamp_bits: family.timestamp_valid_bits,

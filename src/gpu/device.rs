@@ -134,7 +134,7 @@ impl Gpu {
 
     /// Whether colour, integer and depth targets can all have four samples, and be read by shaders.
     pub fn supports_msaa(&self) -> bool {
-        self.limits().sampled_image_integer_sample_counts.contains(vk::SampleCountFlags::TYPE_4)
+        self.adapter.msaa_obstacles.is_empty()
     }
 
     pub fn validation_log(&self) -> &Arc<ValidationLog> {

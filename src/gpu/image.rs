@@ -200,6 +200,7 @@ impl Image {
             .array_layers(layers.unwrap_or(1))
             .samples(vk::SampleCountFlags::from_raw(samples))
             .usage(desc.usage | more_usage);
+        debug_assert!(samples == 1 || super::msaa::is_asked_about(format, info.usage), "{name} is not in msaa.rs");
         let raw = gpu.created(name, unsafe { gpu.raw.create_image(&info, None) })?;
         trace!(
             gpu,

@@ -42,6 +42,7 @@ mod image;
 mod instance;
 mod loader;
 mod memory;
+mod msaa;
 #[cfg(feature = "window")]
 mod painter;
 mod pieces;
