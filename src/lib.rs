@@ -27,6 +27,7 @@ mod renderer;
 mod testing;
 
 pub use ash;
+pub use base::cache_folder::cache_folder;
 pub use base::error::{Error, Result};
 pub use base::text::decode_text;
 pub use geodata::{ElevationInfo, HeightBounds, Region};

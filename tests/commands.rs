@@ -100,6 +100,38 @@ fn with_no_driver_or_no_display_it_says_what_to_do() {
 }
 
 #[test]
+fn pipelines_are_cached_and_a_bad_cache_changes_nothing() {
+    let folder = Folder::new();
+    let render = |cache: &str| {
+        let mut command = folder.command(
+            "render --set terrain.base=flat --set vegetation.enabled=false --set atmosphere.enabled=false \
+             --camera 0,0,9000000,0,-90 --view lod --size 16x9 --validate --out a.png",
+        );
+        let ran = finish(command.env("TERRELLA_CACHE", cache).env("XDG_CACHE_HOME", folder.path("home")), b"");
+        assert!(ran.status == Some(0) && ran.err.is_empty(), "{ran:?}");
+        folder.read("a.png")
+    };
+    let picture = render("cache");
+    let files = Vec::from_iter(fs::read_dir(folder.path("cache/pipelines")).unwrap().map(|it| it.unwrap().path()));
+    let [file] = &files[..] else { panic!("{files:?}") };
+
+    // A run that finds all that it needs leaves the file alone, which shows that it was read.
+    let written = || fs::metadata(file).unwrap().modified().unwrap();
+    let first_written = written();
+    assert!(render("cache") == picture && written() == first_written);
+
+    let mut damaged = fs::read(file).unwrap();
+    *damaged.last_mut().unwrap() ^= 0xff;
+    fs::write(file, &damaged).unwrap();
+    assert!(render("cache") == picture && fs::read(file).unwrap() != damaged);
+
+    // Not even root can make a folder inside a file.
+    assert!(render("a.png/cache") == picture && !folder.path("home/terrella").exists());
+    #[cfg(target_os = "linux")]
+    assert!(render("") == picture && folder.path("home/terrella/pipelines").is_dir());
+}
+
+#[test]
 fn height_answers_each_line_however_it_is_written() {
     let folder = Folder::new();
     let ask = |input: &[u8]| finish(&mut folder.command("height --set terrain.seed=5"), input);

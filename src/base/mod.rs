@@ -1,6 +1,7 @@
 //! What every layer shares. It knows neither the planet nor Vulkan.
 
 pub mod bitmap;
+pub mod cache_folder;
 pub mod error;
 pub mod math;
 pub mod text;

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, CString};
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use ash::{ext, khr, vk};
 use gpu_allocator::AllocationSizes;
@@ -13,6 +13,7 @@ use super::adapter::{Adapter, DeviceInfo};
 use super::failure::Doing;
 use super::instance::{Instance, ValidationLog};
 use super::memory::MemoryLimits;
+use super::pipeline_cache::PipelineCache;
 use super::pipeline_store::PipelineStore;
 use super::swapchain::{Surface, Window};
 use super::{Commands, FrameRing, HostDevice, Pieces};
@@ -44,6 +45,8 @@ pub struct Gpu {
     #[cfg(feature = "baselines")]
     pub trace: Option<super::trace::Trace>,
     pub(super) pipelines: Mutex<PipelineStore>,
+    /// Unset unless one was asked for, and `None` if it could not be made.
+    pub(super) pipeline_cache: OnceLock<Option<PipelineCache>>,
     #[cfg(test)]
     pub probe: super::probe::Probe,
     queue: Mutex<vk::Queue>,
@@ -107,6 +110,7 @@ impl Gpu {
             #[cfg(feature = "baselines")]
             trace: options.trace.then(Default::default),
             pipelines: Mutex::default(),
+            pipeline_cache: OnceLock::new(),
             queue: Mutex::new(queue),
             allocator: ManuallyDrop::new(Mutex::new(allocator)),
             surface,
@@ -249,6 +253,7 @@ fn release(instance: &Instance, device: &ash::Device) {
 
 impl Drop for Gpu {
     fn drop(&mut self) {
+        self.close_pipeline_cache();
         self.destroy_pipelines();
         // The allocator returns its blocks to the device, so it has to go first.
         unsafe { ManuallyDrop::drop(&mut self.allocator) };

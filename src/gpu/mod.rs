@@ -47,6 +47,8 @@ mod msaa;
 mod painter;
 mod pieces;
 mod pipeline;
+mod pipeline_cache;
+mod pipeline_file;
 mod pipeline_store;
 #[cfg(test)]
 pub mod probe;

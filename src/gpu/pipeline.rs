@@ -136,7 +136,7 @@ impl Compiled {
             Some(raster) => raster.create(gpu, self.layout, &stages),
             None => {
                 let info = vk::ComputePipelineCreateInfo::default().layout(self.layout).stage(stages[0]);
-                unsafe { gpu.raw.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) }
+                gpu.with_pipeline_cache(|cache| unsafe { gpu.raw.create_compute_pipelines(cache, &[info], None) })
             }
         };
         gpu.created(&source.name, created.map(|made| made[0]).map_err(|(_, code)| code))

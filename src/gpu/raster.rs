@@ -84,6 +84,6 @@ impl Raster {
             .color_blend_state(&blend)
             .dynamic_state(&dynamic)
             .push_next(&mut formats);
-        unsafe { gpu.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) }
+        gpu.with_pipeline_cache(|cache| unsafe { gpu.raw.create_graphics_pipelines(cache, &[info], None) })
     }
 }

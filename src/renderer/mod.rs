@@ -104,6 +104,7 @@ impl Renderer {
             Capture::check_available()?;
         }
         gpu.timestamps.store(true, Ordering::Relaxed);
+        options.cache_folder.iter().for_each(|folder| gpu.cache_pipelines_in(folder));
         gpu.full_barriers.store(options.full_barriers, Ordering::Relaxed);
         let swapchain = Swapchain::new(&gpu)?;
         let RendererOptions { size, supersampling, quality, .. } = *options;

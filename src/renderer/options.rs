@@ -1,5 +1,7 @@
 //! What is fixed when a renderer is made.
 
+use std::path::PathBuf;
+
 use crate::Quality;
 
 /// How to make a [`Renderer`](crate::Renderer).
@@ -20,6 +22,9 @@ pub struct RendererOptions {
     pub capture: bool,
     /// Waits for everything after every pass, to rule out a missing barrier. It is slower.
     pub full_barriers: bool,
+    /// Keeps compiled pipelines under this folder, such as [`cache_folder`](crate::cache_folder), so that later runs
+    /// start sooner. One that cannot be written is no error. By default nothing is written to disk.
+    pub cache_folder: Option<PathBuf>,
 }
 
 impl Default for RendererOptions {
@@ -32,6 +37,7 @@ impl Default for RendererOptions {
             validate: false,
             capture: false,
             full_barriers: false,
+            cache_folder: None,
         }
     }
 }

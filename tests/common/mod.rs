@@ -25,12 +25,13 @@ impl Folder {
         self.0.path().join(name)
     }
 
-    /// `line` is split at spaces. There is no display.
+    /// `line` is split at spaces. There is no display, and the cache is not the user's.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_terrella"));
         command
             .args(line.split_whitespace())
             .current_dir(self.0.path())
+            .env("TERRELLA_CACHE", concat!(env!("CARGO_TARGET_TMPDIR"), "/cache"))
             .env_remove("DISPLAY")
             .env_remove("WAYLAND_DISPLAY");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());

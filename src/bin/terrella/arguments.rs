@@ -220,6 +220,7 @@ impl ViewArguments {
         options.device.clone_from(&self.device);
         options.validate = self.validate;
         options.full_barriers = self.full_barriers;
+        options.cache_folder = terrella::cache_folder();
         options
     }
 }
