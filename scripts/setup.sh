@@ -68,6 +68,13 @@ set_up_building() {
   if [ -f "$tools/shaderc/libshaderc_combined.a" ]; then export SHADERC_LIB_DIR=$tools/shaderc; fi
 }
 
+# On any system: takes what the other functions have unpacked, if they have, unless the user has chosen their own.
+use_unpacked_tools() {
+  [ -z "${VULKAN_SDK:-}" ] || return 0
+  if [ -f "$tools/shaderc/libshaderc_combined.a" ]; then export SHADERC_LIB_DIR=${SHADERC_LIB_DIR:-$tools/shaderc}; fi
+  if [ -f "$tools/layer/validation.json" ]; then export VK_LAYER_PATH=${VK_LAYER_PATH:-$tools/layer}; fi
+}
+
 # Sets `drivers` to the manifests of the software drivers. Debian's chromium-common holds SwiftShader, and a
 # validation layer new enough to see hazards after dynamic rendering.
 set_up_testing() {

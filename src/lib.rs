@@ -51,6 +51,7 @@ pub use world::surface::MarkId;
 pub mod internal {
     #[cfg(feature = "baselines")]
     pub use crate::gpu::trace;
+    pub use crate::gpu::{describe_devices, describe_loader};
     use crate::world::flora::Flora;
     use crate::world::surface::MaterialSet;
     use crate::world::tiles::TileMaker;

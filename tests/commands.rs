@@ -172,6 +172,37 @@ fn info_lists_devices_and_describes_files() {
 }
 
 #[test]
+fn info_says_what_a_bug_report_needs_even_with_no_driver() {
+    let folder = Folder::new();
+    let value = |report: &str, name: &str| {
+        let found = report.lines().find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(": "));
+        found.unwrap_or_else(|| panic!("no {name} in {report}")).to_owned()
+    };
+    let report = folder.succeed("info").out;
+    assert!(value(&report, "memory heaps").contains("MiB device-local"));
+    assert!(value(&report, "maxImageDimension2D").parse::<u32>().unwrap() >= 4096);
+    assert!(value(&report, "vendor and device IDs").split(':').all(|id| u32::from_str_radix(id, 16).is_ok()));
+    assert!(value(&report, "validation layer").starts_with("1."));
+
+    let mut command = folder.command("info");
+    let bare = finish(command.env("VK_ICD_FILENAMES", "absent.json").env("VK_DRIVER_FILES", "absent.json"), b"");
+    assert_fails(&bare, 1, "Install your GPU's Vulkan driver");
+    assert!(bare.out.starts_with(concat!("Terrella ", env!("CARGO_PKG_VERSION"))), "{bare:?}");
+    assert_eq!(value(&bare.out, "system"), format!("{} on {}", std::env::consts::OS, std::env::consts::ARCH));
+    assert!(["build", "CPU cores", "version"].iter().all(|name| value(&bare.out, name) == value(&report, name)));
+}
+
+#[test]
+fn the_environment_names_a_device_unless_the_flag_does() {
+    let folder = Folder::new();
+    let run = |line: &str| finish(folder.command(line).env("TERRELLA_DEVICE", "from-outside"), b"");
+    let line = "render --set terrain.base=flat --camera 0,0,9,0,0 --out a.png";
+    assert_fails(&run(line), 2, "TERRELLA_DEVICE: nothing matches \"from-outside\"");
+    assert_fails(&run(&format!("{line} --device from-the-flag")), 2, "device: nothing matches \"from-the-flag\"");
+    assert!(run("info").out.contains("Default device: none (TERRELLA_DEVICE"));
+}
+
+#[test]
 fn exr_holds_the_linear_light_of_a_supersampled_picture() {
     let folder = Folder::new();
     let line = "render --set planet.radius=500 --size 40x30 --supersample 2 --validate --depth d.tif --out";

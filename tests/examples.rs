@@ -11,6 +11,8 @@ fn run(example: &str, picture: &str) -> (image::RgbImage, String) {
     let folder = tempfile::tempdir().unwrap();
     let mut command = Command::new(program);
     command.current_dir(folder.path()).env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation");
+    // A host picks its own device, so `embed` is told which. The others leave that to the library.
+    command.args(std::env::var_os("TERRELLA_DEVICE"));
     for setting in ["VALIDATE_SYNC", "SYNCVAL_SHADER_ACCESSES_HEURISTIC"] {
         command.env(format!("VK_KHRONOS_VALIDATION_{setting}"), "true");
     }

@@ -76,10 +76,14 @@ struct Open {
     desktop: Desktop,
 }
 
-/// Chromium's SwiftShader cannot draw to an Xlib window, so these always take the system's driver.
+/// Chromium's SwiftShader cannot draw to an Xlib window, so these take the system's driver unless a device is named.
 fn on_desktop(folder: &Folder, desktop: &Desktop, line: &str) -> Command {
     let mut command = folder.command(line);
-    command.env_remove("VK_ICD_FILENAMES").env_remove("VK_DRIVER_FILES").env("DISPLAY", &desktop.display);
+    // Xvfb has no DRI3, without which Mesa's drivers for hardware can only present by copying.
+    command.env("DISPLAY", &desktop.display).env("MESA_VK_WSI_DEBUG", "sw");
+    if std::env::var_os("TERRELLA_DEVICE").is_none() {
+        command.env_remove("VK_ICD_FILENAMES").env_remove("VK_DRIVER_FILES");
+    }
     if folder.path("shaders").exists() {
         command.env("TERRELLA_SHADERS", folder.path("shaders"));
     }

@@ -39,7 +39,8 @@ pub struct Application {
 }
 
 impl Application {
-    pub fn new() -> Result<Self> {
+    /// On the first device whose name has this in it.
+    pub fn new(device_name: &str) -> Result<Self> {
         unsafe {
             let entry = ash::Entry::load()?;
             let version = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
@@ -52,7 +53,11 @@ impl Application {
                     .flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
             }
             let instance = entry.create_instance(&info, None)?;
-            let physical_device = *instance.enumerate_physical_devices()?.first().ok_or("there is no Vulkan device")?;
+            let physical_device = instance.enumerate_physical_devices()?.into_iter().find(|&device| {
+                let properties = instance.get_physical_device_properties(device);
+                properties.device_name_as_c_str().is_ok_and(|name| name.to_string_lossy().contains(device_name))
+            });
+            let physical_device = physical_device.ok_or("there is no such Vulkan device")?;
             let families = instance.get_physical_device_queue_family_properties(physical_device);
             let suits = |family: &vk::QueueFamilyProperties| {
                 family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE)

@@ -1,5 +1,5 @@
 //! A planet inside an application's own Vulkan frame, with the application's tower standing behind a hill:
-//! `cargo run --release --example embed`. `docs/embedding.md` explains it.
+//! `cargo run --release --example embed [DEVICE NAME]`. `docs/embedding.md` explains it.
 
 mod application;
 
@@ -9,7 +9,7 @@ use terrella::{HostDevice, HostFrame, Planet, Renderer, RendererOptions, Scene};
 use self::application::{Application, COLOUR, SIZE};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let application = Application::new()?;
+    let application = Application::new(&std::env::args().nth(1).unwrap_or_default())?;
     let Application { entry, instance, physical_device, device, queue_family, queue, .. } = &application;
     let planet = Planet::new(&Scene::default())?;
     let mut options = RendererOptions::default();

@@ -13,6 +13,8 @@ use crate::{Error, Result};
 /// With these, Vulkan 1.2 has all that is used of 1.3. RenderDoc shows some 1.3 devices that way.
 const TO_VULKAN_1_3: [&CStr; 2] = [khr::dynamic_rendering::NAME, khr::synchronization2::NAME];
 
+const DEVICE_VARIABLE: &str = "TERRELLA_DEVICE";
+
 /// What sort of hardware a device is. The renderer prefers them in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -72,7 +74,7 @@ pub struct Adapter {
 }
 
 impl Adapter {
-    /// The device asked for by number or part of its name, or else the best one.
+    /// The device asked for by number or part of its name, or else by `TERRELLA_DEVICE`, or else the best one.
     /// `presents` says whether a queue family can show the window.
     pub fn choose(
         instance: &Instance,
@@ -81,7 +83,15 @@ impl Adapter {
     ) -> Result<Self> {
         let mut adapters = Self::list(instance, presents)?;
         let infos: Vec<_> = adapters.iter().map(|adapter| &adapter.info).collect();
-        let index = pick(&infos, wanted)?;
+        let index = match std::env::var(DEVICE_VARIABLE) {
+            Ok(named) if wanted.is_none() && !named.is_empty() => {
+                pick(&infos, Some(&named)).map_err(|fault| match fault {
+                    Error::Input { cause, .. } => Error::input(DEVICE_VARIABLE, cause),
+                    other => other,
+                })
+            }
+            _ => pick(&infos, wanted),
+        }?;
         Ok(adapters.swap_remove(index))
     }
 
@@ -93,7 +103,7 @@ impl Adapter {
         pick(&[&adapter.info], None).map(|_| adapter)
     }
 
-    fn list(instance: &Instance, presents: impl Fn(vk::PhysicalDevice, u32) -> bool) -> Result<Vec<Self>> {
+    pub fn list(instance: &Instance, presents: impl Fn(vk::PhysicalDevice, u32) -> bool) -> Result<Vec<Self>> {
         let found = unsafe { instance.raw.enumerate_physical_devices() }.doing("listing devices")?;
         if found.is_empty() {
             return Err(Error::Gpu(format!("there is no Vulkan device. {}", ADVICE.driver)));
@@ -146,9 +156,7 @@ impl Adapter {
                 _ => DeviceKind::Other,
             },
             driver: [driver.driver_name_as_c_str(), driver.driver_info_as_c_str()].map(text).join(" ").trim().into(),
-            vulkan_version: [vk::api_version_major, vk::api_version_minor, vk::api_version_patch]
-                .map(|part| part(version).to_string())
-                .join("."),
+            vulkan_version: version_text(version),
             draw_indirect_count: features_12.draw_indirect_count == vk::TRUE,
             unusable,
         };
@@ -169,6 +177,12 @@ impl Adapter {
             timestamp_bits: family.timestamp_valid_bits,
         }
     }
+}
+
+pub fn version_text(version: u32) -> String {
+    [vk::api_version_major, vk::api_version_minor, vk::api_version_patch]
+        .map(|part| part(version).to_string())
+        .join(".")
 }
 
 /// Vulkan 1.3 itself promises dynamic rendering, synchronization2 and timeline semaphores.

@@ -9,7 +9,7 @@ use super::advice::ADVICE;
 use super::failure::Doing;
 use crate::{Error, Result};
 
-const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+pub const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
 /// What the validation layer has said. It outlives the instance, so that tear-down is checked too.
 #[derive(Default)]

@@ -14,7 +14,8 @@ pub struct RendererOptions {
     pub quality: Quality,
     /// Draws this many pixels, from 1 to 4, along each side of one of the picture's. For stills.
     pub supersampling: u32,
-    /// A device's number in [`devices`](crate::devices), or part of its name. By default the best one.
+    /// A device's number in [`devices`](crate::devices), or part of its name. By default what
+    /// `TERRELLA_DEVICE` says in the same way, or else the best one.
     pub device: Option<String>,
     /// Runs under the validation layer, with synchronisation checks. Any message becomes an error.
     pub validate: bool,

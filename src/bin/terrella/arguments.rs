@@ -47,7 +47,7 @@ pub enum Command {
     Bench(Box<BenchArguments>),
     /// Read "LAT LON" lines and print the height of each in metres; needs no GPU
     Height(SceneArguments),
-    /// List the Vulkan devices, or say how a file is understood
+    /// List the Vulkan devices and all else that a bug report needs, or say how a file is understood
     Info {
         /// An elevation file, a folder or list of tiles, or a scene
         file: Vec<PathBuf>,
@@ -112,7 +112,7 @@ pub struct ViewArguments {
     /// shaded, albedo, normals, lod, wireframe, pages, materials, hiz or shadow
     #[arg(long, value_name = "NAME", default_value = "shaded")]
     view: View,
-    /// A GPU's number in `terrella info`, or part of its name
+    /// A GPU's number in `terrella info`, or part of its name [default: $TERRELLA_DEVICE, or the best]
     #[arg(long, value_name = "N|NAME")]
     device: Option<String>,
     /// Run under the validation layer, with synchronisation checks; any message is a failure

@@ -7,7 +7,7 @@ use terrella::Result;
 use crate::open;
 
 pub fn run(files: &[PathBuf]) -> Result<()> {
-    let Some(first) = files.first() else { return crate::print(&devices()?) };
+    let Some(first) = files.first() else { return report() };
     let planet = open::planet(&open::scene(files)?)?;
     let mut parts = Vec::from_iter(planet.layers().iter().map(|layer| format!("{layer}\n")));
     if open::is_a_scene(first) {
@@ -19,6 +19,36 @@ pub fn run(files: &[PathBuf]) -> Result<()> {
         ));
     }
     crate::print(&parts.join("\n"))
+}
+
+/// Prints all that can be learnt, and only then fails for want of a loader or a driver.
+fn report() -> Result<()> {
+    let loader = terrella::internal::describe_loader().map(|rows| format!("\nVulkan loader\n{rows}"));
+    // Scripts read the list of devices, so it stays at the top.
+    let parts = [devices().map(|list| list + "\n"), Ok(program()), loader, terrella::internal::describe_devices()];
+    crate::print(&parts.iter().flatten().map(String::as_str).collect::<String>())?;
+    parts.into_iter().try_for_each(|part| part.map(drop))
+}
+
+fn program() -> String {
+    let features = [
+        ("program", true),
+        ("window", cfg!(feature = "window")),
+        ("shader-reload", cfg!(feature = "shader-reload")),
+        ("baselines", cfg!(feature = "baselines")),
+        ("wgpu-baseline", cfg!(feature = "wgpu-baseline")),
+    ];
+    let features = Vec::from_iter(features.into_iter().filter_map(|(name, is_on)| is_on.then_some(name)));
+    format!(
+        "Terrella {}\n   system: {} on {}\n   build: {}, with {}\n   CPU cores: {}\n   cache: {}\n",
+        env!("CARGO_PKG_VERSION"),
+        std::env::consts::OS,
+        std::env::consts::ARCH,
+        if cfg!(debug_assertions) { "debug" } else { "release" },
+        features.join(", "),
+        std::thread::available_parallelism().map_or("unknown".into(), |cores| cores.to_string()),
+        terrella::cache_folder().map_or("none".into(), |folder| folder.display().to_string()),
+    )
 }
 
 fn devices() -> Result<String> {
