@@ -51,7 +51,7 @@ pub struct DeviceInfo {
 
 /// The machine's Vulkan devices, in the order that device numbers refer to.
 pub fn devices() -> Result<Vec<DeviceInfo>> {
-    let instance = Instance::new(false, &[])?;
+    let instance = Instance::new(false, false, &[])?;
     Ok(Adapter::list(&instance, |_, _| true)?.into_iter().map(|adapter| adapter.info).collect())
 }
 

@@ -25,6 +25,8 @@ pub struct GpuOptions<'a> {
     pub device: Option<&'a str>,
     /// Turns on the validation layer, and fills new memory with garbage so that reading it shows.
     pub validate: bool,
+    /// Has validation check shaders as they run, in place of its other checks.
+    pub gpu_assisted: bool,
     /// Keeps a command trace, for the benchmark against wgpu.
     #[cfg(feature = "baselines")]
     pub trace: bool,
@@ -60,7 +62,7 @@ pub struct Gpu {
 impl Gpu {
     pub fn new(options: GpuOptions) -> Result<Arc<Self>> {
         let extensions = options.window.as_deref().map_or(Ok(&[][..]), Window::extensions)?;
-        let instance = Instance::new(options.validate, extensions)?;
+        let instance = Instance::new(options.validate, options.gpu_assisted, extensions)?;
         let surface = options.window.clone().map(|window| Surface::new(&instance, window)).transpose()?;
         let adapter = Adapter::choose(&instance, options.device, |device, family| {
             surface.as_ref().is_none_or(|surface| surface.is_reached_by(device, family))

@@ -11,6 +11,9 @@ use crate::{Error, Result};
 
 pub const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
+/// GPU-assisted validation says of itself which features it turns on, and that it is slow. Neither is a fault.
+const REMARKS: [&str; 2] = ["WARNING-Setting-Limit-Adjusted", "GPUAV-Compile-time-general-buffer"];
+
 /// What the validation layer has said. It outlives the instance, so that tear-down is checked too.
 #[derive(Default)]
 pub struct ValidationLog(Mutex<Vec<String>>);
@@ -46,7 +49,7 @@ impl Instance {
         Self { entry, raw, has_debug_utils, is_borrowed: true, log: Arc::default(), messenger: Default::default() }
     }
 
-    pub fn new(validate: bool, window_extensions: &[*const c_char]) -> Result<Self> {
+    pub fn new(validate: bool, gpu_assisted: bool, window_extensions: &[*const c_char]) -> Result<Self> {
         let entry = super::loader::load()?;
         let layers = if validate { vec![VALIDATION_LAYER.as_ptr()] } else { Vec::new() };
         let mut offered = unsafe { entry.enumerate_instance_extension_properties(None) }.doing("starting Vulkan")?;
@@ -78,8 +81,11 @@ impl Instance {
         // Synchronisation validation only follows what shaders touch when given the second setting.
         // Without the third, the layer falls silent after ten messages of a kind.
         let (on, off) = (vk::TRUE, vk::FALSE);
-        let settings =
-            [(c"validate_sync", &on), (c"syncval_shader_accesses_heuristic", &on), (c"enable_message_limit", &off)];
+        let checks = match gpu_assisted {
+            false => [(c"validate_sync", &on), (c"syncval_shader_accesses_heuristic", &on)],
+            true => [(c"gpuav_enable", &on), (c"validate_core", &off)],
+        };
+        let settings = [checks[0], checks[1], (c"enable_message_limit", &off)];
         let settings = settings.map(|(name, value)| vk::LayerSettingEXT {
             value_count: 1,
             p_values: std::ptr::from_ref(value).cast(),
@@ -89,8 +95,11 @@ impl Instance {
                 .ty(vk::LayerSettingTypeEXT::BOOL32)
         });
         let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
-        let mut features = vk::ValidationFeaturesEXT::default()
-            .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION]);
+        let feature = match gpu_assisted {
+            false => [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION],
+            true => [vk::ValidationFeatureEnableEXT::GPU_ASSISTED],
+        };
+        let mut features = vk::ValidationFeaturesEXT::default().enabled_validation_features(&feature);
 
         let application = vk::ApplicationInfo::default().engine_name(c"Terrella").api_version(vk::API_VERSION_1_3);
         let mut info = vk::InstanceCreateInfo::default()
@@ -138,7 +147,9 @@ unsafe extern "system" fn keep_message(
     let (data, log) = unsafe { (&*data, &*log.cast::<ValidationLog>()) };
     let [id, text] = unsafe { [data.message_id_name_as_c_str(), data.message_as_c_str()] }
         .map(|text| text.unwrap_or_default().to_string_lossy());
-    log.0.lock().unwrap_or_else(PoisonError::into_inner).push(format!("[{id}] {text}"));
+    if !REMARKS.contains(&&*id) {
+        log.0.lock().unwrap_or_else(PoisonError::into_inner).push(format!("[{id}] {text}"));
+    }
     vk::FALSE
 }
 

@@ -24,7 +24,7 @@ pub fn describe_loader() -> Result<String> {
 
 /// Each device in full, under a heading.
 pub fn describe_devices() -> Result<String> {
-    let instance = Instance::new(false, &[])?;
+    let instance = Instance::new(false, false, &[])?;
     let adapters = Adapter::list(&instance, |_, _| true)?;
     let describe = |(number, adapter): (usize, &Adapter)| {
         format!(
