@@ -1,6 +1,7 @@
 #version 460
 // One triangle that covers the target.
 
+invariant gl_Position;
 layout(location = 0) out vec2 uv;
 
 void main() {

@@ -4,6 +4,11 @@
 
 #include "include/frame.glsl"
 
+// A shader whose results must agree between copies of this code defines it as `precise`. That is slow on Metal.
+#ifndef PRECISE
+#define PRECISE
+#endif
+
 const float PHI = 1.618033988749895;
 const float LATTICE_STEP = 1.0 / float(1u << LATTICE_LEVELS);
 // About how long an edge of the icosahedron is on the sphere, for sizing lattice steps.
@@ -52,22 +57,21 @@ Face face_of(uint rhombus, bool second) {
 Point step_on(Face face, ivec2 xy) { return add(scale(face.x, xy.x), scale(face.y, xy.y)); }
 Point point_on(Face face, ivec2 xy) { return add(face.origin, step_on(face, xy)); }
 
-// How the unit direction differs from an anchor's, a step `d` away on the icosahedron. This and the next are
-// `precise`, because patches that share a vertex have to agree on it to the bit.
+// How the unit direction differs from an anchor's, a step `d` away on the icosahedron.
 vec3 turn_by(Anchor anchor, vec3 d) {
-    precise vec3 terms = d * (2.0 * anchor.magnitude * anchor.direction + d);
-    precise float q = terms.x + terms.y + terms.z;
-    precise float t = sqrt(anchor.magnitude * anchor.magnitude + q);
-    precise vec3 turn = (d - anchor.direction * (q / (t + anchor.magnitude))) / t;
+    PRECISE vec3 terms = d * (2.0 * anchor.magnitude * anchor.direction + d);
+    PRECISE float q = terms.x + terms.y + terms.z;
+    PRECISE float t = sqrt(anchor.magnitude * anchor.magnitude + q);
+    PRECISE vec3 turn = (d - anchor.direction * (q / (t + anchor.magnitude))) / t;
     return turn;
 }
 
 // The turn to `point + share * beyond`. The integers are subtracted first, so the error is in proportion to the
 // distance from the eye.
 vec3 turn_from_anchor(Point point, Point beyond, float share) {
-    precise vec3 a = vec3(point.a - frame.anchor.a) + share * vec3(beyond.a);
-    precise vec3 b = vec3(point.b - frame.anchor.b) + share * vec3(beyond.b);
-    precise vec3 d = (a + PHI * b) * LATTICE_STEP;
+    PRECISE vec3 a = vec3(point.a - frame.anchor.a) + share * vec3(beyond.a);
+    PRECISE vec3 b = vec3(point.b - frame.anchor.b) + share * vec3(beyond.b);
+    PRECISE vec3 d = (a + PHI * b) * LATTICE_STEP;
     return turn_by(frame.anchor, d);
 }
 
@@ -76,7 +80,7 @@ vec3 turn_from_anchor(Point point) { return turn_from_anchor(point, point, 0.0);
 // The position, relative to the eye, of the place at a height in the direction `anchor.direction + turn`.
 vec3 position_at(vec3 turn, float height_m) {
     Anchor anchor = frame.anchor;
-    precise vec3 position =
+    PRECISE vec3 position =
         (anchor.radius_m + height_m) * turn + (height_m - anchor.height_m) * anchor.direction + anchor.position;
     return position;
 }

@@ -5,6 +5,8 @@
 
 layout(push_constant) uniform Push { vec2 angles; };
 
+invariant gl_Position;
+
 // A bit for each of a sector's six vertices.
 const uint OUTER_CORNERS = 0x2Cu;
 const uint FURTHER_ROUND_CORNERS = 0x32u;

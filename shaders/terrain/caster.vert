@@ -7,6 +7,8 @@
 
 layout(push_constant) uniform Push { uint cascade; };
 
+invariant gl_Position;
+
 void main() {
     PatchItem item = casters[gl_InstanceIndex];
     Patch here = unpack_patch(item);

@@ -5,6 +5,8 @@
 #include "terrain/ground.set.glsl"
 #include "terrain/vertex.glsl"
 
+// Neighbouring patches may be drawn by different pipelines.
+invariant gl_Position;
 layout(location = 0) out vec4 position_and_height;
 layout(location = 1) out vec2 from_pivot;        // in finest lattice steps
 layout(location = 2) flat out uvec4 patch_words; // the pivot in finest steps, the shape, and its own tile
@@ -22,13 +24,11 @@ void main() {
     ivec2 uw = vertex_with_index(gl_VertexIndex);
     MeshVertex vertex = mesh_vertex(item, here, uw);
 
-    precise vec3 p = position_of(vertex, here);
-    mat4 m = frame.shown_from_eye;
-    precise vec4 clip = m[0] * p.x + m[1] * p.y + m[2] * p.z + m[3];
-    gl_Position = clip;
+    vec3 p = position_of(vertex, here);
+    gl_Position = frame.shown_from_eye * vec4(p, 1.0);
 
     position_and_height = vec4(p, vertex.height_m);
-    from_pivot = vec2(vertex.start - (here.pivot << MESH_SHIFT)) + vertex.morph * vec2(vertex.own - vertex.start);
+    from_pivot = vec2(vertex.start - (here.pivot << MESH_SHIFT)) + vertex.slid * vec2(vertex.end - vertex.start);
     from_pivot *= float(1u << (LATTICE_LEVELS - here.level - MESH_SHIFT));
     patch_words = uvec4(item.pivot << (LATTICE_LEVELS - here.level), item.shape, here.tile);
     mesh_and_morph = vec3(uw, vertex.morph);

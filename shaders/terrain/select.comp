@@ -2,6 +2,8 @@
 // One level of the quadtree: each queued patch is culled, drawn, or replaced by its four children.
 // src/passes/terrain/cpu_select.rs does the same on the CPU, for the tests and as a baseline.
 
+// A node is a different one of the six to each patch round it, so unrolled copies have to agree on it to the bit.
+#define PRECISE precise
 #include "include/ping_pong.set.glsl"
 #include "terrain/cull.glsl"
 #include "terrain/selection.set.glsl"

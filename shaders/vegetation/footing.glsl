@@ -42,7 +42,7 @@ vec3 root_at(LatticeCoord coord, PatchItem item) {
     for (int i = 0; i < 6; ++i) {
         ivec2 xy = parent.corners[ENDS[i].x] + parent.corners[ENDS[i].y];
         MeshVertex vertex = mesh_vertex(item, here, here.sign * (xy - (here.pivot << MESH_SHIFT)));
-        points[i] = vec3(vec2(vertex.start - 2 * parent.corners[0]) + vertex.morph * vec2(vertex.own - vertex.start),
+        points[i] = vec3(vec2(vertex.start - 2 * parent.corners[0]) + vertex.slid * vec2(vertex.end - vertex.start),
                          vertex.height_m);
     }
     vec2 at = parent.weights.y * points[1].xy + parent.weights.z * points[2].xy;

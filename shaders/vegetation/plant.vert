@@ -8,12 +8,13 @@
 layout(constant_id = 7) const bool CASTING = false;
 layout(push_constant) uniform Push { uint cascade; };
 
+// The depth pre-pass and the shading must cover the same samples, so all that the alpha test reads is invariant too.
 invariant gl_Position;
 layout(location = 0) out vec4 position_and_rise;
 layout(location = 1) out vec3 normal;
-layout(location = 2) out vec2 uv;
+layout(location = 2) invariant out vec2 uv;
 layout(location = 3) flat out uvec3 looks; // the plant's `colour` and `ways`, and its layer
-layout(location = 4) out vec4 tint;
+layout(location = 4) invariant out vec4 tint;
 layout(location = 5) centroid out vec3 from_sun;
 layout(location = 6) centroid out vec3 from_sky;
 layout(location = 7) flat out vec3 in_scattering;
