@@ -1,6 +1,7 @@
 // The frame's constants, and what most passes work out from them.
 #ifndef FRAME
 #define FRAME
+#extension GL_EXT_control_flow_attributes : require
 #extension GL_EXT_samplerless_texture_functions : require
 
 #include "include/frame.set.glsl"

@@ -111,7 +111,8 @@ struct Frame {
     vec4 frustum[4];           // inward normals of the side planes, which pass through the eye
     vec4 ray_axes[3];          // a pixel's ray is x times the first, plus y times the second, plus the third
     vec4 world_from_planet;    // a quaternion
-    uvec4 rhombus_corners[10]; // see unpack_corner
+    ivec4 rhombus_corners[10]; // see digits_on_axis
+    ivec4 corners_across[10];  // each rhombus's edges at y = 0, x = 0, x = n and y = n
     ivec4 page_windows[10];    // for each rhombus, the middle of the windows that requests are wrapped to
     Anchor anchor;
     Air air;

@@ -20,42 +20,61 @@ struct Point {
     ivec3 b;
 };
 
-Point add(Point p, Point q) { return Point(p.a + q.a, p.b + q.b); }
 Point subtract(Point p, Point q) { return Point(p.a - q.a, p.b - q.b); }
-Point scale(Point p, int by) { return Point(p.a * by, p.b * by); }
 
 vec3 vector_of(Point p) { return vec3(p.a) + PHI * vec3(p.b); }
 
 // At a pole, that of longitude 0.
 vec3 east_at(vec3 up) { return normalize(vec3(-up.y, up.x + 1e-15, 0.0)); }
 
-// Two signed bits for each component.
-Point unpack_corner(uint bits) {
-    return Point(ivec3(bits) << ivec3(30, 28, 26) >> 30, ivec3(bits) << ivec3(24, 22, 20) >> 30);
+// A point whose components are small is packed as the signed digits of one number in base 16, with a.x the first. Such
+// numbers add as their points do, and have the sign of their first component that is not zero. This unpacks the
+// components of a and b along one axis.
+ivec2 digits_on_axis(int packed_point, int axis) {
+    const int HALF_OF_EACH_DIGIT = 0x888888;
+    return ivec2((packed_point + HALF_OF_EACH_DIGIT) ^ HALF_OF_EACH_DIGIT) << ivec2(8, 20) + 4 * axis >> 28;
 }
 
-// One face's lattice, in the finest coordinates of its rhombus.
+// One face's lattice, from the origin of its rhombus. Each is a packed point: unpacked, it would hold 18 registers.
 struct Face {
-    Point origin;
-    Point x;
-    Point y;
+    int origin;
+    int x;
+    int y;
 };
 
-Face face_through(Point apex, Point at_x, Point at_y, bool second) {
+Face face_through(int apex, int at_x, int at_y, bool second) {
     // The second face's plane, carried back to (0, 0), misses the rhombus's own corner there.
-    Point origin = apex;
-    if (second) origin = subtract(add(at_x, at_y), apex);
-    return Face(scale(origin, 1 << LATTICE_LEVELS), subtract(at_x, origin), subtract(at_y, origin));
+    int origin = second ? at_x + at_y - apex : apex;
+    return Face(origin, at_x - origin, at_y - origin);
 }
 
 Face face_of(uint rhombus, bool second) {
-    uvec4 corners = frame.rhombus_corners[rhombus];
-    return face_through(unpack_corner(second ? corners.w : corners.x), unpack_corner(corners.y),
-                        unpack_corner(corners.z), second);
+    ivec4 corners = frame.rhombus_corners[rhombus];
+    return face_through(second ? corners.w : corners.x, corners.y, corners.z, second);
 }
 
-Point step_on(Face face, ivec2 xy) { return add(scale(face.x, xy.x), scale(face.y, xy.y)); }
-Point point_on(Face face, ivec2 xy) { return add(face.origin, step_on(face, xy)); }
+// `xy` is in the finest coordinates. `axes` are the face's own, as vectors. Going axis by axis keeps few digits
+// unpacked at once.
+Point point_on(Face face, ivec2 xy, out mat2x3 axes) {
+    Point point = Point(ivec3(0), ivec3(0));
+    axes = mat2x3(0.0);
+    [[unroll]] for (int i = 0; i < 3; ++i) {
+        ivec2 x = digits_on_axis(face.x, i), y = digits_on_axis(face.y, i);
+        ivec2 ab = (digits_on_axis(face.origin, i) << LATTICE_LEVELS) + x * xy.x + y * xy.y;
+        point.a[i] = ab.x;
+        point.b[i] = ab.y;
+        axes[0][i] = float(x.x) + PHI * float(x.y);
+        axes[1][i] = float(y.x) + PHI * float(y.y);
+    }
+    return point;
+}
+
+Point point_on(Face face, ivec2 xy) {
+    mat2x3 axes;
+    return point_on(face, xy, axes);
+}
+
+Point step_on(Face face, ivec2 xy) { return point_on(Face(0, face.x, face.y), xy); }
 
 // How the unit direction differs from an anchor's, a step `d` away on the icosahedron.
 vec3 turn_by(Anchor anchor, vec3 d) {

@@ -39,23 +39,23 @@ Triangle triangle_at(LatticeCoord coord, uint level) {
 // The face under a coordinate, which is that of the triangle round it at every level.
 Face face_under(LatticeCoord coord) {
     const int N = 1 << LATTICE_LEVELS;
-    uvec4 corners = frame.rhombus_corners[coord.rhombus];
+    ivec4 corners = frame.rhombus_corners[coord.rhombus], across = frame.corners_across[coord.rhombus];
     bool second = coord.xy.x + coord.xy.y + int(coord.beyond.x + coord.beyond.y > 1.0) >= N;
-    Point apex = unpack_corner(second ? corners.w : corners.x);
-    Point at_x = unpack_corner(corners.y), at_y = unpack_corner(corners.z);
+    int apex = second ? corners.w : corners.x, at_x = corners.y, at_y = corners.z;
     // Past the rim, the far corner is replaced by the mirror image of the one across the edge.
     if (second ? coord.xy.x >= N : coord.xy.y < 0) {
-        at_y = subtract(add(apex, at_x), unpack_corner((second ? corners.z : corners.x) >> 16));
+        at_y = apex + at_x - (second ? across.z : across.x);
     } else if (second ? coord.xy.y >= N : coord.xy.x < 0) {
-        at_x = subtract(add(apex, at_y), unpack_corner((second ? corners.w : corners.y) >> 16));
+        at_x = apex + at_y - (second ? across.w : across.y);
     }
     return face_through(apex, at_x, at_y, second);
 }
 
 // How the unit direction at a coordinate differs from an anchor's.
 vec3 turn_to(Anchor anchor, Face face, LatticeCoord coord) {
-    Point from_anchor = subtract(point_on(face, coord.xy), Point(anchor.a, anchor.b));
-    vec3 steps = vector_of(from_anchor) + coord.beyond.x * vector_of(face.x) + coord.beyond.y * vector_of(face.y);
+    mat2x3 axes;
+    Point from_anchor = subtract(point_on(face, coord.xy, axes), Point(anchor.a, anchor.b));
+    vec3 steps = vector_of(from_anchor) + axes * coord.beyond;
     return turn_by(anchor, steps * LATTICE_STEP);
 }
 

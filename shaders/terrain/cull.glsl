@@ -19,14 +19,18 @@ uint users_of(vec3 turns[3], vec2 heights) {
     float lid = lid_over(turns, heights.y);
     vec4 reach = vec4(-HUGE);
     vec3 box_min = vec3(HUGE), box_max = vec3(-HUGE), sun_box_min = box_min, sun_box_max = box_max;
-    for (int corner = 0; corner < 6; ++corner) {
-        vec3 p = position_at(turns[corner >> 1], (corner & 1) == 0 ? heights.x : lid);
-        reach = max(reach, vec4(dot(frame.frustum[0].xyz, p), dot(frame.frustum[1].xyz, p),
-                                dot(frame.frustum[2].xyz, p), dot(frame.frustum[3].xyz, p)));
-        box_min = min(box_min, p);
-        box_max = max(box_max, p);
-        sun_box_min = min(sun_box_min, on_sun_axes(p));
-        sun_box_max = max(sun_box_max, on_sun_axes(p));
+    // Unrolled, this would hold all six corners in registers.
+    [[dont_unroll]] for (int corner = 0; corner < 3; ++corner) {
+        vec3 turn = corner == 0 ? turns[0] : corner == 1 ? turns[1] : turns[2];
+        [[unroll]] for (int end = 0; end < 2; ++end) {
+            vec3 p = position_at(turn, end == 0 ? heights.x : lid);
+            reach = max(reach, vec4(dot(frame.frustum[0].xyz, p), dot(frame.frustum[1].xyz, p),
+                                    dot(frame.frustum[2].xyz, p), dot(frame.frustum[3].xyz, p)));
+            box_min = min(box_min, p);
+            box_max = max(box_max, p);
+            sun_box_min = min(sun_box_min, on_sun_axes(p));
+            sun_box_max = max(sun_box_max, on_sun_axes(p));
+        }
     }
     float outside_m = -min(min(reach.x, reach.y), min(reach.z, reach.w));
     float distance_m = length(clamp(vec3(0.0), box_min, box_max));

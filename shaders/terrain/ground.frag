@@ -26,14 +26,15 @@ Surface direct_surface(LatticeCoord coord, Footprint footprint, out vec3 label) 
     ivec2 in_patch = ivec2(patch_words.xy) - int((patch_words.z & SHAPE_DOWN) != 0u);
     Tile tile = Tile(patch_words.w, own_level, in_patch >> (LATTICE_LEVELS - own_level));
     tile = tile_towards(tile, coord, tile_level_for(level));
+    mat2 axes = footprint_at(footprint, footprint.level);
+    Cover cover = cover_at(coord, tile, axes, uvec2(0u, frame.mark_count));
     TerrainSample ground = sample_terrain(tile, coord);
     uint coarser_level = tile_level_for(max(level, 1u) - 1u);
     if (coarser_level < tile.level) {
         ground = mix_samples(ground, sample_terrain(tile_above(tile, coarser_level), coord),
                              min(float(level) - footprint.level, 1.0));
     }
-    return surface_at(coord, ground, tile, footprint_at(footprint, footprint.level), uvec2(0u, frame.mark_count),
-                      label);
+    return surface_at(coord, cover, ground, tile, axes, label);
 }
 
 const float PAGE_OUTLINE_FROM = 0.49; // the middle, in pages
@@ -91,14 +92,16 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         surface.roughness = mix(surface.roughness, DAMP_ROUGHNESS, damp * (1.0 - wet));
     }
 
-    Light light = light_at(up_at(ray * distance_m), height_m);
     float visibility = sun_visibility(ray * distance_m, mesh_normal);
+    Waves waves = waves_from_above(ray, distance_m, sees_the_sea);
+    up = up_at(ray * distance_m);
+    Light light = light_at(up, height_m);
     vec3 radiance =
         lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
     if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
     if (has(FEATURE_SEA)) {
         vec3 sea =
-            sea_from_above(ray * distance_m, ray, max(-above_sea_m, 0.0), radiance, light, visibility, sees_the_sea);
+            sea_from_above(ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light, visibility);
         radiance = mix(radiance, sea, wet);
     }
     return through_air(radiance, ray, distance_m);

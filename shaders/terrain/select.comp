@@ -2,7 +2,7 @@
 // One level of the quadtree: each queued patch is culled, drawn, or replaced by its four children.
 // src/passes/terrain/cpu_select.rs does the same on the CPU, for the tests and as a baseline.
 
-// A node is a different one of the six to each patch round it, so unrolled copies have to agree on it to the bit.
+// A node is a different one of the six to each patch round it. All must agree on it, even if the loop is unrolled.
 #define PRECISE precise
 #include "include/ping_pong.set.glsl"
 #include "terrain/cull.glsl"
@@ -27,6 +27,11 @@ uint queue_start(uint of_level) { return (of_level & 1u) * (uint(queued.length()
 uint request_bit(ivec2 node) {
     ivec2 group = (node >> TILE_SHIFT) + ((node + TILE_SQUARES - 1) >> TILE_SHIFT);
     return 1u << (REQUEST_GROUPS_ACROSS * group.y + group.x);
+}
+
+vec3 turn_to_node(Patch here, int node) {
+    ivec2 xy = 2 * here.pivot + here.sign * NODES[node];
+    return turn_from_anchor(point_on(here.face, xy << (LATTICE_LEVELS - 1u - level)));
 }
 
 // The distance to a node as a share of its range. `precise`, so that all patches at the node agree.
@@ -113,14 +118,12 @@ void main() {
         return;
     }
 
-    vec3 turns[6];
-    for (int i = 0; i < 6; ++i) {
-        ivec2 xy = 2 * here.pivot + here.sign * NODES[i];
-        turns[i] = turn_from_anchor(point_on(here.face, xy << (LATTICE_LEVELS - 1u - level)));
-    }
+    // Unrolled, this loop and the next would share so many values that the registers would run short.
+    vec3 turns[3] = vec3[](vec3(0.0), vec3(0.0), vec3(0.0));
+    [[dont_unroll]] for (int i = 0; i < 3; ++i) turns = vec3[](turns[1], turns[2], turn_to_node(here, i));
     ivec2 in_tile = here.square & (TILE_SQUARES - 1);
     uint place = place_in_tile(here);
-    item.users &= users_of(vec3[](turns[0], turns[1], turns[2]), tiles[here.tile].heights[place]);
+    item.users &= users_of(turns, tiles[here.tile].heights[place]);
     uint satisfied = item.users & satisfied_cascades();
     cast_shadow(item, satisfied);
     item.users &= ~satisfied;
@@ -131,12 +134,12 @@ void main() {
 
     uint any_morph = 0u, wanted = 0u;
     if (level < FINEST_PATCH_LEVEL) {
-        for (int i = 0; i < 6; ++i) {
+        [[dont_unroll]] for (int i = 0; i < 6; ++i) {
             ivec2 xy = 2 * (in_tile + here.pivot - here.square) + here.sign * NODES[i];
             Node node = tiles[here.tile].nodes[int(NODES_ACROSS) * xy.y + xy.x];
-            float share = coarseness * share_of_range(node, turns[i]);
-            morph[i] = morph_at(node, share);
-            any_morph |= morph[i];
+            float share = coarseness * share_of_range(node, turn_to_node(here, i));
+            morph = uint[](morph[1], morph[2], morph[3], morph[4], morph[5], morph_at(node, share));
+            any_morph |= morph[5];
             if (share < PREFETCH_RATIO) wanted |= request_bit(xy);
         }
     }

@@ -41,10 +41,7 @@ float height_at(uint tile, ivec2 vertex) {
 ivec2 step_to_parent(Face face, ivec2 vertex) {
     ivec2 odd = vertex & 1;
     ivec2 along = ivec2(odd.x, odd.x == 1 ? -odd.y : odd.y);
-    Point edge = step_on(face, along);
-    // Weights that make the first component that is not zero decide the sign.
-    ivec3 order = edge.a * ivec3(3125, 625, 125) + edge.b * ivec3(25, 5, 1);
-    return order.x + order.y + order.z > 0 ? -along : along;
+    return face.x * along.x + face.y * along.y > 0 ? -along : along;
 }
 
 // It lies `slid` of the way from `start` to `end`, which count segments across the rhombus.

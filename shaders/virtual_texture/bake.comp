@@ -37,7 +37,8 @@ void decide_cells(BakeJob job, Tile tile) {
 
 void main() {
     BakeJob job = jobs[first_job + gl_WorkGroupID.z];
-    ivec2 texel = ivec2(gl_GlobalInvocationID.xy), quarter = texel / int(PAGE_SIDE / 2u);
+    ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
+    ivec2 quarter = ivec2(gl_WorkGroupID.xy * gl_WorkGroupSize.xy / (PAGE_SIDE / 2u));
     uint tile_level = tile_level_for(job.level);
     Tile tile =
         Tile(job.tiles[2 * quarter.y + quarter.x], tile_level, (2 * job.xy + quarter) >> (job.level + 1u - tile_level));
@@ -45,9 +46,9 @@ void main() {
 
     LatticeCoord coord = coord_of(job, gl_GlobalInvocationID.xy);
     float texel_steps = float(1u << (LATTICE_LEVELS - job.level)) / float(PAGE_TEXELS);
+    Cover cover = cover_at(coord, tile, mat2(texel_steps), uvec2(job.first_mark, job.marks));
     vec3 label;
-    Surface surface = surface_at(coord, sample_terrain(tile, coord), tile, mat2(texel_steps),
-                                 uvec2(job.first_mark, job.marks), label);
+    Surface surface = surface_at(coord, cover, sample_terrain(tile, coord), tile, mat2(texel_steps), label);
 
     // Eight bits would draw contours on gentle slopes under a low sun.
     vec3 dither = (unpackUnorm4x8(mix_bits(mix_bits(uint(texel.y << 8 | texel.x)))).xyz - 0.5) / 255.0;

@@ -12,6 +12,7 @@ const uint REACHES_NORTH_POLE = 2u;
 const uint REACHES_SOUTH_POLE = 4u;
 
 const uint ID_MASK = 255u; // the material in an ID map's word
+const uint UNPAINTED = ~0u;
 const uint CONTROL_CHANNELS = 12u;
 const float POINT_FOOTPRINT_M = 1e-3; // for asking about a point
 
@@ -73,7 +74,7 @@ uint id_cell(uint index, Taps taps) {
     }
     float inside_m = 2.0 * max_pull - dot(pulls, vec4(1.0));
     return best == NO_MATERIAL
-               ? ~0u
+               ? UNPAINTED
                : best | uint(clamp(CELL_WEIGHTS * inside_m / bake_params.cell_m, 0.0, float(MAX_CELL_WEIGHT)))
                             << MATERIAL_BITS;
 }
@@ -87,11 +88,13 @@ uint control_material(uint index, Taps taps, float random) {
         weights[map] = is_used ? blend_taps(bake_params.drapes[index].cells + map * pixels, taps, false) : vec4(0.0);
     }
     float left = random * max(dot(weights[0] + weights[1] + weights[2], vec4(1.0)), 0.5);
+    uint chosen = 0u;
     for (uint channel = 0u; channel < CONTROL_CHANNELS; ++channel) {
         left -= weights[channel >> 2][channel & 3u];
-        if (left < 0.0) return bake_params.drapes[index].channels[channel >> 2] >> (8u * (channel & 3u)) & 255u;
+        chosen += uint(left >= 0.0);
     }
-    return NO_MATERIAL;
+    uint materials = bake_params.drapes[index].channels[min(chosen >> 2, 2u)];
+    return chosen < CONTROL_CHANNELS ? materials >> (8u * (chosen & 3u)) & 255u : NO_MATERIAL;
 }
 
 // The byte of the cell at a lattice point: a material, under a weight of three bits.
@@ -99,20 +102,21 @@ uint cell_byte(Face face, Centre centre) {
     float random = float(centre.bits >> 16) / 65536.0;
     // Any weight that went with the material would favour it, and the mean would be wrong.
     uint weight = (4u | centre.bits & 3u) << MATERIAL_BITS;
+    uint byte = UNPAINTED;
     for (int index = int(bake_params.drape_count) - 1; index >= 0 && has(FEATURE_PAINT); --index) {
-        if (bake_params.drapes[index].kind == DRAPE_IMAGERY) continue;
+        if (bake_params.drapes[index].kind == DRAPE_IMAGERY || byte != UNPAINTED) continue;
         vec2 uv = drape_uv(index, face, centre.coord);
         if (drape_cover(index, uv, POINT_FOOTPRINT_M) < 0.5) continue;
         Taps taps = taps_at(bake_params.drapes[index].colour.size, uv, drape_wraps(index));
         if (bake_params.drapes[index].kind == DRAPE_IDS) {
-            uint byte = id_cell(index, taps);
-            if (byte != ~0u) return byte;
+            byte = id_cell(index, taps);
         } else {
             uint material = control_material(index, taps, random);
-            if (material != NO_MATERIAL) return material | weight;
+            if (material != NO_MATERIAL) byte = material | weight;
         }
     }
-    return ruled_material(conditions_at(centre.ground, centre.up), random) | weight;
+    if (byte == UNPAINTED) byte = ruled_material(conditions_at(centre.ground, centre.up), random) | weight;
+    return byte;
 }
 
 // The mean of the cells under a footprint.

@@ -10,19 +10,23 @@ struct Centre {
     LatticeCoord coord;
     TerrainSample ground;
     vec3 up;
-    float magnitude; // of its lattice point
+    mat2x3 steps_m; // those of the finest lattice, shrunk from the icosahedron onto the planet
     uint bits;
 };
 
 Centre centre_at(LatticeCoord coord, uint level, Face face, Tile tile) {
-    Point point = point_on(face, coord.xy);
+    TerrainSample ground = sample_terrain(tile, coord);
+    mat2x3 axes;
+    Point point = point_on(face, coord.xy, axes);
     float magnitude = length(vector_of(point));
-    return Centre(coord, sample_terrain(tile, coord), vector_of(point) / magnitude, magnitude,
+    return Centre(coord, ground, vector_of(point) / magnitude, axes * (frame.anchor.radius_m / magnitude),
                   point_hash(point, bake_params.seed + level));
 }
 
 LatticeCoord corner_of(Triangle triangle, int corner, uint level, uint rhombus) {
-    return LatticeCoord(rhombus, triangle.corners[corner] << (LATTICE_LEVELS - level), vec2(0.0));
+    // Chosen without indexing, which would put the array in memory.
+    ivec2 xy = corner == 0 ? triangle.corners[0] : corner == 1 ? triangle.corners[1] : triangle.corners[2];
+    return LatticeCoord(rhombus, xy << (LATTICE_LEVELS - level), vec2(0.0));
 }
 
 // How one hexagon's copy of a texture lies on the ground.
@@ -41,7 +45,7 @@ const float UPRIGHT_STEP_COSINE = 0.15;
 const float UPRIGHT_JITTER_COSINE = 0.12;
 
 // `footprint` has two columns, in finest lattice steps. At a `rotation` of 1 the copy may face any way.
-Hexagon hexagon_at(Centre centre, Face face, LatticeCoord coord, mat2 footprint, float rotation) {
+Hexagon hexagon_at(Centre centre, LatticeCoord coord, mat2 footprint, float rotation) {
     vec4 random = unpackUnorm4x8(mix_bits(centre.bits));
     Hexagon hexagon;
     hexagon.shift = random.xy;
@@ -56,8 +60,8 @@ Hexagon hexagon_at(Centre centre, Face face, LatticeCoord coord, mat2 footprint,
     hexagon.right = normalize(right - normal * dot(normal, right));
     hexagon.ahead = cross(normal, hexagon.right);
 
-    // A step on the icosahedron, shrunk onto the planet and then lifted along `up` onto the slope.
-    mat2x3 steps = mat2x3(vector_of(face.x), vector_of(face.y)) * (frame.anchor.radius_m / centre.magnitude);
+    // Each step is made level, and then lifted along `up` onto the slope.
+    mat2x3 steps = centre.steps_m;
     for (int i = 0; i < 2; ++i) {
         steps[i] -= up * dot(up, steps[i]);
         steps[i] -= up * (dot(normal, steps[i]) / levelness);

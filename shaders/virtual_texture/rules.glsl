@@ -45,7 +45,8 @@ Conditions conditions_at(TerrainSample ground, vec3 up) {
 // An edge widens by the spread of what is hidden, so that a coarse sample gets the mean of its fine ones.
 float rule_cover(Rule rule, Conditions here) {
     float noise = dot(rule.noise, here.noise);
-    for (uint index = rule.conditions_and_material.x; index < rule.conditions_and_material.y; ++index) {
+    for (uint index = rule.conditions_and_material.x; index < rule.conditions_and_material.y && rule.cover > 0.0;
+         ++index) {
         Condition condition = bake_params.conditions[index];
         // Chosen without indexing, which would put the array in memory.
         vec2 term = here.terms[0];
@@ -54,9 +55,8 @@ float rule_cover(Rule rule, Conditions here) {
         float width = length(vec3(condition.edges.z, sqrt(5.0) * vec2(term.y, here.noise_spread * condition.edges.w)));
         vec2 past = smoothstep(-1.0, 1.0, (term.x + noise * condition.edges.w - condition.edges.xy) / width);
         rule.cover *= past.x - past.y;
-        if (rule.cover <= 0.0) return 0.0;
     }
-    return rule.cover;
+    return max(rule.cover, 0.0);
 }
 
 // One material, chosen in proportion to its cover. `random` is from 0 to 1.

@@ -14,6 +14,7 @@ struct Waves {
     float hidden_variance; // of the slopes that are too fine for the pixel
     float swell;           // about zero
     float froth;           // finer noise, about zero
+    float footprint_m;
 };
 
 const vec2 WAVE_FADE_CELLS = vec2(0.15, 0.5); // the footprint, over which an octave fades out
@@ -25,15 +26,15 @@ const float FROTH_GAIN = 0.6;
 const float GUST_ROUGHENING = 0.8;
 
 // Each octave is a drifting slice through solid noise, so there is no tile to repeat and no seam on the globe.
-Waves waves_at(vec3 position, vec3 up, float footprint_m, bool is_needed) {
+Waves waves_at(vec3 ray, float distance_m, vec3 up, float footprint_m, bool is_needed) {
     const float SHARE = 1.0 / float(WAVE_OCTAVES + 1u);
-    Waves waves = Waves(up, frame.sea.slope_variance, 0.0, 0.0);
+    Waves waves = Waves(up, frame.sea.slope_variance, 0.0, 0.0, footprint_m);
     vec3 slope = vec3(0.0);
 
     for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
         vec4 wave = frame.sea.waves[octave];
         float shown = is_needed ? 1.0 - smoothstep(WAVE_FADE_CELLS.x, WAVE_FADE_CELLS.y, footprint_m * wave.w) : 0.0;
-        vec4 noise = perlin(position * wave.w + wave.xyz) * shown;
+        vec4 noise = perlin(ray * (distance_m * wave.w) + wave.xyz) * shown;
         // The longest octave only says where the wind is strong.
         float gust = 1.0 + waves.swell;
         if (octave > 0u) slope += noise.xyz * gust * sqrt(WAVE_SLOPE_GAIN * SHARE * frame.sea.slope_variance);
@@ -57,6 +58,13 @@ vec3 through_water(vec3 radiance, vec3 irradiance, float length_m) {
 }
 
 const float GRAZING_STEEPNESS = 0.01; // limits how far a footprint stretches at the horizon
+
+// The waves that a ray from above meets. They take many registers, so this is best called before the lighting.
+Waves waves_from_above(vec3 ray, float distance_m, bool is_needed) {
+    vec3 up = up_at(ray * distance_m);
+    float footprint_m = distance_m * frame.pixel_angle * inversesqrt(max(-dot(ray, up), 0.0) + GRAZING_STEEPNESS);
+    return waves_at(ray, distance_m, up, footprint_m, is_needed);
+}
 
 // The sea bed.
 const float BED_BRIGHTNESS = 0.75;
@@ -85,12 +93,10 @@ const float FOAM_ALBEDO = 0.75;
 const float FOAM_OPACITY = 0.85;
 
 // The sea from above. `bed` is the radiance that its bed would have if it were dry.
-vec3 sea_from_above(vec3 position, vec3 ray, float depth_m, vec3 bed, Light light, float sun_visibility,
-                    bool is_needed) {
-    vec3 up = up_at(position);
-    float distance_m = length(position), steepness = max(-dot(ray, up), 0.0);
-    float footprint_m = distance_m * frame.pixel_angle * inversesqrt(steepness + GRAZING_STEEPNESS);
-    Waves waves = waves_at(position, up, footprint_m, is_needed);
+vec3 sea_from_above(vec3 ray, float distance_m, Waves waves, float depth_m, vec3 bed, Light light,
+                    float sun_visibility) {
+    vec3 up = up_at(ray * distance_m);
+    float steepness = max(-dot(ray, up), 0.0), footprint_m = waves.footprint_m;
     light.sun *= sun_visibility;
 
     // Light goes down to the bed and comes back up, refracted towards the vertical both ways.
@@ -149,7 +155,7 @@ vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m)
     radiance *= exp(frame.sea.absorption * clamp(height_m, darkest_m, 0.0));
     if (height_m > 0.0) {
         // The whole sky comes through Snell's window overhead. Outside it the surface mirrors the deep.
-        Waves waves = waves_at(ray * surface_m, up, surface_m * frame.pixel_angle, true);
+        Waves waves = waves_at(ray, surface_m, up, surface_m * frame.pixel_angle, true);
         float facing = dot(ray, waves.normal);
         vec3 mirrored =
             frame.sea.colour * MIRRORED_DEEP_GAIN +

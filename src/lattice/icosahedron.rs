@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use glam::{DMat3, DVec2, DVec3, IVec3, UVec4};
+use glam::{DMat3, DVec2, DVec3, IVec3, IVec4};
 
 use super::Point;
 
@@ -46,16 +46,16 @@ pub(super) fn across(near: usize, ends: [usize; 2]) -> usize {
     (0..12).find(|&far| far != near && ends.iter().all(|&end| adjacent(far, end))).expect("an edge has two faces")
 }
 
-/// A rhombus's corners for shaders: two bits for each component of `a` and then of `b`. The top halves are the
-/// corners across its edges at `y = 0`, `x = 0`, `x = n` and `y = n`.
-pub fn packed_corners(rhombus: u32) -> UVec4 {
-    let pack = |index: usize| -> u32 {
+/// A rhombus's corners for shaders, and then the corners across its edges at `y = 0`, `x = 0`, `x = n` and `y = n`. The
+/// components of `a` and then of `b` are the signed digits of one number in base 16.
+pub fn packed_corners(rhombus: u32) -> [IVec4; 2] {
+    let pack = |index: usize| {
         let Point { a, b } = CORNERS[index];
-        (0..).zip([a.x, a.y, a.z, b.x, b.y, b.z]).map(|(place, value)| (value as u32 & 3) << (2 * place)).sum()
+        [a.x, a.y, a.z, b.x, b.y, b.z].into_iter().fold(0, |digits, digit| 16 * digits + digit)
     };
     let [origin, x, y, far] = corners_of(rhombus);
     let beyond = [across(y, [origin, x]), across(x, [origin, y]), across(y, [x, far]), across(x, [y, far])];
-    UVec4::from_array([origin, x, y, far].map(pack)) | (UVec4::from_array(beyond.map(pack)) << 16u32)
+    [[origin, x, y, far], beyond].map(|corners| corners.map(pack).into())
 }
 
 /// The rhombus under a direction, and the place in it, each coordinate from 0 to 1.
