@@ -89,8 +89,9 @@ Surface paged_surface(LatticeCoord coord, Footprint footprint) {
     vec3 uv = vec3(((place.xy + float(PAGES_ACROSS)) + in_page) / float(PAGES_ACROSS), place.z);
     mat2 axes = footprint_at(footprint, float(level) - lod);
     axes *= float(PAGE_TEXELS) / float(PAGES_ACROSS * PAGE_SIDE) / float(1u << (LATTICE_LEVELS - level));
-    vec4 colour = filtered(page_colours, page_sampler, page_sampler_anisotropic, uv, axes, lod);
-    vec4 shape = filtered(page_shapes, page_sampler, page_sampler_anisotropic, uv, axes, lod);
+    // Fades and the seams between levels depend on the exact blend of a page with its mip.
+    vec4 colour = filtered_at_lod(page_colours, page_sampler, uv, axes, lod);
+    vec4 shape = filtered_at_lod(page_shapes, page_sampler, uv, axes, lod);
     float reach = length(shape.xyz - 0.5);
     return Surface(colour.rgb * colour.rgb, colour.a, (shape.xyz - 0.5) / reach, clamp(4.0 * reach - 1.0, 0.0, 1.0),
                    unpack_height(shape.a));

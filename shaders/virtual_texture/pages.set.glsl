@@ -6,6 +6,5 @@ layout(set = 3, binding = 0) uniform utexture2D page_table;
 layout(set = 3, binding = 1) uniform texture2DArray page_colours;
 layout(set = 3, binding = 2) uniform texture2DArray page_shapes;
 layout(set = 3, binding = 3) uniform sampler page_sampler;
-layout(set = 3, binding = 4) uniform sampler page_sampler_anisotropic;
 
 #endif

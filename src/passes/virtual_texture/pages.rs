@@ -10,7 +10,7 @@ use crate::Result;
 use crate::base::shader_types::{PAGE_SIDE, PAGES_ACROSS};
 use crate::gpu::{DescriptorSet, Gpu, Image, ImageDesc, Sampler};
 use crate::lattice::RHOMBI;
-use crate::passes::common::{RenderSettings, sets};
+use crate::passes::common::sets;
 use crate::passes::pool::{PoolLimits, PoolSize};
 use crate::world::scene::SurfaceSettings;
 
@@ -25,7 +25,7 @@ pub struct Pages {
     pub shapes: Image,
     pub table: Image,
     pub set: DescriptorSet,
-    _samplers: [Sampler; 2],
+    _sampler: Sampler,
 }
 
 impl Pages {
@@ -62,20 +62,15 @@ impl Pages {
         let (colours, shapes) = (cache("page colours")?, cache("page shapes")?);
         let (format, usage) = (vk::Format::R32G32B32A32_UINT, Usage::SAMPLED | Usage::TRANSFER_DST);
         let table = Image::new(gpu, ImageDesc::new("page table", format, table::size_for(capacity), usage))?;
-        let edges = vk::SamplerAddressMode::REPEAT;
-        let samplers = [
-            Sampler::new(gpu, "pages", edges, 1.0)?,
-            Sampler::new(gpu, "pages, anisotropic", edges, RenderSettings::MAX_ANISOTROPY)?,
-        ];
+        let sampler = Sampler::new(gpu, "pages", vk::SamplerAddressMode::REPEAT, 1.0)?;
         let bindings = sets::Pages {
             page_table: table.view(),
             page_colours: colours.view(),
             page_shapes: shapes.view(),
-            page_sampler: &samplers[0],
-            page_sampler_anisotropic: &samplers[1],
+            page_sampler: &sampler,
         };
         let set = DescriptorSet::new(gpu, "pages", vk::ShaderStageFlags::FRAGMENT, bindings)?;
-        Ok(Self { capacity, colours, shapes, table, set, _samplers: samplers })
+        Ok(Self { capacity, colours, shapes, table, set, _sampler: sampler })
     }
 
     /// Copies the pages of a smaller cache, and waits.
