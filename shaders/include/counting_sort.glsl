@@ -1,6 +1,6 @@
 // A counting sort by distance, which one workgroup does by itself. Drawn nearest first, what is hidden is not shaded.
-// Whoever includes this defines SORT_KEYS, and has SORT_GROUP threads.
-#include "include/frame.types.glsl"
+// Whoever includes this has SORT_GROUP threads, and defines SORT_KEYS as a multiple of that.
+#include "include/prefix_sum.glsl"
 
 // First each key's count, then where its items start, and last where they end.
 shared uint places[SORT_KEYS];
@@ -14,12 +14,14 @@ void count(uint key) { atomicAdd(places[key], 1u); }
 
 void start_placing() {
     barrier();
-    if (gl_LocalInvocationIndex == 0u) {
-        for (uint key = 0u, start = 0u; key < SORT_KEYS; ++key) {
-            uint items = places[key];
-            places[key] = start;
-            start += items;
-        }
+    const uint OWN_KEYS = SORT_KEYS / SORT_GROUP;
+    uint first = gl_LocalInvocationIndex * OWN_KEYS, own_items = 0u, total;
+    for (uint key = 0u; key < OWN_KEYS; ++key) own_items += places[first + key];
+    uint start = sum_before(own_items, total);
+    for (uint key = 0u; key < OWN_KEYS; ++key) {
+        uint items = places[first + key];
+        places[first + key] = start;
+        start += items;
     }
     barrier();
 }

@@ -29,21 +29,22 @@ void main() {
         if (queued[index].users != KEY_LATE) drawn[place_for(queued[index].users)] = queued[index];
     }
     barrier();
-    if (thread > 0u) return;
 
-    uint commands = 0u;
-    for (uint band = 0u; band < BANDS; ++band) {
-        DrawCommand command = draw_of(band * (DISTANCE_BUCKETS / BANDS), DISTANCE_BUCKETS / BANDS);
-        if (command.instances > 0u) draws.commands[commands++] = command;
-    }
+    // A thread for each band, and for each cascade.
+    const uint BAND_KEYS = DISTANCE_BUCKETS / BANDS;
+    DrawCommand command = draw_of(min(thread, BANDS - 1u) * BAND_KEYS, BAND_KEYS);
+    bool is_drawn = thread < BANDS && command.instances > 0u;
+    uint commands, before = sum_before(uint(is_drawn), commands);
+    if (is_drawn) draws.commands[before] = command;
     // For devices that cannot read the count.
-    for (uint rest = commands; rest < BANDS; ++rest) draws.commands[rest] = DrawCommand(0u, 0u, 0u, 0, 0u);
+    if (thread >= commands && thread < BANDS) draws.commands[thread] = DrawCommand(0u, 0u, 0u, 0, 0u);
+    if (thread < CASCADES) {
+        uint casting = min(state.casters[thread], casters_a_cascade());
+        draws.casters[thread] = DrawCommand(INDICES / 4u, casting, INDICES, 0, thread * casters_a_cascade());
+    }
+    if (thread > 0u) return;
     draws.count = commands;
     draws.selected = selected;
     draws.per_pixel = draw_of(DISTANCE_BUCKETS, DISTANCE_BUCKETS);
     draws.late = draw_of(SORT_KEYS, 0u);
-    for (uint cascade = 0u; cascade < CASCADES; ++cascade) {
-        uint casting = min(state.casters[cascade], casters_a_cascade());
-        draws.casters[cascade] = DrawCommand(INDICES / 4u, casting, INDICES, 0, cascade * casters_a_cascade());
-    }
 }

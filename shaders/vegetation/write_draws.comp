@@ -3,19 +3,27 @@
 
 #include "vegetation/scatter.glsl"
 
-layout(local_size_x = 1) in;
+layout(local_size_x = LISTS) in;
+
+// A bit for each list that has any plant.
+shared uint filled;
 
 void main() {
-    uvec3 counts = uvec3(0u);
-    for (uint list = 0u; list < LISTS; ++list) {
-        uint length = min(scatter.lengths[list], scatter.rooms[list]), batch = list < LIST_MESHES ? BATCH : 1u;
-        scatter.lengths[list] = length;
-        scatter.counts.drawn += length;
-        draws.commands[list].instances = (length + batch - 1u) / batch;
-        if (length == 0u) continue;
-        if (list == LIST_BLADES) counts.x = 1u;
-        else if (list < LIST_MESHES) counts.y = list;
-        else counts.z = list - LIST_MESHES + 1u;
+    uint list = gl_LocalInvocationIndex;
+    if (list == 0u) filled = 0u;
+    barrier();
+    uint length = min(scatter.lengths[list], scatter.rooms[list]), batch = list < LIST_MESHES ? BATCH : 1u;
+    scatter.lengths[list] = length;
+    draws.commands[list].instances = (length + batch - 1u) / batch;
+    if (length > 0u) {
+        atomicAdd(scatter.counts.drawn, length);
+        atomicOr(filled, 1u << list);
     }
+    barrier();
+    if (list > 0u) return;
+    // Each form draws its lists up to the last that is filled.
+    uvec3 lists = uvec3(filled & (1u << LIST_CLUMPS) - 1u, (filled & (1u << LIST_MESHES) - 1u) >> LIST_CLUMPS,
+                        filled >> LIST_MESHES);
+    uvec3 counts = uvec3(findMSB(lists) + 1);
     draws.counts = uint[](counts.x, counts.y, counts.z);
 }

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::{UNLIT, find, grown, lawn};
 use crate::base::math::{direction_at, spiral};
-use crate::base::shader_types::{NEAR_M, ScatterState, VegetationTile};
+use crate::base::shader_types::{LISTS, NEAR_M, ScatterState, VegetationTile};
 use crate::geodata::EARTH_RADIUS_M;
 use crate::testing::{Cone, Fixtures, planet, renderer, shot_over};
 use crate::{Planet, Renderer, Scene, Shot, View};
@@ -115,6 +115,37 @@ fn a_narrow_view_keeps_plants_that_are_larger_than_it_and_a_wide_one_drops_those
     }
     let behind = grown(&mut renderer, &shot_over(&planet, DVec3::X, 3.0, 0.0, 0.0));
     assert!(met > 30 && behind.iter().all(|plant| plant.root.z > -25.0), "{met}");
+}
+
+#[test]
+fn the_pool_is_shared_out_as_a_plain_walk_through_the_rings_would() {
+    let fixtures = Fixtures::new();
+    let mut rings_that_fit = Vec::new();
+    for capacity in [1_000, 30_000, 900_000] {
+        let planet = lawn(&fixtures, &format!("vegetation.capacity = {capacity}"), "density = 80");
+        let mut renderer = renderer(&planet, [16, 9]);
+        grown(&mut renderer, &shot_over(&planet, DVec3::X, 1.7, 0.0, -10.0));
+        let scatter = &renderer.engine.passes.vegetation.as_ref().unwrap().view;
+        let state = scatter.state.read_now::<ScatterState>().unwrap()[0];
+
+        let (mut rooms, mut cut_m, mut fitted) = ([0; LISTS as usize], 1e9, 0);
+        for ring in state.needs.chunks(LISTS as usize) {
+            let (left, need) = (capacity - rooms.iter().sum::<u32>(), ring.iter().sum::<u32>());
+            if need > left {
+                let octaves = (fitted as f32 - 1.0 + left as f32 / need as f32) / 4.0;
+                cut_m = if fitted == 0 { 0.0 } else { octaves.exp2() };
+                break;
+            }
+            rooms.iter_mut().zip(ring).for_each(|(room, need)| *room += need);
+            fitted += 1;
+        }
+        assert_eq!(state.rooms, rooms);
+        assert_eq!(state.starts, std::array::from_fn(|list| rooms[..list].iter().sum::<u32>()));
+        assert_eq!(state.counts.thinned, state.needs.iter().sum::<u32>() - rooms.iter().sum::<u32>());
+        assert!((state.cut_m - cut_m).abs() <= 1e-5 * cut_m, "{} m for {cut_m}", state.cut_m);
+        rings_that_fit.push(fitted);
+    }
+    assert!(rings_that_fit.is_sorted_by(|p, q| p < q), "{rings_that_fit:?}");
 }
 
 #[test]

@@ -1,3 +1,4 @@
 mod baking;
 mod drapes_and_marks;
+mod feedback;
 mod streaming;
