@@ -121,13 +121,11 @@ struct Frame {
     vec3 sun_direction;
     float range_per_error;   // the distance at which a metre of error is just tolerable
     vec2 size;               // in pixels
-    uvec2 near_marks;        // the first of the listed marks that plants may meet, and how many
     float horizon_m;         // from the eye to the horizon of the sphere that hides things
     float occluder_height_m; // that sphere's height: no ground is lower
     float ground_angle;      // rays within this of straight down all end on ground that is drawn
     uint page_table_mask;
     float anisotropy;
-    uint mark_count;
     uint stamp;            // differs from those of all recent frames
     uint two_pass_culling; // whether patches that were hidden wait for the late pass
     float pixel_angle;

@@ -27,7 +27,7 @@ Surface direct_surface(LatticeCoord coord, Footprint footprint, out vec3 label) 
     Tile tile = Tile(patch_words.w, own_level, in_patch >> (LATTICE_LEVELS - own_level));
     tile = tile_towards(tile, coord, tile_level_for(level));
     mat2 axes = footprint_at(footprint, footprint.level);
-    Cover cover = cover_at(coord, tile, axes, uvec2(0u, frame.mark_count));
+    Cover cover = cover_at(coord, tile, axes, marks_near(coord, width_m(axes)));
     TerrainSample ground = sample_terrain(tile, coord);
     uint coarser_level = tile_level_for(max(level, 1u) - 1u);
     if (coarser_level < tile.level) {
@@ -100,8 +100,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
     if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
     if (has(FEATURE_SEA)) {
-        vec3 sea =
-            sea_from_above(ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light, visibility);
+        vec3 sea = sea_from_above(ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light, visibility);
         radiance = mix(radiance, sea, wet);
     }
     return through_air(radiance, ray, distance_m);

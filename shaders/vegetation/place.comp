@@ -44,6 +44,8 @@ const vec3 HUE_SPREAD_STOPS = vec3(0.5, 0.22, 0.1);
 const float BRIGHTNESS_SPREAD_STOPS = 0.3;
 const float BLADE_COLOUR_SPREAD = 1.3;
 const float CARD_AND_MESH_COLOUR_SPREAD = 0.5;
+// Neighbours share a picture, but those whose random number is above the threshold take the next.
+const float NEXT_PICTURE_THRESHOLD = 0.7;
 
 const uint OUT_OF_RANGE = LISTS, OUT_OF_VIEW = LISTS + 1u, HIDDEN = LISTS + 2u, NOTHING = LISTS + 3u;
 
@@ -52,7 +54,8 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     LatticeCoord coord = candidate.coord;
     uint index = sprout.kind;
     vec3 up = sprout.up;
-    vec4 variety = vec4(variety_of(candidate, 0), variety_of(candidate, 1), variety_of(candidate, 2), variety_of(candidate, 3));
+    vec4 variety =
+        vec4(variety_of(candidate, 0), variety_of(candidate, 1), variety_of(candidate, 2), variety_of(candidate, 3));
     float distance_m = length(root), range_m = min(range_of(group), scatter.cut_m);
     float kept = share_kept(group, distance_m);
     bool is_in_range = candidate.rank < kept && distance_m < range_m;
@@ -99,8 +102,12 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     height_m *= ending * (form == FORM_BLADE ? 1.0 : leaving);
 
     float as_ground = form == FORM_BLADE ? smoothstep(LIT_AS_GROUND_M.x, LIT_AS_GROUND_M.y, distance_m) : 0.0;
-    vec3 shade = HUE_SPREAD_STOPS * (tuft_variety.y + random_of(candidate, 1) - 1.0) + BRIGHTNESS_SPREAD_STOPS * (variety.y - 0.5);
-    vec3 colour = sprout.colour * exp2(shade * (form == FORM_BLADE ? BLADE_COLOUR_SPREAD - as_ground : CARD_AND_MESH_COLOUR_SPREAD));
+    vec3 shade = HUE_SPREAD_STOPS * (tuft_variety.y + random_of(candidate, 1) - 1.0) +
+                 BRIGHTNESS_SPREAD_STOPS * (variety.y - 0.5);
+    vec3 colour = sprout.colour *
+                  exp2(shade * (form == FORM_BLADE ? BLADE_COLOUR_SPREAD - as_ground : CARD_AND_MESH_COLOUR_SPREAD));
+    uint picture = sprout.block_bits + uint(variety.y > NEXT_PICTURE_THRESHOLD);
+    uint layer = vegetation.kinds[index].first_layer + picture % vegetation.kinds[index].layers;
     uint packed_colour = packUnorm4x8(vec4(sqrt(colour), as_ground));
 
     vec3 east = east_at(up), north = cross(up, east);
@@ -114,7 +121,7 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     vec3 bend = bend_at(root, up, lean * suppleness * (form == FORM_BLADE ? 1.0 : CARD_AND_MESH_LEAN_SHARE), suppleness,
                         random_of(candidate, 3));
     plant = Plant(root, packHalf2x16(vec2(height_m, width_m)),
-                  uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, sprout.layer))), ways, packed_colour);
+                  uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, layer))), ways, packed_colour);
 
     uint fate = list;
     if (!is_in_range) {
@@ -159,6 +166,7 @@ void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
     uint thread = gl_LocalInvocationIndex, tally = 0u;
+    if (vegetation.tramples > 0u) find_tramples(veg_tile);
     // The workgroup counts among itself, so that only one thread for each list troubles the whole GPU.
     for (uint first = 0u; first < veg_tile.candidates; first += SCATTER_GROUP) {
         if (thread <= NOTHING) fates[thread] = 0u;

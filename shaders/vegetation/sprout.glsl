@@ -15,7 +15,9 @@ struct Candidate {
 
 // Eight random numbers from 0 to 1. Each is unpacked where it is used, and holds no register until then.
 float random_of(Candidate candidate, int which) { return unpackUnorm4x8(candidate.bits >> 8 * which).x; }
-float variety_of(Candidate candidate, int which) { return unpackUnorm4x8(mix_bits(candidate.bits + 2u) >> 8 * which).x; }
+float variety_of(Candidate candidate, int which) {
+    return unpackUnorm4x8(mix_bits(candidate.bits + 2u) >> 8 * which).x;
+}
 
 // Roberts's R2 sequence spreads any number of candidates evenly, and a jitter hides its pattern.
 Candidate scattered_candidate(VegetationTile veg_tile, uint index) {
@@ -35,7 +37,8 @@ Candidate listed_candidate(VegetationTile veg_tile, uint index) {
 }
 
 Candidate candidate_of(VegetationTile veg_tile, uint index) {
-    return veg_tile.first_listed == NOT_LISTED ? scattered_candidate(veg_tile, index) : listed_candidate(veg_tile, index);
+    return veg_tile.first_listed == NOT_LISTED ? scattered_candidate(veg_tile, index)
+                                               : listed_candidate(veg_tile, index);
 }
 
 // One of the three lattice points round a coordinate, at random, the nearest being by far the likeliest.
@@ -93,14 +96,13 @@ uint kind_of(KindGroup group, Candidate candidate, uint material, Centre cell, F
 const float MARK_FOOTPRINT_M = 0.05;
 const float MARK_FULL_COVER = 0.99; // no plant survives more
 
-// Neighbours share a picture, but those whose random number is above the threshold take the next.
-const int PICTURE_BLOCK_STEPS = 128; // of the finest lattice
-const float NEXT_PICTURE_THRESHOLD = 0.7;
+// Plants share a picture over a block of so many steps of the finest lattice.
+const int PICTURE_BLOCK_STEPS = 128;
 
 // All that a plant needs of its material cell. It is kept small, as it stays in registers while the root is found.
 struct Sprout {
-    uint kind; // MAX_KINDS for none
-    uint layer;
+    uint kind;       // MAX_KINDS for none
+    uint block_bits; // the same for the neighbours that it shares a picture with
     vec3 up;
     uint ground_normal; // the top half of Plant.ways
     float noise;
@@ -110,10 +112,10 @@ struct Sprout {
 Sprout sprout_of(VegetationTile veg_tile, KindGroup group, Candidate candidate) {
     LatticeCoord coord = candidate.coord;
     Face face = face_under(coord);
-    Marked marked = marks_at(frame.near_marks, face, coord, MARK_FOOTPRINT_M);
+    Marked marked = marks_at(marks_near(coord, MARK_FOOTPRINT_M), face, coord, MARK_FOOTPRINT_M);
     float cover_survived = MARK_FULL_COVER * random_of(candidate, 1);
-    uint road = marked.road_cover > cover_survived ? marked.road_material : NO_MATERIAL;
-    bool is_covered = marked.decals.a > cover_survived && veg_tile.first_listed == NOT_LISTED;
+    uint road = has(FEATURE_MARKS) && marked.road_cover > cover_survived ? marked.road_material : NO_MATERIAL;
+    bool is_covered = has(FEATURE_MARKS) && marked.decals.a > cover_survived && veg_tile.first_listed == NOT_LISTED;
 
     uint cell_level = veg_tile.cell_tile >> SLOT_BITS;
     Tile cell_tile = Tile(veg_tile.cell_tile & SLOT_MASK, cell_level, veg_tile.xy >> (veg_tile.level - cell_level));
@@ -122,14 +124,13 @@ Sprout sprout_of(VegetationTile veg_tile, KindGroup group, Candidate candidate) 
     Centre cell = centre_at(centre, bake_params.cell_level, face, cell_tile);
     uint material = cell_byte(face, cell) & MATERIAL_MASK;
     if (road != NO_MATERIAL) material = road;
-    uint kind = veg_tile.first_listed == NOT_LISTED ? kind_of(group, candidate, material, cell, face) : findLSB(group.kinds);
+    uint kind = findLSB(group.kinds);
+    if (veg_tile.first_listed == NOT_LISTED) kind = kind_of(group, candidate, material, cell, face);
 
     uint index = min(kind, MAX_KINDS - 1u);
-    uint picture = block_bits + uint(variety_of(candidate, 1) > NEXT_PICTURE_THRESHOLD);
     vec3 ground =
         bake_params.materials[material].mean_albedo * tint_at(cell.ground, bake_params.materials[material].traits.w);
-    return Sprout(is_covered ? MAX_KINDS : kind,
-                  vegetation.kinds[index].first_layer + picture % max(vegetation.kinds[index].layers, 1u), cell.up,
+    return Sprout(is_covered ? MAX_KINDS : kind, block_bits, cell.up,
                   packSnorm4x8(vec4(0.0, 0.0, pack_direction(cell.ground.normal))), cell.ground.noise.x,
                   mix(vegetation.kinds[index].colour, ground, vegetation.kinds[index].from_ground));
 }

@@ -17,7 +17,7 @@ layout(set = 2, binding = 7) uniform sampler repeating;
 layout(set = 2, binding = 8) uniform sampler repeating_anisotropic;
 layout(set = 2, binding = 9, std430) readonly buffer Pictures { uint picture_words[]; };
 layout(set = 2, binding = 10, std430) readonly buffer Marks { Mark marks[]; };
-// Indices of marks. It starts with all of them, and goes on with those of each page being baked.
+// The quadtree of marks (see mark_tree.rs), and then the indices of the marks of each page being baked.
 layout(set = 2, binding = 11, std430) readonly buffer MarkLists { uint mark_lists[]; };
 
 #endif

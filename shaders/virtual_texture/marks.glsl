@@ -16,6 +16,19 @@ vec2 box_cover(vec2 x, vec2 half_width, float footprint) {
     return clamp(0.5 + (x + half_width) / footprint, 0.0, 1.0) - clamp(0.5 + (x - half_width) / footprint, 0.0, 1.0);
 }
 
+// The list of the marks that may show in a footprint: that of the finest node of the quadtree that is wide enough.
+uvec2 marks_near(LatticeCoord coord, float footprint_m) {
+    float fits = log2(EDGE_RADII * frame.anchor.radius_m / (MARK_NODE_FOOTPRINTS * footprint_m));
+    uint node = coord.rhombus, levels = has(FEATURE_MARKS) ? uint(clamp(fits, 0.0, float(LATTICE_LEVELS))) : 0u;
+    for (uint level = 1u; level <= levels; ++level) {
+        uint first_child = mark_lists[MARK_NODE_WORDS * node + 2u];
+        if (first_child == 0u) break;
+        ivec2 quarter = coord.xy >> (LATTICE_LEVELS - level) & 1;
+        node = first_child + uint(2 * quarter.y + quarter.x);
+    }
+    return uvec2(mark_lists[MARK_NODE_WORDS * node], mark_lists[MARK_NODE_WORDS * node + 1u]);
+}
+
 const float VERGE_HALF_WIDTHS = 0.4;
 
 // `list` is the first entry of the lists of marks, and how many.

@@ -28,6 +28,11 @@ const uint MAX_DRAPES = 24u;
 // The landscape's two maps cover this many metres.
 const float LANDSCAPE_M = 96.0;
 
+// The quadtree of marks: the room for it, the words of a node, and the least footprints along one's edge.
+const uint MARK_TREE_WORDS = 524288u;
+const uint MARK_NODE_WORDS = 3u;
+const float MARK_NODE_FOOTPRINTS = 8.0;
+
 // Where the terrain pass gets its surface from.
 const uint SOURCE_NONE = 0u;
 const uint SOURCE_PAGES = 1u;

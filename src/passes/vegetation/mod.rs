@@ -241,7 +241,7 @@ impl Technique for Vegetation {
             return Ok(());
         }
         let due = Due {
-            tiles: self.uniforms.prepare(shared, frame, inputs.shadows, inputs.virtual_texture),
+            tiles: self.uniforms.prepare(shared, frame, inputs.shadows),
             cascades: inputs.shadows.plant_cascades(),
             is_picture: params.is_picture(),
             variant: params.settings.scenery.dry(),

@@ -1,4 +1,4 @@
-//! The CPU's side of the plants: what each frame tells the GPU of kind groups, wind, trails and marks.
+//! The CPU's side of the plants: what each frame tells the GPU of kind groups, wind and trails.
 
 use std::f64::consts::PI;
 
@@ -15,11 +15,10 @@ use crate::base::shader_types::{
 use crate::gpu::{Access, Buffer, Uploads, Uses};
 use crate::passes::common::{FrameSetup, Shared};
 use crate::passes::shadows::Shadows;
-use crate::passes::virtual_texture::VirtualTexture;
 use crate::world::camera::Eye;
 use crate::world::flora::{self, Flora};
 use crate::world::scene::WindSettings;
-use crate::world::surface::{MAX_MARKS, Placed, SurfaceLevels};
+use crate::world::surface::SurfaceLevels;
 use crate::{Quality, Result};
 
 /// A field of gusts drifts for this long, swelling and dying away, and another takes its place.
@@ -36,7 +35,6 @@ pub struct Uniforms {
     values: VegetationUniforms,
     rects: TileRects,
     tramples: Vec<Trample>,
-    near_marks: Vec<u32>,
     /// For the values, the rectangles and the tramples.
     buffers: [Buffer; 3],
 }
@@ -44,8 +42,7 @@ pub struct Uniforms {
 impl Uniforms {
     pub const UPLOAD_BYTES: usize = Uploads::space_for(size_of::<VegetationUniforms>())
         + MAX_TILE_RECTS as usize * size_of::<TileRect>()
-        + MAX_TRAMPLES as usize * size_of::<Trample>()
-        + MAX_MARKS * size_of::<u32>();
+        + MAX_TRAMPLES as usize * size_of::<Trample>();
 
     pub fn new(Shared { gpu, planet, .. }: &Shared, flora: &Flora) -> Result<Self> {
         let mut values = VegetationUniforms::zeroed();
@@ -57,7 +54,6 @@ impl Uniforms {
             values,
             rects: TileRects::new(SurfaceLevels::of(planet)),
             tramples: Vec::with_capacity(MAX_TRAMPLES as usize),
-            near_marks: Vec::new(),
             buffers: [
                 Buffer::new::<VegetationUniforms>(gpu, "vegetation uniforms", 1, Usage::UNIFORM_BUFFER)?,
                 Buffer::storage::<TileRect>(gpu, "vegetation tile rectangles", MAX_TILE_RECTS as usize)?,
@@ -86,13 +82,7 @@ impl Uniforms {
     }
 
     /// Stages a frame's values, and tells selection what ground the plants need. Returns the count of their tiles.
-    pub fn prepare(
-        &mut self,
-        shared: &Shared,
-        frame: &mut FrameSetup,
-        shadows: &Shadows,
-        surface: &VirtualTexture,
-    ) -> u32 {
+    pub fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, shadows: &Shadows) -> u32 {
         let (eye, time_s, settings) = (&frame.params.eye, frame.params.time_s, shared.planet.settings());
         let ([near, far], lens) = (distance_scales(shared.targets.quality), magnification(eye));
         let range_m = lens * self.range_m(shared.targets.quality);
@@ -118,12 +108,7 @@ impl Uniforms {
         frame.uploads.write(rects, 0, &self.rects.list);
         frame.uploads.write(tramples, 0, &self.tramples);
 
-        let is_near = |placed: &Placed| placed.comes_within(eye.direction, 1.1 * f64::from(range_m) / eye.radius_m);
-        let near_marks = (0..).zip(&surface.marks().placed).filter(|(_, placed)| is_near(placed));
-        self.near_marks.clear();
-        self.near_marks.extend(near_marks.map(|(index, _)| index));
         let constants = &mut frame.constants;
-        constants.near_marks = surface.upload_near_marks(&self.near_marks, frame.uploads);
         constants.plant_range_m = range_m;
         constants.plant_reach_m = self.groups.iter().map(|group| group.shared.reach_m).fold(0.0, f32::max);
         constants.plant_caster_m = if shadows.plant_cascades() > 0 { lens * near * PLANT_SHADOW_REACH_M } else { 0.0 };

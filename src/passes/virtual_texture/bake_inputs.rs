@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::Result;
 use crate::base::bitmap::{Bitmap, Content};
-use crate::base::shader_types::{BakeParams, Mark};
+use crate::base::shader_types::{BakeParams, MARK_TREE_WORDS, Mark};
 use crate::gpu::{Buffer, DescriptorSet, Gpu, Image, ImageDesc, Sampler};
 use crate::passes::common::{RenderSettings, sets};
 use crate::passes::height_tiles::HeightTiles;
@@ -27,11 +27,8 @@ pub struct BakeInputs {
 }
 
 impl BakeInputs {
-    /// Room for the marks of one frame's pages, after the list of all marks.
+    /// Room for the marks of one frame's pages, after the quadtree.
     pub const LISTED_MARKS: usize = 3 * MAX_MARKS;
-
-    /// Where the list of the marks that plants may meet starts. It too has room for them all.
-    pub const NEAR_MARKS: usize = MAX_MARKS + Self::LISTED_MARKS;
 
     pub fn new(gpu: &Arc<Gpu>, material_set: &mut MaterialSet, tiles: &HeightTiles) -> Result<Self> {
         let materials = &material_set.materials.0;
@@ -45,8 +42,7 @@ impl BakeInputs {
         let bake_params = Buffer::new::<BakeParams>(gpu, "bake parameters", 1, vk::BufferUsageFlags::UNIFORM_BUFFER)?;
         let pictures = Buffer::storage::<u32>(gpu, "pictures", material_set.store.seal() as usize)?;
         let marks = Buffer::storage::<Mark>(gpu, "marks", MAX_MARKS)?;
-        let lists = Vec::from_iter(0..(Self::NEAR_MARKS + MAX_MARKS) as u32);
-        let mark_lists = Buffer::holding(gpu, "mark lists", &lists, vk::BufferUsageFlags::STORAGE_BUFFER)?;
+        let mark_lists = Buffer::storage::<u32>(gpu, "mark lists", MARK_TREE_WORDS as usize + Self::LISTED_MARKS)?;
 
         let [tile_shapes, tile_attributes] = tiles.atlases();
         let [material_colours, material_shapes, landscapes] = maps.each_ref().map(Image::view);

@@ -30,12 +30,14 @@ impl VirtualTexture {
     pub fn remove_mark(&mut self, id: MarkId) -> Result<()> {
         let removed = self.material_set.marks.remove(id, &mut self.material_set.store);
         self.streamer.cache.invalidate(|page| removed.iter().any(|placed| placed.touches(page)));
+        self.is_mark_tree_stale = true;
         self.inputs.send(&mut self.material_set)
     }
 
     fn show_mark(&mut self, id: MarkId) -> Result<MarkId> {
         let added = Vec::from_iter(self.material_set.marks.of(id));
         self.streamer.cache.invalidate(|page| added.iter().any(|placed| placed.touches(page)));
+        self.is_mark_tree_stale = true;
         self.inputs.send(&mut self.material_set).map(|()| id)
     }
 }

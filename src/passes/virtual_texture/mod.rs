@@ -7,6 +7,7 @@ mod budget;
 mod cache;
 mod edits;
 mod feedback;
+mod mark_tree;
 #[cfg(test)]
 mod oracle;
 mod pages;
@@ -27,12 +28,12 @@ use self::pages::Pages;
 use self::requests::RequestWindows;
 use self::streamer::PageStreamer;
 use crate::Result;
-use crate::base::shader_types::{FEATURE_MARKS, SOURCE_DIRECT, SOURCE_PAGES};
-use crate::gpu::{Access, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Image, Uploads, Uses};
+use crate::base::shader_types::{FEATURE_MARKS, MARK_TREE_WORDS, SOURCE_DIRECT, SOURCE_PAGES};
+use crate::gpu::{Access, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Image, Uses};
 use crate::passes::common::{FrameMode, FrameParams, FrameScope, FrameSetup, RenderSettings, Shared, Stats, Technique};
 use crate::passes::height_tiles::TileStreamer;
 use crate::passes::pool::PoolSize;
-use crate::world::surface::{Marks, MaterialSet, SurfaceLevels};
+use crate::world::surface::{MaterialSet, SurfaceLevels};
 
 pub struct VirtualTexture {
     material_set: MaterialSet,
@@ -43,6 +44,8 @@ pub struct VirtualTexture {
     streamer: PageStreamer,
     bake: Bake,
     feedback: Feedback,
+    /// Whether marks have come or gone since their quadtree was sent.
+    is_mark_tree_stale: bool,
     /// By slot.
     pages_baked: [u32; FRAMES_IN_FLIGHT],
 }
@@ -59,7 +62,18 @@ impl VirtualTexture {
         let bake = Bake::new(gpu, &shared.constants, levels, &pages)?;
         let (streamer, feedback) = (PageStreamer::new(levels, &pages), Feedback::new(shared)?);
         let budget = Budget::default();
-        Ok(Self { material_set, inputs, size, pages, budget, streamer, bake, feedback, pages_baked: [0; _] })
+        Ok(Self {
+            material_set,
+            inputs,
+            size,
+            pages,
+            budget,
+            streamer,
+            bake,
+            feedback,
+            is_mark_tree_stale: true,
+            pages_baked: [0; _],
+        })
     }
 
     /// The capacity that the cache would grow to for pictures of a size, or because it has refused pages.
@@ -126,19 +140,9 @@ impl VirtualTexture {
         self.streamer.cache.len() as u32
     }
 
-    pub fn marks(&self) -> &Marks {
-        &self.material_set.marks
-    }
-
     /// The `FEATURE_…` bits that the scene's paint, imagery and marks need.
     pub fn features(&self) -> u32 {
-        self.inputs.features | if self.marks().placed.is_empty() { 0 } else { FEATURE_MARKS }
-    }
-
-    /// Stages a list of marks for the plants, and returns its start and length among the lists of marks.
-    pub fn upload_near_marks(&self, marks: &[u32], uploads: &mut Uploads) -> UVec2 {
-        uploads.write(&self.inputs.mark_lists, BakeInputs::NEAR_MARKS, marks);
-        UVec2::new(BakeInputs::NEAR_MARKS as u32, marks.len() as u32)
+        self.inputs.features | if self.material_set.marks.placed.is_empty() { 0 } else { FEATURE_MARKS }
     }
 
     /// Takes in the requests of a finished frame.
@@ -241,11 +245,14 @@ impl Technique for VirtualTexture {
         streamer.upload((&self.pages, &self.bake, &self.inputs), frame.uploads);
         self.pages_baked[params.slot] = streamer.jobs.len() as u32;
         self.feedback.prepare(frame);
+        if !marks.placed.is_empty() && std::mem::take(&mut self.is_mark_tree_stale) {
+            frame.uploads.write(&self.inputs.mark_lists, 0, &mark_tree::build(&marks.placed));
+        }
 
         let constants = &mut frame.constants;
         constants.page_windows = RequestWindows::of(&params.eye).centres;
         constants.page_table_mask = self.pages.table.size.element_product() - 1;
-        (constants.anisotropy, constants.mark_count) = (params.settings.anisotropy, marks.placed.len() as u32);
+        constants.anisotropy = params.settings.anisotropy;
         Ok(())
     }
 
@@ -256,7 +263,8 @@ impl Technique for VirtualTexture {
     }
 
     fn upload_bytes(&self, _: &FrameParams) -> usize {
-        PageStreamer::upload_bytes(&self.pages)
+        let tree_bytes = if self.material_set.marks.placed.is_empty() { 0 } else { 4 * MARK_TREE_WORDS as usize };
+        tree_bytes + PageStreamer::upload_bytes(&self.pages)
     }
 
     fn report(&self, slot: usize, stats: &mut Stats) {

@@ -4,13 +4,13 @@ use glam::{UVec2, UVec4};
 
 use super::cache::Cache;
 use super::{Bake, BakeInputs, Pages, RequestWindows, table};
-use crate::base::shader_types::{BakeJob, NO_PAGE, PAGE_TEXELS, Request};
+use crate::base::shader_types::{BakeJob, MARK_TREE_WORDS, NO_PAGE, PAGE_TEXELS, Request};
 use crate::gpu::Uploads;
 use crate::lattice::{RHOMBI, Square, locate};
 use crate::passes::height_tiles::{TileStreamer, Urgency};
 use crate::world::camera::Eye;
+use crate::world::surface::Marks;
 use crate::world::surface::SurfaceLevels;
-use crate::world::surface::{MAX_MARKS, Marks};
 
 pub struct PageStreamer {
     pub cache: Cache,
@@ -114,7 +114,7 @@ impl PageStreamer {
     /// Stages the jobs, and the page table as it will be once they are baked.
     pub fn upload(&mut self, (pages, bake, bake_inputs): (&Pages, &Bake, &BakeInputs), uploads: &mut Uploads) {
         uploads.write(&bake.jobs, 0, &self.jobs);
-        uploads.write(&bake_inputs.mark_lists, MAX_MARKS, &self.mark_lists);
+        uploads.write(&bake_inputs.mark_lists, MARK_TREE_WORDS as usize, &self.mark_lists);
         if std::mem::take(&mut self.cache.has_changed) {
             self.table.resize(pages.table.size.element_product() as usize, UVec4::ZERO);
             table::fill(&mut self.table, &self.cache);
@@ -135,7 +135,7 @@ impl PageStreamer {
             level: page.level,
             slot,
             parent_slot: page.parent().and_then(|parent| self.cache.get(parent)).map_or(NO_PAGE, |parent| parent.slot),
-            first_mark: (MAX_MARKS + first) as u32,
+            first_mark: MARK_TREE_WORDS + first as u32,
             marks: (self.mark_lists.len() - first) as u32,
         });
         Some(())

@@ -46,6 +46,17 @@ impl Placed {
             && self.comes_within(page.centre().point().direction(), 0.97 * edge)
     }
 
+    /// Of its narrower side.
+    pub fn half_width_rad(&self) -> f64 {
+        self.half_rad.min_element()
+    }
+
+    /// About how far its furthest point is past a great circle, on the side that `normal` points to. It is never less.
+    pub fn reach_past_rad(&self, normal: DVec3) -> f64 {
+        let along = DVec2::new(normal.dot(self.ahead.cross(self.centre)), normal.dot(self.ahead));
+        normal.dot(self.centre) + along.abs().dot(self.half_rad) + self.half_rad.length_squared()
+    }
+
     pub fn comes_within(&self, direction: DVec3, reach_rad: f64) -> bool {
         let apart = direction - self.centre;
         let flat = DVec2::new(apart.dot(self.ahead.cross(self.centre)), apart.dot(self.ahead));

@@ -1,4 +1,5 @@
 mod baking;
 mod drapes_and_marks;
 mod feedback;
+mod many_marks;
 mod streaming;
