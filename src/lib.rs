@@ -50,7 +50,7 @@ pub use world::surface::MarkId;
 #[doc(hidden)]
 pub mod internal {
     #[cfg(feature = "baselines")]
-    pub use crate::gpu::trace;
+    pub use crate::gpu::{ShaderCost, trace};
     pub use crate::gpu::{describe_devices, describe_loader};
     use crate::world::flora::Flora;
     use crate::world::surface::MaterialSet;

@@ -57,6 +57,8 @@ mod readback;
 mod report;
 mod sampler;
 mod secondaries;
+#[cfg(feature = "baselines")]
+mod shader_costs;
 mod swapchain;
 mod timing;
 #[cfg(feature = "baselines")]
@@ -89,6 +91,8 @@ pub use raster::{Depth, Raster};
 pub use readback::{Readback, Readbacks};
 pub use report::{describe_devices, describe_loader};
 pub use sampler::Sampler;
+#[cfg(feature = "baselines")]
+pub use shader_costs::ShaderCost;
 pub use swapchain::{Acquired, Swapchain, Window};
 pub use tracking::{Use, Uses};
 pub use upload::Uploads;

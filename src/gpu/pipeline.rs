@@ -90,7 +90,7 @@ impl Pipeline {
     }
 
     pub(super) fn raw(&self) -> vk::Pipeline {
-        vk::Pipeline::from_raw(self.compiled.raw.load(Ordering::Relaxed))
+        self.compiled.raw()
     }
 
     pub(super) fn layout(&self) -> vk::PipelineLayout {
@@ -112,7 +112,21 @@ impl Pipeline {
 
 pub(super) type Created = std::result::Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)>;
 
+impl Gpu {
+    /// Only a device that was opened for its compiler's statistics keeps them.
+    pub(super) fn pipeline_flags(&self) -> vk::PipelineCreateFlags {
+        match self.adapter.extensions.contains(&ash::khr::pipeline_executable_properties::NAME) {
+            true => vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR,
+            false => vk::PipelineCreateFlags::empty(),
+        }
+    }
+}
+
 impl Compiled {
+    pub fn raw(&self) -> vk::Pipeline {
+        vk::Pipeline::from_raw(self.raw.load(Ordering::Relaxed))
+    }
+
     /// A new handle, which is the caller's to destroy.
     pub fn create<'a>(&self, gpu: &Gpu, spirv_of: impl Fn(&Shader) -> &'a [u8]) -> Result<vk::Pipeline> {
         let source = &self.source;
@@ -135,7 +149,8 @@ impl Compiled {
         let created = match &source.raster {
             Some(raster) => raster.create(gpu, self.layout, &stages),
             None => {
-                let info = vk::ComputePipelineCreateInfo::default().layout(self.layout).stage(stages[0]);
+                let info = vk::ComputePipelineCreateInfo::default().flags(gpu.pipeline_flags());
+                let info = info.layout(self.layout).stage(stages[0]);
                 gpu.with_pipeline_cache(|cache| unsafe { gpu.raw.create_compute_pipelines(cache, &[info], None) })
             }
         };

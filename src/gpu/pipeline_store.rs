@@ -90,6 +90,21 @@ impl Gpu {
         outcome.map(|()| store.replacements = all)
     }
 
+    /// What each was made from, with the bindings of its sets.
+    #[cfg(feature = "baselines")]
+    pub(super) fn pipelines_so_far(&self) -> Vec<(PipelineSource, Vec<Vec<vk::DescriptorSetLayoutBinding<'static>>>)> {
+        let store = self.store();
+        let binding = |&(number, kind, stages): &Slot| {
+            let binding = vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(kind);
+            binding.descriptor_count(1).stage_flags(stages)
+        };
+        let bindings = |layout: &vk::DescriptorSetLayout| {
+            let slots = store.set_layouts.iter().filter(|(_, made)| made == layout).flat_map(|(slots, _)| slots);
+            slots.map(binding).collect()
+        };
+        store.pipelines.iter().map(|it| (it.source.clone(), it.set_layouts.iter().map(bindings).collect())).collect()
+    }
+
     /// For the device's own drop.
     pub(super) fn destroy_pipelines(&mut self) {
         let PipelineStore { set_layouts, pipelines, .. } = std::mem::take(&mut *self.store());

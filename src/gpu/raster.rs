@@ -73,6 +73,7 @@ impl Raster {
             .depth_attachment_format(depth_format);
 
         let info = vk::GraphicsPipelineCreateInfo::default()
+            .flags(gpu.pipeline_flags())
             .layout(layout)
             .stages(stages)
             .vertex_input_state(&input)

@@ -1,7 +1,9 @@
 //! What the benchmarks measure the renderer against. It may change in any release.
 
+use crate::base::shader_types::{FILTER_ANISOTROPIC, FILTER_TAPS};
 use crate::gpu::trace::{Entry, Trace};
-use crate::gpu::{Gpu, GpuOptions};
+use crate::gpu::{Gpu, GpuOptions, ShaderCost};
+use crate::passes::common::ShaderVariant;
 use crate::{Error, Planet, Renderer, RendererOptions, Result};
 
 #[doc(hidden)]
@@ -15,6 +17,15 @@ impl Renderer {
     /// What it has made and recorded since this was last asked.
     pub fn take_trace(&self) -> Vec<Entry> {
         self.engine.gpu.trace.as_ref().map(Trace::take).unwrap_or_default()
+    }
+
+    /// What the compiler of the device with this name makes of the pipelines so far, as a GPU would specialise them.
+    pub fn shader_costs(&self, device: &str) -> Result<Vec<ShaderCost>> {
+        self.engine.gpu.shader_costs(device, |constants| {
+            if let Some(filter @ &mut FILTER_TAPS) = constants.get_mut(ShaderVariant::FILTER_ID) {
+                *filter = FILTER_ANISOTROPIC;
+            }
+        })
     }
 
     /// Has frames in real time selected on the CPU, with a draw for each patch. Only the view's patches are selected,

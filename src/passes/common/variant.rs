@@ -18,6 +18,9 @@ pub struct ShaderVariant {
 }
 
 impl ShaderVariant {
+    /// The `constant_id` of `filter`.
+    #[cfg(feature = "baselines")]
+    pub const FILTER_ID: usize = 3;
     /// Depth alone, with one sample a pixel.
     pub const DEPTH: Self = Self { filter: 0, view: types::VIEW_DEPTH, source: 0, features: 0, casting: false };
     /// The same from the sun.
