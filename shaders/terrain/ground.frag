@@ -114,6 +114,9 @@ void main() {
     vec3 position = position_and_height.xyz;
     vec3 mesh_normal =
         normalize(cross(normalize(dFdy(position)), normalize(dFdx(position))) + 1e-6 * frame.anchor.direction);
+    // On a triangle that is nearly edge on, the next pixel's ray can meet its plane behind the eye, which turns the
+    // derivative round. The ground never overhangs.
+    if (dot(mesh_normal, up_at(position)) < 0.0) mesh_normal = -mesh_normal;
     LatticeCoord coord = coord_at(patch_words.z & SHAPE_RHOMBUS_MASK, ivec2(patch_words.xy), from_pivot);
     // Rounding may carry a pixel just past the rim, where there are no pages.
     ivec2 inside = clamp(coord.xy, 0, (1 << LATTICE_LEVELS) - 1);

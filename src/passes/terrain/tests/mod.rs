@@ -8,8 +8,8 @@ use super::cpu_select::CpuSelection;
 use crate::base::math::{east_north, lerp};
 use crate::base::shader_types::{MORPH_WHOLE, PatchDraws, PatchItem, TILE_SHIFT};
 use crate::lattice::{Patch, RHOMBI, Vertex};
-use crate::testing::{BARE, hits, planet, random_direction, renderer, shot_over};
-use crate::{Planet, Renderer, Shot, View};
+use crate::testing::{BARE, hits, planet, random_direction, renderer, settled, shot_over};
+use crate::{Planet, Quality, Renderer, Shot, View};
 
 /// The bare mesh, which needs no texture pages.
 fn mesh(shot: Shot) -> Shot {
@@ -180,6 +180,19 @@ fn nothing_leaks_at_corners_or_along_edges_even_while_tiles_arrive() {
 }
 
 #[test]
+fn nothing_leaks_where_the_mesh_is_finer_than_its_samples() {
+    let planet = bare(
+        "terrain.base = 'cratered'\nplanet.radius = 3000.0\nterrain.mesh_segments = 32\nterrain.height_samples = 8",
+    );
+    let (mut renderer, mut random) = (renderer(&planet, [161, 121]), fastrand::Rng::with_seed(5));
+    for rhombus in 0..RHOMBI {
+        let place = Vertex { rhombus, level: 20, xy: ivec2(random.i32(1..1 << 20), 0) }.point().direction();
+        renderer.settle(&mesh(shot_over(&planet, place, 20.0, 360.0 * random.f64(), -70.0))).unwrap();
+        assert_eq!(holes(&mut renderer), [], "sky at {place}");
+    }
+}
+
+#[test]
 fn the_drawn_height_does_not_jump_as_levels_change() {
     let planet = bare("");
     let mut renderer = renderer(&planet, [45, 45]);
@@ -218,6 +231,20 @@ fn a_sphere_is_right_to_the_millimetre_at_eye_height_anywhere() {
             assert!(worst_m < 0.001, "{worst_m} m");
         }
     }
+}
+
+#[test]
+fn triangles_that_are_seen_edge_on_still_face_up() {
+    let planet = bare("terrain.base = 'flat'\nsurface.enabled = false");
+    let mut renderer = renderer(&planet, [160, 90]);
+    renderer.set_quality(Quality::Low);
+    // The horizon slants, so that it passes through pixels at every height.
+    let mut shot = Shot { view: View::Normals, ..shot_over(&planet, DVec3::X, 1.7, 20.0, 0.0) };
+    shot.camera.orientation *= DQuat::from_rotation_z(0.1);
+    let picture = settled(&mut renderer, &shot);
+    let ground = Vec::from_iter(picture.into_iter().zip(hits(&mut renderer)).filter(|(_, hit)| hit.is_some()));
+    assert!(ground.len() > 160 * 40);
+    assert_eq!(ground.iter().filter(|(colour, _)| colour.z < 127.0).count(), 0);
 }
 
 #[test]
