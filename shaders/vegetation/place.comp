@@ -101,7 +101,9 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     width_m *= leaving * (form == FORM_BLADE ? 1.0 : ending);
     height_m *= ending * (form == FORM_BLADE ? 1.0 : leaving);
 
-    float as_ground = form == FORM_BLADE ? smoothstep(LIT_AS_GROUND_M.x, LIT_AS_GROUND_M.y, distance_m) : 0.0;
+    float as_ground = form == FORM_BLADE
+                          ? smoothstep(LIT_AS_GROUND_M.x, LIT_AS_GROUND_M.y, distance_m / vegetation.magnification)
+                          : 0.0;
     vec3 shade = HUE_SPREAD_STOPS * (tuft_variety.y + random_of(candidate, 1) - 1.0) +
                  BRIGHTNESS_SPREAD_STOPS * (variety.y - 0.5);
     vec3 colour = sprout.colour *

@@ -129,6 +129,7 @@ struct VegetationUniforms {
     uint threads;
     uint tramples;
     uint culls_occluded;
+    float magnification; // of every distance, for a long lens. The groups' own are scaled already
 };
 
 struct Plant {

@@ -27,7 +27,7 @@ pub struct ShaderCost {
 impl Gpu {
     /// Compiles every pipeline so far on the device with this name, after `adjust` has had its constants.
     pub fn shader_costs(&self, device: &str, adjust: impl Fn(&mut [u32])) -> Result<Vec<ShaderCost>> {
-        let instance = Instance::new(false, &[])?;
+        let instance = Instance::new(false, false, &[])?;
         let adapter = Adapter::choose(&instance, Some(device), |_, _| true)?;
         let raw = open(&instance, &adapter)?;
         let costs = self.costs_on(&instance, &adapter, &raw, adjust);

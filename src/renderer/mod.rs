@@ -6,8 +6,6 @@ mod change;
 mod embed;
 mod engine;
 mod fit;
-#[cfg(test)]
-mod gpu_assisted_tests;
 mod lookahead;
 mod marks;
 mod options;

@@ -101,7 +101,7 @@ impl Uniforms {
         self.trails.tramples(time_s, eye.position(), range_m.into(), &mut self.tramples);
         self.blow(&settings.wind, eye, time_s);
         (self.values.rects, self.values.threads) = (self.rects.list.len() as u32, self.rects.threads);
-        self.values.tramples = self.tramples.len() as u32;
+        (self.values.tramples, self.values.magnification) = (self.tramples.len() as u32, lens);
         self.values.culls_occluded = settings.vegetation.occlusion_culling.into();
         let [values, rects, tramples] = &self.buffers;
         frame.uploads.write(values, 0, std::slice::from_ref(&self.values));

@@ -5,6 +5,7 @@ mod bake;
 mod bake_inputs;
 mod budget;
 mod cache;
+mod capacity;
 mod edits;
 mod feedback;
 mod mark_tree;
@@ -18,7 +19,6 @@ mod table;
 mod tests;
 
 pub use bake_inputs::texture_array;
-use glam::UVec2;
 
 use self::bake::Bake;
 use self::bake_inputs::BakeInputs;
@@ -74,46 +74,6 @@ impl VirtualTexture {
             is_mark_tree_stale: true,
             pages_baked: [0; _],
         })
-    }
-
-    /// The capacity that the cache would grow to for pictures of a size, or because it has refused pages.
-    pub fn wanted_capacity(&self, size: UVec2) -> Option<u32> {
-        self.size.wanted(Pages::usual_capacity(size), self.streamer.cache.refused())
-    }
-
-    /// Keeps every page. The device must be idle.
-    pub fn grow(&mut self, Shared { gpu, constants, .. }: &Shared, wanted: u32) -> Result<()> {
-        let larger = self.size.grow(gpu, wanted, |capacity| {
-            let larger = Pages::new(gpu, capacity)?;
-            if self.streamer.cache.len() > 0 {
-                larger.copy_now(&self.pages)?;
-            }
-            self.bake.rebind(gpu, constants, &larger).map(|()| larger)
-        })?;
-        if let Some(larger) = larger {
-            self.streamer.cache.grow(larger.capacity);
-            self.pages = larger;
-        }
-        Ok(())
-    }
-
-    /// Drops every page, and the room for all but the roots'. The device must be idle.
-    pub fn shrink(&mut self, Shared { gpu, constants, .. }: &Shared, has_run_out: bool) -> Result<()> {
-        let smaller = Pages::new(gpu, crate::lattice::RHOMBI)?;
-        self.bake.rebind(gpu, constants, &smaller)?;
-        self.pages = smaller;
-        self.size.shrink(has_run_out);
-        self.clear();
-        Ok(())
-    }
-
-    #[cfg(test)]
-    pub fn capacity(&self) -> u32 {
-        self.pages.capacity
-    }
-
-    pub fn warning(&self) -> Option<String> {
-        self.size.warning(self.streamer.cache.refused())
     }
 
     /// That of `bake_inputs.set.glsl`.

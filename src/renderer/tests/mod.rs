@@ -1,3 +1,4 @@
+mod gpu_assisted;
 mod long_lenses;
 mod memory;
 mod streaming;
