@@ -52,6 +52,15 @@ fn four_debug_views_and_every_quality_give_pictures_of_their_own() {
 }
 
 #[test]
+fn a_pool_that_falls_short_is_warned_of_by_its_key() {
+    let (folder, line) =
+        (Folder::new(), "render --set planet.radius=2000 --viewpoint ridge --size 32x18 --view lod --out a.png");
+    let (short, roomy) = (folder.run(&format!("{line} --set terrain.tile_pool=20")), folder.run(line));
+    assert!(short.status == Some(0) && short.err.contains("warning") && short.err.contains("Raise terrain.tile_pool"));
+    assert!(roomy.status == Some(0) && !roomy.err.contains("warning"), "{roomy:?}");
+}
+
+#[test]
 fn after_frames_stops_at_that_frame() {
     let folder = Folder::new();
     folder.run("render --camera 1,2,2agl,0,0 --size 16x9 --after-frames 3 --out a.png --stats a.json");

@@ -3,13 +3,24 @@
 
 mod common;
 
+use std::ffi::CString;
 use std::io::{BufRead, BufReader};
+use std::num::NonZeroU32;
 use std::process::{Child, Command, Stdio};
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use common::Folder;
-use terrella::{Altitude, Pose};
+use raw_window_handle::{
+    DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle, XcbDisplayHandle, XcbWindowHandle,
+};
+use terrella::glam::DVec3;
+use terrella::{Altitude, HeightBounds, HeightSource, Planet, Pose, Region, Renderer, RendererOptions, Scene};
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
+use x11rb::xcb_ffi::XCBConnection;
 
 struct Running(Child);
 
@@ -246,6 +257,82 @@ fn it_reloads_its_scene_survives_a_broken_one_and_opens_another() {
     open.go_to("b.toml");
     open.until("the other scene opens", |now| now.latitude_deg.round() == 33.0);
     open.close();
+}
+
+/// A bare X window, for the library's own side of presenting.
+struct XcbWindow(XCBConnection, NonZeroU32);
+
+impl XcbWindow {
+    fn open(desktop: &Desktop) -> Arc<Self> {
+        let (connection, _) = XCBConnection::connect(Some(&CString::new(desktop.display.clone()).unwrap())).unwrap();
+        let (id, root) = (connection.generate_id().unwrap(), connection.setup().roots[0].root);
+        let (class, plain) = (WindowClass::INPUT_OUTPUT, CreateWindowAux::new().override_redirect(1));
+        connection.create_window(0, id, root, 0, 0, 64, 48, 0, class, 0, &plain).unwrap().check().unwrap();
+        connection.map_window(id).unwrap().check().unwrap();
+        Arc::new(Self(connection, NonZeroU32::new(id).unwrap()))
+    }
+
+    /// As the server shows it, in blue, green, red and a spare byte.
+    fn shown(&self) -> Vec<u8> {
+        self.0.get_image(ImageFormat::Z_PIXMAP, self.1.get(), 0, 0, 64, 48, !0).unwrap().reply().unwrap().data
+    }
+}
+
+// The handles last as long as the connection.
+impl HasDisplayHandle for XcbWindow {
+    fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
+        Ok(unsafe {
+            DisplayHandle::borrow_raw(XcbDisplayHandle::new(NonNull::new(self.0.get_raw_xcb_connection()), 0).into())
+        })
+    }
+}
+
+impl HasWindowHandle for XcbWindow {
+    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+        Ok(unsafe { WindowHandle::borrow_raw(XcbWindowHandle::new(self.1).into()) })
+    }
+}
+
+struct NoTiles;
+
+impl HeightSource for NoTiles {
+    fn heights(&self, _: &[DVec3], spacing_m: f64, heights_m: &mut [f64]) -> terrella::Result<()> {
+        heights_m.fill(0.0);
+        if spacing_m > 0.0 { Err(terrella::Error::input("my source", "it broke")) } else { Ok(()) }
+    }
+
+    fn bounds(&self, _: Region, _: f64) -> HeightBounds {
+        HeightBounds::new(0.0, 0.0, 0.0)
+    }
+}
+
+#[test]
+fn a_frame_that_fails_is_not_announced_and_leaves_the_swapchain_sound() {
+    let (desktop, scene) =
+        (Desktop::start(), Scene::parse("planet.radius = 2000\nvegetation.enabled = false", "").unwrap());
+    let (window, mut options) = (XcbWindow::open(&desktop), RendererOptions::default());
+    (options.size, options.validate, options.quality) = ([64, 48], true, terrella::Quality::Low);
+    let (broken, sound) = (Planet::with_base(&scene, NoTiles).unwrap(), Planet::new(&scene).unwrap());
+    let (mut renderer, shot) =
+        (Renderer::windowed(&broken, &options, window.clone()).unwrap(), sound.viewpoint("orbit").unwrap());
+    let announced = Arc::new(AtomicU32::new(0));
+    let count = announced.clone();
+    renderer.set_before_present(move || _ = count.fetch_add(1, Ordering::Relaxed));
+    // More of them than there are images or semaphores.
+    for _ in 0..8 {
+        assert!(matches!(renderer.draw(&shot), Err(terrella::Error::Input { .. })));
+    }
+    renderer.resize([0, 0]).and_then(|()| renderer.draw(&shot)).unwrap();
+    assert_eq!(announced.load(Ordering::Relaxed), 0);
+
+    renderer.resize([64, 48]).and_then(|()| renderer.set_planet(&sound)).unwrap();
+    renderer.settle(&shot).unwrap();
+    assert_eq!(announced.load(Ordering::Relaxed), 1);
+    let drawn = renderer.pixels().unwrap();
+    let is_shown = |shown: Vec<u8>| shown.chunks(4).zip(drawn.chunks(4)).all(|(p, q)| [p[2], p[1], p[0]] == q[..3]);
+    eventually("the window shows the picture", || is_shown(window.shown()).then_some(()));
+    assert!(drawn.chunks(4).any(|pixel| pixel[1] > 60));
+    renderer.close().unwrap();
 }
 
 #[test]

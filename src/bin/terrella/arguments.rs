@@ -106,7 +106,7 @@ pub struct ViewArguments {
     /// The clock for wind and waves
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true)]
     pub time: f64,
-    /// low, medium or high [default: high]
+    /// low, medium or high [default: high; in the window, whatever holds the frame rate]
     #[arg(long)]
     pub quality: Option<Quality>,
     /// shaded, albedo, normals, lod, wireframe, pages, materials, hiz or shadow

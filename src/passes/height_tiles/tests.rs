@@ -25,7 +25,7 @@ fn fetch(streamer: &mut TileStreamer, square: Square, urgency: Urgency) {
 #[test]
 fn a_whole_chain_comes_in_one_round_and_is_what_one_level_at_a_time_makes() {
     let (planet, place) = (planet(""), DVec3::new(0.3, -0.5, 0.8).normalize());
-    let (mut streamer, grid) = (TileStreamer::new(&planet, 200).unwrap(), planet.grid());
+    let (mut streamer, grid) = (TileStreamer::new(&planet, 400).unwrap(), planet.grid());
     fetch(&mut streamer, square_at(place, grid.finest_tile_level), Urgency::Needed);
     let mut parent: Option<Arc<Tile>> = None;
     for square in (0..=grid.finest_tile_level).map(|level| square_at(place, level)) {
@@ -67,11 +67,11 @@ fn a_failure_takes_the_rest_of_its_chain_and_is_only_reported_once_a_frame_needs
 #[test]
 fn prefetching_never_evicts_what_was_wanted_lately_or_counts_as_refused() {
     let planet = planet("terrain.base = 'flat'");
-    let (mut streamer, [near, far]) = (TileStreamer::new(&planet, 30).unwrap(), [DVec3::ONE, -DVec3::ONE]);
-    let (near, far) = (square_at(near.normalize(), 4), square_at(far.normalize(), 9));
+    let (mut streamer, [near, far]) = (TileStreamer::new(&planet, 60).unwrap(), [DVec3::ONE, -DVec3::ONE]);
+    let (near, far) = (square_at(near.normalize(), 4), square_at(far.normalize(), 19));
     fetch(&mut streamer, near, Urgency::Needed);
     (0..3).for_each(|_| fetch(&mut streamer, far, Urgency::Prefetched));
-    assert!(streamer.residency().get(near).is_some() && streamer.residency().len() == 30 && streamer.refused() == 0);
+    assert!(streamer.residency().get(near).is_some() && streamer.residency().len() == 60 && streamer.refused() == 0);
     (0..3).for_each(|_| fetch(&mut streamer, far, Urgency::Needed));
     assert!(streamer.residency().get(near).is_none() && streamer.refused() > 0);
 }

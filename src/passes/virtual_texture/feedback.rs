@@ -79,7 +79,7 @@ impl Feedback {
 }
 
 fn target(Shared { gpu, targets, .. }: &Shared) -> Result<Image> {
-    let read_back = if cfg!(test) { Usage::TRANSFER_SRC } else { Usage::empty() };
+    let read_back = if cfg!(test) && targets.msaa.is_none() { Usage::TRANSFER_SRC } else { Usage::empty() };
     let usage = Usage::COLOR_ATTACHMENT | Usage::SAMPLED | read_back;
     let desc = ImageDesc::new("page feedback", Feedback::FORMAT, targets.size(), usage);
     Image::new(gpu, ImageDesc { samples: targets.samples(), ..desc })

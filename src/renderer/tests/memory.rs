@@ -114,7 +114,7 @@ fn a_pool_that_the_scene_makes_too_small_is_named() {
 
 #[test]
 fn a_picture_drawn_in_pieces_is_the_same_picture() {
-    let planet = planet(&format!("{SMALL}\ngraticule.enabled = true"));
+    let planet = planet(&format!("{SMALL}\ndebug.graticule = true"));
     let (mut renderer, shot) = (renderer(&planet, [80, 100]), planet.viewpoint("meadow").unwrap());
     let (whole, depth_m) = (settled(&mut renderer, &shot), renderer.depth_m().unwrap());
     let gpu = renderer.engine.gpu.clone();

@@ -38,7 +38,10 @@ fn on_hardware_no_pipeline_is_made_after_the_first_frame_whatever_the_height_siz
     gpu.probe.poses_as_hardware.store(true, Ordering::Relaxed);
     let meadow = planet("").viewpoint("meadow").unwrap().camera.position;
     let (latitude, longitude) = crate::base::math::latitude_longitude(meadow);
-    let road = format!("points = [[{latitude}, {longitude}], [{}, {longitude}]]", latitude + 1e-4);
+    let road = format!(
+        "material = 'sand'\nwidth = 3\npoints = [[{latitude}, {longitude}], [{}, {longitude}]]",
+        latitude + 1e-4
+    );
     let planet = planet(&format!("vegetation.density = 0.02\n[[surface.road]]\n{road}"));
     let options = RendererOptions { size: [32, 18], ..RendererOptions::default() };
     let (mut renderer, path) = (Renderer::on(gpu.clone(), &planet, &options).unwrap(), planet.path("descent").unwrap());

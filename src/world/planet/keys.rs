@@ -11,6 +11,10 @@ impl Planet {
         if key == "atmosphere.enabled" {
             return Some(self.has_air().to_string());
         }
+        if key == "surface.pages_per_frame" {
+            // Without one, pages go by the clock, and this is what that comes to at 60 Hz on most devices.
+            return Some(self.settings().surface.pages_per_frame.unwrap_or(8).to_string());
+        }
         let all = Value::try_from(self.settings()).ok()?;
         key.split('.').try_fold(&all, |value, part| value.get(part)).map(Value::to_string)
     }

@@ -163,6 +163,18 @@ mod tests {
     }
 
     #[test]
+    fn a_copy_has_the_changes_and_replaces_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("my.scene.toml");
+        std::fs::write(&file, "# Mine.\nwind.speed = 1\n").unwrap();
+        let document = Document::open(vec![file.clone()], Vec::new()).unwrap();
+        let copies = [7.5, 8.5].map(|speed| document.save_copy(&[("wind.speed".into(), Some(speed.into()))]).unwrap());
+        assert_eq!(copies, [1, 2].map(|number| folder.path().join(format!("my.scene-recovered-{number}.toml"))));
+        let texts = [&file, &copies[0], &copies[1]].map(|file| std::fs::read_to_string(file).unwrap());
+        assert_eq!(texts, ["1", "7.5", "8.5"].map(|speed| format!("# Mine.\nwind.speed = {speed}\n")));
+    }
+
+    #[test]
     fn a_file_that_is_broken_or_would_be_is_left_alone() {
         for (text, speed) in [("[wind", 1.0), ("wind = 5", 1.0), ("[wind]", 1e9)] {
             let (outcome, bytes) = saved(text.as_bytes(), &[("wind.speed", speed.into())]);
