@@ -44,13 +44,13 @@ struct Face {
 
 Face face_through(int apex, int at_x, int at_y, bool second) {
     // The second face's plane, carried back to (0, 0), misses the rhombus's own corner there.
-    int origin = second ? at_x + at_y - apex : apex;
+    int origin = mix(apex, at_x + at_y - apex, second);
     return Face(origin, at_x - origin, at_y - origin);
 }
 
 Face face_of(uint rhombus, bool second) {
     ivec4 corners = frame.rhombus_corners[rhombus];
-    return face_through(second ? corners.w : corners.x, corners.y, corners.z, second);
+    return face_through(mix(corners.x, corners.w, second), corners.y, corners.z, second);
 }
 
 // `xy` is in the finest coordinates. `axes` are the face's own, as vectors. Going axis by axis keeps few digits

@@ -31,7 +31,7 @@ Triangle triangle_at(LatticeCoord coord, uint level) {
     ivec2 square = coord.xy >> (LATTICE_LEVELS - level);
     vec2 f = in_square(coord, level);
     bool down = f.x + f.y > 1.0;
-    vec3 weights = down ? vec3(f.x + f.y - 1.0, 1.0 - f.y, 1.0 - f.x) : vec3(1.0 - f.x - f.y, f);
+    vec3 weights = mix(vec3(1.0 - f.x - f.y, f), vec3(f.x + f.y - 1.0, 1.0 - f.y, 1.0 - f.x), bvec3(down));
     // On an edge, rounding can leave a weight just below zero.
     return Triangle(ivec2[](square + int(down), square + ivec2(1, 0), square + ivec2(0, 1)), max(weights, 0.0));
 }
@@ -41,13 +41,12 @@ Face face_under(LatticeCoord coord) {
     const int N = 1 << LATTICE_LEVELS;
     ivec4 corners = frame.rhombus_corners[coord.rhombus], across = frame.corners_across[coord.rhombus];
     bool second = coord.xy.x + coord.xy.y + int(coord.beyond.x + coord.beyond.y > 1.0) >= N;
-    int apex = second ? corners.w : corners.x, at_x = corners.y, at_y = corners.z;
+    int apex = mix(corners.x, corners.w, second);
     // Past the rim, the far corner is replaced by the mirror image of the one across the edge.
-    if (second ? coord.xy.x >= N : coord.xy.y < 0) {
-        at_y = apex + at_x - (second ? across.z : across.x);
-    } else if (second ? coord.xy.y >= N : coord.xy.x < 0) {
-        at_x = apex + at_y - (second ? across.w : across.y);
-    }
+    bvec2 is_past = mix(lessThan(coord.xy.yx, ivec2(0)), greaterThanEqual(coord.xy, ivec2(N)), bvec2(second));
+    ivec2 mirrored = apex + corners.yz - mix(across.xy, across.zw, bvec2(second));
+    int at_x = mix(corners.y, mirrored.y, all(bvec2(is_past.y, !is_past.x))),
+        at_y = mix(corners.z, mirrored.x, is_past.x);
     return face_through(apex, at_x, at_y, second);
 }
 

@@ -40,8 +40,8 @@ float height_at(uint tile, ivec2 vertex) {
 // The step from an odd vertex to the end of its parent edge that has the lesser (a, b).
 ivec2 step_to_parent(Face face, ivec2 vertex) {
     ivec2 odd = vertex & 1;
-    ivec2 along = ivec2(odd.x, odd.x == 1 ? -odd.y : odd.y);
-    return face.x * along.x + face.y * along.y > 0 ? -along : along;
+    ivec2 along = ivec2(odd.x, odd.y * (1 - 2 * odd.x));
+    return -sign(face.x * along.x + face.y * along.y) * along;
 }
 
 // It lies `slid` of the way from `start` to `end`, which count segments across the rhombus.

@@ -44,7 +44,8 @@ vec3 drawn_vertex(PatchItem item, Patch here, ivec2 corner, ivec2 xy) {
 void try_triangle(inout vec2 best, vec2 at, vec3 p, vec3 q, vec3 r) {
     vec3 areas = vec3(cross2(q.xy - at, r.xy - at), cross2(r.xy - at, p.xy - at), cross2(p.xy - at, q.xy - at));
     float area = areas.x + areas.y + areas.z, depth = min(areas.x, min(areas.y, areas.z)) / max(area, 1e-5);
-    if (area >= 1e-5 && depth > best.x) best = vec2(depth, p.z + dot(areas.yz, vec2(q.z, r.z) - p.z) / area);
+    bool is_better = all(bvec2(area >= 1e-5, depth > best.x));
+    best = mix(best, vec2(depth, p.z + dot(areas.yz, vec2(q.z, r.z) - p.z) / max(area, 1e-5)), bvec2(is_better));
 }
 
 // Odd vertices only slide along their parent's edges, so four triangles always fill one of the parent's.
@@ -54,7 +55,7 @@ vec3 root_at(LatticeCoord coord, PatchItem item) {
     // Its other corners are two steps this way along x and along y.
     int way = parent.corners[1].x > parent.corners[0].x ? 1 : -1;
     ivec2 corner = 2 * parent.corners[0];
-    vec2 at = way > 0 ? 2.0 * parent.weights.yz : -2.0 * parent.weights.zy;
+    vec2 at = 2.0 * mix(-parent.weights.zy, parent.weights.yz, bvec2(way > 0));
     // Unrolled, these would share so many values that the registers would run short.
     vec3 corners_m = vec3(0.0);
     [[dont_unroll]] for (int i = 0; i < 3; ++i) {

@@ -54,11 +54,6 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     LatticeCoord coord = candidate.coord;
     uint index = sprout.kind;
     vec3 up = sprout.up;
-    vec4 variety =
-        vec4(variety_of(candidate, 0), variety_of(candidate, 1), variety_of(candidate, 2), variety_of(candidate, 3));
-    float distance_m = length(root), range_m = min(range_of(group), scatter.cut_m);
-    float kept = share_kept(group, distance_m);
-    bool is_in_range = candidate.rank < kept && distance_m < range_m;
 
     // A tuft's blades share its height and colour, and lean away from its middle.
     uint tuft_level = uint(clamp(round(log2(EDGE_RADII * frame.anchor.radius_m / TUFT_M)), 0.0, float(LATTICE_LEVELS)));
@@ -67,6 +62,12 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     vec4 tuft_variety = unpackUnorm4x8(point_hash(point_on(face, tuft.xy, axes), bake_params.seed));
     vec2 from_tuft = (vec2(coord.xy - tuft.xy) + coord.beyond) / float(1u << (LATTICE_LEVELS - tuft_level));
     vec3 outwards = 0.5 * (axes * from_tuft);
+
+    vec4 variety =
+        vec4(variety_of(candidate, 0), variety_of(candidate, 1), variety_of(candidate, 2), variety_of(candidate, 3));
+    float distance_m = length(root), range_m = min(range_of(group), scatter.cut_m);
+    float kept = share_kept(group, distance_m);
+    bool is_in_range = candidate.rank < kept && distance_m < range_m;
 
     uint form = vegetation.kinds[index].form;
     float suppleness = vegetation.kinds[index].suppleness;

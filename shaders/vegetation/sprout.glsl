@@ -46,9 +46,8 @@ LatticeCoord random_corner(LatticeCoord coord, uint level, float random) {
     Triangle triangle = triangle_at(coord, level);
     vec3 shares = triangle.weights * triangle.weights * triangle.weights;
     random *= shares.x + shares.y + shares.z;
-    ivec2 corner = random < shares.x              ? triangle.corners[0]
-                   : random < shares.x + shares.y ? triangle.corners[1]
-                                                  : triangle.corners[2];
+    ivec2 corner = mix(triangle.corners[2], triangle.corners[1], bvec2(random < shares.x + shares.y));
+    corner = mix(corner, triangle.corners[0], bvec2(random < shares.x));
     return LatticeCoord(coord.rhombus, corner << (LATTICE_LEVELS - level), vec2(0.0));
 }
 
