@@ -14,13 +14,15 @@ use super::secondaries::Secondaries;
 use super::timing::PassTimer;
 use super::{Attachment, Buffer, DescriptorSet, Gpu, Pieces, Pipeline, Target};
 
-const BAND_ROWS: u32 = 32;
+/// Bands are whole tiles of a tiling GPU, and of lavapipe, whose scissor misplaces MSAA samples within one.
+const BAND_ROWS: u32 = 64;
 
 /// A command buffer that is being recorded.
 pub struct Commands<'a> {
     pub(super) raw: Cell<vk::CommandBuffer>,
     /// Where further buffers come from, if they can, and the pixels that each may shade.
     pub(super) pieces: Option<(&'a Pieces, u32)>,
+    pub(super) open_label: Cell<Option<&'static CStr>>,
     pub(super) gpu: &'a Gpu,
     pub(super) timer: &'a PassTimer,
     pub(super) secondaries: &'a Secondaries,
@@ -32,16 +34,21 @@ impl Commands<'_> {
     /// Labels and times whatever `record` records.
     pub fn pass(&self, name: &'static CStr, record: impl FnOnce()) {
         trace!(self, Command::Pass(name));
-        if let Some(utils) = &self.gpu.debug_utils {
-            unsafe {
-                utils.cmd_begin_debug_utils_label(self.raw.get(), &vk::DebugUtilsLabelEXT::default().label_name(name))
-            };
-        }
+        self.label(Some(name));
         self.timer.time(self, name, record);
-        if let Some(utils) = &self.gpu.debug_utils {
-            unsafe { utils.cmd_end_debug_utils_label(self.raw.get()) };
-        }
+        self.label(None);
         self.full_barrier_if_asked();
+    }
+
+    /// Ends the label that is open, if one is, and begins another, if one is given.
+    fn label(&self, name: Option<&'static CStr>) {
+        let (Some(utils), raw) = (&self.gpu.debug_utils, self.raw.get()) else { return };
+        if self.open_label.replace(name).is_some() {
+            unsafe { utils.cmd_end_debug_utils_label(raw) };
+        }
+        if let Some(name) = name {
+            unsafe { utils.cmd_begin_debug_utils_label(raw, &vk::DebugUtilsLabelEXT::default().label_name(name)) };
+        }
     }
 
     /// Runs what `record` recorded in an earlier frame, from a secondary command buffer, if that still holds. `variant`
@@ -98,7 +105,6 @@ impl Commands<'_> {
     /// own. The viewport stays, so every sample is as it would have been.
     pub fn render_in_pieces(&self, colours: &[Attachment], depth: Option<Attachment>, draw: impl Fn()) {
         let size = size_of_attachments(colours, depth);
-        // Whole tiles of a tiling GPU, and so whole quads.
         let rows = self.pieces.map_or(size.y, |(_, pixels)| (pixels / size.x / BAND_ROWS).max(1) * BAND_ROWS);
         if rows >= size.y {
             return self.render(colours, depth, draw);
@@ -112,7 +118,13 @@ impl Commands<'_> {
 
     /// With no memory for another, the commands go on in this one.
     fn start_piece(&self) {
-        self.raw.set(self.pieces.and_then(|(pieces, _)| pieces.begin().ok()).unwrap_or(self.raw.get()));
+        if let Some(next) = self.pieces.and_then(|(pieces, _)| pieces.begin().ok()) {
+            // Vulkan lets a label span command buffers, but that crashes Mesa 22.
+            let label = self.open_label.get();
+            self.label(None);
+            self.raw.set(next);
+            self.label(label);
+        }
     }
 
     fn render_rows(&self, colours: &[Attachment], depth: Option<Attachment>, rows: Range<u32>, draw: impl FnOnce()) {

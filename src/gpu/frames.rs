@@ -99,6 +99,7 @@ impl FrameRing {
         let commands = Commands {
             raw: Cell::new(raw),
             pieces: None,
+            open_label: Cell::new(None),
             gpu: &self.gpu,
             timer,
             secondaries,

@@ -94,7 +94,7 @@ impl Secondaries {
         unsafe { self.gpu.raw.begin_command_buffer(secondary.raw, &info) }?;
         secondary.transitions.clear();
         self.open.replace(Some(std::mem::take(&mut secondary.transitions)));
-        record(&Commands { raw: secondary.raw.into(), pieces: None, ..*outer });
+        record(&Commands { raw: secondary.raw.into(), pieces: None, open_label: None.into(), ..*outer });
         secondary.transitions = self.open.take().unwrap_or_default();
         for Transition { tracked, before, after } in &mut secondary.transitions {
             *after = std::mem::replace(&mut *tracked.history(), before.clone());

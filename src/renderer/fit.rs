@@ -54,8 +54,8 @@ impl Renderer {
     /// Frees all that `fit` can make again: the targets, and the pools with what is in them. The device must be idle.
     pub(super) fn release(&mut self, has_run_out: bool) -> Result<()> {
         self.sized_with_shadows = None;
-        self.engine.resize(Targets::new(&self.engine.gpu, UVec2::ONE, self.quality)?)?;
-        self.engine.shrink_pools(has_run_out)
+        self.engine.shrink_pools(has_run_out)?;
+        self.engine.resize(Targets::new(&self.engine.gpu, UVec2::ONE, self.quality)?)
     }
 
     fn refit(&mut self) -> Result<()> {

@@ -28,7 +28,7 @@ pub struct Span {
 
 pub fn cone_of(eye: &Eye) -> Cone {
     let half_angle_rad = eye.half_extent.length().atan();
-    Cone { half_angle_rad, overlap: OVERLAP / eye.magnification().sqrt() }
+    Cone { half_angle_rad, overlap: OVERLAP / eye.magnification() }
 }
 
 /// Cascades have fixed sizes and move by whole texels of the planet's frame, so shadows do not swim. Unless they have

@@ -7,8 +7,9 @@ use crate::base::shader_types::CASCADES;
 
 pub type Ends = ArrayVec<f64, { CASCADES as usize }>;
 
-/// Cascades end on a ladder of distances with steps between these, as natural logarithms. So they seldom move.
-const STEPS: [f64; 2] = [1.0 / 64.0, 1.0 / 8.0];
+/// Cascades end on a ladder of distances, so that they seldom move. Its rungs are about as far apart as the view is wide,
+/// but there are no more than this among the samples.
+const MAX_RUNGS: f64 = 128.0;
 /// In real time they only move to make the texels smaller by this much, as the natural logarithm of the mean.
 const WORTH_MOVING: f64 = 0.2;
 
@@ -30,9 +31,10 @@ impl Cone {
     }
 
     /// The ends that give the samples the smallest texels, in the geometric mean, or `before` if it does nearly as well.
-    /// `distances_m` are in order.
+    /// `distances_m` are in order, and there is at least one.
     pub fn partition(self, distances_m: &[f32], furthest_m: f64, before: Option<&Ends>) -> Ends {
-        let step = self.half_angle_rad.clamp(STEPS[0], STEPS[1]);
+        let depth = f64::from(distances_m[distances_m.len() - 1] / distances_m[0]).ln();
+        let step = (0.5 * self.half_angle_rad).max(depth / MAX_RUNGS).log2().ceil().exp2();
         let rung = |metres: f64| (step * (metres.ln() / step).ceil()).exp();
         // Each sample offers the rung before it, and the first that leaves it clear of the next cascade.
         let offers = |&it: &f32| [rung(it.into()) / step.exp(), rung(f64::from(it) * (1.0 + self.overlap))];

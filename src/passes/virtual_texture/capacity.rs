@@ -4,7 +4,6 @@ use glam::UVec2;
 
 use super::{Pages, VirtualTexture};
 use crate::Result;
-use crate::lattice::RHOMBI;
 use crate::passes::common::Shared;
 
 impl VirtualTexture {
@@ -24,16 +23,18 @@ impl VirtualTexture {
         })?;
         if let Some(larger) = larger {
             self.streamer.cache.grow(larger.capacity);
-            self.pages = larger;
+            let outgrown = std::mem::replace(&mut self.pages, larger);
+            self.least.get_or_insert(outgrown);
         }
         Ok(())
     }
 
     /// Drops every page, and the room for all but the roots'. The device must be idle.
     pub fn shrink(&mut self, Shared { gpu, constants, .. }: &Shared, has_run_out: bool) -> Result<()> {
-        let smaller = Pages::new(gpu, RHOMBI)?;
-        self.bake.rebind(gpu, constants, &smaller)?;
-        self.pages = smaller;
+        if let Some(least) = &self.least {
+            self.bake.rebind(gpu, constants, least)?;
+        }
+        self.least.take().into_iter().for_each(|least| self.pages = least);
         self.size.shrink(has_run_out);
         self.clear();
         Ok(())

@@ -40,6 +40,8 @@ pub struct VirtualTexture {
     inputs: BakeInputs,
     size: PoolSize,
     pages: Pages,
+    /// The first and least cache, once it has been outgrown. So shrinking frees memory without first needing any.
+    least: Option<Pages>,
     budget: Budget,
     streamer: PageStreamer,
     bake: Bake,
@@ -67,6 +69,7 @@ impl VirtualTexture {
             inputs,
             size,
             pages,
+            least: None,
             budget,
             streamer,
             bake,

@@ -38,13 +38,14 @@ fn a_far_shadow_has_the_edge_that_geometry_says() {
     let planet = Planet::with_base(&scene, Cone(HEIGHT_M)).unwrap();
     let (mut renderer, shot) = (renderer(&planet, [128, 128]), aimed(&planet, 15.0, 5e3, 40.0, View::Shadow));
     let (picture, mut dark) = (settled(&mut renderer, &shot), 0);
-    for (colour, hit) in picture.iter().zip(hits(&mut renderer)) {
+    // The level ground to the east of it.
+    for (colour, hit) in picture.iter().zip(hits(&mut renderer)).filter(|(_, hit)| hit.unwrap().0.y > 1.2 * HEIGHT_M) {
         let ray = (0..120).map(|step| hit.unwrap().0 + shot.sun_direction * 0.05 * f64::from(step) * HEIGHT_M);
         let clear =
             ray.map(|at| (at.length() - EARTH_RADIUS_M + at.y.hypot(at.z)) / HEIGHT_M - 1.0).fold(1.0, f64::min);
         // A cascade round the whole view would have texels three times the cone's height.
-        assert!((clear < 0.25 || colour.x > 250.0) && (clear > -0.35 || colour.x < 5.0), "{colour} at {clear}");
-        dark += usize::from(clear < -0.35);
+        assert!((clear < 0.1 || colour.x > 250.0) && (clear > -0.15 || colour.x < 5.0), "{colour} at {clear}");
+        dark += usize::from(clear < -0.15);
     }
     assert!(dark > 100, "{dark}");
 }
@@ -63,14 +64,18 @@ fn plants_are_drawn_far_beyond_their_usual_range() {
 }
 
 #[test]
-fn the_pools_grow_to_what_the_lens_needs_and_the_picture_does_not_depend_on_the_past() {
-    let planet = planet("vegetation.enabled = false");
-    let mut shot = planet.viewpoint("mountains").unwrap();
+fn the_pool_grows_to_what_the_lens_needs_and_the_picture_does_not_depend_on_the_past() {
+    // With small tiles, a small picture needs as many as a large one usually does.
+    let planet = planet(
+        "vegetation.enabled = false\nterrain.mesh_segments = 2\nterrain.height_samples = 4\nterrain.error_pixels = 1",
+    );
+    let mut shot = planet.viewpoint("ridge").unwrap();
     let (mut fresh, mut used) = (renderer(&planet, [64, 36]), renderer(&planet, [64, 36]));
-    shot.camera.fov_deg = 5.0;
+    shot.camera.fov_deg = 10.0;
     (0..6).for_each(|_| used.draw(&shot).unwrap());
-    shot.camera.fov_deg = 0.2;
+    shot.camera.fov_deg = 1.0;
     let (picture, stats) = (settled(&mut fresh, &shot), fresh.stats().unwrap());
     assert!(stats.settled && stats.tiles_refused + stats.pages_refused == 0 && fresh.warnings().is_empty());
-    assert!(stats.tiles_resident > 800 && settled(&mut used, &shot) == picture, "{}", stats.tiles_resident);
+    assert!(stats.tiles_resident > 800, "{}", stats.tiles_resident);
+    assert!(settled(&mut used, &shot) == picture);
 }

@@ -115,10 +115,10 @@ fn a_pool_that_the_scene_makes_too_small_is_named() {
 #[test]
 fn a_picture_drawn_in_pieces_is_the_same_picture() {
     let planet = planet(&format!("{SMALL}\ndebug.graticule = true"));
-    let (mut renderer, shot) = (renderer(&planet, [80, 100]), planet.viewpoint("meadow").unwrap());
+    let (mut renderer, shot) = (renderer(&planet, [40, 200]), planet.viewpoint("meadow").unwrap());
     let (whole, depth_m) = (settled(&mut renderer, &shot), renderer.depth_m().unwrap());
     let gpu = renderer.engine.gpu.clone();
-    gpu.probe.piece_pixels.store(80 * 32, Ordering::Relaxed);
+    gpu.probe.piece_pixels.store(40 * 64, Ordering::Relaxed);
     assert!(settled(&mut renderer, &shot) == whole && renderer.depth_m().unwrap() == depth_m);
     // Four bands each of the terrain, its late pass, the plants, the sky and the graticule.
     let before = gpu.probe.submissions.load(Ordering::Relaxed);

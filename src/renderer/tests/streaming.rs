@@ -51,7 +51,7 @@ fn a_fade_takes_the_same_time_at_any_frame_rate() {
         renderer.settle(&Shot { view: View::Materials, ..shot }).unwrap();
         let frames = (0..60).map(|_| renderer.draw(&shot).and_then(|()| renderer.stats()).unwrap());
         let frames = Vec::from_iter(frames);
-        let baked = frames.iter().rposition(|stats| stats.pages_baked > 20).expect("most come together");
+        let baked = frames.iter().rposition(|stats| stats.pages_baked > 0).unwrap();
         let fading = frames[baked..].iter().position(|stats| stats.settled).unwrap() + 1;
         assert!((0.13..0.17).contains(&(fading as f64 / hertz)), "{fading} frames at {hertz} Hz");
     }

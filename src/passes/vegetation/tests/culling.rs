@@ -111,7 +111,9 @@ fn a_narrow_view_keeps_plants_that_are_larger_than_it_and_a_wide_one_drops_those
             );
             met += usize::from(is_met);
         }
-        assert!(kept.len() < 200);
+        // Such a lens has plants drawn further out too, but only along its line.
+        let aside_m = |root: DVec3| (root - shot.camera.position).with_x(0.0).reject_from(ahead).length();
+        assert!(kept.iter().all(|plant| aside_m(plant.root) < 25.0));
     }
     let behind = grown(&mut renderer, &shot_over(&planet, DVec3::X, 3.0, 0.0, 0.0));
     assert!(met > 30 && behind.iter().all(|plant| plant.root.z > -25.0), "{met}");
