@@ -19,6 +19,8 @@ const float CASTER_TEXELS = 5.0;
 // Ground that only casts shadows is as coarse as if it were this much further away. Its cracks do no harm, as a ray
 // that enters a hill by one still meets the far side.
 const float UNSEEN_COARSENESS = 3.0;
+// A patch is starved if the eye is within this share of its children's range, and it cannot split.
+const float STARVED_SHARE = 0.6;
 
 uint queue_start(uint of_level) { return (of_level & 1u) * (uint(queued.length()) / 2u); }
 
@@ -140,14 +142,15 @@ void main() {
             float share = coarseness * share_of_range(node, turn_to_node(here, i));
             morph = uint[](morph[1], morph[2], morph[3], morph[4], morph[5], morph_at(node, share));
             any_morph |= morph[5];
-            if (share < PREFETCH_RATIO) wanted |= request_bit(xy);
+            if (share < PREFETCH_RATIO) wanted |= request_bit(xy) | (share < STARVED_SHARE ? CASTER_STARVED : 0u);
         }
     }
-    if (wanted != 0u) atomicOr(tile_requests[here.tile], wanted);
+    if (wanted != 0u) atomicOr(tile_requests[here.tile], wanted & ~CASTER_STARVED);
 
     if (any_morph == 0u) {
         if ((item.users & USER_VIEW) != 0u) draw(item, here.tile, place, (turns[0] + turns[1] + turns[2]) / 3.0);
         if ((item.users & USER_PLANTS) != 0u) leaves[here.tile * TILE_PATCHES + place] = uvec4(item.morph, frame.stamp);
+        item.users |= wanted & CASTER_STARVED;
         cast_shadow(item, item.users & (USER_VIEW - 1u));
     } else {
         ivec2 quarter = in_tile >> (TILE_SHIFT - 1u);

@@ -34,6 +34,8 @@ const uint LATE_CULL_GROUPS = 32u;
 
 const uint USER_VIEW = 256u;
 const uint USER_PLANTS = 512u;
+// On a caster: it is far coarser than it should be, as its children's tiles have not come.
+const uint CASTER_STARVED = 2147483648u;
 
 // What decides how far one level has appeared at one corner. Every patch at that corner reads the same values.
 struct Node {

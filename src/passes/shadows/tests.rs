@@ -3,7 +3,7 @@ use glam::DVec3;
 use super::cascades::{Schedule, Span, fit};
 use crate::base::math::direction_at;
 use crate::geodata::EARTH_RADIUS_M;
-use crate::testing::{Cone, hits, renderer, settled, shot_over};
+use crate::testing::{Cone, hits, planet, renderer, settled, shot_over};
 use crate::world::camera::Eye;
 use crate::{Planet, Scene, Shot, View};
 
@@ -28,6 +28,17 @@ fn a_bank_and_a_mountain_out_of_view_cast_the_shadows_that_geometry_says() {
             dark += usize::from(clear < -0.2);
         }
         assert!(dark > 1000);
+    }
+}
+
+#[test]
+fn ground_whose_tiles_have_not_come_does_not_shadow_itself() {
+    for tiles in [75, 110] {
+        let planet = planet(&format!("vegetation.enabled = false\nterrain.tile_pool = {tiles}"));
+        let (mut renderer, shot) = (renderer(&planet, [96, 54]), planet.viewpoint("meadow").unwrap());
+        let picture = settled(&mut renderer, &Shot { view: View::Shadow, ..shot });
+        // The sun is high there, and the lower half is all ground.
+        assert!(picture[96 * 27..].iter().all(|colour| colour.x > 250.0), "with {tiles} tiles");
     }
 }
 

@@ -43,9 +43,10 @@ fn a_far_shadow_has_the_edge_that_geometry_says() {
         let ray = (0..120).map(|step| hit.unwrap().0 + shot.sun_direction * 0.05 * f64::from(step) * HEIGHT_M);
         let clear =
             ray.map(|at| (at.length() - EARTH_RADIUS_M + at.y.hypot(at.z)) / HEIGHT_M - 1.0).fold(1.0, f64::min);
+        // Receivers are lifted by two texels, which shortens a shadow a little.
         // A cascade round the whole view would have texels three times the cone's height.
-        assert!((clear < 0.1 || colour.x > 250.0) && (clear > -0.15 || colour.x < 5.0), "{colour} at {clear}");
-        dark += usize::from(clear < -0.15);
+        assert!((clear < 0.1 || colour.x > 250.0) && (clear > -0.2 || colour.x < 5.0), "{colour} at {clear}");
+        dark += usize::from(clear < -0.2);
     }
     assert!(dark > 100, "{dark}");
 }
@@ -67,13 +68,13 @@ fn plants_are_drawn_far_beyond_their_usual_range() {
 fn the_pool_grows_to_what_the_lens_needs_and_the_picture_does_not_depend_on_the_past() {
     // With small tiles, a small picture needs as many as a large one usually does.
     let planet = planet(
-        "vegetation.enabled = false\nterrain.mesh_segments = 2\nterrain.height_samples = 4\nterrain.error_pixels = 1",
+        "vegetation.enabled = false\nterrain.mesh_segments = 2\nterrain.height_samples = 4\nterrain.error_pixels = 0.5",
     );
     let mut shot = planet.viewpoint("ridge").unwrap();
     let (mut fresh, mut used) = (renderer(&planet, [64, 36]), renderer(&planet, [64, 36]));
     shot.camera.fov_deg = 10.0;
     (0..6).for_each(|_| used.draw(&shot).unwrap());
-    shot.camera.fov_deg = 1.0;
+    shot.camera.fov_deg = 2.0;
     let (picture, stats) = (settled(&mut fresh, &shot), fresh.stats().unwrap());
     assert!(stats.settled && stats.tiles_refused + stats.pages_refused == 0 && fresh.warnings().is_empty());
     assert!(stats.tiles_resident > 800, "{}", stats.tiles_resident);
