@@ -1,4 +1,4 @@
-//! Whole frames against those of another commit, at 1280x720. `scripts/against COMMIT` builds this there and here.
+//! Height tiles, and whole frames at 1280x720, against those of another commit. `scripts/against COMMIT` builds this there and here.
 //!
 //! The two builds take turns frame by frame, so that a busy machine slows each alike.
 
@@ -10,6 +10,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Instant;
 
 use terrella::glam::DVec3;
+use terrella::internal::tile_maker;
 use terrella::{Planet, Renderer, RendererOptions, Scene};
 
 use self::spread::Spread;
@@ -17,6 +18,8 @@ use self::spread::Spread;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const VIEWPOINTS: [&str; 3] = ["orbit", "mountains", "meadow"];
+/// A planet, and the metres between a tile's samples.
+const TILES: [[&str; 2]; 4] = [["earthlike", "200"], ["earthlike", "0.2"], ["cratered", "200"], ["cratered", "0.2"]];
 const WARM_UP_FRAMES: usize = 4;
 const FRAMES: usize = 30;
 /// The eye drifts ahead by this share of its height in a second, as it does in `terrella bench`.
@@ -45,13 +48,24 @@ fn serve(viewpoint: &str) -> Result<()> {
     Ok(renderer.close()?)
 }
 
-/// One build, serving one viewpoint.
+/// Answers each line with the milliseconds of one more tile, which is among the mountains.
+fn serve_tiles(base: &str, spacing_m: f64) -> Result<()> {
+    let planet = Planet::new(&Scene::parse(&format!("terrain.base = '{base}'"), "")?)?;
+    let make = tile_maker(&planet, planet.viewpoint("mountains")?.camera.position.normalize(), spacing_m)?;
+    for _ in std::io::stdin().lines() {
+        let start = Instant::now();
+        make()?;
+        println!("{}", 1e3 * start.elapsed().as_secs_f64());
+    }
+    Ok(())
+}
+
+/// One build, serving one viewpoint or one tile.
 struct Side(Child, BufReader<ChildStdout>);
 
 impl Side {
-    fn start(program: &str, viewpoint: &str) -> Result<Self> {
-        let child =
-            Command::new(program).args(["serve", viewpoint]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+    fn start(program: &str, words: &[&str]) -> Result<Self> {
+        let child = Command::new(program).args(words).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
         let mut child = child.map_err(|cause| format!("{program}: {cause}"))?;
         let answers = BufReader::new(child.stdout.take().ok_or("no pipe")?);
         Ok(Self(child, answers))
@@ -65,27 +79,37 @@ impl Side {
     }
 }
 
+/// The medians and quartiles of each side's times, and of their ratios, taken in turn.
+fn race(mut sides: [Side; 2]) -> Result<String> {
+    let mut turns: Vec<[f64; 2]> = Vec::new();
+    for _ in 0..WARM_UP_FRAMES + FRAMES {
+        turns.push([sides[0].ask("frame")?, sides[1].ask("frame")?]);
+    }
+    for Side(child, _) in &mut sides {
+        child.wait()?;
+    }
+    let spread = |figure: fn(&[f64; 2]) -> f64| Spread::of(turns[WARM_UP_FRAMES..].iter().map(figure)).to_string();
+    let [before, after, ratio] = [spread(|ms| ms[0]), spread(|ms| ms[1]), spread(|ms| ms[1] / ms[0])];
+    Ok(format!("{before:>30}{after:>30}{ratio:>20}"))
+}
+
 fn compare(before: &str, after: &str) -> Result<()> {
-    println!("Medians of {FRAMES} interleaved frames, and their quartiles. Pictures differ by so much of 255.");
-    println!("{:12}{:>30}{:>30}{:>20}{:>8}{:>10}", "", "before, ms", "after, ms", "ratio", "mean", "over 16");
+    println!(
+        "Medians of {FRAMES} interleaved tiles or frames, and their quartiles. Pictures differ by so much of 255."
+    );
+    println!("{:24}{:>30}{:>30}{:>20}{:>8}{:>10}", "", "before, ms", "after, ms", "ratio", "mean", "over 16");
+    let start = |words: &[&str]| Result::Ok([Side::start(before, words)?, Side::start(after, words)?]);
+    for [base, spacing_m] in TILES {
+        println!("{:24}{}", format!("{base} tile, {spacing_m} m"), race(start(&["tiles", base, spacing_m])?)?);
+    }
     for viewpoint in VIEWPOINTS {
-        let mut sides = [Side::start(before, viewpoint)?, Side::start(after, viewpoint)?];
+        let mut sides = start(&["serve", viewpoint])?;
         let pictures: [Vec<u8>; 2] = [sides[0].ask("picture")?, sides[1].ask("picture")?];
         let channels = pictures[0].iter().zip(&pictures[1]).enumerate().filter(|(index, _)| index % 4 != 3);
         let differences = Vec::from_iter(channels.map(|(_, (before, after))| f64::from(before.abs_diff(*after))));
         let mean = differences.iter().sum::<f64>() / differences.len() as f64;
         let large = 100.0 * differences.iter().filter(|&&it| it > 16.0).count() as f64 / differences.len() as f64;
-
-        let mut frames: Vec<[f64; 2]> = Vec::new();
-        for _ in 0..WARM_UP_FRAMES + FRAMES {
-            frames.push([sides[0].ask("frame")?, sides[1].ask("frame")?]);
-        }
-        let spread = |figure: fn(&[f64; 2]) -> f64| Spread::of(frames[WARM_UP_FRAMES..].iter().map(figure)).to_string();
-        let [before, after, ratio] = [spread(|ms| ms[0]), spread(|ms| ms[1]), spread(|ms| ms[1] / ms[0])];
-        println!("{viewpoint:12}{before:>30}{after:>30}{ratio:>20}{mean:8.2}{large:9.2}%");
-        for Side(child, _) in &mut sides {
-            child.wait()?;
-        }
+        println!("{viewpoint:24}{}{mean:8.2}{large:9.2}%", race(sides)?);
     }
     Ok(())
 }
@@ -93,6 +117,7 @@ fn compare(before: &str, after: &str) -> Result<()> {
 fn main() -> Result<()> {
     match &Vec::from_iter(std::env::args().filter(|word| !word.starts_with('-')))[..] {
         [_, verb, viewpoint] if verb == "serve" => serve(viewpoint),
+        [_, verb, base, spacing_m] if verb == "tiles" => serve_tiles(base, spacing_m.parse()?),
         [own, other] => compare(other, own),
         _ => {
             println!("This needs another commit to compare with: scripts/against COMMIT");

@@ -34,8 +34,9 @@ impl Renderer {
         let made = self
             .release(false)
             .and_then(|()| Engine::new(&gpu, planet, assets, Targets::new(&gpu, UVec2::ONE, self.quality)?));
+        let is_interactive = self.engine.is_interactive;
         let made = made.map(|engine| self.engine = engine);
-        (self.engine.compiles_every_quality, self.affordable_pixels) = (self.swapchain.is_some(), f32::INFINITY);
+        (self.engine.is_interactive, self.affordable_pixels) = (is_interactive, f32::INFINITY);
         #[cfg(feature = "window")]
         self.rebind_overlay();
         made

@@ -37,8 +37,8 @@ pub struct Engine {
     pub gpu: Arc<Gpu>,
     /// The shot that selection and culling are frozen at.
     pub frozen: Option<Shot>,
-    /// Whether the quality may change at any moment, as a window's does.
-    pub compiles_every_quality: bool,
+    /// As a window is. Its quality may change at any moment, and fewer pixels are better than an error.
+    pub is_interactive: bool,
     pub first_picture_patience: Duration,
     pub(super) lookahead: Lookahead,
     pub(super) transfers: Vec<Transfers>,
@@ -62,7 +62,7 @@ impl Engine {
             passes,
             gpu: gpu.clone(),
             frozen: None,
-            compiles_every_quality: false,
+            is_interactive: false,
             first_picture_patience: FIRST_PICTURE_PATIENCE,
             lookahead: Lookahead::default(),
             transfers: transfers.collect::<Result<_>>()?,
@@ -116,7 +116,7 @@ impl Engine {
         let is_cold = mode == FrameMode::RealTime && !shared.tiles.streamer().has_roots();
         if mode == FrameMode::RealTime && self.gpu.compiles_ahead() && self.compiled != Some(settings) {
             let others = [Quality::Low, Quality::Medium, Quality::High].map(|it| self.settings_for(shot, it));
-            let mut all = others.iter().filter(|_| self.compiles_every_quality).chain([&settings]);
+            let mut all = others.iter().filter(|_| self.is_interactive).chain([&settings]);
             all.try_for_each(|settings| self.passes.each(Step::CompileAhead(settings)))?;
             self.compiled = Some(settings);
         }

@@ -33,7 +33,7 @@ impl Renderer {
         // then, where someone is watching rather than asking for a picture of that size, so do the targets.
         for attempt in 0.. {
             let pixels = (self.size.as_vec2() * self.scale()).element_product();
-            let may_scale = self.swapchain.is_some() && pixels > MIN_PIXELS;
+            let may_scale = self.engine.is_interactive && pixels > MIN_PIXELS;
             if !outcome.as_ref().is_err_and(is_out_of_memory) || (attempt >= 2 && !may_scale) {
                 break;
             }

@@ -111,7 +111,7 @@ impl Renderer {
         // The targets and the pools come with `fit`, which knows what to do when memory is short.
         let mut engine =
             Engine::new(&gpu, planet, Assets::load(&gpu, planet)?, Targets::new(&gpu, UVec2::ONE, quality)?)?;
-        engine.compiles_every_quality = swapchain.is_some();
+        engine.is_interactive = swapchain.is_some();
         let mut renderer = Self {
             engine,
             clock: Clock::new(swapchain.is_none().then_some(Clock::USUAL_STEP_S)),

@@ -13,9 +13,9 @@ use std::sync::Arc;
 
 use ash::vk;
 use glam::UVec2;
+pub use residency::Urgency;
 #[cfg(any(test, feature = "baselines"))]
-pub use residency::Resident;
-pub use residency::{Slot, Urgency};
+pub use residency::{Resident, Slot};
 pub use streamer::{TileStreamer, Wait};
 
 use crate::base::shader_types::{PatchItem, TILE_PATCHES, TileRecord};

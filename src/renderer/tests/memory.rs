@@ -72,6 +72,20 @@ fn when_memory_runs_out_the_pools_make_way_and_then_the_error_is_clear() {
 }
 
 #[test]
+fn a_window_that_does_not_fit_is_drawn_with_fewer_pixels() {
+    let (gpu, planet) = (device(), planet(&format!("{BARE}{SMALL}")));
+    let mut renderer = on(&gpu, &planet, [64, 36]).unwrap();
+    renderer.engine.is_interactive = true;
+    gpu.probe.memory.lock().unwrap().fails_above_bytes = Some(gpu.allocated_bytes());
+    renderer.resize([3000, 2000]).and_then(|()| renderer.fit()).unwrap();
+    let width = renderer.engine.passes.shared.targets.size().x;
+    assert!((700..2000).contains(&width) && renderer.warnings()[0].contains("% of its size"), "{width}");
+    renderer.resize([64, 36]).unwrap();
+    renderer.draw(&planet.viewpoint("orbit").unwrap()).unwrap();
+    assert!(renderer.warnings().iter().all(|warning| !warning.contains("% of its size")));
+}
+
+#[test]
 fn no_allocation_is_larger_than_the_device_allows() {
     let (gpu, keys) = (device(), format!("{BARE}{SMALL}"));
     gpu.probe.memory.lock().unwrap().max_allocation_bytes = Some(24 * MIB);

@@ -46,7 +46,7 @@ fn on_hardware_no_pipeline_is_made_after_the_first_frame_whatever_the_height_siz
     let options = RendererOptions { size: [32, 18], ..RendererOptions::default() };
     let (mut renderer, path) = (Renderer::on(gpu.clone(), &planet, &options).unwrap(), planet.path("descent").unwrap());
     // As in a window.
-    renderer.engine.compiles_every_quality = true;
+    renderer.engine.is_interactive = true;
     renderer.draw(&path.shot(0.0).unwrap()).unwrap();
     let made = gpu.probe.pipelines.load(Ordering::Relaxed);
     for step in 0..=20 {

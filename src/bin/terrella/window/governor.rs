@@ -211,7 +211,8 @@ mod tests {
         for at_best_ms in [100.0, 3000.0, 9000.0] {
             let mut governor = Governor::new(DeviceKind::Software, None, SIZE);
             let frames = fly(&mut governor, 1.0, usual(at_best_ms));
-            assert!(frames[100..].iter().all(|it| it.0 < 200.0) && changes(&frames[150..]) == 0, "{at_best_ms}");
+            let later = &frames[frames.len() / 4..];
+            assert!(later.iter().all(|it| it.0 < 200.0) && changes(later) == 0, "{at_best_ms}");
             assert_eq!(governor.quality(), Quality::Low);
         }
     }
