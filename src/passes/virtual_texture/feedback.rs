@@ -8,7 +8,7 @@ use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Image, ImageDesc, Pipe
 use crate::passes::common::shaders::{VIRTUAL_TEXTURE_GATHER_COMP, VIRTUAL_TEXTURE_GATHER_MSAA_COMP};
 use crate::passes::common::{FrameSetup, Shared, sets};
 
-/// Places in the hash table: a power of two, and four times the largest default cache.
+/// Places in the hash table: a power of two, and well over twice the largest default cache.
 const REQUESTS: usize = 16_384;
 const GROUP_SIDE: u32 = 8;
 const BLOCK_PIXELS: u32 = FEEDBACK_BLOCK * FEEDBACK_BLOCK;
