@@ -33,7 +33,8 @@ impl Access {
     pub const HOST_READ: Self = access(Stage::HOST, Flags::HOST_READ, Layout::GENERAL);
     pub const COPY_READ: Self = access(Stage::COPY, Flags::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
     pub const COPY_WRITE: Self = access(Stage::COPY, Flags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
-    pub const CLEAR: Self = access(Stage::CLEAR, Flags::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
+    /// With the copy stage, which is where Debian 12's validation layer puts `vkCmdFillBuffer`.
+    pub const CLEAR: Self = Self::COPY_WRITE.and(access(Stage::CLEAR, Flags::TRANSFER_WRITE, Layout::GENERAL));
     pub const INDIRECT_READ: Self = access(Stage::DRAW_INDIRECT, Flags::INDIRECT_COMMAND_READ, Layout::GENERAL);
 
     pub const COMPUTE_UNIFORM: Self = access(Stage::COMPUTE_SHADER, Flags::UNIFORM_READ, Layout::GENERAL);
