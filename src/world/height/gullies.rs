@@ -58,9 +58,11 @@ impl Gullies {
     pub fn relief_m<const N: usize>(&self, points_m: &Points<N>, hillsides: Hillsides<N>, spacing_m: f64) -> [f64; N] {
         let Hillsides { ups, mut gradients, strength, standing: mut last, roundness } = hillsides;
         let (mut open, mut relief_m) = ([1.0f32; N], [0.0f32; N]);
+        let (mut cells, mut phases) = (Cells::<N>::zero(), [[[0.0; N]; 2]; 8]);
         for Wave { octave, amplitude_m } in self.waves.iter().take_while(|wave| wave.octave.cell > 1.3 * spacing_m) {
-            let cells = Cells::<N>::holding(|lane| octave.in_cells(points_m.at(lane)));
-            let (phases, kept_m) = (self.phases_of(octave, &cells), octave.kept(1.3 * spacing_m) as f32 * amplitude_m);
+            cells.locate(|lane| octave.in_cells(points_m.at(lane)));
+            self.find_phases(octave, &cells, &mut phases);
+            let kept_m = octave.kept(1.3 * spacing_m) as f32 * amplitude_m;
             let (cells_from_point, cell_m) = (octave.cells_from_point.as_mat3(), octave.cell as f32);
             // Several short loops, as a processor cannot overlap the turns of one long chain.
             let slope_squared: [_; N] = each(|lane| gradients.get::<Vec3>(lane).length_squared());
@@ -111,20 +113,22 @@ impl Gullies {
 
     /// At each corner of each lane's cell. The lowest bit of a corner's number is its x.
     #[inline(always)]
-    fn phases_of<const N: usize>(&self, octave: &Octave, cells: &Cells<N>) -> [Complex<N>; 8] {
-        let (mut phases, shared) = ([[[0.0; N]; 2]; 8], cells.shared());
-        for (bits, phase) in (0..).zip(&mut phases) {
+    fn find_phases<const N: usize>(&self, octave: &Octave, cells: &Cells<N>, phases: &mut [Complex<N>; 8]) {
+        let shared = cells.shared();
+        for (bits, [real, imaginary]) in (0..).zip(phases) {
             let corner = IVec3::new(bits & 1, bits >> 1 & 1, bits >> 2);
             let index_at = |cell: IVec3| octave.hash_of(cell.wrapping_add(corner)) >> 28;
             if let Some(cell) = shared {
                 let Vec2 { x, y } = self.phases[index_at(cell) as usize];
-                *phase = [[x; N], [y; N]];
+                real.fill(x);
+                imaginary.fill(y);
                 continue;
             }
             let indices: [_; N] = each(|lane| index_at(cells.cell(lane)));
-            *phase = complex(|lane| self.phases[indices[lane] as usize & 15]);
+            for lane in 0..N {
+                (real[lane], imaginary[lane]) = self.phases[indices[lane] as usize & 15].into();
+            }
         }
-        phases
     }
 }
 

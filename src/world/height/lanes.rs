@@ -62,8 +62,9 @@ pub fn any<const N: usize>(holds_for_lane: impl Fn(usize) -> bool) -> bool {
     found
 }
 
-/// A vector of three components in each lane.
+/// A vector of three components in each lane. It is aligned so that no vector load straddles two cache lines.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 pub struct Vectors<T, const N: usize>([[T; N]; 3]);
 
 pub type Points<const N: usize> = Vectors<f64, N>;
@@ -125,6 +126,8 @@ macro_rules! for_each_cell {
 pub(super) use for_each_cell;
 
 /// The cell of the integer lattice that holds each lane's point, and the place in it. Cells wrap at 32 bits.
+///
+/// One serves a whole series of octaves, as clearing and moving a new one for each takes a tenth of their time.
 pub struct Cells<const N: usize> {
     cells: Vectors<i32, N>,
     pub places: Points<N>,
@@ -132,15 +135,18 @@ pub struct Cells<const N: usize> {
 
 impl<const N: usize> Cells<N> {
     #[inline(always)]
-    pub fn holding(point_of_lane: impl Fn(usize) -> DVec3) -> Self {
-        let (mut cells, mut places) = (Vectors::zero(), Points::zero());
+    pub fn zero() -> Self {
+        Self { cells: Vectors::zero(), places: Points::zero() }
+    }
+
+    #[inline(always)]
+    pub fn locate(&mut self, point_of_lane: impl Fn(usize) -> DVec3) {
         for lane in 0..N {
             let point = point_of_lane(lane);
             let (x, y, z) = (split(point.x), split(point.y), split(point.z));
-            cells.set(lane, [x.0, y.0, z.0]);
-            places.set(lane, [x.1, y.1, z.1]);
+            self.cells.set(lane, [x.0, y.0, z.0]);
+            self.places.set(lane, [x.1, y.1, z.1]);
         }
-        Self { cells, places }
     }
 
     #[inline(always)]

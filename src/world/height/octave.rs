@@ -3,7 +3,7 @@
 
 use glam::{DMat3, DQuat, DVec3, DVec4, IVec3};
 
-use super::lanes::{Cells, Points, each, for_each_cell};
+use super::lanes::{Cells, Points, for_each_cell};
 use crate::base::math::mix_bits;
 
 /// Deals out octaves that differ from each other and by seed.
@@ -50,7 +50,8 @@ impl Octave {
     /// From −1 to 1, and seldom beyond ±0.6.
     #[inline(always)]
     pub fn noise<const N: usize>(&self, points: &Points<N>) -> [f64; N] {
-        let (cells, mut values) = (Cells::<N>::holding(|lane| self.in_cells(points.at(lane))), [0.0; N]);
+        let (mut cells, mut values) = (Cells::<N>::zero(), [0.0; N]);
+        cells.locate(|lane| self.in_cells(points.at(lane)));
         for_each_cell!((lane, cell) in cells => values[lane] = self.perlin(cell, cells.places.at(lane)));
         values
     }
@@ -127,10 +128,11 @@ fn mix(from: f64, to: f64, t: f64) -> f64 {
 /// The sum of the octaves that samples `spacing` apart can hold, each `gain` times as strong as the last.
 #[inline(always)]
 pub fn fractal<const N: usize>(octaves: &[Octave], points: &Points<N>, gain: f64, spacing: f64) -> [f64; N] {
-    let (mut sums, mut amplitude) = ([0.0; N], 1.0);
+    let (mut sums, mut amplitude, mut cells) = ([0.0; N], 1.0, Cells::<N>::zero());
     for octave in octaves.iter().take_while(|octave| octave.cell > spacing) {
-        let (weight, noise) = (amplitude * octave.kept(spacing), octave.noise(points));
-        sums = each(|lane| sums[lane] + weight * noise[lane]);
+        let weight = amplitude * octave.kept(spacing);
+        cells.locate(|lane| octave.in_cells(points.at(lane)));
+        for_each_cell!((lane, cell) in cells => sums[lane] += weight * octave.perlin(cell, cells.places.at(lane)));
         amplitude *= gain;
     }
     sums

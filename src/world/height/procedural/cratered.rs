@@ -82,7 +82,8 @@ fn deepest_m(octave: &Octave) -> f64 {
 /// The craters of one octave near each point, as a share of the deepest possible.
 #[inline(always)]
 fn craters<const N: usize>(octave: &Octave, points_m: &Points<N>, ups: &Points<N>) -> [f32; N] {
-    let cells = Cells::<N>::holding(|lane| octave.in_cells(points_m.at(lane)) - 0.5);
+    let mut cells = Cells::<N>::zero();
+    cells.locate(|lane| octave.in_cells(points_m.at(lane)) - 0.5);
     let places = Vectors::<_, N>::each(|lane| cells.places.at(lane).as_vec3());
     let ups = Vectors::<_, N>::each(|lane| (octave.cells_from_point * ups.at(lane) * octave.cell).as_vec3());
     let (mut sums, has_floor) = ([0.0; N], octave.cell > 40e3);
