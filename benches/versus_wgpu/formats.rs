@@ -10,6 +10,7 @@ pub fn format(format: vk::Format) -> TextureFormat {
         vk::Format::R16G16B16A16_SFLOAT => TextureFormat::Rgba16Float,
         vk::Format::R32_SFLOAT => TextureFormat::R32Float,
         vk::Format::R32_UINT => TextureFormat::R32Uint,
+        vk::Format::R32G32B32A32_UINT => TextureFormat::Rgba32Uint,
         vk::Format::D16_UNORM => TextureFormat::Depth16Unorm,
         vk::Format::D32_SFLOAT => TextureFormat::Depth32Float,
         _ => panic!("add {format:?} to this list"),
