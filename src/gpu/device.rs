@@ -224,6 +224,8 @@ fn create_device(instance: &ash::Instance, adapter: &Adapter, presents: bool) ->
     let queues =
         [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
     let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default().mutable_comparison_samplers(true);
+    // Depth-only pipelines leave vertex outputs unread. That is allowed, but older layers warn of it without this.
+    let mut relaxed_interfaces = vk::PhysicalDeviceMaintenance4Features::default().maintenance4(true);
     let mut info = vk::DeviceCreateInfo::default()
         .queue_create_infos(&queues)
         .enabled_extension_names(&extensions)
@@ -231,6 +233,9 @@ fn create_device(instance: &ash::Instance, adapter: &Adapter, presents: bool) ->
         .push_next(&mut features_12)
         .push_next(&mut rendering)
         .push_next(&mut synchronisation);
+    if adapter.is_core {
+        info = info.push_next(&mut relaxed_interfaces);
+    }
     if adapter.is_subset {
         info = info.push_next(&mut subset);
     }
