@@ -36,12 +36,18 @@ const uint FEATURE_DIVE = 4096u;
 const uint FEATURE_VERTEX_LIGHT = 8192u;
 // For tests: light that is negative or not finite is marked, and not clamped.
 const uint FEATURE_BAD_LIGHT = 16384u;
+// The planet drains: its tiles and pages hold rivers and lakes.
+const uint FEATURE_RIVERS = 32768u;
 
 const uint CASCADES = 8u;
 const uint DEPTH_SAMPLES_ACROSS = 48u;
 // With an ordinary lens, plants cast into the cascades that reach no further than this.
 const float PLANT_SHADOW_REACH_M = 32.0;
 const uint WAVE_OCTAVES = 7u;
+// A river's ripples are carried along for this long, and then give way to new ones.
+const float FLOW_PERIOD_S = 2.0;
+// The normal of rapids leans downstream by this slope, and that of slower water by less.
+const float FLOW_TILT = 0.3;
 // Reversed Z: depth is this over the distance along the view's axis, so it has no far limit.
 const float NEAR_M = 0.01;
 // What is drawn is sorted into distance buckets round the eye, by one workgroup.
@@ -83,12 +89,14 @@ struct Air {
 
 struct Sea {
     vec4 waves[WAVE_OCTAVES]; // where the eye is in each octave's cells, and cells for each metre
+    vec4 ripples[WAVE_OCTAVES]; // the same for rivers and lakes
     vec3 absorption;          // for each metre
     float level_m;
     vec3 colour;          // the albedo of deep water
     float eye_height_m;   // above the sea
     float slope_variance; // of all its waves together
     float surge;          // from 0 to 1 as one breaker follows another
+    float flow_phase; // from 0 to 1 over FLOW_PERIOD_S
 };
 
 // Cascaded shadow maps.

@@ -53,6 +53,7 @@ const float DAMP_ROUGHNESS = 0.45;
 const vec2 COAST_PIXEL_M = vec2(100.0, 1000.0); // a pixel's size, over which coasts darken
 const float COAST_WIDTH_PIXELS = 1.2;
 const float COAST_DARKENING = 0.55;
+const vec2 OPEN_WATER = vec2(0.7, 0.95); // the share of water, over which its flow is believed
 
 // The ground, any water over it, and the aerial perspective.
 vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
@@ -64,8 +65,10 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         // but on lavapipe it makes the picture depend on the order of the patches.
         mat3 seen;
         for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, max_light[i]);
-        return seen[2] + lit_ground(Light(seen[0], seen[1]), surface.albedo, surface.normal, surface.roughness,
-                                    surface.occlusion, visibility, up, -ray);
+        Light light = Light(seen[0], seen[1]);
+        vec3 radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
+        if (has(FEATURE_RIVERS)) radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
+        return seen[2] + radiance;
     }
 
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
@@ -93,14 +96,17 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     }
 
     float visibility = sun_visibility(ray * distance_m, mesh_normal);
-    Waves waves = waves_from_above(ray, distance_m, sees_the_sea);
+    // Only open water has a normal of its own. A narrow river has its hillside's.
+    Body body = Body(has(FEATURE_RIVERS) && wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
+    if (body.is_fresh) wet = surface.water;
+    Waves waves = waves_from_above(body, ray, distance_m, wet > 0.0 && !is_dive);
     up = up_at(ray * distance_m);
     Light light = light_at(up, height_m);
     vec3 radiance =
         lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
     if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
     if (has(FEATURE_SEA)) {
-        vec3 sea = sea_from_above(ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light, visibility);
+        vec3 sea = water_from_above(body, ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light, visibility);
         radiance = mix(radiance, sea, wet);
     }
     return through_air(radiance, ray, distance_m);
@@ -134,7 +140,7 @@ void main() {
         surface = direct_surface(coord, footprint, label);
     } else {
         surface =
-            Surface(vec3(PLAIN_ALBEDO), PLAIN_ROUGHNESS, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m);
+            Surface(vec3(PLAIN_ALBEDO), PLAIN_ROUGHNESS, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m, 0.0);
     }
 
     vec3 shown = vec3(0.0);

@@ -12,6 +12,8 @@ const uint NODES_ACROSS = 9u;
 const uint TILE_NODES = 81u;
 // Normals go on for this many samples past a tile's rim, so that pages' borders can be baked from one tile.
 const uint TILE_APRON = 4u;
+// The deepest fresh water that a tile tells apart.
+const float MAX_WATER_DEPTH_M = 16.0;
 const uint NO_TILE = 65535u;
 
 // A level starts to appear at a node's range, and is whole at the range divided by this.
@@ -49,6 +51,7 @@ struct Node {
 struct TileRecord {
     uvec4 children; // slots, row by row
     uint parent;
+    uint open_water; // a bit for each patch with a river or a lake that can show ripples
     vec2 heights[TILE_PATCHES]; // the min and max of each patch and all of its descendants
     Node nodes[TILE_NODES];
 };

@@ -62,6 +62,8 @@ float density_of(uint kind, uint material, Centre cell, Face face, LatticeCoord 
     vec2 altitude_m = vegetation.kinds[kind].altitude_m;
     float height_m = (cell.ground.height_m - bake_params.sea_level_m) / bake_params.relief_scale;
     float density = vegetation.kinds[kind].densities[material >> 2][material & 3u];
+    // The mesh is the top of the water, so nothing may stand on it there.
+    if (cell.ground.water.x > 0.0) density = 0.0;
     density *= smoothstep(0.0, SLOPE_FADE_COSINE, dot(cell.ground.normal, cell.up) - vegetation.kinds[kind].levelness);
     density *=
         clamp((height_m - altitude_m.x) / (ALTITUDE_FADE_M + LOW_ALTITUDE_FADE_SHARE * abs(altitude_m.x)), 0.0, 1.0);

@@ -19,5 +19,7 @@ layout(set = 2, binding = 9, std430) readonly buffer Pictures { uint picture_wor
 layout(set = 2, binding = 10, std430) readonly buffer Marks { Mark marks[]; };
 // The quadtree of marks (see mark_tree.rs), and then the indices of the marks of each page being baked.
 layout(set = 2, binding = 11, std430) readonly buffer MarkLists { uint mark_lists[]; };
+// Cover, the root of the depth, whether it is resolved, and bank. See `Water` in Rust.
+layout(set = 2, binding = 12) uniform texture2D tile_water;
 
 #endif

@@ -5,6 +5,8 @@
 #include "virtual_texture/cells.glsl"
 #include "virtual_texture/drapes.glsl"
 #include "virtual_texture/marks.glsl"
+#include "virtual_texture/strata.glsl"
+#include "water/river_bed.glsl"
 
 const vec2 FOREST_FOOTPRINT_LOG2_M = vec2(-3.5, 0.0); // over which painted crowns appear
 const float LANDSCAPE_ROTATION = 0.12;                // see hexagon_at
@@ -89,12 +91,13 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     Marked marked = cover.marked;
     float footprint_m = width_m(footprint), resolved = resolved_share(footprint);
     Layers layers = cover.cells;
+    vec3 up = normalize(vector_of(point_on(face, coord.xy)));
     if (has(FEATURE_MEAN) && resolved < 1.0) {
-        vec3 up = normalize(vector_of(point_on(face, coord.xy)));
         layers = mix_layers(flat_layers(mean_at(face, coord, ground, up, footprint_m)), layers,
                             has(FEATURE_CELLS) ? resolved : 0.0);
     }
     layers.albedo *= tint_at(ground, layers.mean.traits.w);
+    if (has(FEATURE_RIVERS)) layers.albedo *= strata_at(ground, up, footprint_m);
     float open =
         clamp(1.0 - HOLLOW_OCCLUSION * ground.hollowness - RUGGED_OCCLUSION * ground.ruggedness * ground.unresolved.x,
               MIN_OPENNESS, 1.0);
@@ -121,8 +124,9 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     vec3 albedo = layers.albedo * (1.0 - imagery.a) + imagery.rgb * mix(1.0, grain, resolved);
     albedo = albedo * (1.0 - marked.decals.a) + marked.decals.rgb;
     vec3 slope = layers.slope * (1.0 - DECAL_FLATTENING * marked.decals.a);
-    return Surface(min(albedo, MAX_ALBEDO), layers.roughness, normalize(ground.normal - slope), layers.occlusion,
-                   ground.height_m - bake_params.sea_level_m);
+    Surface surface = Surface(min(albedo, MAX_ALBEDO), layers.roughness, normalize(ground.normal - slope), layers.occlusion,
+                   ground.height_m - bake_params.sea_level_m, 0.0);
+    return has(FEATURE_RIVERS) ? flooded(surface, ground, up, layers.height) : surface;
 }
 
 #endif

@@ -5,7 +5,7 @@
 #include "include/debug_colours.glsl"
 #include "virtual_texture/terrain_sample.glsl"
 
-const uint TERMS = 7u; // see Condition.term
+const uint TERMS = 8u; // see Condition.term
 
 // A terrain sample in the terms of the rules, and how much each term varies too finely for its tile to show.
 struct Conditions {
@@ -38,7 +38,7 @@ Conditions conditions_at(TerrainSample ground, vec3 up) {
         vec2[](vec2(height_m, min(hidden_m, MAX_HEIGHT_SPREAD_SHARE * abs(height_m))),
                vec2(slope, SLOPE_SPREAD_DEG * hidden_slope), vec2(latitude, 0.0),
                vec2(moisture, MOISTURE_PER_HOLLOWNESS * unresolved.z),
-               vec2(temperature, LAPSE_CELSIUS_PER_M * hidden_m), vec2(ground.hollowness, unresolved.z), vec2(0.0));
+               vec2(temperature, LAPSE_CELSIUS_PER_M * hidden_m), vec2(ground.hollowness, unresolved.z), vec2(0.0), vec2(ground.water.w, 0.0));
     return Conditions(terms, ground.noise, unresolved.w);
 }
 

@@ -19,6 +19,7 @@ struct TerrainSample {
     float hollowness;
     vec2 noise;      // patchiness and tint
     vec4 unresolved; // see BakeParams
+    vec4 water; // as `tile_water` has it
 };
 
 // The tile's ancestor at a level, or itself if it is no finer.
@@ -47,7 +48,7 @@ TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
     uint side = uint(cells + 1 + 2 * apron), across = uint(textureSize(tile_shapes, 0).x) / side;
     ivec2 origin = ivec2(uvec2(tile.slot % across, tile.slot / across) * side) + apron;
     Triangle triangle = triangle_at(coord, tile.level + TILE_SHIFT + SAMPLE_SHIFT);
-    vec4 shape = vec4(0.0), attributes = vec4(0.0);
+    vec4 shape = vec4(0.0), attributes = vec4(0.0), water = vec4(0.0);
     float ruggedness = -1.0;
     for (int i = 0; i < 3; ++i) {
         ivec2 texel = origin + clamp(triangle.corners[i] - tile.xy * cells, -apron, cells + apron);
@@ -55,9 +56,10 @@ TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
         shape += triangle.weights[i] * corner;
         ruggedness += triangle.weights[i] * length(corner.xyz);
         attributes += triangle.weights[i] * texelFetch(tile_attributes, texel, 0);
+        if (has(FEATURE_RIVERS)) water += triangle.weights[i] * texelFetch(tile_water, texel, 0);
     }
     return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5,
-                         attributes.zw - 0.5, bake_params.unresolved[tile.level]);
+                         attributes.zw - 0.5, bake_params.unresolved[tile.level], water);
 }
 
 const vec3 TINT_STOPS = vec3(3.0, 2.0, 1.6);
@@ -76,7 +78,7 @@ TerrainSample mix_samples(TerrainSample p, TerrainSample q, float t) {
     return TerrainSample(normalize(mix(p.normal, q.normal, t)), mix(p.height_m, q.height_m, t),
                          mix(p.ruggedness, q.ruggedness, t), mix(p.moisture, q.moisture, t),
                          mix(p.hollowness, q.hollowness, t), mix(p.noise, q.noise, t),
-                         mix(p.unresolved, q.unresolved, t));
+                         mix(p.unresolved, q.unresolved, t), mix(p.water, q.water, t));
 }
 
 #endif

@@ -59,7 +59,7 @@ struct Material {
 // One range that a rule asks for.
 struct Condition {
     vec4 edges; // min, max, half the width of each edge, and how far noise moves it
-    uint term;  // height, slope, latitude, moisture, temperature, hollowness or patches
+    uint term;  // height, slope, latitude, moisture, temperature, hollowness, patches or bank
 };
 
 struct Rule {

@@ -1,13 +1,22 @@
-// The sea: its waves, what it reflects, and what it lets through. It is shaded along with whatever lies behind it.
+// The sea, lakes and rivers: their waves, what they reflect, and what they let through. Each is shaded along with its bed.
 #ifndef SEA
 #define SEA
 
 #include "atmosphere/lighting.glsl"
 #include "include/noise.glsl"
+#include "water/flow.glsl"
 #include "water/sphere.glsl"
 
 const float WATER_REFRACTIVE_INDEX = 1.333;
 const float WATER_F0 = 0.02;
+
+// Which water a pixel shows.
+struct Body {
+    bool is_fresh;
+    vec3 flow;
+};
+
+const Body THE_SEA = Body(false, vec3(0.0));
 
 struct Waves {
     vec3 normal;
@@ -24,21 +33,40 @@ const float SWELL_GAIN = 0.7;
 const uint FIRST_FROTH_OCTAVE = 3u;
 const float FROTH_GAIN = 0.6;
 const float GUST_ROUGHENING = 0.8;
+// Fresh water has a share of the sea's slopes, and what its flow adds. Its long waves are weaker still.
+const float SHELTERED_VARIANCE = 0.22;
+const float FLOW_VARIANCE = 0.05;
+const float SHELTERED_CELL_M = 3.0;
+const float RAPIDS_M_S = 3.0;
+const float FLOW_PHASE_PER_OCTAVE = 0.382;
+
+float slope_variance(Body body) {
+    return body.is_fresh ? SHELTERED_VARIANCE * frame.sea.slope_variance + FLOW_VARIANCE * dot(body.flow, body.flow)
+                         : frame.sea.slope_variance;
+}
 
 // Each octave is a drifting slice through solid noise, so there is no tile to repeat and no seam on the globe.
-Waves waves_at(vec3 ray, float distance_m, vec3 up, float footprint_m, bool is_needed) {
+// On a river each is carried downstream for a while, and fades out as it goes back. They take turns at that.
+Waves waves_at(Body body, vec3 ray, float distance_m, vec3 up, float footprint_m, bool is_needed) {
     const float SHARE = 1.0 / float(WAVE_OCTAVES + 1u);
-    Waves waves = Waves(up, frame.sea.slope_variance, 0.0, 0.0, footprint_m);
+    float variance = slope_variance(body);
+    Waves waves = Waves(up, variance, 0.0, 0.0, footprint_m);
     vec3 slope = vec3(0.0);
 
     for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
-        vec4 wave = frame.sea.waves[octave];
+        vec4 wave = body.is_fresh ? frame.sea.ripples[octave] : frame.sea.waves[octave];
         float shown = is_needed ? 1.0 - smoothstep(WAVE_FADE_CELLS.x, WAVE_FADE_CELLS.y, footprint_m * wave.w) : 0.0;
-        vec4 noise = perlin(ray * (distance_m * wave.w) + wave.xyz) * shown;
+        float gain = 1.0;
+        if (body.is_fresh && octave > 0u) {
+            float age = fract(frame.sea.flow_phase + FLOW_PHASE_PER_OCTAVE * float(octave)) - 0.5;
+            wave.xyz -= body.flow * (RAPIDS_M_S * FLOW_PERIOD_S * age * wave.w);
+            gain = mix(1.0, 1.4 - 5.6 * age * age, min(8.0 * length(body.flow), 1.0)) * min(sqrt(SHELTERED_CELL_M * wave.w), 1.3);
+        }
+        vec4 noise = perlin(ray * (distance_m * wave.w) + wave.xyz) * (shown * gain);
         // The longest octave only says where the wind is strong.
         float gust = 1.0 + waves.swell;
-        if (octave > 0u) slope += noise.xyz * gust * sqrt(WAVE_SLOPE_GAIN * SHARE * frame.sea.slope_variance);
-        if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE * frame.sea.slope_variance;
+        if (octave > 0u) slope += noise.xyz * gust * sqrt(WAVE_SLOPE_GAIN * SHARE * variance);
+        if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE * variance;
         if (octave < SWELL_OCTAVES) waves.swell += SWELL_GAIN * noise.w;
         if (octave >= FIRST_FROTH_OCTAVE) waves.froth += FROTH_GAIN * noise.w;
         if (octave + 1u == WAVE_OCTAVES || !is_needed ||
@@ -60,10 +88,10 @@ vec3 through_water(vec3 radiance, vec3 irradiance, float length_m) {
 const float GRAZING_STEEPNESS = 0.01; // limits how far a footprint stretches at the horizon
 
 // The waves that a ray from above meets. They take many registers, so this is best called before the lighting.
-Waves waves_from_above(vec3 ray, float distance_m, bool is_needed) {
+Waves waves_from_above(Body body, vec3 ray, float distance_m, bool is_needed) {
     vec3 up = up_at(ray * distance_m);
     float footprint_m = distance_m * frame.pixel_angle * inversesqrt(max(-dot(ray, up), 0.0) + GRAZING_STEEPNESS);
-    return waves_at(ray, distance_m, up, footprint_m, is_needed);
+    return waves_at(body, ray, distance_m, up, footprint_m, is_needed);
 }
 
 // The sea bed.
@@ -92,8 +120,32 @@ const float FOAM_HALVED_FOOTPRINT_M = 60.0;
 const float FOAM_ALBEDO = 0.75;
 const float FOAM_OPACITY = 0.85;
 
-// The sea from above. `bed` is the radiance that its bed would have if it were dry.
-vec3 sea_from_above(vec3 ray, float distance_m, Waves waves, float depth_m, vec3 bed, Light light,
+const float RAPIDS_FROTH = 1.1;
+const float RAPIDS_THRESHOLD = 0.85;
+
+// Beckmann's lobe is the glitter of slopes that are spread normally, as Cox and Munk found the sea's to be.
+float glitter(vec3 ray, vec3 normal, float hidden_variance, float facing) {
+    vec3 halfway = normalize(frame.sun_direction - ray + 1e-6 * normal);
+    float cosine = max(dot(halfway, normal), 1e-2), spread = hidden_variance + 1e-4;
+    float lobe = exp((1.0 - 1.0 / (cosine * cosine)) / spread) / (PI * spread * cosine * cosine * cosine * cosine);
+    return lobe * fresnel(WATER_F0, -dot(halfway, ray)) / (4.0 * facing);
+}
+
+// The sky is this much brighter towards the horizon than its mean.
+const vec3 LOW_SKY_GAIN = vec3(2.6, 1.9, 1.35);
+
+// A river that is too narrow to show its ripples, under an even sky. `below` is its bed, seen through it.
+vec3 narrow_water(vec3 ray, vec3 up, vec3 below, Light light, float sun_visibility) {
+    float variance = slope_variance(Body(true, vec3(0.3))), tilt = HIDDEN_TILT_DEVIATIONS * sqrt(variance);
+    float facing = max(-dot(ray, up), 0.0);
+    vec3 sky = light.sky / PI * mix(LOW_SKY_GAIN, vec3(1.0), min(2.0 * facing, 1.0));
+    return mix(below, sky, fresnel(WATER_F0, length(vec2(facing, tilt)))) +
+           light.sun * sun_visibility * glitter(ray, up, variance, facing + tilt);
+}
+
+// Water from above. `bed` is the radiance that the sea's bed would have if it were dry. A fresh water's is seen through
+// it already.
+vec3 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float depth_m, vec3 bed, Light light,
                     float sun_visibility) {
     vec3 up = up_at(ray * distance_m);
     float steepness = max(-dot(ray, up), 0.0), footprint_m = waves.footprint_m;
@@ -105,6 +157,7 @@ vec3 sea_from_above(vec3 ray, float distance_m, Waves waves, float depth_m, vec3
     vec3 irradiance = level_irradiance(light, up);
     vec3 wet_bed = bed * (BED_BRIGHTNESS + CAUSTIC_CONTRAST * waves.froth * min(depth_m, 1.0));
     vec3 below = through_water(wet_bed, irradiance, depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
+    if (body.is_fresh) below = bed * (1.0 + CAUSTIC_CONTRAST * waves.froth);
 
     // Waves too small to see still tilt what faces the eye, which lowers the mirror's strength and lifts its aim.
     float tilt = HIDDEN_TILT_DEVIATIONS * sqrt(waves.hidden_variance), facing = max(-dot(ray, waves.normal), 0.0);
@@ -116,11 +169,7 @@ vec3 sea_from_above(vec3 ray, float distance_m, Waves waves, float depth_m, vec3
     }
     vec3 radiance = mix(below, sky, fresnel(WATER_F0, length(vec2(facing, tilt))));
 
-    // Beckmann's lobe is the glitter of slopes that are spread normally, as Cox and Munk found the sea's to be.
-    vec3 halfway = normalize(frame.sun_direction - ray + 1e-6 * up);
-    float cosine = max(dot(halfway, waves.normal), 1e-2), spread = waves.hidden_variance + 1e-4;
-    float lobe = exp((1.0 - 1.0 / (cosine * cosine)) / spread) / (PI * spread * cosine * cosine * cosine * cosine);
-    radiance += light.sun * lobe * fresnel(WATER_F0, -dot(halfway, ray)) / (4.0 * (facing + tilt));
+    radiance += light.sun * glitter(ray, waves.normal, waves.hidden_variance, facing + tilt);
 
     // Breakers run in along lines of equal depth. Seen from afar they are a pale band.
     float breaker = fract(depth_m * BREAKERS_PER_DEPTH_M + frame.sea.surge + BREAKERS_PER_SWELL * waves.swell);
@@ -130,6 +179,8 @@ vec3 sea_from_above(vec3 ray, float distance_m, Waves waves, float depth_m, vec3
     foam = mix(foam, FOAM_BAND_COVER * shallow * shallow,
                smoothstep(FOAM_BAND_FOOTPRINT_M.x, FOAM_BAND_FOOTPRINT_M.y, footprint_m)) /
            (1.0 + footprint_m / FOAM_HALVED_FOOTPRINT_M);
+    if (body.is_fresh)
+        foam = smoothstep(0.0, 2.0 * FOAM_SOFTNESS, rapids(body.flow) * (1.0 + RAPIDS_FROTH * waves.froth) - RAPIDS_THRESHOLD);
     return mix(radiance, FOAM_ALBEDO / PI * irradiance, FOAM_OPACITY * foam);
 }
 
@@ -155,7 +206,7 @@ vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m)
     radiance *= exp(frame.sea.absorption * clamp(height_m, darkest_m, 0.0));
     if (height_m > 0.0) {
         // The whole sky comes through Snell's window overhead. Outside it the surface mirrors the deep.
-        Waves waves = waves_at(ray, surface_m, up, surface_m * frame.pixel_angle, true);
+        Waves waves = waves_at(THE_SEA, ray, surface_m, up, surface_m * frame.pixel_angle, true);
         float facing = dot(ray, waves.normal);
         vec3 mirrored =
             frame.sea.colour * MIRRORED_DEEP_GAIN +

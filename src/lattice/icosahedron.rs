@@ -66,15 +66,27 @@ pub fn locate(direction: DVec3) -> (u32, DVec2) {
     (rhombus, nearest_in_rhombus(rhombus, direction))
 }
 
-/// The place in a rhombus under a direction, or else the place on its rim nearest to it.
-pub fn nearest_in_rhombus(rhombus: u32, direction: DVec3) -> DVec2 {
-    for second in [false, true] {
+/// The same as [`locate`], and far quicker if the direction is in `likely`.
+pub fn locate_from(likely: u32, direction: DVec3) -> (u32, DVec2) {
+    let is_well_inside = |place: &DVec2| place.min_element() > 1e-12 && place.max_element() < 1.0 - 1e-12;
+    place_in(likely, direction).filter(is_well_inside).map_or_else(|| locate(direction), |place| (likely, place))
+}
+
+fn place_in(rhombus: u32, direction: DVec3) -> Option<DVec2> {
+    [false, true].into_iter().find_map(|second| {
         let weights = weights(rhombus, second, direction);
-        if weights.min_element() >= -1e-14 {
+        (weights.min_element() >= -1e-14).then(|| {
             let (x, y) = (weights.y / weights.element_sum(), weights.z / weights.element_sum());
             let place = if second { DVec2::new(1.0 - y, 1.0 - x) } else { DVec2::new(x, y) };
-            return place.clamp(DVec2::ZERO, DVec2::ONE);
-        }
+            place.clamp(DVec2::ZERO, DVec2::ONE)
+        })
+    })
+}
+
+/// The place in a rhombus under a direction, or else the place on its rim nearest to it.
+pub fn nearest_in_rhombus(rhombus: u32, direction: DVec3) -> DVec2 {
+    if let Some(place) = place_in(rhombus, direction) {
+        return place;
     }
     let corners = corners_of(rhombus).map(|index| CORNERS[index].vector());
     let places = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];

@@ -12,7 +12,7 @@ mod square;
 mod tests;
 mod vertex;
 
-pub use icosahedron::{RHOMBI, locate, nearest_in_rhombus, packed_corners};
+pub use icosahedron::{RHOMBI, locate, locate_from, nearest_in_rhombus, packed_corners};
 pub use patch::Patch;
 pub use point::Point;
 pub use square::Square;

@@ -23,7 +23,7 @@ impl RenderSettings {
     /// As far as the border of a virtual texture page reaches in its mip.
     pub const MAX_ANISOTROPY: f32 = 4.0;
 
-    /// `surface_features` are the `FEATURE_…` bits that the scene's paint, imagery and marks need.
+    /// `surface_features` are the `FEATURE_…` bits that the scene's paint, imagery, marks and rivers need.
     pub fn new(Shared { gpu, planet, .. }: &Shared, quality: Quality, view: View, surface_features: u32) -> Self {
         let settings = planet.settings();
         let (slack, anisotropy) = match quality {
@@ -64,7 +64,11 @@ impl RenderSettings {
             (gpu.probe.shows_bad_light.load(std::sync::atomic::Ordering::Relaxed), types::FEATURE_BAD_LIGHT),
         ]);
         let every_level = types::FEATURE_CELLS | types::FEATURE_MEAN | types::FEATURE_LANDSCAPE;
-        let blending = if source == SOURCE_DIRECT { surface_features | every_level } else { 0 };
+        let blending = if source == SOURCE_DIRECT {
+            surface_features | every_level
+        } else {
+            surface_features & types::FEATURE_RIVERS
+        };
         let scenery = ShaderVariant { view: shown, ..ShaderVariant::with(features) };
         Self {
             error_pixels: settings.terrain.error_pixels * slack,
@@ -80,7 +84,10 @@ impl RenderSettings {
     /// With no more in its shaders than a frame needs.
     pub fn for_frame(self, frame: &Frame) -> Self {
         let height_m = frame.sea.eye_height_m;
-        let sees_waves = height_m * frame.pixel_angle * frame.sea.waves[0].w < 0.51;
+        // A lake may be far above the sea.
+        let above_lakes_m = (frame.anchor.height_m - frame.ground_m).min(height_m);
+        let nearest_m = if self.ground.has(types::FEATURE_RIVERS) { above_lakes_m } else { height_m };
+        let sees_waves = nearest_m * frame.pixel_angle * frame.sea.waves[0].w < 0.51;
         self.specialised(sees_waves, height_m < 0.0, frame.shadows.count > 0)
     }
 

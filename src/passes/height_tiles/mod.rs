@@ -25,8 +25,8 @@ use crate::passes::pool::{PoolLimits, PoolSize};
 use crate::world::tiles::Grid;
 use crate::{HeightBounds, Planet, Result};
 
-/// The bytes of one texel in both atlases.
-const TEXEL_BYTES: [usize; 2] = [8, 4];
+/// The bytes of one texel in each atlas. Only a planet that drains has the last.
+const TEXEL_BYTES: [usize; 3] = [8, 4, 4];
 /// Unless the scene gives its size, the pool grows no larger.
 const MAX_BYTES: u64 = 512 << 20;
 /// Installing a tile takes the frame's own thread a little, so that goes by the clock.
@@ -41,6 +41,7 @@ pub struct HeightTiles {
     /// Tiles in a row of the atlases. It stays as they grow, so that a slot keeps its place.
     across: u32,
     grid: Grid,
+    drains: bool,
 }
 
 struct Storage {
@@ -49,10 +50,11 @@ struct Storage {
     /// Normals and heights.
     shapes: Image,
     attributes: Image,
+    water: Option<Image>,
 }
 
 impl Storage {
-    fn new(gpu: &Arc<Gpu>, grid: &Grid, capacity: u32, across: u32) -> Result<Self> {
+    fn new(gpu: &Arc<Gpu>, (grid, drains): (Grid, bool), capacity: u32, across: u32) -> Result<Self> {
         use vk::ImageUsageFlags as Usage;
         let size = UVec2::new(across.min(capacity), capacity.div_ceil(across)) * grid.tile_texels();
         let usage = Usage::SAMPLED | Usage::TRANSFER_DST | Usage::TRANSFER_SRC;
@@ -62,6 +64,7 @@ impl Storage {
             heights: Buffer::storage::<f32>(gpu, "tile heights", capacity as usize * grid.tile_vertices())?,
             shapes: atlas("tile shapes", vk::Format::R16G16B16A16_SFLOAT)?,
             attributes: atlas("tile attributes", vk::Format::R8G8B8A8_UNORM)?,
+            water: drains.then(|| atlas("tile water", vk::Format::R8G8B8A8_UNORM)).transpose()?,
         })
     }
 
@@ -69,7 +72,8 @@ impl Storage {
         self.records.copy_now(&from.records)?;
         self.heights.copy_now(&from.heights)?;
         self.shapes.copy_now(&from.shapes)?;
-        self.attributes.copy_now(&from.attributes)
+        self.attributes.copy_now(&from.attributes)?;
+        self.water.iter().zip(&from.water).try_for_each(|(water, from)| water.copy_now(from))
     }
 }
 
@@ -80,12 +84,12 @@ impl HeightTiles {
 
     /// With room for the roots alone, on which the workers start at once.
     pub fn new(gpu: &Arc<Gpu>, planet: &Planet) -> Result<Self> {
-        let (grid, limits) = (planet.grid(), gpu.limits());
+        let (grid, drains, limits) = (planet.grid(), planet.drains(), gpu.limits());
         let in_a_side = limits.max_image_dimension2_d / grid.tile_texels();
         let by_buffer = limits.max_storage_buffer_range / (4 * grid.tile_vertices()) as u32;
         let by_allocation = gpu.max_allocation_bytes() / (TEXEL_BYTES[0] as u64 * u64::from(grid.tile_texels()).pow(2));
         // With its part of the terrain's lists.
-        let item_bytes = (Self::tile_bytes(&grid) + 4 * TILE_PATCHES as usize * size_of::<PatchItem>()) as u64;
+        let item_bytes = (Self::tile_bytes(&grid, drains) + 4 * TILE_PATCHES as usize * size_of::<PatchItem>()) as u64;
         let size = PoolSize::new(PoolLimits {
             key: "terrain.tile_pool",
             given: planet.settings().terrain.tile_pool,
@@ -99,7 +103,7 @@ impl HeightTiles {
             memory_share: 0.35,
         })?;
         let across = size.most().div_ceil(in_a_side).max(32).min(in_a_side);
-        let storage = Storage::new(gpu, &grid, size.capacity(), across)?;
+        let storage = Storage::new(gpu, (grid, drains), size.capacity(), across)?;
         Ok(Self {
             streamer: TileStreamer::new(planet, size.capacity())?,
             size,
@@ -107,6 +111,7 @@ impl HeightTiles {
             is_unbound: false,
             across,
             grid,
+            drains,
         })
     }
 
@@ -126,7 +131,7 @@ impl HeightTiles {
     /// Keeps every tile. The device must be idle, and whatever binds the pool has to do so again.
     pub fn grow(&mut self, gpu: &Arc<Gpu>, wanted: u32) -> Result<()> {
         let larger = self.size.grow(gpu, wanted, |capacity| {
-            let larger = Storage::new(gpu, &self.grid, capacity, self.across)?;
+            let larger = Storage::new(gpu, (self.grid, self.drains), capacity, self.across)?;
             if self.streamer.residency.len() > 0 {
                 larger.copy_now(&self.storage)?;
             }
@@ -142,7 +147,7 @@ impl HeightTiles {
     /// Drops every tile, and the room for all but the roots. The same holds as for `grow`.
     pub fn shrink(&mut self, gpu: &Arc<Gpu>, planet: &Planet, has_run_out: bool) -> Result<()> {
         (self.storage, self.streamer) =
-            (Storage::new(gpu, &self.grid, RHOMBI, self.across)?, TileStreamer::new(planet, RHOMBI)?);
+            (Storage::new(gpu, (self.grid, self.drains), RHOMBI, self.across)?, TileStreamer::new(planet, RHOMBI)?);
         self.size.shrink(has_run_out);
         self.is_unbound = true;
         Ok(())
@@ -186,9 +191,10 @@ impl HeightTiles {
         &self.storage.heights
     }
 
-    /// The shapes, and the attributes.
-    pub fn atlases(&self) -> [ImageView<'_>; 2] {
-        [self.storage.shapes.view(), self.storage.attributes.view()]
+    /// The shapes, the attributes and the water. Where there is no water, nothing reads what stands in for it.
+    pub fn atlases(&self) -> [ImageView<'_>; 3] {
+        let Storage { shapes, attributes, water, .. } = &self.storage;
+        [shapes, attributes, water.as_ref().unwrap_or(attributes)].map(Image::view)
     }
 
     /// Those of all the passes that read tiles.
@@ -200,11 +206,12 @@ impl HeightTiles {
             self.storage.shapes.used(sampled),
             self.storage.attributes.used(sampled),
         ])
+        .and(self.storage.water.iter().map(|water| water.used(sampled)))
     }
 
     /// The most that a frame stages, if it receives so many tiles.
     pub fn upload_bytes(&self, tiles: usize) -> usize {
-        tiles.min(self.capacity() as usize) * Self::tile_bytes(&self.grid)
+        tiles.min(self.capacity() as usize) * Self::tile_bytes(&self.grid, self.drains)
             + self.capacity() as usize * Uploads::space_for(size_of::<TileRecord>())
     }
 
@@ -215,13 +222,16 @@ impl HeightTiles {
 
     /// Stages up to `most` of the tiles that have arrived, and returns how many. The pool stays sound when one fails.
     pub fn receive(&mut self, wait: Wait, most: usize, uploads: &mut Uploads) -> usize {
-        let (Storage { heights, shapes, attributes, .. }, size) =
+        let (Storage { heights, shapes, attributes, water, .. }, size) =
             (&self.storage, UVec2::splat(self.grid.tile_texels()));
         self.streamer.collect(wait, most, |slot, texels| {
             let corner = UVec2::new(slot % self.across, slot / self.across) * size;
             uploads.write(heights, slot as usize * self.grid.tile_vertices(), texels.vertices_m.values());
             uploads.write_image(shapes, corner, size, texels.shape.values());
             uploads.write_image(attributes, corner, size, texels.attributes.values());
+            if let Some((water, texels)) = water.as_ref().zip(texels.water.as_ref()) {
+                uploads.write_image(water, corner, size, texels.values());
+            }
         })
     }
 
@@ -232,8 +242,8 @@ impl HeightTiles {
         residency.refresh(|slot, record| uploads.write(records, slot as usize, std::slice::from_ref(record)));
     }
 
-    fn tile_bytes(grid: &Grid) -> usize {
+    fn tile_bytes(grid: &Grid, drains: bool) -> usize {
         let texels = TEXEL_BYTES.map(|bytes| Uploads::space_for(bytes * (grid.tile_texels() as usize).pow(2)));
-        Uploads::space_for(4 * grid.tile_vertices()) + texels.iter().sum::<usize>()
+        Uploads::space_for(4 * grid.tile_vertices()) + texels.iter().take(2 + usize::from(drains)).sum::<usize>()
     }
 }

@@ -28,7 +28,7 @@ pub trait Surroundings {
 pub fn make_node(grid: &Grid, highest_m: f64, vertex: Vertex, around: &impl Surroundings) -> (Node, bool) {
     let direction = vertex.point().direction();
     let outer_radius_m = grid.radius_m + highest_m.max(0.0);
-    let mut own = PatchSummary { low_m: f32::MAX, high_m: f32::MIN, error_m: 0.0 };
+    let mut own = PatchSummary { low_m: f32::MAX, high_m: f32::MIN, ..PatchSummary::default() };
     let mut coarser = arrayvec::ArrayVec::<(Node, f64), 18>::new();
     let mut finished = true;
 
@@ -54,7 +54,7 @@ pub fn make_node(grid: &Grid, highest_m: f64, vertex: Vertex, around: &impl Surr
         }
     }
     if !finished {
-        own = PatchSummary { low_m: f32::MIN, high_m: f32::MAX, error_m: f32::MAX };
+        own = PatchSummary { low_m: f32::MIN, high_m: f32::MAX, error_m: f32::MAX, ..own };
     }
 
     let ratio = MORPH_RATIO * 1.001;

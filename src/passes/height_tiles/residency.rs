@@ -124,6 +124,7 @@ impl Residency {
         let square = tile.square;
         let record = TileRecord {
             parent: square.parent().and_then(|parent| self.slot_of(parent)).unwrap_or(NO_TILE),
+            open_water: (0..).zip(tile.patches).map(|(place, patch)| u32::from(patch.has_open_water) << place).sum(),
             heights: tile.patches.map(|patch| Vec2::new(patch.low_m, patch.high_m)),
             ..Zeroable::zeroed()
         };

@@ -62,7 +62,9 @@ fn list(selection: &CpuSelection, grid: Grid, eye: &Eye, frame: &Frame, items: &
         let is_second = patch.square().xy.element_sum() + i32::from(patch.down) >= 1 << patch.level;
         let shape = patch.rhombus | u32::from(patch.down) << 4 | u32::from(is_second) << 5 | patch.level << 8;
         let summary = selection.tile(slots[0]).tile.patches[patch_index(patch)];
-        let is_per_pixel = summary.low_m < frame.wet_below_m || patch.level + grid.mesh_shift < EVEN_LIGHT_LEVEL;
+        let is_per_pixel = summary.low_m < frame.wet_below_m
+            || summary.has_open_water
+            || patch.level + grid.mesh_shift < EVEN_LIGHT_LEVEL;
         let middle =
             (ups[0] + ups[1] + ups[2]) / 3.0 * (grid.radius_m + 0.5 * f64::from(summary.low_m + summary.high_m));
         let bucket = (BUCKETS_PER_OCTAVE as f32 * (1.0 + middle.distance(eye.position()) as f32).log2()) as u32;

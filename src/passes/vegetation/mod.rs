@@ -19,7 +19,8 @@ use self::scatter::{Scatter, ScatterInputs};
 use self::uniforms::Uniforms;
 use crate::Result;
 use crate::base::shader_types::{
-    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_SHADOWS, NO_MAP, Plant, PlantCounts, ScatterState,
+    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_RIVERS, FEATURE_SHADOWS, NO_MAP, Plant, PlantCounts,
+    ScatterState,
 };
 use crate::gpu::{Access, Attachment, Buffer, Commands, FRAMES_IN_FLIGHT, Readback, Uses};
 use crate::lattice::RHOMBI;
@@ -217,7 +218,8 @@ impl Vegetation {
     }
 
     fn compile(&mut self, shared: &Shared, due: Due, inputs: VegetationInputs) -> Result<()> {
-        let features = self.features | inputs.virtual_texture.features() & (FEATURE_PAINT | FEATURE_MARKS);
+        let features =
+            self.features | inputs.virtual_texture.features() & (FEATURE_PAINT | FEATURE_MARKS | FEATURE_RIVERS);
         for scatter in [&mut self.view].into_iter().chain((due.cascades > 0).then_some(&mut self.casters)) {
             scatter.compile(&shared.gpu, features, inputs.virtual_texture)?;
         }

@@ -53,7 +53,7 @@ impl Path {
             shares.map(move |share| (lerp(from_s, to_s, share), from.lerp(to, share).normalize_or(from)))
         };
         let stand = |(time_s, up): (f64, DVec3)| {
-            let position = up * (planet.radius_m() + planet.height_towards(up, 0.0)?);
+            let position = up * (planet.radius_m() + planet.footing_towards(up, 0.0)?);
             let (radius_m, strength) = (settings.radius.unwrap_or(0.6), settings.strength.unwrap_or(1.0));
             Ok((time_s, Trampler { position, radius_m, strength }))
         };

@@ -44,7 +44,7 @@ impl BakeInputs {
         let marks = Buffer::storage::<Mark>(gpu, "marks", MAX_MARKS)?;
         let mark_lists = Buffer::storage::<u32>(gpu, "mark lists", MARK_TREE_WORDS as usize + Self::LISTED_MARKS)?;
 
-        let [tile_shapes, tile_attributes] = tiles.atlases();
+        let [tile_shapes, tile_attributes, tile_water] = tiles.atlases();
         let [material_colours, material_shapes, landscapes] = maps.each_ref().map(Image::view);
         let [repeating, repeating_anisotropic] = &samplers;
         let bindings = sets::BakeInputs {
@@ -52,6 +52,7 @@ impl BakeInputs {
             tile_records: tiles.records(),
             tile_shapes,
             tile_attributes,
+            tile_water,
             material_colours,
             material_shapes,
             landscapes,
@@ -78,10 +79,11 @@ impl BakeInputs {
     }
 
     pub fn rebind_tiles(&mut self, tiles: &HeightTiles) {
-        let [shapes, attributes] = tiles.atlases();
+        let [shapes, attributes, water] = tiles.atlases();
         self.set.rebind_storage(sets::BakeInputs::TILE_RECORDS, tiles.records());
         self.set.rebind(sets::BakeInputs::TILE_SHAPES, shapes);
         self.set.rebind(sets::BakeInputs::TILE_ATTRIBUTES, attributes);
+        self.set.rebind(sets::BakeInputs::TILE_WATER, water);
     }
 
     /// Sends the bake parameters, the marks and any new pictures, and waits.

@@ -8,7 +8,7 @@ use glam::Vec3;
 use crate::Planet;
 use crate::base::bitmap::linear_from_srgb;
 use crate::base::math::{direction_at, in_noise};
-use crate::base::shader_types::{Sea, WAVE_OCTAVES};
+use crate::base::shader_types::{FLOW_PERIOD_S, Sea, WAVE_OCTAVES};
 use crate::world::camera::Eye;
 use crate::world::height::relief_scale;
 
@@ -17,17 +17,21 @@ const CELLS_M: [f64; WAVE_OCTAVES as usize] = [230.0, 31.0, 11.3, 4.1, 1.53, 0.5
 /// What clear coastal water takes out of red, green and blue in each metre.
 const ABSORPTION: Vec3 = Vec3::new(0.4, 0.085, 0.065);
 const BREAKER_PERIOD_S: f64 = 7.0;
+/// Ripples inland drift at this share of the sea's speed, which lets a river's own flow show.
+const RIPPLE_PACE: f64 = 0.2;
 
 pub fn constants(planet: &Planet, level_m: f64, eye: &Eye, time_s: f64) -> Sea {
     let settings = planet.settings();
-    let wave = |octave: usize| {
+    let wave = |octave: usize, pace: f64| {
         // Waves in deep water go as fast as the root of their length. Each octave drifts its own way.
         let speed_m_s = if octave == 0 { 2.0 } else { 0.5 * (9.81 * 2.0 * CELLS_M[octave] / TAU).sqrt() };
         let way = direction_at(35.0 * (2.4 * octave as f64).sin(), 137.5 * octave as f64);
-        in_noise(eye.position() + way * speed_m_s * time_s, CELLS_M[octave])
+        in_noise(eye.position() + way * pace * speed_m_s * time_s, CELLS_M[octave])
     };
     Sea {
-        waves: std::array::from_fn(wave),
+        waves: std::array::from_fn(|octave| wave(octave, 1.0)),
+        ripples: std::array::from_fn(|octave| wave(octave, RIPPLE_PACE)),
+        flow_phase: (time_s / f64::from(FLOW_PERIOD_S)).rem_euclid(1.0) as f32,
         absorption: ABSORPTION / (settings.ocean.clarity * relief_scale(eye.radius_m).sqrt() as f32),
         level_m: level_m as f32,
         colour: settings.ocean.colour.map(linear_from_srgb).into(),

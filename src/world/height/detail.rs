@@ -73,6 +73,7 @@ impl Detail {
 /// Metres to add.
 impl Kernel for Detail {
     type Point = Slope;
+    type Value = f64;
 
     #[inline(always)]
     fn block<const N: usize>(&self, slopes: &[Slope; N], spacing_m: f64) -> [f64; N] {

@@ -17,19 +17,20 @@ const MAX_SINGLES: usize = 8;
 /// A function of one point, which is evaluated for `N` at once.
 pub trait Kernel {
     type Point: Copy;
+    type Value: Copy;
 
-    fn block<const N: usize>(&self, points: &[Self::Point; N], spacing_m: f64) -> [f64; N];
+    fn block<const N: usize>(&self, points: &[Self::Point; N], spacing_m: f64) -> [Self::Value; N];
 }
 
 /// With the widest vectors that the processor has.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn evaluate<K: Kernel>(kernel: &K, points: &[K::Point], spacing_m: f64, values: &mut [f64]) {
+pub fn evaluate<K: Kernel>(kernel: &K, points: &[K::Point], spacing_m: f64, values: &mut [K::Value]) {
     evaluate_inline(kernel, points, spacing_m, values);
 }
 
 /// With the instructions that its caller is compiled for.
 #[inline(always)]
-pub fn evaluate_inline<K: Kernel>(kernel: &K, points: &[K::Point], spacing_m: f64, values: &mut [f64]) {
+pub fn evaluate_inline<K: Kernel>(kernel: &K, points: &[K::Point], spacing_m: f64, values: &mut [K::Value]) {
     for (points, values) in points.chunks(LANES).zip(values.chunks_mut(LANES)) {
         if points.len() > MAX_SINGLES {
             let mut padded = [points[0]; LANES];

@@ -6,9 +6,9 @@ use glam::DVec3;
 
 use super::detail::{Detail, Slope};
 use super::lanes::evaluate;
-use super::{HeightBounds, HeightSource, Raster, Region};
+use super::{HeightBounds, HeightSource, Raster, Region, Water};
 use crate::Result;
-use crate::base::math::lerp;
+use crate::base::math::{lerp, smoothstep};
 
 pub struct Layered {
     under: Arc<dyn HeightSource>,
@@ -27,6 +27,16 @@ impl Layered {
 
 impl HeightSource for Layered {
     fn heights(&self, directions: &[DVec3], spacing_m: f64, heights_m: &mut [f64]) -> Result<()> {
+        self.heights_and_water(directions, spacing_m, heights_m).map(drop)
+    }
+
+    /// The rivers of the terrain below end where the raster begins, and its climate goes on.
+    fn heights_and_water(
+        &self,
+        directions: &[DVec3],
+        spacing_m: f64,
+        heights_m: &mut [f64],
+    ) -> Result<Option<Vec<Water>>> {
         // Where the layer below shows: the index, and how much this one covers it.
         let (mut showing, mut sampler) = (Vec::new(), self.raster.sampler(spacing_m / self.radius_m));
         let (mut covered, mut slopes) = (Vec::new(), Vec::new());
@@ -46,13 +56,20 @@ impl HeightSource for Layered {
             evaluate(detail, &slopes, spacing_m, &mut relief_m);
             covered.into_iter().zip(relief_m).for_each(|(index, relief_m)| heights_m[index] += relief_m);
         }
-        let directions: Vec<_> = showing.iter().map(|&(index, _)| directions[index]).collect();
-        let mut under_m = vec![0.0; directions.len()];
-        self.under.heights(&directions, spacing_m, &mut under_m)?;
-        for ((index, cover), under_m) in showing.into_iter().zip(under_m) {
+        let shown: Vec<_> = showing.iter().map(|&(index, _)| directions[index]).collect();
+        let mut under_m = vec![0.0; shown.len()];
+        let under_water = self.under.heights_and_water(&shown, spacing_m, &mut under_m)?;
+        for (&(index, cover), under_m) in showing.iter().zip(under_m) {
             heights_m[index] = lerp(under_m, heights_m[index], cover);
         }
-        Ok(())
+        let Some(under_water) = under_water else { return Ok(None) };
+        let climate = self.under.heights_and_water(directions, self.radius_m, &mut vec![0.0; directions.len()])?;
+        let mut water = Vec::from_iter(climate.into_iter().flatten().map(|water| water.faded(0.0)));
+        for ((index, cover), under) in showing.into_iter().zip(under_water) {
+            let moisture = lerp(under.moisture.into(), water[index].moisture.into(), cover) as f32;
+            water[index] = Water { moisture, ..under.faded(smoothstep(0.05, 0.0, cover)) };
+        }
+        Ok(Some(water))
     }
 
     fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds {

@@ -1,6 +1,7 @@
 //! Where heights come from: procedural planets, rasters, or the user's own source. No Vulkan.
 
 mod detail;
+mod drainage;
 mod gullies;
 mod lanes;
 mod layered;
@@ -9,9 +10,12 @@ mod procedural;
 mod source;
 #[cfg(test)]
 pub mod tests;
+mod water;
 
+pub use drainage::Drained;
 pub use layered::Layered;
 pub use procedural::{Climate, Cratered, Earthlike, Flat, relief_scale};
 pub use source::HeightSource;
+pub use water::Water;
 
 use crate::geodata::{HeightBounds, Raster, Region};

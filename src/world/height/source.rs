@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::Water;
 use crate::{HeightBounds, Region, Result};
 
 /// A planet's relief. Directions are unit vectors in the planet's frame: +Z is north, +X is 0°N 0°E
@@ -16,6 +17,17 @@ pub trait HeightSource: Send + Sync {
 
     /// What the relief in `region` can be, without sampling all of it.
     fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds;
+
+    /// As `heights`, and for a source that has rivers, their water at each direction too.
+    #[doc(hidden)]
+    fn heights_and_water(
+        &self,
+        directions: &[DVec3],
+        spacing_m: f64,
+        heights_m: &mut [f64],
+    ) -> Result<Option<Vec<Water>>> {
+        self.heights(directions, spacing_m, heights_m).map(|()| None)
+    }
 
     /// The `omitted_m` of `bounds` at each of many points, for a source that is quicker at them together.
     #[doc(hidden)]

@@ -79,7 +79,7 @@ fn the_released_planets_keep_their_ground() {
 }
 
 /// In blocks of this machine's widest vectors, in blocks of its baseline's, and one by one.
-fn assert_is_the_same_however_evaluated<K: Kernel>(kernel: &K, point_at: impl Fn(DVec3) -> K::Point) {
+fn assert_is_the_same_however_evaluated<K: Kernel<Value = f64>>(kernel: &K, point_at: impl Fn(DVec3) -> K::Point) {
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..60 {
         // From batches whose points share no cell to those that share them all, with any length of tail.

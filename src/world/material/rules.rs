@@ -10,9 +10,9 @@ use crate::world::scene::{RuleSet, RuleSettings};
 use crate::{Planet, Result};
 
 /// Half the width of an edge at softness 1, in the order of `RuleSettings::conditions`.
-const BLUR: [f32; 7] = [0.3, 2.0, 0.3, 0.012, 0.35, 0.03, 0.02];
+const BLUR: [f32; 8] = [0.3, 2.0, 0.3, 0.012, 0.35, 0.03, 0.02, 0.1];
 /// How far a noise of 1 moves an edge. The noise is mostly within ±0.25.
-const ROUGHENING: [f32; 7] = [3.0, 22.0, 4.0, 0.35, 7.0, 0.4, 1.0];
+const ROUGHENING: [f32; 8] = [3.0, 22.0, 4.0, 0.35, 7.0, 0.4, 1.0, 0.4];
 /// Beyond any value, and still far from overflow.
 const ENDLESS: f32 = 1e9;
 
@@ -34,6 +34,7 @@ pub fn rules(planet: &Planet, materials: &Materials) -> Result<Rules> {
     }
     let settings = planet.settings();
     let files: &[_] = match rule_set(planet) {
+        RuleSet::Earth if planet.drains() => &[include_str!("rules/wilds.toml")],
         RuleSet::Earth if planet.sea_level_m().is_some() => {
             &[include_str!("rules/earth.toml"), include_str!("rules/shore.toml")]
         }

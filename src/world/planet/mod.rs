@@ -20,7 +20,7 @@ pub use queries::Hit;
 use self::scout::Scout;
 use crate::base::math::direction_at;
 use crate::geodata::{EARTH_RADIUS_M, Opening, Progress, Raster};
-use crate::world::height::{Climate, Cratered, Earthlike, Flat, Layered};
+use crate::world::height::{Climate, Cratered, Drained, Earthlike, Flat, Layered, Water};
 use crate::world::scene::{Base, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
 use crate::world::tiles::{Grid, TileSource};
 use crate::{Altitude, Camera, ElevationInfo, Error, HeightSource, Pose, Region, Result, Scene, Shot};
@@ -100,6 +100,7 @@ impl Planet {
         let climate = Arc::new(Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 }));
 
         let mut source = base.clone().unwrap_or_else(|| match terrain.base {
+            Base::Earthlike if terrain.drainage => Arc::new(Drained::new(seed, radius_m, sea_level_m.unwrap_or(0.0))),
             Base::Earthlike => Arc::new(Earthlike::new(seed, radius_m)),
             Base::Cratered => Arc::new(Cratered::new(seed, radius_m)),
             Base::Flat => Arc::new(Flat),
@@ -180,7 +181,7 @@ impl Planet {
         let up = direction_at(pose.checked()?.latitude_deg, pose.longitude_deg);
         let altitude_m = match pose.altitude {
             Altitude::Sphere(metres) => metres,
-            Altitude::Ground(metres) => metres + self.height_towards(up, 0.0)?,
+            Altitude::Ground(metres) => metres + self.footing_towards(up, 0.0)?,
         };
         // From the longitude, which still gives a heading its meaning at a pole.
         let north = up.cross(DVec2::from_angle(pose.longitude_deg.to_radians()).perp().extend(0.0));
@@ -192,7 +193,29 @@ impl Planet {
     }
 
     pub(crate) fn has_ground_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0.source, &other.0.source)
+        Arc::ptr_eq(&self.0.source, &other.0.source) && self.draws_rivers() == other.draws_rivers()
+    }
+
+    /// Whether it is grown from its rivers. A program's own base takes the place of that too.
+    pub(crate) fn drains(&self) -> bool {
+        self.settings().terrain.drainage && self.0.base.is_none()
+    }
+
+    pub(crate) fn draws_rivers(&self) -> bool {
+        self.drains() && self.settings().ocean.enabled
+    }
+
+    /// The ground, and the fresh water on it if the planet drains.
+    pub(crate) fn water_towards(&self, direction: DVec3, spacing_m: f64) -> Result<(f64, Option<Water>)> {
+        let mut height_m = [0.0];
+        let water = self.source().heights_and_water(&[direction], spacing_m, &mut height_m)?;
+        Ok((height_m[0], water.map(|water| water[0])))
+    }
+
+    /// What a camera stands on: the ground, or the top of a river or a lake that is drawn.
+    pub(crate) fn footing_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
+        let (ground_m, water) = self.water_towards(direction, spacing_m)?;
+        Ok(ground_m + water.filter(|_| self.draws_rivers()).map_or(0.0, |water| water.depth_m))
     }
 
     pub(crate) fn height_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
@@ -237,6 +260,7 @@ impl Planet {
             heights: self.0.source.clone(),
             climate: self.0.climate.clone(),
             seed: self.settings().terrain.seed,
+            draws_rivers: self.draws_rivers(),
         }
     }
 

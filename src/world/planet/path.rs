@@ -46,7 +46,7 @@ impl Key {
         let Camera { position, orientation, .. } = shot.camera;
         let (up, altitude_m) = (position.normalize(), position.length() - planet.radius_m());
         let (forward, ahead) = (orientation * DVec3::NEG_Z, up.cross(orientation * DVec3::X).normalize());
-        let height_m = (altitude_m - planet.height_towards(up, 0.0)?).max(LEAST_HEIGHT_M);
+        let height_m = (altitude_m - planet.footing_towards(up, 0.0)?).max(LEAST_HEIGHT_M);
         Ok(Self {
             time_s,
             up,
@@ -128,7 +128,7 @@ impl CameraPath {
         let level_m =
             from.altitude_m + swept.dot(climbs.with_y((to.altitude_m - from.altitude_m - whole.dot(climbs)) / whole.y));
         let following_m = smoothed_m(&self.planet, up, height_m)? + along(|key| key.roughness_m) + height_m;
-        let ground_m = self.planet.height_towards(up, 0.0)?;
+        let ground_m = self.planet.footing_towards(up, 0.0)?;
         let (clear_m, cushion_m) =
             (lerp(level_m, following_m, along(|key| key.follows)) - ground_m, CUSHION_M.min(0.5 * height_m));
         let clear_m = if clear_m < cushion_m {

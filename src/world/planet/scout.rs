@@ -32,8 +32,10 @@ impl<'a> Scout<'a> {
         Ok(self.planet.height_towards(place, spacing_m * self.scale)? / self.scale)
     }
 
-    pub fn moisture(&self, place: DVec3) -> f64 {
-        f64::from(self.planet.climate().moisture(place))
+    /// The climate's, without what single valleys add.
+    pub fn moisture(&self, place: DVec3) -> Result<f64> {
+        let water = if self.planet.drains() { self.planet.water_towards(place, 30e3 * self.scale)?.1 } else { None };
+        Ok(f64::from(water.map_or_else(|| self.planet.climate().moisture(place), |water| water.moisture)))
     }
 
     pub fn walk(&self, from: DVec3, heading_deg: f64, distance_m: f64) -> DVec3 {

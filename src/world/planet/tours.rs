@@ -46,7 +46,7 @@ impl Planet {
 fn moved(planet: &Planet, shot: &Shot, turn: DVec3, height_m: f64, pitch_deg: f64) -> Result<Shot> {
     let turn = DQuat::from_scaled_axis(turn);
     let (up, right) = (turn * shot.camera.position.normalize(), turn * shot.camera.orientation * DVec3::X);
-    let position = up * (planet.radius_m() + planet.height_towards(up, 0.0)? + height_m);
+    let position = up * (planet.radius_m() + planet.footing_towards(up, 0.0)? + height_m);
     Ok(Shot { camera: Camera::level(position, up.cross(right).normalize(), 0.0, pitch_deg), ..*shot })
 }
 

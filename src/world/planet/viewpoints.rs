@@ -45,7 +45,7 @@ fn room_m(scout: &Scout) -> f64 {
 fn summit(scout: &Scout) -> Result<DVec3> {
     let mut within_m = room_m(scout);
     let mut place = scout.best(scout.area.centre, within_m, 6000, |place| {
-        let unfit = 2.5 * (0.55 - scout.moisture(place)).abs() + 3.0 * ((place.z.abs() - 0.72).abs() - 0.05).max(0.0);
+        let unfit = 2.5 * (0.55 - scout.moisture(place)?).abs() + 3.0 * ((place.z.abs() - 0.72).abs() - 0.05).max(0.0);
         Ok(scout.height_m(place, within_m / 1000.0)? - 9000.0 * unfit)
     })?;
     within_m /= 100.0;
@@ -106,7 +106,7 @@ fn coast(scout: &Scout) -> Result<ViewpointSettings> {
         }
         let around = [0.0, 90.0, 180.0, 270.0].map(|heading| height_m(scout.walk(place, heading, reach_m)));
         let highest_m = around.into_iter().try_fold(f64::MIN, |highest, height| height.map(|h| highest.max(h)))?;
-        Ok(highest_m - 3000.0 * ((0.55 - scout.moisture(place)).max(0.0) + (place.z.abs() - 0.75).max(0.0)))
+        Ok(highest_m - 3000.0 * ((0.55 - scout.moisture(place)?).max(0.0) + (place.z.abs() - 0.75).max(0.0)))
     };
     let mut sea = scout.best(scout.area.centre, room_m(scout), 20_000, score)?;
     let inland = scout.best_heading(|heading| height_m(scout.walk(sea, heading, reach_m)))?;
@@ -142,7 +142,7 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
         let beside_m = scout.height_m(scout.walk(place, heading + 90.0, 30.0), 1.0)?;
         let unfit = (height_m - height_m.clamp(30.0, 1200.0)).abs() / 100.0
             + ((beside_m - height_m).abs() / 3.0 - 1.0).max(0.0)
-            + 30.0 * (scout.moisture(place) - 0.55).abs()
+            + 30.0 * (scout.moisture(place)? - 0.55).abs()
             + 1e3 * (scout.distance_m(place, scout.area.centre) / room_m(scout) - 1.0).max(0.0)
             + scout.distance_m(place, peak) / 30e3;
         Ok(suits(place, heading, height_m)? - unfit)

@@ -32,6 +32,13 @@ use crate::{Error, Result};
 /// The version of the scene format that this release writes. It reads all earlier ones.
 const VERSION: i64 = 1;
 
+/// The scenes that open by name.
+const BUILT_IN: [(&str, &str); 3] = [
+    ("wilds", include_str!("../../../scenes/wilds.toml")),
+    ("mars", include_str!("../../../scenes/mars.toml")),
+    ("moon", include_str!("../../../scenes/moon.toml")),
+];
+
 /// A description of a planet: the keys of a scene file, which `docs/scene.md` lists.
 ///
 /// The default is the built-in Earth-like planet.
@@ -48,8 +55,13 @@ impl Scene {
     pub const TEMPLATE: &str = include_str!("template.toml");
 
     /// Opens a `.toml` scene. Any other file is taken for elevation data, and put on a flat planet.
+    ///
+    /// `wilds`, `mars` and `moon` are built in, and open by those names unless there is such a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        if let Some((_, toml)) = BUILT_IN.iter().find(|(name, _)| path.as_os_str() == *name && !path.exists()) {
+            return Self::parse(toml, "");
+        }
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
             let folder = path.parent().unwrap_or(Path::new(""));
             return Self::parse(&text::read_text(path)?, folder).map_err(|fault| Error::input(path.display(), fault));

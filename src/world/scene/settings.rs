@@ -62,6 +62,7 @@ pub enum Base {
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct TerrainSettings {
     pub base: Base,
+    pub drainage: bool,
     pub seed: u64,
     pub detail: f64,
     pub error_pixels: f64,
@@ -77,6 +78,7 @@ impl Default for TerrainSettings {
     fn default() -> Self {
         Self {
             base: Base::Earthlike,
+            drainage: false,
             seed: 1,
             detail: 1.0,
             error_pixels: 2.0,

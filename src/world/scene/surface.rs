@@ -125,6 +125,7 @@ pub struct RuleSettings {
     pub temperature: Option<[f32; 2]>,
     pub hollowness: Option<[f32; 2]>,
     pub patches: Option<[f32; 2]>,
+    pub bank: Option<[f32; 2]>,
     pub cover: Option<f32>,
     pub softness: Option<f32>,
     pub noise: Option<f32>,
@@ -132,7 +133,7 @@ pub struct RuleSettings {
 
 impl RuleSettings {
     /// In the order of the shaders' `Rule`.
-    pub fn conditions(&self) -> [(&'static str, Option<[f32; 2]>); 7] {
+    pub fn conditions(&self) -> [(&'static str, Option<[f32; 2]>); 8] {
         [
             ("height", self.height),
             ("slope", self.slope),
@@ -141,6 +142,7 @@ impl RuleSettings {
             ("temperature", self.temperature),
             ("hollowness", self.hollowness),
             ("patches", self.patches),
+            ("bank", self.bank),
         ]
     }
 }

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::{Marks, PictureStore, SurfaceLevels, drapes};
-use crate::base::shader_types::{BakeParams, DRAPE_IMAGERY, FEATURE_IMAGERY, FEATURE_PAINT};
+use crate::base::shader_types::{BakeParams, DRAPE_IMAGERY, FEATURE_IMAGERY, FEATURE_PAINT, FEATURE_RIVERS};
 use crate::lattice::typical_edge;
 use crate::world::height::relief_scale;
 use crate::world::material::{Materials, rules};
@@ -16,6 +16,7 @@ pub struct MaterialSet {
     pub marks: Marks,
     pub store: PictureStore,
     pub bake_params: Box<BakeParams>,
+    drains: bool,
 }
 
 impl MaterialSet {
@@ -56,12 +57,14 @@ impl MaterialSet {
         bake_params.rules[..rules.rules.len()].copy_from_slice(&rules.rules);
         bake_params.conditions[..rules.conditions.len()].copy_from_slice(&rules.conditions);
         bake_params.drapes[..drapes.len()].copy_from_slice(&drapes);
-        Ok(Self { materials, marks, store, bake_params })
+        Ok(Self { materials, marks, store, bake_params, drains: planet.drains() })
     }
 
-    /// The `FEATURE_…` bits that its drapes need.
+    /// The `FEATURE_…` bits that its drapes and its rivers need.
     pub fn features(&self) -> u32 {
         let drapes = self.bake_params.drapes[..self.bake_params.drape_count as usize].iter();
-        drapes.fold(0, |bits, drape| bits | if drape.kind == DRAPE_IMAGERY { FEATURE_IMAGERY } else { FEATURE_PAINT })
+        drapes.fold(u32::from(self.drains) * FEATURE_RIVERS, |bits, drape| {
+            bits | if drape.kind == DRAPE_IMAGERY { FEATURE_IMAGERY } else { FEATURE_PAINT }
+        })
     }
 }

@@ -10,6 +10,7 @@ use super::grid::Grid;
 use super::samples::Samples;
 use crate::base::shader_types::TILE_APRON;
 use crate::lattice::{Point, STEPS, Square};
+use crate::world::height::Water;
 
 /// Values are kept as multiples of one over this.
 const FIXED_POINT: f32 = 8192.0;
@@ -26,11 +27,12 @@ impl Attributes {
         grid: &Grid,
         square: Square,
         (points, directions, heights_m): (&Samples<Point>, &Samples<DVec3>, &Samples<f64>),
+        water: Option<&Samples<Water>>,
         parent: Option<&Self>,
     ) -> Self {
         let spacing_m = grid.spacing_m(square.level);
         let octave = octave_amplitudes(spacing_m as f32);
-        let samples_climate = parent.is_none() || spacing_m > CLIMATE_SPACING * grid.radius_m;
+        let samples_climate = water.is_none() && (parent.is_none() || spacing_m > CLIMATE_SPACING * grid.radius_m);
         let climate = samples_climate.then(|| directions.with(source.climate.moistures(directions.values())));
         let in_parent = (square.xy & 1) * grid.tile_cells();
         let salt = source.seed as u32 ^ grid.sample_level(square.level) << 24;
@@ -43,6 +45,9 @@ impl Attributes {
             let mut value = inherited + octave * random.with_y(hollow / (0.04 + hollow.abs()));
             if let Some(climate) = &climate {
                 value.x = climate[xy];
+            }
+            if let Some(water) = water {
+                value.x = water[xy].moisture;
             }
             (value * FIXED_POINT).round().as_i16vec4()
         }))

@@ -6,6 +6,7 @@ mod maker;
 mod ruggedness;
 mod samples;
 mod tile;
+mod water;
 
 use std::sync::Arc;
 
@@ -23,4 +24,6 @@ pub struct TileSource {
     pub heights: Arc<dyn HeightSource>,
     pub climate: Arc<Climate>,
     pub seed: u64,
+    /// Whether the mesh lies on top of rivers and lakes.
+    pub draws_rivers: bool,
 }

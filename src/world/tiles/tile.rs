@@ -4,16 +4,19 @@ use glam::{DVec2, DVec3, IVec2, ivec2};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::TileSource;
 use super::attributes::Attributes;
 use super::grid::{Grid, TILE_SQUARES};
 use super::ruggedness::ruggedness;
 use super::samples::{Samples, blend};
+use super::{TileSource, water};
 use crate::base::shader_types::{TILE_APRON, TILE_PATCHES, TILE_SHIFT};
 use crate::lattice::{Patch, Point, Square, longest_edge};
+use crate::world::height::{Water, relief_scale};
 use crate::{Error, HeightBounds, Region, Result};
 
 const MAX_HALF: f32 = f16::MAX.to_f32_const();
+/// A river with less of a sample than this is too narrow on the screen to show ripples.
+const OPEN_WATER_COVER: f32 = 0.6;
 
 /// What is known of one patch and all of its descendants.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,6 +25,8 @@ pub struct PatchSummary {
     pub high_m: f32,
     /// How far the source can be from the patch's own mesh.
     pub error_m: f32,
+    /// Whether it has a river or a lake that is wide enough to be shaded as the sea is.
+    pub has_open_water: bool,
 }
 
 /// The part of a tile that the CPU keeps while it is resident.
@@ -37,6 +42,8 @@ pub struct TileTexels {
     /// The normal on the planet's axes, lengthened by the ruggedness, and the height.
     pub shape: Samples<[f16; 4]>,
     pub attributes: Samples<[u8; 4]>,
+    /// On a planet that drains.
+    pub water: Option<Samples<[u8; 4]>>,
     /// The heights that the mesh can stand on, with no apron.
     pub vertices_m: Samples<f32>,
 }
@@ -48,6 +55,7 @@ pub struct SampledTile {
     points: Samples<Point>,
     directions: Samples<DVec3>,
     heights_m: Samples<f64>,
+    water: Option<Samples<Water>>,
 }
 
 impl SampledTile {
@@ -55,8 +63,8 @@ impl SampledTile {
         let origin = square.origin(grid.sample_level(square.level));
         let points = Samples::from_fn(grid.tile_cells(), TILE_APRON as i32 + 1, |xy| origin.moved(xy).point());
         let directions = points.with(points.values().iter().map(|point| point.direction()).collect());
-        let heights_m = sample_heights(source, grid, square.level, &directions)?;
-        Ok(Self { square, points, directions, heights_m })
+        let (heights_m, water) = sample_heights(source, grid, square.level, &directions)?;
+        Ok(Self { square, points, directions, heights_m, water })
     }
 }
 
@@ -72,14 +80,20 @@ impl Tile {
     }
 
     pub fn finish(source: &TileSource, grid: &Grid, sampled: SampledTile, parent: Option<&Tile>) -> (Self, TileTexels) {
-        let SampledTile { square, points, directions, heights_m } = sampled;
+        let SampledTile { square, points, directions, heights_m, water } = sampled;
         let (cells, apron) = (grid.tile_cells(), TILE_APRON as i32);
         let positions = Samples::from_fn(cells, apron + 1, |xy| directions[xy] * (grid.radius_m + heights_m[xy]));
 
-        let normals = Samples::from_fn(cells, apron, |xy| normal(&positions, xy).as_vec3());
+        let normals = Samples::from_fn(cells, apron, |xy| {
+            let normal = normal(&positions, xy).as_vec3();
+            water.as_ref().map_or(normal, |water| water::normal(&water[xy], normal, directions[xy].as_vec3()))
+        });
         // A difference in height times this is a distance from the surface.
         let levelness = Samples::from_fn(cells, 0, |xy| normals[xy].dot(directions[xy].as_vec3()).max(0.5));
-        let ruggedness = ruggedness(source, grid, square.level, &directions);
+        let ruggedness = match &water {
+            Some(water) => Samples::from_fn(cells, apron, |xy| water[xy].ruggedness),
+            None => ruggedness(source, grid, square.level, &directions),
+        };
         let shape = Samples::from_fn(cells, apron, |xy| {
             let height_m = (heights_m[xy] as f32).clamp(-MAX_HALF, MAX_HALF);
             (normals[xy] * (1.0 + ruggedness[xy])).extend(height_m).to_array()
@@ -88,10 +102,14 @@ impl Tile {
         halves.as_flattened_mut().convert_from_f32_slice(shape.values().as_flattened());
         let shape = shape.with(halves);
         let inherited = parent.map(|parent| &parent.attributes);
-        let attributes = Attributes::generate(source, grid, square, (&points, &directions, &heights_m), inherited);
+        let attributes =
+            Attributes::generate(source, grid, square, (&points, &directions, &heights_m), water.as_ref(), inherited);
         let stride = grid.vertex_stride_shift();
         let vertices_m = Samples::from_fn(cells >> stride, 0, |xy| heights_m[xy << stride] as f32);
-        let texels = TileTexels { shape, attributes: attributes.texels(), vertices_m };
+        let scale = relief_scale(grid.radius_m);
+        let water_texels =
+            water.as_ref().map(|water| Samples::from_fn(cells, apron, |xy| water::texel(&water[xy], scale)));
+        let texels = TileTexels { shape, attributes: attributes.texels(), water: water_texels, vertices_m };
 
         let heights_m = Samples::from_fn(cells, 0, |xy| heights_m[xy] as f32);
         let mut tile = Self { square, heights_m, patches: [PatchSummary::default(); _], attributes };
@@ -104,7 +122,8 @@ impl Tile {
             };
             for (half, patch) in inner.patches().into_iter().enumerate() {
                 let bounds = source.heights.bounds(region(patch), grid.spacing_m(square.level));
-                tile.patches[2 * index as usize + half] = tile.summarise(grid, patch, bounds, &levelness, parent);
+                tile.patches[2 * index as usize + half] =
+                    tile.summarise(grid, patch, bounds, (&levelness, water.as_ref()), parent);
             }
         }
         (tile, texels)
@@ -135,18 +154,20 @@ impl Tile {
         grid: &Grid,
         patch: Patch,
         bounds: HeightBounds,
-        levelness: &Samples<f32>,
+        (levelness, water): (&Samples<f32>, Option<&Samples<Water>>),
         parent: Option<&Tile>,
     ) -> PatchSummary {
         let samples = 1 << grid.sample_shift;
         let pivot = (patch.pivot - self.square.origin(patch.level).xy) * samples;
         let in_parent = (self.square.xy & 1) * grid.tile_cells();
         let (mut low, mut high, mut measured) = (f64::MAX, f64::MIN, 0.0f64);
+        let mut has_open_water = false;
         for uw in (0..=samples).flat_map(|w| (0..=samples - w).map(move |u| ivec2(u, w))) {
             let xy = pivot + patch.sign() * uw;
             let height = f64::from(self.heights_m[xy]);
             measured =
                 measured.max((height - self.mesh_height_m(grid, xy.as_dvec2())).abs() * f64::from(levelness[xy]));
+            has_open_water |= water.is_some_and(|water| water[xy].cover > OPEN_WATER_COVER);
             // While it morphs, the patch lies between its own surface and its parent's.
             let parent_height = parent.map_or(height, |parent| f64::from(parent.heights_m[(in_parent + xy) >> 1]));
             low = low.min(height.min(parent_height));
@@ -161,22 +182,41 @@ impl Tile {
         let sag = grid.radius_m * longest_edge(patch.level + grid.mesh_shift).powi(2) / 6.0;
         // The two worst cases seldom coincide, so the lesser adds little.
         let error = (measured.powi(4) + omitted.powi(4)).powf(0.25) + sag;
-        PatchSummary { low_m: (low as f32).next_down(), high_m: (high as f32).next_up(), error_m: error as f32 }
+        PatchSummary {
+            low_m: (low as f32).next_down(),
+            high_m: (high as f32).next_up(),
+            error_m: error as f32,
+            has_open_water,
+        }
     }
 }
 
-fn sample_heights(source: &TileSource, grid: &Grid, level: u32, directions: &Samples<DVec3>) -> Result<Samples<f64>> {
+/// The heights are those of the mesh, and so of the water where there is a river or a lake.
+fn sample_heights(
+    source: &TileSource,
+    grid: &Grid,
+    level: u32,
+    directions: &Samples<DVec3>,
+) -> Result<(Samples<f64>, Option<Samples<Water>>)> {
     // The closer together a run of samples is, the more of its work a source can share between them.
     let order = directions.in_strips();
     let ordered = Vec::from_iter(order.iter().map(|&place| directions.values()[place]));
     let (mut sampled_m, mut heights_m) = (vec![0.0; order.len()], vec![0.0; order.len()]);
-    source.heights.heights(&ordered, grid.spacing_m(level), &mut sampled_m)?;
+    let sampled_water = source.heights.heights_and_water(&ordered, grid.spacing_m(level), &mut sampled_m)?;
     if let Some(wild) = sampled_m.iter().find(|height| !(height.abs() < 1e9 && **height > -grid.radius_m)) {
         let cause = format!("a height of {wild} m is impossible on a planet of radius {} m", grid.radius_m);
         return Err(Error::input("terrain", cause));
     }
-    order.into_iter().zip(sampled_m).for_each(|(place, height_m)| heights_m[place] = height_m);
-    Ok(directions.with(heights_m))
+    order.iter().zip(sampled_m).for_each(|(&place, height_m)| heights_m[place] = height_m);
+    let water = sampled_water.map(|sampled| {
+        let mut water = vec![Water::default(); order.len()];
+        for (&place, sample) in order.iter().zip(sampled) {
+            water[place] = if source.draws_rivers { sample } else { Water { depth_m: 0.0, cover: 0.0, ..sample } };
+            heights_m[place] += water[place].depth_m;
+        }
+        directions.with(water)
+    });
+    Ok((directions.with(heights_m), water))
 }
 
 /// The cap that holds a patch.

@@ -31,6 +31,7 @@ impl Climate {
 
 impl Kernel for Climate {
     type Point = DVec3;
+    type Value = f64;
 
     #[inline(always)]
     fn block<const N: usize>(&self, ups: &[DVec3; N], _: f64) -> [f64; N] {

@@ -51,6 +51,7 @@ impl Cratered {
 
 impl Kernel for Cratered {
     type Point = DVec3;
+    type Value = f64;
 
     #[inline(always)]
     fn block<const N: usize>(&self, ups: &[DVec3; N], spacing_m: f64) -> [f64; N] {

@@ -1,20 +1,16 @@
 //! Continents with shelves and plains, and chains of mountains cut by branching valleys.
 
-use std::f64::consts::PI;
-
 use glam::DVec3;
 
+use super::continents::{Continents, FLOOR_RANGE_M, Setting, floor_m};
 use super::relief_scale;
 use crate::Result;
-use crate::base::math::{lerp, smoothstep, spiral};
+use crate::base::math::{lerp, smoothstep};
 use crate::world::height::gullies::{Gullies, Hillsides};
 use crate::world::height::lanes::{Kernel, Points, Vectors, any, each, evaluate};
 use crate::world::height::octave::{Octave, Octaves, fractal, fractal_missed};
 use crate::world::height::{HeightBounds, HeightSource, Region};
 
-const LAND_SHARE: f64 = 0.42;
-const COAST_GAIN: f64 = 0.54;
-const OCEAN_DEPTH_M: f64 = 4200.0;
 /// Of the plateau under a range, and of the massifs on it, at full ruggedness.
 const PLATEAU_M: f64 = 900.0;
 const MASSIF_M: f64 = 2100.0;
@@ -31,26 +27,11 @@ pub struct Earthlike {
     /// Of the full-size planet that this one is, or is a model of.
     radius_m: f64,
     scale: f64,
-    // These take directions.
-    warp: [Octave; 3],
-    continents: Vec<Octave>,
-    faults: Vec<Octave>,
-    activity: Octave,
-    shoreline: f64,
-    // These take metres.
-    hills: Octave,
+    continents: Continents,
     massifs: Vec<Octave>,
     peaks: Vec<Octave>,
     gullies: Gullies,
     bumps: Vec<Octave>,
-}
-
-/// What varies only over many kilometres.
-struct Setting<const N: usize> {
-    /// Zero at the shore, and about 0.5 deep inside a continent.
-    inland: [f64; N],
-    /// From about 0.06 on a plain to 1 in the heart of a range.
-    ruggedness: [f64; N],
 }
 
 impl Earthlike {
@@ -60,57 +41,22 @@ impl Earthlike {
         let mut octaves = Octaves::new(seed, 1);
         let steepness =
             |length_m: f64| (0.09 + 0.25 * smoothstep(4.3, 8.3, length_m.ln())).min(4.0 * DEEPEST_GULLY_M / length_m);
-        let mut planet = Self {
+        Self {
             radius_m,
             scale,
-            warp: [(); 3].map(|()| octaves.one(0.5)),
-            continents: octaves.series(0.85, 9e3 / radius_m, 2.25),
-            faults: octaves.series(0.5, 0.03, 2.4),
-            activity: octaves.one(0.3),
-            shoreline: 0.0,
-            hills: octaves.one(170e3),
+            continents: Continents::new(&mut octaves, radius_m),
             massifs: octaves.series(60000.0, 20000.0, 2.3),
             peaks: octaves.series(5500.0, 1000.0, 2.3),
             gullies: Gullies::new(&mut octaves, 20000.0, 30.0, steepness),
             bumps: octaves.series(160.0, 1.2 / scale, 2.2),
-        };
-        let inland_at = |up| planet.setting(&Points::<1>::each(|_| up), 0.0).inland[0];
-        let mut inland: Vec<_> = spiral(DVec3::Z, PI, 1000).map(inland_at).collect();
-        inland.sort_by(f64::total_cmp);
-        planet.shoreline = inland[((1.0 - LAND_SHARE) * inland.len() as f64) as usize];
-        planet
-    }
-
-    #[inline(always)]
-    fn setting<const N: usize>(&self, ups: &Points<N>, spacing_m: f64) -> Setting<N> {
-        let mut warp = [[0.0; N]; 3];
-        for (shift, octave) in warp.iter_mut().zip(&self.warp) {
-            *shift = octave.noise(ups);
         }
-        let warped = Points::each(|lane| ups.at(lane) + 0.16 * DVec3::new(warp[0][lane], warp[1][lane], warp[2][lane]));
-        let continents: [_; N] = fractal(&self.continents, &warped, COAST_GAIN, spacing_m / self.radius_m);
-        let inland = each(|lane| continents[lane] - self.shoreline);
-        let faults = fractal(&self.faults, &warped, 0.42, 0.0);
-        let (activity, hills) = (self.activity.noise(ups), self.hills.noise(&ups.scaled(self.radius_m)));
-        let ruggedness = each(|lane| {
-            // Ranges follow the lines where one noise is zero, as they do the edges of plates.
-            let from_fault = faults[lane].abs();
-            let range = smoothstep(0.15, 0.0, from_fault) * smoothstep(-0.3, 0.25, activity[lane]);
-            let (hills, foothills) = (smoothstep(-0.45, 0.5, hills[lane]), smoothstep(0.4, 0.05, from_fault));
-            let ruggedness = lerp(0.06 + (0.24 + 0.24 * foothills) * hills * hills, 0.8 + 0.2 * hills, range);
-            ruggedness * smoothstep(-0.09, 0.07, inland[lane])
-        });
-        Setting { inland, ruggedness }
     }
 
     /// Of the full-size planet.
     #[inline(always)]
     fn heights_m<const N: usize>(&self, ups: &Points<N>, spacing_m: f64) -> [f64; N] {
-        let Setting { inland, ruggedness } = self.setting(ups, spacing_m);
-        let floor_m = each(|lane| {
-            let shelf_m = -OCEAN_DEPTH_M * smoothstep(-0.04, -0.22, inland[lane]);
-            shelf_m + 700.0 * inland[lane] / (0.35 + inland[lane].abs())
-        });
+        let Setting { inland, ruggedness } = self.continents.setting(ups, spacing_m);
+        let floor_m = each(|lane| floor_m(inland[lane]));
         if !any::<N>(|lane| ruggedness[lane] > 0.0) {
             return floor_m;
         }
@@ -178,6 +124,7 @@ impl Earthlike {
 
 impl Kernel for Earthlike {
     type Point = DVec3;
+    type Value = f64;
 
     #[inline(always)]
     fn block<const N: usize>(&self, ups: &[DVec3; N], spacing_m: f64) -> [f64; N] {
@@ -194,8 +141,8 @@ impl HeightSource for Earthlike {
 
     fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds {
         let [omitted_m] = Omitted { planet: self, radius_rad: region.radius_rad }.block(&[region.centre], spacing_m);
-        let highest_m = 700.0 + PLATEAU_M + MASSIF_M + PEAK_M + self.gullies.reach_m();
-        HeightBounds::new(self.scale * (-OCEAN_DEPTH_M - 700.0), self.scale * highest_m, omitted_m)
+        let highest_m = FLOOR_RANGE_M[1] + PLATEAU_M + MASSIF_M + PEAK_M + self.gullies.reach_m();
+        HeightBounds::new(self.scale * FLOOR_RANGE_M[0], self.scale * highest_m, omitted_m)
     }
 
     fn omitted_at(&self, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
@@ -213,19 +160,20 @@ struct Omitted<'a> {
 
 impl Kernel for Omitted<'_> {
     type Point = DVec3;
+    type Value = f64;
 
     #[inline(always)]
     fn block<const N: usize>(&self, centres: &[DVec3; N], spacing_m: f64) -> [f64; N] {
         let Earthlike { radius_m, scale, continents, massifs, peaks, gullies, bumps, .. } = self.planet;
         let spacing_m = spacing_m / scale;
-        let coast = fractal_missed(continents, COAST_GAIN, spacing_m / radius_m);
+        let coast = continents.inland_missed(spacing_m);
         let ranges_m = MASSIF_M * fractal_missed(massifs, MASSIF_GAIN, spacing_m)
             + 0.4 * PEAK_M * fractal_missed(peaks, PEAK_GAIN, spacing_m)
             + gullies.missed_m(spacing_m);
         let bumps_m = bumps.first().map_or(0.0, |first| first.cell * fractal_missed(bumps, BUMP_GAIN, spacing_m));
         // Neither part of the setting changes faster than this, for each radian.
         let fastest = 60.0 + radius_m / 60e3;
-        let Setting { inland, ruggedness } = self.planet.setting(&Points::<N>::each(|lane| centres[lane]), 0.0);
+        let Setting { inland, ruggedness } = continents.setting(&Points::<N>::each(|lane| centres[lane]), 0.0);
         each(|lane| {
             let ruggedness = (ruggedness[lane] + fastest * self.radius_rad).min(1.0);
             let on_the_shelf = (inland[lane] + 0.13).abs() < 0.1 + 0.1 * fastest * self.radius_rad;

@@ -1,6 +1,7 @@
 //! Planets made from a seed.
 
 mod climate;
+pub(super) mod continents;
 mod cratered;
 mod earthlike;
 

@@ -1,0 +1,214 @@
+//! The planet's great rivers and lakes, worked out once on a coarse level of the lattice.
+//!
+//! The land is flooded inwards from the sea (Barnes, Lehman and Mulla, "Priority-Flood", 2014), which gives each node a
+//! receiver. Heights then rise upstream by Flint's law, so that every node drains.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use glam::DVec3;
+
+use super::chance::Chance;
+use super::hydraulics::{Catchment, MIN_SLOPE, slope};
+use super::nodes::{Graph, NodeId, Nodes};
+use super::provinces::Province;
+use super::segment::{End, Node, Segment};
+use crate::base::math::smoothstep;
+
+/// How far a node lies from its vertex, at most, in cells. Any further and triangles would fold.
+const JITTER_CELLS: f64 = 0.36;
+/// Great rivers have this share of the slope that Flint's law gives them, which leaves deep valleys in the ranges.
+const GREAT_RIVER_SLOPE: f32 = 0.5;
+/// Of the nodes on rivers in a wet land, the share that dam a lake.
+const LAKE_SHARE: f32 = 0.012;
+
+#[derive(Clone, Copy, Default)]
+pub struct BasinNode {
+    /// Itself, in a hollow of the sea's bed.
+    pub receiver: NodeId,
+    /// The largest of the nodes that drain to it. Itself, if there is none.
+    pub donor: NodeId,
+    pub bed_m: f32,
+    pub water_m: f32,
+    pub catchment: Catchment,
+}
+
+pub struct Basins {
+    pub nodes: Nodes,
+    pub all: Vec<BasinNode>,
+    radius_m: f64,
+    cell_m: f64,
+    salt: u32,
+}
+
+impl Basins {
+    pub fn new(graph: &Graph, provinces: &[Province], (radius_m, cell_m): (f64, f64), salt: u32) -> Self {
+        let all = graph.map(|id| {
+            let bed_m = provinces[id].upland_m;
+            // The sea's bed runs down its own slope, and the land is seen to below.
+            let lowest = graph.around(id).min_by(|&p, &q| provinces[p].upland_m.total_cmp(&provinces[q].upland_m));
+            let receiver = lowest.filter(|&other| provinces[other].upland_m < bed_m).unwrap_or(id) as NodeId;
+            BasinNode { receiver, donor: id as NodeId, bed_m, water_m: bed_m, catchment: Catchment::default() }
+        });
+        let mut basins = Self { nodes: graph.nodes, all, radius_m, cell_m, salt };
+        let places_m = graph.map(|id| basins.place_m(id as NodeId));
+        let length_m = |from: usize, to: usize| places_m[from].distance(places_m[to]) as f32;
+
+        // First by the lie of the land, with some chance so that rivers on a plain gather and do not run side by side.
+        let lie_m = graph.map(|id| {
+            let chance = Chance::new(graph.nodes.point(id as NodeId).hash(salt ^ 1)).share();
+            provinces[id].upland_m + 2000.0 * provinces[id].steepness + 45.0 * chance * chance
+        });
+        let order = basins.flood(graph, provinces, |node, _, _| lie_m[node]);
+        basins.gather(&order, provinces);
+        // Then by the heights that follow. Where those leave a river high above its neighbour, the neighbour captures it.
+        let own = basins.all.clone();
+        let order = basins.flood(graph, provinces, |node, receiver, below_m| {
+            let is_own = own[node].receiver as usize == receiver;
+            let area_km2 = if is_own { own[node].catchment.area_km2 } else { 0.0 };
+            let cut_m = basins_cut_m(provinces[node], own[node].catchment, cell_m);
+            let slope = GREAT_RIVER_SLOPE * slope(provinces[node].steepness, area_km2.max(cell_km2(cell_m)));
+            (below_m + slope * length_m(node, receiver)).max(cut_m) + if is_own { 0.0 } else { 60.0 }
+        });
+        basins.gather(&order, provinces);
+        for &node in &order {
+            let BasinNode { receiver, catchment, .. } = basins.all[node];
+            let slope = GREAT_RIVER_SLOPE * slope(provinces[node].steepness, catchment.area_km2.max(cell_km2(cell_m)));
+            let length_m = length_m(node, receiver as usize);
+            let graded_m = (basins.all[receiver as usize].bed_m + slope * length_m).max(MIN_SLOPE * length_m);
+            basins.all[node].bed_m = graded_m.max(basins_cut_m(provinces[node], catchment, cell_m));
+        }
+        basins.dam_lakes(&order, provinces, &places_m);
+        basins
+    }
+
+    /// Gives each node of the land the receiver that offers it the lowest level, and returns the nodes in the order that
+    /// they were reached.
+    fn flood(
+        &mut self,
+        graph: &Graph,
+        provinces: &[Province],
+        level_m: impl Fn(usize, usize, f32) -> f32,
+    ) -> Vec<usize> {
+        let is_land = |id: usize| provinces[id].upland_m > 0.0;
+        let shores = graph.ids.iter().filter(|&&id| !is_land(id as usize) && graph.around(id as usize).any(is_land));
+        // Levels are not negative, so their bits are in their order.
+        let mut queue: BinaryHeap<_> = shores.map(|&id| Reverse((0u32, id))).collect();
+        let (mut offered_m, mut order) = (vec![f32::MAX; self.all.len()], Vec::new());
+        let mut is_reached = vec![false; self.all.len()];
+        while let Some(Reverse((bits, id))) = queue.pop() {
+            let id = id as usize;
+            if std::mem::replace(&mut is_reached[id], true) {
+                continue;
+            }
+            order.extend(is_land(id).then_some(id));
+            for node in graph.around(id).filter(|&node| is_land(node) && !is_reached[node]) {
+                let level_m = level_m(node, id, f32::from_bits(bits));
+                if level_m < offered_m[node] {
+                    (offered_m[node], self.all[node].receiver) = (level_m, id as NodeId);
+                    queue.push(Reverse((level_m.to_bits(), node as NodeId)));
+                }
+            }
+        }
+        order
+    }
+
+    /// Adds up each node's catchment, and finds its donor.
+    fn gather(&mut self, order: &[usize], provinces: &[Province]) {
+        for (id, node) in (0..).zip(&mut self.all) {
+            (node.donor, node.catchment) = (id, Catchment::default());
+        }
+        for &id in order.iter().rev() {
+            let catchment = self.all[id].catchment.plus(Catchment::new(cell_km2(self.cell_m), provinces[id]));
+            self.all[id].catchment = catchment;
+            let receiver = self.all[id].receiver as usize;
+            let donor = self.all[receiver].donor as usize;
+            if donor == receiver || self.all[donor].catchment.area_km2 < catchment.area_km2 {
+                self.all[receiver].donor = id as NodeId;
+            }
+            if provinces[receiver].upland_m > 0.0 {
+                self.all[receiver].catchment = self.all[receiver].catchment.plus(catchment);
+            }
+        }
+    }
+
+    /// Deepens the basins above some nodes, which become the outlets of lakes.
+    fn dam_lakes(&mut self, order: &[usize], provinces: &[Province], places_m: &[DVec3]) {
+        // For each node, the outlet of its lake and how far that reaches.
+        let mut lakes = vec![None::<(usize, f64)>; self.all.len()];
+        for &id in order {
+            let (receiver, mut chance) =
+                (self.all[id].receiver as usize, Chance::new(self.nodes.point(id as NodeId).hash(self.salt ^ 2)));
+            let floods = |&(outlet, reach_m): &(usize, f64)| {
+                places_m[id].distance(places_m[outlet]) < reach_m && self.all[id].bed_m < self.all[outlet].bed_m + 150.0
+            };
+            lakes[id] = lakes[receiver].filter(floods);
+            if let Some((outlet, _)) = lakes[id] {
+                self.all[id].bed_m =
+                    self.all[outlet].bed_m - (25.0 + 500.0 * provinces[id].steepness) * (0.5 + chance.share());
+            } else if chance.share() < LAKE_SHARE * provinces[id].runoff() * (1.0 - provinces[id].plateau)
+                && self.all[id].catchment.wet_km2 > 4.0 * cell_km2(self.cell_m)
+                && self.all[id].bed_m > 15.0
+            {
+                lakes[id] = Some((id, self.cell_m * f64::from(1.4 + 7.0 * chance.share().powi(5))));
+            }
+            self.all[id].water_m = self.all[id].bed_m.max(self.all[receiver].water_m);
+        }
+    }
+
+    /// The greater the river, the further below 0.
+    pub fn upland(&self, id: NodeId) -> f32 {
+        -0.25 * (self.all[id as usize].catchment.wet_km2 / cell_km2(self.cell_m)).max(1.0).log2()
+    }
+
+    fn place_m(&self, id: NodeId) -> DVec3 {
+        let point = self.nodes.point(id);
+        Chance::new(point.hash(self.salt)).jittered(point.direction(), JITTER_CELLS * self.cell_m / self.radius_m)
+            * self.radius_m
+    }
+
+    /// The stream from a node to its receiver.
+    pub fn segment(&self, id: NodeId, province_of: impl Fn(NodeId) -> Province) -> Option<Segment> {
+        let BasinNode { receiver, donor, catchment, .. } = self.all[id as usize];
+        let node = |id: NodeId| {
+            let BasinNode { bed_m, water_m, catchment, .. } = self.all[id as usize];
+            let floor_m = if water_m > bed_m { 0.45 * self.cell_m as f32 } else { catchment.floor_m(province_of(id)) };
+            Node {
+                place_m: self.place_m(id),
+                bed_m,
+                water_m,
+                floor_m,
+                catchment,
+                upland: self.upland(id),
+                bits: self.nodes.point(id).hash(self.salt ^ 3),
+            }
+        };
+        if receiver == id {
+            return None;
+        }
+        let (from, to, below) = (node(id), node(receiver), self.all[receiver as usize]);
+        let heading = |from: DVec3, to: DVec3| (to - from).normalize().as_vec3();
+        let is_main = below.donor == id;
+        let arriving = if is_main && below.receiver != receiver { self.place_m(below.receiver) } else { to.place_m };
+        let is_head = donor == id && catchment.area_km2 > 0.0;
+        let mouth = if is_main && below.catchment.area_km2 > 0.0 { below.catchment } else { catchment };
+        Some(Segment {
+            from: End { node: from, catchment, heading: heading(self.place_m(donor), to.place_m) },
+            to: End { node: to, catchment: mouth, heading: heading(from.place_m, arriving) },
+            is_head,
+            lakes: Segment::lake_chance(province_of(id)),
+        })
+    }
+}
+
+fn cell_km2(cell_m: f64) -> f32 {
+    (0.87e-6 * cell_m * cell_m) as f32
+}
+
+/// How far down into the upland a river has cut: the larger it is, the further.
+fn basins_cut_m(province: Province, catchment: Catchment, cell_m: f64) -> f32 {
+    let cells = f64::from(catchment.area_km2 / cell_km2(cell_m)).max(1.0);
+    let deepest = 0.6 + 0.3 * f64::from(province.plateau);
+    let full_cells = 2.0f64.powf(12.0 - 8.0 * f64::from(province.plateau));
+    province.upland_m * (1.0 - deepest * smoothstep(0.0, full_cells.ln(), cells.ln())) as f32
+}

@@ -1,0 +1,39 @@
+//! Random numbers that follow from a node's hash.
+
+use glam::DVec3;
+
+use crate::base::math::{east_north, mix_bits};
+
+pub struct Chance(u32);
+
+impl Chance {
+    pub fn new(bits: u32) -> Self {
+        Self(bits)
+    }
+
+    pub fn bits(&mut self) -> u32 {
+        self.0 = self.0.wrapping_add(0x9E37_79B9);
+        mix_bits(mix_bits(self.0))
+    }
+
+    /// From 0 to 1.
+    pub fn share(&mut self) -> f32 {
+        (self.bits() >> 8) as f32 / (1 << 24) as f32
+    }
+
+    /// From −1 to 1.
+    pub fn signed(&mut self) -> f32 {
+        2.0 * self.share() - 1.0
+    }
+
+    /// A direction anywhere within an angle of `up`.
+    pub fn jittered(&mut self, up: DVec3, within_rad: f64) -> DVec3 {
+        let (east, north) = east_north(up);
+        loop {
+            let (x, y) = (f64::from(self.signed()), f64::from(self.signed()));
+            if x * x + y * y <= 1.0 {
+                return (up + within_rad * (x * east + y * north)).normalize();
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Rivers' beds and banks, which are cut into whatever the valleys and hillsides have made.
+
+use glam::{DVec3, Vec3};
+
+use super::chord::{Chord, Places, eased, least, mix, most, ramp};
+use super::segment::Segment;
+use super::vicinity::MIN_WIDTH_CELLS;
+use crate::world::height::lanes::{Vectors, each};
+
+/// Cover is the share of a box this many samples wide, which leaves no gap in a river however narrow it is.
+pub const FILTER_SAMPLES: f32 = 1.5;
+
+#[derive(Clone, Copy)]
+pub struct Channel {
+    chord: Chord,
+    /// Each at the upper end and at the lower.
+    level_m: [f32; 2],
+    width_m: [f32; 2],
+    bed_width_m: [f32; 2],
+    depth_m: [f32; 2],
+    flow: Vec3,
+}
+
+impl Channel {
+    pub fn new(segment: &Segment, origin_m: DVec3) -> Self {
+        let (ends, chord) = ([segment.from, segment.to], Chord::new(segment, origin_m));
+        let slope = (ends[0].node.water_m - ends[1].node.water_m) / chord.along_m.length();
+        let width_m = ends.map(|end| end.catchment.width_m());
+        // Rivers run faster the steeper and the deeper they are, as in Chézy's formula.
+        let speed = least(0.2 + 2.2 * (slope * depth_m(width_m[1])).sqrt() + 1.2 * slope, 1.0);
+        Self {
+            chord,
+            level_m: ends.map(|end| end.node.bed_m),
+            width_m,
+            bed_width_m: ends.map(|end| end.catchment.bed_width_m()),
+            depth_m: width_m.map(depth_m),
+            flow: chord.along_m.normalize() * speed,
+        }
+    }
+}
+
+/// In the middle of a river.
+fn depth_m(width_m: f32) -> f32 {
+    0.2 * width_m.powf(0.6)
+}
+
+/// From the middle of a bed to where the ground is the valley's own.
+#[inline(always)]
+pub fn bank_reach_m(bed_width_m: f32) -> f32 {
+    bed_width_m + least(12.0 * bed_width_m, 22.0)
+}
+
+/// What the channels round each place come to.
+pub struct Beds<const N: usize> {
+    /// How far the ground is theirs, from 0 to 1.
+    pub hold: [f32; N],
+    /// The top of the water or of the bank, where it is.
+    pub top_m: [f32; N],
+    pub depth_m: [f32; N],
+    pub cover: [f32; N],
+    pub resolved: [f32; N],
+    pub bank: [f32; N],
+    pub flow: Vectors<f32, N>,
+}
+
+#[inline(always)]
+pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m: f32) -> Beds<N> {
+    let filter_m = FILTER_SAMPLES * most(spacing_m, 0.02);
+    let [mut hold, mut depth_m, mut cover, mut resolved, mut bank, mut levels_m, mut widths_m] = [[0.0; N]; 7];
+    let (mut weights, mut ashore_m, mut flows) = ([1e-30; N], [1e4; N], Vectors::<f32, N>::zero());
+    for channel in channels {
+        let widest_m = most(channel.bed_width_m[0], channel.bed_width_m[1]);
+        if !places.are_near(&channel.chord, bank_reach_m(widest_m) + filter_m) {
+            continue;
+        }
+        // One that is too narrow for this level fades in, and one too narrow for the samples leaves the ground alone.
+        let shown = ramp(2.0, 8.0, widest_m / (MIN_WIDTH_CELLS as f32 * filter_m));
+        let shaping = ramp(0.7, 2.0, bank_reach_m(widest_m) / filter_m);
+        let is_wide = ramp(1.0, 2.0, channel.width_m[1] / filter_m);
+        for lane in 0..N {
+            let (along, away_m) = channel.chord.nearest(places.each_m.get(lane));
+            let distance_m = away_m.length();
+            let (half_m, bed_width_m) = (0.5 * mix(channel.width_m, along), mix(channel.bed_width_m, along) + 1e-3);
+            let reach_m = bank_reach_m(bed_width_m);
+            let within = |half_m: f32| {
+                most(least(half_m, distance_m + 0.5 * filter_m) - most(-half_m, distance_m - 0.5 * filter_m), 0.0)
+                    / filter_m
+            };
+            let own_cover = shown * within(half_m);
+            resolved[lane] = if own_cover > cover[lane] { is_wide } else { resolved[lane] };
+            cover[lane] = most(cover[lane], own_cover);
+            let banks_m = 0.5 * bed_width_m + 0.25 + 0.12 * bed_width_m;
+            let own_bank = shown * 0.5 * (within(0.5 * bed_width_m) + within(banks_m));
+            bank[lane] = most(bank[lane], own_bank * least(bed_width_m, 1.0));
+            hold[lane] = most(hold[lane], shaping * eased(reach_m, banks_m, distance_m));
+            let across = distance_m / most(half_m, 1e-3);
+            depth_m[lane] = most(depth_m[lane], is_wide * mix(channel.depth_m, along) * (1.0 - across * across));
+            ashore_m[lane] =
+                if distance_m < reach_m { least(ashore_m[lane], distance_m - half_m) } else { ashore_m[lane] };
+
+            let nearness =
+                most(1.0 - distance_m / (reach_m + filter_m), 0.0) * bed_width_m / (distance_m + 0.02 * bed_width_m);
+            let weight = (nearness * nearness) * (nearness * nearness);
+            weights[lane] += weight;
+            levels_m[lane] += weight * mix(channel.level_m, along);
+            widths_m[lane] += weight * bed_width_m;
+            flows.set(lane, flows.get::<Vec3>(lane) + weight * channel.flow);
+        }
+    }
+    let top_m = each(|lane| {
+        let (width_m, ashore_m) = (widths_m[lane] / weights[lane], most(ashore_m[lane], 0.0));
+        let bank_m = 0.16 * width_m.sqrt();
+        levels_m[lane] / weights[lane] + bank_m * ashore_m / (ashore_m + 0.4 + 0.15 * width_m)
+    });
+    Beds {
+        hold,
+        top_m,
+        depth_m,
+        cover,
+        resolved,
+        bank,
+        flow: Vectors::each(|lane| flows.get::<Vec3>(lane) / weights[lane]),
+    }
+}

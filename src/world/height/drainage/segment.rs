@@ -1,0 +1,160 @@
+//! A piece of a stream, and how it becomes two on the next level: with a bend, a meander or a lake.
+
+use glam::{DVec3, Vec3};
+
+use super::chance::Chance;
+use super::hydraulics::Catchment;
+use super::provinces::Province;
+use crate::base::math::smoothstep;
+
+/// How far a segment's middle is moved aside, at most, as a share of its length.
+const BEND: f32 = 0.2;
+/// No middle is moved further than this many cells from its chord.
+pub const MAX_BEND_CELLS: f64 = 1.0;
+/// Meanders are 10 to 14 widths long (Leopold and Wolman, 1960). They are made where a cell is this many to twice that.
+const MEANDER_WIDTHS: f32 = 5.0;
+const MEANDER_RAD: [f32; 2] = [-0.1, 1.6];
+/// The cells between which lakes are made.
+const LAKE_CELLS_M: [f32; 2] = [400.0, 20e3];
+
+/// A place where segments meet. It stays as it is on all finer levels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Node {
+    pub place_m: DVec3,
+    pub bed_m: f32,
+    /// It never rises downstream. It is above the bed in a lake, and nowhere else.
+    pub water_m: f32,
+    /// How far the level floor of a valley reaches from it.
+    pub floor_m: f32,
+    /// Of the main stream through it.
+    pub catchment: Catchment,
+    /// How many levels of tributaries it lies above the great rivers. Land is drier the higher this is.
+    pub upland: f32,
+    pub bits: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct End {
+    pub node: Node,
+    /// The segment's own, which at a tributary's mouth is less than the node's.
+    pub catchment: Catchment,
+    /// The unit tangent.
+    pub heading: Vec3,
+}
+
+/// Water runs from one end to the other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Segment {
+    pub from: End,
+    pub to: End,
+    /// Whether the stream begins here.
+    pub is_head: bool,
+    /// The chance of a lake, each time that it is split.
+    pub lakes: f32,
+}
+
+impl Segment {
+    pub fn lake_chance(province: Province) -> f32 {
+        0.02 * province.runoff().min(1.0) * (1.0 - province.plateau)
+    }
+
+    pub fn middle_m(&self) -> DVec3 {
+        0.5 * (self.from.node.place_m + self.to.node.place_m)
+    }
+
+    pub fn length_m(&self) -> f64 {
+        self.from.node.place_m.distance(self.to.node.place_m)
+    }
+
+    /// The level of the lake that some of it is in.
+    pub fn lake_m(&self) -> Option<f32> {
+        let is_under = |node: &Node| node.water_m > node.bed_m;
+        (is_under(&self.from.node) || is_under(&self.to.node)).then_some(self.to.node.water_m)
+    }
+
+    /// The upper half and the lower, on a level whose cells are `cell_m` across.
+    pub fn halves(&self, cell_m: f64) -> [Self; 2] {
+        let (mut from, mut to) = (self.from.meandering(cell_m, 1.0), self.to.meandering(cell_m, 1.0));
+        let mut chance = Chance::new(from.node.bits ^ to.node.bits.rotate_left(13));
+        let catchment = from.catchment.plus(to.catchment).scaled(0.5);
+        let (place_m, heading) = self.middle(cell_m, catchment.bed_width_m(), &mut chance);
+        let (upper, lower, length_m) = (from.node, to.node, self.length_m() as f32);
+
+        // A stream is level where it crosses the floor of a larger one, and steepest near its head.
+        let crossing_m = (lower.floor_m - upper.floor_m).max(0.0).min(0.98 * length_m);
+        let share = ((0.5 * length_m - crossing_m) / (length_m - crossing_m)).max(0.03);
+        let share = share * if self.is_head { 0.76 } else { 1.0 + 0.3 * chance.signed() };
+        let own_floor_m = if self.is_head { 1.4 * upper.floor_m } else { upper.floor_m };
+        let is_main = to.catchment == lower.catchment;
+        let floor_m = if is_main {
+            0.5 * (upper.floor_m + lower.floor_m)
+        } else {
+            own_floor_m.min(upper.floor_m.max(lower.floor_m))
+        };
+        let mut node = Node {
+            place_m,
+            bed_m: lower.bed_m + share * (upper.bed_m - lower.bed_m),
+            water_m: 0.0,
+            floor_m: (floor_m * (1.0 + 0.25 * chance.signed())).max(lower.floor_m - 0.5 * length_m),
+            catchment,
+            upland: lower.upland + share * (upper.upland - lower.upland),
+            bits: chance.bits(),
+        };
+        let holds_a_lake = (LAKE_CELLS_M[0]..LAKE_CELLS_M[1]).contains(&(cell_m as f32))
+            && self.lake_m().is_none()
+            && !self.is_head
+            && is_main
+            && lower.bed_m > 5.0
+            && upper.bed_m - lower.bed_m < 0.06 * length_m
+            && catchment.width_m() > 1.0
+            && 30.0 * catchment.width_m() < length_m;
+        if holds_a_lake && chance.share() < self.lakes {
+            node.bed_m = lower.water_m - (3.0 + 0.002 * length_m + 0.4 * (upper.bed_m - lower.bed_m));
+            node.floor_m = node.floor_m.max(length_m * (0.06 + 0.14 * chance.share()));
+        }
+        node.water_m = node.bed_m.max(lower.water_m).min(upper.water_m);
+        if self.is_head {
+            from.catchment = from.catchment.scaled(0.2);
+            (from.node.catchment, from.node.floor_m) = (from.catchment, 0.45 * from.node.floor_m);
+        }
+        (from.heading, to.heading) = (from.heading.normalize(), to.heading.normalize());
+        let middle = End { node, catchment, heading }.meandering(cell_m, -1.0);
+        [Self { from, to: middle, ..*self }, Self { from: middle, to, is_head: false, ..*self }]
+    }
+
+    /// On a cubic that runs along both headings, and then moved by chance: the place, and the heading there.
+    fn middle(&self, cell_m: f64, width_m: f32, chance: &mut Chance) -> (DVec3, Vec3) {
+        let (start_m, end_m) = (self.from.node.place_m, self.to.node.place_m);
+        let (chord_m, radius_m) = ((end_m - start_m).as_vec3(), start_m.length());
+        let (length_m, [leaving, arriving]) = (chord_m.length(), [self.from.heading, self.to.heading]);
+        // Tangents this long make a circular arc.
+        let tangent_m = length_m * 2.0 / (1.0 + (0.5 * (leaving + arriving).dot(chord_m) / length_m).max(0.0));
+        let aside_m = (start_m / radius_m).as_vec3().cross(chord_m);
+        // A river does not turn within a few of its widths, nor a brook climb out of its valley.
+        let free = smoothstep(4.0, 11.0, (length_m / width_m.max(0.3)).into()) as f32;
+        let room_m =
+            if length_m > 200.0 { length_m } else { length_m.min(4.0 * self.from.node.floor_m + 0.2 * length_m) };
+        let by_chance_m =
+            free * room_m / length_m * (BEND * chance.signed() * aside_m + 0.08 * chance.signed() * chord_m);
+        let moved_m =
+            (tangent_m / 8.0 * (leaving - arriving) + by_chance_m).clamp_length_max((MAX_BEND_CELLS * cell_m) as f32);
+        let heading = 1.5 * chord_m - 0.25 * tangent_m * (leaving + arriving) + 0.3 * free * chance.signed() * aside_m;
+        ((self.middle_m() + moved_m.as_dvec3()).normalize() * radius_m, heading.normalize_or(leaving))
+    }
+}
+
+impl End {
+    /// Old nodes turn one way and new ones the other, which makes a sine-generated curve (Langbein and Leopold, 1966).
+    /// The turn is the node's, so tributaries turn with their river.
+    fn meandering(self, cell_m: f64, way: f32) -> Self {
+        let Node { place_m, floor_m, catchment, bits, .. } = self.node;
+        let width_m = catchment.bed_width_m();
+        if !(MEANDER_WIDTHS * width_m..2.0 * MEANDER_WIDTHS * width_m).contains(&(cell_m as f32)) {
+            return self;
+        }
+        let room = 0.45 + 0.55 * smoothstep(5.0, 11.0, (floor_m / width_m).into()) as f32;
+        let (sin, cos) =
+            (way * room * (MEANDER_RAD[0] + Chance::new(bits).share() * (MEANDER_RAD[1] - MEANDER_RAD[0]))).sin_cos();
+        Self { heading: cos * self.heading + sin * place_m.normalize().as_vec3().cross(self.heading), ..self }
+    }
+}
