@@ -8,7 +8,7 @@ use terrella::{Planet, Pose, Quality, RendererOptions, Result, Shot, View};
 
 const EXAMPLES: &str = "\
 Examples:
-  terrella                                        fly over the built-in planet
+  terrella wilds                                  fly over a planet of rivers and ranges
   terrella N42E001.hgt                            fly over an elevation file
   terrella render --viewpoint meadow --out a.png  take a picture, with no window
   terrella render --path descent --out f/%05d.png render the frames of a film
@@ -46,7 +46,7 @@ pub enum Command {
     #[command(after_help = BENCH_EXAMPLES)]
     Bench(Box<BenchArguments>),
     /// Read "LAT LON" lines and print the height of each in metres; needs no GPU
-    Height(SceneArguments),
+    Height(HeightArguments),
     /// List the Vulkan devices and all else that a bug report needs, or say how a file is understood
     Info {
         /// An elevation file, a folder or list of tiles, or a scene
@@ -79,8 +79,17 @@ pub struct IdMapArguments {
 }
 
 #[derive(Args)]
+pub struct HeightArguments {
+    #[command(flatten)]
+    pub scene: SceneArguments,
+    /// The top of the sea, a lake or a river where there is one, else the ground
+    #[arg(long)]
+    pub water: bool,
+}
+
+#[derive(Args)]
 pub struct SceneArguments {
-    /// A .toml scene, an elevation file, or a folder or list of tiles [default: the built-in planet]
+    /// wilds, mars, moon, a .toml scene, an elevation file, or a folder or list of tiles [default: the earthlike planet]
     pub scene: Vec<PathBuf>,
     /// Override a scene key, as in terrain.seed=7; repeatable
     #[arg(long, value_name = "KEY=VALUE")]
@@ -94,7 +103,7 @@ pub struct ViewArguments {
     /// In degrees; ALT is metres above the sphere, or above the ground as in 2agl
     #[arg(long, value_name = "LAT,LON,ALT,HEADING,PITCH", allow_hyphen_values = true)]
     camera: Option<Pose>,
-    /// orbit, flight, mountains, coast, sunset, meadow, ridge, or one of the scene's own
+    /// orbit, flight, mountains, coast, sunset, meadow, ridge; river, lake or canyon if it drains; or one of the scene's own
     #[arg(long, value_name = "NAME", conflicts_with = "camera")]
     viewpoint: Option<String>,
     /// In pixels

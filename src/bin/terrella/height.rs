@@ -3,13 +3,17 @@
 use std::io::{BufRead, Read};
 
 use terrella::decode_text;
-use terrella::{Error, Planet, Result};
+use terrella::{Error, Result};
 
-use crate::arguments::SceneArguments;
+use crate::arguments::HeightArguments;
 
 /// Answers each line as it comes, so that another program can hold a conversation with it.
-pub fn run(scene: &SceneArguments) -> Result<()> {
+pub fn run(HeightArguments { scene, water }: &HeightArguments) -> Result<()> {
     let planet = scene.planet()?;
+    let height_m = |latitude, longitude| match water.then(|| planet.water_level_m(latitude, longitude)).transpose()? {
+        Some(Some(level_m)) => Ok(level_m),
+        _ => planet.height_m(latitude, longitude),
+    };
     let mut input = std::io::stdin().lock();
     let blame = |cause| Error::input("standard input", cause);
     let (mut number, mut has_begun) = (0, false);
@@ -31,7 +35,7 @@ pub fn run(scene: &SceneArguments) -> Result<()> {
             let is_header = !has_begun && words.len() >= 2 && words[0].to_lowercase().starts_with("lat");
             if !words.is_empty() && !is_header {
                 has_begun = true;
-                let height_m = answer(&planet, &words).map_err(|cause| blame(format!("line {number}: {cause}")))?;
+                let height_m = answer(height_m, &words).map_err(|cause| blame(format!("line {number}: {cause}")))?;
                 crate::print(&format!("{height_m:.4}\n"))?;
             }
         }
@@ -43,7 +47,7 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
     before_comment.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"')).filter(|word| !word.is_empty())
 }
 
-fn answer(planet: &Planet, words: &[&str]) -> std::result::Result<f64, String> {
+fn answer(height_m: impl Fn(f64, f64) -> Result<f64>, words: &[&str]) -> std::result::Result<f64, String> {
     let number = |word: &&str| {
         let parsed = word.replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite());
         parsed.ok_or_else(|| format!("`{word}` is not a number. Each line is LAT LON, in degrees"))
@@ -52,7 +56,7 @@ fn answer(planet: &Planet, words: &[&str]) -> std::result::Result<f64, String> {
         [latitude, longitude] if latitude.abs() > 90.0 && longitude.abs() <= 90.0 => {
             Err(format!("the latitude {latitude} is not between -90 and 90. Are latitude and longitude swapped?"))
         }
-        [latitude, longitude] => planet.height_m(latitude, longitude).map_err(|fault| fault.to_string()),
+        [latitude, longitude] => height_m(latitude, longitude).map_err(|fault| fault.to_string()),
         [_, _, _] | [_, _, _, _] => {
             Err(format!("it has {} numbers, not LAT LON. Decimals need a point, not a comma", words.len()))
         }

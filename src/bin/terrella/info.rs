@@ -10,7 +10,8 @@ pub fn run(files: &[PathBuf]) -> Result<()> {
     let Some(first) = files.first() else { return report() };
     let planet = open::planet(&open::scene(files)?)?;
     let mut parts = Vec::from_iter(planet.layers().iter().map(|layer| format!("{layer}\n")));
-    if open::is_a_scene(first) {
+    // What has no layer and is no scene's file is a built-in scene.
+    if open::is_a_scene(first) || planet.layers().is_empty() {
         let names = terrella::internal::material_names(&planet)?;
         let materials: String = names.iter().enumerate().map(|(id, name)| format!("{id:4}  {name}\n")).collect();
         let radius_m = planet.radius_m();

@@ -38,7 +38,7 @@ fn main() -> ExitCode {
             print(&String::from_utf8_lossy(&script))
         }
         Some(Command::Render(render)) => render::run(&render),
-        Some(Command::Height(scene)) => height::run(&scene),
+        Some(Command::Height(height)) => height::run(&height),
         Some(Command::IdMap(map)) => id_map::run(&map),
         Some(Command::Info { file }) => info::run(&file),
         Some(Command::Init { file }) => output::write_new(&file, Scene::TEMPLATE.as_bytes())

@@ -91,3 +91,19 @@ impl Kernel for Detail {
         each(|lane| self.amount * (gullies_m[lane] + self.bump_m(ruggedness[lane]) * bumps[lane]))
     }
 }
+
+/// As much of some invented relief as leaves the data's sea and land where they are. Most is left exactly as it is.
+pub fn short_of_the_coast(data_m: f64, relief_m: f64) -> f64 {
+    /// A coast may move among heights of a few times this, which keeps it from following the pixels.
+    const AT_THE_COAST_M: f64 = 4.0;
+    /// Of the way to sea level, relief may go this share. Away from it the limit only matters near by, where a step
+    /// would stand along the coast without one.
+    const TOWARDS: f64 = 0.85;
+    const AWAY_DOUBLES_M: f64 = 40.0;
+    /// Up to this share of its limit, relief is whole.
+    const KNEE: f64 = 0.8;
+    let away = if data_m * relief_m > 0.0 { 1.0 + data_m.abs() / AWAY_DOUBLES_M } else { 1.0 };
+    let limit_m = AT_THE_COAST_M + TOWARDS * away * data_m.abs();
+    let (over_m, room_m) = (relief_m.abs() - KNEE * limit_m, (1.0 - KNEE) * limit_m);
+    if over_m > 0.0 { (KNEE * limit_m + room_m * over_m / (room_m + over_m)).copysign(relief_m) } else { relief_m }
+}

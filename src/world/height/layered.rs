@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::detail::{Detail, Slope};
+use super::detail::{Detail, Slope, short_of_the_coast};
 use super::lanes::evaluate;
 use super::{HeightBounds, HeightSource, Raster, Region, Water};
 use crate::Result;
@@ -15,13 +15,22 @@ pub struct Layered {
     raster: Raster,
     detail: Option<Detail>,
     radius_m: f64,
+    has_coasts: bool,
 }
 
 impl Layered {
-    /// `detail` scales the relief that is invented below the raster's resolution.
-    pub fn new(under: Arc<dyn HeightSource>, raster: Raster, radius_m: f64, seed: u64, detail: f64) -> Self {
+    /// `detail` scales the relief that is invented below the raster's resolution. If the raster `has_coasts`, that
+    /// does not cross them.
+    pub fn new(
+        under: Arc<dyn HeightSource>,
+        raster: Raster,
+        radius_m: f64,
+        seed: u64,
+        detail: f64,
+        has_coasts: bool,
+    ) -> Self {
         let detail = (detail > 0.0).then(|| Detail::new(seed, radius_m, detail, raster.pixel_rad() * radius_m));
-        Self { under, raster, detail, radius_m }
+        Self { under, raster, detail, radius_m, has_coasts }
     }
 }
 
@@ -54,7 +63,10 @@ impl HeightSource for Layered {
         if let Some(detail) = &self.detail {
             let mut relief_m = vec![0.0; slopes.len()];
             evaluate(detail, &slopes, spacing_m, &mut relief_m);
-            covered.into_iter().zip(relief_m).for_each(|(index, relief_m)| heights_m[index] += relief_m);
+            for (index, relief_m) in covered.into_iter().zip(relief_m) {
+                heights_m[index] +=
+                    if self.has_coasts { short_of_the_coast(heights_m[index], relief_m) } else { relief_m };
+            }
         }
         let shown: Vec<_> = showing.iter().map(|&(index, _)| directions[index]).collect();
         let mut under_m = vec![0.0; shown.len()];

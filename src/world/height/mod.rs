@@ -12,7 +12,7 @@ mod source;
 pub mod tests;
 mod water;
 
-pub use drainage::Drained;
+pub use drainage::{Drained, GreatRiver};
 pub use layered::Layered;
 pub use procedural::{Climate, Cratered, Earthlike, Flat, relief_scale};
 pub use source::HeightSource;

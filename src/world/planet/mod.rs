@@ -8,6 +8,8 @@ mod scout;
 mod tests;
 mod tours;
 mod viewpoints;
+mod water;
+mod watersides;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -20,7 +22,7 @@ pub use queries::Hit;
 use self::scout::Scout;
 use crate::base::math::direction_at;
 use crate::geodata::{EARTH_RADIUS_M, Opening, Progress, Raster};
-use crate::world::height::{Climate, Cratered, Drained, Earthlike, Flat, Layered, Water};
+use crate::world::height::{Climate, Cratered, Drained, Earthlike, Flat, Layered};
 use crate::world::scene::{Base, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
 use crate::world::tiles::{Grid, TileSource};
 use crate::{Altitude, Camera, ElevationInfo, Error, HeightSource, Pose, Region, Result, Scene, Shot};
@@ -36,6 +38,8 @@ struct Shared {
     source: Arc<dyn HeightSource>,
     /// The program's own, which `source` includes.
     base: Option<Arc<dyn HeightSource>>,
+    /// The same for a base that is grown from its rivers.
+    drained: Option<Arc<Drained>>,
     climate: Arc<Climate>,
     layers: Vec<ElevationInfo>,
     /// The cap round the top layer.
@@ -99,8 +103,13 @@ impl Planet {
         // Real places have a real climate, which noise would only contradict.
         let climate = Arc::new(Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 }));
 
-        let mut source = base.clone().unwrap_or_else(|| match terrain.base {
-            Base::Earthlike if terrain.drainage => Arc::new(Drained::new(seed, radius_m, sea_level_m.unwrap_or(0.0))),
+        let has_coasts = !is_another_body && (has_sea_bed || sea_level_m == Some(0.0));
+
+        // A program's own base takes the place of the rivers too.
+        let drains = terrain.drainage && terrain.base == Base::Earthlike && base.is_none();
+        let drained = drains.then(|| Arc::new(Drained::new(seed, radius_m, sea_level_m.unwrap_or(0.0))));
+        let given = base.clone().or_else(|| drained.clone().map(|drained| drained as Arc<dyn HeightSource>));
+        let mut source = given.unwrap_or_else(|| match terrain.base {
             Base::Earthlike => Arc::new(Earthlike::new(seed, radius_m)),
             Base::Cratered => Arc::new(Cratered::new(seed, radius_m)),
             Base::Flat => Arc::new(Flat),
@@ -110,12 +119,13 @@ impl Planet {
                 let cause = format!("it goes down to {} m, on a planet of radius {radius_m} m", raster.info.range_m[0]);
                 return Err(Error::input(layer.file.display(), cause));
             }
-            source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail));
+            source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail, has_coasts));
         }
         Ok(Self(Arc::new(Shared {
             radius_m,
             source,
             base,
+            drained,
             climate,
             layers,
             data,
@@ -137,13 +147,7 @@ impl Planet {
 
     /// The height of the ground, with all of its detail.
     pub fn height_m(&self, latitude_deg: f64, longitude_deg: f64) -> Result<f64> {
-        if !(latitude_deg.abs() <= 90.0 && longitude_deg.is_finite()) {
-            return Err(Error::input(
-                "height",
-                format!("{latitude_deg} {longitude_deg} is not a latitude and a longitude"),
-            ));
-        }
-        self.height_towards(direction_at(latitude_deg, longitude_deg), 0.0)
+        self.height_towards(checked_direction(latitude_deg, longitude_deg)?, 0.0)
     }
 
     /// The shot from a pose, with the scene's sun as seen from there.
@@ -152,7 +156,8 @@ impl Planet {
     }
 
     /// One of the scene's viewpoints, or one of those that every planet has: `orbit`, `flight`, `mountains`,
-    /// `coast`, `sunset`, `meadow` and `ridge`. Those are found by searching its terrain.
+    /// `coast`, `sunset`, `meadow` and `ridge`. A planet that drains has `river`, `lake` and `canyon` too. Those are
+    /// found by searching its terrain.
     pub fn viewpoint(&self, name: &str) -> Result<Shot> {
         self.shot_from(self.find_viewpoint(name)?)
     }
@@ -160,7 +165,8 @@ impl Planet {
     fn find_viewpoint(&self, name: &str) -> Result<ViewpointSettings> {
         let settings = self.settings();
         let own = settings.viewpoint.iter().map(|(name, viewpoint)| (name.as_str(), Ok(*viewpoint)));
-        let choices: Vec<_> = own.chain(viewpoints::BUILT_IN.map(|(name, find)| (name, Err(find)))).collect();
+        let built_in = viewpoints::BUILT_IN.into_iter().chain(watersides::BUILT_IN);
+        let choices: Vec<_> = own.chain(built_in.map(|(name, find)| (name, Err(find)))).collect();
         let (camera, sun) = match choose("viewpoint", name, &choices)? {
             Ok(own) => (own.camera, own.sun.or(settings.sun)),
             Err(find) => find(&Scout::new(self)).map(|found| (found.camera, settings.sun.or(found.sun)))?,
@@ -196,26 +202,13 @@ impl Planet {
         Arc::ptr_eq(&self.0.source, &other.0.source) && self.draws_rivers() == other.draws_rivers()
     }
 
-    /// Whether it is grown from its rivers. A program's own base takes the place of that too.
+    /// Whether it is grown from its rivers.
     pub(crate) fn drains(&self) -> bool {
-        self.settings().terrain.drainage && self.0.base.is_none()
+        self.0.drained.is_some()
     }
 
     pub(crate) fn draws_rivers(&self) -> bool {
         self.drains() && self.settings().ocean.enabled
-    }
-
-    /// The ground, and the fresh water on it if the planet drains.
-    pub(crate) fn water_towards(&self, direction: DVec3, spacing_m: f64) -> Result<(f64, Option<Water>)> {
-        let mut height_m = [0.0];
-        let water = self.source().heights_and_water(&[direction], spacing_m, &mut height_m)?;
-        Ok((height_m[0], water.map(|water| water[0])))
-    }
-
-    /// What a camera stands on: the ground, or the top of a river or a lake that is drawn.
-    pub(crate) fn footing_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
-        let (ground_m, water) = self.water_towards(direction, spacing_m)?;
-        Ok(ground_m + water.filter(|_| self.draws_rivers()).map_or(0.0, |water| water.depth_m))
     }
 
     pub(crate) fn height_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
@@ -267,4 +260,11 @@ impl Planet {
     pub(crate) fn climate(&self) -> &Climate {
         &self.0.climate
     }
+}
+
+fn checked_direction(latitude_deg: f64, longitude_deg: f64) -> Result<DVec3> {
+    if latitude_deg.abs() <= 90.0 && longitude_deg.is_finite() {
+        return Ok(direction_at(latitude_deg, longitude_deg));
+    }
+    Err(Error::input("height", format!("{latitude_deg} {longitude_deg} is not a latitude and a longitude")))
 }

@@ -1,14 +1,18 @@
 //! Walking a planet in search of places. Distances and heights are those of a full-size planet.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::base::math::{east_north, latitude_longitude, spiral};
-use crate::world::height::relief_scale;
+use crate::world::height::{GreatRiver, Water, relief_scale};
 use crate::world::tiles::TileMaker;
-use crate::{Altitude, Planet, Pose, Region, Result};
+use crate::{Altitude, Error, Planet, Pose, Region, Result};
+
+/// At this spacing a planet that drains has no streams to grow.
+const OVERVIEW_M: f64 = 30e3;
 
 pub struct Scout<'a> {
     planet: &'a Planet,
@@ -29,13 +33,50 @@ impl<'a> Scout<'a> {
     }
 
     pub fn height_m(&self, place: DVec3, spacing_m: f64) -> Result<f64> {
-        Ok(self.planet.height_towards(place, spacing_m * self.scale)? / self.scale)
+        Ok(self.planet.footing_towards(place, spacing_m * self.scale)? / self.scale)
+    }
+
+    /// None on a planet that does not drain.
+    pub fn water(&self, place: DVec3, spacing_m: f64) -> Result<Water> {
+        let water =
+            if self.planet.drains() { self.planet.water_towards(place, spacing_m * self.scale)?.1 } else { None };
+        Ok(water.unwrap_or_default())
+    }
+
+    /// The best of the places on the great rivers that no layer covers.
+    pub fn best_river(&self, score: impl Fn(&GreatRiver) -> f32) -> Result<GreatRiver> {
+        let drained = self.planet.0.drained.as_ref();
+        let is_bare = |river: &GreatRiver| {
+            self.planet.0.data.is_none_or(|data| river.direction.angle_between(data.centre) > data.radius_rad)
+        };
+        let scored = drained
+            .iter()
+            .flat_map(|drained| drained.great_rivers())
+            .filter(is_bare)
+            .map(|river| (score(&river), river));
+        let cause = if drained.is_some() {
+            "this planet has no river above its sea"
+        } else {
+            "it needs rivers. Open `wilds`, or set terrain.drainage = true"
+        };
+        scored
+            .max_by(|p, q| p.0.total_cmp(&q.0))
+            .map(|(_, river)| river)
+            .ok_or_else(|| Error::input("viewpoint", cause))
+    }
+
+    /// Whether the ground is costly to ask about in many places far apart, and surely not within a range of heights.
+    pub fn rules_out(&self, place: DVec3, heights_m: Range<f64>) -> Result<bool> {
+        Ok(self.planet.drains() && !heights_m.contains(&self.height_m(place, OVERVIEW_M)?))
     }
 
     /// The climate's, without what single valleys add.
     pub fn moisture(&self, place: DVec3) -> Result<f64> {
-        let water = if self.planet.drains() { self.planet.water_towards(place, 30e3 * self.scale)?.1 } else { None };
-        Ok(f64::from(water.map_or_else(|| self.planet.climate().moisture(place), |water| water.moisture)))
+        Ok(f64::from(if self.planet.drains() {
+            self.water(place, OVERVIEW_M)?.moisture
+        } else {
+            self.planet.climate().moisture(place)
+        }))
     }
 
     pub fn walk(&self, from: DVec3, heading_deg: f64, distance_m: f64) -> DVec3 {

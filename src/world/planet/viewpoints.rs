@@ -6,7 +6,7 @@ use super::scout::Scout;
 use crate::world::scene::{SunSettings, ViewpointSettings};
 use crate::{Altitude, Pose, Result};
 
-type Find = fn(&Scout) -> Result<ViewpointSettings>;
+pub type Find = fn(&Scout) -> Result<ViewpointSettings>;
 
 pub const BUILT_IN: [(&str, Find); 7] = [
     ("orbit", orbit),
@@ -31,7 +31,7 @@ pub fn framing(scout: &Scout) -> Result<Pose> {
 }
 
 /// With the sun `sun_aside_deg` to the right of the view.
-fn lit(camera: Pose, sun_aside_deg: f64, sun_elevation_deg: f64) -> Result<ViewpointSettings> {
+pub fn lit(camera: Pose, sun_aside_deg: f64, sun_elevation_deg: f64) -> Result<ViewpointSettings> {
     Ok(ViewpointSettings { camera, sun: SunSettings::at(camera.heading_deg + sun_aside_deg, sun_elevation_deg) })
 }
 
@@ -100,6 +100,9 @@ fn coast(scout: &Scout) -> Result<ViewpointSettings> {
     let reach_m = room_m(scout).min(25e3);
     let height_m = |place| scout.height_m(place, reach_m / 20.0);
     let score = |place: DVec3| {
+        if scout.rules_out(place, -30.0..120.0)? {
+            return Ok(f64::MIN);
+        }
         let here_m = height_m(place)?;
         if !(-150.0..0.0).contains(&here_m) {
             return Ok(-1e5 - here_m.abs());
@@ -144,7 +147,8 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
             + ((beside_m - height_m).abs() / 3.0 - 1.0).max(0.0)
             + 30.0 * (scout.moisture(place)? - 0.55).abs()
             + 1e3 * (scout.distance_m(place, scout.area.centre) / room_m(scout) - 1.0).max(0.0)
-            + scout.distance_m(place, peak) / 30e3;
+            + scout.distance_m(place, peak) / 30e3
+            + 100.0 * f64::from(scout.water(place, 8.0).map(|water| water.cover + water.bank)?);
         Ok(suits(place, heading, height_m)? - unfit)
     };
     let rough = scout.best_in_grass(peak, room_m(scout).min(45e3), 2500, score)?;

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use super::{Base, Settings, SunSettings};
+use super::{Settings, SunSettings};
 use crate::geodata::LayerSettings;
 use crate::{Error, Result};
 
@@ -12,10 +12,6 @@ const MAX_LAYERS: usize = 256;
 pub fn check(settings: &Settings) -> Result<()> {
     let terrain = &settings.terrain;
     within("planet.radius", settings.planet.radius, 100.0..=1e8)?;
-    if terrain.drainage && terrain.base != Base::Earthlike {
-        let cause = "only an earthlike base has rivers. Set it to false, or terrain.base to \"earthlike\"";
-        return Err(Error::input("terrain.drainage", cause));
-    }
     within("terrain.detail", terrain.detail, 0.0..=4.0)?;
     within("terrain.error_pixels", terrain.error_pixels, 0.25..=64.0)?;
     power_of_two("terrain.mesh_segments", terrain.mesh_segments, 2..=64)?;

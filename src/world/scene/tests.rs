@@ -7,11 +7,8 @@ fn fault(toml: &str) -> String {
 }
 
 #[test]
-fn the_template_holds_the_defaults_and_its_comments_are_keys() {
-    assert_eq!(
-        Scene::parse(Scene::TEMPLATE, "").unwrap().settings,
-        Settings { version: Some(1), ..Settings::default() }
-    );
+fn the_template_is_wilds_and_its_comments_are_keys() {
+    assert_eq!(Scene::parse(Scene::TEMPLATE, "").unwrap().settings, Scene::open("wilds").unwrap().settings);
     let is_key = |line: &&str| line.starts_with('[') || line.split(' ').nth(1) == Some("=");
     let lines = Scene::TEMPLATE.lines().map(|line| line.strip_prefix("# ").filter(is_key).unwrap_or(line));
     let settings = Scene::parse(&lines.collect::<Vec<_>>().join("\n"), "maps").unwrap().settings;

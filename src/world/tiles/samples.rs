@@ -33,11 +33,14 @@ impl<T> Samples<T> {
 
     /// Every place in `values`, up one narrow strip and down the next, so that any run of them is compact.
     pub fn in_strips(&self) -> Vec<usize> {
-        const WIDTH: usize = 8;
+        const WIDTH: i32 = 8;
         let (side, mut places) = (self.side(), Vec::with_capacity(self.values.len()));
-        for (strip, left) in (0..side).step_by(WIDTH).enumerate() {
+        // Strips begin at multiples of their width, as the lattice's squares do.
+        let lefts = (self.apron % WIDTH - WIDTH..side as i32).step_by(WIDTH as usize);
+        for (strip, left) in lefts.enumerate() {
+            let [left, right] = [left, left + WIDTH].map(|x| x.clamp(0, side as i32) as usize);
             for row in (0..side).map(|row| if strip % 2 == 0 { row } else { side - 1 - row }) {
-                places.extend(row * side + left..row * side + side.min(left + WIDTH));
+                places.extend(row * side + left..row * side + right);
             }
         }
         places

@@ -9,16 +9,14 @@ use std::collections::BinaryHeap;
 use glam::DVec3;
 
 use super::chance::Chance;
-use super::hydraulics::{Catchment, MIN_SLOPE, slope};
+use super::hydraulics::{Catchment, Grade, MIN_SLOPE};
 use super::nodes::{Graph, NodeId, Nodes};
 use super::provinces::Province;
 use super::segment::{End, Node, Segment};
 use crate::base::math::smoothstep;
 
 /// How far a node lies from its vertex, at most, in cells. Any further and triangles would fold.
-const JITTER_CELLS: f64 = 0.36;
-/// Great rivers have this share of the slope that Flint's law gives them, which leaves deep valleys in the ranges.
-const GREAT_RIVER_SLOPE: f32 = 0.5;
+const JITTER_CELLS: f64 = 0.32;
 /// Of the nodes on rivers in a wet land, the share that dam a lake.
 const LAKE_SHARE: f32 = 0.012;
 
@@ -57,7 +55,7 @@ impl Basins {
         // First by the lie of the land, with some chance so that rivers on a plain gather and do not run side by side.
         let lie_m = graph.map(|id| {
             let chance = Chance::new(graph.nodes.point(id as NodeId).hash(salt ^ 1)).share();
-            provinces[id].upland_m + 2000.0 * provinces[id].steepness + 45.0 * chance * chance
+            provinces[id].upland_m + 1100.0 * provinces[id].steepness + 45.0 * chance * chance
         });
         let order = basins.flood(graph, provinces, |node, _, _| lie_m[node]);
         basins.gather(&order, provinces);
@@ -67,13 +65,13 @@ impl Basins {
             let is_own = own[node].receiver as usize == receiver;
             let area_km2 = if is_own { own[node].catchment.area_km2 } else { 0.0 };
             let cut_m = basins_cut_m(provinces[node], own[node].catchment, cell_m);
-            let slope = GREAT_RIVER_SLOPE * slope(provinces[node].steepness, area_km2.max(cell_km2(cell_m)));
+            let slope = slope(provinces[node], area_km2.max(cell_km2(cell_m)));
             (below_m + slope * length_m(node, receiver)).max(cut_m) + if is_own { 0.0 } else { 60.0 }
         });
         basins.gather(&order, provinces);
         for &node in &order {
             let BasinNode { receiver, catchment, .. } = basins.all[node];
-            let slope = GREAT_RIVER_SLOPE * slope(provinces[node].steepness, catchment.area_km2.max(cell_km2(cell_m)));
+            let slope = slope(provinces[node], catchment.area_km2.max(cell_km2(cell_m)));
             let length_m = length_m(node, receiver as usize);
             let graded_m = (basins.all[receiver as usize].bed_m + slope * length_m).max(MIN_SLOPE * length_m);
             basins.all[node].bed_m = graded_m.max(basins_cut_m(provinces[node], catchment, cell_m));
@@ -145,7 +143,7 @@ impl Basins {
             lakes[id] = lakes[receiver].filter(floods);
             if let Some((outlet, _)) = lakes[id] {
                 self.all[id].bed_m =
-                    self.all[outlet].bed_m - (25.0 + 500.0 * provinces[id].steepness) * (0.5 + chance.share());
+                    self.all[outlet].bed_m - (25.0 + 300.0 * provinces[id].steepness) * (0.5 + chance.share());
             } else if chance.share() < LAKE_SHARE * provinces[id].runoff() * (1.0 - provinces[id].plateau)
                 && self.all[id].catchment.wet_km2 > 4.0 * cell_km2(self.cell_m)
                 && self.all[id].bed_m > 15.0
@@ -161,7 +159,7 @@ impl Basins {
         -0.25 * (self.all[id as usize].catchment.wet_km2 / cell_km2(self.cell_m)).max(1.0).log2()
     }
 
-    fn place_m(&self, id: NodeId) -> DVec3 {
+    pub fn place_m(&self, id: NodeId) -> DVec3 {
         let point = self.nodes.point(id);
         Chance::new(point.hash(self.salt)).jittered(point.direction(), JITTER_CELLS * self.cell_m / self.radius_m)
             * self.radius_m
@@ -190,15 +188,25 @@ impl Basins {
         let heading = |from: DVec3, to: DVec3| (to - from).normalize().as_vec3();
         let is_main = below.donor == id;
         let arriving = if is_main && below.receiver != receiver { self.place_m(below.receiver) } else { to.place_m };
-        let is_head = donor == id && catchment.area_km2 > 0.0;
+        let mut arriving = heading(from.place_m, arriving);
+        if !is_main {
+            // Turned from the main stream, which leaves both of them room to bend.
+            let main = heading(self.place_m(below.donor), to.place_m);
+            arriving = (arriving - 0.6 * arriving.dot(main).max(0.0) * main).normalize();
+        }
         let mouth = if is_main && below.catchment.area_km2 > 0.0 { below.catchment } else { catchment };
         Some(Segment {
-            from: End { node: from, catchment, heading: heading(self.place_m(donor), to.place_m) },
-            to: End { node: to, catchment: mouth, heading: heading(from.place_m, arriving) },
-            is_head,
+            from: End::new(from, catchment, heading(self.place_m(donor), to.place_m)),
+            to: End::new(to, mouth, arriving),
+            concavity: if donor == id { Segment::head_concavity(province_of(id)) } else { 0.0 },
             lakes: Segment::lake_chance(province_of(id)),
         })
     }
+}
+
+/// Great rivers are graded as in a young range everywhere, or they would climb too high on their long way inland.
+fn slope(province: Province, area_km2: f32) -> f32 {
+    (province.steepness * Grade::of(area_km2).0[0]).max(MIN_SLOPE)
 }
 
 fn cell_km2(cell_m: f64) -> f32 {

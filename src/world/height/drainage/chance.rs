@@ -1,8 +1,8 @@
 //! Random numbers that follow from a node's hash.
 
-use glam::DVec3;
+use glam::{DVec3, U8Vec4, Vec4Swizzles};
 
-use crate::base::math::{east_north, mix_bits};
+use crate::base::math::mix_bits;
 
 pub struct Chance(u32);
 
@@ -28,12 +28,9 @@ impl Chance {
 
     /// A direction anywhere within an angle of `up`.
     pub fn jittered(&mut self, up: DVec3, within_rad: f64) -> DVec3 {
-        let (east, north) = east_north(up);
-        loop {
-            let (x, y) = (f64::from(self.signed()), f64::from(self.signed()));
-            if x * x + y * y <= 1.0 {
-                return (up + within_rad * (x * east + y * north)).normalize();
-            }
-        }
+        let bytes = U8Vec4::from_array(self.bits().to_le_bytes()).as_dvec4() / 127.5 - 1.0;
+        let way = bytes.xyz() - up * up.dot(bytes.xyz());
+        // The last byte makes it even over the disc.
+        (up + way * (within_rad * ((0.5 + 0.5 * bytes.w) / (way.length_squared() + 1e-9)).sqrt())).normalize()
     }
 }

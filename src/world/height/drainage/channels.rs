@@ -18,6 +18,9 @@ pub struct Channel {
     width_m: [f32; 2],
     bed_width_m: [f32; 2],
     depth_m: [f32; 2],
+    bar: [f32; 2],
+    /// A unit vector.
+    left: Vec3,
     flow: Vec3,
 }
 
@@ -25,14 +28,16 @@ impl Channel {
     pub fn new(segment: &Segment, origin_m: DVec3) -> Self {
         let (ends, chord) = ([segment.from, segment.to], Chord::new(segment, origin_m));
         let slope = (ends[0].node.water_m - ends[1].node.water_m) / chord.along_m.length();
-        let width_m = ends.map(|end| end.catchment.width_m());
+        let width_m = ends.map(|end| end.breadth * end.catchment.width_m());
         // Rivers run faster the steeper and the deeper they are, as in Chézy's formula.
         let speed = least(0.2 + 2.2 * (slope * depth_m(width_m[1])).sqrt() + 1.2 * slope, 1.0);
         Self {
             chord,
             level_m: ends.map(|end| end.node.bed_m),
             width_m,
-            bed_width_m: ends.map(|end| end.catchment.bed_width_m()),
+            bed_width_m: ends.map(|end| end.breadth * end.catchment.bed_width_m()),
+            bar: ends.map(|end| end.bar),
+            left: origin_m.as_vec3().cross(chord.along_m).normalize(),
             depth_m: width_m.map(depth_m),
             flow: chord.along_m.normalize() * speed,
         }
@@ -47,7 +52,7 @@ fn depth_m(width_m: f32) -> f32 {
 /// From the middle of a bed to where the ground is the valley's own.
 #[inline(always)]
 pub fn bank_reach_m(bed_width_m: f32) -> f32 {
-    bed_width_m + least(12.0 * bed_width_m, 22.0)
+    1.4 * bed_width_m + least(12.0 * bed_width_m, 22.0)
 }
 
 /// What the channels round each place come to.
@@ -66,6 +71,7 @@ pub struct Beds<const N: usize> {
 #[inline(always)]
 pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m: f32) -> Beds<N> {
     let filter_m = FILTER_SAMPLES * most(spacing_m, 0.02);
+    let per_filter = 1.0 / filter_m;
     let [mut hold, mut depth_m, mut cover, mut resolved, mut bank, mut levels_m, mut widths_m] = [[0.0; N]; 7];
     let (mut weights, mut ashore_m, mut flows) = ([1e-30; N], [1e4; N], Vectors::<f32, N>::zero());
     for channel in channels {
@@ -74,9 +80,20 @@ pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m:
             continue;
         }
         // One that is too narrow for this level fades in, and one too narrow for the samples leaves the ground alone.
-        let shown = ramp(2.0, 8.0, widest_m / (MIN_WIDTH_CELLS as f32 * filter_m));
+        let shown = ramp(2.7, 6.0, widest_m / (MIN_WIDTH_CELLS as f32 * filter_m));
         let shaping = ramp(0.7, 2.0, bank_reach_m(widest_m) / filter_m);
         let is_wide = ramp(1.0, 2.0, channel.width_m[1] / filter_m);
+        if shaping == 0.0 {
+            // It is no more than a share of each sample, which takes far less work.
+            for lane in 0..N {
+                let (along, away_m) = channel.chord.nearest(places.each_m.get(lane));
+                let (width_m, bed_width_m) = (mix(channel.width_m, along), mix(channel.bed_width_m, along));
+                let share = shown * per_filter * most(least(1.5 - 2.0 * away_m.length() * per_filter, 1.0), 0.0);
+                cover[lane] = most(cover[lane], share * width_m);
+                bank[lane] = most(bank[lane], share * (1.2 * bed_width_m - width_m));
+            }
+            continue;
+        }
         for lane in 0..N {
             let (along, away_m) = channel.chord.nearest(places.each_m.get(lane));
             let distance_m = away_m.length();
@@ -84,13 +101,17 @@ pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m:
             let reach_m = bank_reach_m(bed_width_m);
             let within = |half_m: f32| {
                 most(least(half_m, distance_m + 0.5 * filter_m) - most(-half_m, distance_m - 0.5 * filter_m), 0.0)
-                    / filter_m
+                    * per_filter
             };
             let own_cover = shown * within(half_m);
             resolved[lane] = if own_cover > cover[lane] { is_wide } else { resolved[lane] };
             cover[lane] = most(cover[lane], own_cover);
-            let banks_m = 0.5 * bed_width_m + 0.25 + 0.12 * bed_width_m;
-            let own_bank = shown * 0.5 * (within(0.5 * bed_width_m) + within(banks_m));
+            let bar = most(mix(channel.bar, along) * away_m.dot(channel.left) / (distance_m + 1e-3), 0.0);
+            let gravel_m = (0.5 + bar) * bed_width_m;
+            let banks_m = gravel_m + 0.2 + 0.07 * bed_width_m;
+            // Of what is not under water.
+            let own_bank = shown * 0.5 * (within(gravel_m) + within(banks_m));
+            let own_bank = mix([(own_bank - own_cover) / (1.001 - own_cover), own_bank], is_wide);
             bank[lane] = most(bank[lane], own_bank * least(bed_width_m, 1.0));
             hold[lane] = most(hold[lane], shaping * eased(reach_m, banks_m, distance_m));
             let across = distance_m / most(half_m, 1e-3);

@@ -1,19 +1,26 @@
 //! An Earth-like planet that is grown from its rivers, so that all of it drains. `docs/rivers.md` has the method.
 
 mod basins;
+mod bounds;
 mod cache;
 mod chance;
 mod channels;
 mod chord;
+mod hillsides;
 mod hydraulics;
+mod lakes;
 mod landforms;
+mod level;
 mod network;
 mod nodes;
 mod overview;
 mod provinces;
 mod rain;
 mod relief;
+mod sampling;
 mod segment;
+#[cfg(test)]
+mod tests;
 mod tributaries;
 mod valleys;
 mod vicinity;
@@ -22,101 +29,90 @@ use glam::DVec3;
 
 use self::basins::Basins;
 use self::landforms::Landforms;
-use self::network::{Network, SQUARE_SHIFT};
+use self::level::Level;
+use self::network::Network;
 use self::nodes::{Graph, Nodes};
 use self::overview::Overview;
-use self::provinces::{Province, provinces};
-use self::relief::{Finer, Ground, Place, Relief};
+use self::provinces::provinces;
 use self::vicinity::Vicinities;
-use super::lanes::evaluate;
 use super::{HeightBounds, HeightSource, Region, Water, relief_scale};
 use crate::Result;
 use crate::base::math::mix_bits;
-use crate::lattice::{Square, locate_from, typical_edge};
+use crate::lattice::typical_edge;
 
+/// The great rivers are worked out on the first level whose cells are no larger, within these levels.
 const BASIN_CELL_M: f64 = 30e3;
+const BASIN_LEVELS: [u32; 2] = [5, 8];
 
+/// Lengths inside it are those of the full-size planet that this one is, or is a model of.
 pub struct Drained {
     scale: f64,
     sea_m: f32,
+    range_m: [f32; 2],
+    network: Network,
     vicinities: Vicinities,
     landforms: Landforms,
     overview: Overview,
 }
 
+/// A place on one of the great rivers, for those who search for a view. Lengths are those of a full-size planet.
+pub struct GreatRiver {
+    pub direction: DVec3,
+    pub height_m: f32,
+    pub width_m: f32,
+    pub is_lake: bool,
+    /// How far below a plateau it runs.
+    pub canyon_m: f32,
+    /// The slope of the hillsides round it.
+    pub steepness: f32,
+    pub moisture: f32,
+}
+
 impl Drained {
+    /// The land is grown from a sea at 0. `sea_m` only says where rivers end.
     pub fn new(seed: u64, radius_m: f64, sea_m: f64) -> Self {
         let scale = relief_scale(radius_m);
         let radius_m = radius_m / scale;
-        let level = ((radius_m * typical_edge(0) / BASIN_CELL_M).log2().ceil() as u32).clamp(5, 8);
+        let level =
+            ((radius_m * typical_edge(0) / BASIN_CELL_M).log2().ceil() as u32).clamp(BASIN_LEVELS[0], BASIN_LEVELS[1]);
         let (graph, cell_m) = (Graph::new(Nodes { level }), radius_m * typical_edge(level));
         let salt = mix_bits(mix_bits(seed as u32).wrapping_add((seed >> 32) as u32));
         let provinces = provinces(&graph, seed, radius_m, cell_m);
         let basins = Basins::new(&graph, &provinces, (radius_m, cell_m), salt);
         let network = Network::new(radius_m, basins, graph.map(|id| provinces[id].packed()), salt);
-        let overview = Overview::new(&graph, &network.basins, &provinces, Finer::new(&network, level));
         Self {
-            overview,
             scale,
             sea_m: (sea_m / scale) as f32,
-            vicinities: Vicinities::new(network),
+            range_m: bounds::range_m(&network.basins, &provinces),
+            overview: Overview::new(&graph, &network.basins, &provinces, Level::new(&network, level)),
+            vicinities: Vicinities::new(&network),
             landforms: Landforms::new(seed, scale),
+            network,
         }
     }
 
-    pub fn province(&self, up: DVec3) -> Province {
-        let (rhombus, place) = crate::lattice::locate(up);
-        self.vicinities.network.province_at(rhombus, place)
+    pub fn great_rivers(&self) -> impl Iterator<Item = GreatRiver> {
+        let basins = &self.network.basins;
+        let flowing =
+            (0..).zip(&basins.all).filter(|(_, node)| node.catchment.has_a_bed() && node.water_m > self.sea_m);
+        flowing.map(|(id, node)| {
+            let province = self.network.province_of(id);
+            GreatRiver {
+                direction: basins.place_m(id) / self.network.radius_m,
+                height_m: node.water_m,
+                width_m: node.catchment.width_m(),
+                is_lake: node.water_m > node.bed_m,
+                canyon_m: province.plateau * (province.upland_m - node.water_m),
+                steepness: province.steepness,
+                moisture: province.moisture,
+            }
+        })
     }
 
-    fn ground(&self, directions: &[DVec3], spacing_m: f64) -> Vec<Ground> {
-        let (network, spacing_m) = (&self.vicinities.network, spacing_m / self.scale);
-        let level = ((network.cell_m(0) / (1.99 * spacing_m)).log2() as u32)
-            .clamp(network.first_level(), self.vicinities.finest_level);
-        let (finer, spacing_cells) = (Finer::new(network, level), spacing_m / network.cell_m(network.first_level()));
-        let mut grounds = vec![Ground::default(); directions.len()];
-        let (mut likely, mut located) = (0, Vec::with_capacity(directions.len()));
-        let mut held = None;
-        for (index, &up) in directions.iter().enumerate() {
-            let (rhombus, place) = locate_from(likely, up);
-            let nodes = network.basins.nodes;
-            let (corners, weights) = nodes.triangle(rhombus, place);
-            held.take_if(|(known, _)| *known != corners);
-            let (_, provinces) =
-                held.get_or_insert_with(|| (corners, corners.map(|it| network.province_of(nodes.id(it)))));
-            let province = Province::blend(provinces, weights);
-            likely = rhombus;
-            if spacing_cells > 0.7 {
-                grounds[index] = self.overview.ground(corners.map(|it| nodes.id(it)), weights, province, spacing_cells);
-                continue;
-            }
-            if province.upland_m <= -600.0 {
-                grounds[index].height_m = province.upland_m.into();
-                continue;
-            }
-            located.push((Square::holding(rhombus, place, level - SQUARE_SHIFT), index, Place { up, province }));
-        }
-        located.sort_by_key(|(square, ..)| square.rank());
-        let (mut places, mut values) = (Vec::new(), Vec::new());
-        for run in located.chunk_by(|p, q| p.0 == q.0) {
-            places.clear();
-            places.extend(run.iter().map(|it| it.2));
-            values.resize(run.len(), Ground::default());
-            let vicinity = self.vicinities.get(run[0].0);
-            let relief = Relief {
-                vicinity: &vicinity,
-                landforms: &self.landforms,
-                radius_m: network.radius_m,
-                sea_m: self.sea_m,
-                finer,
-            };
-            evaluate(&relief, &places, spacing_m, &mut values);
-            run.iter().zip(&values).for_each(|(it, ground)| grounds[it.1] = *ground);
-        }
-        for ground in &mut grounds {
-            (ground.height_m, ground.water.depth_m) = (self.scale * ground.height_m, self.scale * ground.water.depth_m);
-        }
-        grounds
+    /// The most memory that it ever holds.
+    #[cfg(test)]
+    fn max_bytes(&self) -> usize {
+        self.network.max_bytes() + Vicinities::MAX_BYTES + self.overview.bytes()
     }
 }
 
@@ -131,15 +127,16 @@ impl HeightSource for Drained {
         spacing_m: f64,
         heights_m: &mut [f64],
     ) -> Result<Option<Vec<Water>>> {
-        let grounds = self.ground(directions, spacing_m);
-        heights_m.iter_mut().zip(&grounds).for_each(|(height_m, ground)| *height_m = ground.height_m);
-        Ok(Some(grounds.into_iter().map(|ground| ground.water).collect()))
+        let (grounds, [low_m, high_m]) =
+            (self.grounds(directions, spacing_m / self.scale), self.range_m.map(f64::from));
+        for (height_m, ground) in heights_m.iter_mut().zip(&grounds) {
+            *height_m = self.scale * ground.height_m.clamp(low_m, high_m);
+        }
+        Ok(Some(grounds.into_iter().map(|it| Water { depth_m: self.scale * it.water.depth_m, ..it.water }).collect()))
     }
 
     fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds {
-        let p = self.province(region.centre);
-        let s = spacing_m as f32;
-        let o = (0.03 + 0.5 * p.steepness + 0.3 * p.plateau + 0.1 * p.dunes) * s / (1.0 + s / 1500.0).powf(0.7);
-        HeightBounds::new(-5000.0, 9000.0, o.into())
+        let [low_m, high_m] = self.range_m.map(|height_m| self.scale * f64::from(height_m));
+        HeightBounds::new(low_m, high_m, self.scale * bounds::omitted_m(&self.network, region, spacing_m / self.scale))
     }
 }

@@ -19,7 +19,7 @@ use crate::lattice::{Square, Vertex, locate_from, typical_edge};
 /// A square of the network is 2 to this power cells across. Its streams are of its own level plus this.
 pub const SQUARE_SHIFT: u32 = 3;
 /// Streams stop branching on the first level whose cells are no larger.
-const HILLSIDE_M: f64 = 660.0;
+const HILLSIDE_M: f64 = 1100.0;
 const CACHE_BYTES: usize = 12 << 20;
 
 /// A square's segments. The first `inherited` are halves of coarser ones, and the rest are new.
@@ -48,6 +48,11 @@ impl Network {
     pub fn new(radius_m: f64, basins: Basins, provinces: Vec<PackedProvince>, salt: u32) -> Self {
         let last_level = (radius_m * typical_edge(0) / HILLSIDE_M).log2().ceil() as u32;
         Self { radius_m, basins, provinces, last_level, salt, streams: Cache::new(CACHE_BYTES) }
+    }
+
+    #[cfg(test)]
+    pub fn max_bytes(&self) -> usize {
+        size_of_val(&self.basins.all[..]) + size_of_val(&self.provinces[..]) + CACHE_BYTES
     }
 
     pub fn first_level(&self) -> u32 {
@@ -99,11 +104,18 @@ impl Network {
             }
         };
         let mut segments = Vec::from_iter(around.iter().filter(is_own).copied());
-        let (inherited, mut surroundings) = (segments.len(), Surroundings::new(&around, outline.centre_m, cell_m));
-        segments.extend(own_vertices(square).filter_map(|vertex| {
+        let source = |vertex: Vertex| {
             let point = vertex.point();
             let mut chance = Chance::new(point.hash(self.salt.wrapping_add(level)));
-            let place_m = chance.jittered(point.direction(), JITTER_CELLS * typical_edge(level)) * self.radius_m;
+            (chance.jittered(point.direction(), JITTER_CELLS * typical_edge(level)) * self.radius_m, chance)
+        };
+        let foreign_m = ring_round(square).map(|vertex| source(vertex).0);
+        let (inherited, mut surroundings) =
+            (segments.len(), Surroundings::new(&around, foreign_m, outline.centre_m, cell_m));
+        // Earlier sources take the room of later ones, so their order must have no direction.
+        let mut sources = Vec::from_iter(own_vertices(square).map(|vertex| (vertex, source(vertex))));
+        sources.sort_unstable_by_key(|(_, (place_m, _))| place_m.x.to_bits() as u32);
+        segments.extend(sources.into_iter().filter_map(|(vertex, (place_m, chance))| {
             let province = || self.province_at(vertex.rhombus, vertex.xy.as_dvec2() / f64::from(1 << level));
             surroundings.tributary(place_m, province, chance)
         }));
@@ -122,6 +134,13 @@ fn own_vertices(square: Square) -> impl Iterator<Item = Vertex> {
         let named = if is_inside { *vertex } else { Vertex::near(vertex.point().direction(), vertex.level) };
         named == *vertex && vertex.xy.min(IVec2::splat(last)) >> SQUARE_SHIFT as i32 == square.xy
     })
+}
+
+/// The vertices next to a square's own.
+fn ring_round(square: Square) -> impl Iterator<Item = Vertex> {
+    let (origin, side) = (square.origin(square.level + SQUARE_SHIFT), 1 << SQUARE_SHIFT);
+    let steps = (0..=side).flat_map(move |at| [ivec2(at - 1, -1), ivec2(side, at - 1), ivec2(at, side), ivec2(-1, at)]);
+    steps.map(move |step| origin.moved(step))
 }
 
 /// The four planes round a square.

@@ -17,14 +17,14 @@ const RANGE_M: f64 = 500.0;
 const PLATEAU_M: f64 = 1150.0;
 const ICE_CAP_M: f64 = 2200.0;
 /// In the heart of a young range.
-pub const MAX_STEEPNESS: f64 = 0.5;
+pub const MAX_STEEPNESS: f64 = 0.76;
 
 /// It varies smoothly, over tens of kilometres.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 #[derive(bytemuck::Pod, bytemuck::Zeroable)]
 pub struct Province {
-    /// The slope of a stream that drains a square kilometre. It goes with the rate of uplift.
+    /// The slope of a hillside. It goes with the rate of uplift.
     pub steepness: f32,
     /// The surface that rivers cut into, or the sea's bed.
     pub upland_m: f32,
@@ -150,23 +150,23 @@ fn province(noises: Noises, moisture: f64, up: DVec3) -> Province {
         [inland, ruggedness, weather, plateau, massif, rock, coast].map(f64::from);
     let (ashore, is_range) = (smoothstep(0.0, 0.1, inland), smoothstep(0.35, 0.7, ruggedness));
     let ice = smoothstep(0.925, 0.965, up.z.abs() + 0.04 * weather) * smoothstep(0.0, 0.05, inland) * (1.0 - is_range);
-    let plateau = smoothstep(0.1, 0.24, plateau + 0.8 * (0.25 - moisture).min(0.0))
+    let plateau = smoothstep(0.1, 0.24, plateau + 2.0 * (0.28 - moisture).min(0.03))
         * smoothstep(0.02, 0.08, inland)
         * (1.0 - is_range)
         * (1.0 - ice);
-    let dunes = smoothstep(0.2, 0.1, moisture + 0.25 * rock) * smoothstep(0.3, 0.15, ruggedness) * (1.0 - plateau);
+    let dunes = smoothstep(0.14, 0.04, moisture + 0.3 * rock) * smoothstep(0.55, 0.35, ruggedness) * (1.0 - plateau);
     let dunes = dunes * smoothstep(0.8, 0.7, up.z.abs()) * smoothstep(0.0, 0.01, inland);
     // Some coasts are low and smooth, with beaches, and the rest are drowned hills.
     let lowland = smoothstep(0.05, 0.015, inland) * smoothstep(0.1, -0.15, coast) * (1.0 - is_range);
-    let worn = (1.0 - 0.97 * ice) * (1.0 - 0.8 * dunes) * (1.0 - 0.85 * lowland) * smoothstep(-0.05, -0.005, inland);
-    let hills = (0.012 + MAX_STEEPNESS * ruggedness.powf(1.15)) * (0.9 + 0.55 * massif);
+    let worn = (1.0 - 0.97 * ice) * (1.0 - 0.9 * dunes) * (1.0 - 0.85 * lowland) * smoothstep(-0.05, -0.005, inland);
+    let hills = (0.04 + MAX_STEEPNESS * ruggedness) * (0.95 + 0.5 * massif);
     Province {
-        steepness: (lerp(hills * worn, 0.014, plateau) + 0.0005).min(MAX_STEEPNESS) as f32,
+        steepness: (lerp(hills * worn, 0.06, plateau) + 0.0005).min(MAX_STEEPNESS) as f32,
         upland_m: (floor_m(inland)
             + ashore * RANGE_M * ruggedness * ruggedness
             + plateau * PLATEAU_M * (0.85 + 0.5 * rock)
             + ice * ICE_CAP_M * smoothstep(0.0, 0.3, inland).sqrt()) as f32,
-        roundness: (smoothstep(0.7, 0.25, ruggedness + 0.3 * rock) * lerp(0.55, 1.0, smoothstep(0.2, 0.5, moisture)))
+        roundness: (smoothstep(0.7, 0.25, ruggedness + 0.3 * rock) * lerp(0.8, 1.0, smoothstep(0.1, 0.35, moisture)))
             as f32,
         moisture: moisture as f32,
         plateau: plateau as f32,

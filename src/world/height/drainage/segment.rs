@@ -8,12 +8,18 @@ use super::provinces::Province;
 use crate::base::math::smoothstep;
 
 /// How far a segment's middle is moved aside, at most, as a share of its length.
-const BEND: f32 = 0.2;
+const BEND: f32 = 0.17;
 /// No middle is moved further than this many cells from its chord.
 pub const MAX_BEND_CELLS: f64 = 1.0;
 /// Meanders are 10 to 14 widths long (Leopold and Wolman, 1960). They are made where a cell is this many to twice that.
 const MEANDER_WIDTHS: f32 = 5.0;
 const MEANDER_RAD: [f32; 2] = [-0.1, 1.6];
+/// The most that `End::breadth` and `End::bar` are.
+pub const MAX_BREADTH: f32 = 1.3;
+const BAR_PER_BEND: f32 = 1.6;
+const MAX_BAR: f32 = 0.55;
+/// A shorter segment keeps to its valley, which is no longer halved with it.
+const STEADY_M: f32 = 400.0;
 /// The cells between which lakes are made.
 const LAKE_CELLS_M: [f32; 2] = [400.0, 20e3];
 
@@ -40,6 +46,10 @@ pub struct End {
     pub catchment: Catchment,
     /// The unit tangent.
     pub heading: Vec3,
+    /// A factor on the width, which varies along a river.
+    pub breadth: f32,
+    /// The width of the point bar on the left, as a share of the river's. If negative, it is on the right.
+    pub bar: f32,
 }
 
 /// Water runs from one end to the other.
@@ -47,8 +57,8 @@ pub struct End {
 pub struct Segment {
     pub from: End,
     pub to: End,
-    /// Whether the stream begins here.
-    pub is_head: bool,
+    /// If its upper end was a source, how far its middle sags below its chord, as a share of half its fall. Else 0.
+    pub concavity: f32,
     /// The chance of a lake, each time that it is split.
     pub lakes: f32,
 }
@@ -56,6 +66,16 @@ pub struct Segment {
 impl Segment {
     pub fn lake_chance(province: Province) -> f32 {
         0.02 * province.runoff().min(1.0) * (1.0 - province.plateau)
+    }
+
+    /// A canyon ends in an amphitheatre.
+    pub fn head_concavity(province: Province) -> f32 {
+        0.25 + 0.55 * province.plateau
+    }
+
+    /// Finer streams may since have joined it there.
+    pub fn is_head(&self) -> bool {
+        self.concavity > 0.0
     }
 
     pub fn middle_m(&self) -> DVec3 {
@@ -74,7 +94,7 @@ impl Segment {
 
     /// The upper half and the lower, on a level whose cells are `cell_m` across.
     pub fn halves(&self, cell_m: f64) -> [Self; 2] {
-        let (mut from, mut to) = (self.from.meandering(cell_m, 1.0), self.to.meandering(cell_m, 1.0));
+        let (from, to) = (self.from.meandering(cell_m, 1.0), self.to.meandering(cell_m, 1.0));
         let mut chance = Chance::new(from.node.bits ^ to.node.bits.rotate_left(13));
         let catchment = from.catchment.plus(to.catchment).scaled(0.5);
         let (place_m, heading) = self.middle(cell_m, catchment.bed_width_m(), &mut chance);
@@ -83,14 +103,10 @@ impl Segment {
         // A stream is level where it crosses the floor of a larger one, and steepest near its head.
         let crossing_m = (lower.floor_m - upper.floor_m).max(0.0).min(0.98 * length_m);
         let share = ((0.5 * length_m - crossing_m) / (length_m - crossing_m)).max(0.03);
-        let share = share * if self.is_head { 0.76 } else { 1.0 + 0.3 * chance.signed() };
-        let own_floor_m = if self.is_head { 1.4 * upper.floor_m } else { upper.floor_m };
+        let uneven = if self.is_head() { -self.concavity } else { 0.3 * chance.signed() };
+        let share = share * if length_m > STEADY_M { 1.0 + uneven } else { 1.0 };
         let is_main = to.catchment == lower.catchment;
-        let floor_m = if is_main {
-            0.5 * (upper.floor_m + lower.floor_m)
-        } else {
-            own_floor_m.min(upper.floor_m.max(lower.floor_m))
-        };
+        let floor_m = if is_main { 0.5 * (upper.floor_m + lower.floor_m) } else { upper.floor_m };
         let mut node = Node {
             place_m,
             bed_m: lower.bed_m + share * (upper.bed_m - lower.bed_m),
@@ -102,7 +118,7 @@ impl Segment {
         };
         let holds_a_lake = (LAKE_CELLS_M[0]..LAKE_CELLS_M[1]).contains(&(cell_m as f32))
             && self.lake_m().is_none()
-            && !self.is_head
+            && !self.is_head()
             && is_main
             && lower.bed_m > 5.0
             && upper.bed_m - lower.bed_m < 0.06 * length_m
@@ -113,13 +129,17 @@ impl Segment {
             node.floor_m = node.floor_m.max(length_m * (0.06 + 0.14 * chance.share()));
         }
         node.water_m = node.bed_m.max(lower.water_m).min(upper.water_m);
-        if self.is_head {
-            from.catchment = from.catchment.scaled(0.2);
-            (from.node.catchment, from.node.floor_m) = (from.catchment, 0.45 * from.node.floor_m);
-        }
-        (from.heading, to.heading) = (from.heading.normalize(), to.heading.normalize());
-        let middle = End { node, catchment, heading }.meandering(cell_m, -1.0);
-        [Self { from, to: middle, ..*self }, Self { from: middle, to, is_head: false, ..*self }]
+        let widths = length_m / catchment.bed_width_m().max(0.3);
+        let varies = (smoothstep(0.7, 3.0, widths.into()) * smoothstep(40.0, 10.0, widths.into())) as f32;
+        // Gravel gathers on the inside of a bend.
+        let turn = from.heading.cross(to.heading).dot(place_m.normalize().as_vec3());
+        let middle = End {
+            breadth: (0.5 * (from.breadth + to.breadth) + 0.16 * varies * chance.signed()).clamp(0.6, MAX_BREADTH),
+            bar: (0.5 * (from.bar + to.bar) + varies * BAR_PER_BEND * turn / widths).clamp(-MAX_BAR, MAX_BAR),
+            ..End::new(node, catchment, heading)
+        };
+        let middle = middle.meandering(cell_m, -1.0);
+        [Self { from, to: middle, ..*self }, Self { from: middle, to, concavity: 0.0, ..*self }]
     }
 
     /// On a cubic that runs along both headings, and then moved by chance: the place, and the heading there.
@@ -133,7 +153,7 @@ impl Segment {
         // A river does not turn within a few of its widths, nor a brook climb out of its valley.
         let free = smoothstep(4.0, 11.0, (length_m / width_m.max(0.3)).into()) as f32;
         let room_m =
-            if length_m > 200.0 { length_m } else { length_m.min(4.0 * self.from.node.floor_m + 0.2 * length_m) };
+            if length_m > STEADY_M { length_m } else { length_m.min(3.0 * self.from.node.floor_m + 0.15 * length_m) };
         let by_chance_m =
             free * room_m / length_m * (BEND * chance.signed() * aside_m + 0.08 * chance.signed() * chord_m);
         let moved_m =
@@ -144,6 +164,10 @@ impl Segment {
 }
 
 impl End {
+    pub fn new(node: Node, catchment: Catchment, heading: Vec3) -> Self {
+        Self { node, catchment, heading, breadth: 1.0, bar: 0.0 }
+    }
+
     /// Old nodes turn one way and new ones the other, which makes a sine-generated curve (Langbein and Leopold, 1966).
     /// The turn is the node's, so tributaries turn with their river.
     fn meandering(self, cell_m: f64, way: f32) -> Self {

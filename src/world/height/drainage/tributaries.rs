@@ -3,46 +3,98 @@
 //! After Gaillard et al., "Dendry: A Procedural Model for Dendritic Patterns" (I3D 2019). Sources are moved off the
 //! lattice and join whichever node suits them, so nothing of the lattice's directions is left.
 
-use glam::{DVec3, Vec2};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::chance::Chance;
-use super::hydraulics::{Catchment, MAX_SLOPE, MIN_SLOPE, slope_factor};
+use super::chord::{least, most};
+use super::hydraulics::{CANYON_STEEPNESS, Catchment, Grade, MAX_SLOPE, MIN_SLOPE, canyon_wall_m};
 use super::provinces::Province;
 use super::segment::{End, Node, Segment};
 use crate::base::math::east_north;
 
-pub const JITTER_CELLS: f64 = 0.45;
+pub const JITTER_CELLS: f64 = 0.42;
 /// A source is no nearer to a stream than this many cells, and no further from the node that it joins than that.
 const MIN_CELLS: f32 = 0.55;
-pub const MAX_CELLS: f32 = 2.6;
-/// A new stream keeps this many cells from the nodes that it passes.
-const CLEARANCE_CELLS: f32 = 0.3;
+pub const MAX_CELLS: f32 = 2.5;
+/// A new stream keeps this many cells from the others, which leaves them all room to bend.
+const CLEARANCE_CELLS: f32 = 0.38;
+/// Of the least angle between two streams at a confluence.
+const CONFLUENCE_COSINE: f32 = 0.74;
+/// A steep way down is worth this much less if it ends at an older node, where others may end.
+const TO_AN_OLD_NODE: f32 = 0.6;
+/// How much steeper or gentler one stream is than its province.
+const STEEPNESS_SPREAD: f32 = 0.35;
+/// A stream drains about this many cells for each cell of its length, and its source this share of that.
+const CATCHMENT_CELLS: f32 = 1.2;
+const SOURCE_SHARE: f32 = 0.3;
+
+/// A segment on the plane.
+#[derive(Clone, Copy)]
+struct Line {
+    ends: [Vec2; 2],
+    /// One over the square of its length.
+    inverse_square: f32,
+    /// The unit way that it sets off from each end.
+    setting_off: [Vec2; 2],
+}
+
+impl Line {
+    fn straight(ends @ [start, end]: [Vec2; 2]) -> Self {
+        let inverse_square = start.distance_squared(end).recip();
+        let heading = (end - start) * inverse_square.sqrt();
+        Self { ends, inverse_square, setting_off: [heading, -heading] }
+    }
+
+    /// How far along it the nearest point to a place is, and the square of the distance to that.
+    fn nearest(&self, place: Vec2) -> (f32, f32) {
+        let (whole, way) = (self.ends[1] - self.ends[0], place - self.ends[0]);
+        let along = least(most(way.dot(whole) * self.inverse_square, 0.0), 1.0);
+        (along, way.distance_squared(along * whole))
+    }
+
+    fn straddles(&self, other: &Self) -> bool {
+        let side = |place: Vec2| (self.ends[1] - self.ends[0]).perp_dot(place - self.ends[0]);
+        side(other.ends[0]) * side(other.ends[1]) < 0.0
+    }
+}
 
 /// The streams round a square, flattened on to its plane, in cells.
 pub struct Surroundings<'a> {
+    /// In pairs: the upper half of a coarser segment, and then the lower.
     segments: &'a [Segment],
-    ends: Vec<[Vec2; 2]>,
+    /// Theirs, and then those of the new streams.
+    lines: Vec<Line>,
+    /// The sources of other squares, whose streams are not known here.
+    foreign: Vec<Vec2>,
     origin_m: DVec3,
     axes: [DVec3; 2],
     cell_m: f32,
-    slope_factor: f32,
-    /// Those near the source in hand, with their distances.
-    near: Vec<(usize, f32)>,
+    grade: Grade,
+    /// The segments that the source in hand could join, and what it must keep clear of.
+    targets: Vec<(usize, f32)>,
+    obstacles: Vec<usize>,
 }
 
 impl<'a> Surroundings<'a> {
-    pub fn new(segments: &'a [Segment], origin_m: DVec3, cell_m: f64) -> Self {
+    pub fn new(segments: &'a [Segment], foreign_m: impl Iterator<Item = DVec3>, origin_m: DVec3, cell_m: f64) -> Self {
         let axes = <[DVec3; 2]>::from(east_north(origin_m.normalize())).map(|axis| axis / cell_m);
-        let slope_factor = slope_factor((1e-6 * cell_m * cell_m) as f32);
-        let mut flattened =
-            Self { segments, ends: Vec::new(), origin_m, axes, cell_m: cell_m as f32, slope_factor, near: Vec::new() };
-        flattened.ends =
-            segments.iter().map(|it| [it.from, it.to].map(|end| flattened.flat(end.node.place_m))).collect();
-        flattened
-    }
-
-    fn flat(&self, place_m: DVec3) -> Vec2 {
-        Vec2::from_array(self.axes.map(|axis| axis.dot(place_m - self.origin_m) as f32))
+        let flat = |place_m| flattened(axes, place_m - origin_m);
+        let turned = |heading: Vec3| flattened(axes, heading.as_dvec3()) * cell_m as f32;
+        let line = |Segment { from, to, .. }: &Segment| Line {
+            setting_off: [turned(from.heading), -turned(to.heading)],
+            ..Line::straight([flat(from.node.place_m), flat(to.node.place_m)])
+        };
+        Self {
+            segments,
+            lines: segments.iter().map(line).collect(),
+            foreign: foreign_m.map(flat).collect(),
+            origin_m,
+            axes,
+            cell_m: cell_m as f32,
+            grade: Grade::of_cell(cell_m as f32),
+            targets: Vec::new(),
+            obstacles: Vec::new(),
+        }
     }
 
     /// The stream that rises at a place, if there is room for one.
@@ -52,116 +104,120 @@ impl<'a> Surroundings<'a> {
         province: impl FnOnce() -> Province,
         mut chance: Chance,
     ) -> Option<Segment> {
-        let source = self.flat(place_m);
-        self.near.clear();
-        let within = |&(_, ends): &(usize, &[Vec2; 2])| ends[0].distance_squared(source) < MAX_CELLS * MAX_CELLS;
-        self.near.extend(
-            self.ends.iter().enumerate().filter(within).map(|(index, &ends)| (index, nearest_on(ends, source).1)),
-        );
-        let &(nearest, nearest_cells) = self.near.iter().min_by(|p, q| p.1.total_cmp(&q.1))?;
-        if nearest_cells < MIN_CELLS {
-            return None;
-        }
+        let source = flattened(self.axes, place_m - self.origin_m);
+        let (beside, along) = self.look_round(source)?;
         let province = province();
-        let steepness = province.steepness * (1.0 + 0.35 * chance.signed());
-        let rise_m = |node: &Node, cells: f32| {
-            let (length_m, slope) = (cells * self.cell_m, (steepness * self.slope_factor).min(MAX_SLOPE));
-            let beyond_floor_m = (length_m - node.floor_m).max(0.0);
-            let graded_m = node.bed_m + MIN_SLOPE * length_m + slope * beyond_floor_m;
-            graded_m + canyon_wall_m(province, graded_m, 0.5 * (1e3 / self.cell_m).min(1.0).powf(0.3) * beyond_floor_m)
-        };
-        let (mut lowest_m, mut mean_m, mut weights) = (f32::MAX, 0.0, 0.0);
-        for &(index, _) in &self.near {
-            let (node, cells) = (&self.segments[index].from.node, self.ends[index][0].distance(source));
-            let weight = (1.0 / cells - 1.0 / MAX_CELLS).powi(3) + 1e-9;
-            (lowest_m, mean_m, weights) =
-                (lowest_m.min(rise_m(node, cells)), mean_m + weight * node.bed_m, weights + weight);
-        }
-        let mut bed_m = lowest_m.max(mean_m / weights);
+        let bed_m = self.source_height_m(province, 1.0 + STEEPNESS_SPREAD * chance.signed());
         // No river is left on a shelf above the land beside it, and no lake leaks.
-        let beside = &self.segments[nearest];
-        if beside.to.catchment.bed_width_m() > 0.0 {
-            let along = nearest_on(self.ends[nearest], source).0;
-            bed_m = bed_m.max(beside.from.node.bed_m + along * (beside.to.node.bed_m - beside.from.node.bed_m));
-        }
+        let shelf_m = beside.from.node.bed_m + along * (beside.to.node.bed_m - beside.from.node.bed_m);
+        let bed_m = if beside.to.catchment.has_a_bed() { bed_m.max(shelf_m) } else { bed_m };
         let target = self.way_down(source, bed_m, beside.lake_m().filter(|&lake_m| bed_m < lake_m))?;
+        self.lines.push(Line::straight([source, self.lines[target].ends[0]]));
 
-        let (trunk, cells) = (&self.segments[target], self.ends[target][0].distance(source));
+        let (trunk, cells) = (&self.segments[target], self.lines[target].ends[0].distance(source));
         let (mouth, length_m) = (trunk.from.node, cells * self.cell_m);
         let bed_m = bed_m.max(mouth.bed_m + MIN_SLOPE * length_m);
-        // Above a spring, a valley is dry.
-        let catchment = match trunk.is_head {
-            true => Catchment::default(),
-            false => Catchment::new(1.2e-6 * length_m * self.cell_m, province).min(mouth.catchment),
-        };
-        let floor_m = catchment.floor_m(province).max(mouth.floor_m - length_m);
+        let catchment = Catchment::new(1e-6 * CATCHMENT_CELLS * length_m * self.cell_m, province).min(mouth.catchment);
         let node = Node {
             place_m,
             bed_m,
             water_m: bed_m.max(mouth.water_m),
-            floor_m,
-            catchment: catchment.scaled(0.4),
+            floor_m: catchment.floor_m(province).max(mouth.floor_m - length_m),
+            catchment: catchment.scaled(SOURCE_SHARE),
             upland: mouth.upland + (cells - mouth.floor_m / self.cell_m).clamp(0.0, 1.3),
             bits: chance.bits(),
         };
         let straight = (mouth.place_m - place_m).normalize().as_vec3();
-        let aside = place_m.normalize().as_vec3().cross(straight);
+        let swerve = 0.3 * chance.signed() * place_m.normalize().as_vec3().cross(straight);
         Some(Segment {
-            from: End {
-                node,
-                catchment: node.catchment,
-                heading: (straight + 0.5 * chance.signed() * aside).normalize(),
-            },
-            to: End { node: mouth, catchment, heading: (straight + 0.35 * trunk.from.heading).normalize() },
-            is_head: true,
+            from: End::new(node, node.catchment, (straight + swerve).normalize()),
+            to: End::new(mouth, catchment, straight),
+            concavity: Segment::head_concavity(province),
             lakes: Segment::lake_chance(province),
         })
     }
 
-    /// The segment whose upper node is the steepest way down from a source, without crossing another stream.
+    /// Finds the targets and obstacles of a source. Returns the nearest old segment, and how far along it the source
+    /// is, unless some stream is too near.
+    fn look_round(&mut self, source: Vec2) -> Option<(&'a Segment, f32)> {
+        // Without branches, which a processor could not predict here.
+        self.obstacles.resize(self.lines.len() + 1, 0);
+        let (mut count, mut nearest) = (0, (f32::MAX, 0));
+        for (index, line) in self.lines.iter().enumerate() {
+            self.obstacles[count] = index;
+            count +=
+                usize::from(source.distance_squared(0.5 * (line.ends[0] + line.ends[1])) < (MAX_CELLS + 0.5).powi(2));
+        }
+        self.obstacles.truncate(count);
+        for &index in &self.obstacles {
+            let (squared, is_old) = (self.lines[index].nearest(source).1, index < self.segments.len());
+            if squared < if is_old { MIN_CELLS * MIN_CELLS } else { CLEARANCE_CELLS * CLEARANCE_CELLS } {
+                return None;
+            }
+            nearest = if is_old && squared < nearest.0 { (squared, index) } else { nearest };
+        }
+        let old = self.obstacles.iter().take_while(|&&index| index < self.segments.len());
+        let distances = old.map(|&index| (index, self.lines[index].ends[0].distance(source)));
+        self.targets.clear();
+        self.targets.extend(distances.filter(|&(_, cells)| cells < MAX_CELLS));
+        (!self.targets.is_empty()).then(|| (&self.segments[nearest.1], self.lines[nearest.1].nearest(source).0))
+    }
+
+    /// The lowest that any stream round it allows, or else their mean, as no source lies in a pit.
+    fn source_height_m(&self, province: Province, spread: f32) -> f32 {
+        let slope = (spread * self.grade.slope(province)).min(MAX_SLOPE);
+        let (mut lowest_m, mut mean_m, mut weights) = (f32::MAX, 0.0, 0.0);
+        for &(index, cells) in &self.targets {
+            let (node, length_m) = (&self.segments[index].from.node, cells * self.cell_m);
+            let beyond_floor_m = (length_m - node.floor_m).max(0.0);
+            let graded_m = node.bed_m + MIN_SLOPE * length_m + slope * beyond_floor_m;
+            lowest_m = lowest_m.min(
+                graded_m
+                    + canyon_wall_m(province, graded_m, spread * CANYON_STEEPNESS * self.grade.0[0] * beyond_floor_m),
+            );
+            let weight = (1.0 / cells - 1.0 / MAX_CELLS).powi(3) + 1e-9;
+            (mean_m, weights) = (mean_m + weight * node.bed_m, weights + weight);
+        }
+        lowest_m.max(mean_m / weights)
+    }
+
+    /// The segment whose upper node is the steepest way down from a source that is clear of other streams.
     fn way_down(&mut self, source: Vec2, bed_m: f32, lake_m: Option<f32>) -> Option<usize> {
         // The distances are done with, and make way for scores.
-        for (index, score) in &mut self.near {
-            let (segment, cells) = (&self.segments[*index], self.ends[*index][0].distance(source));
+        for (index, score) in &mut self.targets {
+            let (segment, cells) = (&self.segments[*index], *score);
             let drop_m = bed_m - segment.from.node.bed_m;
             let leaks = lake_m.is_some_and(|lake_m| segment.from.node.water_m < lake_m);
-            *score = match drop_m > 0.0 && !leaks {
-                true => {
-                    drop_m / (cells * cells.sqrt())
-                        * if segment.is_head { 0.45 } else { 1.0 }
-                        * if *index % 2 == 0 { 0.55 } else { 1.0 }
-                }
-                false => -cells,
-            };
+            let worth = if *index % 2 == 0 && !segment.is_head() { TO_AN_OLD_NODE } else { 1.0 };
+            *score = if drop_m > 0.0 && !leaks { worth * drop_m / (cells * cells.sqrt()) } else { -cells };
         }
-        self.near.sort_unstable_by(|p, q| q.1.total_cmp(&p.1));
-        self.near.iter().map(|&(index, _)| index).find(|&target| {
-            let way = [source, self.ends[target][0]];
-            self.near.iter().all(|&(other, _)| {
-                let ends = self.ends[other];
-                let is_clear =
-                    |end: Vec2| end.distance_squared(way[1]) < 0.16 || nearest_on(way, end).1 > CLEARANCE_CELLS;
-                is_clear(ends[0]) && (ends.contains(&way[1]) || !cross(way, ends))
-            })
-        })
+        loop {
+            let best = (0..self.targets.len()).max_by(|&p, &q| self.targets[p].1.total_cmp(&self.targets[q].1))?;
+            let (target, _) = self.targets.swap_remove(best);
+            if self.is_clear(&Line::straight([source, self.lines[target].ends[0]])) {
+                return Some(target);
+            }
+        }
+    }
+
+    fn is_clear(&self, way: &Line) -> bool {
+        let ([source, mouth], back) = (way.ends, way.setting_off[1]);
+        let is_apart = |away: Vec2| {
+            let ahead = away.dot(back);
+            (ahead < 0.0) | (ahead * ahead < CONFLUENCE_COSINE * CONFLUENCE_COSINE * away.length_squared())
+        };
+        let passes = |place: Vec2| is_apart(place - mouth) | (way.nearest(place).1 > CLEARANCE_CELLS * CLEARANCE_CELLS);
+        let avoids = |line: &Line| match line.ends.iter().position(|&end| end == mouth) {
+            Some(shared) => is_apart(line.ends[1 - shared] - mouth) & is_apart(line.setting_off[shared]),
+            None => passes(line.ends[0]) & passes(line.ends[1]) & !(way.straddles(line) & line.straddles(way)),
+        };
+        // Of two sources in different squares that would go the same way, the nearer does.
+        let rivals = MIN_CELLS * MIN_CELLS..source.distance_squared(mouth);
+        let is_rival = |&other: &Vec2| rivals.contains(&other.distance_squared(mouth)) && !is_apart(other - mouth);
+        self.obstacles.iter().all(|&index| avoids(&self.lines[index])) && !self.foreign.iter().any(is_rival)
     }
 }
 
-/// How much further the ground rises on a plateau: steeply, until it reaches the top.
-#[inline(always)]
-pub fn canyon_wall_m(province: Province, ground_m: f32, wall_m: f32) -> f32 {
-    province.plateau * wall_m.min(province.upland_m - ground_m).max(0.0)
-}
-
-/// How far along a line its nearest point to a place is, and the distance to that.
-fn nearest_on([start, end]: [Vec2; 2], place: Vec2) -> (f32, f32) {
-    let along = ((place - start).dot(end - start) / (end - start).length_squared()).clamp(0.0, 1.0);
-    (along, start.lerp(end, along).distance(place))
-}
-
-fn cross(first: [Vec2; 2], second: [Vec2; 2]) -> bool {
-    let straddles = |[start, end]: [Vec2; 2], [p, q]: [Vec2; 2]| {
-        (end - start).perp_dot(p - start) * (end - start).perp_dot(q - start) < 0.0
-    };
-    straddles(first, second) && straddles(second, first)
+fn flattened([east, north]: [DVec3; 2], way_m: DVec3) -> Vec2 {
+    Vec2::new(east.dot(way_m) as f32, north.dot(way_m) as f32)
 }

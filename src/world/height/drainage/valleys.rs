@@ -8,18 +8,20 @@ use crate::world::height::lanes::{Vectors, each};
 
 /// A valley bears on the ground this many cells from its stream.
 pub const REACH_CELLS: f64 = 1.6;
+/// A wider floor is that of several valleys side by side.
+pub const MAX_FLOOR_CELLS: f32 = 0.45;
 /// How round its bottom is.
 const ROUNDING_CELLS: f32 = 0.03;
 
 #[derive(Clone, Copy)]
 pub struct Valley {
-    chord: Chord,
+    pub chord: Chord,
     length_m: f32,
     /// Each at the upper end and at the lower.
     bed_m: [f32; 2],
     floor_m: [f32; 2],
     upland: [f32; 2],
-    lake_m: Option<f32>,
+    pub lake_m: Option<f32>,
 }
 
 impl Valley {
@@ -48,6 +50,7 @@ pub struct Lie<const N: usize> {
     /// On a stream, these are its own.
     pub bed_m: [f32; N],
     pub upland: [f32; N],
+    pub floor_m: [f32; N],
     /// From the edge of the nearest valley's floor. It has a crease half way between two streams.
     pub nearest_m: [f32; N],
     /// The same without the creases.
@@ -65,12 +68,11 @@ pub fn lie<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32, 
     const FAR_WEIGHT: f32 = 1e-5;
     let (reach_m, per_square_cell) = (REACH_CELLS as f32 * cell_m, 1.0 / (cell_m * cell_m));
     let (mut weights, mut beds_m) = ([FAR_WEIGHT; N], each::<_, N>(|lane| FAR_WEIGHT * far_m[lane]));
-    let (mut floors_m, mut uplands, mut nearest_m) = ([0.0; N], [0.0; N], [0.5 * reach_m; N]);
+    let (mut floors_m, mut uplands, mut nearest_m) = ([0.0; N], [0.0; N], [reach_m - MAX_FLOOR_CELLS * cell_m; N]);
     let (mut aways, mut upstreams) = (Vectors::<f32, N>::zero(), Vectors::<f32, N>::zero());
     for valley in valleys.iter().filter(|valley| places.are_near(&valley.chord, reach_m)) {
         let (chord, length) = (valley.chord, valley.length_m / cell_m);
         let upstream = chord.along_m * ((valley.bed_m[1] - valley.bed_m[0]) / (valley.length_m * valley.length_m));
-        let floor_m = valley.floor_m.map(|floor_m| least(floor_m, 0.5 * reach_m));
         for lane in 0..N {
             let place_m = places.each_m.get::<Vec3>(lane);
             let (along, away_m) = chord.nearest(place_m);
@@ -81,72 +83,26 @@ pub fn lie<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32, 
             let fade = most(1.0 - squared_m * (1.0 / (reach_m * reach_m)), 0.0);
             let sum = first + second;
             let weight = fade * fade * length * sum / (first * second * (sum * sum - length * length));
-            let floor_m = mix(floor_m, along);
+            let floor_m = mix(valley.floor_m, along);
             weights[lane] += weight;
             beds_m[lane] += weight * mix(valley.bed_m, along);
             uplands[lane] += weight * mix(valley.upland, along);
             floors_m[lane] += weight * floor_m;
             aways.set(lane, aways.get::<Vec3>(lane) + weight * away_m);
             upstreams.set(lane, upstreams.get::<Vec3>(lane) + weight * upstream);
-            nearest_m[lane] = least(nearest_m[lane], squared_m.sqrt() - floor_m);
+            nearest_m[lane] = least(nearest_m[lane], squared_m.sqrt() - least(floor_m, MAX_FLOOR_CELLS * cell_m));
         }
     }
     let shares: [_; N] = each(|lane| 1.0 / weights[lane]);
     // Beside one straight stream, the weight is one over the square of the distance.
-    let distances_m: [_; N] = each(|lane| cell_m * least(shares[lane].sqrt(), 0.8));
+    let distances_m: [_; N] = each(|lane| cell_m * (shares[lane] / (1.0 + 0.8 * shares[lane])).sqrt());
     Lie {
         bed_m: each(|lane| beds_m[lane] * shares[lane]),
         upland: each(|lane| uplands[lane] * shares[lane]),
+        floor_m: each(|lane| floors_m[lane] * shares[lane]),
         nearest_m: each(|lane| most(nearest_m[lane], 0.0)),
         rounded_m: each(|lane| most(distances_m[lane] - ROUNDING_CELLS * cell_m - floors_m[lane] * shares[lane], 0.0)),
         away: Vectors::each(|lane| aways.get::<Vec3>(lane) * (shares[lane] / distances_m[lane])),
         upstream: Vectors::each(|lane| upstreams.get::<Vec3>(lane) * shares[lane]),
     }
-}
-
-/// The lakes round each place.
-pub struct Lakes<const N: usize> {
-    /// The level of the one in whose basin it is, or else far below any ground.
-    pub level_m: [f32; N],
-    /// The ground is at least this high, so that each basin has a rim.
-    pub rim_m: [f32; N],
-}
-
-/// A lake's basin is the ground that is nearer to its streams than to any others.
-#[inline(always)]
-pub fn lakes<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32) -> Lakes<N> {
-    const FREEBOARD_M: f32 = 0.6;
-    const RIM_SLOPE: f32 = 0.03;
-    const NONE_M: f32 = -1e6;
-    let reach_m = REACH_CELLS as f32 * cell_m;
-    let near = || valleys.iter().filter(|valley| places.are_near(&valley.chord, reach_m));
-    let (mut lakes, mut done_m) = (Lakes { level_m: [NONE_M; N], rim_m: [NONE_M; N] }, NONE_M);
-    let next = |done_m: f32| {
-        let levels_m = valleys
-            .iter()
-            .filter_map(|valley| valley.lake_m.filter(|&it| it > done_m && places.are_near(&valley.chord, reach_m)));
-        levels_m.reduce(f32::min)
-    };
-    while let Some(level_m) = next(done_m) {
-        // To the nearest stream that is outside it, and inside.
-        let mut squares_m = [[reach_m * reach_m; N]; 2];
-        for valley in near() {
-            let squares_m = &mut squares_m[usize::from(valley.lake_m == Some(level_m))];
-            for lane in 0..N {
-                squares_m[lane] =
-                    least(squares_m[lane], valley.chord.nearest(places.each_m.get(lane)).1.length_squared());
-            }
-        }
-        for lane in 0..N {
-            let (outside_m, inside_m) = (squares_m[0][lane].sqrt(), squares_m[1][lane].sqrt());
-            let from_rim_m = (outside_m - inside_m).abs();
-            // It falls away faster and faster, and is gone where the lake's streams are out of reach.
-            let fall_m = from_rim_m * (RIM_SLOPE + from_rim_m / reach_m)
-                + 1e-2 * reach_m * (inside_m / most(reach_m - inside_m, 1e-9) - 2.0).max(0.0);
-            lakes.rim_m[lane] = most(lakes.rim_m[lane], level_m + FREEBOARD_M - fall_m);
-            lakes.level_m[lane] = if inside_m < outside_m { level_m } else { lakes.level_m[lane] };
-        }
-        done_m = level_m;
-    }
-    lakes
 }

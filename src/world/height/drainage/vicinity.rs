@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::cache::{Bytes, Cache};
 use super::channels::{Channel, bank_reach_m};
 use super::network::{Network, Outline, SQUARE_SHIFT};
-use super::segment::{MAX_BEND_CELLS, Segment};
+use super::segment::{MAX_BEND_CELLS, MAX_BREADTH, Segment};
 use super::valleys::{REACH_CELLS, Valley};
 use crate::lattice::Square;
 
@@ -15,9 +15,10 @@ use crate::lattice::Square;
 const SMOOTHING_LEVELS: u32 = 2;
 /// Channels are halved down to the first level whose cells are no larger.
 const FINEST_CELL_M: f64 = 2.5;
+/// A channel's segment is not halved once it is shorter than this many widths.
+const SMOOTH_WIDTHS: f64 = 0.6;
 /// A bed narrower than this share of a cell does not show.
-pub const MIN_WIDTH_CELLS: f64 = 0.002;
-const CACHE_BYTES: usize = 10 << 20;
+pub const MIN_WIDTH_CELLS: f64 = 0.005;
 
 pub struct Vicinity {
     /// What the valleys and channels are measured from.
@@ -40,48 +41,48 @@ impl Bytes for Vicinity {
 }
 
 pub struct Vicinities {
-    pub network: Network,
     pub finest_level: u32,
     cache: Cache<Vicinity>,
 }
 
 impl Vicinities {
-    pub fn new(network: Network) -> Self {
+    pub const MAX_BYTES: usize = 10 << 20;
+
+    pub fn new(network: &Network) -> Self {
         let finest_level = (network.cell_m(0) / FINEST_CELL_M).log2().ceil() as u32;
-        Self { network, finest_level, cache: Cache::new(CACHE_BYTES) }
+        Self { finest_level, cache: Cache::new(Self::MAX_BYTES) }
     }
 
-    pub fn get(&self, square: Square) -> Arc<Vicinity> {
-        self.cache.get(square, || self.make(square))
+    pub fn get(&self, network: &Network, square: Square) -> Arc<Vicinity> {
+        self.cache.get(square, || self.make(network, square))
     }
 
-    fn make(&self, square: Square) -> Vicinity {
-        let (network, level) = (&self.network, square.level + SQUARE_SHIFT);
+    fn make(&self, network: &Network, square: Square) -> Vicinity {
+        let level = square.level + SQUARE_SHIFT;
         let (outline, cell_m) = (Outline::new(square, network.radius_m), network.cell_m(level));
         // All the bends still to come, and the filter of the coarsest samples that use this level.
         let slack_m = (MAX_BEND_CELLS + 0.5) * cell_m;
-        let valley_m = REACH_CELLS * network.cell_m(level.min(network.last_level));
-        let is_valley =
-            |it: &Segment| outline.is_within(it, valley_m + if level < network.last_level { 0.0 } else { slack_m });
-        let is_channel = |it: &Segment| {
-            let width_m = it.to.catchment.bed_width_m();
+        let valley_m = REACH_CELLS * network.cell_m(level.min(network.last_level))
+            + if level < network.last_level { 0.0 } else { slack_m };
+        let is_valley = |it: &Segment| outline.is_within(it, valley_m);
+        let is_channel_within = |it: &Segment, slack_m: f64| {
+            let width_m = MAX_BREADTH * it.to.catchment.bed_width_m();
             width_m > 0.0 && outline.is_within(it, f64::from(bank_reach_m(width_m)) + slack_m)
         };
+        let is_channel = |it: &Segment| is_channel_within(it, slack_m);
         let (mut valleys, mut channels) = (Vec::new(), Vec::new());
-        if let Some(parent) = square.parent().filter(|_| level > network.first_level()).map(|parent| self.get(parent)) {
-            for segment in parent.channel_segments.iter().filter(|it| {
-                outline.is_within(it, f64::from(bank_reach_m(it.to.catchment.bed_width_m())) + 2.0 * slack_m)
-            }) {
-                // One that is shorter than it is wide is smooth already.
-                match segment.length_m() < 0.6 * f64::from(segment.to.catchment.bed_width_m()) {
+        if let Some(parent) = square.parent().filter(|_| level > network.first_level()) {
+            let parent = self.get(network, parent);
+            for segment in parent.channel_segments.iter().filter(|it| is_channel_within(it, 2.0 * slack_m)) {
+                match segment.length_m() < SMOOTH_WIDTHS * f64::from(segment.to.catchment.bed_width_m()) {
                     true => channels.extend(Some(*segment).filter(is_channel)),
                     false => channels.extend(segment.halves(cell_m).into_iter().filter(is_channel)),
                 }
             }
             for segment in &parent.valley_segments {
-                match level > network.last_level + SMOOTHING_LEVELS {
-                    true => valleys.extend(Some(*segment).filter(is_valley)),
-                    false => valleys.extend(segment.halves(cell_m).into_iter().filter(is_valley)),
+                match level <= network.last_level + SMOOTHING_LEVELS {
+                    true => valleys.extend(segment.halves(cell_m).into_iter().filter(is_valley)),
+                    false => valleys.extend(Some(*segment).filter(is_valley)),
                 }
             }
         }
@@ -90,8 +91,8 @@ impl Vicinities {
             squares.sort_unstable_by_key(|square| square.rank());
             squares.dedup();
             for streams in squares.into_iter().map(|square| network.streams(square)) {
-                valleys.extend(streams.segments.iter().copied().filter(is_valley));
-                channels.extend(streams.segments[streams.inherited..].iter().copied().filter(is_channel));
+                valleys.extend(streams.segments.iter().filter(|it| is_valley(it)));
+                channels.extend(streams.segments[streams.inherited..].iter().filter(|it| is_channel(it)));
             }
         }
         let shows = |it: &&Segment| f64::from(it.to.catchment.bed_width_m()) > MIN_WIDTH_CELLS * cell_m;

@@ -1,0 +1,95 @@
+//! How the ground rises from its valleys, in each kind of province.
+
+use glam::Vec3;
+
+use super::chord::{eased, least, mix, most, ramp};
+use super::hydraulics::{CANYON_STEEPNESS, canyon_wall_m};
+use super::landforms::Landforms;
+use super::level::Level;
+use super::relief::{Place, Relief};
+use super::valleys::{Lie, MAX_FLOOR_CELLS};
+use crate::world::height::gullies::Hillsides;
+use crate::world::height::lanes::{Points, Vectors, each};
+
+/// The slope of a canyon's wall, before its ledges.
+const CANYON_WALL: f32 = 0.95;
+/// Between these, the sea's bed loses its valleys.
+pub const DEEP_SEA_M: [f32; 2] = [-300.0, -600.0];
+
+impl Relief<'_> {
+    /// The ground before its rivers are cut, and roughly its slope.
+    #[inline(always)]
+    pub fn hillsides<const N: usize>(
+        &self,
+        at: &[Place; N],
+        points_m: &Points<N>,
+        lie: &Lie<N>,
+        spacing_m: f64,
+    ) -> ([f32; N], [f32; N]) {
+        let (Level { cell_m, hillside, rise, .. }, provinces) = (self.level, each::<_, N>(|lane| at[lane].province));
+        let hardness = self.landforms.hardness(points_m, spacing_m);
+        let off_the_plain: [_; N] = each(|lane| ramp(1.4, MAX_FLOOR_CELLS, lie.floor_m[lane] / cell_m));
+        let slopes: [_; N] =
+            each(|lane| hillside.slope(provinces[lane]) * off_the_plain[lane] * (1.0 + 0.6 * hardness[lane]));
+        let distances_m: [_; N] =
+            each(|lane| mix([lie.nearest_m[lane], 1.2 * lie.rounded_m[lane]], provinces[lane].roundness));
+        let ashore: [_; N] = each(|lane| eased(0.0, 0.1 * cell_m, lie.rounded_m[lane]));
+        // Finer streams raise the ground soon after it leaves these.
+        let risen: [_; N] =
+            each(|lane| 1.5 * off_the_plain[lane] * distances_m[lane] / (distances_m[lane] + 0.1 * cell_m));
+        let mut ground_m: [_; N] = each(|lane| {
+            // The foot of a hillside is gentle.
+            let hillside_m = slopes[lane] * distances_m[lane] * distances_m[lane] / (distances_m[lane] + 0.04 * cell_m);
+            lie.bed_m[lane] + hillside_m + rise.slope(provinces[lane]) * risen[lane]
+        });
+        let walls_m: [_; N] = each(|lane| {
+            let run_m = off_the_plain[lane]
+                * (1.0 + 0.5 * hardness[lane])
+                * mix([lie.nearest_m[lane], lie.rounded_m[lane]], 0.4);
+            CANYON_WALL * hillside.0[0] * run_m + 2.0 * CANYON_STEEPNESS * rise.0[0] * risen[lane]
+        });
+        let depths: [_; N] = each(|lane| ramp(0.0, 250.0, provinces[lane].upland_m - ground_m[lane]));
+        let [own, of_walls]: [[_; N]; 2] = [
+            each(|lane| slopes[lane] * (0.45 + 0.9 * slopes[lane])),
+            each(|lane| provinces[lane].plateau * depths[lane]),
+        ];
+        let hillsides = Hillsides {
+            ups: Vectors::each(|lane| at[lane].up.as_vec3()),
+            gradients: Vectors::each(|lane| {
+                lie.away.get::<Vec3>(lane) * (slopes[lane] + CANYON_WALL * of_walls[lane])
+                    + lie.upstream.get::<Vec3>(lane)
+            }),
+            strength: each(|lane| ashore[lane] * least(own[lane] + of_walls[lane], 1.2)),
+            standing: each(|lane| least(3.0 * distances_m[lane] / cell_m, 2.0) - 1.0),
+            roundness: each(|lane| provinces[lane].roundness * (1.0 - of_walls[lane])),
+        };
+        let (gullies_m, bumps_m) = self.landforms.gullies_and_bumps_m(points_m, hillsides, spacing_m);
+        // Dunes bury any valley that has no river to keep it clear.
+        let sands =
+            each(|lane| provinces[lane].dunes * (1.0 - (1.0 - ashore[lane]) * ramp(1.0, 10.0, lie.floor_m[lane])));
+        let dunes_m = self.landforms.dunes_m(points_m, &sands, spacing_m);
+        let mut steepness = [0.0; N];
+        for lane in 0..N {
+            let (province, own_share) = (provinces[lane], own[lane] / (own[lane] + of_walls[lane] + 1e-6));
+            let height_m = ground_m[lane] + own_share * gullies_m[lane];
+            // A wall's gullies notch its rim, and leave the top alone.
+            let wall_m = walls_m[lane] + (1.0 - own_share) * gullies_m[lane];
+            let ledges_m = ashore[lane] * depths[lane] * Landforms::ledges_m(height_m + wall_m, spacing_m as f32);
+            let on_the_wall =
+                province.plateau * ramp(-20.0, 20.0, province.upland_m - height_m - wall_m) * depths[lane];
+            let height_m = height_m + canyon_wall_m(province, height_m, wall_m + ledges_m);
+            let mut height_m = height_m + bumps_m[lane] * mix([own_share, 1.0], most(on_the_wall, 0.2)) + dunes_m[lane];
+            // Waves have cut the land back to a cliff.
+            let foot_m = 0.1 + slopes[lane] * (5.0 + 0.5 * spacing_m as f32);
+            let lift_m = most(province.cliff_m - 0.3 * height_m, 0.0) * eased(0.0, 0.3 * cell_m, lie.rounded_m[lane]);
+            height_m += lift_m
+                * ramp(0.01, 0.06, slopes[lane])
+                * eased(0.6, 0.6 + foot_m, height_m)
+                * least(province.cliff_m, 1.0);
+            ground_m[lane] = mix([height_m, province.upland_m], eased(DEEP_SEA_M[0], DEEP_SEA_M[1], province.upland_m));
+            steepness[lane] =
+                (province.steepness * off_the_plain[lane] + 0.7 * on_the_wall) * (0.3 + 0.7 * ashore[lane]);
+        }
+        (ground_m, steepness)
+    }
+}
