@@ -5,16 +5,16 @@
 use image::{GenericImage, RgbaImage};
 use terrella::{Altitude, Planet, Pose, Renderer, RendererOptions, Scene};
 
-const SIZE: [u32; 2] = [320, 180];
+const SIZE: [u32; 2] = [384, 216];
 /// Metres above the ground, and pitch.
-const VIEWS: [(f64, f64); 3] = [(1.7, -8.0), (400.0, -16.0), (20e3, -28.0)];
+const VIEWS: [(f64, f64); 3] = [(1.7, -8.0), (3e3, -20.0), (100e3, -50.0)];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let argument = |index| std::env::args().nth(index);
     let out = argument(1).ok_or("usage: survey OUT.png [SEED [PLACES [SCENE]]]")?;
     let mut random = fastrand::Rng::with_seed(argument(2).map_or(Ok(1), |seed| seed.parse())?);
     let places: u32 = argument(3).map_or(Ok(20), |places| places.parse())?;
-    let planet = Planet::new(&argument(4).map_or(Ok(Scene::default()), Scene::open)?)?;
+    let planet = Planet::new(&Scene::open(argument(4).unwrap_or("wilds".into()))?)?;
     let mut options = RendererOptions::default();
     options.size = SIZE;
     let mut renderer = Renderer::headless(&planet, &options)?;
@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let is_land = |&(latitude, longitude, _): &_| planet.height_m(latitude, longitude).is_ok_and(|metres| metres > 0.0);
     let land = std::iter::repeat_with(anywhere).take(100_000).filter(is_land);
     for (place, (latitude, longitude, heading)) in (0..places).zip(land) {
-        println!("{latitude:.4},{longitude:.4},400agl,{heading:.0},-16");
+        println!("{latitude:.4},{longitude:.4},3000agl,{heading:.0},-20");
         for (view, (above_m, pitch)) in (0..).zip(VIEWS) {
             renderer.settle(&planet.shot(Pose::new(
                 latitude,

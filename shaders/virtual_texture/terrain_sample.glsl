@@ -66,11 +66,13 @@ const vec3 TINT_STOPS = vec3(3.0, 2.0, 1.6);
 const vec3 PATCHINESS_STOPS = vec3(0.8, 0.0, -0.4);
 const float UNTINTED_MOISTURE = 0.6;
 const vec3 DRYNESS_STOPS = vec3(1.3, 0.5, 0.5);
+// A planet that drains has deserts far wider, which the air's blue would turn pink.
+const vec3 DRAINED_DRYNESS_STOPS = vec3(1.15, 1.1, 0.2);
 
 // Each exponent is a stop: the tint runs from dark and cool to light and warm, and dry ground is paler.
 vec3 tint_at(TerrainSample ground, float variation) {
     vec3 stops = ground.noise.y * TINT_STOPS + ground.noise.x * PATCHINESS_STOPS +
-                 (UNTINTED_MOISTURE - ground.moisture) * DRYNESS_STOPS;
+                 (UNTINTED_MOISTURE - ground.moisture) * (has(FEATURE_RIVERS) ? DRAINED_DRYNESS_STOPS : DRYNESS_STOPS);
     return exp2(variation * stops);
 }
 

@@ -9,6 +9,8 @@ const vec3 FRESH_WATER_ALBEDO = vec3(0.016, 0.036, 0.036);
 const vec3 FRESH_WATER_ABSORPTION = vec3(1.5, 0.95, 1.15); // for each metre of depth, there and back
 const float UNRESOLVED_DEPTH_M = 1.5;
 const float WET_DARKENING = 0.45;
+const vec3 MUD_TINT = vec3(0.42, 0.48, 0.5);
+const vec2 MUD_MOISTURE = vec2(0.2, 0.45);
 const float SHORE_SHARPNESS = 2.5;
 const float STONES_AT_THE_SHORE = 0.6; // how far the bed's own bumps move it
 const float RAPIDS_ALBEDO = 0.2;
@@ -19,7 +21,9 @@ Surface flooded(Surface bed, TerrainSample ground, vec3 up, float bump) {
     float shore = SHORE_SHARPNESS * (cover - 0.5) + 4.0 * STONES_AT_THE_SHORE * cover * (1.0 - cover) * (0.5 - bump);
     float share = mix(cover, clamp(0.5 + shore, 0.0, 1.0), resolved);
     float depth_m = mix(UNRESOLVED_DEPTH_M, MAX_WATER_DEPTH_M * ground.water.y * ground.water.y, resolved);
-    vec3 wet = bed.albedo * (1.0 - WET_DARKENING * mix(cover, min(4.0 * cover, 1.0), resolved));
+    // The edge of a bank is mud, unless the land is too dry for it.
+    float mud = 4.0 * ground.water.w * (1.0 - ground.water.w) * smoothstep(MUD_MOISTURE.x, MUD_MOISTURE.y, ground.moisture);
+    vec3 wet = bed.albedo * mix(vec3(1.0), MUD_TINT, mud) * (1.0 - WET_DARKENING * mix(cover, min(4.0 * cover, 1.0), resolved));
     vec3 seen = mix(FRESH_WATER_ALBEDO, wet, exp(-FRESH_WATER_ABSORPTION * depth_m));
     seen = mix(seen, vec3(RAPIDS_ALBEDO), rapids(flow_of(ground.normal, up)));
     return Surface(mix(wet, seen, share), mix(bed.roughness, 1.0, share), normalize(mix(bed.normal, ground.normal, share)),

@@ -25,7 +25,14 @@ fn heights(planet: &Planet, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
 }
 
 /// Holds a source to its bounds, on random triangles of every size round the places that `place` gives.
-pub fn check_bounds(planet: &Planet, seed: u64, mut place: impl FnMut(&mut fastrand::Rng) -> DVec3) {
+pub fn check_bounds(planet: &Planet, seed: u64, place: impl FnMut(&mut fastrand::Rng) -> DVec3) {
+    let [nearly_all, worst] = shares_omitted(planet, seed, place);
+    // The rare miss is at a crease, which tiles measure for themselves.
+    assert!(nearly_all <= 1.0 && worst <= 3.0, "{nearly_all} of what may be omitted is, and {worst} at worst");
+}
+
+/// Of what the bounds allow: the most that 99.8% of the triangles miss, and that any does. Heights must be in range.
+pub fn shares_omitted(planet: &Planet, seed: u64, mut place: impl FnMut(&mut fastrand::Rng) -> DVec3) -> [f64; 2] {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut shares = Vec::new();
     for _ in 0..6000 {
@@ -45,9 +52,7 @@ pub fn check_bounds(planet: &Planet, seed: u64, mut place: impl FnMut(&mut fastr
         shares.push((DVec3::from_slice(&coarse_m).dot(weights) - full_m).abs() / (bounds.omitted_m + 1e-3));
     }
     shares.sort_by(f64::total_cmp);
-    // The rare miss is at a crease, which tiles measure for themselves.
-    let (nearly_all, worst) = (shares[5988], shares[5999]);
-    assert!(nearly_all <= 1.0 && worst <= 3.0, "{nearly_all} of what may be omitted is, and {worst} at worst");
+    [shares[5988], shares[5999]]
 }
 
 #[test]

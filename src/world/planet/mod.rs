@@ -207,6 +207,10 @@ impl Planet {
         self.0.drained.is_some()
     }
 
+    pub(crate) fn drained(&self) -> Option<&Drained> {
+        self.0.drained.as_deref()
+    }
+
     pub(crate) fn draws_rivers(&self) -> bool {
         self.drains() && self.settings().ocean.enabled
     }

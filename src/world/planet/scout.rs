@@ -1,7 +1,6 @@
 //! Walking a planet in search of places. Distances and heights are those of a full-size planet.
 
 use std::f64::consts::PI;
-use std::ops::Range;
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -45,7 +44,7 @@ impl<'a> Scout<'a> {
 
     /// The best of the places on the great rivers that no layer covers.
     pub fn best_river(&self, score: impl Fn(&GreatRiver) -> f32) -> Result<GreatRiver> {
-        let drained = self.planet.0.drained.as_ref();
+        let drained = self.planet.drained();
         let is_bare = |river: &GreatRiver| {
             self.planet.0.data.is_none_or(|data| river.direction.angle_between(data.centre) > data.radius_rad)
         };
@@ -65,9 +64,16 @@ impl<'a> Scout<'a> {
             .ok_or_else(|| Error::input("viewpoint", cause))
     }
 
-    /// Whether the ground is costly to ask about in many places far apart, and surely not within a range of heights.
-    pub fn rules_out(&self, place: DVec3, heights_m: Range<f64>) -> Result<bool> {
-        Ok(self.planet.drains() && !heights_m.contains(&self.height_m(place, OVERVIEW_M)?))
+    pub fn drains(&self) -> bool {
+        self.planet.drains()
+    }
+
+    /// By the overview of a planet that drains.
+    pub fn is_a_hilly_shore(&self, place: DVec3) -> Result<bool> {
+        let water = self.water(place, OVERVIEW_M)?;
+        Ok(water.ruggedness > 0.2
+            && water.moisture > 0.45
+            && self.height_m(place, OVERVIEW_M)? < 600.0 * f64::from(water.ruggedness))
     }
 
     /// The climate's, without what single valleys add.

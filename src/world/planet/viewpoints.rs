@@ -100,7 +100,8 @@ fn coast(scout: &Scout) -> Result<ViewpointSettings> {
     let reach_m = room_m(scout).min(25e3);
     let height_m = |place| scout.height_m(place, reach_m / 20.0);
     let score = |place: DVec3| {
-        if scout.rules_out(place, -30.0..120.0)? {
+        // Streams take long to grow, so only those of the likeliest coasts are.
+        if scout.drains() && !scout.is_a_hilly_shore(place)? {
             return Ok(f64::MIN);
         }
         let here_m = height_m(place)?;
@@ -151,21 +152,34 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
             + 100.0 * f64::from(scout.water(place, 8.0).map(|water| water.cover + water.bank)?);
         Ok(suits(place, heading, height_m)? - unfit)
     };
-    let rough = scout.best_in_grass(peak, room_m(scout).min(45e3), 2500, score)?;
+    let rough = match scout.drains() {
+        true => scout.best_in_grass(valley_floor(scout, peak)?, 900.0, 300, score)?,
+        false => scout.best_in_grass(peak, room_m(scout).min(45e3), 2500, score)?,
+    };
     let place = scout.best_in_grass(rough, room_m(scout).min(300.0), 500, score)?;
     Ok((place, scout.heading_deg(place, peak)))
 }
 
+/// Low, level grassland below a peak, found without the finest streams, which take the longest to grow.
+fn valley_floor(scout: &Scout, peak: DVec3) -> Result<DVec3> {
+    scout.best(peak, room_m(scout).min(40e3), 2500, |place| {
+        let (height_m, water) = (scout.height_m(place, 450.0)?, scout.water(place, 450.0)?);
+        let rise = |distance_m| rise(scout, place, scout.heading_deg(place, peak), height_m, distance_m, 450.0);
+        let unfit = (height_m - height_m.clamp(30.0, 1400.0)).abs() / 500.0 + 10.0 * rise(700.0)?.abs();
+        Ok(6.0 * rise(7000.0)?.min(0.2) - unfit - f64::from(12.0 * (water.moisture - 0.53).abs() + 9.0 * water.cover))
+    })
+}
+
 /// How steeply up the ground ahead is seen from eye height.
-fn rise(scout: &Scout, place: DVec3, heading: f64, ground_m: f64, distance_m: f64) -> Result<f64> {
-    let ahead_m = scout.height_m(scout.walk(place, heading, distance_m), (0.01 * distance_m).max(1.0))?;
+fn rise(scout: &Scout, place: DVec3, heading: f64, ground_m: f64, distance_m: f64, finest_m: f64) -> Result<f64> {
+    let ahead_m = scout.height_m(scout.walk(place, heading, distance_m), (0.01 * distance_m).max(finest_m))?;
     Ok((ahead_m - ground_m - EYE_HEIGHT_M) / distance_m)
 }
 
 /// Level and open, with mountains beyond.
 fn meadow(scout: &Scout) -> Result<ViewpointSettings> {
     let (place, heading) = grassland(scout, |place, heading, ground_m| {
-        let rise = |distance_m| rise(scout, place, heading, ground_m, distance_m);
+        let rise = |distance_m| rise(scout, place, heading, ground_m, distance_m, 1.0);
         let uneven = (rise(30.0)? + 0.05).abs() + (rise(120.0)? + 0.01).abs() + rise(600.0)?.abs();
         Ok(12.0 * rise(7000.0)?.min(0.2) - 20.0 * uneven)
     })?;
@@ -177,7 +191,7 @@ fn ridge(scout: &Scout) -> Result<ViewpointSettings> {
     let (place, heading) = grassland(scout, |place, heading, ground_m| {
         let mut hidden = 0.0;
         for aside in [-40.0, -15.0, 15.0, 40.0] {
-            let rise = |distance_m| rise(scout, place, heading + aside, ground_m, distance_m);
+            let rise = |distance_m| rise(scout, place, heading + aside, ground_m, distance_m, 1.0);
             // The tops of the grass have to be hidden, and not just its roots.
             let tops = |distance_m| Ok(rise(distance_m)? + 0.8 / distance_m);
             let crest = rise(8.0)?.max(rise(12.0)?);

@@ -17,6 +17,15 @@ use crate::base::math::smoothstep;
 
 /// How far a node lies from its vertex, at most, in cells. Any further and triangles would fold.
 const JITTER_CELLS: f64 = 0.32;
+/// The sea's bed sinks by this much at a steepness of 1. That drowns the hills that finer streams raise from it, and
+/// leaves their valleys as estuaries and their tops as islands.
+const DROWNING_M: f32 = 3000.0;
+/// No node of the land is lower.
+const LOWEST_M: f32 = 1.5;
+/// A river is only captured by one that offers it a level lower by this much.
+const CAPTURE_M: f32 = 60.0;
+/// Under an ice cap, the valleys of the rock lie this share of its height below its top.
+const UNDER_ICE: f32 = 0.62;
 /// Of the nodes on rivers in a wet land, the share that dam a lake.
 const LAKE_SHARE: f32 = 0.012;
 
@@ -41,11 +50,13 @@ pub struct Basins {
 
 impl Basins {
     pub fn new(graph: &Graph, provinces: &[Province], (radius_m, cell_m): (f64, f64), salt: u32) -> Self {
+        // The sea's bed runs down its own slope, and the land is seen to below.
+        let sunk_m = graph.map(|id| provinces[id].upland_m - DROWNING_M * provinces[id].steepness);
         let all = graph.map(|id| {
-            let bed_m = provinces[id].upland_m;
-            // The sea's bed runs down its own slope, and the land is seen to below.
-            let lowest = graph.around(id).min_by(|&p, &q| provinces[p].upland_m.total_cmp(&provinces[q].upland_m));
-            let receiver = lowest.filter(|&other| provinces[other].upland_m < bed_m).unwrap_or(id) as NodeId;
+            let (bed_m, lowest) = (sunk_m[id], graph.around(id).min_by(|&p, &q| sunk_m[p].total_cmp(&sunk_m[q])));
+            let receiver = lowest
+                .filter(|&other| sunk_m[other] < bed_m && provinces[other].upland_m <= 0.0)
+                .unwrap_or(id) as NodeId;
             BasinNode { receiver, donor: id as NodeId, bed_m, water_m: bed_m, catchment: Catchment::default() }
         });
         let mut basins = Self { nodes: graph.nodes, all, radius_m, cell_m, salt };
@@ -58,23 +69,27 @@ impl Basins {
             provinces[id].upland_m + 1100.0 * provinces[id].steepness + 45.0 * chance * chance
         });
         let order = basins.flood(graph, provinces, |node, _, _| lie_m[node]);
-        basins.gather(&order, provinces);
+        let cells = basins.gather(&order, provinces);
         // Then by the heights that follow. Where those leave a river high above its neighbour, the neighbour captures it.
-        let own = basins.all.clone();
-        let order = basins.flood(graph, provinces, |node, receiver, below_m| {
-            let is_own = own[node].receiver as usize == receiver;
-            let area_km2 = if is_own { own[node].catchment.area_km2 } else { 0.0 };
-            let cut_m = basins_cut_m(provinces[node], own[node].catchment, cell_m);
-            let slope = slope(provinces[node], area_km2.max(cell_km2(cell_m)));
-            (below_m + slope * length_m(node, receiver)).max(cut_m) + if is_own { 0.0 } else { 60.0 }
+        let slope = |node: usize, cells: f32| slope(provinces[node], cells * cell_km2(cell_m));
+        let own = graph.map(|id| {
+            (
+                basins.all[id].receiver as usize,
+                slope(id, cells[id]),
+                slope(id, 1.0),
+                incised_m(provinces[id], cells[id]),
+            )
         });
-        basins.gather(&order, provinces);
+        let order = basins.flood(graph, provinces, |node, receiver, below_m| {
+            let (own_receiver, own_slope, new_slope, incised_m) = own[node];
+            let (slope, cost_m) = if receiver == own_receiver { (own_slope, 0.0) } else { (new_slope, CAPTURE_M) };
+            (below_m + slope * length_m(node, receiver)).max(incised_m) + cost_m
+        });
+        let cells = basins.gather(&order, provinces);
         for &node in &order {
-            let BasinNode { receiver, catchment, .. } = basins.all[node];
-            let slope = slope(provinces[node], catchment.area_km2.max(cell_km2(cell_m)));
-            let length_m = length_m(node, receiver as usize);
-            let graded_m = (basins.all[receiver as usize].bed_m + slope * length_m).max(MIN_SLOPE * length_m);
-            basins.all[node].bed_m = graded_m.max(basins_cut_m(provinces[node], catchment, cell_m));
+            let receiver = basins.all[node].receiver as usize;
+            let graded_m = basins.all[receiver].bed_m + slope(node, cells[node]) * length_m(node, receiver);
+            basins.all[node].bed_m = graded_m.max(incised_m(provinces[node], cells[node])).max(LOWEST_M);
         }
         basins.dam_lakes(&order, provinces, &places_m);
         basins
@@ -111,8 +126,9 @@ impl Basins {
         order
     }
 
-    /// Adds up each node's catchment, and finds its donor.
-    fn gather(&mut self, order: &[usize], provinces: &[Province]) {
+    /// Adds up each node's catchment, and finds its donor. Returns how many cells drain through each, wet or not.
+    fn gather(&mut self, order: &[usize], provinces: &[Province]) -> Vec<f32> {
+        let mut cells = vec![1.0; self.all.len()];
         for (id, node) in (0..).zip(&mut self.all) {
             (node.donor, node.catchment) = (id, Catchment::default());
         }
@@ -121,13 +137,15 @@ impl Basins {
             self.all[id].catchment = catchment;
             let receiver = self.all[id].receiver as usize;
             let donor = self.all[receiver].donor as usize;
-            if donor == receiver || self.all[donor].catchment.area_km2 < catchment.area_km2 {
+            if donor == receiver || cells[donor] < cells[id] {
                 self.all[receiver].donor = id as NodeId;
             }
             if provinces[receiver].upland_m > 0.0 {
                 self.all[receiver].catchment = self.all[receiver].catchment.plus(catchment);
+                cells[receiver] += cells[id];
             }
         }
+        cells
     }
 
     /// Deepens the basins above some nodes, which become the outlets of lakes.
@@ -213,10 +231,10 @@ fn cell_km2(cell_m: f64) -> f32 {
     (0.87e-6 * cell_m * cell_m) as f32
 }
 
-/// How far down into the upland a river has cut: the larger it is, the further.
-fn basins_cut_m(province: Province, catchment: Catchment, cell_m: f64) -> f32 {
-    let cells = f64::from(catchment.area_km2 / cell_km2(cell_m)).max(1.0);
+/// The height to which a river has cut down into the upland: the larger it is, the lower.
+fn incised_m(province: Province, cells: f32) -> f32 {
     let deepest = 0.6 + 0.3 * f64::from(province.plateau);
     let full_cells = 2.0f64.powf(12.0 - 8.0 * f64::from(province.plateau));
-    province.upland_m * (1.0 - deepest * smoothstep(0.0, full_cells.ln(), cells.ln())) as f32
+    let rock_m = province.upland_m * (1.0 - UNDER_ICE * province.ice);
+    rock_m * (1.0 - deepest * smoothstep(0.0, full_cells.ln(), cells.ln().into())) as f32
 }

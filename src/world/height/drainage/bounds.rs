@@ -13,9 +13,9 @@ const RISE_M: f32 = 7500.0;
 const SLACK_M: f32 = 500.0;
 
 /// What samples miss as a share of their spacing: anywhere on land, at a steepness of 1, and in each kind of province.
-const MISSED: f64 = 0.07;
-const MISSED_BY_STEEPNESS: f64 = 1.0;
-const MISSED_ON_PLATEAUS: f64 = 0.7;
+const MISSED: f64 = 0.05;
+const MISSED_BY_STEEPNESS: f64 = 1.15;
+const MISSED_ON_PLATEAUS: f64 = 0.8;
 const MISSED_IN_DUNES: f64 = 0.2;
 const MISSED_BY_CLIFF_M: f64 = 0.006;
 const MISSED_IN_THE_DEEP: f64 = 0.012;

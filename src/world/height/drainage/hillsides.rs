@@ -13,6 +13,7 @@ use crate::world::height::lanes::{Points, Vectors, each};
 
 /// The slope of a canyon's wall, before its ledges.
 const CANYON_WALL: f32 = 0.95;
+const FOLD_M: f32 = 500.0;
 /// Between these, the sea's bed loses its valleys.
 pub const DEEP_SEA_M: [f32; 2] = [-300.0, -600.0];
 
@@ -23,11 +24,10 @@ impl Relief<'_> {
         &self,
         at: &[Place; N],
         points_m: &Points<N>,
-        lie: &Lie<N>,
+        (lie, hardness): (&Lie<N>, &[f32; N]),
         spacing_m: f64,
     ) -> ([f32; N], [f32; N]) {
         let (Level { cell_m, hillside, rise, .. }, provinces) = (self.level, each::<_, N>(|lane| at[lane].province));
-        let hardness = self.landforms.hardness(points_m, spacing_m);
         let off_the_plain: [_; N] = each(|lane| ramp(1.4, MAX_FLOOR_CELLS, lie.floor_m[lane] / cell_m));
         let slopes: [_; N] =
             each(|lane| hillside.slope(provinces[lane]) * off_the_plain[lane] * (1.0 + 0.6 * hardness[lane]));
@@ -65,13 +65,19 @@ impl Relief<'_> {
         };
         let (gullies_m, bumps_m) = self.landforms.gullies_and_bumps_m(points_m, hillsides, spacing_m);
         // Dunes bury any valley that has no river to keep it clear.
-        let sands =
-            each(|lane| provinces[lane].dunes * (1.0 - (1.0 - ashore[lane]) * ramp(1.0, 10.0, lie.floor_m[lane])));
+        let sands = each(|lane| {
+            ramp(0.25, 0.9, provinces[lane].dunes) * (1.0 - (1.0 - ashore[lane]) * ramp(1.0, 10.0, lie.floor_m[lane]))
+        });
         let dunes_m = self.landforms.dunes_m(points_m, &sands, spacing_m);
         let mut steepness = [0.0; N];
         for lane in 0..N {
             let (province, own_share) = (provinces[lane], own[lane] / (own[lane] + of_walls[lane] + 1e-6));
             let height_m = ground_m[lane] + own_share * gullies_m[lane];
+            // In a young range the beds are folded.
+            let folded_m =
+                Landforms::ledges_m(height_m + FOLD_M * hardness[lane] + 6.0 * bumps_m[lane], spacing_m as f32);
+            let height_m =
+                height_m + ashore[lane] * eased(0.35, 0.7, slopes[lane]) * (1.0 - province.roundness) * 0.45 * folded_m;
             // A wall's gullies notch its rim, and leave the top alone.
             let wall_m = walls_m[lane] + (1.0 - own_share) * gullies_m[lane];
             let ledges_m = ashore[lane] * depths[lane] * Landforms::ledges_m(height_m + wall_m, spacing_m as f32);

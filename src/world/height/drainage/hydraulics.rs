@@ -24,8 +24,9 @@ const FLOOD_RUNOFF: f32 = 0.35;
 /// What a stream carries.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Catchment {
+    /// The land that sheds floods into it, which ice and dunes do not.
     pub area_km2: f32,
-    /// The same, weighted by its runoff.
+    /// All its land, weighted by its runoff.
     pub wet_km2: f32,
 }
 

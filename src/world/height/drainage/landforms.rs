@@ -9,7 +9,7 @@ use crate::world::height::lanes::{Points, any, each};
 use crate::world::height::octave::{Octave, Octaves, fractal};
 
 /// The slope of each octave of bumps, on a plain and on a mountain.
-const BUMP_SLOPES: [f32; 2] = [0.014, 0.1];
+const BUMP_SLOPES: [f32; 2] = [0.016, 0.13];
 const BUMP_GAIN: f64 = 0.5;
 /// The length and the height of each size of dune.
 const DUNES_M: [(f64, f64); 2] = [(520.0, 75.0), (90.0, 9.0)];
@@ -29,9 +29,9 @@ impl Landforms {
         let mut octaves = Octaves::new(seed, 6);
         Self {
             hardness: octaves.series(3500.0, 1000.0, 2.7),
-            soils: octaves.series(14e3, 300.0, 3.3),
+            soils: octaves.series(14e3, 100.0, 3.1),
             gullies: Gullies::new(&mut octaves, 560.0, 30.0, |length_m| {
-                0.2 + 0.17 * smoothstep(3.4, 5.6, length_m.ln())
+                0.27 + 0.13 * smoothstep(3.4, 5.6, length_m.ln())
             }),
             bumps: octaves.series(110.0, 1.2 / scale, 2.2),
             dune_bends: DUNES_M.map(|(length_m, _)| octaves.series(2.6 * length_m, 0.3 * length_m, 2.6)),
@@ -48,7 +48,7 @@ impl Landforms {
     /// About 0. Some soils drain better than others, which patches even a level plain.
     #[inline(always)]
     pub fn soils<const N: usize>(&self, points_m: &Points<N>, spacing_m: f64) -> [f32; N] {
-        fractal(&self.soils, points_m, 0.95, spacing_m).map(|noise| noise as f32)
+        fractal(&self.soils, points_m, 0.9, spacing_m).map(|noise| noise as f32)
     }
 
     #[inline(always)]

@@ -102,7 +102,7 @@ impl Drained {
                 height_m: node.water_m,
                 width_m: node.catchment.width_m(),
                 is_lake: node.water_m > node.bed_m,
-                canyon_m: province.plateau * (province.upland_m - node.water_m),
+                canyon_m: province.plateau * (province.upland_m - node.water_m).max(0.0),
                 steepness: province.steepness,
                 moisture: province.moisture,
             }

@@ -4,10 +4,11 @@ use glam::{DVec3, Vec3};
 use half::f16;
 
 use super::basins::Basins;
+use super::chord::{mix, ramp};
 use super::level::Level;
 use super::nodes::{Graph, NodeId};
 use super::provinces::Province;
-use super::relief::{Ground, moisture};
+use super::relief::{Ground, ICE_MOISTURE, moisture};
 use crate::world::height::Water;
 
 /// The further passes of blur for samples one, two and four cells apart.
@@ -27,7 +28,15 @@ impl Overview {
             let top_m = (node.bed_m + level.mean_rise_m(province)).max(node.water_m);
             let top_m = top_m + province.plateau * 0.8 * (province.upland_m - top_m).max(0.0);
             let cover = if is_lake { 0.7 } else { node.catchment.width_m() / level.cell_m };
-            Vec3::new(top_m, cover, moisture(province, 0.7 * basins.upland(id as NodeId)))
+            let (on_ice, moisture) = (
+                ramp(-300.0, 100.0, province.ice_m() - top_m),
+                moisture(province, 0.7 * basins.upland(id as NodeId), 0.0),
+            );
+            Vec3::new(
+                top_m.max(province.ice_m()),
+                cover * (1.0 - on_ice),
+                mix([moisture, ICE_MOISTURE], on_ice * province.ice),
+            )
         });
         Self(BLUR_PASSES.map(|passes| {
             values = graph.blurred(std::mem::take(&mut values), passes);

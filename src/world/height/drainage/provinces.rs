@@ -15,7 +15,8 @@ use crate::world::height::procedural::continents::{Continents, floor_m};
 /// Of the land under a range, of a plateau, and of an ice cap.
 const RANGE_M: f64 = 500.0;
 const PLATEAU_M: f64 = 1150.0;
-const ICE_CAP_M: f64 = 2200.0;
+const ICE_CAP_M: f64 = 1900.0;
+const CLIFF_M: f64 = 60.0;
 /// In the heart of a young range.
 pub const MAX_STEEPNESS: f64 = 0.76;
 
@@ -56,6 +57,12 @@ impl Province {
     pub fn blend(corners: &[Self; 3], weights: DVec3) -> Self {
         let ([p, q, r], weights): ([[f32; 8]; 3], _) = (bytemuck::cast(*corners), weights.as_vec3());
         bytemuck::cast::<[f32; 8], _>(each(|index| weights.x * p[index] + weights.y * q[index] + weights.z * r[index]))
+    }
+
+    /// The top of the ice, which where there is none is far below the ground.
+    #[inline(always)]
+    pub fn ice_m(self) -> f32 {
+        self.upland_m - (1.0 - self.ice) * (1.0 - self.ice) * (self.upland_m.abs() + 500.0)
     }
 
     /// The share of a wet land's runoff that it has.
@@ -149,7 +156,7 @@ fn province(noises: Noises, moisture: f64, up: DVec3) -> Province {
     let [inland, ruggedness, weather, plateau, massif, rock, coast] =
         [inland, ruggedness, weather, plateau, massif, rock, coast].map(f64::from);
     let (ashore, is_range) = (smoothstep(0.0, 0.1, inland), smoothstep(0.35, 0.7, ruggedness));
-    let ice = smoothstep(0.925, 0.965, up.z.abs() + 0.04 * weather) * smoothstep(0.0, 0.05, inland) * (1.0 - is_range);
+    let ice = smoothstep(0.925, 0.965, up.z.abs() + 0.04 * weather) * smoothstep(0.0, 0.05, inland);
     let plateau = smoothstep(0.1, 0.24, plateau + 2.0 * (0.28 - moisture).min(0.03))
         * smoothstep(0.02, 0.08, inland)
         * (1.0 - is_range)
@@ -158,20 +165,22 @@ fn province(noises: Noises, moisture: f64, up: DVec3) -> Province {
     let dunes = dunes * smoothstep(0.8, 0.7, up.z.abs()) * smoothstep(0.0, 0.01, inland);
     // Some coasts are low and smooth, with beaches, and the rest are drowned hills.
     let lowland = smoothstep(0.05, 0.015, inland) * smoothstep(0.1, -0.15, coast) * (1.0 - is_range);
-    let worn = (1.0 - 0.97 * ice) * (1.0 - 0.9 * dunes) * (1.0 - 0.85 * lowland) * smoothstep(-0.05, -0.005, inland);
-    let hills = (0.04 + MAX_STEEPNESS * ruggedness) * (0.95 + 0.5 * massif);
+    let cliffs = smoothstep(0.0, 0.35, coast) * smoothstep(0.08, 0.02, inland.abs());
+    let worn = (1.0 - 0.9 * dunes) * (1.0 - 0.85 * lowland) * smoothstep(-0.09, -0.02, inland);
+    let hills =
+        (0.06 + 0.22 * ice * (1.0 - is_range) + 0.25 * cliffs + MAX_STEEPNESS * ruggedness) * (0.95 + 0.5 * massif);
     Province {
         steepness: (lerp(hills * worn, 0.06, plateau) + 0.0005).min(MAX_STEEPNESS) as f32,
         upland_m: (floor_m(inland)
             + ashore * RANGE_M * ruggedness * ruggedness
             + plateau * PLATEAU_M * (0.85 + 0.5 * rock)
-            + ice * ICE_CAP_M * smoothstep(0.0, 0.3, inland).sqrt()) as f32,
-        roundness: (smoothstep(0.7, 0.25, ruggedness + 0.3 * rock) * lerp(0.8, 1.0, smoothstep(0.1, 0.35, moisture)))
-            as f32,
+            + ice * (1.0 - 0.6 * is_range) * ICE_CAP_M * smoothstep(0.0, 0.3, inland).sqrt()) as f32,
+        roundness: (smoothstep(0.7, 0.25, ruggedness + 0.3 * rock + 0.5 * ice)
+            * lerp(0.8, 1.0, smoothstep(0.1, 0.35, moisture))) as f32,
         moisture: moisture as f32,
         plateau: plateau as f32,
         ice: ice as f32,
         dunes: dunes as f32,
-        cliff_m: (70.0 * smoothstep(0.0, 0.35, coast) * smoothstep(0.08, 0.03, inland.abs())) as f32,
+        cliff_m: (CLIFF_M * cliffs) as f32,
     }
 }

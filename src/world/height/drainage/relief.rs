@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::channels::{FILTER_SAMPLES, beds};
-use super::chord::{Places, least, most, ramp};
+use super::chord::{Places, least, mix, most, ramp};
 use super::lakes::lakes;
 use super::landforms::Landforms;
 use super::level::Level;
@@ -13,7 +13,20 @@ use super::vicinity::Vicinity;
 use crate::world::height::Water;
 use crate::world::height::lanes::{Kernel, Points, Vectors, each};
 
-const MOISTURE_PER_UPLAND: f32 = 0.055;
+/// How much drier the land is for each level of tributaries above the great rivers, and for a soil that drains.
+const MOISTURE_PER_UPLAND: f32 = 0.06;
+const UPLAND_PER_SOIL: f32 = 1.5;
+/// What a stream adds to the moisture of its valley's floor, and how far beyond the floor that reaches.
+const RIPARIAN: f32 = 0.2;
+const RIPARIAN_M: f32 = 45.0;
+/// Only sand is drier than this, and only ice wetter than that. The rules in `wilds.toml` rely on it.
+const MOISTURE: [f32; 2] = [0.08, 0.86];
+pub const ICE_MOISTURE: f32 = 0.965;
+/// An ice cap's surface undulates by so much, and meets rock over so much of a rise.
+const ICE_SWELL_M: f32 = 45.0;
+const ICE_MARGIN_M: f32 = 6.0;
+/// A river sinks into the sea over the last of its fall.
+const MOUTH_M: f32 = 0.4;
 
 #[derive(Clone, Copy)]
 pub struct Place {
@@ -46,35 +59,45 @@ impl Kernel for Relief<'_> {
         let places = Places::new(Vectors::<_, N>::each(|lane| (points_m.at(lane) - *origin_m).as_vec3()));
         let provinces: [_; N] = each(|lane| at[lane].province);
         let lie = lie(valleys, &places, cell_m, &each(|lane| provinces[lane].upland_m));
-        let (ground_m, hillside) = self.hillsides(at, &points_m, &lie, spacing_m);
+        let hardness = self.landforms.hardness(&points_m, spacing_m);
+        let (ground_m, steepness) = self.hillsides(at, &points_m, (&lie, &hardness), spacing_m);
 
         let (lakes, beds) = (lakes(valleys, &places, cell_m), beds(channels, &places, spacing_m as f32));
         let soils = self.landforms.soils(&points_m, spacing_m);
         let filter_m = FILTER_SAMPLES * most(spacing_m as f32, 0.02);
         let mut grounds = [Ground::default(); N];
         for (lane, ground) in grounds.iter_mut().enumerate() {
-            let province = provinces[lane];
-            let ground_m = most(ground_m[lane], lakes.rim_m[lane]);
-            let top_m = ground_m + beds.hold[lane] * (beds.top_m[lane] - ground_m);
-            let ground_m = top_m - beds.depth_m[lane];
-            let lake_m = lakes.level_m[lane] - ground_m;
+            let (province, soil) = (provinces[lane], soils[lane]);
+            let rock_m = most(ground_m[lane], lakes.rim_m[lane]);
+            // Rivers and lakes go on under ice, unseen.
+            let ice_m = province.ice_m() + ICE_SWELL_M * hardness[lane];
+            let on_ice = ramp(0.0, ICE_MARGIN_M + 0.1 * filter_m, ice_m - rock_m) * ramp(0.0, 0.1, province.ice);
+            let open = 1.0 - on_ice;
+            let land_m = rock_m + on_ice * (ice_m - rock_m);
+            let top_m = land_m + open * beds.hold[lane] * (beds.top_m[lane] - land_m);
+            let (river_m, over_m) = (open * beds.depth_m[lane], lakes.level_m[lane] - top_m);
             // How much the ground changes from one sample to the next is only known roughly.
-            let in_lake = ramp(-0.5, 0.5, (lakes.level_m[lane] - top_m) / (filter_m * (0.01 + 0.5 * hillside[lane])));
-            let shore =
-                ramp(-1.0, -0.3, (lakes.level_m[lane] - top_m) / (0.4 + filter_m * 0.02)) * ramp(60.0, 5.0, filter_m);
-            // A river sinks into the sea over the last of its fall.
-            let fresh = ramp(0.0, 0.4, most(top_m, lakes.level_m[lane]) - self.sea_m);
+            let in_lake = ramp(-0.5, 0.5, over_m / (filter_m * (0.02 + 0.5 * steepness[lane])));
+            let shore = ramp(-0.3, -0.1, over_m) * ramp(20.0, 2.0, filter_m);
+            let above_sea_m = top_m + most(over_m, 0.0) - self.sea_m;
+            let cover = open * beds.cover[lane];
+
             let upland = lie.upland[lane] + 1.2 * lie.rounded_m[lane] / cell_m - self.level.upland;
+            let strip_m = lie.floor_m[lane] + RIPARIAN_M;
+            let riparian = ramp(RIPARIAN_M * (1.0 - soil) + filter_m, 0.0, lie.rounded_m[lane]) * strip_m
+                / (strip_m + filter_m)
+                * ramp(3.0, 25.0, lie.floor_m[lane]);
+            let moisture = moisture(province, upland + UPLAND_PER_SOIL * soil, riparian);
             let water = Water {
-                depth_m: f64::from(fresh * most(beds.depth_m[lane], lake_m)),
-                cover: most(beds.cover[lane], in_lake) * ramp(-0.4, 0.0, most(top_m, lakes.level_m[lane]) - self.sea_m),
-                resolved: if in_lake > beds.cover[lane] { 1.0 } else { beds.resolved[lane] },
-                bank: most(beds.bank[lane], most(in_lake, 0.6 * shore)),
-                moisture: moisture(province, upland + 1.4 * soils[lane]),
-                ruggedness: least(1.2 * hillside[lane], 1.2) * (1.0 - in_lake),
+                depth_m: f64::from(ramp(0.0, MOUTH_M, above_sea_m) * (river_m + most(over_m, 0.0))),
+                cover: most(cover, in_lake) * ramp(-MOUTH_M, 0.0, above_sea_m),
+                resolved: if in_lake > cover { 1.0 } else { beds.resolved[lane] },
+                bank: most(open * beds.bank[lane], most(in_lake * ramp(20.0, 2.0, filter_m), 0.6 * shore)),
+                moisture: mix([moisture, least(ICE_MOISTURE + 0.06 * soil, 1.0)], on_ice),
+                ruggedness: least(1.2 * steepness[lane], 1.2) * (1.0 - in_lake) * open,
                 flow: beds.flow.get::<Vec3>(lane) * (1.0 - in_lake),
             };
-            *ground = Ground { height_m: ground_m.into(), water };
+            *ground = Ground { height_m: (top_m - river_m).into(), water };
         }
         grounds
     }
@@ -82,7 +105,10 @@ impl Kernel for Relief<'_> {
 
 /// Valleys are wetter than their province and uplands drier. Dunes hold no water at all.
 #[inline(always)]
-pub fn moisture(province: Province, upland: f32) -> f32 {
-    let by_valleys = -MOISTURE_PER_UPLAND * upland * (0.35 + least(2.0 * province.moisture, 0.65));
-    least(most(province.moisture + by_valleys, 0.1) * (1.0 - province.dunes * ramp(-1.6, -0.8, upland)), 1.0)
+pub fn moisture(province: Province, upland: f32, riparian: f32) -> f32 {
+    // The ends of the range are drawn in, so that deserts and rain forests keep a pattern.
+    let climate = least(most(province.moisture, 0.12 + 0.35 * province.moisture), 0.4 + 0.43 * province.moisture);
+    let local = (RIPARIAN * riparian - MOISTURE_PER_UPLAND * upland) * (0.5 + least(1.5 * province.moisture, 0.5));
+    least(most(climate + local, MOISTURE[0]), MOISTURE[1])
+        * (1.0 - ramp(0.15, 0.5, province.dunes) * ramp(0.6, 0.2, riparian))
 }

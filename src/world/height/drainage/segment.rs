@@ -1,5 +1,6 @@
 //! A piece of a stream, and how it becomes two on the next level: with a bend, a meander or a lake.
 
+use arrayvec::ArrayVec;
 use glam::{DVec3, Vec3};
 
 use super::chance::Chance;
@@ -20,6 +21,7 @@ const BAR_PER_BEND: f32 = 1.6;
 const MAX_BAR: f32 = 0.55;
 /// A shorter segment keeps to its valley, which is no longer halved with it.
 const STEADY_M: f32 = 400.0;
+const SMOOTH_WIDTHS: f64 = 0.6;
 /// The cells between which lakes are made.
 const LAKE_CELLS_M: [f32; 2] = [400.0, 20e3];
 
@@ -140,6 +142,12 @@ impl Segment {
         };
         let middle = middle.meandering(cell_m, -1.0);
         [Self { from, to: middle, ..*self }, Self { from: middle, to, concavity: 0.0, ..*self }]
+    }
+
+    /// Its halves, unless it is so short beside its width that it is smooth already.
+    pub fn finer_channel(&self, cell_m: f64) -> ArrayVec<Self, 2> {
+        let is_smooth = self.length_m() < SMOOTH_WIDTHS * f64::from(self.to.catchment.bed_width_m());
+        if is_smooth { [*self].into_iter().collect() } else { self.halves(cell_m).into() }
     }
 
     /// On a cubic that runs along both headings, and then moved by chance: the place, and the heading there.

@@ -22,6 +22,8 @@ const CLEARANCE_CELLS: f32 = 0.38;
 const CONFLUENCE_COSINE: f32 = 0.74;
 /// A steep way down is worth this much less if it ends at an older node, where others may end.
 const TO_AN_OLD_NODE: f32 = 0.6;
+/// A narrower stream is a mountain brook, which may well hang above a deeper valley.
+const MIN_RIVER_M: f32 = 2.5;
 /// How much steeper or gentler one stream is than its province.
 const STEEPNESS_SPREAD: f32 = 0.35;
 /// A stream drains about this many cells for each cell of its length, and its source this share of that.
@@ -110,7 +112,11 @@ impl<'a> Surroundings<'a> {
         let bed_m = self.source_height_m(province, 1.0 + STEEPNESS_SPREAD * chance.signed());
         // No river is left on a shelf above the land beside it, and no lake leaks.
         let shelf_m = beside.from.node.bed_m + along * (beside.to.node.bed_m - beside.from.node.bed_m);
-        let bed_m = if beside.to.catchment.has_a_bed() { bed_m.max(shelf_m) } else { bed_m };
+        let bed_m = if !beside.is_head() && beside.to.catchment.bed_width_m() > MIN_RIVER_M {
+            bed_m.max(shelf_m)
+        } else {
+            bed_m
+        };
         let target = self.way_down(source, bed_m, beside.lake_m().filter(|&lake_m| bed_m < lake_m))?;
         self.lines.push(Line::straight([source, self.lines[target].ends[0]]));
 
@@ -175,7 +181,7 @@ impl<'a> Surroundings<'a> {
                 graded_m
                     + canyon_wall_m(province, graded_m, spread * CANYON_STEEPNESS * self.grade.0[0] * beyond_floor_m),
             );
-            let weight = (1.0 / cells - 1.0 / MAX_CELLS).powi(3) + 1e-9;
+            let weight = (1.0 / cells - 1.0 / MAX_CELLS).powi(2) + 1e-9;
             (mean_m, weights) = (mean_m + weight * node.bed_m, weights + weight);
         }
         lowest_m.max(mean_m / weights)

@@ -15,8 +15,6 @@ use crate::lattice::Square;
 const SMOOTHING_LEVELS: u32 = 2;
 /// Channels are halved down to the first level whose cells are no larger.
 const FINEST_CELL_M: f64 = 2.5;
-/// A channel's segment is not halved once it is shorter than this many widths.
-const SMOOTH_WIDTHS: f64 = 0.6;
 /// A bed narrower than this share of a cell does not show.
 pub const MIN_WIDTH_CELLS: f64 = 0.005;
 
@@ -74,10 +72,7 @@ impl Vicinities {
         if let Some(parent) = square.parent().filter(|_| level > network.first_level()) {
             let parent = self.get(network, parent);
             for segment in parent.channel_segments.iter().filter(|it| is_channel_within(it, 2.0 * slack_m)) {
-                match segment.length_m() < SMOOTH_WIDTHS * f64::from(segment.to.catchment.bed_width_m()) {
-                    true => channels.extend(Some(*segment).filter(is_channel)),
-                    false => channels.extend(segment.halves(cell_m).into_iter().filter(is_channel)),
-                }
+                channels.extend(segment.finer_channel(cell_m).into_iter().filter(is_channel));
             }
             for segment in &parent.valley_segments {
                 match level <= network.last_level + SMOOTHING_LEVELS {
