@@ -16,7 +16,7 @@ use super::segment::{End, Node, Segment};
 use crate::base::math::smoothstep;
 
 /// How far a node lies from its vertex, at most, in cells. Any further and triangles would fold.
-const JITTER_CELLS: f64 = 0.32;
+const JITTER_CELLS: f64 = 0.29;
 /// The sea's bed sinks by this much at a steepness of 1. That drowns the hills that finer streams raise from it, and
 /// leaves their valleys as estuaries and their tops as islands.
 const DROWNING_M: f32 = 3000.0;
@@ -196,6 +196,7 @@ impl Basins {
                 floor_m,
                 catchment,
                 upland: self.upland(id),
+                sinuosity: Node::sinuosity(slope(province_of(id), catchment.area_km2)),
                 bits: self.nodes.point(id).hash(self.salt ^ 3),
             }
         };

@@ -49,15 +49,16 @@ impl Relief<'_> {
             CANYON_WALL * hillside.0[0] * run_m + 2.0 * CANYON_STEEPNESS * rise.0[0] * risen[lane]
         });
         let depths: [_; N] = each(|lane| ramp(0.0, 250.0, provinces[lane].upland_m - ground_m[lane]));
+        let faces: [_; N] = each(|lane| most(slopes[lane], 0.6 * lie.gradient.get::<Vec3>(lane).length()));
         let [own, of_walls]: [[_; N]; 2] = [
-            each(|lane| slopes[lane] * (0.45 + 0.9 * slopes[lane])),
+            each(|lane| faces[lane] * (0.45 + 0.9 * faces[lane])),
             each(|lane| provinces[lane].plateau * depths[lane]),
         ];
         let hillsides = Hillsides {
             ups: Vectors::each(|lane| at[lane].up.as_vec3()),
             gradients: Vectors::each(|lane| {
                 lie.away.get::<Vec3>(lane) * (slopes[lane] + CANYON_WALL * of_walls[lane])
-                    + lie.upstream.get::<Vec3>(lane)
+                    + lie.gradient.get::<Vec3>(lane)
             }),
             strength: each(|lane| ashore[lane] * least(own[lane] + of_walls[lane], 1.2)),
             standing: each(|lane| least(3.0 * distances_m[lane] / cell_m, 2.0) - 1.0),
@@ -77,7 +78,7 @@ impl Relief<'_> {
             let folded_m =
                 Landforms::ledges_m(height_m + FOLD_M * hardness[lane] + 6.0 * bumps_m[lane], spacing_m as f32);
             let height_m =
-                height_m + ashore[lane] * eased(0.35, 0.7, slopes[lane]) * (1.0 - province.roundness) * 0.45 * folded_m;
+                height_m + ashore[lane] * eased(0.35, 0.7, faces[lane]) * (1.0 - province.roundness) * 0.45 * folded_m;
             // A wall's gullies notch its rim, and leave the top alone.
             let wall_m = walls_m[lane] + (1.0 - own_share) * gullies_m[lane];
             let ledges_m = ashore[lane] * depths[lane] * Landforms::ledges_m(height_m + wall_m, spacing_m as f32);

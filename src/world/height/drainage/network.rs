@@ -111,7 +111,7 @@ impl Network {
         };
         let foreign_m = ring_round(square).map(|vertex| source(vertex).0);
         let (inherited, mut surroundings) =
-            (segments.len(), Surroundings::new(&around, foreign_m, outline.centre_m, cell_m));
+            (segments.len(), Surroundings::new(around, foreign_m, outline.centre_m, cell_m));
         // Earlier sources take the room of later ones, so their order must have no direction.
         let mut sources = Vec::from_iter(own_vertices(square).map(|vertex| (vertex, source(vertex))));
         sources.sort_unstable_by_key(|(_, (place_m, _))| place_m.x.to_bits() as u32);

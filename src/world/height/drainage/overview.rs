@@ -8,7 +8,7 @@ use super::chord::{mix, ramp};
 use super::level::Level;
 use super::nodes::{Graph, NodeId};
 use super::provinces::Province;
-use super::relief::{Ground, ICE_MOISTURE, moisture};
+use super::relief::{Ground, ICE_MOISTURE, MEAN_RIPARIAN, moisture};
 use crate::world::height::Water;
 
 /// The further passes of blur for samples one, two and four cells apart.
@@ -30,7 +30,7 @@ impl Overview {
             let cover = if is_lake { 0.7 } else { node.catchment.width_m() / level.cell_m };
             let (on_ice, moisture) = (
                 ramp(-300.0, 100.0, province.ice_m() - top_m),
-                moisture(province, 0.7 * basins.upland(id as NodeId), 0.0),
+                moisture(province, 0.7 * basins.upland(id as NodeId), MEAN_RIPARIAN),
             );
             Vec3::new(
                 top_m.max(province.ice_m()),

@@ -19,6 +19,8 @@ const UPLAND_PER_SOIL: f32 = 1.5;
 /// What a stream adds to the moisture of its valley's floor, and how far beyond the floor that reaches.
 const RIPARIAN: f32 = 0.2;
 const RIPARIAN_M: f32 = 45.0;
+/// The share of the land that is beside streams too small for coarse samples.
+pub const MEAN_RIPARIAN: f32 = 0.12;
 /// Only sand is drier than this, and only ice wetter than that. The rules in `wilds.toml` rely on it.
 const MOISTURE: [f32; 2] = [0.08, 0.86];
 pub const ICE_MOISTURE: f32 = 0.965;
@@ -80,18 +82,22 @@ impl Kernel for Relief<'_> {
             let in_lake = ramp(-0.5, 0.5, over_m / (filter_m * (0.02 + 0.5 * steepness[lane])));
             let shore = ramp(-0.3, -0.1, over_m) * ramp(20.0, 2.0, filter_m);
             let above_sea_m = top_m + most(over_m, 0.0) - self.sea_m;
-            let cover = open * beds.cover[lane];
+            let cover = open * least(beds.cover[lane], 1.0);
 
             let upland = lie.upland[lane] + 1.2 * lie.rounded_m[lane] / cell_m - self.level.upland;
             let strip_m = lie.floor_m[lane] + RIPARIAN_M;
             let riparian = ramp(RIPARIAN_M * (1.0 - soil) + filter_m, 0.0, lie.rounded_m[lane]) * strip_m
                 / (strip_m + filter_m)
                 * ramp(3.0, 25.0, lie.floor_m[lane]);
-            let moisture = moisture(province, upland + UPLAND_PER_SOIL * soil, riparian);
+            let moisture = moisture(
+                province,
+                upland + UPLAND_PER_SOIL * soil,
+                riparian + MEAN_RIPARIAN * filter_m / (filter_m + 400.0),
+            );
             let water = Water {
                 depth_m: f64::from(ramp(0.0, MOUTH_M, above_sea_m) * (river_m + most(over_m, 0.0))),
                 cover: most(cover, in_lake) * ramp(-MOUTH_M, 0.0, above_sea_m),
-                resolved: if in_lake > cover { 1.0 } else { beds.resolved[lane] },
+                resolved: if in_lake >= most(cover, 1e-3) { 1.0 } else { beds.resolved[lane] },
                 bank: most(open * beds.bank[lane], most(in_lake * ramp(20.0, 2.0, filter_m), 0.6 * shore)),
                 moisture: mix([moisture, least(ICE_MOISTURE + 0.06 * soil, 1.0)], on_ice),
                 ruggedness: least(1.2 * steepness[lane], 1.2) * (1.0 - in_lake) * open,

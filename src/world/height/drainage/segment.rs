@@ -12,8 +12,12 @@ use crate::base::math::smoothstep;
 const BEND: f32 = 0.17;
 /// No middle is moved further than this many cells from its chord.
 pub const MAX_BEND_CELLS: f64 = 1.0;
+/// The same before a river meanders, which keeps it clear of its neighbours however long its segments are.
+const MAX_VALLEY_BEND_CELLS: f64 = 0.3;
 /// Meanders are 10 to 14 widths long (Leopold and Wolman, 1960). They are made where a cell is this many to twice that.
 const MEANDER_WIDTHS: f32 = 5.0;
+/// At this slope they are half as wide.
+const MEANDER_SLOPE: f32 = 0.02;
 const MEANDER_RAD: [f32; 2] = [-0.1, 1.6];
 /// The most that `End::breadth` and `End::bar` are.
 pub const MAX_BREADTH: f32 = 1.3;
@@ -38,7 +42,15 @@ pub struct Node {
     pub catchment: Catchment,
     /// How many levels of tributaries it lies above the great rivers. Land is drier the higher this is.
     pub upland: f32,
+    /// From 0 where its stream is too steep to meander, to 1 on a plain.
+    pub sinuosity: f32,
     pub bits: u32,
+}
+
+impl Node {
+    pub fn sinuosity(slope: f32) -> f32 {
+        0.15 + 0.85 / (1.0 + slope / MEANDER_SLOPE)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,6 +128,7 @@ impl Segment {
             floor_m: (floor_m * (1.0 + 0.25 * chance.signed())).max(lower.floor_m - 0.5 * length_m),
             catchment,
             upland: lower.upland + share * (upper.upland - lower.upland),
+            sinuosity: Node::sinuosity((upper.water_m - lower.water_m) / length_m),
             bits: chance.bits(),
         };
         let holds_a_lake = (LAKE_CELLS_M[0]..LAKE_CELLS_M[1]).contains(&(cell_m as f32))
@@ -162,10 +175,12 @@ impl Segment {
         let free = smoothstep(4.0, 11.0, (length_m / width_m.max(0.3)).into()) as f32;
         let room_m =
             if length_m > STEADY_M { length_m } else { length_m.min(3.0 * self.from.node.floor_m + 0.15 * length_m) };
+        let max_cells =
+            if cell_m as f32 > 2.0 * MEANDER_WIDTHS * width_m { MAX_VALLEY_BEND_CELLS } else { MAX_BEND_CELLS };
         let by_chance_m =
             free * room_m / length_m * (BEND * chance.signed() * aside_m + 0.08 * chance.signed() * chord_m);
         let moved_m =
-            (tangent_m / 8.0 * (leaving - arriving) + by_chance_m).clamp_length_max((MAX_BEND_CELLS * cell_m) as f32);
+            (tangent_m / 8.0 * (leaving - arriving) + by_chance_m).clamp_length_max((max_cells * cell_m) as f32);
         let heading = 1.5 * chord_m - 0.25 * tangent_m * (leaving + arriving) + 0.3 * free * chance.signed() * aside_m;
         ((self.middle_m() + moved_m.as_dvec3()).normalize() * radius_m, heading.normalize_or(leaving))
     }
@@ -179,14 +194,14 @@ impl End {
     /// Old nodes turn one way and new ones the other, which makes a sine-generated curve (Langbein and Leopold, 1966).
     /// The turn is the node's, so tributaries turn with their river.
     fn meandering(self, cell_m: f64, way: f32) -> Self {
-        let Node { place_m, floor_m, catchment, bits, .. } = self.node;
+        let Node { place_m, catchment, sinuosity, bits, .. } = self.node;
         let width_m = catchment.bed_width_m();
         if !(MEANDER_WIDTHS * width_m..2.0 * MEANDER_WIDTHS * width_m).contains(&(cell_m as f32)) {
             return self;
         }
-        let room = 0.45 + 0.55 * smoothstep(5.0, 11.0, (floor_m / width_m).into()) as f32;
         let (sin, cos) =
-            (way * room * (MEANDER_RAD[0] + Chance::new(bits).share() * (MEANDER_RAD[1] - MEANDER_RAD[0]))).sin_cos();
+            (way * sinuosity * (MEANDER_RAD[0] + Chance::new(bits).share() * (MEANDER_RAD[1] - MEANDER_RAD[0])))
+                .sin_cos();
         Self { heading: cos * self.heading + sin * place_m.normalize().as_vec3().cross(self.heading), ..self }
     }
 }

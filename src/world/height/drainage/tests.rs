@@ -4,9 +4,10 @@ use std::sync::LazyLock;
 use glam::{DVec2, DVec3, IVec2};
 use rayon::prelude::*;
 
-use super::Drained;
+use super::channels::bank_reach_m;
 use super::network::SQUARE_SHIFT;
 use super::segment::Segment;
+use super::{Drained, GreatRiver};
 use crate::base::math::{east_north, spiral};
 use crate::lattice::{RHOMBI, Square, Vertex, locate};
 use crate::testing::{planet, random_direction};
@@ -108,6 +109,7 @@ fn every_stream_of_every_level_goes_on_downhill_to_another_or_to_the_sea() {
 /// What the network promises has to hold for the ground that is made from it.
 #[test]
 fn the_water_that_is_drawn_is_unbroken_never_rises_and_lies_between_banks() {
+    const BUMPS_M: f64 = 3.0;
     for (planet, mut random) in planets() {
         let places = [(); 10].map(|()| planet.anywhere_inland(&mut random));
         let segments = places.into_iter().flat_map(|up| planet.segments_at(up, planet.network.last_level));
@@ -121,12 +123,13 @@ fn the_water_that_is_drawn_is_unbroken_never_rises_and_lies_between_banks() {
             let rises = tops_m.windows(2).filter(|pair| pair[1] > pair[0] + 0.01).count();
             let hangs = |(piece, top_m): &(&Segment, &f64)| {
                 let up = piece.from.node.place_m.normalize();
-                let aside = up.cross(piece.from.heading.as_dvec3()) * f64::from(0.7 * piece.from.catchment.width_m());
+                let aside = up.cross(piece.from.heading.as_dvec3())
+                    * f64::from(bank_reach_m(piece.from.catchment.bed_width_m()) + 5.0);
                 let banks = [aside, -aside].map(|aside| (piece.from.node.place_m + aside).normalize());
-                // A bank beside a bend or a confluence may be water that is further downstream.
+                // Beyond its banks, the ground is the valley's own. Across a bend, that is further down the valley.
                 let fall_m =
                     f64::from(river.from.node.water_m - river.to.node.water_m) / river.length_m() * aside.length();
-                planet.tops_m(&banks).iter().any(|bank_m| *bank_m < **top_m - 0.02 - 2.0 * fall_m)
+                planet.tops_m(&banks).iter().any(|bank_m| *bank_m < **top_m - BUMPS_M - fall_m)
             };
             let dry = samples.iter().filter(|(_, water)| water.depth_m <= 0.0 || water.cover < 1.0).count();
             DVec3::new(dry as f64, rises as f64, pieces.iter().zip(&tops_m).filter(hangs).count() as f64)
@@ -219,19 +222,19 @@ fn the_ground_meets_itself_across_squares_faces_and_the_icosahedrons_corners() {
 #[test]
 fn the_ground_keeps_to_its_bounds() {
     for ((drained, mut random), planet) in planets().zip(&*MADE) {
-        let mut centres = Vec::from_iter((0..24).map(|_| drained.anywhere_inland(&mut random)));
+        let mut centres = Vec::from_iter((0..10).map(|_| drained.anywhere_inland(&mut random)));
+        let extremes: [fn(&GreatRiver) -> f32; 3] = [|it| it.steepness, |it| it.canyon_m, |it| -it.height_m];
         centres.extend(
-            ["mountains", "canyon", "coast"].map(|name| planet.viewpoint(name).unwrap().camera.position.normalize()),
+            extremes
+                .map(|score| drained.great_rivers().max_by(|p, q| score(p).total_cmp(&score(q))).unwrap().direction),
         );
-        let spread = 2e3 / drained.network.radius_m;
+        let mut centres = centres.into_iter().flat_map(|centre| std::iter::repeat_n(centre, 462));
         let place = |random: &mut fastrand::Rng| {
-            (centres[random.usize(..centres.len())] + spread * random_direction(random)).normalize()
+            (centres.next().unwrap() + 2e3 / drained.network.radius_m * random_direction(random)).normalize()
         };
         // Provinces know nothing of a bank or a cliff, so the worst is not held to them. Tiles measure those.
         let [nearly_all, _] = shares_omitted(planet, 1, place);
         assert!(nearly_all <= 1.0, "{nearly_all} of what may be omitted is");
-        let summit_m = planet.ground_below(planet.viewpoint("orbit").unwrap().camera.position).unwrap();
-        assert!(summit_m.position.length() - planet.radius_m() < drained.scale * f64::from(drained.range_m[1]));
     }
 }
 

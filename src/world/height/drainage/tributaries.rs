@@ -16,6 +16,8 @@ pub const JITTER_CELLS: f64 = 0.42;
 /// A source is no nearer to a stream than this many cells, and no further from the node that it joins than that.
 const MIN_CELLS: f32 = 0.55;
 pub const MAX_CELLS: f32 = 2.5;
+/// The same from another stream of its own level.
+const MIN_NEW_CELLS: f32 = 0.45;
 /// A new stream keeps this many cells from the others, which leaves them all room to bend.
 const CLEARANCE_CELLS: f32 = 0.38;
 /// Of the least angle between two streams at a confluence.
@@ -61,10 +63,10 @@ impl Line {
 }
 
 /// The streams round a square, flattened on to its plane, in cells.
-pub struct Surroundings<'a> {
-    /// In pairs: the upper half of a coarser segment, and then the lower.
-    segments: &'a [Segment],
-    /// Theirs, and then those of the new streams.
+pub struct Surroundings {
+    /// The `old` ones are in pairs, the upper half of a coarser segment and then the lower. The new ones follow.
+    segments: Vec<Segment>,
+    old: usize,
     lines: Vec<Line>,
     /// The sources of other squares, whose streams are not known here.
     foreign: Vec<Vec2>,
@@ -77,8 +79,8 @@ pub struct Surroundings<'a> {
     obstacles: Vec<usize>,
 }
 
-impl<'a> Surroundings<'a> {
-    pub fn new(segments: &'a [Segment], foreign_m: impl Iterator<Item = DVec3>, origin_m: DVec3, cell_m: f64) -> Self {
+impl Surroundings {
+    pub fn new(segments: Vec<Segment>, foreign_m: impl Iterator<Item = DVec3>, origin_m: DVec3, cell_m: f64) -> Self {
         let axes = <[DVec3; 2]>::from(east_north(origin_m.normalize())).map(|axis| axis / cell_m);
         let flat = |place_m| flattened(axes, place_m - origin_m);
         let turned = |heading: Vec3| flattened(axes, heading.as_dvec3()) * cell_m as f32;
@@ -87,8 +89,9 @@ impl<'a> Surroundings<'a> {
             ..Line::straight([flat(from.node.place_m), flat(to.node.place_m)])
         };
         Self {
-            segments,
             lines: segments.iter().map(line).collect(),
+            old: segments.len(),
+            segments,
             foreign: foreign_m.map(flat).collect(),
             origin_m,
             axes,
@@ -131,21 +134,24 @@ impl<'a> Surroundings<'a> {
             floor_m: catchment.floor_m(province).max(mouth.floor_m - length_m),
             catchment: catchment.scaled(SOURCE_SHARE),
             upland: mouth.upland + (cells - mouth.floor_m / self.cell_m).clamp(0.0, 1.3),
+            sinuosity: Node::sinuosity((bed_m - mouth.bed_m) / length_m),
             bits: chance.bits(),
         };
         let straight = (mouth.place_m - place_m).normalize().as_vec3();
         let swerve = 0.3 * chance.signed() * place_m.normalize().as_vec3().cross(straight);
-        Some(Segment {
+        let segment = Segment {
             from: End::new(node, node.catchment, (straight + swerve).normalize()),
             to: End::new(mouth, catchment, straight),
             concavity: Segment::head_concavity(province),
             lakes: Segment::lake_chance(province),
-        })
+        };
+        self.segments.push(segment);
+        Some(segment)
     }
 
-    /// Finds the targets and obstacles of a source. Returns the nearest old segment, and how far along it the source
+    /// Finds the targets and obstacles of a source. Returns the nearest segment, and how far along it the source
     /// is, unless some stream is too near.
-    fn look_round(&mut self, source: Vec2) -> Option<(&'a Segment, f32)> {
+    fn look_round(&mut self, source: Vec2) -> Option<(Segment, f32)> {
         // Without branches, which a processor could not predict here.
         self.obstacles.resize(self.lines.len() + 1, 0);
         let (mut count, mut nearest) = (0, (f32::MAX, 0));
@@ -156,17 +162,16 @@ impl<'a> Surroundings<'a> {
         }
         self.obstacles.truncate(count);
         for &index in &self.obstacles {
-            let (squared, is_old) = (self.lines[index].nearest(source).1, index < self.segments.len());
-            if squared < if is_old { MIN_CELLS * MIN_CELLS } else { CLEARANCE_CELLS * CLEARANCE_CELLS } {
+            let (squared, is_old) = (self.lines[index].nearest(source).1, index < self.old);
+            if squared < if is_old { MIN_CELLS * MIN_CELLS } else { MIN_NEW_CELLS * MIN_NEW_CELLS } {
                 return None;
             }
-            nearest = if is_old && squared < nearest.0 { (squared, index) } else { nearest };
+            nearest = if squared < nearest.0 { (squared, index) } else { nearest };
         }
-        let old = self.obstacles.iter().take_while(|&&index| index < self.segments.len());
-        let distances = old.map(|&index| (index, self.lines[index].ends[0].distance(source)));
+        let distances = self.obstacles.iter().map(|&index| (index, self.lines[index].ends[0].distance(source)));
         self.targets.clear();
         self.targets.extend(distances.filter(|&(_, cells)| cells < MAX_CELLS));
-        (!self.targets.is_empty()).then(|| (&self.segments[nearest.1], self.lines[nearest.1].nearest(source).0))
+        (!self.targets.is_empty()).then(|| (self.segments[nearest.1], self.lines[nearest.1].nearest(source).0))
     }
 
     /// The lowest that any stream round it allows, or else their mean, as no source lies in a pit.

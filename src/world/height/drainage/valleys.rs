@@ -10,6 +10,8 @@ use crate::world::height::lanes::{Vectors, each};
 pub const REACH_CELLS: f64 = 1.6;
 /// A wider floor is that of several valleys side by side.
 pub const MAX_FLOOR_CELLS: f32 = 0.45;
+/// A steep stream has cut this far into its valley's bottom.
+const INCISION_M: f32 = 4.0;
 /// How round its bottom is.
 const ROUNDING_CELLS: f32 = 0.03;
 
@@ -37,7 +39,9 @@ impl Valley {
         Self {
             chord: Chord::new(segment, origin_m),
             length_m,
-            bed_m: nodes.map(|node| node.bed_m),
+            bed_m: nodes.map(|node| {
+                node.bed_m + if node.water_m > node.bed_m { 0.0 } else { INCISION_M * (1.0 - node.sinuosity) }
+            }),
             floor_m,
             upland: nodes.map(|node| node.upland),
             lake_m: segment.lake_m(),
@@ -57,8 +61,8 @@ pub struct Lie<const N: usize> {
     pub rounded_m: [f32; N],
     /// Away from the streams, and of no length on a crest.
     pub away: Vectors<f32, N>,
-    /// The gradient of the streams themselves.
-    pub upstream: Vectors<f32, N>,
+    /// Roughly that of `bed_m`.
+    pub gradient: Vectors<f32, N>,
 }
 
 /// Shepard's interpolation, with each segment weighted by the integral along it of the inverse cube of the distance. So
@@ -67,9 +71,11 @@ pub struct Lie<const N: usize> {
 pub fn lie<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32, far_m: &[f32; N]) -> Lie<N> {
     const FAR_WEIGHT: f32 = 1e-5;
     let (reach_m, per_square_cell) = (REACH_CELLS as f32 * cell_m, 1.0 / (cell_m * cell_m));
+    let rounding_m = ROUNDING_CELLS * cell_m;
     let (mut weights, mut beds_m) = ([FAR_WEIGHT; N], each::<_, N>(|lane| FAR_WEIGHT * far_m[lane]));
     let (mut floors_m, mut uplands, mut nearest_m) = ([0.0; N], [0.0; N], [reach_m - MAX_FLOOR_CELLS * cell_m; N]);
-    let (mut aways, mut upstreams) = (Vectors::<f32, N>::zero(), Vectors::<f32, N>::zero());
+    // The first two give the gradient of the weights, and of the weighted heights.
+    let [mut aways, mut beds_away, mut upstreams] = [Vectors::<f32, N>::zero(); 3];
     for valley in valleys.iter().filter(|valley| places.are_near(&valley.chord, reach_m)) {
         let (chord, length) = (valley.chord, valley.length_m / cell_m);
         let upstream = chord.along_m * ((valley.bed_m[1] - valley.bed_m[0]) / (valley.length_m * valley.length_m));
@@ -83,12 +89,14 @@ pub fn lie<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32, 
             let fade = most(1.0 - squared_m * (1.0 / (reach_m * reach_m)), 0.0);
             let sum = first + second;
             let weight = fade * fade * length * sum / (first * second * (sum * sum - length * length));
-            let floor_m = mix(valley.floor_m, along);
+            let (bed_m, floor_m) = (mix(valley.bed_m, along), mix(valley.floor_m, along));
+            let away = away_m * (weight / (squared_m + rounding_m * rounding_m));
             weights[lane] += weight;
-            beds_m[lane] += weight * mix(valley.bed_m, along);
+            beds_m[lane] += weight * bed_m;
             uplands[lane] += weight * mix(valley.upland, along);
             floors_m[lane] += weight * floor_m;
-            aways.set(lane, aways.get::<Vec3>(lane) + weight * away_m);
+            aways.set(lane, aways.get::<Vec3>(lane) + away);
+            beds_away.set(lane, beds_away.get::<Vec3>(lane) + (bed_m - far_m[lane]) * away);
             upstreams.set(lane, upstreams.get::<Vec3>(lane) + weight * upstream);
             nearest_m[lane] = least(nearest_m[lane], squared_m.sqrt() - least(floor_m, MAX_FLOOR_CELLS * cell_m));
         }
@@ -101,8 +109,14 @@ pub fn lie<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32, 
         upland: each(|lane| uplands[lane] * shares[lane]),
         floor_m: each(|lane| floors_m[lane] * shares[lane]),
         nearest_m: each(|lane| most(nearest_m[lane], 0.0)),
-        rounded_m: each(|lane| most(distances_m[lane] - ROUNDING_CELLS * cell_m - floors_m[lane] * shares[lane], 0.0)),
-        away: Vectors::each(|lane| aways.get::<Vec3>(lane) * (shares[lane] / distances_m[lane])),
-        upstream: Vectors::each(|lane| upstreams.get::<Vec3>(lane) * shares[lane]),
+        rounded_m: each(|lane| most(distances_m[lane] - rounding_m - floors_m[lane] * shares[lane], 0.0)),
+        away: Vectors::each(|lane| {
+            let away = aways.get::<Vec3>(lane) * (shares[lane] * distances_m[lane]);
+            away / (away.length_squared() + 0.03).sqrt()
+        }),
+        gradient: Vectors::each(|lane| {
+            let across = (beds_m[lane] * shares[lane] - far_m[lane]) * aways.get::<Vec3>(lane) - beds_away.get::<Vec3>(lane);
+            (upstreams.get::<Vec3>(lane) + 2.5 * across) * shares[lane]
+        }),
     }
 }
