@@ -1,4 +1,5 @@
-//! Height tiles, and whole frames at 1280x720, against those of another commit. `scripts/against COMMIT` builds this there and here.
+//! Height tiles, first pictures and whole frames at 1280x720, against those of another commit.
+//! `scripts/against COMMIT` builds this there and here.
 //!
 //! The two builds take turns frame by frame, so that a busy machine slows each alike.
 
@@ -19,7 +20,18 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const VIEWPOINTS: [&str; 3] = ["orbit", "mountains", "meadow"];
 /// A planet, and the metres between a tile's samples.
-const TILES: [[&str; 2]; 4] = [["earthlike", "200"], ["earthlike", "0.2"], ["cratered", "200"], ["cratered", "0.2"]];
+const TILES: [[&str; 2]; 7] = [
+    ["earthlike", "200"],
+    ["earthlike", "0.2"],
+    ["cratered", "200"],
+    ["cratered", "0.2"],
+    [WILDS, "2000"],
+    [WILDS, "200"],
+    [WILDS, "0.2"],
+];
+/// The other commit may not have it, and so races it with `earthlike`.
+const WILDS: &str = "wilds";
+const STARTS: usize = 5;
 const WARM_UP_FRAMES: usize = 4;
 const FRAMES: usize = 30;
 /// The eye drifts ahead by this share of its height in a second, as it does in `terrella bench`.
@@ -48,16 +60,38 @@ fn serve(viewpoint: &str) -> Result<()> {
     Ok(renderer.close()?)
 }
 
-/// Answers each line with the milliseconds of one more tile, which is among the mountains.
-fn serve_tiles(base: &str, spacing_m: f64) -> Result<()> {
-    let planet = Planet::new(&Scene::parse(&format!("terrain.base = '{base}'"), "")?)?;
-    let make = tile_maker(&planet, planet.viewpoint("mountains")?.camera.position.normalize(), spacing_m)?;
+fn planet(name: &str) -> Result<Planet> {
+    Ok(Planet::new(&if name == WILDS {
+        Scene::open(name)?
+    } else {
+        Scene::parse(&format!("terrain.base = '{name}'"), "")?
+    })?)
+}
+
+/// Answers each line with the milliseconds of one more tile, among the mountains. Each lies beyond the last, as the
+/// same one would find its streams grown already.
+fn serve_tiles(name: &str, spacing_m: f64) -> Result<()> {
+    let planet = planet(name)?;
+    let mut place = planet.viewpoint("mountains")?.camera.position.normalize();
     for _ in std::io::stdin().lines() {
-        let start = Instant::now();
+        place = (place + DVec3::Z.cross(place).normalize() * 80.0 * spacing_m / planet.radius_m()).normalize();
+        let (make, start) = (tile_maker(&planet, place, spacing_m)?, Instant::now());
         make()?;
         println!("{}", 1e3 * start.elapsed().as_secs_f64());
     }
     Ok(())
+}
+
+/// Answers with the milliseconds from a scene to its first picture.
+fn serve_start(name: &str, viewpoint: &str) -> Result<()> {
+    let start = Instant::now();
+    let planet = planet(name)?;
+    let (shot, mut renderer) =
+        (planet.viewpoint(viewpoint)?, Renderer::headless(&planet, &RendererOptions::default())?);
+    renderer.draw(&shot)?;
+    renderer.pixels()?;
+    println!("{}", 1e3 * start.elapsed().as_secs_f64());
+    Ok(renderer.close()?)
 }
 
 /// One build, serving one viewpoint or one tile.
@@ -88,9 +122,13 @@ fn race(mut sides: [Side; 2]) -> Result<String> {
     for Side(child, _) in &mut sides {
         child.wait()?;
     }
-    let spread = |figure: fn(&[f64; 2]) -> f64| Spread::of(turns[WARM_UP_FRAMES..].iter().map(figure)).to_string();
+    Ok(summary(&turns[WARM_UP_FRAMES..]))
+}
+
+fn summary(turns: &[[f64; 2]]) -> String {
+    let spread = |figure: fn(&[f64; 2]) -> f64| Spread::of(turns.iter().map(figure)).to_string();
     let [before, after, ratio] = [spread(|ms| ms[0]), spread(|ms| ms[1]), spread(|ms| ms[1] / ms[0])];
-    Ok(format!("{before:>30}{after:>30}{ratio:>20}"))
+    format!("{before:>30}{after:>30}{ratio:>20}")
 }
 
 fn compare(before: &str, after: &str) -> Result<()> {
@@ -99,8 +137,19 @@ fn compare(before: &str, after: &str) -> Result<()> {
     );
     println!("{:24}{:>30}{:>30}{:>20}{:>8}{:>10}", "", "before, ms", "after, ms", "ratio", "mean", "over 16");
     let start = |words: &[&str]| Result::Ok([Side::start(before, words)?, Side::start(after, words)?]);
-    for [base, spacing_m] in TILES {
-        println!("{:24}{}", format!("{base} tile, {spacing_m} m"), race(start(&["tiles", base, spacing_m])?)?);
+    for [name, spacing_m] in TILES {
+        let older = if name == WILDS { "earthlike" } else { name };
+        let sides =
+            [Side::start(before, &["tiles", older, spacing_m])?, Side::start(after, &["tiles", name, spacing_m])?];
+        println!("{:24}{}", format!("{name} tile, {spacing_m} m"), race(sides)?);
+    }
+    for viewpoint in VIEWPOINTS {
+        let first = |program, name| -> Result<f64> {
+            Ok(serde_json::from_slice(&Command::new(program).args(["start", name, viewpoint]).output()?.stdout)?)
+        };
+        let turns: Vec<_> =
+            (0..STARTS).map(|_| Ok([first(before, "earthlike")?, first(after, WILDS)?])).collect::<Result<_>>()?;
+        println!("{:24}{}", format!("wilds starts, {viewpoint}"), summary(&turns));
     }
     for viewpoint in VIEWPOINTS {
         let mut sides = start(&["serve", viewpoint])?;
@@ -118,6 +167,7 @@ fn main() -> Result<()> {
     match &Vec::from_iter(std::env::args().filter(|word| !word.starts_with('-')))[..] {
         [_, verb, viewpoint] if verb == "serve" => serve(viewpoint),
         [_, verb, base, spacing_m] if verb == "tiles" => serve_tiles(base, spacing_m.parse()?),
+        [_, verb, name, viewpoint] if verb == "start" => serve_start(name, viewpoint),
         [own, other] => compare(other, own),
         _ => {
             println!("This needs another commit to compare with: scripts/against COMMIT");

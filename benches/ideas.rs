@@ -23,7 +23,7 @@ enum Change {
 }
 
 /// Each has a viewpoint, the first renderer's scene, and a name for the second.
-const ROWS: [(&str, &str, &str, Change); 10] = [
+const ROWS: [(&str, &str, &str, Change); 11] = [
     ("meadow", "", "no Hi-Z at meadow", Change::Scene("vegetation.occlusion_culling = false")),
     ("meadow", "", "no air or sea", Change::Scene("atmosphere.enabled = false\nocean.enabled = false")),
     ("meadow", "", "no shadows", Change::Scene("shadows.enabled = false")),
@@ -34,6 +34,12 @@ const ROWS: [(&str, &str, &str, Change); 10] = [
     ("mountains", "", "direct blending", Change::Scene("surface.virtual_texture = false")),
     ("mountains", "", "ten times the radius", Change::Scene("planet.radius = 63710000.0")),
     ("mountains", GROUND_ALONE, "CPU selection", Change::CpuSelection),
+    (
+        "river",
+        "terrain.drainage = true\nocean.enabled = false",
+        "inland water",
+        Change::Scene("terrain.drainage = true"),
+    ),
 ];
 
 fn settled(toml: &str, viewpoint: &str) -> Result<(Renderer, Shot)> {

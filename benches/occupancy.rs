@@ -74,6 +74,9 @@ fn draw_others(renderer: &mut Renderer) -> Outcome {
         draw(renderer, &planet.shot(format!("0,{longitude},-5,0,0").parse()?)?)?;
         renderer.set_quality(Quality::High);
     }
+    let wilds = Planet::new(&Scene::open("wilds")?)?;
+    renderer.set_planet(&wilds)?;
+    draw(renderer, &wilds.viewpoint("meadow")?)?;
     Ok(())
 }
 

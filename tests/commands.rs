@@ -159,6 +159,23 @@ fn height_answers_each_line_however_it_is_written() {
 }
 
 #[test]
+fn built_in_scenes_open_by_name_unless_a_file_has_it_and_height_knows_the_water() {
+    let folder = Folder::new();
+    assert!(folder.succeed("info mars").out.contains("3389500") && folder.succeed("info moon").out.contains("1737400"));
+    let wilds = "wilds --set planet.radius=500000";
+    let places = String::from_iter((0..400).map(|step| format!("{} {}\n", f64::from(step % 20) * 0.7, step / 20 * 18)));
+    let [grounds, tops] = ["", "--water"].map(|flag| {
+        let out = finish(&mut folder.command(&format!("height {wilds} {flag}")), places.as_bytes()).out;
+        Vec::from_iter(out.lines().map(|line| line.parse::<f64>().unwrap()))
+    });
+    assert!(tops.len() == 400 && grounds.iter().zip(&tops).all(|(ground, top)| *top >= ground.max(0.0)));
+    assert!(grounds.iter().any(|&ground| ground < 0.0) && grounds.iter().zip(&tops).any(|(ground, top)| ground == top));
+    assert_fails(&folder.run("render --viewpoint river --out a.png"), 2, "terrain.drainage");
+    folder.write("moon", "not heights");
+    assert_fails(&folder.run("info moon"), 2, "moon");
+}
+
+#[test]
 fn init_writes_a_scene_that_opens_and_never_overwrites_one() {
     let folder = Folder::new();
     assert_eq!(folder.run("init").status, Some(0));

@@ -103,6 +103,25 @@ fn detail_stays_small_beside_the_data_and_within_its_bounds() {
 }
 
 #[test]
+fn detail_neither_crosses_a_real_coast_nor_leaves_a_step_there() {
+    let folder = tempfile::tempdir().unwrap();
+    // Coarse pixels, in which a deep sea meets a high range.
+    let shelf = |x: u32, y: u32| 3000.0 * (0.9 * x as f32 + (0.5 * y as f32).sin()).sin();
+    let file = geotiff(&folder.path().join("coast.tif"), [60, 40], [10.0, 30.0, 0.3], true, shelf);
+    let (plain, detailed, mut random) = (opened(&file, 0.0), opened(&file, 1.0), fastrand::Rng::with_seed(1));
+    let mut most_added_m = 0.0f64;
+    for (latitude, longitude) in
+        std::iter::repeat_with(|| (20.0 + 8.0 * random.f64(), 12.0 + 14.0 * random.f64())).take(20_000)
+    {
+        let [data_m, drawn_m] = [&plain, &detailed].map(|planet| planet.height_m(latitude, longitude).unwrap());
+        assert!(data_m.abs() <= 30.0 || data_m * drawn_m > 0.0, "{data_m} m became {drawn_m} m");
+        assert!(data_m.abs() > 5.0 || drawn_m.abs() < 15.0, "{data_m} m became {drawn_m} m");
+        most_added_m = most_added_m.max((drawn_m - data_m).abs());
+    }
+    assert!(most_added_m > 300.0, "{most_added_m}");
+}
+
+#[test]
 fn a_raster_between_the_coarsest_samples_is_still_drawn() {
     let folder = tempfile::tempdir().unwrap();
     let file = geotiff(&folder.path().join("mesa.tif"), [30, 30], [10.0, 46.0, 0.001], false, |_, _| 2000.0);

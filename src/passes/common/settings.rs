@@ -64,11 +64,8 @@ impl RenderSettings {
             (gpu.probe.shows_bad_light.load(std::sync::atomic::Ordering::Relaxed), types::FEATURE_BAD_LIGHT),
         ]);
         let every_level = types::FEATURE_CELLS | types::FEATURE_MEAN | types::FEATURE_LANDSCAPE;
-        let blending = if source == SOURCE_DIRECT {
-            surface_features | every_level
-        } else {
-            surface_features & types::FEATURE_RIVERS
-        };
+        let rivers = u32::from(planet.draws_rivers()) * types::FEATURE_RIVERS;
+        let blending = if source == SOURCE_DIRECT { surface_features | every_level } else { rivers };
         let scenery = ShaderVariant { view: shown, ..ShaderVariant::with(features) };
         Self {
             error_pixels: settings.terrain.error_pixels * slack,

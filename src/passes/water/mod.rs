@@ -1,6 +1,9 @@
 //! The sea. It is shaded with whatever lies behind it, by the terrain and the sky, so its one pass is for depth alone.
+//! Rivers and lakes share its shading, and are part of the terrain's mesh.
 
 mod sea;
+#[cfg(test)]
+mod tests;
 
 use ash::vk;
 

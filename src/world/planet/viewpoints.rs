@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::scout::Scout;
+use crate::world::height::GreatRiver;
 use crate::world::scene::{SunSettings, ViewpointSettings};
 use crate::{Altitude, Pose, Result};
 
@@ -141,6 +142,10 @@ fn coast(scout: &Scout) -> Result<ViewpointSettings> {
 /// Gentle, green ground near the summit, where `suits` scores the view towards it.
 fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Sync) -> Result<(DVec3, f64)> {
     let peak = summit(scout)?;
+    let (centre, peak, within_m, count) = match scout.drains() {
+        true => valley_floor(scout, peak).map(|(floor, beyond)| (floor, beyond, 700.0, 400))?,
+        false => (peak, peak, 45e3, 2500),
+    };
     let score = |place: DVec3| {
         let (height_m, heading) = (scout.height_m(place, 1.0)?, scout.heading_deg(place, peak));
         let beside_m = scout.height_m(scout.walk(place, heading + 90.0, 30.0), 1.0)?;
@@ -152,22 +157,28 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
             + 100.0 * f64::from(scout.water(place, 8.0).map(|water| water.cover + water.bank)?);
         Ok(suits(place, heading, height_m)? - unfit)
     };
-    let rough = match scout.drains() {
-        true => scout.best_in_grass(valley_floor(scout, peak)?, 900.0, 300, score)?,
-        false => scout.best_in_grass(peak, room_m(scout).min(45e3), 2500, score)?,
-    };
+    let rough = scout.best_in_grass(centre, room_m(scout).min(within_m), count, score)?;
     let place = scout.best_in_grass(rough, room_m(scout).min(300.0), 500, score)?;
     Ok((place, scout.heading_deg(place, peak)))
 }
 
-/// Low, level grassland below a peak, found without the finest streams, which take the longest to grow.
-fn valley_floor(scout: &Scout, peak: DVec3) -> Result<DVec3> {
-    scout.best(peak, room_m(scout).min(40e3), 2500, |place| {
-        let (height_m, water) = (scout.height_m(place, 450.0)?, scout.water(place, 450.0)?);
-        let rise = |distance_m| rise(scout, place, scout.heading_deg(place, peak), height_m, distance_m, 450.0);
-        let unfit = (height_m - height_m.clamp(30.0, 1400.0)).abs() / 500.0 + 10.0 * rise(700.0)?.abs();
-        Ok(6.0 * rise(7000.0)?.min(0.2) - unfit - f64::from(12.0 * (water.moisture - 0.53).abs() + 9.0 * water.cover))
-    })
+/// The open floor of a valley near a peak, and a place among the mountains that it looks along to. Searching all round
+/// would grow every stream there.
+fn valley_floor(scout: &Scout, peak: DVec3) -> Result<(DVec3, DVec3)> {
+    let floor = scout.best_river(|it| {
+        let unfit = 12.0 * (it.moisture - 0.33).abs() + (it.width_m.max(1.0) / 35.0).ln().abs() + it.height_m / 1500.0;
+        4.0 * it.steepness
+            - unfit
+            - 10.0 * f32::from(it.is_lake)
+            - it.canyon_m
+            - (scout.distance_m(it.direction, peak) / 500e3) as f32
+    });
+    let Ok(GreatRiver { direction, height_m, .. }) = floor else { return Ok((peak, scout.walk(peak, 0.0, 7e3))) };
+    let heading = scout.best_heading(|heading| {
+        let rise = |distance_m| rise(scout, direction, heading, height_m.into(), distance_m, 200.0);
+        Ok(rise(5000.0)?.max(rise(8000.0)?) - 3.0 * (rise(400.0)?.abs() + rise(1000.0)?.abs()))
+    })?;
+    Ok((direction, scout.walk(direction, heading, 7e3)))
 }
 
 /// How steeply up the ground ahead is seen from eye height.

@@ -35,7 +35,8 @@ impl Planet {
     }
 
     /// What a camera stands on: the ground, or the top of a river or a lake that is drawn.
-    pub(crate) fn footing_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
+    #[doc(hidden)]
+    pub fn footing_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
         let (ground_m, water) = self.water_towards(direction, spacing_m)?;
         Ok(ground_m + water.filter(|_| self.draws_rivers()).map_or(0.0, |water| water.depth_m))
     }

@@ -135,9 +135,10 @@ impl Pilot {
         let step_m = way * self.throttle * (WALKING_M_S + from_height) * step_s;
         // A dive closes in on the ground without ever arriving in one step.
         let climb_m = step_m.dot(rig.up).max(-0.7 * height_m);
+        let stature_m = (self.mode == Mode::Walk).then(|| rig.altitude_m - rig.feet_m());
         rig.carry(DQuat::from_scaled_axis(rig.up.cross(step_m) / rig.position().length()), climb_m);
-        if self.mode == Mode::Walk {
-            rig.altitude_m = rig.ground_m + height_m + eased * (EYE_HEIGHT_M - height_m);
+        if let Some(stature_m) = stature_m {
+            rig.altitude_m = rig.feet_m() + stature_m + eased * (EYE_HEIGHT_M - stature_m);
         }
         let (octaves, cursor) = (eased * self.zoom.0, self.zoom.1);
         self.zoom.0 -= octaves;

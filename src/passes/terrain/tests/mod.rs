@@ -180,6 +180,25 @@ fn nothing_leaks_at_corners_or_along_edges_even_while_tiles_arrive() {
 }
 
 #[test]
+fn nothing_leaks_from_a_planet_that_drains_and_its_mesh_keeps_within_two_pixels() {
+    for (seed, radius_m) in [(2, 4e5), (3, 2e4)] {
+        let planet = bare(&format!("planet.radius = {radius_m:.1}\nterrain = {{ seed = {seed}, drainage = true }}"));
+        let mut renderer = renderer(&planet, [160, 90]);
+        for name in ["mountains", "canyon"] {
+            let mut shot = mesh(planet.viewpoint(name).unwrap());
+            shot.camera.orientation *= DQuat::from_rotation_x(-0.9);
+            for frame in 0..4 {
+                if frame < 3 { renderer.draw(&shot) } else { renderer.settle(&shot) }.unwrap();
+                assert_closed(&drawn(&mut renderer));
+            }
+            assert_eq!(holes(&mut renderer), [], "sky at {name}");
+            let error = error_pixels(&planet, &mut renderer);
+            assert!(error <= 2.0, "{error} pixels at {name}");
+        }
+    }
+}
+
+#[test]
 fn nothing_leaks_where_the_mesh_is_finer_than_its_samples() {
     let planet = bare(
         "terrain.base = 'cratered'\nplanet.radius = 3000.0\nterrain.mesh_segments = 32\nterrain.height_samples = 8",

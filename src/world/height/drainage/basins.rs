@@ -188,7 +188,11 @@ impl Basins {
         let BasinNode { receiver, donor, catchment, .. } = self.all[id as usize];
         let node = |id: NodeId| {
             let BasinNode { bed_m, water_m, catchment, .. } = self.all[id as usize];
-            let floor_m = if water_m > bed_m { 0.45 * self.cell_m as f32 } else { catchment.floor_m(province_of(id)) };
+            let floor_m = if water_m > bed_m {
+                (0.45 - 0.52 * province_of(id).steepness) * self.cell_m as f32
+            } else {
+                catchment.floor_m(province_of(id))
+            };
             Node {
                 place_m: self.place_m(id),
                 bed_m,

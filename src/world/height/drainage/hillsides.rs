@@ -57,8 +57,10 @@ impl Relief<'_> {
         let hillsides = Hillsides {
             ups: Vectors::each(|lane| at[lane].up.as_vec3()),
             gradients: Vectors::each(|lane| {
-                lie.away.get::<Vec3>(lane) * (slopes[lane] + CANYON_WALL * of_walls[lane])
-                    + lie.gradient.get::<Vec3>(lane)
+                // A sharp crest is steep to its very top.
+                let away = lie.away.get::<Vec3>(lane);
+                let away = away / (away.length_squared() + mix([0.04, 0.7], provinces[lane].roundness)).sqrt();
+                away * (slopes[lane] + CANYON_WALL * of_walls[lane]) + lie.gradient.get::<Vec3>(lane)
             }),
             strength: each(|lane| ashore[lane] * least(own[lane] + of_walls[lane], 1.2)),
             standing: each(|lane| least(3.0 * distances_m[lane] / cell_m, 2.0) - 1.0),

@@ -26,6 +26,8 @@ const MAX_BAR: f32 = 0.55;
 /// A shorter segment keeps to its valley, which is no longer halved with it.
 const STEADY_M: f32 = 400.0;
 const SMOOTH_WIDTHS: f64 = 0.6;
+/// A stream falls no further than this over the width of its floor.
+const FLOOR_FALL_M: f32 = 12.0;
 /// The cells between which lakes are made.
 const LAKE_CELLS_M: [f32; 2] = [400.0, 20e3];
 
@@ -48,6 +50,11 @@ pub struct Node {
 }
 
 impl Node {
+    /// As much of a floor as can be level beside a stream that has a slope.
+    pub fn level_floor_m(floor_m: f32, slope: f32) -> f32 {
+        floor_m.min(FLOOR_FALL_M / slope.max(1e-6))
+    }
+
     pub fn sinuosity(slope: f32) -> f32 {
         0.15 + 0.85 / (1.0 + slope / MEANDER_SLOPE)
     }
@@ -119,16 +126,18 @@ impl Segment {
         let share = ((0.5 * length_m - crossing_m) / (length_m - crossing_m)).max(0.03);
         let uneven = if self.is_head() { -self.concavity } else { 0.3 * chance.signed() };
         let share = share * if length_m > STEADY_M { 1.0 + uneven } else { 1.0 };
+        let slope = (upper.water_m - lower.water_m) / length_m;
         let is_main = to.catchment == lower.catchment;
         let floor_m = if is_main { 0.5 * (upper.floor_m + lower.floor_m) } else { upper.floor_m };
         let mut node = Node {
             place_m,
             bed_m: lower.bed_m + share * (upper.bed_m - lower.bed_m),
             water_m: 0.0,
-            floor_m: (floor_m * (1.0 + 0.25 * chance.signed())).max(lower.floor_m - 0.5 * length_m),
+            floor_m: Node::level_floor_m(floor_m * (1.0 + 0.25 * chance.signed()), slope)
+                .max(lower.floor_m - 0.5 * length_m),
             catchment,
             upland: lower.upland + share * (upper.upland - lower.upland),
-            sinuosity: Node::sinuosity((upper.water_m - lower.water_m) / length_m),
+            sinuosity: Node::sinuosity(slope),
             bits: chance.bits(),
         };
         let holds_a_lake = (LAKE_CELLS_M[0]..LAKE_CELLS_M[1]).contains(&(cell_m as f32))

@@ -127,14 +127,15 @@ impl Surroundings {
         let (mouth, length_m) = (trunk.from.node, cells * self.cell_m);
         let bed_m = bed_m.max(mouth.bed_m + MIN_SLOPE * length_m);
         let catchment = Catchment::new(1e-6 * CATCHMENT_CELLS * length_m * self.cell_m, province).min(mouth.catchment);
+        let slope = (bed_m - mouth.water_m).max(0.0) / length_m;
         let node = Node {
             place_m,
             bed_m,
             water_m: bed_m.max(mouth.water_m),
-            floor_m: catchment.floor_m(province).max(mouth.floor_m - length_m),
+            floor_m: Node::level_floor_m(catchment.floor_m(province).max(mouth.floor_m - length_m), slope),
             catchment: catchment.scaled(SOURCE_SHARE),
             upland: mouth.upland + (cells - mouth.floor_m / self.cell_m).clamp(0.0, 1.3),
-            sinuosity: Node::sinuosity((bed_m - mouth.bed_m) / length_m),
+            sinuosity: Node::sinuosity(slope),
             bits: chance.bits(),
         };
         let straight = (mouth.place_m - place_m).normalize().as_vec3();

@@ -110,12 +110,10 @@ pub fn lie<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32, 
         floor_m: each(|lane| floors_m[lane] * shares[lane]),
         nearest_m: each(|lane| most(nearest_m[lane], 0.0)),
         rounded_m: each(|lane| most(distances_m[lane] - rounding_m - floors_m[lane] * shares[lane], 0.0)),
-        away: Vectors::each(|lane| {
-            let away = aways.get::<Vec3>(lane) * (shares[lane] * distances_m[lane]);
-            away / (away.length_squared() + 0.03).sqrt()
-        }),
+        away: Vectors::each(|lane| aways.get::<Vec3>(lane) * (shares[lane] * distances_m[lane])),
         gradient: Vectors::each(|lane| {
-            let across = (beds_m[lane] * shares[lane] - far_m[lane]) * aways.get::<Vec3>(lane) - beds_away.get::<Vec3>(lane);
+            let across =
+                (beds_m[lane] * shares[lane] - far_m[lane]) * aways.get::<Vec3>(lane) - beds_away.get::<Vec3>(lane);
             (upstreams.get::<Vec3>(lane) + 2.5 * across) * shares[lane]
         }),
     }

@@ -92,3 +92,17 @@ fn a_step_at_the_very_end_of_a_landing_is_a_walk() {
     run(&mut pilot, DVec3::Z, 100);
     assert!(pilot.mode == Mode::Walk && (pilot.rig.height_m() - EYE_HEIGHT_M).abs() < 1e-3);
 }
+
+#[test]
+fn a_walker_swims_with_its_head_above_the_sea_and_a_lake() {
+    let planet = Planet::new(&Scene::parse("planet.radius = 5e5\nterrain.drainage = true", "").unwrap()).unwrap();
+    for name in ["coast", "lake"] {
+        let mut pilot = Pilot::new(&planet, planet.viewpoint(name).unwrap());
+        pilot.set_mode(Mode::Walk).unwrap();
+        run(&mut pilot, DVec3::ZERO, 150);
+        run(&mut pilot, DVec3::Z, 10);
+        let eye = pilot.rig.position();
+        let [above_water_m, above_bed_m] = [planet.surface_below(eye), planet.ground_below(eye)].map(|hit| hit.unwrap().distance_m);
+        assert!(above_bed_m > 2.0 && (above_water_m - 0.6).abs() < 0.02, "{name}: {above_water_m} and {above_bed_m}");
+    }
+}
