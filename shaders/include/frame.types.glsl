@@ -88,15 +88,15 @@ struct Air {
 };
 
 struct Sea {
-    vec4 waves[WAVE_OCTAVES]; // where the eye is in each octave's cells, and cells for each metre
+    vec4 waves[WAVE_OCTAVES];   // where the eye is in each octave's cells, and cells for each metre
     vec4 ripples[WAVE_OCTAVES]; // the same for rivers and lakes
-    vec3 absorption;          // for each metre
+    vec3 absorption;            // for each metre
     float level_m;
     vec3 colour;          // the albedo of deep water
     float eye_height_m;   // above the sea
     float slope_variance; // of all its waves together
     float surge;          // from 0 to 1 as one breaker follows another
-    float flow_phase; // from 0 to 1 over FLOW_PERIOD_S
+    float flow_phase;     // from 0 to 1 over FLOW_PERIOD_S
 };
 
 // Cascaded shadow maps.

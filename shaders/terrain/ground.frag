@@ -66,8 +66,10 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         mat3 seen;
         for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, max_light[i]);
         Light light = Light(seen[0], seen[1]);
-        vec3 radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
-        if (has(FEATURE_RIVERS)) radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
+        vec3 radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion,
+                                   visibility, up, -ray);
+        if (has(FEATURE_RIVERS))
+            radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
         return seen[2] + radiance;
     }
 
@@ -97,7 +99,8 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
 
     float visibility = sun_visibility(ray * distance_m, mesh_normal);
     // Only open water has a normal of its own. A narrow river has its hillside's.
-    Body body = Body(has(FEATURE_RIVERS) && wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
+    Body body = Body(has(FEATURE_RIVERS) && wet == 0.0,
+                     flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
     if (body.is_fresh) wet = surface.water;
     Waves waves = waves_from_above(body, ray, distance_m, wet > 0.0 && !is_dive);
     up = up_at(ray * distance_m);
@@ -139,8 +142,8 @@ void main() {
     } else if (SOURCE == SOURCE_DIRECT) {
         surface = direct_surface(coord, footprint, label);
     } else {
-        surface =
-            Surface(vec3(PLAIN_ALBEDO), PLAIN_ROUGHNESS, mesh_normal, 1.0, position_and_height.w - frame.sea.level_m, 0.0);
+        surface = Surface(vec3(PLAIN_ALBEDO), PLAIN_ROUGHNESS, mesh_normal, 1.0,
+                          position_and_height.w - frame.sea.level_m, 0.0);
     }
 
     vec3 shown = vec3(0.0);

@@ -51,7 +51,7 @@ struct Node {
 struct TileRecord {
     uvec4 children; // slots, row by row
     uint parent;
-    uint open_water; // a bit for each patch with a river or a lake that can show ripples
+    uint open_water;            // a bit for each patch with a river or a lake that can show ripples
     vec2 heights[TILE_PATCHES]; // the min and max of each patch and all of its descendants
     Node nodes[TILE_NODES];
 };

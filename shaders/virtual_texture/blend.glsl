@@ -124,8 +124,8 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     vec3 albedo = layers.albedo * (1.0 - imagery.a) + imagery.rgb * mix(1.0, grain, resolved);
     albedo = albedo * (1.0 - marked.decals.a) + marked.decals.rgb;
     vec3 slope = layers.slope * (1.0 - DECAL_FLATTENING * marked.decals.a);
-    Surface surface = Surface(min(albedo, MAX_ALBEDO), layers.roughness, normalize(ground.normal - slope), layers.occlusion,
-                   ground.height_m - bake_params.sea_level_m, 0.0);
+    Surface surface = Surface(min(albedo, MAX_ALBEDO), layers.roughness, normalize(ground.normal - slope),
+                              layers.occlusion, ground.height_m - bake_params.sea_level_m, 0.0);
     return has(FEATURE_RIVERS) ? flooded(surface, ground, up, layers.height) : surface;
 }
 

@@ -34,11 +34,11 @@ Conditions conditions_at(TerrainSample ground, vec3 up) {
     float temperature =
         EQUATOR_CELSIUS - COOLING_CELSIUS_PER_DEG2 * latitude * latitude - LAPSE_CELSIUS_PER_M * max(height_m, 0.0);
     float moisture = ground.moisture + MOISTURE_PER_HOLLOWNESS * ground.hollowness;
-    vec2 terms[TERMS] =
-        vec2[](vec2(height_m, min(hidden_m, MAX_HEIGHT_SPREAD_SHARE * abs(height_m))),
-               vec2(slope, SLOPE_SPREAD_DEG * hidden_slope), vec2(latitude, 0.0),
-               vec2(moisture, MOISTURE_PER_HOLLOWNESS * unresolved.z),
-               vec2(temperature, LAPSE_CELSIUS_PER_M * hidden_m), vec2(ground.hollowness, unresolved.z), vec2(0.0), vec2(ground.water.w, 0.0));
+    vec2 terms[TERMS] = vec2[](vec2(height_m, min(hidden_m, MAX_HEIGHT_SPREAD_SHARE * abs(height_m))),
+                               vec2(slope, SLOPE_SPREAD_DEG * hidden_slope), vec2(latitude, 0.0),
+                               vec2(moisture, MOISTURE_PER_HOLLOWNESS * unresolved.z),
+                               vec2(temperature, LAPSE_CELSIUS_PER_M * hidden_m), vec2(ground.hollowness, unresolved.z),
+                               vec2(0.0), vec2(ground.water.w, 0.0));
     return Conditions(terms, ground.noise, unresolved.w);
 }
 

@@ -18,7 +18,7 @@ struct Surface {
     vec3 normal;
     float occlusion;
     float height_m; // above the sea: exact enough to find the shore by
-    float water; // the share that is a river or a lake
+    float water;    // the share that is a river or a lake
 };
 
 const float PACKED_HEIGHT_LINEAR_M = 2.0; // even steps within this of the sea, and logarithmic beyond
@@ -29,9 +29,11 @@ const float PACKED_DRY = 0.75;
 
 // Into 0..1, finest at the shore.
 float pack_height(Surface surface) {
-    float stored = 0.5 + asinh(surface.height_m / (PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale)) / PACKED_HEIGHT_RANGE;
+    float stored =
+        0.5 + asinh(surface.height_m / (PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale)) / PACKED_HEIGHT_RANGE;
     if (!has(FEATURE_RIVERS)) return stored;
-    return surface.water > 0.0 && surface.height_m > 0.0 ? mix(PACKED_DRY, 1.0, surface.water) : min(stored, PACKED_DRY);
+    return surface.water > 0.0 && surface.height_m > 0.0 ? mix(PACKED_DRY, 1.0, surface.water)
+                                                         : min(stored, PACKED_DRY);
 }
 float unpack_height(float stored) {
     return PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale * sinh(PACKED_HEIGHT_RANGE * (stored - 0.5));

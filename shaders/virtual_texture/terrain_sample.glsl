@@ -19,7 +19,7 @@ struct TerrainSample {
     float hollowness;
     vec2 noise;      // patchiness and tint
     vec4 unresolved; // see BakeParams
-    vec4 water; // as `tile_water` has it
+    vec4 water;      // as `tile_water` has it
 };
 
 // The tile's ancestor at a level, or itself if it is no finer.

@@ -7,7 +7,11 @@
 
 const vec3 FRESH_WATER_ALBEDO = vec3(0.016, 0.036, 0.036);
 const vec3 FRESH_WATER_ABSORPTION = vec3(1.5, 0.95, 1.15); // for each metre of depth, there and back
-const float UNRESOLVED_DEPTH_M = 1.5;
+// Great rivers carry silt, which is what shows them from orbit. In a lake it has settled.
+const vec3 SILTY_ALBEDO = vec3(0.2, 0.165, 0.085);
+const vec2 SILT_DEPTH_M = vec2(3.0, 5.5);
+const vec2 SILT_FLOW = vec2(0.06, 0.16);
+const float MIN_UNRESOLVED_DEPTH_M = 1.0;
 const float WET_DARKENING = 0.45;
 const vec3 MUD_TINT = vec3(0.42, 0.48, 0.5);
 const vec2 MUD_MOISTURE = vec2(0.2, 0.45);
@@ -20,14 +24,20 @@ Surface flooded(Surface bed, TerrainSample ground, vec3 up, float bump) {
     float cover = ground.water.x, resolved = ground.water.z;
     float shore = SHORE_SHARPNESS * (cover - 0.5) + 4.0 * STONES_AT_THE_SHORE * cover * (1.0 - cover) * (0.5 - bump);
     float share = mix(cover, clamp(0.5 + shore, 0.0, 1.0), resolved);
-    float depth_m = mix(UNRESOLVED_DEPTH_M, MAX_WATER_DEPTH_M * ground.water.y * ground.water.y, resolved);
+    float depth_m = max(MAX_WATER_DEPTH_M * ground.water.y * ground.water.y, MIN_UNRESOLVED_DEPTH_M * (1.0 - resolved));
+    vec3 flow = flow_of(ground.normal, up);
+    float silt = smoothstep(SILT_DEPTH_M.x, SILT_DEPTH_M.y, depth_m) *
+                 mix(1.0, smoothstep(SILT_FLOW.x, SILT_FLOW.y, length(flow)), resolved);
     // The edge of a bank is mud, unless the land is too dry for it.
-    float mud = 4.0 * ground.water.w * (1.0 - ground.water.w) * smoothstep(MUD_MOISTURE.x, MUD_MOISTURE.y, ground.moisture);
-    vec3 wet = bed.albedo * mix(vec3(1.0), MUD_TINT, mud) * (1.0 - WET_DARKENING * mix(cover, min(4.0 * cover, 1.0), resolved));
-    vec3 seen = mix(FRESH_WATER_ALBEDO, wet, exp(-FRESH_WATER_ABSORPTION * depth_m));
-    seen = mix(seen, vec3(RAPIDS_ALBEDO), rapids(flow_of(ground.normal, up)));
-    return Surface(mix(wet, seen, share), mix(bed.roughness, 1.0, share), normalize(mix(bed.normal, ground.normal, share)),
-                   mix(bed.occlusion, 1.0, share), bed.height_m, share);
+    float mud =
+        4.0 * ground.water.w * (1.0 - ground.water.w) * smoothstep(MUD_MOISTURE.x, MUD_MOISTURE.y, ground.moisture);
+    vec3 wet = bed.albedo * mix(vec3(1.0), MUD_TINT, mud) *
+               (1.0 - WET_DARKENING * mix(cover, min(4.0 * cover, 1.0), resolved));
+    vec3 seen = mix(mix(FRESH_WATER_ALBEDO, SILTY_ALBEDO, silt), wet, exp(-FRESH_WATER_ABSORPTION * depth_m));
+    seen = mix(seen, vec3(RAPIDS_ALBEDO), rapids(flow));
+    return Surface(mix(wet, seen, share), mix(bed.roughness, 1.0, share),
+                   normalize(mix(bed.normal, ground.normal, share)), mix(bed.occlusion, 1.0, share), bed.height_m,
+                   share);
 }
 
 #endif

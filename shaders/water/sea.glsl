@@ -1,4 +1,4 @@
-// The sea, lakes and rivers: their waves, what they reflect, and what they let through. Each is shaded along with its bed.
+// The sea, lakes and rivers: their waves, what they reflect, and what they let through. Each is shaded with its bed.
 #ifndef SEA
 #define SEA
 
@@ -36,7 +36,10 @@ const float GUST_ROUGHENING = 0.8;
 // Fresh water has a share of the sea's slopes, and what its flow adds. Its long waves are weaker still.
 const float SHELTERED_VARIANCE = 0.22;
 const float FLOW_VARIANCE = 0.05;
-const float SHELTERED_CELL_M = 3.0;
+const vec2 SHELTERED_CELL_M = vec2(3.0, 0.5); // on a lake, and in rapids
+const float MAX_RIPPLE_GAIN = 1.3;
+const float FADED_PEAK = 1.4;    // which keeps the variance of an octave that fades in and out
+const float FADING_FLOW = 0.125; // slower water need not fade
 const float RAPIDS_M_S = 3.0;
 const float FLOW_PHASE_PER_OCTAVE = 0.382;
 
@@ -60,7 +63,9 @@ Waves waves_at(Body body, vec3 ray, float distance_m, vec3 up, float footprint_m
         if (body.is_fresh && octave > 0u) {
             float age = fract(frame.sea.flow_phase + FLOW_PHASE_PER_OCTAVE * float(octave)) - 0.5;
             wave.xyz -= body.flow * (RAPIDS_M_S * FLOW_PERIOD_S * age * wave.w);
-            gain = mix(1.0, 1.4 - 5.6 * age * age, min(8.0 * length(body.flow), 1.0)) * min(sqrt(SHELTERED_CELL_M * wave.w), 1.3);
+            float speed = length(body.flow), sheltered_m = mix(SHELTERED_CELL_M.x, SHELTERED_CELL_M.y, speed);
+            gain = mix(1.0, FADED_PEAK * (1.0 - 4.0 * age * age), min(speed / FADING_FLOW, 1.0)) *
+                   min(sqrt(sheltered_m * wave.w), MAX_RIPPLE_GAIN);
         }
         vec4 noise = perlin(ray * (distance_m * wave.w) + wave.xyz) * (shown * gain);
         // The longest octave only says where the wind is strong.
@@ -121,7 +126,7 @@ const float FOAM_ALBEDO = 0.75;
 const float FOAM_OPACITY = 0.85;
 
 const float RAPIDS_FROTH = 1.1;
-const float RAPIDS_THRESHOLD = 0.85;
+const float RAPIDS_THRESHOLD = 0.7;
 
 // Beckmann's lobe is the glitter of slopes that are spread normally, as Cox and Munk found the sea's to be.
 float glitter(vec3 ray, vec3 normal, float hidden_variance, float facing) {
@@ -146,7 +151,7 @@ vec3 narrow_water(vec3 ray, vec3 up, vec3 below, Light light, float sun_visibili
 // Water from above. `bed` is the radiance that the sea's bed would have if it were dry. A fresh water's is seen through
 // it already.
 vec3 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float depth_m, vec3 bed, Light light,
-                    float sun_visibility) {
+                      float sun_visibility) {
     vec3 up = up_at(ray * distance_m);
     float steepness = max(-dot(ray, up), 0.0), footprint_m = waves.footprint_m;
     light.sun *= sun_visibility;
@@ -180,7 +185,8 @@ vec3 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float 
                smoothstep(FOAM_BAND_FOOTPRINT_M.x, FOAM_BAND_FOOTPRINT_M.y, footprint_m)) /
            (1.0 + footprint_m / FOAM_HALVED_FOOTPRINT_M);
     if (body.is_fresh)
-        foam = smoothstep(0.0, 2.0 * FOAM_SOFTNESS, rapids(body.flow) * (1.0 + RAPIDS_FROTH * waves.froth) - RAPIDS_THRESHOLD);
+        foam = smoothstep(0.0, 2.0 * FOAM_SOFTNESS,
+                          rapids(body.flow) * (1.0 + RAPIDS_FROTH * waves.froth) - RAPIDS_THRESHOLD);
     return mix(radiance, FOAM_ALBEDO / PI * irradiance, FOAM_OPACITY * foam);
 }
 

@@ -11,6 +11,8 @@ pub struct Water {
     pub cover: f32,
     /// 1 where the water is several samples wide, so that its shore is where `cover` is a half.
     pub resolved: f32,
+    /// The depth in the middle of the greatest river near by, on a full-size planet, however narrow that is.
+    pub river_depth_m: f32,
     /// 1 in a river's bed, wet or dry, falling to 0 at the top of its banks.
     pub bank: f32,
     /// From 0 for desert to 1 for rain forest.

@@ -71,7 +71,7 @@ impl<'a> Scout<'a> {
     /// By the overview of a planet that drains.
     pub fn is_a_hilly_shore(&self, place: DVec3) -> Result<bool> {
         let water = self.water(place, OVERVIEW_M)?;
-        Ok(water.ruggedness > 0.2
+        Ok((0.25..0.45).contains(&water.ruggedness)
             && water.moisture > 0.45
             && self.height_m(place, OVERVIEW_M)? < 600.0 * f64::from(water.ruggedness))
     }
@@ -119,6 +119,13 @@ impl<'a> Scout<'a> {
         count: usize,
         score: impl Fn(DVec3) -> Result<f64> + Sync,
     ) -> Result<DVec3> {
+        // A planet that drains tells its own moisture, far sooner than tiles could be made.
+        if self.drains() {
+            let unfit = |place| {
+                self.water(place, 6.0).map(|it| 50.0 * (it.moisture - 0.54).abs() + 100.0 * (it.cover + it.bank))
+            };
+            return self.best(centre, within_m, count, |place| Ok(score(place)? - f64::from(unfit(place)?)));
+        }
         let weigh = |&(place, score): &(DVec3, f64)| {
             let [moisture, hollowness, patchiness, tint] =
                 TileMaker::attributes(&self.planet.tile_source(), self.planet.grid(), place, 6.0)?.to_array();

@@ -143,7 +143,7 @@ fn coast(scout: &Scout) -> Result<ViewpointSettings> {
 fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Sync) -> Result<(DVec3, f64)> {
     let peak = summit(scout)?;
     let (centre, peak, within_m, count) = match scout.drains() {
-        true => valley_floor(scout, peak).map(|(floor, beyond)| (floor, beyond, 700.0, 400))?,
+        true => valley_floor(scout, peak).map(|(floor, beyond)| (floor, beyond, 500.0, 300))?,
         false => (peak, peak, 45e3, 2500),
     };
     let score = |place: DVec3| {
@@ -153,8 +153,7 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
             + ((beside_m - height_m).abs() / 3.0 - 1.0).max(0.0)
             + 30.0 * (scout.moisture(place)? - 0.55).abs()
             + 1e3 * (scout.distance_m(place, scout.area.centre) / room_m(scout) - 1.0).max(0.0)
-            + scout.distance_m(place, peak) / 30e3
-            + 100.0 * f64::from(scout.water(place, 8.0).map(|water| water.cover + water.bank)?);
+            + scout.distance_m(place, peak) / 30e3;
         Ok(suits(place, heading, height_m)? - unfit)
     };
     let rough = scout.best_in_grass(centre, room_m(scout).min(within_m), count, score)?;
@@ -166,7 +165,7 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
 /// would grow every stream there.
 fn valley_floor(scout: &Scout, peak: DVec3) -> Result<(DVec3, DVec3)> {
     let floor = scout.best_river(|it| {
-        let unfit = 12.0 * (it.moisture - 0.33).abs() + (it.width_m.max(1.0) / 35.0).ln().abs() + it.height_m / 1500.0;
+        let unfit = 12.0 * (it.moisture - 0.27).abs() + (it.width_m.max(1.0) / 35.0).ln().abs() + it.height_m / 1500.0;
         4.0 * it.steepness
             - unfit
             - 10.0 * f32::from(it.is_lake)

@@ -7,7 +7,11 @@ use crate::world::height::Water;
 
 /// As `sample_water` in `terrain_sample.glsl` reads it. The depth is that on a full-size planet.
 pub fn texel(water: &Water, relief_scale: f64) -> [u8; 4] {
-    let depth = ((water.depth_m / relief_scale) as f32 / MAX_WATER_DEPTH_M).sqrt();
+    let own_m = (water.depth_m / relief_scale) as f32;
+    // Pages tell a great river's silt by its depth, and that reaches nearly to its banks.
+    let silted_m = own_m * (water.river_depth_m - 2.0).max(0.0);
+    let depth_m = own_m.max(water.river_depth_m.min(silted_m)).max((1.0 - water.resolved) * water.river_depth_m);
+    let depth = (depth_m / MAX_WATER_DEPTH_M).sqrt();
     (Vec4::new(water.cover, depth, water.resolved, water.bank) * 255.0 + 0.5).as_u8vec4().to_array()
 }
 

@@ -25,7 +25,7 @@ const LOWEST_M: f32 = 1.5;
 /// A river is only captured by one that offers it a level lower by this much.
 const CAPTURE_M: f32 = 60.0;
 /// Under an ice cap, the valleys of the rock lie this share of its height below its top.
-const UNDER_ICE: f32 = 0.62;
+const UNDER_ICE: f32 = 0.48;
 /// Of the nodes on rivers in a wet land, the share that dam a lake.
 const LAKE_SHARE: f32 = 0.012;
 

@@ -11,9 +11,11 @@ pub trait Bytes {
     fn bytes(&self) -> usize;
 }
 
+type Entries<T> = LruCache<Square, Arc<T>, FxBuildHasher>;
+
 pub struct Cache<T> {
     /// With the bytes that they take.
-    entries: Mutex<(LruCache<Square, Arc<T>, FxBuildHasher>, usize)>,
+    entries: Mutex<(Entries<T>, usize)>,
     max_bytes: usize,
 }
 

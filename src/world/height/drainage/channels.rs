@@ -45,7 +45,7 @@ impl Channel {
 }
 
 /// In the middle of a river.
-fn depth_m(width_m: f32) -> f32 {
+pub fn depth_m(width_m: f32) -> f32 {
     0.2 * width_m.powf(0.6)
 }
 
@@ -61,7 +61,10 @@ pub struct Beds<const N: usize> {
     pub hold: [f32; N],
     /// The top of the water or of the bank, where it is.
     pub top_m: [f32; N],
+    /// From the water's edge, and negative in it.
+    pub ashore_m: [f32; N],
     pub depth_m: [f32; N],
+    pub river_depth_m: [f32; N],
     pub cover: [f32; N],
     pub resolved: [f32; N],
     pub bank: [f32; N],
@@ -72,8 +75,9 @@ pub struct Beds<const N: usize> {
 pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m: f32) -> Beds<N> {
     let filter_m = FILTER_SAMPLES * most(spacing_m, 0.02);
     let per_filter = 1.0 / filter_m;
-    let [mut hold, mut depth_m, mut cover, mut resolved, mut bank, mut levels_m, mut widths_m] = [[0.0; N]; 7];
-    let (mut weights, mut ashore_m, mut flows) = ([1e-30; N], [1e4; N], Vectors::<f32, N>::zero());
+    let [mut hold, mut depth_m, mut cover, mut resolved, mut bank, mut levels_m, mut widths_m, mut river_depth_m] =
+        [[0.0; N]; 8];
+    let ([mut weights, mut pulls], mut ashore_m, mut flows) = ([[1e-30; N]; 2], [1e4; N], Vectors::<f32, N>::zero());
     for channel in channels {
         let widest_m = most(channel.bed_width_m[0], channel.bed_width_m[1]);
         if !places.are_near(&channel.chord, bank_reach_m(widest_m) + filter_m) {
@@ -88,7 +92,9 @@ pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m:
             for lane in 0..N {
                 let (along, away_m) = channel.chord.nearest(places.each_m.get(lane));
                 let (width_m, bed_width_m) = (mix(channel.width_m, along), mix(channel.bed_width_m, along));
-                let share = shown * per_filter * most(least(1.5 - 2.0 * away_m.length() * per_filter, 1.0), 0.0);
+                let filters = away_m.length() * per_filter;
+                let share = shown * per_filter * most(least(1.5 - 2.0 * filters, 1.0), 0.0);
+                river_depth_m[lane] = most(river_depth_m[lane], if filters < 1.0 { channel.depth_m[1] } else { 0.0 });
                 cover[lane] = most(cover[lane], share * width_m);
                 bank[lane] = most(bank[lane], share * (1.2 * bed_width_m - width_m));
             }
@@ -104,7 +110,9 @@ pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m:
                     * per_filter
             };
             let own_cover = shown * within(half_m);
-            resolved[lane] = if own_cover > cover[lane] { is_wide } else { resolved[lane] };
+            let is_near = distance_m < half_m + filter_m;
+            resolved[lane] = most(resolved[lane], if is_near { is_wide } else { 0.0 });
+            river_depth_m[lane] = most(river_depth_m[lane], if is_near { channel.depth_m[1] } else { 0.0 });
             cover[lane] = most(cover[lane], own_cover);
             let bar = most(mix(channel.bar, along) * away_m.dot(channel.left) / (distance_m + 1e-3), 0.0);
             let gravel_m = (0.5 + bar) * bed_width_m;
@@ -125,7 +133,10 @@ pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m:
             weights[lane] += weight;
             levels_m[lane] += weight * mix(channel.level_m, along);
             widths_m[lane] += weight * bed_width_m;
-            flows.set(lane, flows.get::<Vec3>(lane) + weight * channel.flow);
+            // A river's flow goes on past the mouths of brooks.
+            let pull = most(half_m + filter_m - distance_m, 0.0) * half_m * half_m;
+            pulls[lane] += pull;
+            flows.set(lane, flows.get::<Vec3>(lane) + pull * channel.flow);
         }
     }
     let top_m = each(|lane| {
@@ -136,10 +147,12 @@ pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m:
     Beds {
         hold,
         top_m,
+        ashore_m,
         depth_m,
+        river_depth_m,
         cover,
         resolved,
         bank,
-        flow: Vectors::each(|lane| flows.get::<Vec3>(lane) / weights[lane]),
+        flow: Vectors::each(|lane| flows.get::<Vec3>(lane) / pulls[lane]),
     }
 }

@@ -13,7 +13,10 @@ use crate::world::height::lanes::{Points, Vectors, each};
 
 /// The slope of a canyon's wall, before its ledges.
 const CANYON_WALL: f32 = 0.95;
+/// How far the beds of a young range rise and fall.
 const FOLD_M: f32 = 500.0;
+/// From the foot of a sea cliff to its top.
+const CLIFF_RUN_M: f32 = 24.0;
 /// Between these, the sea's bed loses its valleys.
 pub const DEEP_SEA_M: [f32; 2] = [-300.0, -600.0];
 
@@ -72,33 +75,42 @@ impl Relief<'_> {
             ramp(0.25, 0.9, provinces[lane].dunes) * (1.0 - (1.0 - ashore[lane]) * ramp(1.0, 10.0, lie.floor_m[lane]))
         });
         let dunes_m = self.landforms.dunes_m(points_m, &sands, spacing_m);
-        let mut steepness = [0.0; N];
+        let (mut steepness, spacing_m) = ([0.0; N], spacing_m as f32);
         for lane in 0..N {
             let (province, own_share) = (provinces[lane], own[lane] / (own[lane] + of_walls[lane] + 1e-6));
+            let (hardness, bumps_m, ashore) = (hardness[lane], bumps_m[lane], ashore[lane]);
             let height_m = ground_m[lane] + own_share * gullies_m[lane];
-            // In a young range the beds are folded.
-            let folded_m =
-                Landforms::ledges_m(height_m + FOLD_M * hardness[lane] + 6.0 * bumps_m[lane], spacing_m as f32);
-            let height_m =
-                height_m + ashore[lane] * eased(0.35, 0.7, faces[lane]) * (1.0 - province.roundness) * 0.45 * folded_m;
+            let is_a_face = ashore * eased(0.35, 0.7, faces[lane]) * (1.0 - province.roundness);
+            let height_m = height_m + is_a_face * folded_ledges_m(height_m, hardness, bumps_m, spacing_m);
             // A wall's gullies notch its rim, and leave the top alone.
             let wall_m = walls_m[lane] + (1.0 - own_share) * gullies_m[lane];
-            let ledges_m = ashore[lane] * depths[lane] * Landforms::ledges_m(height_m + wall_m, spacing_m as f32);
+            let ledges_m = ashore * depths[lane] * Landforms::ledges_m(height_m + wall_m, spacing_m);
             let on_the_wall =
                 province.plateau * ramp(-20.0, 20.0, province.upland_m - height_m - wall_m) * depths[lane];
             let height_m = height_m + canyon_wall_m(province, height_m, wall_m + ledges_m);
-            let mut height_m = height_m + bumps_m[lane] * mix([own_share, 1.0], most(on_the_wall, 0.2)) + dunes_m[lane];
-            // Waves have cut the land back to a cliff.
-            let foot_m = 0.1 + slopes[lane] * (5.0 + 0.5 * spacing_m as f32);
-            let lift_m = most(province.cliff_m - 0.3 * height_m, 0.0) * eased(0.0, 0.3 * cell_m, lie.rounded_m[lane]);
-            height_m += lift_m
-                * ramp(0.01, 0.06, slopes[lane])
-                * eased(0.6, 0.6 + foot_m, height_m)
-                * least(province.cliff_m, 1.0);
+            let height_m = height_m + bumps_m * mix([own_share, 1.0], most(on_the_wall, 0.2)) + dunes_m[lane];
+            // Streams have cut down through the cliffs, and reach the sea in coves.
+            let cliff_m = province.cliff_m * (1.0 + hardness + 0.25 * bumps_m);
+            let height_m = height_m
+                + eased(0.0, 0.3 * cell_m, lie.rounded_m[lane])
+                    * sea_cliff_m(cliff_m, height_m, slopes[lane], spacing_m);
             ground_m[lane] = mix([height_m, province.upland_m], eased(DEEP_SEA_M[0], DEEP_SEA_M[1], province.upland_m));
-            steepness[lane] =
-                (province.steepness * off_the_plain[lane] + 0.7 * on_the_wall) * (0.3 + 0.7 * ashore[lane]);
+            steepness[lane] = (province.steepness * off_the_plain[lane] + 0.7 * on_the_wall) * (0.3 + 0.7 * ashore);
         }
         (ground_m, steepness)
     }
+}
+
+/// In a young range the beds are folded, and stand out less than a canyon's.
+#[inline(always)]
+fn folded_ledges_m(height_m: f32, hardness: f32, bumps_m: f32, spacing_m: f32) -> f32 {
+    0.45 * Landforms::ledges_m(height_m + FOLD_M * hardness + 6.0 * bumps_m, spacing_m)
+}
+
+/// Lifts the land from just above the sea, as if waves had cut it back. That wears off inland, and flat land has none.
+#[inline(always)]
+fn sea_cliff_m(cliff_m: f32, height_m: f32, slope: f32, spacing_m: f32) -> f32 {
+    const FOOT_M: f32 = 0.6;
+    let top_m = FOOT_M + 0.1 + slope * (CLIFF_RUN_M + 0.5 * spacing_m);
+    most(cliff_m - 0.3 * height_m, 0.0) * ramp(0.01, 0.06, slope) * eased(FOOT_M, top_m, height_m)
 }

@@ -25,8 +25,9 @@ pub const MEAN_RIPARIAN: f32 = 0.12;
 const MOISTURE: [f32; 2] = [0.08, 0.86];
 pub const ICE_MOISTURE: f32 = 0.965;
 /// An ice cap's surface undulates by so much, and meets rock over so much of a rise.
-const ICE_SWELL_M: f32 = 45.0;
+const ICE_SWELL_M: f32 = 75.0;
 const ICE_MARGIN_M: f32 = 6.0;
+const BREACH_M: f32 = 8.0;
 /// A river sinks into the sea over the last of its fall.
 const MOUTH_M: f32 = 0.4;
 
@@ -64,8 +65,8 @@ impl Kernel for Relief<'_> {
         let hardness = self.landforms.hardness(&points_m, spacing_m);
         let (ground_m, steepness) = self.hillsides(at, &points_m, (&lie, &hardness), spacing_m);
 
-        let (lakes, beds) = (lakes(valleys, &places, cell_m), beds(channels, &places, spacing_m as f32));
         let soils = self.landforms.soils(&points_m, spacing_m);
+        let (lakes, beds) = (lakes(valleys, &places, cell_m, &soils), beds(channels, &places, spacing_m as f32));
         let filter_m = FILTER_SAMPLES * most(spacing_m as f32, 0.02);
         let mut grounds = [Ground::default(); N];
         for (lane, ground) in grounds.iter_mut().enumerate() {
@@ -77,7 +78,11 @@ impl Kernel for Relief<'_> {
             let open = 1.0 - on_ice;
             let land_m = rock_m + on_ice * (ice_m - rock_m);
             let top_m = land_m + open * beds.hold[lane] * (beds.top_m[lane] - land_m);
-            let (river_m, over_m) = (open * beds.depth_m[lane], lakes.level_m[lane] - top_m);
+            // Only a stream's own water cuts a lake's rim, and not its banks.
+            let breach = beds.hold[lane] * ramp(BREACH_M, 0.0, beds.ashore_m[lane]);
+            let top_m = top_m + (1.0 - breach) * most(lakes.rim_m[lane] - top_m, 0.0);
+            let (river_m, over_m) =
+                (open * beds.depth_m[lane], least(lakes.level_m[lane] - top_m, lakes.max_depth_m[lane]));
             // How much the ground changes from one sample to the next is only known roughly.
             let in_lake = ramp(-0.5, 0.5, over_m / (filter_m * (0.02 + 0.5 * steepness[lane])));
             let shore = ramp(-0.3, -0.1, over_m) * ramp(20.0, 2.0, filter_m);
@@ -98,6 +103,7 @@ impl Kernel for Relief<'_> {
                 depth_m: f64::from(ramp(0.0, MOUTH_M, above_sea_m) * (river_m + most(over_m, 0.0))),
                 cover: most(cover, in_lake) * ramp(-MOUTH_M, 0.0, above_sea_m),
                 resolved: if in_lake >= most(cover, 1e-3) { 1.0 } else { beds.resolved[lane] },
+                river_depth_m: beds.river_depth_m[lane],
                 bank: most(open * beds.bank[lane], most(in_lake * ramp(20.0, 2.0, filter_m), 0.6 * shore)),
                 moisture: mix([moisture, least(ICE_MOISTURE + 0.06 * soil, 1.0)], on_ice),
                 ruggedness: least(1.2 * steepness[lane], 1.2) * (1.0 - in_lake) * open,

@@ -102,7 +102,8 @@ fn a_walker_swims_with_its_head_above_the_sea_and_a_lake() {
         run(&mut pilot, DVec3::ZERO, 150);
         run(&mut pilot, DVec3::Z, 10);
         let eye = pilot.rig.position();
-        let [above_water_m, above_bed_m] = [planet.surface_below(eye), planet.ground_below(eye)].map(|hit| hit.unwrap().distance_m);
+        let [above_water_m, above_bed_m] =
+            [planet.surface_below(eye), planet.ground_below(eye)].map(|hit| hit.unwrap().distance_m);
         assert!(above_bed_m > 2.0 && (above_water_m - 0.6).abs() < 0.02, "{name}: {above_water_m} and {above_bed_m}");
     }
 }
