@@ -165,7 +165,7 @@ fn grassland(scout: &Scout, suits: impl Fn(DVec3, f64, f64) -> Result<f64> + Syn
 /// would grow every stream there.
 fn valley_floor(scout: &Scout, peak: DVec3) -> Result<(DVec3, DVec3)> {
     let floor = scout.best_river(|it| {
-        let unfit = 12.0 * (it.moisture - 0.27).abs() + (it.width_m.max(1.0) / 35.0).ln().abs() + it.height_m / 1500.0;
+        let unfit = 12.0 * (it.moisture - 0.2).abs() + (it.width_m.max(1.0) / 35.0).ln().abs() + it.height_m / 1500.0;
         4.0 * it.steepness
             - unfit
             - 10.0 * f32::from(it.is_lake)

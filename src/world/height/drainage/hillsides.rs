@@ -90,7 +90,7 @@ impl Relief<'_> {
             let height_m = height_m + canyon_wall_m(province, height_m, wall_m + ledges_m);
             let height_m = height_m + bumps_m * mix([own_share, 1.0], most(on_the_wall, 0.2)) + dunes_m[lane];
             // Streams have cut down through the cliffs, and reach the sea in coves.
-            let cliff_m = province.cliff_m * (1.0 + hardness + 0.25 * bumps_m);
+            let cliff_m = province.cliff_m * (1.0 + hardness + 0.03 * bumps_m);
             let height_m = height_m
                 + eased(0.0, 0.3 * cell_m, lie.rounded_m[lane])
                     * sea_cliff_m(cliff_m, height_m, slopes[lane], spacing_m);

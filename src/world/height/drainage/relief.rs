@@ -15,6 +15,7 @@ use crate::world::height::lanes::{Kernel, Points, Vectors, each};
 
 /// How much drier the land is for each level of tributaries above the great rivers, and for a soil that drains.
 const MOISTURE_PER_UPLAND: f32 = 0.06;
+const MAX_UPLAND: f32 = 4.0;
 const UPLAND_PER_SOIL: f32 = 1.5;
 /// What a stream adds to the moisture of its valley's floor, and how far beyond the floor that reaches.
 const RIPARIAN: f32 = 0.2;
@@ -90,6 +91,8 @@ impl Kernel for Relief<'_> {
             let cover = open * least(beds.cover[lane], 1.0);
 
             let upland = lie.upland[lane] + 1.2 * lie.rounded_m[lane] / cell_m - self.level.upland;
+            // Some land lies at the end of a very long chain of tributaries, and is no desert for that.
+            let upland = upland / (1.0 + most(upland, 0.0) / MAX_UPLAND);
             let strip_m = lie.floor_m[lane] + RIPARIAN_M;
             let riparian = ramp(RIPARIAN_M * (1.0 - soil) + filter_m, 0.0, lie.rounded_m[lane]) * strip_m
                 / (strip_m + filter_m)

@@ -126,7 +126,9 @@ impl Surroundings {
         let (trunk, cells) = (&self.segments[target], self.lines[target].ends[0].distance(source));
         let (mouth, length_m) = (trunk.from.node, cells * self.cell_m);
         let bed_m = bed_m.max(mouth.bed_m + MIN_SLOPE * length_m);
-        let catchment = Catchment::new(1e-6 * CATCHMENT_CELLS * length_m * self.cell_m, province).min(mouth.catchment);
+        let own = Catchment::new(1e-6 * CATCHMENT_CELLS * length_m * self.cell_m, province);
+        // It is no larger than what it joins, unless that is the sea.
+        let catchment = if mouth.water_m > 0.0 { own.min(mouth.catchment) } else { own };
         let slope = (bed_m - mouth.water_m).max(0.0) / length_m;
         let node = Node {
             place_m,
