@@ -53,10 +53,9 @@ impl Basins {
         // The sea's bed runs down its own slope, and the land is seen to below.
         let sunk_m = graph.map(|id| provinces[id].upland_m - DROWNING_M * provinces[id].steepness);
         let all = graph.map(|id| {
-            let (bed_m, lowest) = (sunk_m[id], graph.around(id).min_by(|&p, &q| sunk_m[p].total_cmp(&sunk_m[q])));
-            let receiver = lowest
-                .filter(|&other| sunk_m[other] < bed_m && provinces[other].upland_m <= 0.0)
-                .unwrap_or(id) as NodeId;
+            let bed_m = sunk_m[id];
+            let lower = graph.around(id).filter(|&other| sunk_m[other] < bed_m && provinces[other].upland_m <= 0.0);
+            let receiver = lower.min_by(|&p, &q| sunk_m[p].total_cmp(&sunk_m[q])).unwrap_or(id) as NodeId;
             BasinNode { receiver, donor: id as NodeId, bed_m, water_m: bed_m, catchment: Catchment::default() }
         });
         let mut basins = Self { nodes: graph.nodes, all, radius_m, cell_m, salt };
@@ -208,12 +207,12 @@ impl Basins {
             return None;
         }
         let (from, to, below) = (node(id), node(receiver), self.all[receiver as usize]);
-        let heading = |from: DVec3, to: DVec3| (to - from).normalize().as_vec3();
+        let heading = |from: DVec3, to: DVec3| (to - from).normalize_or_zero().as_vec3();
         let is_main = below.donor == id;
         let arriving = if is_main && below.receiver != receiver { self.place_m(below.receiver) } else { to.place_m };
         let mut arriving = heading(from.place_m, arriving);
         if !is_main {
-            // Turned from the main stream, which leaves both of them room to bend.
+            // Turned from the main stream, if there is one, which leaves both of them room to bend.
             let main = heading(self.place_m(below.donor), to.place_m);
             arriving = (arriving - 0.6 * arriving.dot(main).max(0.0) * main).normalize();
         }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::channels::bank_reach_m;
 use super::network::SQUARE_SHIFT;
 use super::segment::Segment;
+use super::valleys::REACH_CELLS;
 use super::{Drained, GreatRiver};
 use crate::base::math::{east_north, spiral};
 use crate::lattice::{RHOMBI, Square, Vertex, locate};
@@ -103,6 +104,26 @@ fn every_stream_of_every_level_goes_on_downhill_to_another_or_to_the_sea() {
                 }
             }
         }
+    }
+}
+
+/// Ground with no stream in reach would be a plain of bumps. The sea's bed near coasts has the fewest to start from.
+#[test]
+fn no_ground_is_out_of_reach_of_a_stream() {
+    for (planet, mut random) in planets() {
+        let level = (planet.network.first_level() + 3).min(planet.network.last_level);
+        let is_shelf = |&up: &DVec3| {
+            let (rhombus, place) = locate(up);
+            (-300.0..30.0).contains(&planet.network.province_at(rhombus, place).upland_m)
+        };
+        let places =
+            Vec::from_iter(std::iter::repeat_with(|| random_direction(&mut random)).filter(is_shelf).take(500));
+        places.par_iter().for_each(|&up| {
+            let vicinity = planet.vicinities.get(&planet.network, square_at(up, level));
+            let place_m = (up * planet.network.radius_m - vicinity.origin_m).as_vec3();
+            let reach_m = (REACH_CELLS * planet.network.cell_m(level)) as f32;
+            assert!(vicinity.valleys.iter().any(|valley| valley.chord.nearest(place_m).1.length() < reach_m), "{up}");
+        });
     }
 }
 
