@@ -68,7 +68,8 @@ fn a_river_is_one_unbroken_line_from_every_height() {
     for above_m in [600.0, 3e3, 12e3, 60e3] {
         let shot = Shot { view: View::Albedo, ..shot_over(&wet, place, above_m, 0.0, -90.0) };
         let [with_water, without] = renderers.each_mut().map(|renderer| settled(renderer, &shot));
-        let mut is_river = Vec::from_iter(with_water.iter().zip(without).map(|(p, q)| p.distance(q) > 2.0));
+        // The two differ in nothing else, and a half-silted river can have nearly the colour of the woods beside it.
+        let mut is_river = Vec::from_iter(with_water.iter().zip(without).map(|(p, q)| *p != q));
         assert!(is_river.iter().filter(|&&it| it).count() < is_river.len() / 2);
         // It has to be followed out of the picture both ways: to two places on the edge that are far apart.
         let (mut open, mut exits) = (vec![IVec2::splat(SIDE as i32 / 2)], Vec::new());
