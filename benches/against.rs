@@ -143,14 +143,16 @@ fn compare(before: &str, after: &str) -> Result<()> {
             [Side::start(before, &["tiles", older, spacing_m])?, Side::start(after, &["tiles", name, spacing_m])?];
         println!("{:24}{}", format!("{name} tile, {spacing_m} m"), race(sides)?);
     }
-    for viewpoint in VIEWPOINTS {
+    println!("From a scene to its first picture, {STARTS} times each");
+    for (viewpoint, name) in VIEWPOINTS.into_iter().flat_map(|it| [(it, "earthlike"), (it, WILDS)]) {
         let first = |program, name| -> Result<f64> {
             Ok(serde_json::from_slice(&Command::new(program).args(["start", name, viewpoint]).output()?.stdout)?)
         };
         let turns: Vec<_> =
-            (0..STARTS).map(|_| Ok([first(before, "earthlike")?, first(after, WILDS)?])).collect::<Result<_>>()?;
-        println!("{:24}{}", format!("wilds starts, {viewpoint}"), summary(&turns));
+            (0..STARTS).map(|_| Ok([first(before, "earthlike")?, first(after, name)?])).collect::<Result<_>>()?;
+        println!("{:24}{}", format!("{name}, {viewpoint}"), summary(&turns));
     }
+    println!("Frames");
     for viewpoint in VIEWPOINTS {
         let mut sides = start(&["serve", viewpoint])?;
         let pictures: [Vec<u8>; 2] = [sides[0].ask("picture")?, sides[1].ask("picture")?];

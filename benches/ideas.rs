@@ -10,7 +10,7 @@ use terrella::{Planet, Renderer, RendererOptions, Result, Scene, Shot, Stats};
 
 use self::spread::Spread;
 
-const ROUNDS: u32 = 9;
+const ROUNDS: u32 = 25;
 const GROUND_ALONE: &str = "vegetation.enabled = false\nshadows.enabled = false\nterrain.occlusion_culling = false";
 const SPARSE: &str = "vegetation.density = 0.1";
 

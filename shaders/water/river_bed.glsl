@@ -9,6 +9,7 @@ const vec3 FRESH_WATER_ALBEDO = vec3(0.016, 0.036, 0.036);
 const vec3 FRESH_WATER_ABSORPTION = vec3(1.5, 0.95, 1.15); // for each metre of depth, there and back
 // Great rivers carry silt, which is what shows them from orbit. In a lake it has settled.
 const vec3 SILTY_ALBEDO = vec3(0.2, 0.165, 0.085);
+const vec2 SILT_PLUMES = vec2(1.1, 0.7); // how much the two noises of the ground cloud it
 const vec2 SILT_DEPTH_M = vec2(3.0, 5.5);
 const vec2 SILT_FLOW = vec2(0.06, 0.16);
 const float MIN_UNRESOLVED_DEPTH_M = 1.0;
@@ -33,7 +34,8 @@ Surface flooded(Surface bed, TerrainSample ground, vec3 up, float bump) {
         4.0 * ground.water.w * (1.0 - ground.water.w) * smoothstep(MUD_MOISTURE.x, MUD_MOISTURE.y, ground.moisture);
     vec3 wet = bed.albedo * mix(vec3(1.0), MUD_TINT, mud) *
                (1.0 - WET_DARKENING * mix(cover, min(4.0 * cover, 1.0), resolved));
-    vec3 seen = mix(mix(FRESH_WATER_ALBEDO, SILTY_ALBEDO, silt), wet, exp(-FRESH_WATER_ABSORPTION * depth_m));
+    vec3 silty = SILTY_ALBEDO * (1.0 + dot(SILT_PLUMES, ground.noise));
+    vec3 seen = mix(mix(FRESH_WATER_ALBEDO, silty, silt), wet, exp(-FRESH_WATER_ABSORPTION * depth_m));
     seen = mix(seen, vec3(RAPIDS_ALBEDO), rapids(flow));
     return Surface(mix(wet, seen, share), mix(bed.roughness, 1.0, share),
                    normalize(mix(bed.normal, ground.normal, share)), mix(bed.occlusion, 1.0, share), bed.height_m,

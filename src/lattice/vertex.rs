@@ -21,6 +21,15 @@ impl Vertex {
         Self { rhombus, level, xy: (place * f64::from(1u32 << level)).round().as_ivec2() }
     }
 
+    /// Its one name, of those that it has in each rhombus on whose rim it lies. It may start beyond its rhombus.
+    pub fn canonical(self) -> Self {
+        if self.is_inside() { self } else { Self::near(self.point().direction(), self.level) }
+    }
+
+    fn is_inside(self) -> bool {
+        self.xy.min_element() > 0 && self.xy.max_element() < 1 << self.level
+    }
+
     pub fn moved(self, by: IVec2) -> Self {
         Self { xy: self.xy + by, ..self }
     }
@@ -84,8 +93,7 @@ impl Vertex {
 
     /// This vertex as each rhombus that touches it names it.
     fn names(self) -> ArrayVec<Self, 5> {
-        let n = 1 << self.level;
-        if self.xy.min_element() > 0 && self.xy.max_element() < n {
+        if self.is_inside() {
             return [self].into_iter().collect();
         }
         // On the rim it is a blend of two corners at most, and any rhombus that has both has it.

@@ -16,15 +16,15 @@ fn with(keys: &str) -> Planet {
     PLANET.updated(&Scene::parse(&format!("{SCENE}{keys}"), "").unwrap()).unwrap()
 }
 
-/// The middle of a river in a green land, about so wide.
-fn river(width_m: f32) -> DVec3 {
+/// The middle of a river about so wide, in a land about so moist.
+fn river(width_m: f32, moisture: f32) -> DVec3 {
     let rivers = PLANET
         .drained()
         .unwrap()
         .great_rivers()
         .filter(|it| !it.is_lake && it.height_m > 20.0 && it.direction.z.abs() < 0.7);
     let unfit = |it: &crate::world::height::GreatRiver| {
-        (it.width_m / width_m).ln().abs() + 3.0 * (it.moisture - 0.6).abs() + it.steepness
+        (it.width_m / width_m).ln().abs() + 3.0 * (it.moisture - moisture).abs() + it.steepness
     };
     rivers.min_by(|p, q| unfit(p).total_cmp(&unfit(q))).unwrap().direction
 }
@@ -36,7 +36,7 @@ fn flow(place: DVec3) -> DVec3 {
 #[test]
 fn depth_and_queries_agree_on_a_river_and_no_plant_stands_in_it() {
     let mut renderer = renderer(&PLANET, [SIDE; 2]);
-    let shot = shot_over(&PLANET, river(12.0), 14.0, 0.0, -90.0);
+    let shot = shot_over(&PLANET, river(12.0, 0.6), 14.0, 0.0, -90.0);
     renderer.settle(&shot).unwrap();
     let (mut wet, mut overgrown) = (0, 0);
     for (point, _) in hits(&mut renderer).into_iter().map(Option::unwrap) {
@@ -63,12 +63,13 @@ fn depth_and_queries_agree_on_a_river_and_no_plant_stands_in_it() {
 fn a_river_is_one_unbroken_line_from_every_height() {
     let (wet, dry) = (with("vegetation.enabled = false"), with("vegetation.enabled = false\nocean.enabled = false"));
     let mut renderers = [&wet, &dry].map(|planet| renderer(planet, [SIDE; 2]));
-    let place = river(150.0);
+    // A dry land has few other streams to follow by mistake.
+    let place = river(150.0, 0.2);
     // From twenty pixels wide to a fifth of one.
     for above_m in [600.0, 3e3, 12e3, 60e3] {
         let shot = Shot { view: View::Albedo, ..shot_over(&wet, place, above_m, 0.0, -90.0) };
         let [with_water, without] = renderers.each_mut().map(|renderer| settled(renderer, &shot));
-        // The two differ in nothing else, and a half-silted river can have nearly the colour of the woods beside it.
+        // The two differ in nothing else.
         let mut is_river = Vec::from_iter(with_water.iter().zip(without).map(|(p, q)| *p != q));
         assert!(is_river.iter().filter(|&&it| it).count() < is_river.len() / 2);
         // It has to be followed out of the picture both ways: to two places on the edge that are far apart.
@@ -89,7 +90,7 @@ fn a_river_is_one_unbroken_line_from_every_height() {
 #[test]
 fn ripples_move_downstream() {
     let planet = with("vegetation.enabled = false\nsun.elevation = 78");
-    let (mut renderer, place) = (renderer(&planet, [SIDE; 2]), river(60.0));
+    let (mut renderer, place) = (renderer(&planet, [SIDE; 2]), river(60.0, 0.6));
     let (flow, (east, north)) = (flow(place), east_north(place));
     let shot = shot_over(&planet, place, 3.0, flow.dot(east).atan2(flow.dot(north)).to_degrees(), -90.0);
     // Downstream is up the picture. Each octave drifts its own way besides, so this takes several moments.

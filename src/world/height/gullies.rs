@@ -14,6 +14,9 @@ use super::octave::{Octave, Octaves};
 /// Waves across one cell of an octave's lattice.
 const WAVES_PER_CELL: f32 = 0.75;
 
+/// A wave is left out unless its cell is more samples across than this.
+const MIN_CELL_SAMPLES: f64 = 1.3;
+
 struct Wave {
     octave: Octave,
     amplitude_m: f32,
@@ -53,16 +56,23 @@ impl Gullies {
         Self { waves, phases: std::array::from_fn(|index| (index as f32 * TAU / 16.0).sin_cos().into()) }
     }
 
+    #[inline(always)]
+    pub fn show_at(&self, spacing_m: f64) -> bool {
+        self.waves.first().is_some_and(|wave| wave.octave.cell > MIN_CELL_SAMPLES * spacing_m)
+    }
+
     /// Metres to add at each point.
     #[inline(always)]
     pub fn relief_m<const N: usize>(&self, points_m: &Points<N>, hillsides: Hillsides<N>, spacing_m: f64) -> [f64; N] {
         let Hillsides { ups, mut gradients, strength, standing: mut last, roundness } = hillsides;
         let (mut open, mut relief_m) = ([1.0f32; N], [0.0f32; N]);
         let (mut cells, mut phases) = (Cells::<N>::zero(), [[[0.0; N]; 2]; 8]);
-        for Wave { octave, amplitude_m } in self.waves.iter().take_while(|wave| wave.octave.cell > 1.3 * spacing_m) {
+        for Wave { octave, amplitude_m } in
+            self.waves.iter().take_while(|wave| wave.octave.cell > MIN_CELL_SAMPLES * spacing_m)
+        {
             cells.locate(|lane| octave.in_cells(points_m.at(lane)));
             self.find_phases(octave, &cells, &mut phases);
-            let kept_m = octave.kept(1.3 * spacing_m) as f32 * amplitude_m;
+            let kept_m = octave.kept(MIN_CELL_SAMPLES * spacing_m) as f32 * amplitude_m;
             let (cells_from_point, cell_m) = (octave.cells_from_point.as_mat3(), octave.cell as f32);
             // Several short loops, as a processor cannot overlap the turns of one long chain.
             let slope_squared: [_; N] = each(|lane| gradients.get::<Vec3>(lane).length_squared());

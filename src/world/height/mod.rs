@@ -1,5 +1,6 @@
 //! Where heights come from: procedural planets, rasters, or the user's own source. No Vulkan.
 
+mod chance;
 mod detail;
 mod drainage;
 mod gullies;

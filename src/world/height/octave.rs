@@ -3,23 +3,24 @@
 
 use glam::{DMat3, DQuat, DVec3, DVec4, IVec3};
 
+use super::chance::Chance;
 use super::lanes::{Cells, Points, for_each_cell};
 use crate::base::math::mix_bits;
 
 /// Deals out octaves that differ from each other and by seed.
-pub struct Octaves(u32);
+pub struct Octaves(Chance);
 
 impl Octaves {
     /// `purpose` keeps users of one seed apart.
     pub fn new(seed: u64, purpose: u32) -> Self {
-        Self(mix_bits(mix_bits(mix_bits(purpose) ^ seed as u32).wrapping_add((seed >> 32) as u32)))
+        Self(Chance::new(mix_bits(mix_bits(mix_bits(purpose) ^ seed as u32).wrapping_add((seed >> 32) as u32))))
     }
 
     /// An octave whose cells are `cell` across, in the units of the points that it will be given.
     pub fn one(&mut self, cell: f64) -> Octave {
         let turn = DQuat::from_vec4(DVec4::from_array([(); 4].map(|()| self.signed())).normalize());
         let offset = DVec3::from_array([(); 3].map(|()| 100.0 * self.signed()));
-        Octave { cells_from_point: DMat3::from_quat(turn) / cell, offset, salt: self.bits(), cell }
+        Octave { cells_from_point: DMat3::from_quat(turn) / cell, offset, salt: self.0.bits(), cell }
     }
 
     /// From `coarsest` down to no finer than `finest`, each `step` times finer than the last.
@@ -28,13 +29,8 @@ impl Octaves {
         cells.take_while(|&cell| cell >= finest).map(|cell| self.one(cell)).collect()
     }
 
-    fn bits(&mut self) -> u32 {
-        self.0 = self.0.wrapping_add(0x9E37_79B9);
-        mix_bits(mix_bits(self.0))
-    }
-
     fn signed(&mut self) -> f64 {
-        f64::from(self.bits() as i32) / f64::from(i32::MAX)
+        f64::from(self.0.bits() as i32) / f64::from(i32::MAX)
     }
 }
 

@@ -15,7 +15,6 @@ use crate::{Altitude, Camera, Error, Planet, Result, Shot};
 const LEAST_HEIGHT_M: f64 = 0.2;
 /// Ground that is in the way starts to lift the camera at this distance, or at half of its height.
 const CUSHION_M: f64 = 30.0;
-const FAR_ABOVE_M: f64 = 50e3;
 
 /// A smooth flight over one planet. It starts and ends at rest, and keeps above the ground.
 #[derive(Clone)]
@@ -129,8 +128,7 @@ impl CameraPath {
         let level_m =
             from.altitude_m + swept.dot(climbs.with_y((to.altitude_m - from.altitude_m - whole.dot(climbs)) / whole.y));
         let following_m = smoothed_m(&self.planet, up, height_m)? + along(|key| key.roughness_m) + height_m;
-        // The ground only matters to a camera that is near it, and all of its detail may be costly.
-        let ground_m = self.planet.footing_towards(up, if height_m > FAR_ABOVE_M { height_m } else { 0.0 })?;
+        let ground_m = self.planet.footing_under(up, height_m)?;
         let (clear_m, cushion_m) =
             (lerp(level_m, following_m, along(|key| key.follows)) - ground_m, CUSHION_M.min(0.5 * height_m));
         let clear_m = if clear_m < cushion_m {

@@ -5,8 +5,8 @@ use glam::DVec3;
 use crate::base::math::east_north;
 use crate::{Error, Planet, Region, Result};
 
-/// A point of the ground or the water, in the planet's frame. Near the eye it is within a centimetre or so of what is drawn, and
-/// further off within `terrain.error_pixels`.
+/// A point of the ground or the water, in the planet's frame. Near the eye it is within a centimetre or so of what is
+/// drawn, and further off within `terrain.error_pixels`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {

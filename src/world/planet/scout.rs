@@ -35,7 +35,7 @@ impl<'a> Scout<'a> {
         Ok(self.planet.footing_towards(place, spacing_m * self.scale)? / self.scale)
     }
 
-    /// None on a planet that does not drain.
+    /// No water and no moisture, on a planet that does not drain.
     pub fn water(&self, place: DVec3, spacing_m: f64) -> Result<Water> {
         let water =
             if self.planet.drains() { self.planet.water_towards(place, spacing_m * self.scale)?.1 } else { None };

@@ -4,6 +4,8 @@ use std::ops::{Add, Index, Mul};
 
 use glam::{DVec2, IVec2, ivec2};
 
+use crate::lattice::triangle_round;
+
 /// Values at `-apron..=cells + apron` on both axes, row by row.
 #[derive(Clone, Debug)]
 pub struct Samples<T> {
@@ -31,16 +33,20 @@ impl<T> Samples<T> {
         &self.values
     }
 
-    /// Every place in `values`, up one narrow strip and down the next, so that any run of them is compact.
+    /// Every place in `values`, in boxes of 4 × 2, up one narrow strip and down the next. So any run of them is compact.
     pub fn in_strips(&self) -> Vec<usize> {
-        const WIDTH: i32 = 8;
+        const WIDTH: usize = 8;
         let (side, mut places) = (self.side(), Vec::with_capacity(self.values.len()));
-        // Strips begin at multiples of their width, as the lattice's squares do.
-        let lefts = (self.apron % WIDTH - WIDTH..side as i32).step_by(WIDTH as usize);
-        for (strip, left) in lefts.enumerate() {
-            let [left, right] = [left, left + WIDTH].map(|x| x.clamp(0, side as i32) as usize);
-            for row in (0..side).map(|row| if strip % 2 == 0 { row } else { side - 1 - row }) {
-                places.extend(row * side + left..row * side + right);
+        // Strips and boxes begin at multiples of their size, as the lattice's squares do.
+        let margin = WIDTH - self.apron as usize % WIDTH;
+        let span =
+            |from: usize, size: usize| from.saturating_sub(margin)..(from + size).saturating_sub(margin).min(side);
+        let pairs = (margin + side).div_ceil(2);
+        for strip in 0..(margin + side).div_ceil(WIDTH) {
+            for pair in (0..pairs).map(|pair| if strip % 2 == 0 { pair } else { pairs - 1 - pair }) {
+                for columns in [0, WIDTH / 2].map(|left| span(strip * WIDTH + left, WIDTH / 2)) {
+                    span(2 * pair, 2).for_each(|row| places.extend(columns.clone().map(|column| row * side + column)));
+                }
             }
         }
         places
@@ -77,12 +83,6 @@ impl<T> Index<IVec2> for Samples<T> {
 
 /// The barycentric blend of the three lattice values round `xy`, which lies within `0..=cells`.
 pub fn blend<T: Add<Output = T> + Mul<f64, Output = T>>(xy: DVec2, cells: i32, value: impl Fn(IVec2) -> T) -> T {
-    let cell = xy.as_ivec2().clamp(IVec2::ZERO, IVec2::splat(cells - 1));
-    let DVec2 { x, y } = xy - cell.as_dvec2();
-    let (along_x, along_y) = (value(cell + IVec2::X), value(cell + IVec2::Y));
-    if x + y > 1.0 {
-        value(cell + 1) * (x + y - 1.0) + along_x * (1.0 - y) + along_y * (1.0 - x)
-    } else {
-        value(cell) * (1.0 - x - y) + along_x * x + along_y * y
-    }
+    let ([p, q, r], weights) = triangle_round(xy, cells);
+    value(p) * weights.x + value(q) * weights.y + value(r) * weights.z
 }

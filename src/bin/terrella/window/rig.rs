@@ -7,10 +7,6 @@ use terrella::{Camera, Planet, Pose};
 
 pub const LOWEST_M: f64 = 0.5;
 const HIGHEST_RADII: f64 = 100.0;
-/// From higher than this, the ground's detail is not worth its cost.
-const FAR_ABOVE_M: f64 = 50e3;
-/// In deeper water a walker swims.
-const WADING_M: f64 = 1.1;
 
 #[derive(Clone)]
 pub struct Rig {
@@ -40,10 +36,7 @@ impl Rig {
         self.up = (turn * self.up).normalize();
         self.ahead = (turn * self.ahead).reject_from_normalized(self.up).normalize();
         // Over a tile that cannot be read, which the renderer reports, the ground is taken to go on level.
-        let spacing_m = Some(self.height_m() + climb_m)
-            .filter(|&height_m| height_m > FAR_ABOVE_M)
-            .map_or(0.0, |height_m| 0.1 * height_m);
-        self.ground_m = self.planet.footing_towards(self.up, spacing_m).unwrap_or(self.ground_m);
+        self.ground_m = self.planet.footing_under(self.up, self.height_m() + climb_m).unwrap_or(self.ground_m);
         self.altitude_m =
             (self.altitude_m + climb_m).min(HIGHEST_RADII * self.planet.radius_m()).max(self.ground_m + LOWEST_M);
     }
@@ -59,13 +52,8 @@ impl Rig {
         self.altitude_m - self.ground_m
     }
 
-    /// Where a walker's feet are: on the ground, or hanging in water that is too deep to wade.
     pub fn feet_m(&self) -> f64 {
-        let Pose { latitude_deg, longitude_deg, .. } = self.pose();
-        let water_m = self.planet.water_level_m(latitude_deg, longitude_deg).ok().flatten();
-        let drawn_m = water_m.filter(|_| self.planet.setting("ocean.enabled").is_some_and(|it| it == "true"));
-        let bed_m = || self.planet.height_m(latitude_deg, longitude_deg).unwrap_or(self.ground_m);
-        drawn_m.map_or(self.ground_m, |water_m| bed_m().max(water_m - WADING_M))
+        self.planet.feet_towards(self.up).unwrap_or(self.ground_m)
     }
 
     pub fn position(&self) -> DVec3 {

@@ -6,14 +6,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
 
-use super::chance::Chance;
 use super::hydraulics::{Catchment, Grade, MIN_SLOPE};
 use super::nodes::{Graph, NodeId, Nodes};
 use super::provinces::Province;
 use super::segment::{End, Node, Segment};
 use crate::base::math::smoothstep;
+use crate::world::height::chance::Chance;
 
 /// How far a node lies from its vertex, at most, in cells. Any further and triangles would fold.
 const JITTER_CELLS: f64 = 0.29;
@@ -22,6 +23,10 @@ const JITTER_CELLS: f64 = 0.29;
 const DROWNING_M: f32 = 3000.0;
 /// No node of the land is lower.
 const LOWEST_M: f32 = 1.5;
+/// Rivers shun steep land as if it were higher by this much, at a steepness of 1.
+const DIVIDE_M: f32 = 1100.0;
+/// The most that chance adds to that, anywhere and at a steepness of 1.
+const UNEVEN_M: [f32; 2] = [45.0, 900.0];
 /// A river is only captured by one that offers it a level lower by this much.
 const CAPTURE_M: f32 = 60.0;
 /// Under an ice cap, the valleys of the rock lie this share of its height below its top.
@@ -38,6 +43,18 @@ pub struct BasinNode {
     pub bed_m: f32,
     pub water_m: f32,
     pub catchment: Catchment,
+}
+
+/// All that the second flood needs of a node, in one line of the processor's cache.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Offer {
+    place_m: Vec3,
+    /// From the first flood, with the slope towards it, and towards any other.
+    receiver: NodeId,
+    own_slope: f32,
+    new_slope: f32,
+    incised_m: f32,
 }
 
 pub struct Basins {
@@ -60,35 +77,47 @@ impl Basins {
         });
         let mut basins = Self { nodes: graph.nodes, all, radius_m, cell_m, salt };
         let places_m = graph.map(|id| basins.place_m(id as NodeId));
-        let length_m = |from: usize, to: usize| places_m[from].distance(places_m[to]) as f32;
 
-        // First by the lie of the land, with some chance so that rivers on a plain gather and do not run side by side.
+        // First by the lie of the land, with some chance so that rivers gather and do not run side by side.
         let lie_m = graph.map(|id| {
             let chance = Chance::new(graph.nodes.point(id as NodeId).hash(salt ^ 1)).share();
-            provinces[id].upland_m + 1100.0 * provinces[id].steepness + 45.0 * chance * chance
+            let Province { upland_m, steepness, .. } = provinces[id];
+            upland_m + DIVIDE_M * steepness + (UNEVEN_M[0] + UNEVEN_M[1] * steepness) * chance * chance
         });
         let order = basins.flood(graph, provinces, |node, _, _| lie_m[node]);
-        let cells = basins.gather(&order, provinces);
+        let cells = basins.cells_upstream(&order);
         // Then by the heights that follow. Where those leave a river high above its neighbour, the neighbour captures it.
-        let slope = |node: usize, cells: f32| slope(provinces[node], cells * cell_km2(cell_m));
-        let own = graph.map(|id| {
-            (
-                basins.all[id].receiver as usize,
-                slope(id, cells[id]),
-                slope(id, 1.0),
-                incised_m(provinces[id], cells[id]),
-            )
+        let grading = |id: usize, cells: f32| match provinces[id].upland_m > 0.0 {
+            true => (slope(provinces[id], cells * cell_km2(cell_m)), incised_m(provinces[id], cells)),
+            false => (0.0, 0.0),
+        };
+        let lone = Grade::when_young(cell_km2(cell_m));
+        let offers = graph.map(|id| {
+            let (own_slope, incised_m) = grading(id, cells[id]);
+            let new_slope = graded(provinces[id], lone);
+            Offer {
+                place_m: places_m[id].as_vec3(),
+                receiver: basins.all[id].receiver,
+                own_slope,
+                new_slope,
+                incised_m,
+            }
         });
         let order = basins.flood(graph, provinces, |node, receiver, below_m| {
-            let (own_receiver, own_slope, new_slope, incised_m) = own[node];
-            let (slope, cost_m) = if receiver == own_receiver { (own_slope, 0.0) } else { (new_slope, CAPTURE_M) };
-            (below_m + slope * length_m(node, receiver)).max(incised_m) + cost_m
+            let (own, length_m) = (offers[node], offers[node].place_m.distance(offers[receiver].place_m));
+            let (slope, cost_m) =
+                if receiver == own.receiver as usize { (own.own_slope, 0.0) } else { (own.new_slope, CAPTURE_M) };
+            (below_m + slope * length_m).max(own.incised_m) + cost_m
         });
-        let cells = basins.gather(&order, provinces);
+        let cells = basins.cells_upstream(&order);
+        basins.gather(&order, provinces, &cells);
+        let rises_m = graph.map(|id| {
+            let (slope, incised_m) = grading(id, cells[id]);
+            (slope * places_m[id].distance(places_m[basins.all[id].receiver as usize]) as f32, incised_m.max(LOWEST_M))
+        });
         for &node in &order {
-            let receiver = basins.all[node].receiver as usize;
-            let graded_m = basins.all[receiver].bed_m + slope(node, cells[node]) * length_m(node, receiver);
-            basins.all[node].bed_m = graded_m.max(incised_m(provinces[node], cells[node])).max(LOWEST_M);
+            let (rise_m, lowest_m) = rises_m[node];
+            basins.all[node].bed_m = (basins.all[basins.all[node].receiver as usize].bed_m + rise_m).max(lowest_m);
         }
         basins.dam_lakes(&order, provinces, &places_m);
         basins
@@ -102,35 +131,51 @@ impl Basins {
         provinces: &[Province],
         level_m: impl Fn(usize, usize, f32) -> f32,
     ) -> Vec<usize> {
-        let is_land = |id: usize| provinces[id].upland_m > 0.0;
-        let shores = graph.ids.iter().filter(|&&id| !is_land(id as usize) && graph.around(id as usize).any(is_land));
-        // Levels are not negative, so their bits are in their order.
-        let mut queue: BinaryHeap<_> = shores.map(|&id| Reverse((0u32, id))).collect();
-        let (mut offered_m, mut order) = (vec![f32::MAX; self.all.len()], Vec::new());
-        let mut is_reached = vec![false; self.all.len()];
-        while let Some(Reverse((bits, id))) = queue.pop() {
-            let id = id as usize;
-            if std::mem::replace(&mut is_reached[id], true) {
-                continue;
-            }
-            order.extend(is_land(id).then_some(id));
-            for node in graph.around(id).filter(|&node| is_land(node) && !is_reached[node]) {
-                let level_m = level_m(node, id, f32::from_bits(bits));
+        // Neither the sea nor a node that has been reached takes any more offers.
+        const CLOSED: f32 = -1.0;
+        let mut offered_m = graph.map(|id| if provinces[id].upland_m > 0.0 { f32::MAX } else { CLOSED });
+        let is_shore = |id: usize| offered_m[id] == CLOSED && graph.around(id).any(|other| offered_m[other] != CLOSED);
+        let shores: Vec<_> = graph.ids.par_iter().map(|&id| id as usize).filter(|&id| is_shore(id)).collect();
+        let (mut shores, mut queue, mut order) = (shores.into_iter(), BinaryHeap::new(), Vec::new());
+        loop {
+            let (id, below_m) = match shores.next() {
+                Some(shore) => (shore, 0.0),
+                None => {
+                    let Some(Reverse(key)) = queue.pop() else { break };
+                    let id = key as NodeId as usize;
+                    if offered_m[id] == CLOSED {
+                        continue;
+                    }
+                    order.push(id);
+                    (id, std::mem::replace(&mut offered_m[id], CLOSED))
+                }
+            };
+            for node in graph.around(id) {
+                if offered_m[node] == CLOSED {
+                    continue;
+                }
+                let level_m = level_m(node, id, below_m);
                 if level_m < offered_m[node] {
                     (offered_m[node], self.all[node].receiver) = (level_m, id as NodeId);
-                    queue.push(Reverse((level_m.to_bits(), node as NodeId)));
+                    // Levels are not negative, so their bits are in their order.
+                    queue.push(Reverse(u64::from(level_m.to_bits()) << 32 | node as u64));
                 }
             }
         }
         order
     }
 
-    /// Adds up each node's catchment, and finds its donor. Returns how many cells drain through each, wet or not.
-    fn gather(&mut self, order: &[usize], provinces: &[Province]) -> Vec<f32> {
+    /// How many cells drain through each node of the land, wet or not.
+    fn cells_upstream(&self, order: &[usize]) -> Vec<f32> {
         let mut cells = vec![1.0; self.all.len()];
-        for (id, node) in (0..).zip(&mut self.all) {
-            (node.donor, node.catchment) = (id, Catchment::default());
+        for &id in order.iter().rev() {
+            cells[self.all[id].receiver as usize] += cells[id];
         }
+        cells
+    }
+
+    /// Adds up each node's catchment, and finds its donor.
+    fn gather(&mut self, order: &[usize], provinces: &[Province], cells: &[f32]) {
         for &id in order.iter().rev() {
             let catchment = self.all[id].catchment.plus(Catchment::new(cell_km2(self.cell_m), provinces[id]));
             self.all[id].catchment = catchment;
@@ -141,10 +186,8 @@ impl Basins {
             }
             if provinces[receiver].upland_m > 0.0 {
                 self.all[receiver].catchment = self.all[receiver].catchment.plus(catchment);
-                cells[receiver] += cells[id];
             }
         }
-        cells
     }
 
     /// Deepens the basins above some nodes, which become the outlets of lakes.
@@ -173,7 +216,7 @@ impl Basins {
 
     /// The greater the river, the further below 0.
     pub fn upland(&self, id: NodeId) -> f32 {
-        -0.25 * (self.all[id as usize].catchment.wet_km2 / cell_km2(self.cell_m)).max(1.0).log2()
+        -0.25 * libm::log2f((self.all[id as usize].catchment.wet_km2 / cell_km2(self.cell_m)).max(1.0))
     }
 
     pub fn place_m(&self, id: NodeId) -> DVec3 {
@@ -228,7 +271,11 @@ impl Basins {
 
 /// Great rivers are graded as in a young range everywhere, or they would climb too high on their long way inland.
 fn slope(province: Province, area_km2: f32) -> f32 {
-    (province.steepness * Grade::of(area_km2).0[0]).max(MIN_SLOPE)
+    graded(province, Grade::when_young(area_km2))
+}
+
+fn graded(province: Province, grade: f32) -> f32 {
+    (province.steepness * grade).max(MIN_SLOPE)
 }
 
 fn cell_km2(cell_m: f64) -> f32 {
@@ -238,7 +285,7 @@ fn cell_km2(cell_m: f64) -> f32 {
 /// The height to which a river has cut down into the upland: the larger it is, the lower.
 fn incised_m(province: Province, cells: f32) -> f32 {
     let deepest = 0.6 + 0.3 * f64::from(province.plateau);
-    let full_cells = 2.0f64.powf(12.0 - 8.0 * f64::from(province.plateau));
+    let doublings = 12.0 - 8.0 * f64::from(province.plateau);
     let rock_m = province.upland_m * (1.0 - UNDER_ICE * province.ice);
-    rock_m * (1.0 - deepest * smoothstep(0.0, full_cells.ln(), cells.ln().into())) as f32
+    rock_m * (1.0 - deepest * smoothstep(0.0, doublings, libm::log2f(cells).into())) as f32
 }

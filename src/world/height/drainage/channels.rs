@@ -80,7 +80,8 @@ pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m:
     let ([mut weights, mut pulls], mut ashore_m, mut flows) = ([[1e-30; N]; 2], [1e4; N], Vectors::<f32, N>::zero());
     for channel in channels {
         let widest_m = most(channel.bed_width_m[0], channel.bed_width_m[1]);
-        if !places.are_near(&channel.chord, bank_reach_m(widest_m) + filter_m) {
+        let groups = places.near(&channel.chord, bank_reach_m(widest_m) + filter_m);
+        if groups.is_empty() {
             continue;
         }
         // One that is too narrow for this level fades in, and one too narrow for the samples leaves the ground alone.
@@ -89,54 +90,59 @@ pub fn beds<const N: usize>(channels: &[Channel], places: &Places<N>, spacing_m:
         let is_wide = ramp(1.0, 2.0, channel.width_m[1] / filter_m);
         if shaping == 0.0 {
             // It is no more than a share of each sample, which takes far less work.
-            for lane in 0..N {
-                let (along, away_m) = channel.chord.nearest(places.each_m.get(lane));
-                let (width_m, bed_width_m) = (mix(channel.width_m, along), mix(channel.bed_width_m, along));
-                let filters = away_m.length() * per_filter;
-                let share = shown * per_filter * most(least(1.5 - 2.0 * filters, 1.0), 0.0);
-                river_depth_m[lane] = most(river_depth_m[lane], if filters < 1.0 { channel.depth_m[1] } else { 0.0 });
-                cover[lane] = most(cover[lane], share * width_m);
-                bank[lane] = most(bank[lane], share * (1.2 * bed_width_m - width_m));
+            for lanes in groups {
+                for lane in lanes {
+                    let (along, away_m) = channel.chord.nearest(places.each_m.get(lane));
+                    let (width_m, bed_width_m) = (mix(channel.width_m, along), mix(channel.bed_width_m, along));
+                    let filters = away_m.length() * per_filter;
+                    let share = shown * per_filter * most(least(1.5 - 2.0 * filters, 1.0), 0.0);
+                    river_depth_m[lane] =
+                        most(river_depth_m[lane], if filters < 1.0 { channel.depth_m[1] } else { 0.0 });
+                    cover[lane] = most(cover[lane], share * width_m);
+                    bank[lane] = most(bank[lane], share * (1.2 * bed_width_m - width_m));
+                }
             }
             continue;
         }
-        for lane in 0..N {
-            let (along, away_m) = channel.chord.nearest(places.each_m.get(lane));
-            let distance_m = away_m.length();
-            let (half_m, bed_width_m) = (0.5 * mix(channel.width_m, along), mix(channel.bed_width_m, along) + 1e-3);
-            let reach_m = bank_reach_m(bed_width_m);
-            let within = |half_m: f32| {
-                most(least(half_m, distance_m + 0.5 * filter_m) - most(-half_m, distance_m - 0.5 * filter_m), 0.0)
-                    * per_filter
-            };
-            let own_cover = shown * within(half_m);
-            let is_near = distance_m < half_m + filter_m;
-            resolved[lane] = most(resolved[lane], if is_near { is_wide } else { 0.0 });
-            river_depth_m[lane] = most(river_depth_m[lane], if is_near { channel.depth_m[1] } else { 0.0 });
-            cover[lane] = most(cover[lane], own_cover);
-            let bar = most(mix(channel.bar, along) * away_m.dot(channel.left) / (distance_m + 1e-3), 0.0);
-            let gravel_m = (0.5 + bar) * bed_width_m;
-            let banks_m = gravel_m + 0.2 + 0.07 * bed_width_m;
-            // Of what is not under water.
-            let own_bank = shown * 0.5 * (within(gravel_m) + within(banks_m));
-            let own_bank = mix([(own_bank - own_cover) / (1.001 - own_cover), own_bank], is_wide);
-            bank[lane] = most(bank[lane], own_bank * least(bed_width_m, 1.0));
-            hold[lane] = most(hold[lane], shaping * eased(reach_m, banks_m, distance_m));
-            let across = distance_m / most(half_m, 1e-3);
-            depth_m[lane] = most(depth_m[lane], is_wide * mix(channel.depth_m, along) * (1.0 - across * across));
-            ashore_m[lane] =
-                if distance_m < reach_m { least(ashore_m[lane], distance_m - half_m) } else { ashore_m[lane] };
+        for lanes in groups {
+            for lane in lanes {
+                let (along, away_m) = channel.chord.nearest(places.each_m.get(lane));
+                let distance_m = away_m.length();
+                let (half_m, bed_width_m) = (0.5 * mix(channel.width_m, along), mix(channel.bed_width_m, along) + 1e-3);
+                let reach_m = bank_reach_m(bed_width_m);
+                let within = |half_m: f32| {
+                    most(least(half_m, distance_m + 0.5 * filter_m) - most(-half_m, distance_m - 0.5 * filter_m), 0.0)
+                        * per_filter
+                };
+                let own_cover = shown * within(half_m);
+                let is_near = distance_m < half_m + filter_m;
+                resolved[lane] = most(resolved[lane], if is_near { is_wide } else { 0.0 });
+                river_depth_m[lane] = most(river_depth_m[lane], if is_near { channel.depth_m[1] } else { 0.0 });
+                cover[lane] = most(cover[lane], own_cover);
+                let bar = most(mix(channel.bar, along) * away_m.dot(channel.left) / (distance_m + 1e-3), 0.0);
+                let gravel_m = (0.5 + bar) * bed_width_m;
+                let banks_m = gravel_m + 0.2 + 0.07 * bed_width_m;
+                // Of what is not under water.
+                let own_bank = shown * 0.5 * (within(gravel_m) + within(banks_m));
+                let own_bank = mix([(own_bank - own_cover) / (1.001 - own_cover), own_bank], is_wide);
+                bank[lane] = most(bank[lane], own_bank * least(bed_width_m, 1.0));
+                hold[lane] = most(hold[lane], shaping * eased(reach_m, banks_m, distance_m));
+                let across = distance_m / most(half_m, 1e-3);
+                depth_m[lane] = most(depth_m[lane], is_wide * mix(channel.depth_m, along) * (1.0 - across * across));
+                ashore_m[lane] =
+                    if distance_m < reach_m { least(ashore_m[lane], distance_m - half_m) } else { ashore_m[lane] };
 
-            let nearness =
-                most(1.0 - distance_m / (reach_m + filter_m), 0.0) * bed_width_m / (distance_m + 0.02 * bed_width_m);
-            let weight = (nearness * nearness) * (nearness * nearness);
-            weights[lane] += weight;
-            levels_m[lane] += weight * mix(channel.level_m, along);
-            widths_m[lane] += weight * bed_width_m;
-            // A river's flow goes on past the mouths of brooks.
-            let pull = most(half_m + filter_m - distance_m, 0.0) * half_m * half_m;
-            pulls[lane] += pull;
-            flows.set(lane, flows.get::<Vec3>(lane) + pull * channel.flow);
+                let nearness = most(1.0 - distance_m / (reach_m + filter_m), 0.0) * bed_width_m
+                    / (distance_m + 0.02 * bed_width_m);
+                let weight = (nearness * nearness) * (nearness * nearness);
+                weights[lane] += weight;
+                levels_m[lane] += weight * mix(channel.level_m, along);
+                widths_m[lane] += weight * bed_width_m;
+                // A river's flow goes on past the mouths of brooks.
+                let pull = most(half_m + filter_m - distance_m, 0.0) * half_m * half_m;
+                pulls[lane] += pull;
+                flows.set(lane, flows.get::<Vec3>(lane) + pull * channel.flow);
+            }
         }
     }
     let top_m = each(|lane| {

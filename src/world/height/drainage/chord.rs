@@ -1,5 +1,8 @@
 //! A segment as a straight line near an origin, in single precision, and the places that are measured against it.
 
+use std::num::NonZeroU32;
+use std::ops::Range;
+
 use glam::{DVec3, Vec3};
 
 use super::segment::Segment;
@@ -32,32 +35,70 @@ impl Chord {
     }
 }
 
-/// A block of places, and a ball round them.
+/// So many lanes fill a vector, and are measured against a chord or skipped together.
+const GROUP: usize = 8;
+const MAX_GROUPS: usize = 8;
+
+/// A block of places, with a ball round each group of them.
 pub struct Places<const N: usize> {
     pub each_m: Vectors<f32, N>,
-    centre_m: Vec3,
-    radius_m: f32,
+    centres_m: Vectors<f32, MAX_GROUPS>,
+    radii_m: [f32; MAX_GROUPS],
 }
 
 impl<const N: usize> Places<N> {
+    const WIDTH: usize = if N < GROUP { N } else { GROUP };
+
     #[inline(always)]
     pub fn new(each_m: Vectors<f32, N>) -> Self {
-        let (mut low_m, mut high_m) = (Vec3::MAX, Vec3::MIN);
-        for lane in 0..N {
-            (low_m, high_m) = (low_m.min(each_m.get(lane)), high_m.max(each_m.get(lane)));
+        const { assert!(N.is_multiple_of(Self::WIDTH) && N <= MAX_GROUPS * GROUP) };
+        let (mut centres_m, mut radii_m) = (Vectors::zero(), [0.0; MAX_GROUPS]);
+        for (group, radius_m) in radii_m.iter_mut().enumerate().take(N / Self::WIDTH) {
+            let places_m = Self::lanes(group).map(|lane| each_m.get::<Vec3>(lane));
+            let centre_m = places_m.clone().sum::<Vec3>() / Self::WIDTH as f32;
+            centres_m.set(group, centre_m);
+            *radius_m = places_m.map(|place_m| place_m.distance_squared(centre_m)).fold(0.0, most).sqrt();
         }
-        let (centre_m, mut squared) = (0.5 * (low_m + high_m), 0.0);
-        for lane in 0..N {
-            squared = most(squared, centre_m.distance_squared(each_m.get(lane)));
-        }
-        Self { each_m, centre_m, radius_m: squared.sqrt() }
+        Self { each_m, centres_m, radii_m }
     }
 
-    /// False only if every place is further than this from a chord. What is skipped for that must add exactly nothing,
-    /// or a height would depend on the rest of its block.
+    /// The groups of lanes that may be this near to a chord. What is skipped for that must add exactly nothing, or a
+    /// height would depend on the rest of its block.
     #[inline(always)]
-    pub fn are_near(&self, chord: &Chord, reach_m: f32) -> bool {
-        chord.nearest(self.centre_m).1.length_squared() < (1.01 * (reach_m + self.radius_m)).powi(2)
+    pub fn near(&self, chord: &Chord, reach_m: f32) -> Groups<N> {
+        let mut bits = 0;
+        for group in 0..N / Self::WIDTH {
+            let squared_m = chord.nearest(self.centres_m.get(group)).1.length_squared();
+            bits |= u32::from(squared_m < (1.01 * (reach_m + self.radii_m[group])).powi(2)) << group;
+        }
+        Groups(bits)
+    }
+
+    #[inline(always)]
+    fn lanes(group: usize) -> Range<usize> {
+        group * Self::WIDTH..(group + 1) * Self::WIDTH
+    }
+}
+
+/// A bit for each group of lanes.
+pub struct Groups<const N: usize>(u32);
+
+impl<const N: usize> Groups<N> {
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl<const N: usize> Iterator for Groups<N> {
+    type Item = Range<usize>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Range<usize>> {
+        // The remainder changes nothing, and spares each lane a check of its bounds.
+        let group = NonZeroU32::new(self.0)?.trailing_zeros() as usize % (N / Places::<N>::WIDTH);
+        self.0 &= self.0 - 1;
+        Some(Places::<N>::lanes(group))
     }
 }
 

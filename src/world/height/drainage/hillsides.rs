@@ -13,6 +13,11 @@ use crate::world::height::lanes::{Points, Vectors, each};
 
 /// The slope of a canyon's wall, before its ledges.
 const CANYON_WALL: f32 = 0.95;
+/// A canyon is shallow below the first depth and deep beyond the second. A shallow one's walls have this share of that
+/// slope, and are scalloped.
+const SHALLOW_M: [f32; 2] = [60.0, 520.0];
+const SHALLOW_WALL: f32 = 0.25;
+const ALCOVES: f32 = 0.8;
 /// How far the beds of a young range rise and fall.
 const FOLD_M: f32 = 500.0;
 /// From the foot of a sea cliff to its top.
@@ -27,7 +32,7 @@ impl Relief<'_> {
         &self,
         at: &[Place; N],
         points_m: &Points<N>,
-        (lie, hardness): (&Lie<N>, &[f32; N]),
+        (lie, hardness, soils): (&Lie<N>, &[f32; N], &[f32; N]),
         spacing_m: f64,
     ) -> ([f32; N], [f32; N]) {
         let (Level { cell_m, hillside, rise, .. }, provinces) = (self.level, each::<_, N>(|lane| at[lane].province));
@@ -45,11 +50,14 @@ impl Relief<'_> {
             let hillside_m = slopes[lane] * distances_m[lane] * distances_m[lane] / (distances_m[lane] + 0.04 * cell_m);
             lie.bed_m[lane] + hillside_m + rise.slope(provinces[lane]) * risen[lane]
         });
+        let flares: [_; N] = each(|lane| {
+            mix([SHALLOW_WALL, 1.0], ramp(SHALLOW_M[0], SHALLOW_M[1], provinces[lane].upland_m - lie.bed_m[lane]))
+        });
         let walls_m: [_; N] = each(|lane| {
             let run_m = off_the_plain[lane]
-                * (1.0 + 0.5 * hardness[lane])
+                * most(1.0 + 0.5 * hardness[lane] + ALCOVES * (1.0 - flares[lane]) * soils[lane], 0.3)
                 * mix([lie.nearest_m[lane], lie.rounded_m[lane]], 0.4);
-            CANYON_WALL * hillside.0[0] * run_m + 2.0 * CANYON_STEEPNESS * rise.0[0] * risen[lane]
+            flares[lane] * (CANYON_WALL * hillside.0[0] * run_m + 2.0 * CANYON_STEEPNESS * rise.0[0] * risen[lane])
         });
         let depths: [_; N] = each(|lane| ramp(0.0, 250.0, provinces[lane].upland_m - ground_m[lane]));
         let faces: [_; N] = each(|lane| most(slopes[lane], 0.6 * lie.gradient.get::<Vec3>(lane).length()));
@@ -63,18 +71,13 @@ impl Relief<'_> {
                 // A sharp crest is steep to its very top.
                 let away = lie.away.get::<Vec3>(lane);
                 let away = away / (away.length_squared() + mix([0.04, 0.7], provinces[lane].roundness)).sqrt();
-                away * (slopes[lane] + CANYON_WALL * of_walls[lane]) + lie.gradient.get::<Vec3>(lane)
+                away * (slopes[lane] + CANYON_WALL * flares[lane] * of_walls[lane]) + lie.gradient.get::<Vec3>(lane)
             }),
             strength: each(|lane| ashore[lane] * least(own[lane] + of_walls[lane], 1.2)),
             standing: each(|lane| least(3.0 * distances_m[lane] / cell_m, 2.0) - 1.0),
             roundness: each(|lane| provinces[lane].roundness * (1.0 - of_walls[lane])),
         };
         let (gullies_m, bumps_m) = self.landforms.gullies_and_bumps_m(points_m, hillsides, spacing_m);
-        // Dunes bury any valley that has no river to keep it clear.
-        let sands = each(|lane| {
-            ramp(0.25, 0.9, provinces[lane].dunes) * (1.0 - (1.0 - ashore[lane]) * ramp(1.0, 10.0, lie.floor_m[lane]))
-        });
-        let dunes_m = self.landforms.dunes_m(points_m, &sands, spacing_m);
         let (mut steepness, spacing_m) = ([0.0; N], spacing_m as f32);
         for lane in 0..N {
             let (province, own_share) = (provinces[lane], own[lane] / (own[lane] + of_walls[lane] + 1e-6));
@@ -88,7 +91,7 @@ impl Relief<'_> {
             let on_the_wall =
                 province.plateau * ramp(-20.0, 20.0, province.upland_m - height_m - wall_m) * depths[lane];
             let height_m = height_m + canyon_wall_m(province, height_m, wall_m + ledges_m);
-            let height_m = height_m + bumps_m * mix([own_share, 1.0], most(on_the_wall, 0.2)) + dunes_m[lane];
+            let height_m = height_m + bumps_m * mix([own_share, 1.0], most(on_the_wall, 0.2));
             // Streams have cut down through the cliffs, and reach the sea in coves.
             let cliff_m = province.cliff_m * (1.0 + hardness + 0.03 * bumps_m);
             let height_m = height_m

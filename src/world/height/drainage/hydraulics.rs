@@ -83,7 +83,15 @@ pub struct Grade(pub [f32; 2]);
 
 impl Grade {
     pub fn of(area_km2: f32) -> Self {
-        Self([0, 1].map(|age| 1.0 / (1.0 + (area_km2 / HILLSIDE_KM2[age]).powf(CONCAVITY[age]))))
+        Self([0, 1].map(|age| Self::at_age(area_km2, age)))
+    }
+
+    pub fn when_young(area_km2: f32) -> f32 {
+        Self::at_age(area_km2, 0)
+    }
+
+    fn at_age(area_km2: f32, age: usize) -> f32 {
+        1.0 / (1.0 + libm::powf(area_km2 / HILLSIDE_KM2[age], CONCAVITY[age]))
     }
 
     /// For the streams that begin on a level.

@@ -21,12 +21,11 @@ pub fn lakes<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32
     const SPILL_SLOPE: f32 = 1.0;
     const NONE_M: f32 = -1e6;
     let reach_m = REACH_CELLS as f32 * cell_m;
-    let near = || valleys.iter().filter(|valley| places.are_near(&valley.chord, reach_m));
+    let is_near = |valley: &Valley| !places.near(&valley.chord, reach_m).is_empty();
+    let near = || valleys.iter().filter(|valley| is_near(valley));
     let (mut lakes, mut done_m) = (Lakes { level_m: [NONE_M; N], rim_m: [NONE_M; N], max_depth_m: [0.0; N] }, NONE_M);
     let next = |done_m: f32| {
-        let levels_m = valleys
-            .iter()
-            .filter_map(|valley| valley.lake_m.filter(|&it| it > done_m && places.are_near(&valley.chord, reach_m)));
+        let levels_m = valleys.iter().filter_map(|valley| valley.lake_m.filter(|&it| it > done_m && is_near(valley)));
         levels_m.reduce(f32::min)
     };
     while let Some(level_m) = next(done_m) {

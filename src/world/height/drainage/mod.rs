@@ -1,18 +1,23 @@
 //! An Earth-like planet that is grown from its rivers, so that all of it drains. `docs/rivers.md` has the method.
+//!
+//! A difference in the last bit can send a river another way. So whatever shapes the network takes its powers,
+//! logarithms and sines from `libm`, and not from the system.
 
 mod basins;
 mod bounds;
 mod cache;
-mod chance;
 mod channels;
 mod chord;
+mod dunes;
 mod hillsides;
 mod hydraulics;
 mod lakes;
 mod landforms;
 mod level;
+mod lines;
 mod network;
 mod nodes;
+mod outline;
 mod overview;
 mod provinces;
 mod rain;
@@ -50,6 +55,8 @@ pub struct Drained {
     sea_m: f32,
     range_m: [f32; 2],
     network: Network,
+    /// From the first level to the last that has new streams.
+    levels: Vec<Level>,
     vicinities: Vicinities,
     landforms: Landforms,
     overview: Overview,
@@ -80,11 +87,13 @@ impl Drained {
         let provinces = provinces(&graph, seed, radius_m, cell_m);
         let basins = Basins::new(&graph, &provinces, (radius_m, cell_m), salt);
         let network = Network::new(radius_m, basins, graph.map(|id| provinces[id].packed()), salt);
+        let levels = Vec::from_iter((level..=network.last_level.max(level)).map(|level| Level::new(&network, level)));
         Self {
             scale,
             sea_m: (sea_m / scale) as f32,
             range_m: bounds::range_m(&network.basins, &provinces),
-            overview: Overview::new(&graph, &network.basins, &provinces, Level::new(&network, level)),
+            overview: Overview::new(&graph, &network.basins, &provinces, levels[0]),
+            levels,
             vicinities: Vicinities::new(&network),
             landforms: Landforms::new(seed, scale),
             network,

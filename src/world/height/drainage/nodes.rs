@@ -2,10 +2,10 @@
 
 use std::ops::{Add, Mul};
 
-use glam::{DVec2, DVec3, IVec2, ivec2};
+use glam::{DVec2, DVec3, ivec2};
 use rayon::prelude::*;
 
-use crate::lattice::{Point, RHOMBI, STEPS, Vertex};
+use crate::lattice::{Point, RHOMBI, STEPS, Vertex, triangle_round};
 
 /// A vertex's place in the arrays that hold a value for each.
 pub type NodeId = u32;
@@ -40,22 +40,14 @@ impl Nodes {
 
     /// The number in use for a vertex, which may lie beyond its rhombus.
     pub fn id(self, vertex: Vertex) -> NodeId {
-        let is_inside = vertex.xy.min_element() > 0 && vertex.xy.max_element() < 1 << self.level;
-        let Vertex { rhombus, xy, .. } =
-            if is_inside { vertex } else { Vertex::near(vertex.point().direction(), self.level) };
+        let Vertex { rhombus, xy, .. } = vertex.canonical();
         (rhombus * self.side() + xy.y as u32) * self.side() + xy.x as u32
     }
 
     /// The corners of the triangle that holds a place in a rhombus, and their weights there.
     pub fn triangle(self, rhombus: u32, place: DVec2) -> ([Vertex; 3], DVec3) {
-        let in_cells = place * f64::from(1 << self.level);
-        let cell = in_cells.as_ivec2().min(IVec2::splat((1 << self.level) - 1));
-        let DVec2 { x, y } = in_cells - cell.as_dvec2();
-        let (first, weights) = match x + y > 1.0 {
-            true => (IVec2::ONE, DVec3::new(x + y - 1.0, 1.0 - y, 1.0 - x)),
-            false => (IVec2::ZERO, DVec3::new(1.0 - x - y, x, y)),
-        };
-        ([first, IVec2::X, IVec2::Y].map(|step| Vertex { rhombus, level: self.level, xy: cell + step }), weights)
+        let (corners, weights) = triangle_round(place * f64::from(1 << self.level), 1 << self.level);
+        (corners.map(|xy| Vertex { rhombus, level: self.level, xy }), weights)
     }
 }
 

@@ -6,6 +6,7 @@ use half::f16;
 use super::basins::Basins;
 use super::channels::depth_m;
 use super::chord::{mix, ramp};
+use super::dunes::mean_cover;
 use super::level::Level;
 use super::nodes::{Graph, NodeId};
 use super::provinces::Province;
@@ -36,7 +37,8 @@ impl Overview {
             let cover = if is_lake { 0.7 } else { node.catchment.width_m() / level.cell_m };
             let (on_ice, moisture) = (
                 ramp(-300.0, 100.0, province.ice_m() - top_m),
-                moisture(province, 0.7 * basins.upland(id as NodeId), MEAN_RIPARIAN),
+                moisture(province, 0.7 * basins.upland(id as NodeId), MEAN_RIPARIAN)
+                    * (1.0 - mean_cover(province.dunes)),
             );
             Vec3::new(
                 top_m.max(province.ice_m()),

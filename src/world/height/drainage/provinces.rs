@@ -151,6 +151,7 @@ pub fn provinces(graph: &Graph, seed: u64, radius_m: f64, cell_m: f64) -> Vec<Pr
     provinces
 }
 
+/// `inland` and `ruggedness` are as in `Setting`, and the other noises are about 0. The figures are chosen by eye.
 fn province(noises: Noises, moisture: f64, up: DVec3) -> Province {
     let Noises { inland, ruggedness, weather, plateau, massif, rock, coast } = noises;
     let [inland, ruggedness, weather, plateau, massif, rock, coast] =

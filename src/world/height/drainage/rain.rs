@@ -36,7 +36,7 @@ pub fn moisture(graph: &Graph, cell_m: f64, heights_m: &[f32], weather: &[f32]) 
         }
         // Air that is forced up a slope rains.
         let lifted_m = here_m - heights_m[upwind[upwind[id] as usize] as usize].max(0.0);
-        (-over_land - barrier_m / SHADOWING_M).exp() + (lifted_m / 2500.0).clamp(0.0, 0.3) + here_m / 14e3
+        libm::expf(-over_land - barrier_m / SHADOWING_M) + (lifted_m / 2500.0).clamp(0.0, 0.3) + here_m / 14e3
     });
     let carried = graph.blurred(carried, 3);
     graph.map(|id| {
@@ -52,6 +52,6 @@ fn wind(up: DVec3, turn_rad: f64) -> DVec3 {
     let ((east, north), from_equator) = (east_north(up), up.z.abs());
     let eastwards = 2.0 * (smoothstep(0.45, 0.55, from_equator) - smoothstep(0.88, 0.94, from_equator)) - 1.0;
     let northwards = 0.4 * eastwards * up.z.signum();
-    let (sin, cos) = turn_rad.sin_cos();
+    let (sin, cos) = libm::sincos(turn_rad);
     east * (eastwards * cos - northwards * sin) + north * (eastwards * sin + northwards * cos)
 }

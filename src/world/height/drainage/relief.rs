@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::channels::{FILTER_SAMPLES, beds};
-use super::chord::{Places, least, mix, most, ramp};
+use super::chord::{Places, eased, least, mix, most, ramp};
 use super::lakes::lakes;
 use super::landforms::Landforms;
 use super::level::Level;
@@ -28,6 +28,9 @@ pub const ICE_MOISTURE: f32 = 0.965;
 /// An ice cap's surface undulates by so much, and meets rock over so much of a rise.
 const ICE_SWELL_M: f32 = 75.0;
 const ICE_MARGIN_M: f32 = 6.0;
+/// A valley's floor is kept clear of sand as its width goes from one to the other.
+const SWEPT_FLOOR_M: [f32; 2] = [1.0, 10.0];
+const SWEPT_CELLS: f32 = 0.4;
 const BREACH_M: f32 = 8.0;
 /// A river sinks into the sea over the last of its fall.
 const MOUTH_M: f32 = 0.4;
@@ -62,17 +65,27 @@ impl Kernel for Relief<'_> {
         let points_m = Points::<N>::each(|lane| at[lane].up * self.radius_m);
         let places = Places::new(Vectors::<_, N>::each(|lane| (points_m.at(lane) - *origin_m).as_vec3()));
         let provinces: [_; N] = each(|lane| at[lane].province);
-        let lie = lie(valleys, &places, cell_m, &each(|lane| provinces[lane].upland_m));
+        let far_m = each(|lane| provinces[lane].upland_m);
+        let lie = match self.landforms.follow_slopes(spacing_m) {
+            true => lie::<N, true>(valleys, &places, cell_m, &far_m),
+            false => lie::<N, false>(valleys, &places, cell_m, &far_m),
+        };
         let hardness = self.landforms.hardness(&points_m, spacing_m);
-        let (ground_m, steepness) = self.hillsides(at, &points_m, (&lie, &hardness), spacing_m);
-
         let soils = self.landforms.soils(&points_m, spacing_m);
+        let (ground_m, steepness) = self.hillsides(at, &points_m, (&lie, &hardness, &soils), spacing_m);
+        // Dunes bury any valley that has no river to keep it clear.
+        let room = each(|lane| {
+            let floor = ramp(SWEPT_FLOOR_M[0], SWEPT_FLOOR_M[1], lie.floor_m[lane]);
+            1.0 - floor * eased(SWEPT_CELLS * cell_m, 0.0, lie.rounded_m[lane])
+        });
+        let sand = self.landforms.dunes.sand(&points_m, &each(|lane| provinces[lane].dunes), &room, spacing_m);
+
         let (lakes, beds) = (lakes(valleys, &places, cell_m, &soils), beds(channels, &places, spacing_m as f32));
         let filter_m = FILTER_SAMPLES * most(spacing_m as f32, 0.02);
         let mut grounds = [Ground::default(); N];
         for (lane, ground) in grounds.iter_mut().enumerate() {
             let (province, soil) = (provinces[lane], soils[lane]);
-            let rock_m = most(ground_m[lane], lakes.rim_m[lane]);
+            let rock_m = most(ground_m[lane] + sand.height_m[lane], lakes.rim_m[lane]);
             // Rivers and lakes go on under ice, unseen.
             let ice_m = province.ice_m() + ICE_SWELL_M * hardness[lane];
             let on_ice = ramp(0.0, ICE_MARGIN_M + 0.1 * filter_m, ice_m - rock_m) * ramp(0.0, 0.1, province.ice);
@@ -101,7 +114,7 @@ impl Kernel for Relief<'_> {
                 province,
                 upland + UPLAND_PER_SOIL * soil,
                 riparian + MEAN_RIPARIAN * filter_m / (filter_m + 400.0),
-            );
+            ) * (1.0 - sand.cover[lane]);
             let water = Water {
                 depth_m: f64::from(ramp(0.0, MOUTH_M, above_sea_m) * (river_m + most(over_m, 0.0))),
                 cover: most(cover, in_lake) * ramp(-MOUTH_M, 0.0, above_sea_m),
@@ -118,12 +131,11 @@ impl Kernel for Relief<'_> {
     }
 }
 
-/// Valleys are wetter than their province and uplands drier. Dunes hold no water at all.
+/// Valleys are wetter than their province and uplands drier. That is before any sand, which holds no water at all.
 #[inline(always)]
 pub fn moisture(province: Province, upland: f32, riparian: f32) -> f32 {
     // The ends of the range are drawn in, so that deserts and rain forests keep a pattern.
     let climate = least(most(province.moisture, 0.12 + 0.35 * province.moisture), 0.4 + 0.43 * province.moisture);
     let local = (RIPARIAN * riparian - MOISTURE_PER_UPLAND * upland) * (0.5 + least(1.5 * province.moisture, 0.5));
     least(most(climate + local, MOISTURE[0]), MOISTURE[1])
-        * (1.0 - ramp(0.15, 0.5, province.dunes) * ramp(0.6, 0.2, riparian))
 }

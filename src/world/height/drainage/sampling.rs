@@ -4,7 +4,6 @@ use glam::DVec3;
 
 use super::Drained;
 use super::hillsides::DEEP_SEA_M;
-use super::level::Level;
 use super::network::SQUARE_SHIFT;
 use super::provinces::Province;
 use super::relief::{Ground, Place, Relief};
@@ -23,7 +22,7 @@ impl Drained {
     pub(super) fn grounds(&self, directions: &[DVec3], spacing_m: f64) -> Vec<Ground> {
         let (network, nodes) = (&self.network, self.network.basins.nodes);
         let wanted = level_for(network.cell_m(0), spacing_m).min(self.vicinities.finest_level);
-        let level = Level::new(network, wanted.max(nodes.level));
+        let level = self.levels[(wanted.saturating_sub(nodes.level) as usize).min(self.levels.len() - 1)];
         let (mut grounds, mut run) = (Vec::with_capacity(directions.len()), Vec::new());
         // Places in one square that follow each other are worked out together.
         let finish = |square: Square, run: &mut Vec<Place>, grounds: &mut Vec<Ground>| {

@@ -3,13 +3,16 @@
 use arrayvec::ArrayVec;
 use glam::{DVec3, Vec3};
 
-use super::chance::Chance;
+use super::chord::mix;
 use super::hydraulics::Catchment;
 use super::provinces::Province;
 use crate::base::math::smoothstep;
+use crate::world::height::chance::Chance;
 
 /// How far a segment's middle is moved aside, at most, as a share of its length.
 const BEND: f32 = 0.17;
+/// At these slopes it is half of that: within a valley, and for the valley itself.
+const STRAIGHTENING_SLOPE: [f32; 2] = [0.15, 0.5];
 /// No middle is moved further than this many cells from its chord.
 pub const MAX_BEND_CELLS: f64 = 1.0;
 /// The same before a river meanders, which keeps it clear of its neighbours however long its segments are.
@@ -56,7 +59,7 @@ impl Node {
     }
 
     pub fn sinuosity(slope: f32) -> f32 {
-        0.15 + 0.85 / (1.0 + slope / MEANDER_SLOPE)
+        0.15 / (1.0 + slope / STRAIGHTENING_SLOPE[0]) + 0.85 / (1.0 + slope / MEANDER_SLOPE)
     }
 }
 
@@ -181,7 +184,9 @@ impl Segment {
         let tangent_m = length_m * 2.0 / (1.0 + (0.5 * (leaving + arriving).dot(chord_m) / length_m).max(0.0));
         let aside_m = (start_m / radius_m).as_vec3().cross(chord_m);
         // A river does not turn within a few of its widths, nor a brook climb out of its valley.
-        let free = smoothstep(4.0, 11.0, (length_m / width_m.max(0.3)).into()) as f32;
+        let slope = (self.from.node.water_m - self.to.node.water_m) / length_m;
+        let free = smoothstep(4.0, 11.0, (length_m / width_m.max(0.3)).into()) as f32
+            / (1.0 + slope / STRAIGHTENING_SLOPE[usize::from(length_m > STEADY_M)]);
         let room_m =
             if length_m > STEADY_M { length_m } else { length_m.min(3.0 * self.from.node.floor_m + 0.15 * length_m) };
         let max_cells =
@@ -208,9 +213,7 @@ impl End {
         if !(MEANDER_WIDTHS * width_m..2.0 * MEANDER_WIDTHS * width_m).contains(&(cell_m as f32)) {
             return self;
         }
-        let (sin, cos) =
-            (way * sinuosity * (MEANDER_RAD[0] + Chance::new(bits).share() * (MEANDER_RAD[1] - MEANDER_RAD[0])))
-                .sin_cos();
+        let (sin, cos) = libm::sincosf(way * sinuosity * mix(MEANDER_RAD, Chance::new(bits).share()));
         Self { heading: cos * self.heading + sin * place_m.normalize().as_vec3().cross(self.heading), ..self }
     }
 }

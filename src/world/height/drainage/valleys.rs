@@ -67,8 +67,14 @@ pub struct Lie<const N: usize> {
 
 /// Shepard's interpolation, with each segment weighted by the integral along it of the inverse cube of the distance. So
 /// it makes no difference where a stream is cut into segments. `far_m` is the height where there is no stream at all.
+/// Without `HAS_SLOPES`, `away` and `gradient` are 0, which saves a third of the work.
 #[inline(always)]
-pub fn lie<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32, far_m: &[f32; N]) -> Lie<N> {
+pub fn lie<const N: usize, const HAS_SLOPES: bool>(
+    valleys: &[Valley],
+    places: &Places<N>,
+    cell_m: f32,
+    far_m: &[f32; N],
+) -> Lie<N> {
     const FAR_WEIGHT: f32 = 1e-5;
     let (reach_m, per_square_cell) = (REACH_CELLS as f32 * cell_m, 1.0 / (cell_m * cell_m));
     let rounding_m = ROUNDING_CELLS * cell_m;
@@ -76,29 +82,37 @@ pub fn lie<const N: usize>(valleys: &[Valley], places: &Places<N>, cell_m: f32, 
     let (mut floors_m, mut uplands, mut nearest_m) = ([0.0; N], [0.0; N], [reach_m - MAX_FLOOR_CELLS * cell_m; N]);
     // The first two give the gradient of the weights, and of the weighted heights.
     let [mut aways, mut beds_away, mut upstreams] = [Vectors::<f32, N>::zero(); 3];
-    for valley in valleys.iter().filter(|valley| places.are_near(&valley.chord, reach_m)) {
+    for valley in valleys {
+        let groups = places.near(&valley.chord, reach_m);
+        if groups.is_empty() {
+            continue;
+        }
         let (chord, length) = (valley.chord, valley.length_m / cell_m);
         let upstream = chord.along_m * ((valley.bed_m[1] - valley.bed_m[0]) / (valley.length_m * valley.length_m));
-        for lane in 0..N {
-            let place_m = places.each_m.get::<Vec3>(lane);
-            let (along, away_m) = chord.nearest(place_m);
-            let (to_start_m, squared_m) = (place_m - chord.start_m, away_m.length_squared());
-            let to_end =
-                |way_m: Vec3| (way_m.length_squared() * per_square_cell + ROUNDING_CELLS * ROUNDING_CELLS).sqrt();
-            let (first, second) = (to_end(to_start_m), to_end(to_start_m - chord.along_m));
-            let fade = most(1.0 - squared_m * (1.0 / (reach_m * reach_m)), 0.0);
-            let sum = first + second;
-            let weight = fade * fade * length * sum / (first * second * (sum * sum - length * length));
-            let (bed_m, floor_m) = (mix(valley.bed_m, along), mix(valley.floor_m, along));
-            let away = away_m * (weight / (squared_m + rounding_m * rounding_m));
-            weights[lane] += weight;
-            beds_m[lane] += weight * bed_m;
-            uplands[lane] += weight * mix(valley.upland, along);
-            floors_m[lane] += weight * floor_m;
-            aways.set(lane, aways.get::<Vec3>(lane) + away);
-            beds_away.set(lane, beds_away.get::<Vec3>(lane) + (bed_m - far_m[lane]) * away);
-            upstreams.set(lane, upstreams.get::<Vec3>(lane) + weight * upstream);
-            nearest_m[lane] = least(nearest_m[lane], squared_m.sqrt() - least(floor_m, MAX_FLOOR_CELLS * cell_m));
+        for lanes in groups {
+            for lane in lanes {
+                let place_m = places.each_m.get::<Vec3>(lane);
+                let (along, away_m) = chord.nearest(place_m);
+                let (to_start_m, squared_m) = (place_m - chord.start_m, away_m.length_squared());
+                let to_end =
+                    |way_m: Vec3| (way_m.length_squared() * per_square_cell + ROUNDING_CELLS * ROUNDING_CELLS).sqrt();
+                let (first, second) = (to_end(to_start_m), to_end(to_start_m - chord.along_m));
+                let fade = most(1.0 - squared_m * (1.0 / (reach_m * reach_m)), 0.0);
+                let sum = first + second;
+                let weight = fade * fade * length * sum / (first * second * (sum * sum - length * length));
+                let (bed_m, floor_m) = (mix(valley.bed_m, along), mix(valley.floor_m, along));
+                weights[lane] += weight;
+                beds_m[lane] += weight * bed_m;
+                uplands[lane] += weight * mix(valley.upland, along);
+                floors_m[lane] += weight * floor_m;
+                if HAS_SLOPES {
+                    let away = away_m * (weight / (squared_m + rounding_m * rounding_m));
+                    aways.set(lane, aways.get::<Vec3>(lane) + away);
+                    beds_away.set(lane, beds_away.get::<Vec3>(lane) + (bed_m - far_m[lane]) * away);
+                    upstreams.set(lane, upstreams.get::<Vec3>(lane) + weight * upstream);
+                }
+                nearest_m[lane] = least(nearest_m[lane], squared_m.sqrt() - least(floor_m, MAX_FLOOR_CELLS * cell_m));
+            }
         }
     }
     let shares: [_; N] = each(|lane| 1.0 / weights[lane]);

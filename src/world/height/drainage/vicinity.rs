@@ -6,7 +6,8 @@ use glam::DVec3;
 
 use super::cache::{Bytes, Cache};
 use super::channels::{Channel, bank_reach_m};
-use super::network::{Network, Outline, SQUARE_SHIFT};
+use super::network::{Network, SQUARE_SHIFT};
+use super::outline::Outline;
 use super::segment::{MAX_BEND_CELLS, MAX_BREADTH, Segment};
 use super::valleys::{REACH_CELLS, Valley};
 use crate::lattice::Square;
@@ -74,7 +75,7 @@ impl Vicinities {
             for segment in parent.channel_segments.iter().filter(|it| is_channel_within(it, 2.0 * slack_m)) {
                 channels.extend(segment.finer_channel(cell_m).into_iter().filter(is_channel));
             }
-            for segment in &parent.valley_segments {
+            for segment in parent.valley_segments.iter().filter(|it| outline.is_within(it, valley_m + slack_m)) {
                 match level <= network.last_level + SMOOTHING_LEVELS {
                     true => valleys.extend(segment.halves(cell_m).into_iter().filter(is_valley)),
                     false => valleys.extend(Some(*segment).filter(is_valley)),

@@ -1,4 +1,4 @@
-//! Random numbers that follow from a node's hash.
+//! Random numbers that follow from a hash.
 
 use glam::{DVec3, U8Vec4, Vec4Swizzles};
 
