@@ -68,7 +68,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         Light light = Light(seen[0], seen[1]);
         vec3 radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion,
                                    visibility, up, -ray);
-        if (has(FEATURE_RIVERS))
+        if (has(FEATURE_RIVERS) && surface.water > 0.0)
             radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
         return seen[2] + radiance;
     }

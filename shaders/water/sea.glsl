@@ -30,7 +30,7 @@ const vec2 WAVE_FADE_CELLS = vec2(0.15, 0.5); // the footprint, over which an oc
 const float WAVE_SLOPE_GAIN = 1.6;
 const uint SWELL_OCTAVES = 2u;
 const float SWELL_GAIN = 0.7;
-const uint FIRST_FROTH_OCTAVE = 3u;
+const uvec2 FIRST_FROTH_OCTAVE = uvec2(3u, 2u); // of the sea, and of fresh water
 const float FROTH_GAIN = 0.6;
 const float GUST_ROUGHENING = 0.8;
 // Fresh water has a share of the sea's slopes, and what its flow adds. Its long waves are weaker still.
@@ -48,6 +48,8 @@ float slope_variance(Body body) {
                          : frame.sea.slope_variance;
 }
 
+vec4 octave_of(Body body, uint octave) { return body.is_fresh ? frame.sea.ripples[octave] : frame.sea.waves[octave]; }
+
 // Each octave is a drifting slice through solid noise, so there is no tile to repeat and no seam on the globe.
 // On a river each is carried downstream for a while, and fades out as it goes back. They take turns at that.
 Waves waves_at(Body body, vec3 ray, float distance_m, vec3 up, float footprint_m, bool is_needed) {
@@ -57,7 +59,7 @@ Waves waves_at(Body body, vec3 ray, float distance_m, vec3 up, float footprint_m
     vec3 slope = vec3(0.0);
 
     for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
-        vec4 wave = body.is_fresh ? frame.sea.ripples[octave] : frame.sea.waves[octave];
+        vec4 wave = octave_of(body, octave);
         float shown = is_needed ? 1.0 - smoothstep(WAVE_FADE_CELLS.x, WAVE_FADE_CELLS.y, footprint_m * wave.w) : 0.0;
         float gain = 1.0;
         if (body.is_fresh && octave > 0u) {
@@ -72,10 +74,10 @@ Waves waves_at(Body body, vec3 ray, float distance_m, vec3 up, float footprint_m
         float gust = 1.0 + waves.swell;
         if (octave > 0u) slope += noise.xyz * gust * sqrt(WAVE_SLOPE_GAIN * SHARE * variance);
         if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE * variance;
-        if (octave < SWELL_OCTAVES) waves.swell += SWELL_GAIN * noise.w;
-        if (octave >= FIRST_FROTH_OCTAVE) waves.froth += FROTH_GAIN * noise.w;
+        if (octave < (body.is_fresh ? 1u : SWELL_OCTAVES)) waves.swell += SWELL_GAIN * noise.w;
+        if (octave >= FIRST_FROTH_OCTAVE[uint(body.is_fresh)]) waves.froth += FROTH_GAIN * noise.w;
         if (octave + 1u == WAVE_OCTAVES || !is_needed ||
-            footprint_m * frame.sea.waves[min(octave + 1u, WAVE_OCTAVES - 1u)].w >= WAVE_FADE_CELLS.y)
+            footprint_m * octave_of(body, min(octave + 1u, WAVE_OCTAVES - 1u)).w >= WAVE_FADE_CELLS.y)
             break;
     }
     waves.hidden_variance *= 1.0 + GUST_ROUGHENING * waves.swell;

@@ -16,7 +16,7 @@ const CANYON_WALL: f32 = 0.95;
 /// A canyon is shallow below the first depth and deep beyond the second. A shallow one's walls have this share of that
 /// slope, and are scalloped.
 const SHALLOW_M: [f32; 2] = [60.0, 520.0];
-const SHALLOW_WALL: f32 = 0.25;
+const SHALLOW_WALL: f32 = 0.38;
 const ALCOVES: f32 = 0.8;
 /// How far the beds of a young range rise and fall.
 const FOLD_M: f32 = 500.0;

@@ -319,7 +319,7 @@ fn a_planet_has_every_kind_of_land_and_fits_in_64_mib() {
 /// People store cameras and roads on it. One river that took another course would show in these sums.
 #[test]
 fn the_ground_stays_as_it_is() {
-    let sums_m = [59619.831, 19670.448, 29055.802, 29683.893, 36842.936, 21834.005];
+    let sums_m = [59621.629, 19676.346, 29055.802, 29691.613, 36877.597, 21834.005];
     let (directions, mut heights_m) = (Vec::from_iter(spiral(DVec3::Z, PI, 600)), [0.0; 600]);
     MADE[0].source().heights(&directions, 0.0, &mut heights_m).unwrap();
     let now_m = Vec::from_iter(heights_m.chunks(100).map(|part| part.iter().map(|it| it.max(0.0)).sum::<f64>()));
