@@ -35,7 +35,7 @@ fn draw(renderer: &mut Renderer, shot: &Shot) -> Outcome {
     Ok(renderer.draw(shot)?)
 }
 
-/// The default planet from orbit to eye height, at each quality.
+/// From orbit to eye height, at each quality.
 fn draw_usual(renderer: &mut Renderer, planet: &Planet) -> Outcome {
     for quality in [Quality::Low, Quality::High] {
         renderer.set_quality(quality);
@@ -74,9 +74,6 @@ fn draw_others(renderer: &mut Renderer) -> Outcome {
         draw(renderer, &planet.shot(format!("0,{longitude},-5,0,0").parse()?)?)?;
         renderer.set_quality(Quality::High);
     }
-    let wilds = Planet::new(&Scene::open("wilds")?)?;
-    renderer.set_planet(&wilds)?;
-    draw(renderer, &wilds.viewpoint("meadow")?)?;
     Ok(())
 }
 
@@ -118,6 +115,9 @@ fn main() -> Outcome {
     (options.size, options.device) = ([240, 135], Some(DRAWING_DEVICE.into()));
     let mut renderer = Renderer::headless(&planet, &options)?;
     draw_usual(&mut renderer, &planet)?;
+    let wilds = Planet::new(&Scene::open("wilds")?)?;
+    renderer.set_planet(&wilds)?;
+    draw_usual(&mut renderer, &wilds)?;
     let hot_count = renderer.shader_costs(COMPILING_DEVICE)?.len();
     draw_others(&mut renderer)?;
     let all = renderer.shader_costs(COMPILING_DEVICE)?;

@@ -99,8 +99,8 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
 
     float visibility = sun_visibility(ray * distance_m, mesh_normal);
     // Only open water has a normal of its own. A narrow river has its hillside's.
-    Body body = Body(has(FEATURE_RIVERS) && wet == 0.0,
-                     flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
+    Body body = body_of(has(FEATURE_RIVERS) && wet == 0.0,
+                        flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
     if (body.is_fresh) wet = surface.water;
     Waves waves = waves_from_above(body, ray, distance_m, wet > 0.0 && !is_dive);
     up = up_at(ray * distance_m);

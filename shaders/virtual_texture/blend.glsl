@@ -85,19 +85,25 @@ const float RUGGED_OCCLUSION = 0.25;
 const float MIN_OPENNESS = 0.4;
 const float MAX_ALBEDO = 0.95;
 
+// Call it only inside a branch. Outside one, the unpacked face would be kept in registers for the landscape's loop.
+vec3 up_on(Face face, LatticeCoord coord) { return normalize(vector_of(point_on(face, coord.xy))); }
+
 // The second half. `ground` is the coordinate's own.
 Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile tile, mat2 footprint, out vec3 label) {
     Face face = face_under(coord);
     Marked marked = cover.marked;
     float footprint_m = width_m(footprint), resolved = resolved_share(footprint);
     Layers layers = cover.cells;
-    vec3 up = normalize(vector_of(point_on(face, coord.xy)));
     if (has(FEATURE_MEAN) && resolved < 1.0) {
-        layers = mix_layers(flat_layers(mean_at(face, coord, ground, up, footprint_m)), layers,
+        layers = mix_layers(flat_layers(mean_at(face, coord, ground, up_on(face, coord), footprint_m)), layers,
                             has(FEATURE_CELLS) ? resolved : 0.0);
     }
     layers.albedo *= tint_at(ground, layers.mean.traits.w);
-    if (has(FEATURE_RIVERS)) layers.albedo *= strata_at(ground, up, footprint_m);
+    Flood flood = NO_FLOOD;
+    if (has(FEATURE_RIVERS) && ground.moisture < STRATA_MOISTURE.y)
+        layers.albedo *= strata_at(ground, up_on(face, coord), footprint_m);
+    if (has(FEATURE_RIVERS) && ground.water.x + ground.water.w > 0.0)
+        flood = flood_at(ground, up_on(face, coord), layers.height, layers.albedo);
     float open =
         clamp(1.0 - HOLLOW_OCCLUSION * ground.hollowness - RUGGED_OCCLUSION * ground.ruggedness * ground.unresolved.x,
               MIN_OPENNESS, 1.0);
@@ -126,7 +132,7 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     vec3 slope = layers.slope * (1.0 - DECAL_FLATTENING * marked.decals.a);
     Surface surface = Surface(min(albedo, MAX_ALBEDO), layers.roughness, normalize(ground.normal - slope),
                               layers.occlusion, ground.height_m - bake_params.sea_level_m, 0.0);
-    return has(FEATURE_RIVERS) ? flooded(surface, ground, up, layers.height) : surface;
+    return has(FEATURE_RIVERS) ? flooded(surface, flood, ground.normal) : surface;
 }
 
 #endif

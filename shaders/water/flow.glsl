@@ -12,6 +12,6 @@ vec3 flow_of(vec3 normal, vec3 up) {
     return flow / max(length(flow), 1.0);
 }
 
-float rapids(vec3 flow) { return smoothstep(RAPIDS_FLOW.x, RAPIDS_FLOW.y, length(flow)); }
+float rapids(float speed) { return smoothstep(RAPIDS_FLOW.x, RAPIDS_FLOW.y, speed); }
 
 #endif

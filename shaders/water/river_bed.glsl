@@ -20,26 +20,40 @@ const float SHORE_SHARPNESS = 2.5;
 const float STONES_AT_THE_SHORE = 0.6; // how far the bed's own bumps move it
 const float RAPIDS_ALBEDO = 0.2;
 
-// `bump` is the height of the bed's material, from 0 to 1.
-Surface flooded(Surface bed, TerrainSample ground, vec3 up, float bump) {
+// All that `flooded` needs. It waits through the landscape's loop, so it is packed.
+struct Flood {
+    uint share_and_depth_m;
+    uint silt_plumes_and_rapids;
+};
+
+const Flood NO_FLOOD = Flood(0u, 0u);
+
+// It also wets the bed's albedo. `bump` is the height of the bed's material, from 0 to 1.
+Flood flood_at(TerrainSample ground, vec3 up, float bump, inout vec3 albedo) {
     float cover = ground.water.x, resolved = ground.water.z;
     float shore = SHORE_SHARPNESS * (cover - 0.5) + 4.0 * STONES_AT_THE_SHORE * cover * (1.0 - cover) * (0.5 - bump);
     float share = mix(cover, clamp(0.5 + shore, 0.0, 1.0), resolved);
     float depth_m = max(MAX_WATER_DEPTH_M * ground.water.y * ground.water.y, MIN_UNRESOLVED_DEPTH_M * (1.0 - resolved));
-    vec3 flow = flow_of(ground.normal, up);
+    float speed = length(flow_of(ground.normal, up));
     float silt = smoothstep(SILT_DEPTH_M.x, SILT_DEPTH_M.y, depth_m) *
-                 mix(1.0, smoothstep(SILT_FLOW.x, SILT_FLOW.y, length(flow)), resolved);
+                 mix(1.0, smoothstep(SILT_FLOW.x, SILT_FLOW.y, speed), resolved);
     // The edge of a bank is mud, unless the land is too dry for it.
     float mud =
         4.0 * ground.water.w * (1.0 - ground.water.w) * smoothstep(MUD_MOISTURE.x, MUD_MOISTURE.y, ground.moisture);
-    vec3 wet = bed.albedo * mix(vec3(1.0), MUD_TINT, mud) *
-               (1.0 - WET_DARKENING * mix(cover, min(4.0 * cover, 1.0), resolved));
-    vec3 silty = SILTY_ALBEDO * (1.0 + dot(SILT_PLUMES, ground.noise));
-    vec3 seen = mix(mix(FRESH_WATER_ALBEDO, silty, silt), wet, exp(-FRESH_WATER_ABSORPTION * depth_m));
-    seen = mix(seen, vec3(RAPIDS_ALBEDO), rapids(flow));
-    return Surface(mix(wet, seen, share), mix(bed.roughness, 1.0, share),
-                   normalize(mix(bed.normal, ground.normal, share)), mix(bed.occlusion, 1.0, share), bed.height_m,
-                   share);
+    albedo *= mix(vec3(1.0), MUD_TINT, mud) * (1.0 - WET_DARKENING * mix(cover, min(4.0 * cover, 1.0), resolved));
+    return Flood(packHalf2x16(vec2(share, depth_m)),
+                 packSnorm4x8(vec4(silt, dot(SILT_PLUMES, ground.noise), rapids(speed), 0.0)));
+}
+
+// `normal` is the terrain's own.
+Surface flooded(Surface bed, Flood flood, vec3 normal) {
+    vec2 water = unpackHalf2x16(flood.share_and_depth_m);
+    vec4 load = unpackSnorm4x8(flood.silt_plumes_and_rapids);
+    float share = water.x;
+    vec3 deep = mix(FRESH_WATER_ALBEDO, SILTY_ALBEDO * (1.0 + load.y), load.x);
+    vec3 seen = mix(mix(deep, bed.albedo, exp(-FRESH_WATER_ABSORPTION * water.y)), vec3(RAPIDS_ALBEDO), load.z);
+    return Surface(mix(bed.albedo, seen, share), mix(bed.roughness, 1.0, share),
+                   normalize(mix(bed.normal, normal, share)), mix(bed.occlusion, 1.0, share), bed.height_m, share);
 }
 
 #endif

@@ -10,13 +10,25 @@
 const float WATER_REFRACTIVE_INDEX = 1.333;
 const float WATER_F0 = 0.02;
 
-// Which water a pixel shows.
+// Which water a pixel shows. It waits through the waves' loop, so its flow is packed.
 struct Body {
     bool is_fresh;
-    vec3 flow;
+    uint flow;
+    float speed;
 };
 
-const Body THE_SEA = Body(false, vec3(0.0));
+const Body THE_SEA = Body(false, 0u, 0.0);
+const int FLOW_BITS = 10;
+const float FLOW_STEPS = float((1 << (FLOW_BITS - 1)) - 1);
+
+Body body_of(bool is_fresh, vec3 flow) {
+    uvec3 steps = uvec3(ivec3(round(flow * FLOW_STEPS))) & ((1u << FLOW_BITS) - 1u);
+    return Body(is_fresh, steps.x | steps.y << FLOW_BITS | steps.z << (2 * FLOW_BITS), length(flow));
+}
+
+vec3 flow_of(Body body) {
+    return vec3(ivec3(uvec3(body.flow) << uvec3(32 - FLOW_BITS * ivec3(1, 2, 3))) >> (32 - FLOW_BITS)) / FLOW_STEPS;
+}
 
 struct Waves {
     vec3 normal;
@@ -44,7 +56,7 @@ const float RAPIDS_M_S = 3.0;
 const float FLOW_PHASE_PER_OCTAVE = 0.382;
 
 float slope_variance(Body body) {
-    return body.is_fresh ? SHELTERED_VARIANCE * frame.sea.slope_variance + FLOW_VARIANCE * dot(body.flow, body.flow)
+    return body.is_fresh ? SHELTERED_VARIANCE * frame.sea.slope_variance + FLOW_VARIANCE * body.speed * body.speed
                          : frame.sea.slope_variance;
 }
 
@@ -54,8 +66,8 @@ vec4 octave_of(Body body, uint octave) { return body.is_fresh ? frame.sea.ripple
 // On a river each is carried downstream for a while, and fades out as it goes back. They take turns at that.
 Waves waves_at(Body body, vec3 ray, float distance_m, vec3 up, float footprint_m, bool is_needed) {
     const float SHARE = 1.0 / float(WAVE_OCTAVES + 1u);
-    float variance = slope_variance(body);
-    Waves waves = Waves(up, variance, 0.0, 0.0, footprint_m);
+    // The slopes and their variance are shares of the whole until the loop is done.
+    Waves waves = Waves(up, 1.0, 0.0, 0.0, footprint_m);
     vec3 slope = vec3(0.0);
 
     for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
@@ -64,23 +76,25 @@ Waves waves_at(Body body, vec3 ray, float distance_m, vec3 up, float footprint_m
         float gain = 1.0;
         if (body.is_fresh && octave > 0u) {
             float age = fract(frame.sea.flow_phase + FLOW_PHASE_PER_OCTAVE * float(octave)) - 0.5;
-            wave.xyz -= body.flow * (RAPIDS_M_S * FLOW_PERIOD_S * age * wave.w);
-            float speed = length(body.flow), sheltered_m = mix(SHELTERED_CELL_M.x, SHELTERED_CELL_M.y, speed);
-            gain = mix(1.0, FADED_PEAK * (1.0 - 4.0 * age * age), min(speed / FADING_FLOW, 1.0)) *
+            wave.xyz -= flow_of(body) * (RAPIDS_M_S * FLOW_PERIOD_S * age * wave.w);
+            float sheltered_m = mix(SHELTERED_CELL_M.x, SHELTERED_CELL_M.y, body.speed);
+            gain = mix(1.0, FADED_PEAK * (1.0 - 4.0 * age * age), min(body.speed / FADING_FLOW, 1.0)) *
                    min(sqrt(sheltered_m * wave.w), MAX_RIPPLE_GAIN);
         }
         vec4 noise = perlin(ray * (distance_m * wave.w) + wave.xyz) * (shown * gain);
         // The longest octave only says where the wind is strong.
         float gust = 1.0 + waves.swell;
-        if (octave > 0u) slope += noise.xyz * gust * sqrt(WAVE_SLOPE_GAIN * SHARE * variance);
-        if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE * variance;
+        if (octave > 0u) slope += noise.xyz * gust * sqrt(WAVE_SLOPE_GAIN * SHARE);
+        if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE;
         if (octave < (body.is_fresh ? 1u : SWELL_OCTAVES)) waves.swell += SWELL_GAIN * noise.w;
         if (octave >= FIRST_FROTH_OCTAVE[uint(body.is_fresh)]) waves.froth += FROTH_GAIN * noise.w;
         if (octave + 1u == WAVE_OCTAVES || !is_needed ||
             footprint_m * octave_of(body, min(octave + 1u, WAVE_OCTAVES - 1u)).w >= WAVE_FADE_CELLS.y)
             break;
     }
-    waves.hidden_variance *= 1.0 + GUST_ROUGHENING * waves.swell;
+    float variance = slope_variance(body);
+    slope *= sqrt(variance);
+    waves.hidden_variance *= variance * (1.0 + GUST_ROUGHENING * waves.swell);
     waves.normal = normalize(up - (slope - up * dot(up, slope)));
     return waves;
 }
@@ -143,7 +157,7 @@ const vec3 LOW_SKY_GAIN = vec3(2.6, 1.9, 1.35);
 
 // A river that is too narrow to show its ripples, under an even sky. `below` is its bed, seen through it.
 vec3 narrow_water(vec3 ray, vec3 up, vec3 below, Light light, float sun_visibility) {
-    float variance = slope_variance(Body(true, vec3(0.3))), tilt = HIDDEN_TILT_DEVIATIONS * sqrt(variance);
+    float variance = slope_variance(Body(true, 0u, 0.5)), tilt = HIDDEN_TILT_DEVIATIONS * sqrt(variance);
     float facing = max(-dot(ray, up), 0.0);
     vec3 sky = light.sky / PI * mix(LOW_SKY_GAIN, vec3(1.0), min(2.0 * facing, 1.0));
     return mix(below, sky, fresnel(WATER_F0, length(vec2(facing, tilt)))) +
@@ -188,7 +202,7 @@ vec3 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float 
            (1.0 + footprint_m / FOAM_HALVED_FOOTPRINT_M);
     if (body.is_fresh)
         foam = smoothstep(0.0, 2.0 * FOAM_SOFTNESS,
-                          rapids(body.flow) * (1.0 + RAPIDS_FROTH * waves.froth) - RAPIDS_THRESHOLD);
+                          rapids(body.speed) * (1.0 + RAPIDS_FROTH * waves.froth) - RAPIDS_THRESHOLD);
     return mix(radiance, FOAM_ALBEDO / PI * irradiance, FOAM_OPACITY * foam);
 }
 
