@@ -316,7 +316,7 @@ fn a_planet_has_every_kind_of_land_and_fits_in_64_mib() {
     assert!(heights_m[0].is_finite());
 }
 
-/// People store cameras and roads on it. One river that took another course would show in these sums.
+/// People store cameras and roads on it. These are sums over 600 places, so a change between them goes unseen.
 #[test]
 fn the_ground_stays_as_it_is() {
     let sums_m = [59621.629, 19676.346, 29055.802, 29691.613, 36877.597, 21834.005];

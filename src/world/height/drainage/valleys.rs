@@ -67,7 +67,7 @@ pub struct Lie<const N: usize> {
 
 /// Shepard's interpolation, with each segment weighted by the integral along it of the inverse cube of the distance. So
 /// it makes no difference where a stream is cut into segments. `far_m` is the height where there is no stream at all.
-/// Without `HAS_SLOPES`, `away` and `gradient` are 0, which saves a third of the work.
+/// Without `HAS_SLOPES`, `away` and `gradient` are 0, and their sums are not worked out.
 #[inline(always)]
 pub fn lie<const N: usize, const HAS_SLOPES: bool>(
     valleys: &[Valley],
