@@ -40,7 +40,7 @@ fn generate() -> Result<(), Box<dyn std::error::Error>> {
         }
         descriptor_sets::refuse_bindings(name, glsl)?;
         if name.ends_with(".types.glsl") {
-            types.add(name, glsl)?;
+            types.add(&sources, name)?;
         } else if let Some(words) = spirv::compile(&compiler, &sources, name)? {
             let constant = name.replace(['/', '.'], "_").to_uppercase();
             fs::write(out.join(format!("{constant}.spv")), words)?;

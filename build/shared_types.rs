@@ -4,7 +4,9 @@
 //! (`TYPE name;` or `TYPE name[COUNT];`) and `};`. Structs get std430 offsets, with explicit padding.
 //! A value may be a number, or a product of numbers and earlier constants.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+
+use crate::sources::{Sources, includes};
 
 #[derive(Clone)]
 struct Layout {
@@ -32,6 +34,7 @@ impl OpenStruct {
 /// Gathers headers, and writes the Rust for all of them.
 #[derive(Default)]
 pub struct Translator {
+    files: HashSet<String>,
     rust: String,
     offsets: String,
     counts: HashMap<String, usize>,
@@ -40,7 +43,10 @@ pub struct Translator {
 }
 
 impl Translator {
-    pub fn add(&mut self, file: &str, glsl: &str) -> Result<(), String> {
+    /// Once only, and after the headers that it includes.
+    pub fn add(&mut self, sources: &Sources, file: &str) -> Result<(), String> {
+        let Some(glsl) = sources.get(file).filter(|_| self.files.insert(file.to_owned())) else { return Ok(()) };
+        includes(glsl).try_for_each(|name| self.add(sources, name))?;
         for (index, line) in glsl.lines().enumerate() {
             let code = line.split("//").next().unwrap_or_default().trim();
             if !code.is_empty() && !code.starts_with('#') {

@@ -10,6 +10,7 @@ mod tests;
 use crate::gpu::{Access, Attachment, Commands, Target, Uses};
 use crate::passes::Passes;
 use crate::passes::common::{FrameScope, Output, Transfers};
+use crate::passes::forest::Forest;
 use crate::passes::terrain::TerrainInputs;
 use crate::passes::vegetation::Vegetation;
 
@@ -18,6 +19,7 @@ impl Passes {
     pub fn record(&self, commands: &Commands, scope: FrameScope, transfers: &Transfers, output: Output) {
         let Self { shared, virtual_texture, hi_z, shadows, atmosphere, terrain, sky, graticule, tone_map, .. } = self;
         let (Transfers { uploads, readbacks }, plants, ground) = (transfers, self.plants(), self.ground());
+        let trees = self.trees();
         let (draws_ground, is_picture) = (scope >= FrameScope::PageRequests, scope == FrameScope::Picture);
 
         commands.barrier("this frame overwrites what the last still uses", [uploads.uses()]);
@@ -36,6 +38,7 @@ impl Passes {
         );
         terrain.select(commands);
         plants.inspect(|plants| plants.find_tiles(commands, virtual_texture));
+        trees.inspect(|trees| trees.find_tiles(commands, terrain, virtual_texture));
         atmosphere.build(commands);
         virtual_texture.bake(commands);
 
@@ -43,17 +46,21 @@ impl Passes {
             "patches, vegetation tiles, LUTs and pages are used before they are made",
             [
                 plants.map(|plants| plants.place_uses(terrain, hi_z)).unwrap_or_default(),
+                trees.map(|trees| trees.place_uses(hi_z)).unwrap_or_default(),
                 shadows.cast_uses(),
                 terrain.early_uses(shared, ground).only_if(draws_ground),
             ],
         );
-        if let Some(plants) = plants {
-            plants.place_casters(commands, virtual_texture);
-            commands.barrier("casters are drawn before they are placed", [plants.cast_uses()]);
-        }
+        plants.inspect(|plants| plants.place_casters(commands, virtual_texture));
+        trees.inspect(|trees| trees.place_casters(commands, virtual_texture));
+        commands.barrier(
+            "casters are drawn before they are placed",
+            [plants.map(Vegetation::cast_uses).unwrap_or_default(), trees.map(Forest::cast_uses).unwrap_or_default()],
+        );
         shadows.cast(commands, |cascade| {
             terrain.draw_casters(commands, cascade);
             plants.inspect(|plants| plants.draw_casters(commands, cascade, atmosphere));
+            trees.inspect(|trees| trees.draw_casters(commands, cascade, atmosphere));
         });
 
         if draws_ground {
@@ -74,10 +81,24 @@ impl Passes {
         }
 
         if is_picture {
+            if let Some(trees) = trees {
+                trees.place_near(commands, virtual_texture);
+                commands.barrier("near trees are drawn before they are placed", [trees.near_uses(shared)]);
+                trees.draw_near(commands, shared, atmosphere);
+            }
+            if trees.is_some_and(Forest::occludes) {
+                commands.barrier("the near trees' depth is read before it is drawn", [hi_z.build_uses(shared)]);
+                hi_z.rebuild(commands);
+            }
+            plants.inspect(|plants| plants.place(commands, virtual_texture));
+            trees.inspect(|trees| trees.place_far(commands, virtual_texture));
             if let Some(plants) = plants {
-                plants.place(commands, virtual_texture);
                 commands.barrier("plants are drawn before they are placed", [plants.draw_uses(shared)]);
                 plants.draw(commands, shared, atmosphere);
+            }
+            if let Some(trees) = trees {
+                commands.barrier("far trees are drawn before they are placed", [trees.far_uses(shared)]);
+                trees.draw_far(commands, shared, atmosphere);
             }
             commands.barrier("the sky is drawn behind things that are not there yet", [sky.draw_uses(shared)]);
             sky.draw(commands, shared, atmosphere);
@@ -113,6 +134,7 @@ impl Passes {
 
     pub fn depth_uses<'a>(&'a self, depth: &'a Target) -> Uses<'a> {
         let lists = self.terrain.list_uses().and(self.plants().map(Vegetation::list_uses).unwrap_or_default());
+        let lists = lists.and(self.trees().map(Forest::list_uses).unwrap_or_default());
         lists.and(self.atmosphere.light_uses()).and([depth.overwritten(Access::DEPTH_TEST)])
     }
 
@@ -122,6 +144,7 @@ impl Passes {
             commands.render_in_pieces(&[], Some(Attachment::cleared(depth)), || {
                 self.terrain.draw_depth(commands, self.ground());
                 self.plants().inspect(|plants| plants.draw_depth(commands, &self.atmosphere));
+                self.trees().inspect(|trees| trees.draw_depth(commands, &self.atmosphere));
                 self.water.draw_depth(commands);
             });
         });
@@ -130,6 +153,11 @@ impl Passes {
     /// `None` while no plant is in range.
     fn plants(&self) -> Option<&Vegetation> {
         self.vegetation.as_ref()?.if_due()
+    }
+
+    /// `None` while no tree is in range.
+    fn trees(&self) -> Option<&Forest> {
+        self.forest.as_ref()?.if_due()
     }
 
     fn ground(&self) -> TerrainInputs<'_> {

@@ -122,6 +122,7 @@ struct Frame {
     ivec4 rhombus_corners[10]; // see digits_on_axis
     ivec4 corners_across[10];  // each rhombus's edges at y = 0, x = 0, x = n and y = n
     ivec4 page_windows[10];    // for each rhombus, the middle of the windows that requests are wrapped to
+    vec4 tree_margins_m;       // how far outside each side of the view the ground is needed for trees
     Anchor anchor;
     Air air;
     Sea sea;
@@ -140,6 +141,8 @@ struct Frame {
     float plant_range_m;  // the ground is needed this far out for plants to stand on
     float plant_reach_m;  // and this far outside the view
     float plant_caster_m; // and within this distance, as far outside it as their shadows reach
+    float tree_range_m;   // the same for trees
+    float canopy_from_m;  // beyond this, trees start to give way to the pages
     float ground_m;       // about the height of the ground below the eye
     float wet_below_m;    // ground that is lower may be seen through water
     float exposure;       // a factor on the automatic one, or if negative the whole of a fixed one

@@ -5,11 +5,7 @@
 #include "atmosphere/light.set.glsl"
 #include "shadows/cascades.glsl"
 
-const float NORMAL_BIAS_TEXELS = 0.4;
-const float SLOPE_BIAS_TEXELS = 1.5; // more, on a surface edge on to the sun
 const float DEPTH_BIAS_TEXELS = 0.5;
-// Casters are simplified to suit the texels, which a long lens makes larger than the error that it allows the mesh.
-const float MIN_MESH_BIAS_TEXELS = 0.5;
 
 // The cascade that serves a distance.
 float cascade_for(float distance_m) {
@@ -21,10 +17,7 @@ vec4 cascade_numbered(float index) { return frame.shadows.cascades[min(uint(inde
 
 // Where to look in the shadow map, and the depth to compare. Past the last cascade, that is in front of everything.
 vec4 shadow_place(float index, vec4 cascade, vec3 on_axes, vec3 normal_on_axes, float distance_m, vec2 offset) {
-    float texel_m = 2.0 / (cascade.w * frame.shadows.side);
-    // Normal offset bias: enough to clear the tap's own reach on a surface at any angle to the sun.
-    float lift_m = texel_m * (NORMAL_BIAS_TEXELS + SLOPE_BIAS_TEXELS * length(normal_on_axes.xy)) +
-                   max(distance_m * frame.shadows.bias_per_m, MIN_MESH_BIAS_TEXELS * texel_m);
+    float texel_m = texel_m_of(cascade), lift_m = normal_bias_m(texel_m, normal_on_axes, distance_m);
     vec3 place = in_cascade(on_axes + lift_m * normal_on_axes + vec3(offset, DEPTH_BIAS_TEXELS) * texel_m, cascade);
     return vec4(0.5 + 0.5 * place.xy, index, index < float(frame.shadows.count) ? place.z : 2.0);
 }

@@ -41,6 +41,7 @@ uint users_of(vec3 turns[3], vec2 heights) {
     uint users = outside_m <= 0.0 && distance_m <= frame.horizon_m + own_horizon ? USER_VIEW : 0u;
     float caster_m = outside_m <= PLANT_SHADOW_REACH_M ? frame.plant_caster_m : 0.0;
     if (distance_m < (outside_m <= frame.plant_reach_m ? frame.plant_range_m : caster_m)) users |= USER_PLANTS;
+    if (distance_m < frame.tree_range_m && all(greaterThanEqual(reach, -frame.tree_margins_m))) users |= USER_TREES;
 
     // A cascade takes in whatever is between it and the sun.
     for (uint index = 0u; index < frame.shadows.count; ++index) {

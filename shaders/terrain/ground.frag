@@ -1,6 +1,7 @@
 #version 460
 // Shades the ground, and writes the virtual texture's feedback: the page that each pixel wanted.
 
+#include "forest/foliage.glsl"
 #include "shadows/receive.glsl"
 #include "virtual_texture/blend.glsl"
 #include "virtual_texture/pages.glsl"
@@ -55,19 +56,30 @@ const float COAST_WIDTH_PIXELS = 1.2;
 const float COAST_DARKENING = 0.55;
 const vec2 OPEN_WATER = vec2(0.7, 0.95); // the share of water, over which its flow is believed
 
+// Where trees have given way to the pages, what is lit is the top of the canopy.
+float sun_visibility(Surface surface, vec3 position, vec3 mesh_normal, vec3 up) {
+    return sun_visibility(position + up * (canopy_share(surface) * canopy_lift_m(length(position))), mesh_normal);
+}
+
+vec3 lit_surface(Surface surface, Light light, float visibility, vec3 up, vec3 to_eye) {
+    vec3 ground = lit_ground(light, surface.albedo, surface.normal, min(surface.roughness, 1.0), surface.occlusion,
+                             visibility, up, to_eye);
+    vec3 canopy = surface.albedo * on_canopy(light, surface.normal, surface.occlusion, visibility, up, to_eye);
+    return mix(ground, canopy, canopy_share(surface));
+}
+
 // The ground, any water over it, and the aerial perspective.
 vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     float distance_m = length(position), height_m = position_and_height.w;
     vec3 ray = position / distance_m, up = up_at(position);
     if (has(FEATURE_VERTEX_LIGHT)) {
-        float visibility = sun_visibility(position, mesh_normal);
+        float visibility = sun_visibility(surface, position, mesh_normal, up);
         // A pixel's centre can lie far outside a sliver that covers one of its samples. `centroid` would mend that,
         // but on lavapipe it makes the picture depend on the order of the patches.
         mat3 seen;
         for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, max_light[i]);
         Light light = Light(seen[0], seen[1]);
-        vec3 radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion,
-                                   visibility, up, -ray);
+        vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
         if (has(FEATURE_RIVERS) && surface.water > 0.0)
             radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
         return seen[2] + radiance;
@@ -97,7 +109,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         surface.roughness = mix(surface.roughness, DAMP_ROUGHNESS, damp * (1.0 - wet));
     }
 
-    float visibility = sun_visibility(ray * distance_m, mesh_normal);
+    float visibility = sun_visibility(surface, ray * distance_m, mesh_normal, up);
     // Only open water has a normal of its own. A narrow river has its hillside's.
     Body body = body_of(has(FEATURE_RIVERS) && wet == 0.0,
                         flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
@@ -105,8 +117,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     Waves waves = waves_from_above(body, ray, distance_m, wet > 0.0 && !is_dive);
     up = up_at(ray * distance_m);
     Light light = light_at(up, height_m);
-    vec3 radiance =
-        lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility, up, -ray);
+    vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
     if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
     if (has(FEATURE_SEA)) {
         vec3 sea = water_from_above(body, ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light, visibility);

@@ -133,7 +133,7 @@ void main() {
     if (item.users == 0u) return;
     float unseen =
         UNSEEN_COARSENESS * ((item.users & frame.shadows.tight) != 0u ? 1.0 : frame.shadows.loose_coarseness);
-    float coarseness = item.users >= USER_VIEW ? 1.0 : unseen;
+    float coarseness = (item.users & (USER_VIEW | USER_PLANTS)) != 0u ? 1.0 : unseen;
 
     uint any_morph = 0u, wanted = 0u;
     if (level < FINEST_PATCH_LEVEL) {
@@ -150,7 +150,8 @@ void main() {
 
     if (any_morph == 0u) {
         if ((item.users & USER_VIEW) != 0u) draw(item, here.tile, place, (turns[0] + turns[1] + turns[2]) / 3.0);
-        if ((item.users & USER_PLANTS) != 0u) leaves[here.tile * TILE_PATCHES + place] = uvec4(item.morph, frame.stamp);
+        if ((item.users & (USER_PLANTS | USER_TREES)) != 0u)
+            leaves[here.tile * TILE_PATCHES + place] = uvec4(item.morph, frame.stamp);
         item.users |= wanted & CASTER_STARVED;
         cast_shadow(item, item.users & (USER_VIEW - 1u));
     } else {

@@ -36,6 +36,7 @@ const uint LATE_CULL_GROUPS = 32u;
 
 const uint USER_VIEW = 256u;
 const uint USER_PLANTS = 512u;
+const uint USER_TREES = 1024u;
 // On a caster: it is far coarser than it should be, as its children's tiles have not come.
 const uint CASTER_STARVED = 2147483648u;
 

@@ -52,8 +52,8 @@ float measure(inout VegetationTile veg_tile, Tile tile, float reach_m) {
 }
 
 // Walks on to the level that plants are decided from, and flags the last step so that it comes, or stays.
-bool find_cell_tile(inout VegetationTile veg_tile, Tile tile) {
-    uint level = min(tile_level_with_samples(bake_params.cell_level), FINEST_PATCH_LEVEL - TILE_SHIFT);
+bool find_cell_tile(inout VegetationTile veg_tile, Tile tile, TileRect rect) {
+    uint level = rect.cell_tile_level;
     LatticeCoord corner = LatticeCoord(veg_tile.rhombus, veg_tile.xy << (LATTICE_LEVELS - veg_tile.level), vec2(0.0));
     tile = tile_towards(tile, corner, level);
     veg_tile.cell_tile = tile.slot | tile.level << SLOT_BITS;
@@ -62,22 +62,29 @@ bool find_cell_tile(inout VegetationTile veg_tile, Tile tile) {
     if (level > 0u)
         atomicOr(tile_requests[requester.slot],
                  1u << (REQUEST_GROUPS_ACROSS * (2 * quarter.y + 1) + 2 * quarter.x + 1));
-    return tile.level == level;
+    return tile.level >= rect.least_cell_tile_level;
+}
+
+float furthest_m_of(VegetationTile veg_tile) {
+    return max(length(veg_tile.low), length(veg_tile.high)) + veg_tile.radius_m;
 }
 
 void count_needs(VegetationTile veg_tile, KindGroup group) {
-    float furthest_m = max(length(veg_tile.low), length(veg_tile.high)) + veg_tile.radius_m;
+    float furthest_m = furthest_m_of(veg_tile);
     for (uint lists = group.lists; lists != 0u; lists &= lists - 1u) {
         uint list = findLSB(lists);
         vec2 band_m = list == LIST_BLADES       ? vec2(0.0, group.changes_m.x)
-                      : list == LIST_CLUMPS     ? group.changes_m
-                      : list == LIST_BILLBOARDS ? vec2(group.changes_m.y, NO_LIMIT_M)
+                      : list == LIST_CLUMPS     ? vec2(group.earliest_changes_m.x, group.changes_m.y)
+                      : list == LIST_BILLBOARDS ? vec2(group.earliest_changes_m.y, NO_LIMIT_M)
                                                 : vec2(0.0, NO_LIMIT_M);
         if (furthest_m * CHANGE_SPREAD >= band_m.x && veg_tile.nearest_m <= band_m.y * CHANGE_SPREAD) {
             atomicAdd(scatter.needs[ring_at(veg_tile.nearest_m) * LISTS + list], veg_tile.candidates);
         }
     }
 }
+
+// So that no sum of needs overflows. No pool has room for more than a few such tiles.
+const float MAX_CANDIDATES = 262144.0;
 
 void main() {
     uint thread = gl_GlobalInvocationID.x, index = 0u;
@@ -114,14 +121,16 @@ void main() {
         veg_tile.bits = bits;
         float per_rank = area * group.density, kept = share_kept(group, veg_tile.nearest_m);
         veg_tile.ranks = vec2(rect.ranks.x + float(bits >> 8) / RANDOM_STEPS / per_rank, 1.0 / per_rank);
-        veg_tile.candidates = uint(max(ceil((min(kept, rect.ranks.y) - veg_tile.ranks.x) * per_rank), 0.0));
+        veg_tile.candidates =
+            uint(clamp(ceil((min(kept, rect.ranks.y) - veg_tile.ranks.x) * per_rank), 0.0, MAX_CANDIDATES));
     }
     if (veg_tile.candidates == 0u || veg_tile.nearest_m > range_of(group)) return;
+    if (veg_tile.nearest_m > group.span_m.y || furthest_m_of(veg_tile) < group.span_m.x) return;
     atomicAdd(scatter.counts.tiles_considered, 1u);
     if (CASTING ? is_shadow_out_of_view(veg_tile.low, veg_tile.high, veg_tile.radius_m, group.reach_m)
                 : is_out_of_view(veg_tile.low, veg_tile.high, veg_tile.radius_m))
         return;
-    if (!find_cell_tile(veg_tile, tile)) return;
+    if (!find_cell_tile(veg_tile, tile, rect)) return;
 
     uint place = atomicAdd(scatter.counts.tiles_in_view, 1u);
     if (place >= uint(veg_tiles.length())) return;

@@ -2,8 +2,9 @@
 #ifndef MOTION
 #define MOTION
 
-#include "include/noise.glsl"
-#include "vegetation/scatter.glsl"
+#include "vegetation/wind.glsl"
+// After the bindings, which declare `vegetation`.
+#include "vegetation/swing.glsl"
 
 vec4 multiply(vec4 p, vec4 q) {
     return vec4(p.w * q.xyz + q.w * p.xyz + cross(p.xyz, q.xyz), p.w * q.w - dot(p.xyz, q.xyz));
@@ -16,30 +17,17 @@ vec4 tipping(vec3 up, vec3 direction) {
     return vec4(axis * (sin(0.5 * angle) / max(angle, 1e-6)), cos(0.5 * angle));
 }
 
-const float GUST_GAIN = 1.3;
-const vec2 GUST_RANGE = vec2(-0.7, 0.8); // of the noise, from a lull to a full gust
 const float MAX_WIND_BEND_RAD = 1.5;
-const float HALF_BEND_WIND_M_PER_S = 7.0;
 const float MIN_FLUTTER_SWINGS = 12.0;
 const float EXTRA_FLUTTER_SWINGS = 12.0;
 const float FLUTTER_ALONG_SHARE = 0.15;
 const float FLUTTER_ACROSS_SHARE = 0.18;
 
-// The way that the wind pushes, in radians. Gusts are noise that the wind carries along.
+// The way that the wind pushes, in radians.
 vec3 wind_at(vec3 root, vec3 up, float random) {
-    float gust = 0.0;
-    for (int field = 0; field < 2; ++field) {
-        gust += GUST_GAIN * vegetation.gust_weights[field] *
-                perlin(root * vegetation.gusts[field].w + vegetation.gusts[field].xyz).w;
-    }
-    float speed = length(vegetation.wind);
-    float push =
-        MAX_WIND_BEND_RAD * speed / (HALF_BEND_WIND_M_PER_S + speed) * smoothstep(GUST_RANGE.x, GUST_RANGE.y, gust);
-    // Whole numbers of swings to a turn of the phase, which therefore wraps unseen.
-    float phase = vegetation.flutter * floor(MIN_FLUTTER_SWINGS + EXTRA_FLUTTER_SWINGS * random) + 7.0 * random;
-    float flutter = sin(2.0 * PI * (fract(phase) - 0.5));
-    vec3 along = vegetation.wind / max(speed, 1e-6);
-    return push * (along * (1.0 + FLUTTER_ALONG_SHARE * flutter) + FLUTTER_ACROSS_SHARE * flutter * cross(up, along));
+    vec3 push = MAX_WIND_BEND_RAD * gust_at(root);
+    float flutter = swing(MIN_FLUTTER_SWINGS + EXTRA_FLUTTER_SWINGS * random, 7.0 * random);
+    return push * (1.0 + FLUTTER_ALONG_SHARE * flutter) + FLUTTER_ACROSS_SHARE * flutter * cross(up, push);
 }
 
 const float TRAMPLE_FLAT_RADII = 0.4;             // the push is whole out to here

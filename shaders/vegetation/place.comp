@@ -1,6 +1,7 @@
 #version 460
 // One vegetation tile's plants: whether each grows and as what, where it stands, how it bends, and whether it is seen.
 
+#include "vegetation/append.glsl"
 #include "vegetation/arc.glsl"
 #include "vegetation/cull.glsl"
 #include "vegetation/footing.glsl"
@@ -23,10 +24,7 @@ const float CLUMP_WIDENING = 3.0;
 const float BILLBOARD_WIDENING = 5.0;
 const float MIN_BLADE_WIDTH_PIXELS = 0.8;
 const float MAX_BLADE_WIDTH_HEIGHTS = 2.0;
-// Plants dwindle over the last share of the ranks that are kept, and from a share of their range on.
-const float DWINDLE_RANK_SHARE = 0.25;
 const float CASTER_DWINDLE_RANGE_SHARE = 0.75;
-const float DWINDLE_RANGE_SHARE = 0.6;
 
 // How plants lean at rest.
 const float MIN_LEAN_RAD = 0.35;
@@ -46,8 +44,6 @@ const float BLADE_COLOUR_SPREAD = 1.3;
 const float CARD_AND_MESH_COLOUR_SPREAD = 0.5;
 // Neighbours share a picture, but those whose random number is above the threshold take the next.
 const float NEXT_PICTURE_THRESHOLD = 0.7;
-
-const uint OUT_OF_RANGE = LISTS, OUT_OF_VIEW = LISTS + 1u, HIDDEN = LISTS + 2u, NOTHING = LISTS + 3u;
 
 // Returns the plant's list, or else what became of it.
 uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 root, out Plant plant) {
@@ -94,9 +90,7 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     if (form == FORM_BLADE && !CASTING) width_m = max(width_m, MIN_BLADE_WIDTH_PIXELS * distance_m * frame.pixel_angle);
     if (form == FORM_BLADE) width_m = min(width_m, MAX_BLADE_WIDTH_HEIGHTS * vegetation.kinds[index].height_m.y);
     // Each dwindles away before it goes. Blades do so in width alone, so that the top of the grass stays level.
-    float leaving = kept < 1.0 && !CASTING
-                        ? clamp((1.0 - candidate.rank / kept) / min(DWINDLE_RANK_SHARE, 1.0 - kept), 0.0, 1.0)
-                        : 1.0;
+    float leaving = CASTING ? 1.0 : share_before_leaving(candidate.rank, kept);
     float ending = CASTING ? 1.0 - smoothstep(CASTER_DWINDLE_RANGE_SHARE, 1.0, distance_m / range_m)
                            : 1.0 - smoothstep(DWINDLE_RANGE_SHARE, 1.0, distance_m / range_m);
     width_m *= leaving * (form == FORM_BLADE ? 1.0 : ending);
@@ -124,7 +118,8 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     vec3 bend = bend_at(root, up, lean * suppleness * (form == FORM_BLADE ? 1.0 : CARD_AND_MESH_LEAN_SHARE), suppleness,
                         random_of(candidate, 3));
     plant = Plant(root, packHalf2x16(vec2(height_m, width_m)),
-                  uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, layer))), ways, packed_colour);
+                  uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, float(layer) + sprout.shade))), ways,
+                  packed_colour);
 
     uint fate = list;
     if (!is_in_range) {
@@ -162,31 +157,16 @@ uint place_one(VegetationTile veg_tile, KindGroup group, uint index, out Plant p
     return fate;
 }
 
-shared uint fates[NOTHING + 1u];
-shared uint firsts[NOTHING];
-
 void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
-    uint thread = gl_LocalInvocationIndex, tally = 0u;
+    uint tally = 0u;
     if (vegetation.tramples > 0u) find_tramples(veg_tile);
-    // The workgroup counts among itself, so that only one thread for each list troubles the whole GPU.
     for (uint first = 0u; first < veg_tile.candidates; first += SCATTER_GROUP) {
-        if (thread <= NOTHING) fates[thread] = 0u;
-        barrier();
+        start_appending();
         Plant plant;
-        uint fate = place_one(veg_tile, group, first + thread, plant);
-        uint place = atomicAdd(fates[fate], 1u);
-        barrier();
-        if (thread < NOTHING) tally += fates[thread];
-        if (thread < LISTS && fates[thread] > 0u) firsts[thread] = atomicAdd(scatter.lengths[thread], fates[thread]);
-        barrier();
-        if (fate < LISTS && firsts[fate] + place < scatter.rooms[fate])
-            plants[scatter.starts[fate] + firsts[fate] + place] = plant;
+        uint fate = place_one(veg_tile, group, first + gl_LocalInvocationIndex, plant);
+        tally += append(fate, plant);
     }
-    if (tally == 0u) return;
-    atomicAdd(scatter.counts.considered, tally);
-    if (thread == OUT_OF_RANGE) atomicAdd(scatter.counts.out_of_range, tally);
-    if (thread == OUT_OF_VIEW) atomicAdd(scatter.counts.out_of_view, tally);
-    if (thread == HIDDEN) atomicAdd(scatter.counts.hidden, tally);
+    report(tally);
 }

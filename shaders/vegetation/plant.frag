@@ -16,6 +16,7 @@ void main() {
     float rise = clamp(position_and_rise.w, 0.0, 1.0);
     mat3 light =
         FORM == FORM_MESH ? light_on_plant(looks.xy, position, rise, normal) : mat3(from_sun, from_sky, in_scattering);
+    if (FORM == FORM_MESH) light[1] *= from_sky;
     float visibility =
         sun_visibility(FORM == FORM_MESH ? shadow_place_of(looks.xy, position, length(position)) : vertex_shadow);
 

@@ -13,19 +13,22 @@ const float RINGS_PER_OCTAVE = 4.0;
 const float NO_LIMIT_M = 1e9;
 // The `first_listed` of a vegetation tile whose plants are scattered.
 const uint NOT_LISTED = ~0u;
-const float BLADE_CASTER_RANGE_SHARE = 0.5;
 
 // The share of a kind group that is kept at a distance.
 float share_kept(KindGroup group, float distance_m) {
     float near = group.thin_from_m / max(distance_m, group.thin_from_m);
-    return min(near * near, CASTING && (group.lists & 1u << LIST_BLADES) != 0u ? CASTER_SHARE : 1.0);
+    return min(near * near, CASTING ? group.caster_share : 1.0);
 }
 
-// The shadow of a blade is too fine to see from as far as that of a shrub.
-float range_of(KindGroup group) {
-    return CASTING ? min(group.range_m, frame.plant_caster_m *
-                                            ((group.lists & 1u << LIST_BLADES) != 0u ? BLADE_CASTER_RANGE_SHARE : 1.0))
-                   : group.range_m;
+float range_of(KindGroup group) { return CASTING ? min(group.range_m, group.caster_range_m) : group.range_m; }
+
+// Plants dwindle over the last share of the ranks that are kept, and from a share of their range on.
+const float DWINDLE_RANK_SHARE = 0.25;
+const float DWINDLE_RANGE_SHARE = 0.6;
+
+// From 1 down to 0 as a plant is thinned out.
+float share_before_leaving(float rank, float kept) {
+    return kept < 1.0 ? clamp((1.0 - rank / kept) / min(DWINDLE_RANK_SHARE, 1.0 - kept), 0.0, 1.0) : 1.0;
 }
 
 // Plants change their level of detail at distances of their own, up to this much nearer or further.

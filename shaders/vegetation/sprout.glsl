@@ -4,6 +4,7 @@
 
 #include "include/directions.glsl"
 #include "vegetation/scatter.glsl"
+#include "virtual_texture/canopy.glsl"
 #include "virtual_texture/drapes.glsl"
 #include "virtual_texture/marks.glsl"
 
@@ -58,13 +59,29 @@ const float LOW_ALTITUDE_FADE_SHARE = 0.1;
 const float HIGH_ALTITUDE_FADE_SHARE = 0.25;
 const vec2 PATCH_BANDS_PER_NOISE = vec2(4.0, 3.0);
 
+const vec2 STEEP_COSINES = vec2(0.88, 0.98); // wholly steep, and level
+const float WADING_DEPTH_M = 0.9;
+const vec2 STREAM_BED_BANKS = vec2(0.55, 0.85);
+const float SLOW_STREAM_SHARE = 0.15;
+const float RAPID_COSINE = 0.985;
+
+// 1 in the shallows of a swift stream and at its edge.
+float stream_bed_share(TerrainSample ground, float levelness) {
+    return smoothstep(STREAM_BED_BANKS.x, STREAM_BED_BANKS.y, ground.water.w) *
+           step(MAX_WATER_DEPTH_M * ground.water.y * ground.water.y, WADING_DEPTH_M) *
+           mix(1.0, SLOW_STREAM_SHARE, smoothstep(RAPID_COSINE, 1.0, levelness));
+}
+
 float density_of(uint kind, uint material, Centre cell, Face face, LatticeCoord coord) {
     vec2 altitude_m = vegetation.kinds[kind].altitude_m;
-    float height_m = (cell.ground.height_m - bake_params.sea_level_m) / bake_params.relief_scale;
+    float height_m = height_m_at(cell.ground);
     float density = vegetation.kinds[kind].densities[material >> 2][material & 3u];
-    // The mesh is the top of the water, so nothing may stand on it there.
-    if (cell.ground.water.x > 0.0) density = 0.0;
-    density *= smoothstep(0.0, SLOPE_FADE_COSINE, dot(cell.ground.normal, cell.up) - vegetation.kinds[kind].levelness);
+    float levelness = dot(cell.ground.normal, cell.up);
+    density *= mix(vegetation.kinds[kind].on_level, 1.0, 1.0 - smoothstep(STEEP_COSINES.x, STEEP_COSINES.y, levelness));
+    // The mesh is the top of the water, so only what reaches up from the bed may stand on it there.
+    density *= step(cell.ground.water.x, 0.0);
+    if (has(FEATURE_RIVERS)) density += vegetation.kinds[kind].on_streams * stream_bed_share(cell.ground, levelness);
+    density *= smoothstep(0.0, SLOPE_FADE_COSINE, levelness - vegetation.kinds[kind].levelness);
     density *=
         clamp((height_m - altitude_m.x) / (ALTITUDE_FADE_M + LOW_ALTITUDE_FADE_SHARE * abs(altitude_m.x)), 0.0, 1.0);
     density *=
@@ -108,7 +125,22 @@ struct Sprout {
     uint ground_normal; // the top half of Plant.ways
     float noise;
     vec3 colour;
+    float shade; // the share of the sky that trees hide
 };
+
+// The material cell that decides what a candidate becomes.
+Centre cell_of(VegetationTile veg_tile, Candidate candidate, Face face) {
+    uint cell_level = veg_tile.cell_tile >> SLOT_BITS;
+    Tile cell_tile = Tile(veg_tile.cell_tile & SLOT_MASK, cell_level, veg_tile.xy >> (veg_tile.level - cell_level));
+    LatticeCoord centre = random_corner(candidate.coord, bake_params.cell_level, random_of(candidate, 0));
+    return centre_at(centre, bake_params.cell_level, face, cell_tile);
+}
+
+vec3 colour_of(uint kind, uint material, TerrainSample ground) {
+    vec3 below =
+        bake_params.materials[material].mean_albedo * tint_at(ground, bake_params.materials[material].traits.w);
+    return mix(vegetation.kinds[kind].colour, below, vegetation.kinds[kind].from_ground);
+}
 
 Sprout sprout_of(VegetationTile veg_tile, KindGroup group, Candidate candidate) {
     LatticeCoord coord = candidate.coord;
@@ -118,22 +150,17 @@ Sprout sprout_of(VegetationTile veg_tile, KindGroup group, Candidate candidate) 
     uint road = has(FEATURE_MARKS) && marked.road_cover > cover_survived ? marked.road_material : NO_MATERIAL;
     bool is_covered = has(FEATURE_MARKS) && marked.decals.a > cover_survived && veg_tile.first_listed == NOT_LISTED;
 
-    uint cell_level = veg_tile.cell_tile >> SLOT_BITS;
-    Tile cell_tile = Tile(veg_tile.cell_tile & SLOT_MASK, cell_level, veg_tile.xy >> (veg_tile.level - cell_level));
-    LatticeCoord centre = random_corner(coord, bake_params.cell_level, random_of(candidate, 0));
-    uint block_bits = point_hash(point_on(face, centre.xy & -PICTURE_BLOCK_STEPS), 1u);
-    Centre cell = centre_at(centre, bake_params.cell_level, face, cell_tile);
+    Centre cell = cell_of(veg_tile, candidate, face);
+    uint block_bits = point_hash(point_on(face, cell.coord.xy & -PICTURE_BLOCK_STEPS), 1u);
     uint material = cell_byte(face, cell) & MATERIAL_MASK;
     if (road != NO_MATERIAL) material = road;
     uint kind = findLSB(group.kinds);
     if (veg_tile.first_listed == NOT_LISTED) kind = kind_of(group, candidate, material, cell, face);
 
-    uint index = min(kind, MAX_KINDS - 1u);
-    vec3 ground =
-        bake_params.materials[material].mean_albedo * tint_at(cell.ground, bake_params.materials[material].traits.w);
     return Sprout(is_covered ? MAX_KINDS : kind, block_bits, cell.up,
                   packSnorm4x8(vec4(0.0, 0.0, pack_direction(cell.ground.normal))), cell.ground.noise.x,
-                  mix(vegetation.kinds[index].colour, ground, vegetation.kinds[index].from_ground));
+                  colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground),
+                  shade_under_trees(bake_params.materials[material].traits.y));
 }
 
 #endif

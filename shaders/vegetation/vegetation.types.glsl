@@ -5,7 +5,8 @@
 
 #include "terrain/terrain.types.glsl"
 
-const uint MAX_KINDS = 16u;
+// In one storey: the ground cover, or the trees.
+const uint MAX_KINDS = 24u;
 const uint MAX_TILE_RECTS = 4096u;
 const uint MAX_VEGETATION_TILES = 65535u;
 const uint MAX_TRAMPLES = 832u;
@@ -18,17 +19,14 @@ const uint LIST_BLADES = 0u;
 const uint LIST_CLUMPS = 1u;
 const uint LIST_BILLBOARDS = 2u;
 const uint LIST_MESHES = 3u;
-const uint LISTS = 19u;
+const uint LISTS = 27u;
 // An instance of the first three draws this many plants, as GPUs are slow at tiny instances.
 const uint BATCH = 32u;
 // A draw's first instance holds its list, from this bit up.
 const uint LIST_SHIFT = 24u;
 // What each list may need is counted by distance, in quarter octaves from 1 m.
-const uint RINGS = 48u;
+const uint RINGS = 64u;
 const uint NEEDS = LISTS * RINGS;
-
-// Shadows are cast by this share of the blades, widened to match.
-const float CASTER_SHARE = 0.25;
 
 const uint FORM_BLADE = 0u;
 const uint FORM_CARD = 1u;
@@ -46,9 +44,12 @@ struct Kind {
     float levelness;  // the cosine of the steepest slope that it stands on
     float suppleness; // 0 for a stone
     float patchiness;
-    float girth; // how far a mesh reaches from its stem, as a share of its height
+    float girth;       // how far a mesh reaches from its stem, as a share of its height
+    float half_height; // the same, up and down from a tree's middle
+    float on_streams;  // plants a square metre in shallow rapids, and on their banks
+    float on_level;    // the share of its density that it has on level ground
     uint form;
-    uint first_layer; // of the cards' pictures
+    uint first_layer; // of the cards' pictures, or of the trees' models
     uint layers;
     uint map;  // the drape that scales its density
     uint list; // a mesh's
@@ -61,8 +62,13 @@ struct KindGroup {
     float density; // of the candidates
     float thin_from_m;
     float range_m;
-    float reach_m;  // no part of a plant is further than this from its root
-    vec2 changes_m; // where blades become clumps, and clumps billboards
+    float reach_m;           // no part of a plant is further than this from its root
+    vec2 changes_m;          // where plants go from the first list to the second, and from that to the third
+    vec2 earliest_changes_m; // the same for the least of them
+    vec2 span_m;             // this run places those whose roots are between these distances
+    float caster_range_m;
+    float caster_share; // of the plants, which widen to match
+    uint is_forest;     // 1 if its kinds are the species of the bake parameters, which compete
 };
 
 struct MeshVertexData {
@@ -82,6 +88,8 @@ struct TileRect {
     uint rhombus;
     uint level;
     uint group;
+    uint cell_tile_level;       // that of the height tiles that its plants are decided from
+    uint least_cell_tile_level; // coarser ones may serve until they come, down to this
 };
 
 // A square of the lattice with a run of the scene's listed places in it.
@@ -129,13 +137,16 @@ struct VegetationUniforms {
     uint threads;
     uint tramples;
     uint culls_occluded;
+    uint casts;          // 1 if the trees are placed for the shadows
     float magnification; // of every distance, for a long lens. The groups' own are scaled already
 };
 
+// A tree has the same fields, which forest/tree.glsl explains.
 struct Plant {
     vec3 root;
     uint size;   // two halves: height and width
-    uvec2 bend;  // three halves: the axis that it bends round, times the angle at its tip; and its layer
+    uvec2 bend;  // three halves: the axis that it bends round, times the angle at its tip; and its layer,
+                 // plus the share of the sky that trees hide
     uint ways;   // the direction across it, and the ground's normal: see pack_direction
     uint colour; // the square root of albedo; and the share that is lit as the ground is
 };
@@ -149,7 +160,8 @@ struct PlantCounts {
     uint out_of_view;
     uint hidden;
     uint drawn;
-    uint thinned; // places that were wanted beyond the capacity
+    uint own_trees; // those of them that are trees of the scene's own kinds
+    uint thinned;   // places that were wanted beyond the capacity
 };
 
 // One run of placing: the casters', or the view's.

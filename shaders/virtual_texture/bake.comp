@@ -52,7 +52,8 @@ void main() {
 
     // Eight bits would draw contours on gentle slopes under a low sun.
     vec3 dither = (unpackUnorm4x8(mix_bits(mix_bits(uint(texel.y << 8 | texel.x)))).xyz - 0.5) / 255.0;
-    imageStore(colours, texel_of_slot(job.slot, texel, 0u), vec4(sqrt(surface.albedo), surface.roughness));
+    imageStore(colours, texel_of_slot(job.slot, texel, 0u),
+               vec4(sqrt(surface.albedo), surface.roughness / CANOPY_ROUGHNESS));
     imageStore(shapes, texel_of_slot(job.slot, texel, 0u),
                vec4(0.5 + 0.25 * (1.0 + surface.occlusion) * surface.normal + dither, pack_height(surface)));
 }

@@ -2,6 +2,7 @@
 #ifndef BLEND
 #define BLEND
 
+#include "virtual_texture/canopy.glsl"
 #include "virtual_texture/cells.glsl"
 #include "virtual_texture/drapes.glsl"
 #include "virtual_texture/marks.glsl"
@@ -78,6 +79,7 @@ Cover cover_at(LatticeCoord coord, Tile tile, mat2 footprint, uvec2 list) {
     return cover;
 }
 
+const vec2 CANOPY_FOOTPRINT_LOG2_M = vec2(-1.0, 1.5); // over which the floor gives way to the crowns
 const float VERGE_HEIGHT_WEIGHT = 2.0;
 const float DECAL_FLATTENING = 0.7;
 const float HOLLOW_OCCLUSION = 0.9;
@@ -102,6 +104,14 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     Flood flood = NO_FLOOD;
     if (has(FEATURE_RIVERS) && ground.moisture < STRATA_MOISTURE.y)
         layers.albedo *= strata_at(ground, up_on(face, coord), footprint_m);
+    float canopy = 0.0, from_afar = smoothstep(CANOPY_FOOTPRINT_LOG2_M.x, CANOPY_FOOTPRINT_LOG2_M.y, log2(footprint_m));
+    if (has(FEATURE_MEAN) && bake_params.species_count > 0u && layers.mean.traits.y > 0.0) {
+        vec4 crowns = canopy_at(layers.mean.traits.y, ground, up_on(face, coord));
+        canopy = from_afar * crowns.a;
+        layers.albedo = mix(layers.albedo, crowns.rgb, canopy);
+    }
+    layers.occlusion *= 1.0 - (1.0 - from_afar) * shade_under_trees(layers.mean.traits.y);
+    layers.roughness = mix(layers.roughness, CANOPY_ROUGHNESS, canopy);
     if (has(FEATURE_RIVERS) && ground.water.x + ground.water.w > 0.0)
         flood = flood_at(ground, up_on(face, coord), layers.height, layers.albedo);
     float open =

@@ -93,8 +93,8 @@ Surface paged_surface(LatticeCoord coord, Footprint footprint) {
     vec4 colour = filtered_at_lod(page_colours, page_sampler, uv, axes, lod);
     vec4 shape = filtered_at_lod(page_shapes, page_sampler, uv, axes, lod);
     float reach = length(shape.xyz - 0.5);
-    return Surface(colour.rgb * colour.rgb, colour.a, (shape.xyz - 0.5) / reach, clamp(4.0 * reach - 1.0, 0.0, 1.0),
-                   unpack_height(shape.a), unpack_water(shape.a));
+    return Surface(colour.rgb * colour.rgb, CANOPY_ROUGHNESS * colour.a, (shape.xyz - 0.5) / reach,
+                   clamp(4.0 * reach - 1.0, 0.0, 1.0), unpack_height(shape.a), unpack_water(shape.a));
 }
 
 #endif

@@ -24,15 +24,22 @@ const float MOISTURE_PER_HOLLOWNESS = 0.25;
 const float MAX_HEIGHT_SPREAD_SHARE = 0.4;
 const float SLOPE_SPREAD_DEG = 17.0;
 
+float height_m_at(TerrainSample ground) {
+    return (ground.height_m - bake_params.sea_level_m) / bake_params.relief_scale;
+}
+
+float latitude_at(vec3 up) { return degrees(atan(up.z, length(up.xy))); }
+
+float celsius_at(float latitude, float height_m) {
+    return EQUATOR_CELSIUS - COOLING_CELSIUS_PER_DEG2 * latitude * latitude - LAPSE_CELSIUS_PER_M * max(height_m, 0.0);
+}
+
 Conditions conditions_at(TerrainSample ground, vec3 up) {
     vec4 unresolved = ground.unresolved;
     float hidden_slope = unresolved.x * ground.ruggedness, hidden_m = unresolved.y * ground.ruggedness;
     float level = max(dot(ground.normal, up), 1e-3);
     float slope = degrees(atan(sqrt(max(1.0 / (level * level) - 1.0, 0.0) + hidden_slope * hidden_slope)));
-    float height_m = (ground.height_m - bake_params.sea_level_m) / bake_params.relief_scale;
-    float latitude = degrees(atan(up.z, length(up.xy)));
-    float temperature =
-        EQUATOR_CELSIUS - COOLING_CELSIUS_PER_DEG2 * latitude * latitude - LAPSE_CELSIUS_PER_M * max(height_m, 0.0);
+    float height_m = height_m_at(ground), latitude = latitude_at(up), temperature = celsius_at(latitude, height_m);
     float moisture = ground.moisture + MOISTURE_PER_HOLLOWNESS * ground.hollowness;
     vec2 terms[TERMS] = vec2[](vec2(height_m, min(hidden_m, MAX_HEIGHT_SPREAD_SHARE * abs(height_m))),
                                vec2(slope, SLOPE_SPREAD_DEG * hidden_slope), vec2(latitude, 0.0),

@@ -11,6 +11,9 @@ const uint MATERIAL_MASK = (1u << MATERIAL_BITS) - 1u;
 const uint MAX_CELL_WEIGHT = 7u;
 const float CELL_WEIGHTS = float(MAX_CELL_WEIGHT + 1u);
 
+// Roughness goes on past 1, to this for a closed canopy of trees.
+const float CANOPY_ROUGHNESS = 2.0;
+
 // What the lighting needs.
 struct Surface {
     vec3 albedo;
@@ -20,6 +23,9 @@ struct Surface {
     float height_m; // above the sea: exact enough to find the shore by
     float water;    // the share that is a river or a lake
 };
+
+// The share of a surface that is the crowns of trees.
+float canopy_share(Surface surface) { return max(surface.roughness - 1.0, 0.0) / (CANOPY_ROUGHNESS - 1.0); }
 
 const float PACKED_HEIGHT_LINEAR_M = 2.0; // even steps within this of the sea, and logarithmic beyond
 const float PACKED_HEIGHT_RANGE = 13.0;

@@ -25,6 +25,7 @@ const uint MAX_MATERIALS = 32u;
 const uint MAX_RULES = 48u;
 const uint MAX_CONDITIONS = 192u;
 const uint MAX_DRAPES = 24u;
+const uint MAX_SPECIES = 8u;
 // The landscape's two maps cover this many metres.
 const float LANDSCAPE_M = 96.0;
 
@@ -52,8 +53,15 @@ const float LANDSCAPE_GONE = 0.35;
 struct Material {
     vec3 mean_albedo;
     float repeats_per_m;
-    vec4 traits; // crags, forest above 0 or dunes below, mean roughness, colour variation
+    vec4 traits; // crags, the share that is wooded above 0 or dunes below, mean roughness, colour variation
     float rotation;
+};
+
+// A built-in tree.
+struct TreeSpecies {
+    vec4 climate; // the least and most degrees Celsius that suit it, and the same of moisture
+    vec3 albedo;  // of its crowns from afar
+    float vigour; // against the others that a place suits
 };
 
 // One range that a rule asks for.
@@ -113,10 +121,12 @@ struct BakeParams {
     Rule rules[MAX_RULES];
     Condition conditions[MAX_CONDITIONS];
     Drape drapes[MAX_DRAPES];
+    TreeSpecies species[MAX_SPECIES];
     // By tile level, the spread of what is too fine for it: slope and height at ruggedness 1, hollowness, noise.
     vec4 unresolved[PAGE_LEVELS];
     uint rule_count;
     uint drape_count;
+    uint species_count; // 0 if there are no built-in trees
     uint seed;
     uint finest_page_level;
     uint sharp_page_levels; // pages above this level read a sample for every texel, and the rest for every other

@@ -2,6 +2,7 @@
 
 pub mod atmosphere;
 pub mod common;
+pub mod forest;
 pub mod graticule;
 pub mod height_tiles;
 pub mod hi_z;
@@ -22,6 +23,7 @@ use ash::vk;
 
 use self::atmosphere::Atmosphere;
 use self::common::{Shared, Step, Targets};
+use self::forest::Forest;
 use self::graticule::Graticule;
 use self::height_tiles::HeightTiles;
 use self::hi_z::HiZ;
@@ -47,8 +49,10 @@ pub struct Passes {
     pub shadows: Shadows,
     pub atmosphere: Atmosphere,
     pub terrain: Terrain,
-    /// `None` if nothing grows in the scene.
+    /// `None` if the scene has no ground cover.
     pub vegetation: Option<Vegetation>,
+    /// `None` if it has no trees.
+    pub forest: Option<Forest>,
     pub sky: Sky,
     pub graticule: Graticule,
     pub tone_map: ToneMap,
@@ -79,12 +83,14 @@ impl Passes {
 
         let (hi_z, shadows) = (HiZ::new(&shared)?, Shadows::new(&shared)?);
         let terrain = Terrain::new(&shared, &hi_z)?;
-        let flora = flora.filter(|flora| !flora.groups.is_empty());
+        let trees = flora.as_ref().map(|flora| &flora.trees).filter(|trees| !trees.storey.groups.is_empty());
+        let flora = flora.as_ref().filter(|flora| !flora.ground_cover.groups.is_empty());
         Ok(Self {
             virtual_texture: VirtualTexture::new(&shared, material_set)?,
             water: Water::new(&shared)?,
             atmosphere: Atmosphere::new(&shared, &shadows)?,
-            vegetation: flora.map(|flora| Vegetation::new(&shared, &flora, &terrain, &hi_z)).transpose()?,
+            vegetation: flora.map(|flora| Vegetation::new(&shared, flora, &terrain, &hi_z)).transpose()?,
+            forest: trees.map(|trees| Forest::new(&shared, trees, &terrain, &hi_z)).transpose()?,
             sky: Sky::new(&shared)?,
             graticule: Graticule::new(&shared)?,
             tone_map: ToneMap::new(&shared, &hi_z)?,
@@ -104,9 +110,9 @@ impl Passes {
         step.run(shared, shadows, ())?;
         step.run(shared, atmosphere, shadows)?;
         step.run(shared, terrain, TerrainInputs { hi_z, shadows, atmosphere, virtual_texture })?;
-        if let Some(vegetation) = &mut self.vegetation {
-            step.run(shared, vegetation, VegetationInputs { hi_z, shadows, atmosphere, virtual_texture })?;
-        }
+        let inputs = VegetationInputs { hi_z, shadows, atmosphere, virtual_texture };
+        self.vegetation.iter_mut().try_for_each(|vegetation| step.run(shared, vegetation, inputs))?;
+        self.forest.iter_mut().try_for_each(|forest| step.run(shared, forest, inputs))?;
         step.run(shared, &mut self.sky, atmosphere)?;
         step.run(shared, &mut self.graticule, ())?;
         step.run(shared, &mut self.tone_map, hi_z)
@@ -139,6 +145,7 @@ impl Passes {
         if self.shared.tiles.is_unbound {
             self.each(Step::RebindTiles)?;
             self.vegetation.iter_mut().for_each(|vegetation| vegetation.rebind_tiles(&self.shared, &self.terrain));
+            self.forest.iter_mut().for_each(|forest| forest.rebind_tiles(&self.shared, &self.terrain));
             self.shared.tiles.is_unbound = false;
         }
         Ok(())
@@ -147,7 +154,8 @@ impl Passes {
     /// Of each pool that has fallen short.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let plants = self.vegetation.as_ref().and_then(Vegetation::warning);
-        [self.shared.tiles.warning(), self.virtual_texture.warning(), plants].into_iter().flatten()
+        let trees = self.forest.as_ref().and_then(Forest::warning);
+        [self.shared.tiles.warning(), self.virtual_texture.warning(), plants, trees].into_iter().flatten()
     }
 
     /// Makes the pipelines that `record_depth` needs.
@@ -155,6 +163,7 @@ impl Passes {
         let Self { shared, virtual_texture, hi_z, shadows, atmosphere, .. } = self;
         self.terrain.prepare_depth(shared, TerrainInputs { hi_z, shadows, atmosphere, virtual_texture })?;
         self.vegetation.iter_mut().try_for_each(|vegetation| vegetation.prepare_depth(shared, atmosphere))?;
+        self.forest.iter_mut().try_for_each(|forest| forest.prepare_depth(shared, atmosphere))?;
         self.water.prepare_depth(shared)
     }
 

@@ -19,7 +19,8 @@ impl Renderer {
         let (engine, settings) = (&mut self.engine, planet.settings());
         let lacks_plants = settings.vegetation.enabled
             && !engine.planet().settings().vegetation.enabled
-            && engine.passes.vegetation.is_none();
+            && engine.passes.vegetation.is_none()
+            && engine.passes.forest.is_none();
         if planet.has_ground_of(engine.planet())
             && fixed(settings) == fixed(engine.planet().settings())
             && !lacks_plants

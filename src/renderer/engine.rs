@@ -176,6 +176,7 @@ impl Engine {
 
         let mut frame = FrameSetup::new(&passes.shared, params, output, transfers);
         frame.plant_magnification = passes.vegetation.as_ref().and_then(|it| it.magnification(&passes.shared, &frame));
+        frame.tree_range_m = passes.forest.as_ref().and_then(|it| it.range_m(&passes.shared, &frame));
         passes.each(Step::Prepare(&mut frame))?;
         frame.uploads.write(&passes.shared.constants, 0, &[frame.constants]);
         if output.depth.is_some() {

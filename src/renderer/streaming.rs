@@ -17,7 +17,7 @@ pub const FIRST_PICTURE_PATIENCE: Duration = Duration::from_secs(1);
 impl Engine {
     /// Takes in what a slot's finished frame asked for, if that has not been done, and starts on it.
     pub(super) fn read_back(&mut self, slot: usize, now: &FrameParams) {
-        let Passes { shared, terrain, virtual_texture, shadows, vegetation, .. } = &mut self.passes;
+        let Passes { shared, terrain, virtual_texture, shadows, vegetation, forest, .. } = &mut self.passes;
         let tiles = shared.tiles.streamer_mut();
         if let Some(finished) = self.unread[slot].take() {
             tiles.start_round();
@@ -25,6 +25,7 @@ impl Engine {
             virtual_texture.read_back(&finished.params);
             shadows.read_back(slot);
             vegetation.iter_mut().for_each(|vegetation| vegetation.read_back(slot));
+            forest.iter_mut().for_each(|forest| forest.read_back(slot));
         }
         tiles.want_underfoot(now.eye.direction, now.eye.altitude_m);
         virtual_texture.want_tiles(now.mode, tiles);

@@ -76,6 +76,8 @@ pub struct FrameSetup<'a> {
     pub constants: Frame,
     /// How many times further than usual the lens has plants drawn. `None` if none is in range.
     pub plant_magnification: Option<f32>,
+    /// How far out trees are drawn. `None` if none is in range.
+    pub tree_range_m: Option<f32>,
     /// The height of the lowest ground, or of the sea if that hides it.
     pub lowest_m: f64,
     /// About the height of the ground or the sea below the eye.
@@ -96,6 +98,16 @@ impl<'a> FrameSetup<'a> {
             ..eye.frame(settings.error_pixels, if settings.show == SHOW_LIGHT { lowest_m } else { relief.min_m })
         };
         let Transfers { uploads, readbacks } = transfers;
-        Self { params, output, uploads, readbacks, constants, plant_magnification: None, lowest_m, ground_m }
+        Self {
+            params,
+            output,
+            uploads,
+            readbacks,
+            constants,
+            plant_magnification: None,
+            tree_range_m: None,
+            lowest_m,
+            ground_m,
+        }
     }
 }

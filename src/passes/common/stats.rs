@@ -56,6 +56,12 @@ pub struct Stats {
     pub plants_drawn: u32,
     /// Places that were wanted beyond `vegetation.capacity`. Plants end nearer for the lack of them.
     pub plants_refused: u32,
+    /// Trees after culling, as meshes and as impostors. Those of the scene's own kinds count as plants too.
+    pub trees_drawn: u32,
+    /// Trees that the terrain or nearer trees hid, in the vegetation tiles that were not hidden whole.
+    pub trees_hidden: u32,
+    /// Places that were wanted for trees beyond `vegetation.capacity`. They end nearer for the lack of them.
+    pub trees_refused: u32,
     /// Memory allocated through the driver.
     pub gpu_memory_bytes: u64,
     /// Time on the CPU, to record and submit.

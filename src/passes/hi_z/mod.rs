@@ -85,6 +85,13 @@ impl HiZ {
         }
     }
 
+    /// Once more, when other things have been drawn that hide much. Its uses are the same.
+    pub fn rebuild(&self, commands: &Commands) {
+        if self.is_due() {
+            commands.pass(c"tree hi-z", || commands.cached("tree hi-z", 0, |commands| self.reduce(commands)));
+        }
+    }
+
     fn is_due(&self) -> bool {
         self.may_build && self.is_wanted.get()
     }

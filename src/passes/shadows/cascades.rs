@@ -18,12 +18,27 @@ const TIGHT_SHARE: f64 = 0.2;
 /// Plants are lost in texels any larger.
 const PLANT_TEXEL_M: f32 = 0.2;
 
+/// The same for trees. They cast as meshes where the texels are finer than their impostors' are.
+pub const TREE_TEXEL_M: f32 = 15.0;
+const TREE_MESH_TEXEL_M: f32 = 0.1;
+const TREE_MESH_REACH_M: f32 = 400.0;
+/// Where there are trees, one more cascade ends here. The next would be too coarse for their shadows where it starts.
+const TREE_REACH_M: f64 = 4096.0;
+
+/// How many of the first cascades trees cast into.
+#[derive(Clone, Copy, Default)]
+pub struct TreeCascades {
+    pub all: u32,
+    pub with_meshes: u32,
+}
+
 /// What the cascades have to cover, in metres from the eye.
 pub struct Span {
     pub nearest_m: f64,
     pub furthest_m: f64,
     /// A texel any larger than this would show no shadow.
     pub relief_m: f64,
+    pub has_trees: bool,
 }
 
 pub fn cone_of(eye: &Eye) -> Cone {
@@ -36,7 +51,12 @@ pub fn cone_of(eye: &Eye) -> Cone {
 pub fn fit(eye: &Eye, span: Span, fitted: Option<&Ends>, side: u32, error_pixels: f64) -> Shadows {
     let (right, up) = eye.sun_direction.any_orthonormal_pair();
     let first_reach_m = FINEST_REACH_M * (span.nearest_m / FINEST_REACH_M).log(4.0).ceil().max(0.0).exp2().powi(2);
-    let ladder = Ends::from_iter((0..CASCADES as i32).map(|index| first_reach_m * 4f64.powi(index)));
+    let mut ladder = Ends::from_iter((0..CASCADES as i32).map(|index| first_reach_m * 4f64.powi(index)));
+    // From the ground, the last rung is needed for far mountains.
+    if span.has_trees && first_reach_m > FINEST_REACH_M && span.nearest_m < TREE_REACH_M {
+        ladder.pop();
+        ladder.insert(ladder.partition_point(|&reach_m| reach_m < TREE_REACH_M), TREE_REACH_M);
+    }
     let cone = cone_of(eye);
     let mut shadows = Shadows {
         right: right.as_vec3(),
@@ -77,6 +97,17 @@ pub fn for_plants(shadows: &Shadows, magnification: f32) -> u32 {
         false => end_m(index) <= PLANT_SHADOW_REACH_M,
     };
     (0..shadows.count as usize).rfind(shows_plants).map_or(0, |last| last as u32 + 1)
+}
+
+/// Trees are drawn out to `range_m`.
+pub fn for_trees(shadows: &Shadows, range_m: f32) -> TreeCascades {
+    let end_m = |index: usize| shadows.ends_m[index / 4][index % 4];
+    let texel_m = |index: usize| 2.0 / (shadows.cascades[index].w * shadows.side);
+    let shows_trees =
+        |&index: &usize| index.checked_sub(1).map_or(0.0, end_m) < range_m && texel_m(index) < TREE_TEXEL_M;
+    let all = (0..shadows.count as usize).rfind(shows_trees).map_or(0, |last| last + 1);
+    let is_fine = |&index: &usize| texel_m(index) < TREE_MESH_TEXEL_M && end_m(index) < TREE_MESH_REACH_M;
+    TreeCascades { all: all as u32, with_meshes: (0..all).take_while(is_fine).count() as u32 }
 }
 
 /// Where the cascades in the shadow map were drawn, so that in real time the far ones can serve for several frames.

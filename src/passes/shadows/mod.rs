@@ -9,7 +9,8 @@ mod tests;
 use ash::vk::{self, ImageUsageFlags as Usage};
 use glam::UVec2;
 
-use self::cascades::{Schedule, Span};
+pub use self::cascades::TreeCascades;
+use self::cascades::{Schedule, Span, TREE_TEXEL_M};
 use self::depth_samples::DepthSamples;
 use self::partition::Ends;
 use crate::base::shader_types::{CASCADES, FEATURE_SHADOWS};
@@ -28,6 +29,7 @@ pub struct Shadows {
     /// A bit for each cascade that this frame draws.
     due: u32,
     plant_cascades: u32,
+    tree_cascades: TreeCascades,
     depth_samples: DepthSamples,
     /// From the last samples that were read back, in order. `None` if there have been none for this view.
     distances_m: Option<Vec<f32>>,
@@ -44,6 +46,7 @@ impl Shadows {
             schedule: Schedule::default(),
             due: 0,
             plant_cascades: 0,
+            tree_cascades: TreeCascades::default(),
             depth_samples: DepthSamples::new(shared)?,
             distances_m: None,
             fitted: None,
@@ -74,6 +77,15 @@ impl Shadows {
     /// How many of the first cascades plants cast into in this frame.
     pub fn plant_cascades(&self) -> u32 {
         self.plant_cascades
+    }
+
+    pub fn tree_cascades(&self) -> TreeCascades {
+        self.tree_cascades
+    }
+
+    /// A bit for each cascade that this frame draws.
+    pub fn due(&self) -> u32 {
+        self.due
     }
 
     pub fn cast_uses(&self) -> Uses<'_> {
@@ -135,7 +147,9 @@ impl Technique for Shadows {
         let furthest_m = eye.horizon_m(frame.lowest_m) + (relief_m * (2.0 * eye.radius_m + relief_m)).sqrt();
         let is_night = eye.sun_direction.dot(eye.direction) < -2.0 * furthest_m / eye.radius_m - SUN_SLACK;
         // Plants cast shadows even on a planet with no relief.
-        let span = Span { nearest_m: eye.altitude_m - frame.ground_m, furthest_m, relief_m: (0.3 * relief_m).max(0.3) };
+        let has_trees = frame.tree_range_m.is_some();
+        let relief_m = (0.3 * relief_m).max(if has_trees { TREE_TEXEL_M.into() } else { 0.3 });
+        let span = Span { nearest_m: eye.altitude_m - frame.ground_m, furthest_m, relief_m, has_trees };
         let has_shadows = !is_night && params.settings.scenery.has(FEATURE_SHADOWS);
         let is_fitted = has_shadows && eye.has_long_lens();
         self.distances_m.take_if(|_| !is_fitted);
@@ -148,9 +162,11 @@ impl Technique for Shadows {
             shadows.count = 0;
         }
         self.plant_cascades = frame.plant_magnification.map_or(0, |it| cascades::for_plants(&shadows, it));
+        self.tree_cascades = frame.tree_range_m.map(|it| cascades::for_trees(&shadows, it)).unwrap_or_default();
+        let moving = self.plant_cascades.max(self.tree_cascades.with_meshes);
         let takes_samples = is_fitted && params.scope >= FrameScope::PageRequests && params.observer.is_none();
         self.due = match params.is_picture() {
-            true => self.schedule.update(&mut shadows, eye, self.plant_cascades, params.is_settling()),
+            true => self.schedule.update(&mut shadows, eye, moving, params.is_settling()),
             false => 0,
         };
         frame.constants.shadows = shadows;

@@ -1,5 +1,7 @@
 //! Plants, placed, culled and bent in compute every frame. `docs/vegetation.md` explains it.
 
+mod distances;
+mod drawing;
 mod plants;
 mod scatter;
 #[cfg(test)]
@@ -10,22 +12,24 @@ mod uniforms;
 
 use std::mem::offset_of;
 
-use ash::vk::BufferUsageFlags as Usage;
 use bytemuck::Pod;
-pub use trails::Trampler;
 
-use self::plants::{Plants, Ties};
-use self::scatter::{Scatter, ScatterInputs};
-use self::uniforms::Uniforms;
+use self::distances::Distances;
+pub use self::distances::{distance_scales, magnification};
+pub use self::drawing::Drawing;
+use self::plants::Plants;
+pub use self::scatter::{Scatter, ScatterDesc, ScatterInputs};
+use self::trails::Trails;
+pub use self::trails::Trampler;
+pub use self::uniforms::{FittedGroup, Uniforms};
 use crate::Result;
 use crate::base::shader_types::{
-    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_RIVERS, FEATURE_SHADOWS, NO_MAP, Plant, PlantCounts,
-    ScatterState,
+    FEATURE_SHADOWS, MAX_TRAMPLES, MAX_VEGETATION_TILES, Plant, PlantCounts, ScatterState, Trample,
 };
 use crate::gpu::{Access, Attachment, Buffer, Commands, FRAMES_IN_FLIGHT, Readback, Uses};
 use crate::lattice::RHOMBI;
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::{FrameParams, FrameSetup, RenderSettings, ShaderVariant, Shared, Stats, Technique};
+use crate::passes::common::{FrameParams, FrameSetup, RenderSettings, Shared, Stats, Technique};
 use crate::passes::hi_z::HiZ;
 use crate::passes::shadows::Shadows;
 use crate::passes::terrain::Terrain;
@@ -47,6 +51,8 @@ pub struct VegetationInputs<'a> {
 /// A scene in which nothing grows has none.
 pub struct Vegetation {
     uniforms: Uniforms,
+    trails: Trails,
+    tramples: Vec<Trample>,
     view: Scatter,
     casters: Scatter,
     plants: Plants,
@@ -55,8 +61,7 @@ pub struct Vegetation {
     has_counts: [bool; FRAMES_IN_FLIGHT],
     /// Whether the last frame that was read back lacked room for its plants.
     is_short: bool,
-    /// `FEATURE_…` bits of the kinds' own.
-    features: u32,
+    has_density_maps: bool,
     /// `None` while no plant is in range.
     due: Option<Due>,
     _listed: [Buffer; 2],
@@ -70,28 +75,30 @@ struct Due {
     cascades: u32,
     /// A frame that stops early still finds the tiles, as they ask for height tiles.
     is_picture: bool,
-    variant: ShaderVariant,
-    ties: Ties,
+    drawing: Drawing,
 }
 
 impl Vegetation {
     pub fn new(shared: &Shared, flora: &Flora, terrain: &Terrain, hi_z: &HiZ) -> Result<Self> {
         let (gpu, capacity) = (&shared.gpu, shared.planet.settings().vegetation.capacity);
-        let uniforms = Uniforms::new(shared, flora)?;
-        let listed = [
-            Buffer::holding(gpu, "listed vegetation tiles", &padded(&flora.listed.veg_tiles), Usage::STORAGE_BUFFER)?,
-            Buffer::holding(gpu, "listed places", &padded(&flora.listed.places), Usage::STORAGE_BUFFER)?,
-        ];
-        let bound = ScatterInputs { uniforms: &uniforms, listed: &listed, terrain, hi_z };
-        let scatter =
-            |casting, capacity| Scatter::new(shared, casting, capacity, &Plants::commands(flora, casting), bound);
-        let (view, casters) = (scatter(false, capacity)?, scatter(true, (capacity / CASTER_DIVISOR).max(MIN_CASTERS))?);
+        let uniforms = Uniforms::new(shared, "vegetation", &flora.ground_cover, false)?;
+        let listed = Scatter::listed(gpu, &flora.ground_cover.listed)?;
+        let bound = ScatterInputs { listed: &listed, terrain, hi_z };
+        let scatter = |name, casting, capacity, max_tiles| {
+            let desc = ScatterDesc { name, casting, is_of_trees: false, capacity, max_tiles };
+            Scatter::new(shared, desc, &Plants::commands(flora, casting), &uniforms, bound)
+        };
+        let view = scatter("plants", false, capacity, MAX_VEGETATION_TILES)?;
+        let casters =
+            scatter("casting plants", true, (capacity / CASTER_DIVISOR).max(MIN_CASTERS), MAX_VEGETATION_TILES / 4)?;
         Ok(Self {
             plants: Plants::new(gpu, flora, &shared.constants, [&view, &casters])?,
             counts: Readback::new(gpu, "plant counts", 1)?,
             has_counts: [false; _],
             is_short: false,
-            features: if flora.kinds.iter().any(|kind| kind.map != NO_MAP) { FEATURE_DENSITY_MAPS } else { 0 },
+            has_density_maps: flora.ground_cover.has_density_maps(),
+            trails: Trails::new(&shared.planet)?,
+            tramples: Vec::with_capacity(MAX_TRAMPLES as usize),
             due: None,
             uniforms,
             view,
@@ -101,15 +108,18 @@ impl Vegetation {
     }
 
     pub fn set_tramplers(&mut self, time_s: f64, tramplers: &[Trampler]) -> Result<()> {
-        self.uniforms.trails.record(time_s, tramplers)
+        self.trails.record(time_s, tramplers)
     }
 
     /// How many times further than usual a frame's lens has plants drawn. `None` if none is in range.
     pub fn magnification(&self, shared: &Shared, frame: &FrameSetup) -> Option<f32> {
         // No plant can stand on the root tiles.
         let has_ground = shared.tiles.streamer().residency().len() > RHOMBI as usize;
-        let has_plants = frame.params.settings.has_plants && has_ground && self.uniforms.is_in_range(shared, frame);
-        has_plants.then(|| uniforms::magnification(&frame.params.eye))
+        let distances = Distances::new(shared.targets.quality, &frame.params.eye);
+        // Ground that rises beside the eye may be far nearer than the ground below it.
+        let above_m = frame.params.eye.altitude_m - f64::from(frame.constants.ground_m);
+        let is_in_range = above_m < 3.0 * f64::from(distances.range_m(&self.uniforms.groups));
+        (frame.params.settings.has_plants && has_ground && is_in_range).then_some(distances.lens)
     }
 
     /// After the terrain has made its lists anew for a new pool of height tiles. The device must be idle.
@@ -169,7 +179,7 @@ impl Vegetation {
     /// Into a rendering of the cascade.
     pub fn draw_casters(&self, commands: &Commands, cascade: u32, atmosphere: &Atmosphere) {
         if cascade < self.due().cascades {
-            self.plants.draw(commands, Plants::CASTING, &self.casters, atmosphere, cascade);
+            self.plants.draw(commands, Drawing::CASTING, &self.casters, atmosphere, cascade);
         }
     }
 
@@ -187,7 +197,7 @@ impl Vegetation {
                 &[Attachment::kept(targets.colour())],
                 Some(Attachment::kept(&targets.depth)),
                 || {
-                    for drawing in Plants::drawings(self.due().variant, self.due().ties) {
+                    for drawing in self.due().drawing.steps() {
                         self.plants.draw(commands, drawing, &self.view, atmosphere, 0);
                     }
                 },
@@ -201,12 +211,12 @@ impl Vegetation {
     }
 
     pub fn prepare_depth(&mut self, shared: &Shared, atmosphere: &Atmosphere) -> Result<()> {
-        self.plants.compile(&shared.gpu, Plants::DEPTH, atmosphere)
+        self.plants.compile(&shared.gpu, Drawing::DEPTH, atmosphere)
     }
 
     /// Into a rendering that has begun.
     pub fn draw_depth(&self, commands: &Commands, atmosphere: &Atmosphere) {
-        self.plants.draw(commands, Plants::DEPTH, &self.view, atmosphere, 0);
+        self.plants.draw(commands, Drawing::DEPTH, &self.view, atmosphere, 0);
     }
 
     fn due(&self) -> Due {
@@ -217,13 +227,24 @@ impl Vegetation {
         self.due().cascades > 0
     }
 
+    /// Stages a frame's values, and tells selection what ground the plants need. Returns the count of their tiles.
+    fn stage(&mut self, shared: &Shared, frame: &mut FrameSetup, shadows: &Shadows) -> u32 {
+        let (distances, groups) = (Distances::new(shared.targets.quality, &frame.params.eye), &self.uniforms.groups);
+        let constants = &mut frame.constants;
+        constants.plant_range_m = distances.range_m(groups);
+        constants.plant_reach_m = groups.iter().map(|group| group.shared.reach_m).fold(0.0, f32::max);
+        constants.plant_caster_m = if shadows.plant_cascades() > 0 { distances.caster_range_m() } else { 0.0 };
+        let (time_s, range_m) = (frame.params.time_s, constants.plant_range_m.into());
+        self.trails.tramples(time_s, frame.params.eye.position(), range_m, &mut self.tramples);
+        self.uniforms.prepare(shared, frame, distances.lens, &self.tramples, |group| distances.fit(group))
+    }
+
     fn compile(&mut self, shared: &Shared, due: Due, inputs: VegetationInputs) -> Result<()> {
-        let features =
-            self.features | inputs.virtual_texture.features() & (FEATURE_PAINT | FEATURE_MARKS | FEATURE_RIVERS);
+        let features = Scatter::features(self.has_density_maps, inputs.virtual_texture);
         for scatter in [&mut self.view].into_iter().chain((due.cascades > 0).then_some(&mut self.casters)) {
             scatter.compile(&shared.gpu, features, inputs.virtual_texture)?;
         }
-        let drawings = Plants::drawings(due.variant, due.ties).chain((due.cascades > 0).then_some(Plants::CASTING));
+        let drawings = due.drawing.steps().chain((due.cascades > 0).then_some(Drawing::CASTING));
         drawings.filter(|_| due.is_picture).try_for_each(|it| self.plants.compile(&shared.gpu, it, inputs.atmosphere))
     }
 }
@@ -243,11 +264,10 @@ impl Technique for Vegetation {
             return Ok(());
         }
         let due = Due {
-            tiles: self.uniforms.prepare(shared, frame, inputs.shadows),
+            tiles: self.stage(shared, frame, inputs.shadows),
             cascades: inputs.shadows.plant_cascades(),
             is_picture: params.is_picture(),
-            variant: params.settings.scenery.dry(),
-            ties: if params.is_settling() { Ties::Brightest } else { Ties::First },
+            drawing: Drawing::of(&params.settings, params.is_settling()),
         };
         self.compile(shared, due, inputs)?;
         self.view.upload(frame.uploads);
@@ -263,8 +283,8 @@ impl Technique for Vegetation {
     }
 
     fn compile_ahead(&mut self, shared: &Shared, settings: &RenderSettings, inputs: VegetationInputs) -> Result<()> {
-        let (variant, cascades) = (settings.scenery.dry(), settings.scenery.has(FEATURE_SHADOWS).into());
-        let due = Due { tiles: 0, cascades, is_picture: true, variant, ties: Ties::First };
+        let (drawing, cascades) = (Drawing::of(settings, false), settings.scenery.has(FEATURE_SHADOWS).into());
+        let due = Due { tiles: 0, cascades, is_picture: true, drawing };
         if settings.has_plants { self.compile(shared, due, inputs) } else { Ok(()) }
     }
 
@@ -289,6 +309,6 @@ impl Technique for Vegetation {
 }
 
 /// A buffer cannot be empty.
-fn padded<T: Pod>(values: &[T]) -> Vec<T> {
+pub fn padded<T: Pod>(values: &[T]) -> Vec<T> {
     if values.is_empty() { vec![T::zeroed()] } else { values.to_vec() }
 }

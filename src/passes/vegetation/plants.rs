@@ -6,19 +6,15 @@ use std::sync::Arc;
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Zeroable;
 
-use super::{Scatter, padded};
+use super::{Drawing, Scatter, padded};
 use crate::Result;
 use crate::base::shader_types::{
-    BATCH, DrawCommand, FEATURE_MSAA, FORM_BLADE, FORM_CARD, FORM_MESH, LIST_BLADES, LIST_CLUMPS, LIST_MESHES,
-    LIST_SHIFT, PlantDraws, VIEW_BLACK, VIEW_DEPTH,
+    BATCH, DrawCommand, FORM_BLADE, FORM_CARD, FORM_MESH, LIST_BLADES, LIST_CLUMPS, LIST_MESHES, LIST_SHIFT, PlantDraws,
 };
-use crate::gpu::{
-    Buffer, Commands, Depth, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc, Raster, Sampler, Variants,
-};
+use crate::gpu::{Buffer, Commands, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc, Sampler, Variants};
 use crate::passes::atmosphere::Atmosphere;
+use crate::passes::common::sets;
 use crate::passes::common::shaders::{VEGETATION_ALPHA_TEST_FRAG, VEGETATION_PLANT_FRAG, VEGETATION_PLANT_VERT};
-use crate::passes::common::{ShaderVariant, Targets, sets};
-use crate::passes::shadows::Shadows;
 use crate::passes::virtual_texture::texture_array;
 use crate::world::flora::Flora;
 
@@ -29,18 +25,6 @@ const SHAPES: [&[u16]; 4] = [
     &[0, 1, 2, 2, 1, 3],
     &[0, 1, 4, 4, 1, 5, 4, 5, 8],
 ];
-
-/// Which fragment of several that are equally near is kept.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Ties {
-    /// The first drawn, which may differ from run to run.
-    First,
-    /// The brightest, after a depth pre-pass of the same plants in black.
-    Brightest,
-}
-
-/// One drawing of all the lists.
-type Drawing = (ShaderVariant, Ties);
 
 /// Reads the frame, a scatter's lists and draws, and the light. Writes colour and depth.
 pub struct Plants {
@@ -54,9 +38,6 @@ pub struct Plants {
 }
 
 impl Plants {
-    pub const CASTING: Drawing = (ShaderVariant::CASTING, Ties::First);
-    pub const DEPTH: Drawing = (ShaderVariant::DEPTH, Ties::First);
-
     /// All but the counts and the instances, which the GPU fills in.
     pub fn commands(flora: &Flora, casting: bool) -> PlantDraws {
         let batches = SHAPES.iter().map(|shape| (shape.len() * BATCH as usize, 0));
@@ -110,50 +91,31 @@ impl Plants {
         })
     }
 
-    pub fn compile(&mut self, gpu: &Arc<Gpu>, (variant, ties): Drawing, atmosphere: &Atmosphere) -> Result<()> {
-        let has_colour = variant.view != VIEW_DEPTH;
-        let msaa = variant.has(FEATURE_MSAA);
+    pub fn compile(&mut self, gpu: &Arc<Gpu>, drawing: Drawing, atmosphere: &Atmosphere) -> Result<()> {
+        let has_colour = drawing.has_colour();
         let pipeline = |form| {
-            let (sets, constants) = ([&self.sets[0], atmosphere.light_set()], variant.constants([form, 0, 0]));
+            let (sets, constants) = ([&self.sets[0], atmosphere.light_set()], drawing.variant.constants([form, 0, 0]));
             let desc = PipelineDesc { name: "plants", sets: &sets, push_constant_bytes: 4, constants: &constants };
-            let depth = match ties {
-                Ties::First => Depth::Nearest(if variant.casting { Shadows::FORMAT } else { Targets::DEPTH }),
-                Ties::Brightest => Depth::Equal,
-            };
-            let raster = Raster {
-                colour_formats: if has_colour { vec![Targets::COLOUR] } else { Vec::new() },
-                depth,
-                cull_back_faces: false,
-                msaa,
-                alpha_to_coverage: msaa && form != FORM_BLADE,
-                keep_brightest: ties == Ties::Brightest,
-            };
             let shaders =
                 [VEGETATION_PLANT_VERT, if has_colour { VEGETATION_PLANT_FRAG } else { VEGETATION_ALPHA_TEST_FRAG }];
-            Pipeline::graphics(gpu, desc, &shaders[..1 + usize::from(has_colour || form != FORM_BLADE)], raster)
+            let shaders = &shaders[..1 + usize::from(has_colour || form != FORM_BLADE)];
+            Pipeline::graphics(gpu, desc, shaders, drawing.raster(form != FORM_BLADE))
         };
-        self.pipelines
-            .prepare((variant, ties), || [FORM_BLADE, FORM_CARD, FORM_MESH].into_iter().map(pipeline).collect())
-    }
-
-    /// The drawings that it takes to shade the plants.
-    pub fn drawings(variant: ShaderVariant, ties: Ties) -> impl Iterator<Item = Drawing> {
-        let in_black = ShaderVariant { view: VIEW_BLACK, ..ShaderVariant::with(variant.features & FEATURE_MSAA) };
-        (ties == Ties::Brightest).then_some((in_black, Ties::First)).into_iter().chain([(variant, ties)])
+        self.pipelines.prepare(drawing, || [FORM_BLADE, FORM_CARD, FORM_MESH].into_iter().map(pipeline).collect())
     }
 
     /// Into a rendering that has begun. `cascade` matters to casters alone.
     pub fn draw(
         &self,
         commands: &Commands,
-        variant: Drawing,
+        drawing: Drawing,
         scatter: &Scatter,
         atmosphere: &Atmosphere,
         cascade: u32,
     ) {
         let lists = [(LIST_BLADES, 1), (LIST_CLUMPS, 2), (LIST_MESHES, self.meshes)];
-        for (form, (pipeline, (first, most))) in self.pipelines.get(variant).iter().zip(lists).enumerate() {
-            commands.bind(pipeline, &[&self.sets[usize::from(variant.0.casting)], atmosphere.light_set()]);
+        for (form, (pipeline, (first, most))) in self.pipelines.get(drawing).iter().zip(lists).enumerate() {
+            commands.bind(pipeline, &[&self.sets[usize::from(drawing.variant.casting)], atmosphere.light_set()]);
             commands.push(pipeline, &cascade);
             let draws = offset_of!(PlantDraws, commands) + first as usize * size_of::<DrawCommand>();
             commands.draw_counted(

@@ -6,26 +6,38 @@ use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Zeroable;
 use glam::UVec3;
 
+use super::padded;
 use super::uniforms::Uniforms;
 use crate::Result;
 use crate::base::shader_types::{
-    MAX_VEGETATION_TILES, Plant, PlantDraws, SCATTER_GROUP, STEP_PLACE, ScatterState, VegetationTile,
+    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_RIVERS, Plant, PlantDraws, SCATTER_GROUP, STEP_PLACE,
+    ScatterState, VegetationTile,
 };
 use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Uploads, Uses, Variants};
 use crate::passes::common::{PingPongArgs, ShaderVariant, Shared, sets, shaders};
 use crate::passes::hi_z::HiZ;
 use crate::passes::terrain::Terrain;
 use crate::passes::virtual_texture::VirtualTexture;
+use crate::world::flora::Listed;
 use crate::world::tiles::Grid;
 
-/// What the view's run and the casters' both bind.
+/// What the runs of one storey all bind.
 #[derive(Clone, Copy)]
 pub struct ScatterInputs<'a> {
-    pub uniforms: &'a Uniforms,
     /// The scene's own vegetation tiles, and places.
     pub listed: &'a [Buffer; 2],
     pub terrain: &'a Terrain,
     pub hi_z: &'a HiZ,
+}
+
+#[derive(Clone, Copy)]
+pub struct ScatterDesc {
+    /// What it places, in the plural.
+    pub name: &'static str,
+    pub casting: bool,
+    pub is_of_trees: bool,
+    pub capacity: u32,
+    pub max_tiles: u32,
 }
 
 struct Steps {
@@ -48,6 +60,7 @@ pub struct Scatter {
     /// By their features.
     steps: Variants<u32, Steps>,
     variant: ShaderVariant,
+    desc: ScatterDesc,
     grid: Grid,
 }
 
@@ -56,20 +69,21 @@ impl Scatter {
 
     pub fn new(
         shared: &Shared,
-        casting: bool,
-        capacity: u32,
+        desc: ScatterDesc,
         commands: &PlantDraws,
+        uniforms: &Uniforms,
         inputs: ScatterInputs,
     ) -> Result<Self> {
-        let (gpu, name) = (&shared.gpu, |what: &str| format!("{}{what}", if casting { "casting " } else { "" }));
-        let max_tiles = MAX_VEGETATION_TILES as usize / if casting { 4 } else { 1 };
+        let (gpu, name) = (&shared.gpu, |what: &str| format!("{}: {what}", desc.name));
+        let ScatterDesc { casting, capacity, .. } = desc;
+        let max_tiles = desc.max_tiles as usize;
         let state = Buffer::storage::<ScatterState>(gpu, &name("scatter state"), 1)?;
         let veg_tiles = Buffer::storage::<VegetationTile>(gpu, &name("vegetation tiles"), max_tiles)?;
         let visible = Buffer::storage::<u32>(gpu, &name("visible vegetation tiles"), 2 * max_tiles)?;
-        let plants = Buffer::storage::<Plant>(gpu, &name("plants"), capacity as usize)?;
+        let plants = Buffer::storage::<Plant>(gpu, &name("lists"), capacity as usize)?;
         let indirect = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
-        let draws = Buffer::holding(gpu, &name("plant draws"), std::slice::from_ref(commands), indirect)?;
-        let ([vegetation, rects, tramples], [listed_tiles, listed_places]) = (inputs.uniforms.buffers(), inputs.listed);
+        let draws = Buffer::holding(gpu, &name("draws"), std::slice::from_ref(commands), indirect)?;
+        let ([vegetation, rects, tramples], [listed_tiles, listed_places]) = (uniforms.buffers(), inputs.listed);
         let bindings = sets::Scatter {
             frame: &shared.constants,
             vegetation,
@@ -92,6 +106,7 @@ impl Scatter {
             args: PingPongArgs::new(gpu, &name("scatter"))?,
             steps: Variants::default(),
             variant: ShaderVariant { casting, ..ShaderVariant::default() },
+            desc,
             grid: shared.tiles.grid(),
             state,
             veg_tiles,
@@ -111,6 +126,20 @@ impl Scatter {
         self.set.rebind_storage(sets::Scatter::TILE_REQUESTS, terrain.tile_requests());
     }
 
+    /// The buffers of a storey's listed places, for `ScatterInputs`.
+    pub fn listed(gpu: &Arc<Gpu>, listed: &Listed) -> Result<[Buffer; 2]> {
+        Ok([
+            Buffer::holding(gpu, "listed vegetation tiles", &padded(&listed.veg_tiles), Usage::STORAGE_BUFFER)?,
+            Buffer::holding(gpu, "listed places", &padded(&listed.places), Usage::STORAGE_BUFFER)?,
+        ])
+    }
+
+    /// The `FEATURE_…` bits that placing a storey's kinds needs.
+    pub fn features(has_density_maps: bool, virtual_texture: &VirtualTexture) -> u32 {
+        let own = u32::from(has_density_maps) * FEATURE_DENSITY_MAPS;
+        own | virtual_texture.features() & (FEATURE_PAINT | FEATURE_MARKS | FEATURE_RIVERS)
+    }
+
     /// Makes `features` the ones that are recorded.
     pub fn compile(&mut self, gpu: &Arc<Gpu>, features: u32, virtual_texture: &VirtualTexture) -> Result<()> {
         self.variant.features = features;
@@ -118,12 +147,18 @@ impl Scatter {
         let constants = self.variant.constants(self.grid.constants());
         let desc = PipelineDesc { sets: &sets, constants: &constants, ..PipelineDesc::default() };
         let step = |name, shader| Pipeline::compute(gpu, PipelineDesc { name, ..desc }, shader);
+        // The trees' runs all share one pipeline.
+        let for_any_run = ShaderVariant::with(features).constants(self.grid.constants());
+        let place_trees = PipelineDesc { name: "place trees", constants: &for_any_run, ..desc };
         self.steps.prepare(features, || {
             Ok(Steps {
                 find_tiles: step("find vegetation tiles", shaders::VEGETATION_FIND_TILES_COMP)?,
                 allocate: step("allocate plant lists", shaders::VEGETATION_ALLOCATE_COMP)?,
                 occlude: step("occlude vegetation tiles", shaders::VEGETATION_OCCLUDE_COMP)?,
-                place: step("place plants", shaders::VEGETATION_PLACE_COMP)?,
+                place: match self.desc.is_of_trees {
+                    true => Pipeline::compute(gpu, place_trees, shaders::FOREST_PLACE_COMP)?,
+                    false => step("place plants", shaders::VEGETATION_PLACE_COMP)?,
+                },
                 write_draws: step("write plant draws", shaders::VEGETATION_WRITE_DRAWS_COMP)?,
             })
         })
@@ -154,8 +189,7 @@ impl Scatter {
 
     pub fn place(&self, commands: &Commands, virtual_texture: &VirtualTexture) {
         let (steps, sets) = (self.steps(), |step| [&self.set, self.args.set(step), virtual_texture.inputs_set()]);
-        let name = if self.variant.casting { "place casters" } else { "place plants" };
-        commands.cached(name, self.variant.features, |commands| {
+        commands.cached(self.desc.name, self.variant.features, |commands| {
             commands.bind(&steps.allocate, &sets(0));
             commands.dispatch(UVec3::ONE);
             commands.barrier("tiles are culled before the lists are allocated", [self.counting()]);

@@ -1,17 +1,14 @@
 //! The rectangles of vegetation tiles that may hold plants within range. A few dozen serve for any number of plants.
 
 use bytemuck::Zeroable;
-use glam::{DVec3, IVec2, UVec2, Vec2};
+use glam::{DVec3, IVec2, UVec2};
 
 use crate::base::shader_types::{KindGroup, MAX_TILE_RECTS, SCATTER_GROUP, TileRect};
 use crate::lattice::{LATTICE_LEVELS, RHOMBI, Square, Vertex, nearest_in_rhombus};
 use crate::world::camera::Eye;
+use crate::world::flora::Band;
 use crate::world::surface::SurfaceLevels;
 
-/// A kind group's ranks are cut into at most this many bands, each a quarter of the one before.
-const MAX_BANDS: i32 = 6;
-/// A band's vegetation tiles are about this share of the distance that it is needed to.
-const TILE_SHARE: f64 = 1.0 / 8.0;
 /// Lines of the lattice at level 0 are never closer than this on the unit sphere.
 const CLOSEST_LINES: f64 = 0.7;
 /// A long lens's rectangles are cut down to this many tiles a side, or to a sixth of the whole.
@@ -34,7 +31,7 @@ pub struct TileRects {
 /// What a long lens sees is all near a line along the ground.
 #[derive(Default)]
 struct Lens {
-    magnification: f64,
+    is_long: bool,
     /// The line's start, below the eye; and its run and half width for each metre of the view.
     foot_m: DVec3,
     along: DVec3,
@@ -52,11 +49,10 @@ impl TileRects {
         }
     }
 
-    /// Plants are drawn `magnification` times as far as usual. They are the same plants, so the tiles keep their sizes.
-    pub fn start_round(&mut self, eye: &Eye, magnification: f64) {
+    pub fn start_round(&mut self, eye: &Eye) {
         let direction = eye.direction;
         self.lens = Lens {
-            magnification,
+            is_long: eye.has_long_lens(),
             foot_m: direction * eye.radius_m,
             along: eye.axis().reject_from_normalized(direction),
             spread: eye.half_extent.length(),
@@ -70,27 +66,20 @@ impl TileRects {
         });
     }
 
-    /// The share kept falls as the square of distance, so each band is needed twice as far out as the last.
-    pub fn add_group(&mut self, index: u32, group: &KindGroup) {
-        let (thin_from_m, range_m) = (f64::from(group.thin_from_m), f64::from(group.range_m));
-        let bands = ((range_m / thin_from_m).log2().ceil() as i32).clamp(1, MAX_BANDS);
-        for band in 0..bands {
-            let (top, is_last) = (0.25f32.powi(band), band == bands - 1);
-            let reach_m = if is_last { range_m } else { thin_from_m * f64::from(2 << band) };
-            // A vegetation tile is one workgroup's work, so a sparse kind group has larger ones.
-            let fills_a_group_m = f64::from(100.0 / (top * group.density)).sqrt().min(0.5 * reach_m);
-            let level = self.levels.vegetation_tile_level((TILE_SHARE * reach_m).max(fills_a_group_m));
-            let ranks = Vec2::new(if is_last { 0.0 } else { 0.25 * top }, top);
+    /// Its plants are drawn as `drawn` says, which may be further than usual. They are the same plants, so the tiles keep
+    /// the sizes that `usual` gives them.
+    pub fn add_group(&mut self, index: u32, usual: &KindGroup, drawn: &KindGroup) {
+        for Band { ranks, reach_m, level, cell_tile_levels } in Band::all_of(usual, self.levels) {
             // Ground below the sphere is nearer than the lattice says.
-            let reach_m = 1.05 * self.lens.magnification * reach_m;
+            let reach_m = 1.05 * (reach_m * f64::from(drawn.range_m / usual.range_m)).min(drawn.span_m.y.into());
             let steps = (reach_m / (CLOSEST_LINES * self.levels.grid.radius_m) * f64::from(1 << level)).ceil() as i32;
             for (square, _) in self.nearest.into_iter().filter(|(_, away_m)| *away_m <= reach_m) {
                 let Square { rhombus, xy, .. } = square.ancestor(level);
                 let origin = (xy - steps).max(IVec2::ZERO);
                 let size = ((xy + steps + 1).min(IVec2::splat(1 << level)) - origin).as_uvec2();
-                let rect = TileRect { origin, ranks, rhombus, level, group: index, ..Zeroable::zeroed() };
-                let side = if self.lens.magnification > 1.0 { (steps as u32 / 3).max(MIN_SIDE) } else { u32::MAX };
-                self.add_seen(rect, size, side, reach_m, f64::from(SHADOW_HEIGHTS * group.reach_m));
+                let rect = TileRect { origin, ranks, rhombus, ..rect_of(index, level, cell_tile_levels) };
+                let side = if self.lens.is_long { (steps as u32 / 3).max(MIN_SIDE) } else { u32::MAX };
+                self.add_seen(rect, size, side, reach_m, f64::from(SHADOW_HEIGHTS * usual.reach_m));
             }
         }
     }
@@ -115,9 +104,10 @@ impl TileRects {
         }
     }
 
-    pub fn add_listed(&mut self, index: u32, veg_tiles: &std::ops::Range<u32>, level: u32) {
+    pub fn add_listed(&mut self, index: u32, veg_tiles: &std::ops::Range<u32>, level: u32, range_m: f32) {
+        let rect = rect_of(index, level, Band::cell_tile_levels(range_m.into(), self.levels));
         let origin = IVec2::new(veg_tiles.start as i32, 0);
-        self.add(TileRect { origin, level, group: index, ..Zeroable::zeroed() }, veg_tiles.len() as u32);
+        self.add(TileRect { origin, ..rect }, veg_tiles.len() as u32);
     }
 
     fn add(&mut self, rect: TileRect, veg_tiles: u32) {
@@ -128,4 +118,8 @@ impl TileRects {
         self.list.push(TileRect { first_thread: self.threads, ..rect });
         self.threads += veg_tiles;
     }
+}
+
+fn rect_of(group: u32, level: u32, [cell_tile_level, least_cell_tile_level]: [u32; 2]) -> TileRect {
+    TileRect { level, group, cell_tile_level, least_cell_tile_level, ..Zeroable::zeroed() }
 }

@@ -4,14 +4,17 @@ use super::VirtualTexture;
 use crate::{Decal, MarkId, Planet, Result, Road};
 
 impl VirtualTexture {
-    /// Takes the hex tiling of a planet that differs in nothing else that pages are made from.
+    /// Takes the hex tiling of a planet that differs in nothing else that pages are made from, but for whether it has
+    /// vegetation, and so a canopy.
     pub fn set_planet(&mut self, planet: &Planet) -> Result<()> {
         let (surface, params) = (&planet.settings().surface, &mut self.material_set.bake_params);
-        let tiling = (surface.rotation, surface.shape, surface.exponent);
-        if tiling == (params.rotation, params.shape, params.exponent) {
+        let species =
+            params.species.iter().filter(|it| it.vigour > 0.0 && planet.settings().vegetation.enabled).count();
+        let wanted = (surface.rotation, surface.shape, surface.exponent, species as u32);
+        if wanted == (params.rotation, params.shape, params.exponent, params.species_count) {
             return Ok(());
         }
-        (params.rotation, params.shape, params.exponent) = tiling;
+        (params.rotation, params.shape, params.exponent, params.species_count) = wanted;
         self.streamer.cache.invalidate(|_| true);
         self.inputs.send(&mut self.material_set)
     }

@@ -3,10 +3,12 @@
 use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
+use super::Mesh;
 use crate::base::bitmap::{Bitmap, Content, decode, encode};
 use crate::{Error, Result};
 
-const MAX_LAYERS: usize = 128;
+/// The built-in ones take 16 at most.
+const MAX_LAYERS: usize = 144;
 const LARGEST_SIDE: u32 = 1024;
 
 /// The first layer is plain white, for meshes with no texture.
@@ -29,12 +31,31 @@ impl Cards {
         Ok(first)
     }
 
+    /// Takes the pictures of one mesh, and numbers its layers anew.
+    pub fn adopt(&mut self, subject: impl std::fmt::Display, mut own: Self, mesh: &mut Mesh) -> Result<()> {
+        let first = self.add(subject, own.0.split_off(1))?;
+        mesh.vertices.iter_mut().filter(|vertex| vertex.layer > 0).for_each(|vertex| vertex.layer += first - 1);
+        Ok(())
+    }
+
     pub fn finish(self) -> Vec<Vec<Bitmap>> {
         let side = self.0.iter().map(|layer| layer.size.max_element()).max().unwrap_or(1);
         let size = UVec2::splat(side.next_power_of_two().min(LARGEST_SIDE));
-        let fit = |layer: Bitmap| if layer.size == size { layer } else { bled(layer).swap_remove(0).resized(size) };
-        self.0.into_par_iter().map(|layer| cut_out_mips(fit(layer))).collect()
+        self.0.into_par_iter().map(|layer| cut_out_mips(fitted(layer, size))).collect()
     }
+}
+
+/// Layers that have their mips already, all brought to the size of the largest.
+pub fn of_one_size(layers: Vec<Vec<Bitmap>>) -> Vec<Vec<Bitmap>> {
+    let size = layers.iter().map(|mips| mips[0].size).fold(UVec2::ONE, UVec2::max);
+    let fit = |mut mips: Vec<Bitmap>| {
+        if mips[0].size == size { mips } else { cut_out_mips(fitted(mips.swap_remove(0), size)) }
+    };
+    layers.into_par_iter().map(fit).collect()
+}
+
+fn fitted(layer: Bitmap, size: UVec2) -> Bitmap {
+    if layer.size == size { layer } else { bled(layer).swap_remove(0).resized(size) }
 }
 
 /// In each mip, alpha passes a half over the same share of the area as in the picture.

@@ -11,8 +11,8 @@ use gltf::mesh::{Mode, Semantic};
 use gltf::{Accessor, Document, Gltf, Node, Primitive};
 
 use super::cards::Cards;
-use super::mesh::Mesh;
-use crate::base::bitmap::{Bitmap, Content, encode};
+use super::mesh::{Mesh, packed_colour};
+use crate::base::bitmap::Bitmap;
 use crate::base::shader_types::MeshVertexData;
 use crate::{Error, Result};
 
@@ -117,7 +117,7 @@ impl Loader<'_> {
                 position: transform.transform_point3(position.into()),
                 layer,
                 normal: for_normals.transform_vector3(normals.next().map_or(Vec3::ZERO, Vec3::from)),
-                colour: u32::from_le_bytes(encode(colour.map(f32::sqrt), Content::Data)),
+                colour: packed_colour(colour),
                 uv: uvs.next().unwrap_or_default().into(),
                 ..Zeroable::zeroed()
             };

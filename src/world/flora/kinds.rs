@@ -6,10 +6,12 @@ use serde::Deserialize;
 
 use super::cards::Cards;
 use super::mesh::Mesh;
+use super::storey::Distances;
+use super::trees::{self, Trees};
 use super::{gltf_mesh, paintings};
 use crate::base::bitmap;
 use crate::base::bitmap::{Bitmap, linear_from_srgb};
-use crate::base::shader_types::{FORM_BLADE, FORM_CARD, FORM_MESH, Kind, LIST_MESHES, MAX_DRAPES, MAX_KINDS, NO_MAP};
+use crate::base::shader_types::{FORM_BLADE, FORM_CARD, FORM_MESH, Kind, LIST_MESHES, MAX_DRAPES, NO_MAP};
 use crate::world::material::{Materials, rule_set};
 use crate::world::scene::{KindSettings, RuleSet, Shape};
 use crate::world::surface::{MaterialSet, density_map};
@@ -20,33 +22,54 @@ const HOSTILE: [&str; 6] = ["sand", "gravel", "granite", "sandstone", "snow", "i
 /// Beyond any height, and still far from overflow.
 const ENDLESS_M: f32 = 1e9;
 
-pub struct Distances {
-    pub thin_from_m: f32,
-    pub range_m: f32,
+/// A scene may have so many kinds, with the first five built-in ones.
+const MAX_SCENE_KINDS: usize = 16;
+/// From further than this, the tallest plant is lost through the longest lens.
+const FURTHEST_M: f32 = 1e6;
+/// A mesh that grows to this height is drawn as a tree.
+const MIN_TREE_M: f32 = 3.0;
+
+pub struct Look {
+    pub kind: Kind,
+    pub distances: Distances,
+    pub is_tree: bool,
 }
 
 /// The built-in kinds as the scene has changed them, and then its own. Each comes with the key to blame.
-pub fn in_force(planet: &Planet, materials: &Materials) -> Result<Vec<(String, KindSettings)>> {
+pub fn in_force(planet: &Planet, materials: &Materials, has_trees: bool) -> Result<Vec<(String, KindSettings)>> {
     #[derive(Deserialize)]
     struct File {
         kind: Vec<KindSettings>,
+        rock: Vec<KindSettings>,
+        understorey: Vec<KindSettings>,
     }
     let settings = &planet.settings().vegetation;
     let is_barren = rule_set(planet) == RuleSet::Barren;
-    let mut built_in = toml::from_str::<File>(include_str!("built_in.toml")).expect("tested").kind;
-    built_in.retain(|kind| settings.built_in_kinds && (!is_barren || kind.shape == Some(Shape::Stone)));
-    for on in built_in.iter_mut().filter_map(|kind| kind.on.as_mut()) {
-        on.retain(|name, _| materials.0.iter().any(|material| material.name == *name));
-    }
-    let mut kinds = Vec::from_iter(built_in.into_iter().map(|kind| ("vegetation".to_owned(), kind)));
+    let File { kind, rock, understorey } = toml::from_str(include_str!("built_in.toml")).expect("tested");
+    let in_use = |mut kinds: Vec<KindSettings>| {
+        kinds.retain(|kind| {
+            settings.built_in_kinds && (!is_barren || matches!(kind.shape, Some(Shape::Stone | Shape::Boulder)))
+        });
+        for on in kinds.iter_mut().filter_map(|kind| kind.on.as_mut()) {
+            on.retain(|name, _| materials.0.iter().any(|material| material.name == *name));
+        }
+        kinds.into_iter().map(|kind| ("vegetation".to_owned(), kind))
+    };
+    let mut kinds = Vec::from_iter(in_use(kind));
     for (index, own) in settings.kind.iter().enumerate() {
         let key = format!("vegetation.kind[{index}]");
         match kinds.iter().position(|(_, kind)| kind.name == own.name) {
             Some(place) => kinds[place] = (key, own.clone().or(kinds[place].1.clone())),
-            None if kinds.len() < MAX_KINDS as usize => kinds.push((key, own.clone())),
-            None => return Err(Error::input(key, format!("there may be {MAX_KINDS} kinds, with the built-in ones"))),
+            None if kinds.len() < MAX_SCENE_KINDS => kinds.push((key, own.clone())),
+            None => {
+                return Err(Error::input(
+                    key,
+                    format!("there may be {MAX_SCENE_KINDS} kinds, with the first five built-in ones"),
+                ));
+            }
         }
     }
+    kinds.extend(in_use(rock).chain(in_use(understorey).filter(|_| has_trees)));
     Ok(kinds)
 }
 
@@ -56,8 +79,11 @@ pub fn look(
     settings: &KindSettings,
     cards: &mut Cards,
     meshes: &mut Vec<Mesh>,
-) -> Result<(Kind, Distances)> {
-    let plain = Kind { colour: Vec3::ONE, width: 1.0, width_spread: 0.3, layers: 1, ..Zeroable::zeroed() };
+    trees: &mut Trees,
+) -> Result<Look> {
+    let mut is_tree = false;
+    let plain =
+        Kind { colour: Vec3::ONE, width: 1.0, width_spread: 0.3, layers: 1, on_level: 1.0, ..Zeroable::zeroed() };
     let mut card = |pictures: Vec<Bitmap>, kind: Kind| -> Result<_> {
         let layers = pictures.len() as u32;
         Ok(Kind { form: FORM_CARD, first_layer: cards.add(key, pictures)?, layers, ..kind })
@@ -76,10 +102,17 @@ pub fn look(
             (card(vec![picture], Kind { width, width_spread: 0.1, ..sized(0.4, 0.8, 0.4) })?, None, [25.0, 150.0])
         }
         (_, Some(file), _) => {
-            let (mesh, own_m) = gltf_mesh::load(file, cards)?;
+            let mut own_cards = Cards::default();
+            let (mut mesh, own_m) = gltf_mesh::load(file, &mut own_cards)?;
             let kind = Kind { width_spread: 0.0, ..sized(0.85 * own_m, 1.15 * own_m, 0.0) };
             let tallest_m = settings.height.map_or(own_m, |[_, most_m]| most_m);
-            (kind, Some(mesh), [40.0, 150.0].map(|metres| (metres * tallest_m.sqrt()).clamp(20.0, 600.0)))
+            is_tree = tallest_m >= MIN_TREE_M;
+            if is_tree {
+                (trees.add_model(kind, mesh, own_cards), None, Trees::distances_m(tallest_m))
+            } else {
+                cards.adopt(file.display(), own_cards, &mut mesh)?;
+                (kind, Some(mesh), [40.0, 150.0].map(|metres| (metres * tallest_m.sqrt()).max(20.0)))
+            }
         }
         (_, _, None | Some(Shape::Blade)) => {
             let kind = Kind { width: 0.02, from_ground: 1.0, ..card(vec![paintings::tuft()], sized(0.2, 0.6, 1.0))? };
@@ -95,6 +128,13 @@ pub fn look(
             let kind = Kind { colour: Vec3::new(0.3, 0.29, 0.27), from_ground: 0.45, ..sized(0.04, 0.3, 0.0) };
             (kind, Some(Mesh::stone(cards.add(key, vec![paintings::stone()])?)), [14.0, 90.0])
         }
+        (_, _, Some(Shape::Boulder)) => {
+            let kind = Kind { colour: Vec3::new(0.3, 0.29, 0.27), from_ground: 0.6, ..sized(0.25, 1.7, 0.0) };
+            let kind = Kind { on_level: 0.06, on_streams: 3.0, ..kind };
+            (kind, Some(Mesh::boulder(cards.add(key, vec![paintings::stone()])?)), [70.0, 220.0])
+        }
+        (_, _, Some(Shape::Fern)) => (sized(0.3, 0.85, 0.3), Some(trees::fern(key, cards)?), [14.0, 70.0]),
+        (_, _, Some(Shape::Log)) => (sized(0.4, 1.0, 0.0), Some(trees::log(key, cards)?), [50.0, 110.0]),
     };
     kind.height_m = settings.height.map_or(kind.height_m, Vec2::from);
     kind.width = settings.width.unwrap_or(kind.width);
@@ -108,7 +148,11 @@ pub fn look(
         kind = Kind { form: FORM_MESH, list: LIST_MESHES + meshes.len() as u32, girth, ..kind };
         meshes.push(mesh);
     }
-    Ok((kind, Distances { thin_from_m, range_m }))
+    let (thin_from_m, range_m) = (settings.thin_from.unwrap_or(thin_from_m), settings.range.unwrap_or(range_m));
+    let [thin_from_m, range_m] = [thin_from_m, range_m].map(|metres| metres.min(FURTHEST_M));
+    let changes_m = if kind.form == FORM_BLADE { Vec2::new(20.0, 55.0) } else { Vec2::new(0.0, 0.45 * range_m) };
+    let follows_pixels = is_tree && settings.thin_from.or(settings.range).is_none();
+    Ok(Look { kind, distances: Distances { thin_from_m, range_m, changes_m, follows_pixels }, is_tree })
 }
 
 /// Fills in where a kind grows.
@@ -125,6 +169,8 @@ pub fn habitat(
         _ => 0.05 / kind.height_m.y.max(1.0).powi(2),
     };
     let density = settings.density.unwrap_or(by_default) * planet.settings().vegetation.density;
+    // Until now, that was as a share of this.
+    kind.on_streams *= density;
     let mut grow = |material: usize, share: f32| kind.densities[material / 4][material % 4] = share * density;
     match &settings.on {
         Some(on) => {

@@ -19,7 +19,9 @@ pub struct Listed {
 
 impl Listed {
     pub fn new(planet: &Planet) -> Self {
-        Self { level: SurfaceLevels::of(planet).vegetation_tile_level(15.0), veg_tiles: Vec::new(), places: Vec::new() }
+        let levels = SurfaceLevels::of(planet);
+        let level = levels.vegetation_tile_level(15.0, levels.tile_level_with_samples(levels.cell_level));
+        Self { level, veg_tiles: Vec::new(), places: Vec::new() }
     }
 
     /// Returns their run of the vegetation tiles.

@@ -1,102 +1,68 @@
 //! The kinds of plant in a scene, with their pictures, meshes and places. No Vulkan.
 
+mod bands;
+mod canvas;
 mod cards;
 mod gltf_mesh;
 mod kinds;
 mod listed;
 mod mesh;
 mod paintings;
+mod storey;
 #[cfg(test)]
 mod tests;
+mod trees;
 
-use bytemuck::Zeroable;
-use glam::{Vec2, Vec4};
-
+pub use self::bands::Band;
 use self::cards::Cards;
+use self::kinds::Look;
 pub use self::listed::Listed;
 pub use self::mesh::Mesh;
+pub use self::storey::{KindGroup, Storey};
+pub use self::trees::Trees;
 use crate::base::bitmap::Bitmap;
-use crate::base::shader_types::{
-    FORM_BLADE, FORM_CARD, Kind, LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS, LIST_MESHES, MAX_MATERIALS,
-};
+use crate::base::shader_types::{FORM_BLADE, FORM_CARD, Kind, LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS};
 use crate::world::surface::MaterialSet;
 use crate::{Planet, Result};
 
 pub struct Flora {
-    pub kinds: Vec<Kind>,
-    pub groups: Vec<KindGroup>,
-    /// Each layer's mips.
+    /// All that is not a tree.
+    pub ground_cover: Storey,
+    /// The mips of each of its layers.
     pub cards: Vec<Vec<Bitmap>>,
-    /// One for each list from `LIST_MESHES` on.
+    /// One for each of its lists from `LIST_MESHES` on.
     pub meshes: Vec<Mesh>,
-    pub listed: Listed,
-}
-
-/// Kinds that share their candidates, as they are at high quality.
-#[derive(Clone)]
-pub struct KindGroup {
-    pub shared: crate::base::shader_types::KindGroup,
-    /// Its run of the listed vegetation tiles, if the scene gave its places.
-    pub listed: Option<std::ops::Range<u32>>,
+    pub trees: Trees,
 }
 
 impl Flora {
-    /// Reads every file that the kinds name. Density maps go into `material_set`.
+    /// Reads every file that the kinds name. Density maps and the built-in species go into `material_set`.
     pub fn load(planet: &Planet, material_set: &mut MaterialSet) -> Result<Self> {
-        let (mut kinds, mut groups) = (Vec::new(), Vec::<KindGroup>::new());
-        let (mut cards, mut meshes, mut listed) = (Cards::default(), Vec::new(), Listed::new(planet));
-        for (key, settings) in kinds::in_force(planet, &material_set.materials)? {
-            let (mut kind, distances) = kinds::look(&key, &settings, &mut cards, &mut meshes)?;
+        let (mut ground_cover, mut trees) = (Storey::new(planet), Trees::new(planet, material_set));
+        let (mut cards, mut meshes) = (Cards::default(), Vec::new());
+        for (key, settings) in kinds::in_force(planet, &material_set.materials, trees.has_species())? {
+            let Look { mut kind, mut distances, is_tree } =
+                kinds::look(&key, &settings, &mut cards, &mut meshes, &mut trees)?;
             kinds::habitat(&mut kind, &key, &settings, planet, material_set)?;
 
-            let range_m = settings.range.unwrap_or(distances.range_m);
-            let places = settings.positions.as_ref().map(|positions| listed.add(positions));
+            let storey = if is_tree { &mut trees.storey } else { &mut ground_cover };
+            let listed = settings.positions.as_ref().map(|positions| storey.listed.add(positions));
             // Plants that someone has placed are all kept.
-            let thin_from_m =
-                if places.is_some() { range_m } else { settings.thin_from.unwrap_or(distances.thin_from_m) };
-            let changes_m =
-                if kind.form == FORM_BLADE { Vec2::new(20.0, 55.0) } else { Vec2::new(0.0, 0.45 * range_m) };
-            let alike = |it: &KindGroup| {
-                it.listed.is_none()
-                    && (it.shared.thin_from_m, it.shared.range_m, it.shared.changes_m)
-                        == (thin_from_m, range_m, changes_m)
-            };
-            let index = groups.iter().position(alike).filter(|_| places.is_none()).unwrap_or(groups.len());
-            if index == groups.len() {
-                let shared =
-                    crate::base::shader_types::KindGroup { thin_from_m, range_m, changes_m, ..Zeroable::zeroed() };
-                groups.push(KindGroup { shared, listed: places });
-            }
-            groups[index].add(kinds.len(), &kind);
-            kinds.push(kind);
+            distances.thin_from_m = if listed.is_some() { distances.range_m } else { distances.thin_from_m };
+            let group = KindGroup { listed, ..KindGroup::new(distances) };
+            let (lists, girth) = if is_tree { Trees::lists_and_girth(&kind) } else { lists_and_girth(&kind) };
+            storey.add(kind, group, lists, girth);
         }
-        groups.iter_mut().for_each(|group| group.shared.density = group.thickest(&kinds));
-        groups.retain(|group| {
-            group.listed.as_ref().map_or(group.shared.density > 0.0, |veg_tiles| !veg_tiles.is_empty())
-        });
-        Ok(Self { kinds, groups, cards: cards.finish(), meshes, listed })
+        Ok(Self { ground_cover: ground_cover.finish(), cards: cards.finish(), meshes, trees: trees.finish() })
     }
 }
 
-impl KindGroup {
-    fn add(&mut self, index: usize, kind: &Kind) {
-        let cards = 1 << LIST_CLUMPS | 1 << LIST_BILLBOARDS;
+fn lists_and_girth(kind: &Kind) -> (u32, f32) {
+    let cards = 1 << LIST_CLUMPS | 1 << LIST_BILLBOARDS;
+    match kind.form {
         // A far blade stands for many, and may be twice as wide as it is high.
-        let (lists, girth) = match kind.form {
-            FORM_BLADE => (1 << LIST_BLADES | cards, 1.2),
-            FORM_CARD => (cards, kind.width),
-            _ => (1 << kind.list.max(LIST_MESHES), kind.girth),
-        };
-        self.shared.kinds |= 1 << index;
-        self.shared.lists |= lists;
-        self.shared.reach_m = self.shared.reach_m.max(kind.height_m.y * (1.0 + girth));
-    }
-
-    /// Plants a square metre, on the material that has most.
-    fn thickest(&self, kinds: &[Kind]) -> f32 {
-        let own = || (0..).zip(kinds).filter(|(index, _)| self.shared.kinds >> index & 1 == 1);
-        let sums =
-            (0..MAX_MATERIALS as usize / 4).map(|four| own().map(|(_, kind)| kind.densities[four]).sum::<Vec4>());
-        sums.fold(Vec4::ZERO, Vec4::max).max_element()
+        FORM_BLADE => (1 << LIST_BLADES | cards, 1.2),
+        FORM_CARD => (cards, kind.width),
+        _ => (1 << kind.list, kind.girth),
     }
 }

@@ -1,59 +1,13 @@
-//! The built-in plants' pictures, painted at start. Colours are linear, and a picture is the unit square with y up.
+//! The pictures of the built-in ground cover, painted at start.
 
 use std::f32::consts::TAU;
 
-use fastrand::Rng;
-use glam::{UVec2, Vec2, Vec3, Vec4, vec2, vec3};
+use glam::{Vec2, Vec3, vec2, vec3};
 
-use crate::base::bitmap::{Bitmap, Content, encode};
+use super::canvas::CardCanvas;
+use crate::base::bitmap::Bitmap;
 
-const SIDE: usize = 256;
 const STEM: Vec3 = vec3(0.11, 0.19, 0.04);
-
-struct CardCanvas {
-    /// Multiplied by their alpha.
-    pixels: Vec<Vec4>,
-    random: Rng,
-}
-
-impl CardCanvas {
-    fn new(seed: u64) -> Self {
-        Self { pixels: vec![Vec4::ZERO; SIDE * SIDE], random: Rng::with_seed(seed) }
-    }
-
-    fn between(&mut self, least: f32, most: f32) -> f32 {
-        least + (most - least) * self.random.f32()
-    }
-
-    fn dab(&mut self, centre: Vec2, radius: f32, colour: Vec3) {
-        let (centre, radius) = (vec2(centre.x, 1.0 - centre.y) * SIDE as f32, radius * SIDE as f32);
-        let span = |middle: f32| (middle - radius - 1.0) as usize..((middle + radius + 2.0) as usize).min(SIDE);
-        for (x, y) in span(centre.y).flat_map(|y| span(centre.x).map(move |x| (x, y))) {
-            let cover = (0.5 + radius - centre.distance(vec2(x as f32, y as f32) + 0.5)).clamp(0.0, 1.0);
-            let pixel = &mut self.pixels[y * SIDE + x];
-            *pixel = pixel.lerp(colour.extend(1.0), cover);
-        }
-    }
-
-    /// Along a parabola that `via` pulls aside. `brush` gives a radius and a colour from 0 to 1 along it.
-    fn stroke(&mut self, [from, via, to]: [Vec2; 3], brush: impl Fn(f32) -> (f32, Vec3)) {
-        let steps = (from.distance(to) * SIDE as f32) as u32 + 2;
-        for along in (0..=steps).map(|step| step as f32 / steps as f32) {
-            let (radius, colour) = brush(along);
-            self.dab(from.lerp(via, along).lerp(via.lerp(to, along), along), radius, colour);
-        }
-    }
-
-    fn leaf(&mut self, from: Vec2, way: Vec2, plumpness: f32, colour: Vec3) {
-        let brush = |along: f32| (plumpness * way.length() * 4.0 * along * (1.0 - along), colour * (0.8 + 0.3 * along));
-        self.stroke([from, from + 0.5 * way + 0.1 * way.perp(), from + way], brush);
-    }
-
-    fn finish(self) -> Bitmap {
-        let pixels = self.pixels.into_iter().map(|pixel| encode(pixel, Content::ColourAndAlpha)).collect();
-        Bitmap { size: UVec2::splat(SIDE as u32), pixels }
-    }
-}
 
 /// A few pale blades, to be tinted.
 pub fn tuft() -> Bitmap {

@@ -7,7 +7,7 @@ mod rules;
 mod tests;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
-pub use painted::landscapes;
+pub use painted::{landscapes, pattern, ramp};
 use rayon::prelude::*;
 pub use rules::{rule_set, rules};
 
@@ -19,6 +19,9 @@ use crate::{Error, Result};
 
 /// All materials share one size of map: that of the largest, up to this.
 const LARGEST_SIDE: u32 = 2048;
+
+/// The share of a forest's trees that open ground has, where the climate suits them best.
+const LONE_TREES: [(&str, f32); 2] = [("grass", 0.04), ("dry grass", 0.07)];
 
 #[derive(Clone)]
 pub struct Material {
@@ -88,7 +91,7 @@ impl Material {
             size_m: 2.0,
             variation: 0.4,
             rotation: 1.0,
-            landscape: Landscape::Plain,
+            landscape: if name == "forest floor" { Landscape::Forest } else { Landscape::Plain },
         }
     }
 
@@ -117,7 +120,7 @@ impl Material {
     /// What it comes to from afar.
     fn summary(&self) -> types::Material {
         let [crags, cover] = match self.landscape {
-            Landscape::Plain => [0.0, 0.0],
+            Landscape::Plain => [0.0, LONE_TREES.iter().find(|(name, _)| *name == self.name).map_or(0.0, |it| it.1)],
             Landscape::Crags => [1.0, 0.0],
             Landscape::Forest => [0.0, 1.0],
             Landscape::Dunes => [0.0, -1.0],

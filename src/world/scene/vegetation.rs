@@ -20,6 +20,7 @@ pub struct VegetationSettings {
     pub density: f32,
     pub capacity: u32,
     pub built_in_kinds: bool,
+    pub trees: bool,
     #[serde(skip_serializing)]
     pub kind: Vec<KindSettings>,
     #[serde(skip_serializing)]
@@ -34,6 +35,7 @@ impl Default for VegetationSettings {
             density: 1.0,
             capacity: 900_000,
             built_in_kinds: true,
+            trees: true,
             kind: Vec::new(),
             trampler: Vec::new(),
         }
@@ -47,6 +49,9 @@ pub enum Shape {
     Flower,
     Shrub,
     Stone,
+    Boulder,
+    Fern,
+    Log,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, PartialEq)]
@@ -166,8 +171,8 @@ impl KindSettings {
         within(&key("slope"), self.slope, 1.0..=90.0)?;
         within(&key("suppleness"), self.suppleness, 0.0..=1.0)?;
         within(&key("patchiness"), self.patchiness, 0.0..=1.0)?;
-        within(&key("thin_from"), self.thin_from, 1.0..=1000.0)?;
-        within(&key("range"), self.range, 1.0..=1000.0)
+        within(&key("thin_from"), self.thin_from, 1.0..=f32::MAX)?;
+        within(&key("range"), self.range, 1.0..=f32::MAX)
     }
 }
 

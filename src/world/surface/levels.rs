@@ -62,12 +62,19 @@ impl SurfaceLevels {
         features.into_iter().map(|(shows, feature)| u32::from(shows) * feature).sum()
     }
 
-    /// The level of vegetation tiles about `edge_m` across. Each lies in one of the height tiles that cells read.
-    pub fn vegetation_tile_level(&self, edge_m: f64) -> u32 {
-        let cell_tiles =
-            self.cell_level.saturating_sub(TILE_SHIFT + self.grid.sample_shift).min(self.grid.finest_tile_level);
-        let nearest = (self.grid.radius_m * typical_edge(0) / edge_m).log2().round() as u32;
-        nearest.clamp(cell_tiles.max(TILE_SHIFT), LATTICE_LEVELS)
+    /// The level of the lattice whose edges are nearest to a length.
+    pub fn level_with_edge(&self, edge_m: f64) -> u32 {
+        (self.grid.radius_m * typical_edge(0) / edge_m).log2().round() as u32
+    }
+
+    /// The level of the tiles whose samples are lattice points of `level`, or of the finest that there are.
+    pub fn tile_level_with_samples(&self, level: u32) -> u32 {
+        level.saturating_sub(TILE_SHIFT + self.grid.sample_shift).min(self.grid.finest_tile_level)
+    }
+
+    /// The level of vegetation tiles about `edge_m` across. Each lies in one of the height tiles that it is decided from.
+    pub fn vegetation_tile_level(&self, edge_m: f64, cell_tile_level: u32) -> u32 {
+        self.level_with_edge(edge_m).clamp(cell_tile_level.max(TILE_SHIFT), LATTICE_LEVELS)
     }
 
     /// The tile under each quarter of a page.

@@ -12,6 +12,7 @@ use std::sync::OnceLock;
 
 pub use canvas::slopes;
 pub use landscape::landscapes;
+pub use pattern::{pattern, ramp};
 use rayon::prelude::*;
 
 use self::canvas::Canvas;

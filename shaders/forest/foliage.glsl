@@ -1,0 +1,70 @@
+// The light on leaves: on those of one tree, and on a whole canopy, which is the mean of the same.
+#ifndef FOLIAGE
+#define FOLIAGE
+
+#include "atmosphere/lighting.glsl"
+
+// Leaves face every way about their crown's normal, so the sun on them is linear in it, and survives filtering.
+const float FOLIAGE_SUN_MEAN = 0.52;
+const float FOLIAGE_SUN_SLOPE = 0.55;
+const float FOLIAGE_TRANSLUCENCY = 0.22;
+const float FOLIAGE_SKY_MEAN = 0.8;
+const float FOLIAGE_SKY_SLOPE = 0.35;
+// The sun that other leaves have scattered, as a share of what falls on level ground.
+const vec3 FOLIAGE_BOUNCE = vec3(0.1, 0.12, 0.05);
+
+// The share of the sun that leaves reflect, at a cosine between their crown's normal and the sun.
+float sun_on_foliage(float cosine) { return max(FOLIAGE_SUN_MEAN + FOLIAGE_SUN_SLOPE * cosine, 0.0); }
+
+// And that they let through.
+vec3 sun_through_foliage(vec3 to_eye) {
+    return FOLIAGE_TRANSLUCENCY * (0.5 - 0.5 * dot(to_eye, frame.sun_direction)) * through_leaves(to_eye);
+}
+
+// The ambient light round a crown, and the share of it that leaves take, at a cosine between their normal and up.
+vec3 light_round_foliage(Light light, vec3 up) {
+    return light.sky + FOLIAGE_BOUNCE * light.sun * max(dot(up, frame.sun_direction), 0.0);
+}
+float sky_on_foliage(float cosine) { return FOLIAGE_SKY_MEAN + FOLIAGE_SKY_SLOPE * cosine; }
+
+const float MIN_CANOPY_VIEW_COSINE = 0.12;
+const float CANOPY_SUNLIT_GAIN = 1.15;
+const float HOTSPOT_WIDTH = 0.22; // in the distance between the unit vectors to the sun and to the eye
+
+// The share of the leaves in sight that the sun reaches past other trees. In a turbid medium that is Lommel and
+// Seeliger's law. With the sun right behind the eye, no shadow can be seen: the hot spot.
+float sunlit_share(vec3 ground_normal, vec3 to_eye) {
+    float lit = max(dot(ground_normal, frame.sun_direction), 0.0);
+    float seen = max(dot(ground_normal, to_eye), 0.0) + MIN_CANOPY_VIEW_COSINE;
+    float hotspot = HOTSPOT_WIDTH / (HOTSPOT_WIDTH + distance(to_eye, frame.sun_direction));
+    return mix(min(CANOPY_SUNLIT_GAIN * lit / (lit + seen), 1.0), 1.0, hotspot);
+}
+
+// The mean normal of the leaves in sight leans this far to the eye, and this far up.
+const float CANOPY_NORMAL_TO_EYE = 0.45;
+const float CANOPY_NORMAL_UP = 0.35;
+// The share of the ambient light that they have.
+const float CANOPY_OPENNESS = 0.8;
+// Dark gaps between the crowns, from straight above.
+const float CANOPY_GAP_SHARE = 0.15;
+
+// The radiance of a forest from afar, over its albedo. `visibility` is what the terrain's shadows leave.
+vec3 on_canopy(Light light, vec3 ground_normal, float occlusion, float visibility, vec3 up, vec3 to_eye) {
+    vec3 normal = CANOPY_NORMAL_TO_EYE * to_eye + CANOPY_NORMAL_UP * up;
+    vec3 direct = light.sun * (visibility * sunlit_share(ground_normal, to_eye)) *
+                  (sun_on_foliage(dot(normal, frame.sun_direction)) + sun_through_foliage(to_eye));
+    vec3 indirect = light_round_foliage(light, up) * (CANOPY_OPENNESS * occlusion * sky_on_foliage(dot(normal, up)));
+    return (direct + indirect) * ((1.0 - CANOPY_GAP_SHARE * max(dot(up, to_eye), 0.0)) / PI);
+}
+
+// Clear of the tallest trees.
+const float CANOPY_TOP_M = 36.0;
+
+// 0 where trees are shaded by each other's shadows, rising to 1 where they and the pages are shaded by `sunlit_share`.
+float canopy_shading_share(float distance_m) {
+    return smoothstep(0.4, 1.0, distance_m / max(frame.canopy_from_m, 1.0));
+}
+
+float canopy_lift_m(float distance_m) { return CANOPY_TOP_M * canopy_shading_share(distance_m); }
+
+#endif

@@ -1,0 +1,70 @@
+// Shades a tree's impostor, or only alpha-tests it. A caster also writes the depth of its leaves, to shade its own tree.
+
+#include "forest/shade.glsl"
+#include "include/debug_colours.glsl"
+
+layout(constant_id = 0) const bool IS_FAR = false;
+
+// impostor.vert says what these are.
+layout(location = 0) in vec4 in_views;
+layout(location = 1) flat in vec4 view_middles;
+layout(location = 2) flat in vec4 sampling;
+layout(location = 3) in vec4 shadow_and_rise;
+layout(location = 4) flat in vec4 per_depth;
+layout(location = 5) flat in vec4 sun_and_cascade;
+layout(location = 6) flat in vec4 from_sun_and_crowding;
+layout(location = 7) flat in vec4 from_sky_and_translucency;
+layout(location = 8) flat in vec3 in_scattering;
+
+#ifndef DEPTH_ONLY
+layout(location = 0) out vec4 colour;
+#endif
+
+// It is whole by this share of the handover. It grows from its middle, where the mesh hides it.
+const float WHOLE_SHARE = 0.55;
+
+vec4 in_one_view(texture2DArray atlas, vec2 place, vec2 middle) {
+    vec2 uv = middle + place * vec2(0.5, -0.5) / float(IMPOSTOR_ACROSS);
+    return textureLod(sampler2DArray(atlas, clamped), vec3(uv, sampling.x), sampling.y);
+}
+
+vec4 blended(texture2DArray atlas) {
+    vec4 first = in_one_view(atlas, in_views.xy, view_middles.xy);
+    return IS_FAR ? first : mix(first, in_one_view(atlas, in_views.zw, view_middles.zw), sampling.z);
+}
+
+void main() {
+    vec4 texel = blended(impostor_colours);
+    float covered = coverage(texel.a) * step(length(in_views.xy), min(sampling.w / WHOLE_SHARE, 1.0));
+    if (fails_alpha_test(covered)) discard;
+#if defined(WRITES_DEPTH) || !defined(DEPTH_ONLY)
+    float per_alpha = 1.0 / max(texel.a, 1e-3);
+    // The normal, and the depth.
+    vec4 shape = 2.0 * per_alpha * blended(impostor_shapes) - 1.0;
+#endif
+#ifdef WRITES_DEPTH
+    gl_FragDepth = clamp(shadow_and_rise.z + per_depth.z * shape.w, 0.0, CASCADE_LID_DEPTH);
+#endif
+#ifndef DEPTH_ONLY
+    vec3 albedo = texel.rgb * per_alpha;
+    albedo *= albedo;
+    vec4 at_leaf = shadow_and_rise + per_depth * shape.w;
+    float visibility = sun_visibility(vec4(at_leaf.xy, sun_and_cascade.w, at_leaf.z));
+    colour = vec4(0.0, 0.0, 0.0, covered);
+    if (VIEW == VIEW_SHADED) {
+        vec3 direct =
+            sun_on_foliage(dot(shape.xyz, sun_and_cascade.xyz)) + from_sky_and_translucency.w * LEAF_TRANSMISSION_TINT;
+        float open = sky_on_foliage(shape.y) * openness_among_trees(from_sun_and_crowding.w, at_leaf.w);
+        colour.rgb =
+            exposed(albedo * (visibility * direct * from_sun_and_crowding.rgb + open * from_sky_and_translucency.rgb) +
+                    in_scattering);
+    }
+    if (VIEW == VIEW_ALBEDO) colour.rgb = albedo * from_sun_and_crowding.rgb;
+    if (VIEW == VIEW_NORMALS) {
+        vec3 side = from_sky_and_translucency.xyz, up = in_scattering;
+        colour.rgb = normal_colour(normalize(mat3(side, up, cross(side, up)) * shape.xyz + 1e-4 * up), up);
+    }
+    if (VIEW == VIEW_LOD) colour.rgb = (0.5 + 0.5 * shape.w) * index_colour(IS_FAR ? 7u : 6u);
+    if (VIEW == VIEW_SHADOW) colour.rgb = vec3(visibility);
+#endif
+}

@@ -1,0 +1,3 @@
+#version 460
+#define DEPTH_ONLY
+#include "forest/mesh.glsl"

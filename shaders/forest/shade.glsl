@@ -1,0 +1,61 @@
+// What a tree's mesh and its impostor share of their lighting.
+#ifndef TREE_SHADE
+#define TREE_SHADE
+
+#include "forest/foliage.glsl"
+#include "forest/trees.set.glsl"
+#include "shadows/receive.glsl"
+// After the bindings, which declare `vegetation`.
+#include "forest/tree.glsl"
+
+layout(constant_id = 7) const bool CASTING = false;
+
+// The radiance that reaches the eye for an albedo of 1 that takes all of the sun, and all of the ambient light.
+struct TreeLight {
+    vec3 sun;
+    vec3 ambient;
+    vec3 in_scattering;
+};
+
+TreeLight light_on_tree(Tree tree, vec3 position) {
+    vec3 up = tree.axes[1];
+    float rise_m = dot(position, frame.anchor.direction), distance_m = length(position);
+    // The sphere falls away from the eye's level.
+    float height_m =
+        frame.anchor.height_m + rise_m + 0.5 * (distance_m * distance_m - rise_m * rise_m) / frame.anchor.radius_m;
+    Light light = light_at(up, height_m);
+    Aerial air = air_before(position / distance_m, distance_m);
+    vec3 kept = air.transmittance * tree.tint / PI;
+    return TreeLight(kept * light.sun, kept * light_round_foliage(light, up), air.in_scattering);
+}
+
+// In a forest, this much of the ambient light is left at a tree's foot.
+const float FOOT_OPENNESS = 0.5;
+
+// The share of it that other trees leave, at a share of a tree's height.
+float openness_among_trees(float crowding, float rise) {
+    return 1.0 - crowding * (1.0 - FOOT_OPENNESS) * clamp(1.0 - rise, 0.0, 1.0);
+}
+
+// With no shadow to tell them apart, all leaves have the share of the sun that a canopy's have.
+float far_sunlit_share(Tree tree, vec3 to_eye) {
+    const float LONE_SUNLIT_SHARE = 0.7;
+    return mix(LONE_SUNLIT_SHARE, sunlit_share(tree.ground_normal, to_eye), tree.crowding);
+}
+
+// A leaf's caster is seldom just where the leaf is drawn.
+const float LEAF_SHADOW_BIAS_M = 0.6;
+
+// Trees look their shadows up with the ground's bias, which their casters make up for.
+vec4 tree_shadow_place(float index, vec3 position, vec3 up, float distance_m) {
+    return shadow_place(index, cascade_numbered(index), on_sun_axes(position), on_sun_axes(up), distance_m, vec2(0.0));
+}
+
+const float ALPHA_SHARPENING = 2.5;
+const float MSAA_ALPHA_CUTOFF = 0.1; // alpha to coverage does the rest
+
+// How much of the pixel a texel covers. Without MSAA, that is all or nothing.
+float coverage(float alpha) { return clamp(0.5 + ALPHA_SHARPENING * (alpha - 0.5), 0.0, 1.0); }
+bool fails_alpha_test(float covered) { return covered < (has(FEATURE_MSAA) ? MSAA_ALPHA_CUTOFF : 0.5); }
+
+#endif

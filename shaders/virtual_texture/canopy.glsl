@@ -1,0 +1,66 @@
+// Which trees a place suits, and what they come to from afar. Trees are placed by the same functions that pages are baked
+// from, so the two agree.
+#ifndef CANOPY
+#define CANOPY
+
+#include "virtual_texture/rules.glsl"
+
+// No open ground is more wooded than this. It has that many trees where it is savanna, and far fewer elsewhere.
+const float LONE_TREE_SHARE = 0.08;
+const vec2 SAVANNA_CELSIUS = vec2(16.0, 21.0);
+const vec2 SAVANNA_MOISTURE = vec2(0.16, 0.34);
+const float PASTURE_SHARE = 0.1;
+const vec2 PASTURE_CELSIUS = vec2(-2.0, 4.0);
+const vec2 PASTURE_MOISTURE = vec2(0.3, 0.6);
+const float GROVE_STOPS = 7.0; // for each unit of noise, by which lone trees gather
+
+// The share of a full forest's trees that a place has, whose materials would have `wooded` of them.
+float tree_share(float wooded, TerrainSample ground, float celsius) {
+    float savanna = smoothstep(SAVANNA_CELSIUS.x, SAVANNA_CELSIUS.y, celsius) *
+                    smoothstep(SAVANNA_MOISTURE.x, SAVANNA_MOISTURE.y, ground.moisture);
+    float pasture = PASTURE_SHARE * smoothstep(PASTURE_CELSIUS.x, PASTURE_CELSIUS.y, celsius) *
+                    smoothstep(PASTURE_MOISTURE.x, PASTURE_MOISTURE.y, ground.moisture);
+    float lone = max(savanna, pasture) * exp2(-GROVE_STOPS * ground.noise.x);
+    return max(wooded + (lone - 1.0) * clamp(wooded, 0.0, LONE_TREE_SHARE) * (1.0 - wooded), 0.0);
+}
+
+// Half the width of a climate's edges.
+const vec2 CLIMATE_EDGE = vec2(2.5, 0.07);
+// Each species has its stands in its own bands of the two noises.
+const vec2 STAND_BANDS_PER_NOISE = vec2(1.5, 2.0);
+const float STAND_STOPS = 2.6;
+const float STAND_BLUR = 45.0; // by the noise that a tile is too coarse to show
+
+// A species' part of the trees is its share of the sum of these.
+float suitability(uint species, TerrainSample ground, float celsius) {
+    vec4 climate = bake_params.species[species].climate;
+    vec4 past = smoothstep(-1.0, 1.0, (vec2(celsius, ground.moisture).xxyy - climate) / CLIMATE_EDGE.xxyy);
+    float band = sin(2.0 * PI * (fract(dot(ground.noise, STAND_BANDS_PER_NOISE) + 0.382 * float(species)) - 0.5));
+    float stops = STAND_STOPS * band / (1.0 + STAND_BLUR * ground.unresolved.w * ground.unresolved.w);
+    return bake_params.species[species].vigour * exp2(stops) * (past.x - past.y) * (past.z - past.w) + 1e-6;
+}
+
+const float FOLIAGE_VARIATION = 0.45;
+
+// A factor on the colour of the leaves.
+vec3 foliage_tint(TerrainSample ground) { return tint_at(ground, FOLIAGE_VARIATION); }
+
+const vec2 TREE_COSINES = vec2(0.64, 0.76); // of the slope: too steep for any tree, and for none
+
+// The albedo of the crowns, and the share of the ground that they cover.
+vec4 canopy_at(float wooded, TerrainSample ground, vec3 up) {
+    float celsius = celsius_at(latitude_at(up), height_m_at(ground));
+    vec4 sum = vec4(0.0);
+    for (uint species = 0u; species < bake_params.species_count; ++species)
+        sum += suitability(species, ground, celsius) * vec4(bake_params.species[species].albedo, 1.0);
+    float cover =
+        tree_share(wooded, ground, celsius) * smoothstep(TREE_COSINES.x, TREE_COSINES.y, dot(ground.normal, up));
+    return vec4(sum.rgb / sum.a * foliage_tint(ground), cover * step(0.0, height_m_at(ground)));
+}
+
+const float FOREST_SHADE = 0.45;
+
+// The share of the sky that trees hide from the ground.
+float shade_under_trees(float wooded) { return bake_params.species_count > 0u ? FOREST_SHADE * max(wooded, 0.0) : 0.0; }
+
+#endif

@@ -1,0 +1,79 @@
+//! How far out trees are drawn, for a quality, a lens and a picture's size.
+
+use glam::Vec2;
+
+use crate::Quality;
+use crate::base::shader_types::{FAR_IMPOSTOR_HEIGHTS, KindGroup, MESH_END_HEIGHTS};
+use crate::passes::vegetation::{FittedGroup, distance_scales, magnification};
+use crate::world::camera::Eye;
+use crate::world::flora;
+
+/// Trees' distances are given for 720p at 60°.
+const USUAL_PIXELS_PER_RADIAN: f64 = 623.5;
+/// More pixels take them up to so many times as far, and a long lens this many times more.
+const MAX_RESOLUTION_FACTOR: f32 = 1.5;
+const MAX_LENS_FACTOR: f32 = 3.0;
+/// The casters' second list ends here, which takes in the longest shadows that reach a cascade of 512 m.
+pub const NEAR_CASTERS_M: f32 = 900.0;
+
+/// One run of placing trees.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Run {
+    /// Out to where the tallest stop being meshes.
+    Near,
+    /// The rest, which those may hide.
+    Far,
+    /// For the shadows: as meshes out to one distance, and as impostors to another.
+    Casting { meshes_m: f32, end_m: f32 },
+}
+
+#[derive(Clone, Copy)]
+pub struct Distances {
+    /// A factor on those at which trees change their form.
+    pub forms: f32,
+    /// The same for thinning out and ending, and another for the kinds that follow the picture's size.
+    ranges: f32,
+    resolution: f32,
+}
+
+impl Distances {
+    pub fn new(quality: Quality, eye: &Eye) -> Self {
+        let ([near, far], lens) = (distance_scales(quality), magnification(eye));
+        let resolution = (eye.pixels_per_radian() / eye.magnification() / USUAL_PIXELS_PER_RADIAN) as f32;
+        let resolution = resolution.min(MAX_RESOLUTION_FACTOR);
+        Self { forms: near.max(0.5) * lens * resolution, ranges: far * lens.min(MAX_LENS_FACTOR), resolution }
+    }
+
+    /// With the distances of this frame.
+    pub fn scaled(self, group: &flora::KindGroup) -> KindGroup {
+        let factor = self.ranges * if group.follows_pixels { self.resolution } else { 1.0 };
+        KindGroup {
+            thin_from_m: factor * group.shared.thin_from_m,
+            range_m: factor * group.shared.range_m,
+            ..group.shared
+        }
+    }
+
+    pub fn fit(self, group: &flora::KindGroup, run: Run) -> FittedGroup {
+        let in_view_m = Vec2::new(MESH_END_HEIGHTS, FAR_IMPOSTOR_HEIGHTS) * group.tallest_m * self.forms;
+        // Heights are rounded as they are packed.
+        let split_m = 1.01 * in_view_m.x;
+        let (changes_m, span_m) = match run {
+            Run::Near => (in_view_m, Vec2::new(0.0, split_m)),
+            Run::Far => (in_view_m, Vec2::new(split_m, f32::MAX)),
+            Run::Casting { meshes_m, end_m } => {
+                (Vec2::new(meshes_m, NEAR_CASTERS_M.max(meshes_m)), Vec2::new(0.0, end_m))
+            }
+        };
+        let earliest_changes_m = if matches!(run, Run::Casting { .. }) { changes_m } else { Vec2::ZERO };
+        let drawn = KindGroup {
+            changes_m,
+            earliest_changes_m,
+            span_m,
+            caster_range_m: f32::MAX,
+            caster_share: 1.0,
+            ..self.scaled(group)
+        };
+        FittedGroup { usual: group.shared, drawn }
+    }
+}
