@@ -27,6 +27,8 @@ const float MESH_END_HEIGHTS = 5.0;
 // Beyond this an impostor is one view on one triangle.
 const float FAR_IMPOSTOR_HEIGHTS = 26.0;
 
+// A stunted or young tree keeps more of its width than of its height.
+const float STUNTED_WIDTH_EXPONENT = 0.75;
 // A tree's tint may brighten it this much.
 const float MAX_TREE_TINT = 2.0;
 // The wind moves a wholly supple tree's top by at most this share of its height.

@@ -1,4 +1,4 @@
-// Shades a tree's impostor, or only alpha-tests it. A caster also writes the depth of its leaves, to shade its own tree.
+// Shades a tree's impostor, or only alpha-tests it. A caster also writes its leaves' depth, to shade its own tree.
 
 #include "forest/shade.glsl"
 #include "include/debug_colours.glsl"

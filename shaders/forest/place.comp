@@ -1,6 +1,6 @@
 #version 460
-// One vegetation tile's trees. Outside a forest few candidates grow, so those that do are gathered before their roots are
-// found. One pipeline serves the view and the shadows.
+// One vegetation tile's trees. Outside a forest few candidates grow, so those that do are gathered before their
+// roots are found. One pipeline serves the view and the shadows.
 
 #include "forest/seedling.glsl"
 #include "vegetation/append.glsl"
@@ -18,8 +18,6 @@ const uint BATCH_CANDIDATES = 6u * SCATTER_GROUP;
 
 // Between these distances in heights, the survivors of thinning start to widen, and so keep the cover.
 const vec2 WIDENING_HEIGHTS = vec2(30.0, 50.0);
-// A stunted tree keeps more of its width than of its height.
-const float STUNTED_WIDTH_EXPONENT = 0.6;
 // On a slope a tree sinks by this share of its height for each unit of gradient, which buries its downhill roots.
 const float SINKING_SHARE = 0.04;
 const vec3 HUE_SPREAD_STOPS = vec3(0.55, 0.2, 0.0);
@@ -31,19 +29,27 @@ const float SWAY_ACROSS_SHARE = 0.2;
 // What a tree is culled by is this much larger than its ellipsoid, for its impostor, its enlarged leaves and the wind.
 const float BOUND_MARGIN = 1.15;
 
+// A far cascade serves until the view has turned about this far.
+const float CASTER_MARGIN_RAD = 0.04;
+
 uint fate_of(KindGroup group, Plant plant, uint kind, vec3 up) {
     float distance_m = length(plant.root), heights = heights_away(plant);
     vec2 size_m = unpackHalf2x16(plant.size);
-    if (vegetation.casts != 0u) return uint(dot(step(group.changes_m, vec2(distance_m)), vec2(1.0)));
 
     float radius_m = BOUND_MARGIN * vegetation.kinds[kind].girth * size_m.y + MAX_SWAY * size_m.x;
     vec3 middle = plant.root + 0.5 * size_m.x * up;
     vec3 shaft =
         up * max(BOUND_MARGIN * vegetation.kinds[kind].half_height * size_m.x + MAX_SWAY * size_m.x - radius_m, 0.0);
     uint fate = uint(dot(step(vec2(MESH_END_HEIGHTS, FAR_IMPOSTOR_HEIGHTS), vec2(heights)), vec2(1.0)));
-    if (is_out_of_view(middle - shaft, middle + shaft, radius_m)) fate = OUT_OF_VIEW;
-    else if (vegetation.culls_occluded != 0u && is_hidden(pyramid, middle - shaft, middle + shaft, radius_m))
+    if (vegetation.casts != 0u) {
+        fate = uint(dot(step(group.changes_m, vec2(distance_m)), vec2(1.0)));
+        if (is_shadow_out_of_view(middle - shaft, middle + shaft, radius_m + CASTER_MARGIN_RAD * distance_m, size_m.x))
+            fate = OUT_OF_VIEW;
+    } else if (is_out_of_view(middle - shaft, middle + shaft, radius_m)) {
+        fate = OUT_OF_VIEW;
+    } else if (vegetation.culls_occluded != 0u && is_hidden(pyramid, middle - shaft, middle + shaft, radius_m)) {
         fate = HIDDEN;
+    }
     return fate;
 }
 

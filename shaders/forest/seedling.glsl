@@ -59,7 +59,7 @@ Seedling seedling_of(VegetationTile veg_tile, KindGroup group, uint index) {
 
     vec3 colour = is_forest ? foliage_tint(cell.ground) : colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground);
     float stunting = mix(STUNTED_SHARE, 1.0, smoothstep(STUNTING_CELSIUS.x, STUNTING_CELSIUS.y, celsius));
-    vec2 stature = is_forest ? vec2(stunting, dot(AGE_PER_NOISE, cell.ground.noise)) : vec2(1.0, 0.0);
+    vec2 stature = is_forest ? vec2(group.stature * stunting, dot(AGE_PER_NOISE, cell.ground.noise)) : vec2(1.0, 0.0);
     return Seedling(index | kind << KIND_SHIFT, packUnorm4x8(vec4(sqrt(colour / MAX_TREE_TINT), wooded)),
                     packSnorm4x8(vec4(stature, pack_direction(cell.ground.normal))));
 }

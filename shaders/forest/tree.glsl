@@ -25,7 +25,10 @@ float heights_away(Plant plant) {
 uint model_of(Plant plant) { return uint(unpackHalf2x16(plant.bend.y).y); }
 
 // The share of its leaves that a mesh keeps.
-float leaves_kept(float heights) { return clamp(ALL_LEAVES_HEIGHTS / heights, MIN_LEAVES_KEPT, 1.0); }
+// A caster always keeps the least, so that its dapples stay as they are.
+float leaves_kept(float heights) {
+    return clamp(ALL_LEAVES_HEIGHTS / heights, MIN_LEAVES_KEPT, vegetation.casts != 0u ? MIN_LEAVES_KEPT : 1.0);
+}
 
 // From 0 to 1 as the impostor takes the mesh's place.
 float handover(float heights) {

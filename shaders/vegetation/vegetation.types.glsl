@@ -69,6 +69,7 @@ struct KindGroup {
     float caster_range_m;
     float caster_share; // of the plants, which widen to match
     uint is_forest;     // 1 if its kinds are the species of the bake parameters, which compete
+    float stature;      // a factor on those species' heights
 };
 
 struct MeshVertexData {

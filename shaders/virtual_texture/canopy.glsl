@@ -1,5 +1,5 @@
-// Which trees a place suits, and what they come to from afar. Trees are placed by the same functions that pages are baked
-// from, so the two agree.
+// Which trees a place suits, and what they come to from afar. Trees are placed by the same functions that pages are
+// baked from, so the two agree.
 #ifndef CANOPY
 #define CANOPY
 
@@ -58,7 +58,7 @@ vec4 canopy_at(float wooded, TerrainSample ground, vec3 up) {
     return vec4(sum.rgb / sum.a * foliage_tint(ground), cover * step(0.0, height_m_at(ground)));
 }
 
-const float FOREST_SHADE = 0.45;
+const float FOREST_SHADE = 0.25;
 
 // The share of the sky that trees hide from the ground.
 float shade_under_trees(float wooded) { return bake_params.species_count > 0u ? FOREST_SHADE * max(wooded, 0.0) : 0.0; }

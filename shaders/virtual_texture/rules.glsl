@@ -14,10 +14,6 @@ struct Conditions {
     float noise_spread;
 };
 
-// Roughly the Earth's yearly mean.
-const float EQUATOR_CELSIUS = 27.0;
-const float COOLING_CELSIUS_PER_DEG2 = 0.0062; // of latitude
-const float LAPSE_CELSIUS_PER_M = 0.006;
 // Valleys gather water, and spurs shed it.
 const float MOISTURE_PER_HOLLOWNESS = 0.25;
 // The spread of the height and the slope that a tile is too coarse to show.

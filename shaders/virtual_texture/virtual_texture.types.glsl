@@ -50,6 +50,11 @@ const float FADE_OCTAVES = 2.0;
 const float CELLS_GONE = 0.5;
 const float LANDSCAPE_GONE = 0.35;
 
+// Roughly the Earth's yearly mean temperature.
+const float EQUATOR_CELSIUS = 27.0;
+const float COOLING_CELSIUS_PER_DEG2 = 0.0062; // of latitude
+const float LAPSE_CELSIUS_PER_M = 0.006;
+
 struct Material {
     vec3 mean_albedo;
     float repeats_per_m;

@@ -1,8 +1,8 @@
 //! Which trees each of the sun's cascades is given, and in what form.
 
-use glam::Vec4;
+use glam::{Vec2, Vec4};
 
-use super::distances::{NEAR_CASTERS_M, Run};
+use super::distances::Run;
 use super::pipelines::Parts;
 use crate::base::shader_types::{CASCADES, Frame, LIST_FAR_IMPOSTORS, LIST_IMPOSTORS, LIST_TREE_MESHES, TREE_LISTS};
 use crate::passes::shadows::TreeCascades;
@@ -17,7 +17,8 @@ pub struct Casting {
     cascades: TreeCascades,
     /// How far away the last tree is that shades each cascade.
     ends_m: [f32; CASCADES as usize],
-    meshes_m: f32,
+    /// Where the first two lists end.
+    lists_m: Vec2,
     /// How far outside each side of the view a tree may stand, and still be seen or shade what is.
     pub margins_m: Vec4,
 }
@@ -27,11 +28,15 @@ impl Casting {
     pub fn new(frame: &Frame, cascades: TreeCascades, reach_m: f32) -> Self {
         let shadow_m = if cascades.all > 0 { reach_m / frame.air.sun_cosine.max(1.0 / SHADOW_HEIGHTS) } else { 0.0 };
         let end_m = |index: usize| frame.shadows.ends_m[index / 4][index % 4];
+        let past = |count: u32, margin_m| count.checked_sub(1).map_or(0.0, |last| end_m(last as usize) + margin_m);
         let inwards = Vec4::from_array(frame.frustum.map(|plane| -plane.truncate().dot(frame.sun_direction)));
         Self {
             cascades,
             ends_m: std::array::from_fn(|index| end_m(index) + shadow_m),
-            meshes_m: cascades.with_meshes.checked_sub(1).map_or(0.0, |last| end_m(last as usize) + MESH_MARGIN_M),
+            lists_m: Vec2::new(
+                past(cascades.with_meshes, MESH_MARGIN_M),
+                past(cascades.with_outlines, shadow_m.max(MESH_MARGIN_M)),
+            ),
             margins_m: reach_m + shadow_m * inwards.max(Vec4::ZERO),
         }
     }
@@ -39,13 +44,13 @@ impl Casting {
     /// The run that serves some cascades, a bit for each. `None` if trees cast into none of them.
     pub fn run_for(&self, cascades: u32) -> Option<Run> {
         let last = (cascades & ((1 << self.cascades.all) - 1)).checked_ilog2()?;
-        Some(Run::Casting { meshes_m: self.meshes_m, end_m: self.ends_m[last as usize] })
+        Some(Run::Casting { ends_m: self.lists_m.extend(self.ends_m[last as usize]) })
     }
 
     pub fn parts_for(&self, cascade: u32) -> Option<Parts> {
         let meshes = cascade < self.cascades.with_meshes;
         let first = if meshes { LIST_IMPOSTORS } else { LIST_TREE_MESHES };
-        let end = if self.ends_m[cascade as usize] > NEAR_CASTERS_M { TREE_LISTS } else { LIST_FAR_IMPOSTORS };
+        let end = if cascade < self.cascades.with_outlines { LIST_FAR_IMPOSTORS } else { TREE_LISTS };
         (cascade < self.cascades.all).then_some(Parts { meshes, impostors: first..end, cascade })
     }
 }

@@ -1,6 +1,6 @@
 //! How far out trees are drawn, for a quality, a lens and a picture's size.
 
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
 use crate::Quality;
 use crate::base::shader_types::{FAR_IMPOSTOR_HEIGHTS, KindGroup, MESH_END_HEIGHTS};
@@ -13,8 +13,6 @@ const USUAL_PIXELS_PER_RADIAN: f64 = 623.5;
 /// More pixels take them up to so many times as far, and a long lens this many times more.
 const MAX_RESOLUTION_FACTOR: f32 = 1.5;
 const MAX_LENS_FACTOR: f32 = 3.0;
-/// The casters' second list ends here, which takes in the longest shadows that reach a cascade of 512 m.
-pub const NEAR_CASTERS_M: f32 = 900.0;
 
 /// One run of placing trees.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,8 +21,8 @@ pub enum Run {
     Near,
     /// The rest, which those may hide.
     Far,
-    /// For the shadows: as meshes out to one distance, and as impostors to another.
-    Casting { meshes_m: f32, end_m: f32 },
+    /// For the shadows: in three lists, which end at these distances.
+    Casting { ends_m: Vec3 },
 }
 
 #[derive(Clone, Copy)]
@@ -61,9 +59,7 @@ impl Distances {
         let (changes_m, span_m) = match run {
             Run::Near => (in_view_m, Vec2::new(0.0, split_m)),
             Run::Far => (in_view_m, Vec2::new(split_m, f32::MAX)),
-            Run::Casting { meshes_m, end_m } => {
-                (Vec2::new(meshes_m, NEAR_CASTERS_M.max(meshes_m)), Vec2::new(0.0, end_m))
-            }
+            Run::Casting { ends_m } => (ends_m.truncate(), Vec2::new(0.0, ends_m.z)),
         };
         let earliest_changes_m = if matches!(run, Run::Casting { .. }) { changes_m } else { Vec2::ZERO };
         let drawn = KindGroup {

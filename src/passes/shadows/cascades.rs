@@ -18,10 +18,11 @@ const TIGHT_SHARE: f64 = 0.2;
 /// Plants are lost in texels any larger.
 const PLANT_TEXEL_M: f32 = 0.2;
 
-/// The same for trees. They cast as meshes where the texels are finer than their impostors' are.
+/// The same for trees.
 pub const TREE_TEXEL_M: f32 = 15.0;
-const TREE_MESH_TEXEL_M: f32 = 0.1;
-const TREE_MESH_REACH_M: f32 = 400.0;
+/// The largest texel and the furthest end of a cascade that they cast into as meshes, and as trimmed impostors.
+const TREE_MESH_LIMITS_M: (f32, f32) = (0.1, 400.0);
+const TREE_OUTLINE_LIMITS_M: (f32, f32) = (0.5, 2000.0);
 /// Where there are trees, one more cascade ends here. The next would be too coarse for their shadows where it starts.
 const TREE_REACH_M: f64 = 4096.0;
 
@@ -30,6 +31,8 @@ const TREE_REACH_M: f64 = 4096.0;
 pub struct TreeCascades {
     pub all: u32,
     pub with_meshes: u32,
+    /// Those that are fine enough for more than one view on one triangle.
+    pub with_outlines: u32,
 }
 
 /// What the cascades have to cover, in metres from the eye.
@@ -106,8 +109,10 @@ pub fn for_trees(shadows: &Shadows, range_m: f32) -> TreeCascades {
     let shows_trees =
         |&index: &usize| index.checked_sub(1).map_or(0.0, end_m) < range_m && texel_m(index) < TREE_TEXEL_M;
     let all = (0..shadows.count as usize).rfind(shows_trees).map_or(0, |last| last + 1);
-    let is_fine = |&index: &usize| texel_m(index) < TREE_MESH_TEXEL_M && end_m(index) < TREE_MESH_REACH_M;
-    TreeCascades { all: all as u32, with_meshes: (0..all).take_while(is_fine).count() as u32 }
+    let finer_than =
+        |(most_m, reach_m)| (0..all).take_while(|&it| texel_m(it) < most_m && end_m(it) < reach_m).count() as u32;
+    let [with_meshes, with_outlines] = [TREE_MESH_LIMITS_M, TREE_OUTLINE_LIMITS_M].map(finer_than);
+    TreeCascades { all: all as u32, with_meshes, with_outlines }
 }
 
 /// Where the cascades in the shadow map were drawn, so that in real time the far ones can serve for several frames.

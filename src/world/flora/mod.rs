@@ -1,6 +1,7 @@
 //! The kinds of plant in a scene, with their pictures, meshes and places. No Vulkan.
 
 mod bands;
+pub mod candidates;
 mod canvas;
 mod cards;
 mod gltf_mesh;

@@ -10,6 +10,7 @@ mod tours;
 mod viewpoints;
 mod water;
 mod watersides;
+mod woods;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -156,7 +157,7 @@ impl Planet {
     }
 
     /// One of the scene's viewpoints, or one of those that every planet has: `orbit`, `flight`, `mountains`,
-    /// `coast`, `sunset`, `meadow` and `ridge`. A planet that drains has `river`, `lake` and `canyon` too. Those are
+    /// `coast`, `sunset`, `meadow`, `ridge` and `forest`. A planet that drains has `river`, `lake` and `canyon` too. Those are
     /// found by searching its terrain.
     pub fn viewpoint(&self, name: &str) -> Result<Shot> {
         self.shot_from(self.find_viewpoint(name)?)

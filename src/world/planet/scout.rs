@@ -2,10 +2,12 @@
 
 use std::f64::consts::PI;
 
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 use rayon::prelude::*;
 
 use crate::base::math::{east_north, latitude_longitude, spiral};
+use crate::world::flora::Trees;
+use crate::world::flora::candidates::candidates_round;
 use crate::world::height::{GreatRiver, Water, relief_scale};
 use crate::world::tiles::TileMaker;
 use crate::{Altitude, Error, Planet, Pose, Region, Result};
@@ -119,20 +121,67 @@ impl<'a> Scout<'a> {
         count: usize,
         score: impl Fn(DVec3) -> Result<f64> + Sync,
     ) -> Result<DVec3> {
+        self.best_with_moisture(
+            centre,
+            within_m,
+            count,
+            score,
+            |moisture| (moisture - 0.54).abs(),
+            |it| {
+                let [moisture, hollowness, patchiness, tint] = it.to_array();
+                (moisture + 0.25 * hollowness - 0.55).abs()
+                    + (hollowness - 0.02).max(0.0)
+                    + 0.6 * patchiness.hypot(tint)
+            },
+        )
+    }
+
+    /// The same for forest.
+    pub fn best_in_forest(
+        &self,
+        centre: DVec3,
+        within_m: f64,
+        count: usize,
+        score: impl Fn(DVec3) -> Result<f64> + Sync,
+    ) -> Result<DVec3> {
+        let dryness = |moisture: f32| (0.75 - moisture).max(0.0);
+        self.best_with_moisture(centre, within_m, count, score, dryness, |it| {
+            dryness(it.x) + (it.z.hypot(it.w) - 0.08).max(0.0)
+        })
+    }
+
+    /// Where a built-in tree or sapling may stand, within 50 m.
+    pub fn possible_trunks(&self, place: DVec3) -> Vec<DVec3> {
+        let groups = (0..).zip(Trees::forest_groups(self.planet.settings().vegetation.density));
+        let all = groups
+            .filter(|(_, group)| group.density > 0.0)
+            .flat_map(|(index, group)| candidates_round(self.planet, index, &group, place));
+        all.map(|it| it.direction).filter(|&it| self.true_distance_m(place, it) < 50.0).collect()
+    }
+
+    pub fn true_distance_m(&self, from: DVec3, to: DVec3) -> f64 {
+        from.distance(to) * self.planet.radius_m()
+    }
+
+    /// How ill a place suits is told from its moisture on a planet that drains, and else from its tiles' attributes.
+    fn best_with_moisture(
+        &self,
+        centre: DVec3,
+        within_m: f64,
+        count: usize,
+        score: impl Fn(DVec3) -> Result<f64> + Sync,
+        by_moisture: impl Fn(f32) -> f32 + Sync,
+        by_attributes: impl Fn(Vec4) -> f32 + Sync,
+    ) -> Result<DVec3> {
         // A planet that drains tells its own moisture, far sooner than tiles could be made.
         if self.drains() {
-            let unfit = |place| {
-                self.water(place, 6.0).map(|it| 50.0 * (it.moisture - 0.54).abs() + 100.0 * (it.cover + it.bank))
-            };
+            let unfit =
+                |place| self.water(place, 6.0).map(|it| 50.0 * by_moisture(it.moisture) + 100.0 * (it.cover + it.bank));
             return self.best(centre, within_m, count, |place| Ok(score(place)? - f64::from(unfit(place)?)));
         }
         let weigh = |&(place, score): &(DVec3, f64)| {
-            let [moisture, hollowness, patchiness, tint] =
-                TileMaker::attributes(&self.planet.tile_source(), self.planet.grid(), place, 6.0)?.to_array();
-            let unfit = (moisture + 0.25 * hollowness - 0.55).abs()
-                + (hollowness - 0.02).max(0.0)
-                + 0.6 * patchiness.hypot(tint);
-            Ok((place, score - 50.0 * f64::from(unfit)))
+            let attributes = TileMaker::attributes(&self.planet.tile_source(), self.planet.grid(), place, 6.0)?;
+            Ok((place, score - 50.0 * f64::from(by_attributes(attributes))))
         };
         let weighed: Vec<_> =
             self.ranked(centre, within_m, count, score)?.par_iter().take(40).map(weigh).collect::<Result<_>>()?;

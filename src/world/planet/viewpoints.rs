@@ -9,7 +9,7 @@ use crate::{Altitude, Pose, Result};
 
 pub type Find = fn(&Scout) -> Result<ViewpointSettings>;
 
-pub const BUILT_IN: [(&str, Find); 7] = [
+pub const BUILT_IN: [(&str, Find); 8] = [
     ("orbit", orbit),
     ("flight", flight),
     ("mountains", mountains),
@@ -17,9 +17,10 @@ pub const BUILT_IN: [(&str, Find); 7] = [
     ("sunset", sunset),
     ("meadow", meadow),
     ("ridge", ridge),
+    ("forest", super::woods::forest),
 ];
 
-const EYE_HEIGHT_M: f64 = 1.7;
+pub const EYE_HEIGHT_M: f64 = 1.7;
 
 /// The whole of the top layer, from the south.
 pub fn framing(scout: &Scout) -> Result<Pose> {
@@ -37,7 +38,7 @@ pub fn lit(camera: Pose, sun_aside_deg: f64, sun_elevation_deg: f64) -> Result<V
 }
 
 /// How far the ground can be searched without leaving the data.
-fn room_m(scout: &Scout) -> f64 {
+pub fn room_m(scout: &Scout) -> f64 {
     let share = if scout.area.radius_rad < 3.0 { 0.6 } else { 1.0 };
     share * scout.area.radius_rad * scout.radius_m()
 }

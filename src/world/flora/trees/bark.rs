@@ -41,6 +41,6 @@ pub fn smooth(rings: f32) -> Bitmap {
     paint(|uv| {
         let (blotch, streak) = (pattern(8, 4, 77).fractal(uv, 2, 0.6), pattern(64, 4, 78).noise(uv));
         let ring = ramp(0.0, 0.3, (rings * uv.y + 0.5 + 0.2 * blotch).fract());
-        vec3(0.27, 0.235, 0.18).lerp(LICHEN, ramp(0.0, 0.4, blotch)) * (0.45 + 0.55 * ring) * (1.0 + 0.35 * streak)
+        vec3(0.22, 0.185, 0.135).lerp(LICHEN, ramp(0.0, 0.4, blotch)) * (0.45 + 0.55 * ring) * (1.0 + 0.35 * streak)
     })
 }

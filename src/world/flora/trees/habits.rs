@@ -14,20 +14,21 @@ fn growth(length_m: f32, radii_m: [f32; 2], curl: f32, crookedness: f32, segment
 
 /// A spire of limbs that sag at the bottom and rise at the top, with sprays along them and hanging from them.
 pub fn spruce(tree: &mut Grower) {
-    const LIMBS: u32 = 92;
+    const LIMBS: u32 = 104;
+    tree.bark_tint = |height_m| vec3(0.75, 0.8, 0.85) * (1.0 - 0.65 * ramp(3.0, 14.0, height_m));
     let trunk = tree.trunk(Vec3::Y, growth(23.0, [0.27, 0.015], 0.3, 0.015, 8), 0.55);
-    let (bare, reach_m) = (tree.between(0.12, 0.26), tree.between(3.3, 4.1));
+    let (bare, reach_m) = (tree.between(0.1, 0.24), tree.between(3.2, 3.9));
     stubs(tree, &trunk, 0.07..bare, 9);
     for index in 0..LIMBS {
         let rise = index as f32 / LIMBS as f32;
         let (from, ..) = trunk.at(bare + (0.975 - bare) * rise);
-        let length_m = (0.25 + reach_m * (1.0 - rise).powf(0.9)) * tree.between(0.75, 1.08);
+        let length_m = (0.2 + reach_m * (1.0 - rise).powf(0.8)) * tree.between(0.75, 1.08);
         let way = towards(index as f32 * GOLDEN_ANGLE_RAD + tree.between(-0.4, 0.4), -0.5 + 0.75 * rise);
         let growing = growth(length_m, [0.012 * length_m, 0.006], 0.6, 0.05, 3);
-        let limb = if rise < 0.6 { tree.limb(from, way, growing) } else { tree.path(from, way, growing) };
-        let (sprays, spray_m) = ((2.0 * length_m) as u32 + 2, 0.85 + 0.2 * length_m);
+        let limb = if rise < 0.4 { tree.limb(from, way, growing) } else { tree.path(from, way, growing) };
+        let (sprays, spray_m) = ((1.6 * length_m) as u32 + 3, 1.15 + 0.2 * length_m);
         for spray in 0..sprays {
-            let (place, way, _) = limb.at(0.95 - 0.75 * spray as f32 / sprays as f32);
+            let (place, way, _) = limb.at(0.9 - 0.8 * spray as f32 / sprays as f32);
             let side = way.cross(Vec3::Y).normalize() * if spray % 2 == 0 { 1.0 } else { -1.0 };
             let (step, facing) = match spray % 3 {
                 0 => (way + 0.25 * tree.any_way(), Vec3::Y + 0.7 * side),

@@ -76,16 +76,16 @@ pub fn broad(seed: u64, leaf: Leaf) -> Bitmap {
 /// Short needles all along each twig and its shoots. The shoots' ends are this year's, and paler.
 pub fn needles(seed: u64, colour: Vec3, shoot_length: f32, needle_length: f32) -> Bitmap {
     let mut canvas = CardCanvas::new(seed);
-    let mut twigs = twigs(&mut canvas, 11, 0.66, 0.06);
-    for (index, (node, way, along)) in nodes(&twigs[1..], 0.6 * shoot_length).into_iter().enumerate() {
+    let mut twigs = twigs(&mut canvas, 14, 0.7, 0.05);
+    for (index, (node, way, along)) in nodes(&twigs[1..], 0.42 * shoot_length).into_iter().enumerate() {
         let turn = canvas.between(0.6, 0.9) * if index % 2 == 0 { 1.0 } else { -1.0 };
         twigs.push((node, way.rotate(Vec2::from_angle(turn)) * shoot_length * (1.1 - 0.8 * along)));
     }
-    for (node, way, along) in nodes(&twigs, 0.3 * needle_length) {
+    for (node, way, along) in nodes(&twigs, 0.42 * needle_length) {
         for side in [-1.0, 1.0] {
             let step = way.rotate(Vec2::from_angle(side * canvas.between(0.4, 0.95))) * needle_length;
             let own = colour * canvas.between(0.7, 1.3) * Vec3::splat(0.75).lerp(vec3(1.45, 1.35, 1.0), along * along);
-            canvas.stroke([node, node + 0.5 * step, node + step], |t| (0.003 - 0.0012 * t, own));
+            canvas.stroke([node, node + 0.5 * step, node + step], |t| (0.0036 - 0.0014 * t, own));
         }
     }
     canvas.finish()

@@ -22,7 +22,9 @@ use self::species::{SPECIES, Species, VARIANTS};
 use super::storey::Distances;
 use super::{Cards, KindGroup, Mesh, Storey};
 use crate::base::bitmap::Bitmap;
-use crate::base::shader_types::{FORM_MESH, Kind, NO_MAP, TREE_LISTS, TreeSpecies};
+use crate::base::shader_types::{
+    self as types, FORM_MESH, Kind, NO_MAP, STUNTED_WIDTH_EXPONENT, TREE_LISTS, TreeSpecies,
+};
 use crate::world::material::rule_set;
 use crate::world::scene::RuleSet;
 use crate::world::surface::MaterialSet;
@@ -34,6 +36,8 @@ const THIN_FROM_HEIGHTS: f32 = 100.0;
 const RANGE_HEIGHTS: f32 = 350.0;
 /// The height that a built-in forest's distances go by.
 const FOREST_HEIGHT_M: f32 = 20.0;
+/// Saplings are this share of their species' height. They fill the space between the trunks, and close a forest's edge.
+const SAPLING_STATURE: f32 = 0.26;
 const STEEPEST_DEG: f32 = 50.0;
 /// Above the sea.
 const LOWEST_M: f32 = 1.2;
@@ -72,13 +76,24 @@ impl Trees {
             let density = species.trees_per_m2 * settings.density;
             kind.densities = std::array::from_fn(|four| density * Vec4::from_slice(&wooded[4 * four..]));
             let (lists, girth) = Self::lists_and_girth(&kind);
-            trees.storey.add(kind, Self::forest_group(), lists, girth);
+            trees.storey.add(kind, forest_group(1.0), lists, girth);
         }
+        let (grown, mut saplings) = (&trees.storey.groups[0], forest_group(SAPLING_STATURE));
+        (saplings.shared.kinds, saplings.shared.lists) = (grown.shared.kinds, grown.shared.lists);
+        saplings.shared.reach_m = grown.shared.reach_m * SAPLING_STATURE.powf(STUNTED_WIDTH_EXPONENT);
+        saplings.tallest_m = grown.tallest_m * SAPLING_STATURE;
+        trees.storey.groups.push(saplings);
         trees
     }
 
     pub(super) fn has_species(&self) -> bool {
         self.storey.groups.first().is_some_and(|group| group.shared.is_forest == 1)
+    }
+
+    /// The groups that every planet's trees begin with, as far as it takes to know where their candidates are.
+    pub fn forest_groups(density: f32) -> [types::KindGroup; 2] {
+        let density = density * SPECIES.iter().map(|species| species.trees_per_m2).fold(0.0, f32::max);
+        [1.0, SAPLING_STATURE].map(|stature| types::KindGroup { density, ..forest_group(stature).shared })
     }
 
     /// Where trees of a height start to thin out, and where they end.
@@ -104,13 +119,14 @@ impl Trees {
     pub(super) fn finish(self) -> Self {
         Self { storey: self.storey.finish(), pictures: super::cards::of_one_size(self.pictures), ..self }
     }
+}
 
-    fn forest_group() -> KindGroup {
-        let [thin_from_m, range_m] = Self::distances_m(FOREST_HEIGHT_M);
-        let mut group = KindGroup::new(Distances { thin_from_m, range_m, changes_m: Vec2::ZERO, follows_pixels: true });
-        group.shared.is_forest = 1;
-        group
-    }
+/// A group of the built-in species, at a share of their height.
+fn forest_group(stature: f32) -> KindGroup {
+    let [thin_from_m, range_m] = Trees::distances_m(stature * FOREST_HEIGHT_M);
+    let mut group = KindGroup::new(Distances { thin_from_m, range_m, changes_m: Vec2::ZERO, follows_pixels: true });
+    (group.shared.is_forest, group.shared.stature) = (1, stature);
+    group
 }
 
 fn kind_of(species: &Species, planet: &Planet) -> Kind {

@@ -31,7 +31,7 @@ pub struct Species {
 
 pub const BARKS: [fn() -> Bitmap; 5] = [
     || bark::plates(16, 4, vec3(0.2, 0.16, 0.115)),
-    || bark::plates(16, 8, vec3(0.27, 0.18, 0.125)),
+    || bark::plates(16, 8, vec3(0.27, 0.195, 0.145)),
     bark::birch,
     || bark::smooth(0.0),
     || bark::smooth(7.0),
@@ -49,7 +49,7 @@ pub const SPECIES: [Species; 7] = [
     Species {
         habit: habits::spruce,
         bark: 1,
-        leaves: || leaves::needles(41, vec3(0.062, 0.118, 0.05), 0.13, 0.024),
+        leaves: || leaves::needles(41, vec3(0.058, 0.1, 0.042), 0.13, 0.024),
         height_m: [16.0, 29.0],
         trees_per_m2: 0.024,
         celsius: [-ANY, 8.0],
@@ -60,7 +60,7 @@ pub const SPECIES: [Species; 7] = [
     Species {
         habit: habits::pine,
         bark: 1,
-        leaves: || leaves::brushes(42, vec3(0.085, 0.14, 0.055)),
+        leaves: || leaves::brushes(42, vec3(0.082, 0.122, 0.048)),
         height_m: [16.0, 26.0],
         trees_per_m2: 0.022,
         celsius: [2.0, 18.0],
@@ -71,7 +71,7 @@ pub const SPECIES: [Species; 7] = [
     Species {
         habit: habits::birch,
         bark: 2,
-        leaves: || leaves::broad(43, leaf(0.062, 0.33, 0.0, vec3(0.15, 0.235, 0.045))),
+        leaves: || leaves::broad(43, leaf(0.062, 0.33, 0.0, vec3(0.135, 0.195, 0.045))),
         height_m: [13.0, 22.0],
         trees_per_m2: 0.024,
         celsius: [-1.0, 13.0],
@@ -82,7 +82,7 @@ pub const SPECIES: [Species; 7] = [
     Species {
         habit: habits::oak,
         bark: 0,
-        leaves: || leaves::broad(44, leaf(0.088, 0.33, 4.0, vec3(0.105, 0.185, 0.036))),
+        leaves: || leaves::broad(44, leaf(0.088, 0.33, 4.0, vec3(0.098, 0.155, 0.036))),
         height_m: [14.0, 25.0],
         trees_per_m2: 0.012,
         celsius: [8.0, 20.0],
@@ -93,7 +93,7 @@ pub const SPECIES: [Species; 7] = [
     Species {
         habit: habits::acacia,
         bark: 0,
-        leaves: || leaves::needles(45, vec3(0.135, 0.19, 0.05), 0.15, 0.02),
+        leaves: || leaves::needles(45, vec3(0.115, 0.15, 0.045), 0.15, 0.02),
         height_m: [8.0, 13.0],
         trees_per_m2: 0.011,
         celsius: [18.5, ANY],
@@ -104,7 +104,7 @@ pub const SPECIES: [Species; 7] = [
     Species {
         habit: habits::kapok,
         bark: 3,
-        leaves: || leaves::broad(46, leaf(0.1, 0.22, 0.0, vec3(0.08, 0.18, 0.035))),
+        leaves: || leaves::broad(46, leaf(0.1, 0.22, 0.0, vec3(0.085, 0.15, 0.036))),
         height_m: [17.0, 38.0],
         trees_per_m2: 0.012,
         celsius: [20.0, ANY],
@@ -115,7 +115,7 @@ pub const SPECIES: [Species; 7] = [
     Species {
         habit: habits::palm,
         bark: 4,
-        leaves: || leaves::frond(47, vec3(0.115, 0.205, 0.04), 30, 0.0),
+        leaves: || leaves::frond(47, vec3(0.11, 0.17, 0.04), 30, 0.0),
         height_m: [11.0, 23.0],
         trees_per_m2: 0.024,
         celsius: [22.0, ANY],

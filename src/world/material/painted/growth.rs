@@ -67,24 +67,24 @@ pub fn dry_grass(canvas: &mut Canvas) {
     tufts(canvas, 3300, 0.14, &[vec3(0.36, 0.3, 0.13), vec3(0.3, 0.25, 0.1), vec3(0.23, 0.21, 0.08)], thickness);
 }
 
-/// Dark and mossy, because from above it has to pass for the forest.
+/// Moss and litter. It is green enough to pass for the forest where there are no trees.
 pub fn forest_floor(canvas: &mut Canvas) {
     (canvas.bumpiness, canvas.shelter_m) = (0.5, 0.02);
     canvas.fill(|uv| {
         let moss = ramp(-0.4, 0.05, pattern(8, 8, 9).fractal(uv, 3, 0.55));
         let fuzz = pattern(64, 64, 10).noise(uv) + pattern(512, 512, 11).speckle(uv);
-        let colour = vec3(0.04, 0.036, 0.016).lerp(vec3(0.045, 0.092, 0.024), moss) * (1.0 + 0.6 * fuzz);
+        let colour = vec3(0.085, 0.062, 0.032).lerp(vec3(0.075, 0.135, 0.03), moss) * (1.0 + 0.6 * fuzz);
         Texel { colour, height_m: moss * (0.018 + 0.006 * fuzz), roughness: 0.95 }
     });
-    let litter = [vec3(0.09, 0.055, 0.022), vec3(0.06, 0.04, 0.02), vec3(0.12, 0.085, 0.03), vec3(0.04, 0.05, 0.018)];
+    let litter = [vec3(0.22, 0.125, 0.05), vec3(0.14, 0.09, 0.045), vec3(0.28, 0.2, 0.075), vec3(0.1, 0.11, 0.035)];
     for count in 0..9000 {
         let (place, way, colour) = (canvas.anywhere(), canvas.any_way(), canvas.one_of(&litter));
         let (size, lift_m) = (canvas.between(0.6, 1.2), canvas.between(0.0, 0.019));
         match count % 150 {
             0 => canvas.stroke(place, way * 0.4 * size, 0.012 * size, Texel { colour, height_m: 0.04, roughness: 0.9 }),
-            1..40 => canvas.lump(
+            1..60 => canvas.lump(
                 place,
-                Vec2::new(0.036, 0.02) * size,
+                Vec2::new(0.06, 0.034) * size,
                 lift_m,
                 Texel { colour, height_m: 0.005, roughness: 0.8 },
             ),
@@ -93,7 +93,7 @@ pub fn forest_floor(canvas: &mut Canvas) {
     }
     // Seedlings.
     for _ in 0..260 {
-        let (centre, colour) = (canvas.anywhere(), canvas.one_of(&[vec3(0.052, 0.11, 0.028)]));
+        let (centre, colour) = (canvas.anywhere(), canvas.one_of(&[vec3(0.09, 0.18, 0.04)]));
         for _ in 0..7 {
             let (place, lift_m) =
                 (centre + canvas.any_way() * canvas.between(0.006, 0.028), canvas.between(0.03, 0.05));
