@@ -5,9 +5,9 @@
 #include "atmosphere/lighting.glsl"
 
 // Leaves face every way about their crown's normal, so the sun on them is linear in it, and survives filtering.
-const float FOLIAGE_SUN_MEAN = 0.52;
-const float FOLIAGE_SUN_SLOPE = 0.55;
-const float FOLIAGE_TRANSLUCENCY = 0.22;
+const float FOLIAGE_SUN_MEAN = 0.42;
+const float FOLIAGE_SUN_SLOPE = 0.5;
+const float FOLIAGE_TRANSLUCENCY = 0.19;
 const float FOLIAGE_SKY_MEAN = 0.8;
 const float FOLIAGE_SKY_SLOPE = 0.35;
 // The sun that other leaves have scattered, as a share of what falls on level ground.
@@ -27,8 +27,20 @@ vec3 light_round_foliage(Light light, vec3 up) {
 }
 float sky_on_foliage(float cosine) { return FOLIAGE_SKY_MEAN + FOLIAGE_SKY_SLOPE * cosine; }
 
+// Under trees, so much of the sky is left, and so much of the sun on level ground comes down scattered by leaves.
+const float UNDERSTOREY_SKY = 0.55;
+const vec3 UNDERSTOREY_SUN = vec3(0.17, 0.185, 0.09);
+
+// `wooded` is 1 in a forest.
+Light light_under_trees(Light light, vec3 up, float wooded) {
+    vec3 below = UNDERSTOREY_SKY * light.sky + UNDERSTOREY_SUN * light.sun * max(dot(up, frame.sun_direction), 0.0);
+    return Light(light.sun, mix(light.sky, below, wooded));
+}
+
 const float MIN_CANOPY_VIEW_COSINE = 0.12;
-const float CANOPY_SUNLIT_GAIN = 1.15;
+// Against a low sun, what is in sight is mostly the tops that stand up into it.
+const float BACKLIT_TOPS_SHARE = 0.25;
+const float LOW_SUN_COSINE = 0.1;
 const float HOTSPOT_WIDTH = 0.22; // in the distance between the unit vectors to the sun and to the eye
 
 // The share of the leaves in sight that the sun reaches past other trees. In a turbid medium that is Lommel and
@@ -37,16 +49,15 @@ float sunlit_share(vec3 ground_normal, vec3 to_eye) {
     float lit = max(dot(ground_normal, frame.sun_direction), 0.0);
     float seen = max(dot(ground_normal, to_eye), 0.0) + MIN_CANOPY_VIEW_COSINE;
     float hotspot = HOTSPOT_WIDTH / (HOTSPOT_WIDTH + distance(to_eye, frame.sun_direction));
-    return mix(min(CANOPY_SUNLIT_GAIN * lit / (lit + seen), 1.0), 1.0, hotspot);
+    float tops = BACKLIT_TOPS_SHARE * max(-dot(to_eye, frame.sun_direction), 0.0) * min(lit / LOW_SUN_COSINE, 1.0);
+    return mix(lit / (lit + seen), 1.0, hotspot + tops);
 }
 
 // The mean normal of the leaves in sight leans this far to the eye, and this far up.
-const float CANOPY_NORMAL_TO_EYE = 0.45;
+const float CANOPY_NORMAL_TO_EYE = 0.38;
 const float CANOPY_NORMAL_UP = 0.35;
 // The share of the ambient light that they have.
 const float CANOPY_OPENNESS = 0.8;
-// Dark gaps between the crowns, from straight above.
-const float CANOPY_GAP_SHARE = 0.15;
 
 // The radiance of a forest from afar, over its albedo. `visibility` is what the terrain's shadows leave.
 vec3 on_canopy(Light light, vec3 ground_normal, float occlusion, float visibility, vec3 up, vec3 to_eye) {
@@ -54,7 +65,7 @@ vec3 on_canopy(Light light, vec3 ground_normal, float occlusion, float visibilit
     vec3 direct = light.sun * (visibility * sunlit_share(ground_normal, to_eye)) *
                   (sun_on_foliage(dot(normal, frame.sun_direction)) + sun_through_foliage(to_eye));
     vec3 indirect = light_round_foliage(light, up) * (CANOPY_OPENNESS * occlusion * sky_on_foliage(dot(normal, up)));
-    return (direct + indirect) * ((1.0 - CANOPY_GAP_SHARE * max(dot(up, to_eye), 0.0)) / PI);
+    return (direct + indirect) / PI;
 }
 
 // Clear of the tallest trees.
@@ -62,7 +73,7 @@ const float CANOPY_TOP_M = 36.0;
 
 // 0 where trees are shaded by each other's shadows, rising to 1 where they and the pages are shaded by `sunlit_share`.
 float canopy_shading_share(float distance_m) {
-    return smoothstep(0.4, 1.0, distance_m / max(frame.canopy_from_m, 1.0));
+    return smoothstep(0.6, 1.3, distance_m / max(frame.canopy_from_m, 1.0));
 }
 
 float canopy_lift_m(float distance_m) { return CANOPY_TOP_M * canopy_shading_share(distance_m); }

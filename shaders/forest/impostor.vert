@@ -17,12 +17,13 @@ layout(location = 4) flat out vec4 per_depth;              // how those change t
 layout(location = 5) flat out vec4 sun_and_cascade;        // the sun's direction on the model's axes
 layout(location = 6) flat out vec4 from_sun_and_crowding;
 layout(location = 7) flat out vec4 from_sky_and_translucency;
-layout(location = 8) flat out vec3 in_scattering;
+layout(location = 8) flat out vec4 in_scattering_and_contrast;
 
 // Two views blend over this share of the angle between them.
 const float BLEND_SHARE = 0.4;
 // The polygon is drawn this far in front of the ball's middle, about where its leaves are.
 const float FORWARD = 0.5;
+const float UNSHADOWING_RATE = 3.0;
 const float LOD_BIAS = 0.1;
 const float ALIASED_LOD_BIAS = 0.8; // without MSAA
 
@@ -111,12 +112,14 @@ void main() {
     from_sun_and_crowding = vec4(tree.tint, tree.crowding);
     if (VIEW == VIEW_SHADED) {
         TreeLight light = light_on_tree(tree, middle);
-        from_sun_and_crowding.rgb = light.sun * mix(1.0, far_sunlit_share(tree, to_viewer), as_canopy);
+        // It is clear of its neighbours' shadows well before it has been lifted all the way.
+        float unshadowed = min(UNSHADOWING_RATE * as_canopy, 1.0);
+        from_sun_and_crowding.rgb = light.sun * mix(1.0, far_sunlit_share(tree, to_viewer), unshadowed);
         from_sky_and_translucency = vec4(light.ambient, sun_through_foliage(to_viewer).g / LEAF_TRANSMISSION_TINT.g);
-        in_scattering = light.in_scattering;
+        in_scattering_and_contrast = vec4(light.in_scattering, unshadowed * tree.crowding);
     }
     if (VIEW == VIEW_NORMALS) {
         from_sky_and_translucency.xyz = tree.axes[0];
-        in_scattering = up;
+        in_scattering_and_contrast.xyz = up;
     }
 }

@@ -62,8 +62,9 @@ float sun_visibility(Surface surface, vec3 position, vec3 mesh_normal, vec3 up) 
 }
 
 vec3 lit_surface(Surface surface, Light light, float visibility, vec3 up, vec3 to_eye) {
-    vec3 ground = lit_ground(light, surface.albedo, surface.normal, min(surface.roughness, 1.0), surface.occlusion,
-                             visibility, up, to_eye);
+    float wooded = min(canopy_share(surface) / FLOOR_CANOPY_SHARE, 1.0);
+    vec3 ground = lit_ground(light_under_trees(light, up, wooded), surface.albedo, surface.normal,
+                             min(surface.roughness, 1.0), surface.occlusion, visibility, up, to_eye);
     vec3 canopy = surface.albedo * on_canopy(light, surface.normal, surface.occlusion, visibility, up, to_eye);
     return mix(ground, canopy, canopy_share(surface));
 }

@@ -11,10 +11,20 @@ layout(local_size_x = SORT_GROUP) in;
 
 const uint DROPPED = ~0u;
 
+// A tile is far wider than it is high, so it takes a finer mip to see that it is all below a crest.
+const int FINER_MIPS = 2;
+
+// Its plants are all in an upright cylinder, which is much flatter than its capsule.
+bool is_hidden(VegetationTile veg_tile) {
+    vec3 up = up_at(veg_tile.low), reach = up * vegetation.groups[veg_tile.group].reach_m;
+    mat4 rows = transpose(frame.clip_from_eye);
+    vec3 rise = up * mat3(normalize(rows[0].xyz), normalize(rows[1].xyz), rows[3].xyz);
+    return is_hidden(pyramid, veg_tile.low - reach, veg_tile.high + reach,
+                     veg_tile.radius_m * sqrt(max(1.0 - rise * rise, 0.0)), FINER_MIPS);
+}
+
 bool is_dropped(VegetationTile veg_tile) {
-    if (veg_tile.nearest_m >= scatter.cut_m) return true;
-    return !CASTING && vegetation.culls_occluded != 0u &&
-           is_hidden(pyramid, veg_tile.low, veg_tile.high, veg_tile.radius_m);
+    return veg_tile.nearest_m >= scatter.cut_m || (!CASTING && vegetation.culls_occluded != 0u && is_hidden(veg_tile));
 }
 
 void main() {

@@ -118,8 +118,8 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     vec3 bend = bend_at(root, up, lean * suppleness * (form == FORM_BLADE ? 1.0 : CARD_AND_MESH_LEAN_SHARE), suppleness,
                         random_of(candidate, 3));
     plant = Plant(root, packHalf2x16(vec2(height_m, width_m)),
-                  uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, float(layer) + sprout.shade))), ways,
-                  packed_colour);
+                  uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, float(layer) + 0.5 * sprout.under_trees))),
+                  ways, packed_colour);
 
     uint fate = list;
     if (!is_in_range) {

@@ -14,9 +14,8 @@ void main() {
     // MSAA samples at the rim of a pixel can lie outside a thin triangle.
     vec3 position = position_and_rise.xyz, tinge = FORM == FORM_MESH ? texel.rgb * tint.rgb : texel.rgb;
     float rise = clamp(position_and_rise.w, 0.0, 1.0);
-    mat3 light =
-        FORM == FORM_MESH ? light_on_plant(looks.xy, position, rise, normal) : mat3(from_sun, from_sky, in_scattering);
-    if (FORM == FORM_MESH) light[1] *= from_sky;
+    mat3 light = FORM == FORM_MESH ? light_on_plant(looks.xy, position, rise, normal, from_sky.x)
+                                   : mat3(from_sun, from_sky, in_scattering);
     float visibility =
         sun_visibility(FORM == FORM_MESH ? shadow_place_of(looks.xy, position, length(position)) : vertex_shadow);
 

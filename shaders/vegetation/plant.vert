@@ -16,7 +16,7 @@ layout(location = 2) invariant out vec2 uv;
 layout(location = 3) flat out uvec3 looks; // the plant's `colour` and `ways`, and its layer
 layout(location = 4) invariant out vec4 tint;
 layout(location = 5) centroid out vec3 from_sun;
-layout(location = 6) centroid out vec3 from_sky; // for a mesh, only the share of the sky that it sees
+layout(location = 6) centroid out vec3 from_sky; // for a mesh, only how far it is under trees
 layout(location = 7) flat out vec3 in_scattering;
 layout(location = 8) out vec4 vertex_shadow;
 
@@ -44,9 +44,9 @@ void main() {
     vec2 size_m = is_spare ? vec2(0.0) : unpackHalf2x16(plant.size);
     vec3 bend = vec3(unpackHalf2x16(plant.bend.x), unpackHalf2x16(plant.bend.y).x);
     vec3 up = up_at(plant.root), side = unpack_direction(unpackSnorm4x8(plant.ways).xy), ahead = cross(side, up), aside;
-    float layer_and_shade = unpackHalf2x16(plant.bend.y).y;
-    looks = uvec3(plant.colour, plant.ways, layer_and_shade);
-    float sky_seen = 1.0 - fract(layer_and_shade);
+    float layer = unpackHalf2x16(plant.bend.y).y;
+    looks = uvec3(plant.colour, plant.ways, layer);
+    float under_trees = 2.0 * fract(layer);
     tint = vec4(1.0);
     float rise, across = float(vertex & 1u) - 0.5;
 
@@ -96,12 +96,12 @@ void main() {
     if (FORM != FORM_CARD) normal = rotated(turn, normal);
     position_and_rise = vec4(position, rise);
     if (FORM != FORM_MESH && VIEW == VIEW_SHADED) {
-        mat3 light = light_on_plant(looks.xy, position, rise, normal);
+        mat3 light = light_on_plant(looks.xy, position, rise, normal, under_trees);
         from_sun = light[0];
-        from_sky = light[1] * sky_seen;
+        from_sky = light[1];
         in_scattering = light[2];
     }
-    if (FORM == FORM_MESH) from_sky = vec3(sky_seen);
+    if (FORM == FORM_MESH) from_sky = vec3(under_trees);
     if (FORM != FORM_MESH && has(FEATURE_SHADOWS))
         vertex_shadow = shadow_place_of(looks.xy, position, length(plant.root) + 0.5 * size_m.x);
     gl_Position = CASTING ? caster_clip(position, cascade) : frame.shown_from_eye * vec4(position, 1.0);

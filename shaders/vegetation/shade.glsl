@@ -2,7 +2,7 @@
 #ifndef SHADE
 #define SHADE
 
-#include "atmosphere/lighting.glsl"
+#include "forest/foliage.glsl"
 #include "include/directions.glsl"
 #include "shadows/receive.glsl"
 #include "vegetation/vegetation.types.glsl"
@@ -55,7 +55,7 @@ const float NEAR_AIR_SKY_SHARE = 1.3;
 const float NEAR_AIR_SUN_SHARE = 0.03;
 
 // The radiance that reaches the eye from the sun by way of the plant, the same from the sky, and the in-scattering.
-mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
+mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal, float under_trees) {
     vec3 to_eye = normalize(-position);
     vec3 up = up_at(position);
     vec3 facing = facing_the_eye(normal, position);
@@ -73,8 +73,8 @@ mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal) {
     }
     // Far plants are lit as the ground is, which they thin out into.
     direct = mix(direct, albedo * on_grass(unpack_direction(unpackSnorm4x8(looks.y).zw), to_eye), as_ground);
-    vec3 indirect =
-        albedo * ambient(light, normalize(facing + (AMBIENT_UP_BIAS + FAR_AMBIENT_UP_BIAS * as_ground) * up), up);
+    vec3 indirect = albedo * ambient(light_under_trees(light, up, under_trees),
+                                     normalize(facing + (AMBIENT_UP_BIAS + FAR_AMBIENT_UP_BIAS * as_ground) * up), up);
     // So near, the air is even.
     vec3 transmittance = exp(-near_light.extinction * frame.air.perspective * length(position));
     vec3 kept = transmittance * openness(looks, rise) / PI;

@@ -125,7 +125,7 @@ struct Sprout {
     uint ground_normal; // the top half of Plant.ways
     float noise;
     vec3 colour;
-    float shade; // the share of the sky that trees hide
+    float under_trees;
 };
 
 // The material cell that decides what a candidate becomes.
@@ -160,7 +160,7 @@ Sprout sprout_of(VegetationTile veg_tile, KindGroup group, Candidate candidate) 
     return Sprout(is_covered ? MAX_KINDS : kind, block_bits, cell.up,
                   packSnorm4x8(vec4(0.0, 0.0, pack_direction(cell.ground.normal))), cell.ground.noise.x,
                   colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground),
-                  shade_under_trees(bake_params.materials[material].traits.y));
+                  share_under_trees(bake_params.materials[material].traits.y));
 }
 
 #endif

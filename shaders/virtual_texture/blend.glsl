@@ -110,8 +110,8 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
         canopy = from_afar * crowns.a;
         layers.albedo = mix(layers.albedo, crowns.rgb, canopy);
     }
-    layers.occlusion *= 1.0 - (1.0 - from_afar) * shade_under_trees(layers.mean.traits.y);
-    layers.roughness = mix(layers.roughness, CANOPY_ROUGHNESS, canopy);
+    float under_trees = share_under_trees(layers.mean.traits.y);
+    layers.roughness = mix(mix(layers.roughness, 1.0 + FLOOR_CANOPY_SHARE, under_trees), CANOPY_ROUGHNESS, canopy);
     if (has(FEATURE_RIVERS) && ground.water.x + ground.water.w > 0.0)
         flood = flood_at(ground, up_on(face, coord), layers.height, layers.albedo);
     float open =

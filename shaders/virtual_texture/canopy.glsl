@@ -58,9 +58,9 @@ vec4 canopy_at(float wooded, TerrainSample ground, vec3 up) {
     return vec4(sum.rgb / sum.a * foliage_tint(ground), cover * step(0.0, height_m_at(ground)));
 }
 
-const float FOREST_SHADE = 0.25;
-
-// The share of the sky that trees hide from the ground.
-float shade_under_trees(float wooded) { return bake_params.species_count > 0u ? FOREST_SHADE * max(wooded, 0.0) : 0.0; }
+// 1 on the floor of a forest, and 0 on open ground or if there are no trees.
+float share_under_trees(float wooded) {
+    return bake_params.species_count > 0u ? smoothstep(LONE_TREE_SHARE, 1.0, wooded) : 0.0;
+}
 
 #endif

@@ -13,6 +13,8 @@ const float CELL_WEIGHTS = float(MAX_CELL_WEIGHT + 1u);
 
 // Roughness goes on past 1, to this for a closed canopy of trees.
 const float CANOPY_ROUGHNESS = 2.0;
+// The floor under them has this share of that, by which it is lit as such.
+const float FLOOR_CANOPY_SHARE = 0.08;
 
 // What the lighting needs.
 struct Surface {

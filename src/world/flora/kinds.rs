@@ -26,6 +26,8 @@ const ENDLESS_M: f32 = 1e9;
 const MAX_SCENE_KINDS: usize = 16;
 /// From further than this, the tallest plant is lost through the longest lens.
 const FURTHEST_M: f32 = 1e6;
+/// Under trees, grass and flowers give way to ferns, and so much of the rest is left.
+const SHADED_SHARE: f32 = 0.3;
 /// A mesh that grows to this height is drawn as a tree.
 const MIN_TREE_M: f32 = 3.0;
 
@@ -56,6 +58,10 @@ pub fn in_force(planet: &Planet, materials: &Materials, has_trees: bool) -> Resu
         kinds.into_iter().map(|kind| ("vegetation".to_owned(), kind))
     };
     let mut kinds = Vec::from_iter(in_use(kind));
+    for (_, KindSettings { on, shape, .. }) in kinds.iter_mut().filter(|_| has_trees) {
+        let in_shade = if matches!(shape, Some(Shape::Blade | Shape::Flower)) { 0.0 } else { SHADED_SHARE };
+        on.iter_mut().filter_map(|on| on.get_mut("forest floor")).for_each(|share| *share *= in_shade);
+    }
     for (index, own) in settings.kind.iter().enumerate() {
         let key = format!("vegetation.kind[{index}]");
         match kinds.iter().position(|(_, kind)| kind.name == own.name) {

@@ -154,7 +154,7 @@ fn drawn_as(kind: Kind, first: u32, models: &[Arc<TreeModel>]) -> Kind {
 
 /// The understorey's fern, whose picture goes into `cards`.
 pub(super) fn fern(key: &str, cards: &mut Cards) -> Result<Mesh> {
-    let layer = cards.add(key, vec![leaves::frond(48, vec3(0.11, 0.22, 0.045), 15, 7.0)])?;
+    let layer = cards.add(key, vec![leaves::frond(48, vec3(0.115, 0.2, 0.045), 20, 9.0)])?;
     let mut plant = Grower::new(1, 0, layer);
     habits::fern(&mut plant);
     Ok(plant.finish())

@@ -73,10 +73,10 @@ pub fn forest_floor(canvas: &mut Canvas) {
     canvas.fill(|uv| {
         let moss = ramp(-0.4, 0.05, pattern(8, 8, 9).fractal(uv, 3, 0.55));
         let fuzz = pattern(64, 64, 10).noise(uv) + pattern(512, 512, 11).speckle(uv);
-        let colour = vec3(0.085, 0.062, 0.032).lerp(vec3(0.075, 0.135, 0.03), moss) * (1.0 + 0.6 * fuzz);
+        let colour = vec3(0.06, 0.048, 0.03).lerp(vec3(0.06, 0.11, 0.03), moss) * (1.0 + 0.6 * fuzz);
         Texel { colour, height_m: moss * (0.018 + 0.006 * fuzz), roughness: 0.95 }
     });
-    let litter = [vec3(0.22, 0.125, 0.05), vec3(0.14, 0.09, 0.045), vec3(0.28, 0.2, 0.075), vec3(0.1, 0.11, 0.035)];
+    let litter = [vec3(0.15, 0.1, 0.05), vec3(0.1, 0.072, 0.042), vec3(0.2, 0.155, 0.07), vec3(0.08, 0.09, 0.035)];
     for count in 0..9000 {
         let (place, way, colour) = (canvas.anywhere(), canvas.any_way(), canvas.one_of(&litter));
         let (size, lift_m) = (canvas.between(0.6, 1.2), canvas.between(0.0, 0.019));
@@ -92,7 +92,7 @@ pub fn forest_floor(canvas: &mut Canvas) {
         }
     }
     // Seedlings.
-    for _ in 0..260 {
+    for _ in 0..110 {
         let (centre, colour) = (canvas.anywhere(), canvas.one_of(&[vec3(0.09, 0.18, 0.04)]));
         for _ in 0..7 {
             let (place, lift_m) =
