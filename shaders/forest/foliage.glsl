@@ -71,11 +71,9 @@ vec3 on_canopy(Light light, vec3 ground_normal, float occlusion, float visibilit
 // Clear of the tallest trees.
 const float CANOPY_TOP_M = 36.0;
 
-// 0 where trees are shaded by each other's shadows, rising to 1 where they and the pages are shaded by `sunlit_share`.
-float canopy_shading_share(float distance_m) {
-    return smoothstep(0.6, 1.3, distance_m / max(frame.canopy_from_m, 1.0));
+// Where trees thin out, the pages stand for the canopy's top, which their shadows must not fall on.
+float canopy_lift_m(float distance_m) {
+    return CANOPY_TOP_M * smoothstep(0.2, 1.0, distance_m / max(frame.canopy_from_m, 1.0));
 }
-
-float canopy_lift_m(float distance_m) { return CANOPY_TOP_M * canopy_shading_share(distance_m); }
 
 #endif

@@ -14,7 +14,8 @@ layout(location = 4) flat in vec4 per_depth;
 layout(location = 5) flat in vec4 sun_and_cascade;
 layout(location = 6) flat in vec4 from_sun_and_crowding;
 layout(location = 7) flat in vec4 from_sky_and_translucency;
-layout(location = 8) flat in vec4 in_scattering_and_contrast;
+layout(location = 8) flat in vec3 in_scattering;
+layout(location = 9) flat in vec3 sunlit;
 
 #ifndef DEPTH_ONLY
 layout(location = 0) out vec4 colour;
@@ -22,10 +23,6 @@ layout(location = 0) out vec4 colour;
 
 // It is whole by this share of the handover. It grows from its middle, where the mesh hides it.
 const float WHOLE_SHARE = 0.55;
-
-// In place of its neighbours' shadows, a far tree in a forest has more sun the higher up it is.
-const float SUN_PER_RISE = 2.6;
-const float MEAN_RISE = 0.74; // of the leaves in sight
 
 vec4 in_one_view(texture2DArray atlas, vec2 place, vec2 middle) {
     vec2 uv = middle + place * vec2(0.5, -0.5) / float(IMPOSTOR_ACROSS);
@@ -58,15 +55,14 @@ void main() {
     if (VIEW == VIEW_SHADED) {
         vec3 direct =
             sun_on_foliage(dot(shape.xyz, sun_and_cascade.xyz)) + from_sky_and_translucency.w * LEAF_TRANSMISSION_TINT;
-        direct *= max(1.0 + in_scattering_and_contrast.w * SUN_PER_RISE * (at_leaf.w - MEAN_RISE), 0.0);
+        direct *= sunlit.x * visibility + max(sunlit.y + sunlit.z * at_leaf.w, 0.0);
         float open = sky_on_foliage(shape.y) * openness_among_trees(from_sun_and_crowding.w, at_leaf.w);
-        colour.rgb =
-            exposed(albedo * (visibility * direct * from_sun_and_crowding.rgb + open * from_sky_and_translucency.rgb) +
-                    in_scattering_and_contrast.rgb);
+        colour.rgb = exposed(albedo * (direct * from_sun_and_crowding.rgb + open * from_sky_and_translucency.rgb) +
+                             in_scattering);
     }
     if (VIEW == VIEW_ALBEDO) colour.rgb = albedo * from_sun_and_crowding.rgb;
     if (VIEW == VIEW_NORMALS) {
-        vec3 side = from_sky_and_translucency.xyz, up = in_scattering_and_contrast.xyz;
+        vec3 side = from_sky_and_translucency.xyz, up = in_scattering;
         colour.rgb = normal_colour(normalize(mat3(side, up, cross(side, up)) * shape.xyz + 1e-4 * up), up);
     }
     if (VIEW == VIEW_LOD) colour.rgb = (0.5 + 0.5 * shape.w) * index_colour(IS_FAR ? 7u : 6u);

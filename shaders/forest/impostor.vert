@@ -17,14 +17,20 @@ layout(location = 4) flat out vec4 per_depth;              // how those change t
 layout(location = 5) flat out vec4 sun_and_cascade;        // the sun's direction on the model's axes
 layout(location = 6) flat out vec4 from_sun_and_crowding;
 layout(location = 7) flat out vec4 from_sky_and_translucency;
-layout(location = 8) flat out vec4 in_scattering_and_contrast;
+layout(location = 8) flat out vec3 in_scattering;
+layout(location = 9) flat out vec3 sunlit; // what multiplies the shadow map, 1 and the rise, for the share of the sun
 
 // Two views blend over this share of the angle between them.
 const float BLEND_SHARE = 0.4;
 // The polygon is drawn this far in front of the ball's middle, about where its leaves are.
 const float FORWARD = 0.5;
-const float UNSHADOWING_RATE = 3.0;
-const float LOD_BIAS = 0.1;
+// Between these shares of where trees thin out, their neighbours' shadows give way to the mean of those. Texels that are
+// as large as a pixel would sparkle, and would show where each cascade ends.
+const vec2 MEAN_SHADOW_LOG2_SHARES = vec2(-4.3, 0.0);
+// In that mean, a tree in a forest has more sun the higher up it is.
+const float SUN_PER_RISE = 2.6;
+const float MEAN_RISE = 0.72; // of the leaves in sight
+const float LOD_BIAS = 0.35;
 const float ALIASED_LOD_BIAS = 0.8; // without MSAA
 
 uint view_at(vec2 place) {
@@ -94,7 +100,7 @@ void main() {
     if (CASTING) {
         // Whatever receives the shadow looks it up from this much higher.
         vec4 own = frame.shadows.cascades[cascade];
-        position += up * normal_bias_m(pixel_m, on_sun_axes(up), distance_m);
+        position += up * normal_bias_m(pixel_m, on_sun_axes(up), usual_distance_m(own));
         gl_Position = caster_clip(position, cascade);
         shadow_and_rise.z = gl_Position.z;
         per_depth.z = depth_m * own.w * CASCADE_DEPTH_PER_HALF_WIDTH;
@@ -102,24 +108,31 @@ void main() {
     }
     gl_Position = frame.shown_from_eye * vec4(position * max(1.0 - FORWARD * depth_m / distance_m, 0.5), 1.0);
 
-    float as_canopy = has(FEATURE_SHADOWS) ? canopy_shading_share(distance_m) : 1.0;
-    float index_of_cascade = cascade_for(distance_m + radii_m.y);
-    position += frame.sun_direction * LEAF_SHADOW_BIAS_M + up * (as_canopy * CANOPY_TOP_M);
-    shadow_and_rise = vec4(tree_shadow_place(index_of_cascade, position, up, distance_m).xyw, centre.y + point.y);
+    float random = fract(float(plant.ways & 0xFFFFu) * 0.0137);
+    float index_of_cascade = cascade_for((distance_m + radii_m.y) * (1.0 + frame.shadows.overlap * random));
+    position += frame.sun_direction * LEAF_SHADOW_BIAS_M;
+    shadow_and_rise = vec4(tree_shadow_place(index_of_cascade, position, up).xyw, centre.y + point.y);
     vec3 in_shadow_map = on_sun_axes(to_viewer) * (depth_m * cascade_numbered(index_of_cascade).w);
     per_depth = vec4(in_shadow_map * vec3(0.5, 0.5, CASCADE_DEPTH_PER_HALF_WIDTH), viewer.y * radii.y);
     sun_and_cascade = vec4(frame.sun_direction * tree.axes, index_of_cascade);
     from_sun_and_crowding = vec4(tree.tint, tree.crowding);
     if (VIEW == VIEW_SHADED) {
         TreeLight light = light_on_tree(tree, middle);
-        // It is clear of its neighbours' shadows well before it has been lifted all the way.
-        float unshadowed = min(UNSHADOWING_RATE * as_canopy, 1.0);
-        from_sun_and_crowding.rgb = light.sun * mix(1.0, far_sunlit_share(tree, to_viewer), unshadowed);
+        float as_mean =
+            smoothstep(MEAN_SHADOW_LOG2_SHARES.x, MEAN_SHADOW_LOG2_SHARES.y, log2(distance_m / frame.canopy_from_m));
+        as_mean = has(FEATURE_SHADOWS) ? as_mean : 1.0;
+        // Only the terrain can shade what is above the canopy.
+        vec3 above = tree.root + up * max(CANOPY_TOP_M, 1.1 * tree.scale.y);
+        float mean = as_mean * far_sunlit_share(tree, to_viewer) *
+                     sun_visibility(tree_shadow_place(cascade_for(distance_m + 2.0 * CANOPY_TOP_M), above, up));
+        from_sun_and_crowding.rgb = light.sun;
         from_sky_and_translucency = vec4(light.ambient, sun_through_foliage(to_viewer).g / LEAF_TRANSMISSION_TINT.g);
-        in_scattering_and_contrast = vec4(light.in_scattering, unshadowed * tree.crowding);
+        in_scattering = light.in_scattering;
+        sunlit = vec3(1.0 - as_mean,
+                      mean * vec2(1.0 - tree.crowding * SUN_PER_RISE * MEAN_RISE, tree.crowding * SUN_PER_RISE));
     }
     if (VIEW == VIEW_NORMALS) {
         from_sky_and_translucency.xyz = tree.axes[0];
-        in_scattering_and_contrast.xyz = up;
+        in_scattering = up;
     }
 }

@@ -82,8 +82,8 @@ void main() {
         float index = cascade_for(nearest_m), distance_m = length(position);
         position += mix(BARK_SHADOW_BIAS_M * facing, LEAF_SHADOW_BIAS_M * frame.sun_direction, leafiness);
         float end_m = frame.shadows.ends_m[min(uint(index) >> 2, 1u)][uint(index) & 3u];
-        near_shadow = vec4(tree_shadow_place(index, position, up, distance_m).xyw, distance_m - end_m);
-        far_shadow = tree_shadow_place(index + 1.0, position, up, distance_m).xyw;
+        near_shadow = vec4(tree_shadow_place(index, position, up).xyw, distance_m - end_m);
+        far_shadow = tree_shadow_place(index + 1.0, position, up).xyw;
         near_cascade = index;
     }
 }

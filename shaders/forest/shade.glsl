@@ -46,12 +46,16 @@ float far_sunlit_share(Tree tree, vec3 to_eye) {
 // A leaf's caster is seldom just where the leaf is drawn.
 const float LEAF_SHADOW_BIAS_M = 0.6;
 
+// The ground's bias grows with distance. If that of trees did, their shadows would creep as the eye moves.
+float usual_distance_m(vec4 cascade) { return 0.8 / cascade.w; }
+
 // Trees look their shadows up with the ground's bias, which their casters make up for.
-vec4 tree_shadow_place(float index, vec3 position, vec3 up, float distance_m) {
-    return shadow_place(index, cascade_numbered(index), on_sun_axes(position), on_sun_axes(up), distance_m, vec2(0.0));
+vec4 tree_shadow_place(float index, vec3 position, vec3 up) {
+    vec4 cascade = cascade_numbered(index);
+    return shadow_place(index, cascade, on_sun_axes(position), on_sun_axes(up), usual_distance_m(cascade), vec2(0.0));
 }
 
-const float ALPHA_SHARPENING = 2.5;
+const float ALPHA_SHARPENING = 2.0;
 const float MSAA_ALPHA_CUTOFF = 0.1; // alpha to coverage does the rest
 
 // How much of the pixel a texel covers. Without MSAA, that is all or nothing.

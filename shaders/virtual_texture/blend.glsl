@@ -108,7 +108,7 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     if (has(FEATURE_MEAN) && bake_params.species_count > 0u && layers.mean.traits.y > 0.0) {
         vec4 crowns = canopy_at(layers.mean.traits.y, ground, up_on(face, coord));
         canopy = from_afar * crowns.a;
-        layers.albedo = mix(layers.albedo, crowns.rgb, canopy);
+        layers.albedo = mix(layers.albedo, crowns.rgb * canopy_grain(coord, footprint_m), canopy);
     }
     float under_trees = share_under_trees(layers.mean.traits.y);
     layers.roughness = mix(mix(layers.roughness, 1.0 + FLOOR_CANOPY_SHARE, under_trees), CANOPY_ROUGHNESS, canopy);

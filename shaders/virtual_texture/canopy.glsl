@@ -58,6 +58,32 @@ vec4 canopy_at(float wooded, TerrainSample ground, vec3 up) {
     return vec4(sum.rgb / sum.a * foliage_tint(ground), cover * step(0.0, height_m_at(ground)));
 }
 
+// From -1 to 1, at random at each point of a level of the lattice.
+float lattice_noise(LatticeCoord coord, uint level) {
+    Triangle triangle = triangle_at(coord, level);
+    float sum = 0.0;
+    for (int i = 0; i < 3; ++i) {
+        uvec2 xy = uvec2(triangle.corners[i]);
+        sum += triangle.weights[i] * float(mix_bits(mix_bits(mix_bits(xy.x + (level << 24)) + xy.y)) >> 8);
+    }
+    return 2.0 * sum / RANDOM_STEPS - 1.0;
+}
+
+const float GRAIN_FOOTPRINTS = 1.3; // between the points of the finer of two octaves
+const float GRAIN_CONTRAST = 0.9;
+const vec2 GRAIN_START_LOG2_M = vec2(1.0, 3.0);
+const float GRAIN_HALVING_M = 40.0;
+
+// A factor on the canopy's albedo, whose mean is 1. Crowns stand up, so they are made out further than their footprints
+// are, and without this a forest would turn smooth where its trees end.
+float canopy_grain(LatticeCoord coord, float footprint_m) {
+    float level =
+        clamp(log2(EDGE_RADII * frame.anchor.radius_m / (GRAIN_FOOTPRINTS * footprint_m)), 1.0, float(LATTICE_LEVELS));
+    float noise = mix(lattice_noise(coord, uint(level) - 1u), lattice_noise(coord, uint(level)), fract(level));
+    float contrast = GRAIN_CONTRAST * smoothstep(GRAIN_START_LOG2_M.x, GRAIN_START_LOG2_M.y, log2(footprint_m));
+    return 1.0 + noise * contrast / (1.0 + footprint_m / GRAIN_HALVING_M);
+}
+
 // 1 on the floor of a forest, and 0 on open ground or if there are no trees.
 float share_under_trees(float wooded) {
     return bake_params.species_count > 0u ? smoothstep(LONE_TREE_SHARE, 1.0, wooded) : 0.0;

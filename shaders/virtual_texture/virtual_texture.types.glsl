@@ -62,7 +62,7 @@ struct Material {
     float rotation;
 };
 
-// A built-in tree.
+// A built-in tree, or all of a scene's own together.
 struct TreeSpecies {
     vec4 climate; // the least and most degrees Celsius that suit it, and the same of moisture
     vec3 albedo;  // of its crowns from afar
@@ -131,7 +131,7 @@ struct BakeParams {
     vec4 unresolved[PAGE_LEVELS];
     uint rule_count;
     uint drape_count;
-    uint species_count; // 0 if there are no built-in trees
+    uint species_count; // 0 if there is no forest
     uint seed;
     uint finest_page_level;
     uint sharp_page_levels; // pages above this level read a sample for every texel, and the rest for every other

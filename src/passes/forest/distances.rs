@@ -13,6 +13,8 @@ const USUAL_PIXELS_PER_RADIAN: f64 = 623.5;
 /// More pixels take them up to so many times as far, and a long lens this many times more.
 const MAX_RESOLUTION_FACTOR: f32 = 1.5;
 const MAX_LENS_FACTOR: f32 = 3.0;
+/// Low quality takes less from trees than from grass, as they are seen from further.
+const MIN_QUALITY_FACTORS: [f32; 2] = [0.55, 0.7];
 
 /// One run of placing trees.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +41,11 @@ impl Distances {
         let ([near, far], lens) = (distance_scales(quality), magnification(eye));
         let resolution = (eye.pixels_per_radian() / eye.magnification() / USUAL_PIXELS_PER_RADIAN) as f32;
         let resolution = resolution.min(MAX_RESOLUTION_FACTOR);
-        Self { forms: near.max(0.5) * lens * resolution, ranges: far * lens.min(MAX_LENS_FACTOR), resolution }
+        Self {
+            forms: near.max(MIN_QUALITY_FACTORS[0]) * lens * resolution,
+            ranges: far.max(MIN_QUALITY_FACTORS[1]) * lens.min(MAX_LENS_FACTOR),
+            resolution,
+        }
     }
 
     /// With the distances of this frame.

@@ -128,7 +128,7 @@ impl Shadows {
 
     /// Those of the passes that receive shadows.
     pub fn sample_uses(&self) -> Uses<'_> {
-        Uses::of([self.map.used(Access::FRAGMENT_SAMPLE)])
+        Uses::of([self.map.used(Access::VERTEX_SAMPLE.and(Access::FRAGMENT_SAMPLE))])
     }
 }
 

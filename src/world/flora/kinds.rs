@@ -135,7 +135,7 @@ pub fn look(
             (kind, Some(Mesh::stone(cards.add(key, vec![paintings::stone()])?)), [14.0, 90.0])
         }
         (_, _, Some(Shape::Boulder)) => {
-            let kind = Kind { colour: Vec3::new(0.3, 0.29, 0.27), from_ground: 0.6, ..sized(0.25, 1.7, 0.0) };
+            let kind = Kind { colour: Vec3::new(0.24, 0.235, 0.22), from_ground: 0.5, ..sized(0.25, 1.7, 0.0) };
             let kind = Kind { on_level: 0.06, on_streams: 3.0, ..kind };
             (kind, Some(Mesh::boulder(cards.add(key, vec![paintings::stone()])?)), [70.0, 220.0])
         }

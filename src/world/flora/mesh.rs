@@ -21,7 +21,7 @@ impl Mesh {
 
     /// With four times a stone's triangles, and a finer grain.
     pub fn boulder(layer: u32) -> Self {
-        Self::rock(12, Patch::roots().flat_map(Patch::children).flat_map(Patch::children), layer, 2.2)
+        Self::rock(12, Patch::roots().flat_map(Patch::children).flat_map(Patch::children), layer, 2.2).faceted()
     }
 
     /// A ball with chips knocked off it, half buried.
@@ -46,6 +46,19 @@ impl Mesh {
         }
         mesh.fill_in_normals();
         mesh
+    }
+
+    /// With vertices of its own for each triangle, whose normals lean to that triangle's, so that edges are crisp.
+    fn faceted(self) -> Self {
+        let lean = |corners: [&MeshVertexData; 3]| {
+            let [p, q, r] = corners.map(|corner| corner.position);
+            corners.map(|it| MeshVertexData {
+                normal: (0.4 * it.normal + (q - p).cross(r - p).normalize()).normalize(),
+                ..*it
+            })
+        };
+        let vertices = Vec::from_iter(self.triangles().flat_map(lean));
+        Self { indices: (0..vertices.len() as u16).collect(), vertices }
     }
 
     /// Gives each vertex that has no normal the mean of its triangles'.

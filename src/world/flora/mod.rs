@@ -54,7 +54,12 @@ impl Flora {
             let (lists, girth) = if is_tree { Trees::lists_and_girth(&kind) } else { lists_and_girth(&kind) };
             storey.add(kind, group, lists, girth);
         }
-        Ok(Self { ground_cover: ground_cover.finish(), cards: cards.finish(), meshes, trees: trees.finish() })
+        Ok(Self {
+            ground_cover: ground_cover.finish(),
+            cards: cards.finish(),
+            meshes,
+            trees: trees.finish(&mut material_set.bake_params),
+        })
     }
 }
 

@@ -23,7 +23,7 @@ use super::storey::Distances;
 use super::{Cards, KindGroup, Mesh, Storey};
 use crate::base::bitmap::Bitmap;
 use crate::base::shader_types::{
-    self as types, FORM_MESH, Kind, NO_MAP, STUNTED_WIDTH_EXPONENT, TREE_LISTS, TreeSpecies,
+    self as types, BakeParams, FORM_MESH, Kind, NO_MAP, STUNTED_WIDTH_EXPONENT, TREE_LISTS, TreeSpecies,
 };
 use crate::world::material::rule_set;
 use crate::world::scene::RuleSet;
@@ -38,6 +38,8 @@ const RANGE_HEIGHTS: f32 = 350.0;
 const FOREST_HEIGHT_M: f32 = 20.0;
 /// Saplings are this share of their species' height. They fill the space between the trunks, and close a forest's edge.
 const SAPLING_STATURE: f32 = 0.26;
+/// The least that a scene's own crowns must cover to be a canopy from afar.
+const MIN_FOREST_COVER: f32 = 0.25;
 const STEEPEST_DEG: f32 = 50.0;
 /// Above the sea.
 const LOWEST_M: f32 = 1.2;
@@ -116,8 +118,29 @@ impl Trees {
         kind
     }
 
-    pub(super) fn finish(self) -> Self {
+    /// Without the built-in species, the scene's own trees are the canopy, if they make a forest on the forest floor.
+    pub(super) fn finish(self, params: &mut BakeParams) -> Self {
+        let floor =
+            params.materials.iter().position(|material| material.traits.y == 1.0).filter(|_| !self.has_species());
+        let scattered =
+            self.storey.groups.iter().filter(|it| it.listed.is_none()).fold(0, |all, it| all | it.shared.kinds);
+        let kinds =
+            (0..).zip(&self.storey.kinds).filter(|(index, kind)| scattered >> index & 1 == 1 && kind.map == NO_MAP);
+        let crowns = Vec::from_iter(kinds.filter_map(|(_, kind)| Some(self.crowns_of(kind, floor?))));
+        if crowns.iter().map(|it| it.w).sum::<f32>() >= MIN_FOREST_COVER {
+            let sum: Vec4 = crowns.iter().map(|it| it.with_w(1.0) * it.w).sum();
+            let climate = Vec4::new(-species::ANY, species::ANY, -species::ANY, species::ANY);
+            (params.species[0], params.species_count) =
+                (TreeSpecies { climate, albedo: sum.truncate() / sum.w, vigour: 1.0 }, 1);
+        }
         Self { storey: self.storey.finish(), pictures: super::cards::of_one_size(self.pictures), ..self }
+    }
+
+    /// The albedo of a kind's crowns, and their area for each square metre of a material.
+    fn crowns_of(&self, kind: &Kind, material: usize) -> Vec4 {
+        let radius_m = kind.girth * kind.width * kind.height_m.element_sum() / 2.0;
+        let albedo = self.models[kind.first_layer as usize].impostor.mean_albedo * kind.colour;
+        albedo.extend(std::f32::consts::PI * radius_m * radius_m * kind.densities[material / 4][material % 4])
     }
 }
 

@@ -38,7 +38,7 @@ pub const BARKS: [fn() -> Bitmap; 5] = [
 ];
 
 /// Beyond any climate.
-const ANY: f32 = 1e3;
+pub const ANY: f32 = 1e3;
 
 const fn leaf(length: f32, plumpness: f32, lobes: f32, colour: Vec3) -> Leaf {
     Leaf { length, plumpness, lobes, colour }
