@@ -10,7 +10,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Instant;
 
-use terrella::glam::DVec3;
+use terrella::glam::{DQuat, DVec3};
 use terrella::internal::tile_maker;
 use terrella::{Planet, Renderer, RendererOptions, Scene};
 
@@ -31,6 +31,11 @@ const TILES: [[&str; 2]; 7] = [
 ];
 /// The other commit may not have it, and so races it with `earthlike`.
 const WILDS: &str = "wilds";
+/// 300 m over the viewpoint `forest`, looking 20° down, with forest floor everywhere.
+const OVER_FOREST: &str = "over forest";
+const ALL_FOREST: &str = "[[surface.rule]]\nmaterial = 'forest floor'";
+/// The default planet without its trees.
+const TREELESS: &str = "treeless";
 const STARTS: usize = 5;
 const WARM_UP_FRAMES: usize = 4;
 const FRAMES: usize = 30;
@@ -40,9 +45,14 @@ const STEP_S: f64 = 1.0 / 60.0;
 
 /// Answers each line with JSON: the picture if that is asked for, or else the milliseconds of one more frame.
 fn serve(viewpoint: &str) -> Result<()> {
-    let planet = Planet::new(&Scene::default())?;
+    let is_over = viewpoint == OVER_FOREST;
+    let planet = Planet::new(&Scene::parse(if is_over { ALL_FOREST } else { "" }, "")?)?;
     let mut renderer = Renderer::headless(&planet, &RendererOptions::default())?;
-    let mut shot = planet.viewpoint(viewpoint)?;
+    let mut shot = planet.viewpoint(if is_over { "forest" } else { viewpoint })?;
+    if is_over {
+        shot.camera.position += 300.0 * shot.camera.position.normalize();
+        shot.camera.orientation *= DQuat::from_rotation_x(-25f64.to_radians());
+    }
     let way = shot.camera.orientation * DVec3::NEG_Z * planet.ground_below(shot.camera.position)?.distance_m;
     renderer.settle(&shot)?;
     for line in std::io::stdin().lines() {
@@ -61,10 +71,10 @@ fn serve(viewpoint: &str) -> Result<()> {
 }
 
 fn planet(name: &str) -> Result<Planet> {
-    Ok(Planet::new(&if name == WILDS {
-        Scene::open(name)?
-    } else {
-        Scene::parse(&format!("terrain.base = '{name}'"), "")?
+    Ok(Planet::new(&match name {
+        WILDS => Scene::open(name)?,
+        TREELESS => Scene::parse("vegetation.trees = false", "")?,
+        _ => Scene::parse(&format!("terrain.base = '{name}'"), "")?,
     })?)
 }
 
@@ -145,12 +155,7 @@ fn compare(before: &str, after: &str) -> Result<()> {
     }
     println!("From a scene to its first picture, {STARTS} times each");
     for (viewpoint, name) in VIEWPOINTS.into_iter().flat_map(|it| [(it, "earthlike"), (it, WILDS)]) {
-        let first = |program, name| -> Result<f64> {
-            Ok(serde_json::from_slice(&Command::new(program).args(["start", name, viewpoint]).output()?.stdout)?)
-        };
-        let turns: Vec<_> =
-            (0..STARTS).map(|_| Ok([first(before, "earthlike")?, first(after, name)?])).collect::<Result<_>>()?;
-        println!("{:24}{}", format!("{name}, {viewpoint}"), summary(&turns));
+        println!("{:24}{}", format!("{name}, {viewpoint}"), starts([(before, "earthlike"), (after, name)], viewpoint)?);
     }
     println!("Frames");
     for viewpoint in VIEWPOINTS {
@@ -162,7 +167,30 @@ fn compare(before: &str, after: &str) -> Result<()> {
         let large = 100.0 * differences.iter().filter(|&&it| it > 16.0).count() as f64 / differences.len() as f64;
         println!("{viewpoint:24}{}{mean:8.2}{large:9.2}%", race(sides)?);
     }
+    compare_forests(before, after)
+}
+
+/// The other commit may have no trees, and so races forests with its meadow.
+fn compare_forests(before: &str, after: &str) -> Result<()> {
+    println!("Frames of forest, against the other commit's meadow");
+    for viewpoint in ["forest", OVER_FOREST] {
+        let sides = [Side::start(before, &["serve", "meadow"])?, Side::start(after, &["serve", viewpoint])?];
+        println!("{viewpoint:24}{}", race(sides)?);
+    }
+    println!("From a scene to its first picture: this build without its trees, and with them");
+    for viewpoint in ["orbit", "meadow", "forest"] {
+        println!("{viewpoint:24}{}", starts([(after, TREELESS), (after, "earthlike")], viewpoint)?);
+    }
     Ok(())
+}
+
+/// Each side is a program and a planet.
+fn starts(sides: [(&str, &str); 2], viewpoint: &str) -> Result<String> {
+    let first = |(program, name)| -> Result<f64> {
+        Ok(serde_json::from_slice(&Command::new(program).args(["start", name, viewpoint]).output()?.stdout)?)
+    };
+    let turns: Vec<_> = (0..STARTS).map(|_| Ok([first(sides[0])?, first(sides[1])?])).collect::<Result<_>>()?;
+    Ok(summary(&turns))
 }
 
 fn main() -> Result<()> {
@@ -170,6 +198,7 @@ fn main() -> Result<()> {
         [_, verb, viewpoint] if verb == "serve" => serve(viewpoint),
         [_, verb, base, spacing_m] if verb == "tiles" => serve_tiles(base, spacing_m.parse()?),
         [_, verb, name, viewpoint] if verb == "start" => serve_start(name, viewpoint),
+        [own, other, part] if part == "forests" => compare_forests(other, own),
         [own, other] => compare(other, own),
         _ => {
             println!("This needs another commit to compare with: scripts/against COMMIT");

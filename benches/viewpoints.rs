@@ -28,7 +28,7 @@ fn main() -> Result<()> {
     let mut mesh = Renderer::headless(&bare, &options)?;
     println!("On {}.", mesh.device().name);
     println!("viewpoint   first  settled  triangles  plants  GPU MiB  error in pixels: 99%, 99.9%, worst");
-    for name in ["orbit", "flight", "mountains", "coast", "sunset", "meadow", "ridge"] {
+    for name in ["orbit", "flight", "mountains", "coast", "sunset", "meadow", "ridge", "forest"] {
         let (start, planet) = (Instant::now(), Planet::new(&Scene::default())?);
         let (shot, mut renderer) = (planet.viewpoint(name)?, Renderer::headless(&planet, &options)?);
         let first_s = renderer.draw(&shot).and_then(|()| renderer.pixels()).map(|_| start.elapsed().as_secs_f64())?;

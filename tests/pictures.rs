@@ -6,7 +6,7 @@ use image::{DynamicImage, Rgb, RgbImage, RgbaImage};
 use terrella::glam::Vec3;
 use terrella::{Planet, Renderer, RendererOptions, Scene};
 
-const VIEWPOINTS: [&str; 7] = ["orbit", "flight", "mountains", "coast", "sunset", "meadow", "ridge"];
+const VIEWPOINTS: [&str; 8] = ["orbit", "flight", "mountains", "coast", "sunset", "meadow", "ridge", "forest"];
 const SIZE: [u32; 2] = [480, 270];
 /// Drivers may differ in single blades of grass, so pixels are judged in squares of this side.
 const BLOCK: u32 = 6;

@@ -11,7 +11,7 @@ const float FOLIAGE_TRANSLUCENCY = 0.19;
 const float FOLIAGE_SKY_MEAN = 0.8;
 const float FOLIAGE_SKY_SLOPE = 0.35;
 // The sun that other leaves have scattered, as a share of what falls on level ground.
-const vec3 FOLIAGE_BOUNCE = vec3(0.1, 0.12, 0.05);
+const vec3 FOLIAGE_BOUNCE = vec3(0.125, 0.14, 0.065);
 
 // The share of the sun that leaves reflect, at a cosine between their crown's normal and the sun.
 float sun_on_foliage(float cosine) { return max(FOLIAGE_SUN_MEAN + FOLIAGE_SUN_SLOPE * cosine, 0.0); }

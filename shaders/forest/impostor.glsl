@@ -1,6 +1,6 @@
 // Shades a tree's impostor, or only alpha-tests it. A caster also writes its leaves' depth, to shade its own tree.
 
-#include "forest/shade.glsl"
+#include "forest/impostor_light.glsl"
 #include "include/debug_colours.glsl"
 
 layout(constant_id = 0) const bool IS_FAR = false;
@@ -10,12 +10,8 @@ layout(location = 0) in vec4 in_views;
 layout(location = 1) flat in vec4 view_middles;
 layout(location = 2) flat in vec4 sampling;
 layout(location = 3) in vec4 shadow_and_rise;
-layout(location = 4) flat in vec4 per_depth;
-layout(location = 5) flat in vec4 sun_and_cascade;
-layout(location = 6) flat in vec4 from_sun_and_crowding;
-layout(location = 7) flat in vec4 from_sky_and_translucency;
-layout(location = 8) flat in vec3 in_scattering;
-layout(location = 9) flat in vec3 sunlit;
+layout(location = 4) flat in uvec4 light[2];
+layout(location = 6) flat in uvec4 sun_and_per_depth;
 
 #ifndef DEPTH_ONLY
 layout(location = 0) out vec4 colour;
@@ -44,25 +40,25 @@ void main() {
     vec4 shape = 2.0 * per_alpha * blended(impostor_shapes) - 1.0;
 #endif
 #ifdef WRITES_DEPTH
-    gl_FragDepth = clamp(shadow_and_rise.z + per_depth.z * shape.w, 0.0, CASCADE_LID_DEPTH);
+    gl_FragDepth = clamp(shadow_and_rise.z + shadow_and_rise.w * shape.w, 0.0, CASCADE_LID_DEPTH);
 #endif
 #ifndef DEPTH_ONLY
     vec3 albedo = texel.rgb * per_alpha;
     albedo *= albedo;
-    vec4 at_leaf = shadow_and_rise + per_depth * shape.w;
+    ImpostorLight lit = unpack_light(light[0], light[1]);
+    vec4 sun_and_cascade = unpacked_four(sun_and_per_depth.xy);
+    vec4 at_leaf = shadow_and_rise + unpacked_four(sun_and_per_depth.zw) * shape.w;
     float visibility = sun_visibility(vec4(at_leaf.xy, sun_and_cascade.w, at_leaf.z));
     colour = vec4(0.0, 0.0, 0.0, covered);
     if (VIEW == VIEW_SHADED) {
-        vec3 direct =
-            sun_on_foliage(dot(shape.xyz, sun_and_cascade.xyz)) + from_sky_and_translucency.w * LEAF_TRANSMISSION_TINT;
-        direct *= sunlit.x * visibility + max(sunlit.y + sunlit.z * at_leaf.w, 0.0);
-        float open = sky_on_foliage(shape.y) * openness_among_trees(from_sun_and_crowding.w, at_leaf.w);
-        colour.rgb = exposed(albedo * (direct * from_sun_and_crowding.rgb + open * from_sky_and_translucency.rgb) +
-                             in_scattering);
+        vec3 direct = sun_on_foliage(dot(shape.xyz, sun_and_cascade.xyz)) + lit.translucency * LEAF_TRANSMISSION_TINT;
+        direct *= lit.sunlit.x * visibility + max(lit.sunlit.y + lit.sunlit.z * at_leaf.w, 0.0);
+        float open = sky_on_foliage(shape.y) * openness_among_trees(lit.crowding, at_leaf.w);
+        colour.rgb = exposed(albedo * (direct * lit.light.sun + open * lit.light.ambient) + lit.light.in_scattering);
     }
-    if (VIEW == VIEW_ALBEDO) colour.rgb = albedo * from_sun_and_crowding.rgb;
+    if (VIEW == VIEW_ALBEDO) colour.rgb = albedo * lit.light.sun;
     if (VIEW == VIEW_NORMALS) {
-        vec3 side = from_sky_and_translucency.xyz, up = in_scattering;
+        vec3 side = lit.light.ambient, up = lit.light.in_scattering;
         colour.rgb = normal_colour(normalize(mat3(side, up, cross(side, up)) * shape.xyz + 1e-4 * up), up);
     }
     if (VIEW == VIEW_LOD) colour.rgb = (0.5 + 0.5 * shape.w) * index_colour(IS_FAR ? 7u : 6u);

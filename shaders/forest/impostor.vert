@@ -2,7 +2,7 @@
 // A corner of an impostor: an octagon that blends two views, or from afar a triangle with one. It lies square on to the
 // viewer in the space where the tree's ellipsoid is the unit ball, as its views were drawn.
 
-#include "forest/shade.glsl"
+#include "forest/impostor_light.glsl"
 
 layout(constant_id = 0) const bool IS_FAR = false;
 layout(push_constant) uniform Push { uint cascade; };
@@ -12,24 +12,15 @@ invariant gl_Position;
 layout(location = 0) invariant out vec4 in_views;          // from -1 to 1 across the two
 layout(location = 1) invariant flat out vec4 view_middles; // in the atlas
 layout(location = 2) invariant flat out vec4 sampling;     // the layer, the mip, the second view's share, the handover
-layout(location = 3) out vec4 shadow_and_rise;             // on the ball's middle plane. A caster has its depth in z
-layout(location = 4) flat out vec4 per_depth;              // how those change towards the viewer
-layout(location = 5) flat out vec4 sun_and_cascade;        // the sun's direction on the model's axes
-layout(location = 6) flat out vec4 from_sun_and_crowding;
-layout(location = 7) flat out vec4 from_sky_and_translucency;
-layout(location = 8) flat out vec3 in_scattering;
-layout(location = 9) flat out vec3 sunlit; // what multiplies the shadow map, 1 and the rise, for the share of the sun
+layout(location = 3) out vec4 shadow_and_rise; // on the ball's middle plane. A caster has its depth, and its thickness
+layout(location = 4) flat out uvec4 light[2];
+// Half floats: the sun on the model's axes and the cascade; and how `shadow_and_rise` changes towards the viewer.
+layout(location = 6) flat out uvec4 sun_and_per_depth;
 
 // Two views blend over this share of the angle between them.
 const float BLEND_SHARE = 0.4;
 // The polygon is drawn this far in front of the ball's middle, about where its leaves are.
 const float FORWARD = 0.5;
-// Between these shares of where trees thin out, their neighbours' shadows give way to the mean of those. Texels that are
-// as large as a pixel would sparkle, and would show where each cascade ends.
-const vec2 MEAN_SHADOW_LOG2_SHARES = vec2(-4.3, 0.0);
-// In that mean, a tree in a forest has more sun the higher up it is.
-const float SUN_PER_RISE = 2.6;
-const float MEAN_RISE = 0.72; // of the leaves in sight
 const float LOD_BIAS = 0.35;
 const float ALIASED_LOD_BIAS = 0.8; // without MSAA
 
@@ -60,8 +51,16 @@ void main() {
     uint list = uint(gl_InstanceIndex) >> LIST_SHIFT, vertex = uint(gl_VertexIndex) & 7u;
     uint index = (uint(gl_InstanceIndex) & (1u << LIST_SHIFT) - 1u) * BATCH + (uint(gl_VertexIndex) >> 3);
     Plant plant = plants[scatter.starts[list] + min(index, scatter.lengths[list] - 1u)];
-    Tree tree = unpack_tree(plant);
     float handed_over = CASTING || IS_FAR ? 1.0 : handover(heights_away(plant));
+    // The end of the last batch repeats the last tree with no size.
+    bool is_shown = index < scatter.lengths[list] && handed_over > 0.0;
+    // First, and in a branch of its own, so that nothing else is in the registers yet.
+    uvec4 first_light = uvec4(0u), second_light = uvec4(0u);
+    if (VIEW != VIEW_DEPTH && VIEW != VIEW_BLACK && is_shown)
+        light_impostor(unpack_tree(plant), first_light, second_light);
+    light = uvec4[](first_light, second_light);
+
+    Tree tree = unpack_tree(plant);
     // Far cascades serve for several frames, so nothing in them may move.
     if (CASTING) tree.sway = vec3(0.0);
 
@@ -83,8 +82,7 @@ void main() {
 
     vec2 corner =
         IS_FAR ? impostors[tree.model].outlines[views.x].triangle[vertex] : octagon_corner(tree.model, views, vertex);
-    // The end of the last batch repeats the last tree with no size.
-    corner *= float(index < scatter.lengths[list] && handed_over > 0.0);
+    corner *= float(is_shown);
     vec3 right = vec3(round.y, 0.0, -round.x), point = radii * (corner.x * right + corner.y * cross(viewer, right));
     vec3 position = middle + tree.axes * (tree.scale * point) + tree.sway * (tree.scale.y * point.y);
     in_views = vec4(in_view(views.x, corner, round), in_view(views.y, corner, round));
@@ -102,37 +100,17 @@ void main() {
         vec4 own = frame.shadows.cascades[cascade];
         position += up * normal_bias_m(pixel_m, on_sun_axes(up), usual_distance_m(own));
         gl_Position = caster_clip(position, cascade);
-        shadow_and_rise.z = gl_Position.z;
-        per_depth.z = depth_m * own.w * CASCADE_DEPTH_PER_HALF_WIDTH;
+        shadow_and_rise.zw = vec2(gl_Position.z, depth_m * own.w * CASCADE_DEPTH_PER_HALF_WIDTH);
         return;
     }
     gl_Position = frame.shown_from_eye * vec4(position * max(1.0 - FORWARD * depth_m / distance_m, 0.5), 1.0);
 
     float random = fract(float(plant.ways & 0xFFFFu) * 0.0137);
-    float index_of_cascade = cascade_for((distance_m + radii_m.y) * (1.0 + frame.shadows.overlap * random));
+    float own = cascade_for((distance_m + radii_m.y) * (1.0 + frame.shadows.overlap * random));
     position += frame.sun_direction * LEAF_SHADOW_BIAS_M;
-    shadow_and_rise = vec4(tree_shadow_place(index_of_cascade, position, up).xyw, centre.y + point.y);
-    vec3 in_shadow_map = on_sun_axes(to_viewer) * (depth_m * cascade_numbered(index_of_cascade).w);
-    per_depth = vec4(in_shadow_map * vec3(0.5, 0.5, CASCADE_DEPTH_PER_HALF_WIDTH), viewer.y * radii.y);
-    sun_and_cascade = vec4(frame.sun_direction * tree.axes, index_of_cascade);
-    from_sun_and_crowding = vec4(tree.tint, tree.crowding);
-    if (VIEW == VIEW_SHADED) {
-        TreeLight light = light_on_tree(tree, middle);
-        float as_mean =
-            smoothstep(MEAN_SHADOW_LOG2_SHARES.x, MEAN_SHADOW_LOG2_SHARES.y, log2(distance_m / frame.canopy_from_m));
-        as_mean = has(FEATURE_SHADOWS) ? as_mean : 1.0;
-        // Only the terrain can shade what is above the canopy.
-        vec3 above = tree.root + up * max(CANOPY_TOP_M, 1.1 * tree.scale.y);
-        float mean = as_mean * far_sunlit_share(tree, to_viewer) *
-                     sun_visibility(tree_shadow_place(cascade_for(distance_m + 2.0 * CANOPY_TOP_M), above, up));
-        from_sun_and_crowding.rgb = light.sun;
-        from_sky_and_translucency = vec4(light.ambient, sun_through_foliage(to_viewer).g / LEAF_TRANSMISSION_TINT.g);
-        in_scattering = light.in_scattering;
-        sunlit = vec3(1.0 - as_mean,
-                      mean * vec2(1.0 - tree.crowding * SUN_PER_RISE * MEAN_RISE, tree.crowding * SUN_PER_RISE));
-    }
-    if (VIEW == VIEW_NORMALS) {
-        from_sky_and_translucency.xyz = tree.axes[0];
-        in_scattering = up;
-    }
+    shadow_and_rise = vec4(tree_shadow_place(own, position, up).xyw, centre.y + point.y);
+    vec3 per_depth =
+        on_sun_axes(to_viewer) * vec3(0.5, 0.5, CASCADE_DEPTH_PER_HALF_WIDTH) * (depth_m * cascade_numbered(own).w);
+    sun_and_per_depth =
+        uvec4(packed_four(frame.sun_direction * tree.axes, own), packed_four(per_depth, viewer.y * radii.y));
 }

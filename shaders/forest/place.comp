@@ -14,7 +14,7 @@
 layout(local_size_x = SCATTER_GROUP) in;
 
 // Candidates are decided in batches of so many.
-const uint BATCH_CANDIDATES = 6u * SCATTER_GROUP;
+const uint BATCH_CANDIDATES = 5u * SCATTER_GROUP;
 
 // Between these distances in heights, the survivors of thinning start to widen, and so keep the cover.
 const vec2 WIDENING_HEIGHTS = vec2(30.0, 50.0);

@@ -30,7 +30,7 @@ TreeLight light_on_tree(Tree tree, vec3 position) {
 }
 
 // In a forest, this much of the ambient light is left at a tree's foot.
-const float FOOT_OPENNESS = 0.5;
+const float FOOT_OPENNESS = 0.6;
 
 // The share of it that other trees leave, at a share of a tree's height.
 float openness_among_trees(float crowding, float rise) {

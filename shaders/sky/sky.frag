@@ -80,7 +80,7 @@ void main() {
         } else if (cover > 0.0 && distance_m > 0.0) {
             Waves waves = waves_from_above(THE_SEA, dipped, distance_m, true);
             vec3 sea = water_from_above(THE_SEA, dipped, distance_m, waves, OPEN_WATER_DEPTH_M, vec3(0.0),
-                                        light_at(up_at(dipped * distance_m), frame.sea.level_m), 1.0);
+                                        light_at(up_at(dipped * distance_m), frame.sea.level_m));
             radiance = mix(radiance, through_air(sea, dipped, distance_m), cover);
         }
     }

@@ -57,16 +57,25 @@ const float COAST_DARKENING = 0.55;
 const vec2 OPEN_WATER = vec2(0.7, 0.95); // the share of water, over which its flow is believed
 
 // Where trees have given way to the pages, what is lit is the top of the canopy.
-float sun_visibility(Surface surface, vec3 position, vec3 mesh_normal, vec3 up) {
-    return sun_visibility(position + up * (canopy_share(surface) * canopy_lift_m(length(position))), mesh_normal);
+float sun_visibility(Surface surface, vec3 position, vec3 mesh_normal) {
+    return sun_visibility(position + frame.anchor.direction * (canopy_share(surface) * canopy_lift_m(length(position))),
+                          mesh_normal);
 }
 
 vec3 lit_surface(Surface surface, Light light, float visibility, vec3 up, vec3 to_eye) {
-    float wooded = min(canopy_share(surface) / FLOOR_CANOPY_SHARE, 1.0);
-    vec3 ground = lit_ground(light_under_trees(light, up, wooded), surface.albedo, surface.normal,
-                             min(surface.roughness, 1.0), surface.occlusion, visibility, up, to_eye);
-    vec3 canopy = surface.albedo * on_canopy(light, surface.normal, surface.occlusion, visibility, up, to_eye);
-    return mix(ground, canopy, canopy_share(surface));
+    float canopy = canopy_share(surface);
+    vec3 radiance;
+    if (canopy > 0.0) {
+        radiance =
+            canopy * surface.albedo * on_canopy(light, surface.normal, surface.occlusion, visibility, up, to_eye);
+        radiance +=
+            lit_ground(light_under_trees(light, up, min(canopy / FLOOR_CANOPY_SHARE, 1.0)),
+                       (1.0 - canopy) * surface.albedo, surface.normal, 1.0, surface.occlusion, visibility, up, to_eye);
+    } else {
+        radiance = lit_ground(light, surface.albedo, surface.normal, surface.roughness, surface.occlusion, visibility,
+                              up, to_eye);
+    }
+    return radiance;
 }
 
 // The ground, any water over it, and the aerial perspective.
@@ -74,7 +83,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     float distance_m = length(position), height_m = position_and_height.w;
     vec3 ray = position / distance_m, up = up_at(position);
     if (has(FEATURE_VERTEX_LIGHT)) {
-        float visibility = sun_visibility(surface, position, mesh_normal, up);
+        float visibility = sun_visibility(surface, position, mesh_normal);
         // A pixel's centre can lie far outside a sliver that covers one of its samples. `centroid` would mend that,
         // but on lavapipe it makes the picture depend on the order of the patches.
         mat3 seen;
@@ -110,18 +119,19 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         surface.roughness = mix(surface.roughness, DAMP_ROUGHNESS, damp * (1.0 - wet));
     }
 
-    float visibility = sun_visibility(surface, ray * distance_m, mesh_normal, up);
+    float visibility = sun_visibility(surface, ray * distance_m, mesh_normal);
     // Only open water has a normal of its own. A narrow river has its hillside's.
     Body body = body_of(has(FEATURE_RIVERS) && wet == 0.0,
                         flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
     if (body.is_fresh) wet = surface.water;
-    Waves waves = waves_from_above(body, ray, distance_m, wet > 0.0 && !is_dive);
     up = up_at(ray * distance_m);
     Light light = light_at(up, height_m);
     vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
+    light.sun *= visibility;
+    Waves waves = waves_from_above(body, ray, distance_m, wet > 0.0 && !is_dive);
     if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
     if (has(FEATURE_SEA)) {
-        vec3 sea = water_from_above(body, ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light, visibility);
+        vec3 sea = water_from_above(body, ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light);
         radiance = mix(radiance, sea, wet);
     }
     return through_air(radiance, ray, distance_m);

@@ -114,12 +114,13 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
         lean += TUFT_SPLAY_RAD * (outwards - up * dot(up, outwards)) +
                 TUFT_LEAN_RAD * ((tuft_variety.z - 0.5) * east + (tuft_variety.w - 0.5) * north);
     vec3 side = normalize(cross(up, lean) + 1e-4 * east);
-    uint ways = packSnorm4x8(vec4(pack_direction(side), 0.0, 0.0)) | sprout.ground_normal;
+    uint ways = packSnorm4x8(vec4(pack_direction(side), 0.0, 0.0)) | sprout.ground & 0xFFFF0000u;
     vec3 bend = bend_at(root, up, lean * suppleness * (form == FORM_BLADE ? 1.0 : CARD_AND_MESH_LEAN_SHARE), suppleness,
                         random_of(candidate, 3));
-    plant = Plant(root, packHalf2x16(vec2(height_m, width_m)),
-                  uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, float(layer) + 0.5 * sprout.under_trees))),
-                  ways, packed_colour);
+    plant = Plant(
+        root, packHalf2x16(vec2(height_m, width_m)),
+        uvec2(packHalf2x16(bend.xy), packHalf2x16(vec2(bend.z, float(layer) + 0.5 * unpackSnorm4x8(sprout.ground).x))),
+        ways, packed_colour);
 
     uint fate = list;
     if (!is_in_range) {

@@ -122,10 +122,9 @@ struct Sprout {
     uint kind;       // MAX_KINDS for none
     uint block_bits; // the same for the neighbours that it shares a picture with
     vec3 up;
-    uint ground_normal; // the top half of Plant.ways
+    uint ground; // how far it is under trees, in the first byte; and the top half of Plant.ways
     float noise;
     vec3 colour;
-    float under_trees;
 };
 
 // The material cell that decides what a candidate becomes.
@@ -157,10 +156,10 @@ Sprout sprout_of(VegetationTile veg_tile, KindGroup group, Candidate candidate) 
     uint kind = findLSB(group.kinds);
     if (veg_tile.first_listed == NOT_LISTED) kind = kind_of(group, candidate, material, cell, face);
 
+    float under_trees = share_under_trees(bake_params.materials[material].traits.y);
     return Sprout(is_covered ? MAX_KINDS : kind, block_bits, cell.up,
-                  packSnorm4x8(vec4(0.0, 0.0, pack_direction(cell.ground.normal))), cell.ground.noise.x,
-                  colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground),
-                  share_under_trees(bake_params.materials[material].traits.y));
+                  packSnorm4x8(vec4(under_trees, 0.0, pack_direction(cell.ground.normal))), cell.ground.noise.x,
+                  colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground));
 }
 
 #endif

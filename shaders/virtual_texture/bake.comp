@@ -1,6 +1,7 @@
 #version 460
 // Blends the materials of one texel of a page, border included.
 
+#define SHOWS_CANOPY !has(FEATURE_CELLS)
 #include "virtual_texture/bake.set.glsl"
 #include "virtual_texture/blend.glsl"
 #include "virtual_texture/slots.glsl"

@@ -2,7 +2,6 @@
 #ifndef BLEND
 #define BLEND
 
-#include "virtual_texture/canopy.glsl"
 #include "virtual_texture/cells.glsl"
 #include "virtual_texture/drapes.glsl"
 #include "virtual_texture/marks.glsl"
@@ -27,7 +26,11 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
     // Crowns painted on the ground only pass for a forest from above.
     if (traits.y > 0.0) traits.y *= smoothstep(FOREST_FOOTPRINT_LOG2_M.x, FOREST_FOOTPRINT_LOG2_M.y, log2(footprint_m));
     float shade = 1.0;
-    [[dont_unroll]] for (int i = 0; i < 3; ++i, shares = shares.yzx) {
+    // These wait packed. They go round with the loop, or the compiler would put off packing them until after it.
+    uvec3 waiting =
+        uvec3(packUnorm2x16(0.5 * layers.albedo.rg), packUnorm2x16(vec2(0.5 * layers.albedo.b, layers.occlusion)),
+              floatBitsToUint(layers.roughness));
+    [[dont_unroll]] for (int i = 0; i < 3; ++i, shares = shares.yzx, waiting = waiting.yzx) {
         uint level = bake_params.landscape_level;
         Centre centre = centre_at(corner_of(triangle, i, level, coord.rhombus), level, face, tile);
         // Dunes keep to one wind.
@@ -43,7 +46,10 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
         shade += LANDSCAPE_CONTRAST * shares.x *
                  dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
     }
-    layers.albedo *= max(shade, MIN_LANDSCAPE_SHADE);
+    layers.albedo =
+        2.0 * vec3(unpackUnorm2x16(waiting.x), unpackUnorm2x16(waiting.y).x) * max(shade, MIN_LANDSCAPE_SHADE);
+    layers.occlusion = unpackUnorm2x16(waiting.y).y;
+    layers.roughness = uintBitsToFloat(waiting.z);
 }
 
 float share_left(float of_gone) { return 1.0 - smoothstep(-FADE_OCTAVES, 0.0, log2(of_gone)); }
@@ -79,7 +85,21 @@ Cover cover_at(LatticeCoord coord, Tile tile, mat2 footprint, uvec2 list) {
     return cover;
 }
 
-const vec2 CANOPY_FOOTPRINT_LOG2_M = vec2(-1.0, 1.5); // over which the floor gives way to the crowns
+// A page has cells or a canopy, and never both. The direct path has all that there is.
+#ifndef SHOWS_CANOPY
+#define SHOWS_CANOPY true
+#endif
+// Once cells are gone, the floor gives way to the crowns as a footprint grows through this many octaves.
+const float CANOPY_OCTAVES = 2.5;
+
+void add_canopy(inout Layers layers, LatticeCoord coord, TerrainSample ground, vec3 up, float footprint_m) {
+    vec4 crowns = canopy_at(layers.mean.traits.y, ground, up);
+    float share =
+        crowns.a * smoothstep(0.0, CANOPY_OCTAVES, log2(footprint_m / (CELLS_GONE * max(bake_params.cell_m, 1.0))));
+    layers.albedo = mix(layers.albedo, crowns.rgb * canopy_grain(coord, footprint_m), share);
+    layers.roughness = mix(layers.roughness, CANOPY_ROUGHNESS, share);
+}
+
 const float VERGE_HEIGHT_WEIGHT = 2.0;
 const float DECAL_FLATTENING = 0.7;
 const float HOLLOW_OCCLUSION = 0.9;
@@ -104,14 +124,8 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     Flood flood = NO_FLOOD;
     if (has(FEATURE_RIVERS) && ground.moisture < STRATA_MOISTURE.y)
         layers.albedo *= strata_at(ground, up_on(face, coord), footprint_m);
-    float canopy = 0.0, from_afar = smoothstep(CANOPY_FOOTPRINT_LOG2_M.x, CANOPY_FOOTPRINT_LOG2_M.y, log2(footprint_m));
-    if (has(FEATURE_MEAN) && bake_params.species_count > 0u && layers.mean.traits.y > 0.0) {
-        vec4 crowns = canopy_at(layers.mean.traits.y, ground, up_on(face, coord));
-        canopy = from_afar * crowns.a;
-        layers.albedo = mix(layers.albedo, crowns.rgb * canopy_grain(coord, footprint_m), canopy);
-    }
-    float under_trees = share_under_trees(layers.mean.traits.y);
-    layers.roughness = mix(mix(layers.roughness, 1.0 + FLOOR_CANOPY_SHARE, under_trees), CANOPY_ROUGHNESS, canopy);
+    if (SHOWS_CANOPY && bake_params.species_count > 0u && layers.mean.traits.y > 0.0)
+        add_canopy(layers, coord, ground, up_on(face, coord), footprint_m);
     if (has(FEATURE_RIVERS) && ground.water.x + ground.water.w > 0.0)
         flood = flood_at(ground, up_on(face, coord), layers.height, layers.albedo);
     float open =
@@ -140,8 +154,10 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     vec3 albedo = layers.albedo * (1.0 - imagery.a) + imagery.rgb * mix(1.0, grain, resolved);
     albedo = albedo * (1.0 - marked.decals.a) + marked.decals.rgb;
     vec3 slope = layers.slope * (1.0 - DECAL_FLATTENING * marked.decals.a);
-    Surface surface = Surface(min(albedo, MAX_ALBEDO), layers.roughness, normalize(ground.normal - slope),
-                              layers.occlusion, ground.height_m - bake_params.sea_level_m, 0.0);
+    // A photograph of a forest has its shading in it already.
+    float roughness = mix(layers.roughness, min(layers.roughness, 1.0), max(imagery.a, marked.decals.a));
+    Surface surface = Surface(min(albedo, MAX_ALBEDO), roughness, normalize(ground.normal - slope), layers.occlusion,
+                              ground.height_m - bake_params.sea_level_m, 0.0);
     return has(FEATURE_RIVERS) ? flooded(surface, flood, ground.normal) : surface;
 }
 

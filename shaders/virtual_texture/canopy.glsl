@@ -51,8 +51,8 @@ const vec2 TREE_COSINES = vec2(0.64, 0.76); // of the slope: too steep for any t
 vec4 canopy_at(float wooded, TerrainSample ground, vec3 up) {
     float celsius = celsius_at(latitude_at(up), height_m_at(ground));
     vec4 sum = vec4(0.0);
-    for (uint species = 0u; species < bake_params.species_count; ++species)
-        sum += suitability(species, ground, celsius) * vec4(bake_params.species[species].albedo, 1.0);
+    [[dont_unroll]] for (uint species = 0u; species < bake_params.species_count; ++species) sum +=
+        suitability(species, ground, celsius) * vec4(bake_params.species[species].albedo, 1.0);
     float cover =
         tree_share(wooded, ground, celsius) * smoothstep(TREE_COSINES.x, TREE_COSINES.y, dot(ground.normal, up));
     return vec4(sum.rgb / sum.a * foliage_tint(ground), cover * step(0.0, height_m_at(ground)));

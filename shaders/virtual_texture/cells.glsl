@@ -2,8 +2,8 @@
 #ifndef CELLS
 #define CELLS
 
+#include "virtual_texture/canopy.glsl"
 #include "virtual_texture/hex.glsl"
-#include "virtual_texture/rules.glsl"
 
 // The byte of a material cell. Whoever includes this defines it, from `cell_byte`.
 uint byte_of(Face face, Centre cell);
@@ -18,7 +18,14 @@ struct Layers {
     Mean mean;
 };
 
-Layers flat_layers(Mean mean) { return Layers(mean.albedo, mean.traits.z, vec3(0.0), 1.0, 0.5, mean); }
+// The floor of a forest is marked as such.
+float roughness_of(float own, Mean mean) {
+    return mix(own, 1.0 + FLOOR_CANOPY_SHARE, share_under_trees(mean.traits.y));
+}
+
+Layers flat_layers(Mean mean) {
+    return Layers(mean.albedo, roughness_of(mean.traits.z, mean), vec3(0.0), 1.0, 0.5, mean);
+}
 
 Mean mean_of(uint material) {
     return Mean(bake_params.materials[material].mean_albedo, bake_params.materials[material].traits,
@@ -89,7 +96,7 @@ Layers blend_cells(Face face, LatticeCoord coord, Tile tile, mat2 footprint, uin
     }
     vec4 colour = colours * shares;
     vec2 shape = shapes * shares;
-    return Layers(colour.rgb, shape.x, slopes * shares, shape.y, colour.a, mean);
+    return Layers(colour.rgb, roughness_of(shape.x, mean), slopes * shares, shape.y, colour.a, mean);
 }
 
 #endif

@@ -166,11 +166,9 @@ vec3 narrow_water(vec3 ray, vec3 up, vec3 below, Light light, float sun_visibili
 
 // Water from above. `bed` is the radiance that the sea's bed would have if it were dry. A fresh water's is seen through
 // it already.
-vec3 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float depth_m, vec3 bed, Light light,
-                      float sun_visibility) {
+vec3 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float depth_m, vec3 bed, Light light) {
     vec3 up = up_at(ray * distance_m);
     float steepness = max(-dot(ray, up), 0.0), footprint_m = waves.footprint_m;
-    light.sun *= sun_visibility;
 
     // Light goes down to the bed and comes back up, refracted towards the vertical both ways.
     float refracted_cosine =

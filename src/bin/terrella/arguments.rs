@@ -103,7 +103,7 @@ pub struct ViewArguments {
     /// In degrees; ALT is metres above the sphere, or above the ground as in 2agl
     #[arg(long, value_name = "LAT,LON,ALT,HEADING,PITCH", allow_hyphen_values = true)]
     camera: Option<Pose>,
-    /// orbit, flight, mountains, coast, sunset, meadow, ridge; river, lake or canyon if it drains; or one of the scene's own
+    /// orbit, flight, mountains, coast, sunset, meadow, ridge, forest; river, lake or canyon if it drains; or one of the scene's own
     #[arg(long, value_name = "NAME", conflicts_with = "camera")]
     viewpoint: Option<String>,
     /// In pixels

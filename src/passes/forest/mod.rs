@@ -5,6 +5,8 @@ mod distances;
 mod lists;
 mod models;
 mod pipelines;
+#[cfg(test)]
+mod tests;
 
 use self::casting::Casting;
 use self::distances::{Distances, Run};
@@ -118,13 +120,16 @@ impl Forest {
         self.due.map(|_| self)
     }
 
-    /// It reads the terrain's leaves and adds to its tile requests, behind the last barrier of `Terrain::select`.
+    /// It reads the terrain's leaves, behind the last barrier of `Terrain::select`, and adds to its tile requests.
     pub fn find_tiles(&self, commands: &Commands, terrain: &Terrain, virtual_texture: &VirtualTexture) {
         commands.pass(c"tree tiles", || {
             for lists in [&self.near, &self.far].into_iter().chain(self.due().casts.then_some(&self.casters)) {
                 // They only set bits, but validation cannot know that.
                 let requests = [terrain.tile_requests().used(Access::COMPUTE_READ_WRITE)];
-                commands.barrier("two passes ask for height tiles at once", [lists.find_uses().and(requests)]);
+                commands.barrier(
+                    "trees' tiles are found before their uploads and other requests are made",
+                    [lists.find_uses().and(requests)],
+                );
                 lists.find_tiles(commands, virtual_texture);
             }
         });

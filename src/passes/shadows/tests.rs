@@ -48,7 +48,8 @@ fn in_real_time_far_cascades_take_turns_until_the_sun_moves() {
     let shot = shot_over(&planet, DVec3::X, 2.0, 0.0, 0.0);
     let mut due = |shot: Shot, is_exact| {
         let eye = Eye::new(&shot, EARTH_RADIUS_M, [64, 64].into()).unwrap();
-        let mut shadows = fit(&eye, Span { nearest_m: 2.0, furthest_m: 300.0, relief_m: 1e3 }, None, 256, 2.0);
+        let mut shadows =
+            fit(&eye, Span { nearest_m: 2.0, furthest_m: 300.0, relief_m: 1e3, has_trees: false }, None, 256, 2.0);
         schedule.update(&mut shadows, &eye, 2, is_exact)
     };
     let later = Shot { sun_direction: DVec3::ONE, ..shot };

@@ -5,7 +5,7 @@ mod drawing;
 mod plants;
 mod scatter;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tile_rects;
 mod trails;
 mod uniforms;

@@ -21,6 +21,8 @@ pub use self::listed::Listed;
 pub use self::mesh::Mesh;
 pub use self::storey::{KindGroup, Storey};
 pub use self::trees::Trees;
+#[cfg(test)]
+pub use self::trees::species::{SPECIES, VARIANTS};
 use crate::base::bitmap::Bitmap;
 use crate::base::shader_types::{FORM_BLADE, FORM_CARD, Kind, LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS};
 use crate::world::surface::MaterialSet;

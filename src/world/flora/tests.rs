@@ -28,12 +28,37 @@ fn mips_keep_their_cover_and_their_colour() {
 
 #[test]
 fn only_stones_lie_on_a_barren_planet() {
-    for (toml, kinds) in [("", 5), ("terrain.base = 'cratered'", 1), ("vegetation.built_in_kinds = false", 0)] {
+    for (toml, kinds) in [
+        ("", 8),
+        ("vegetation.trees = false", 6),
+        ("terrain.base = 'cratered'", 2),
+        ("vegetation.built_in_kinds = false", 0),
+    ] {
         let planet = planet(toml);
         assert_eq!(
-            Flora::load(&planet, &mut MaterialSet::load(&planet, u32::MAX).unwrap()).unwrap().kinds.len(),
+            Flora::load(&planet, &mut MaterialSet::load(&planet, u32::MAX).unwrap()).unwrap().ground_cover.kinds.len(),
             kinds
         );
+    }
+}
+
+#[test]
+fn a_scene_keeps_its_room_and_the_names_of_its_own_kinds() {
+    let fixtures = Fixtures::new();
+    fixtures.mesh("fin.gltf", |json| json);
+    let names = ["boulders", "ferns", "fallen wood", "oak", "pine", "a", "b", "c", "d", "e", "f"];
+    for (look, are_trees) in [("shape = 'stone'", false), ("mesh = 'fin.gltf'", true)] {
+        let kinds = |count: usize| {
+            String::from_iter(
+                names[..count]
+                    .iter()
+                    .map(|name| format!("{look}\nheight = [7, 7]\n[[vegetation.kind]]\nname = '{name}'\n")),
+            )
+        };
+        let flora = load(&fixtures, &format!("{}{look}\nheight = [7, 7]", kinds(10))).unwrap();
+        let storey = if are_trees { flora.trees.storey } else { flora.ground_cover };
+        assert_eq!(storey.kinds.iter().filter(|kind| kind.height_m == glam::Vec2::splat(7.0)).count(), 11);
+        assert!(load(&fixtures, &kinds(11)).err().unwrap().to_string().contains("there may be 16 kinds"));
     }
 }
 
@@ -42,7 +67,7 @@ fn a_mesh_is_placed_by_its_nodes_and_keeps_its_size() {
     let fixtures = Fixtures::new();
     fixtures.mesh("fin.gltf", |json| json);
     let flora = load(&fixtures, "mesh = 'fin.gltf'").unwrap();
-    let (mesh, kind) = (flora.meshes.last().unwrap(), flora.kinds.last().unwrap());
+    let (mesh, kind) = (&flora.meshes[1], flora.ground_cover.kinds[5]);
     assert!((kind.height_m.element_sum() - 4.0).abs() < 1e-5 && mesh.indices == [0, 1, 2]);
     assert!(mesh.vertices[2].position == Vec3::Y && mesh.vertices[2].normal == Vec3::Z);
 }

@@ -24,6 +24,7 @@ pub struct Frame {
     pub pages_resident: u32,
     pub pages_baked: u32,
     pub plants_drawn: u32,
+    pub trees_drawn: u32,
     pub gpu_memory_bytes: u64,
     pub process_memory_bytes: u64,
 }
@@ -59,6 +60,9 @@ pub struct Report {
     pub pages_resident: Spread,
     pub pages_baked: Spread,
     pub plants_drawn: Spread,
+    /// Older reports have none.
+    #[serde(default)]
+    pub trees_drawn: Spread,
     pub gpu_memory_bytes: Spread,
     pub process_memory_bytes: Spread,
     pub frames: Vec<Frame>,
@@ -73,6 +77,7 @@ impl Frame {
             pages_resident,
             pages_baked,
             plants_drawn,
+            trees_drawn,
             gpu_memory_bytes,
             ..
         } = stats;
@@ -86,6 +91,7 @@ impl Frame {
             pages_resident,
             pages_baked,
             plants_drawn,
+            trees_drawn,
             gpu_memory_bytes,
             process_memory_bytes,
         }
@@ -137,6 +143,7 @@ impl Report {
             pages_resident: spread(&|frame| frame.pages_resident.into()),
             pages_baked: spread(&|frame| frame.pages_baked.into()),
             plants_drawn: spread(&|frame| frame.plants_drawn.into()),
+            trees_drawn: spread(&|frame| frame.trees_drawn.into()),
             gpu_memory_bytes: spread(&|frame| frame.gpu_memory_bytes as f64),
             process_memory_bytes: spread(&|frame| frame.process_memory_bytes as f64),
             frames,
@@ -183,6 +190,7 @@ impl fmt::Display for Report {
         row("pages resident", &self.pages_resident, 1.0, 0)?;
         row("pages baked", &self.pages_baked, 1.0, 0)?;
         row("plants drawn", &self.plants_drawn, 1.0, 0)?;
+        row("trees drawn", &self.trees_drawn, 1.0, 0)?;
         row("GPU memory, MiB", &self.gpu_memory_bytes, 1048576.0, 0)?;
         row("process memory, MiB", &self.process_memory_bytes, 1048576.0, 0)?;
         writeln!(out, "\nThe worst frame took {:.2} times the median of the {NEIGHBOURS} round it.", self.worst_stutter)

@@ -15,7 +15,7 @@ pub const HELP: [(&str, &str); 16] = [
     ("Wheel", "Set the speed. In orbit, close in on the cursor"),
     ("W A S D, arrows", "Move, faster with Shift"),
     ("E, Q", "Rise and sink"),
-    ("1 to 0", "Fly to a viewpoint"),
+    ("1 to 0, -", "Fly to a viewpoint"),
     ("T", "Type coordinates, a viewpoint or a file to go to"),
     ("F2 to F10", "Pick a view"),
     ("X", "Freeze culling, to fly out and look at it"),
@@ -28,7 +28,7 @@ pub const HELP: [(&str, &str); 16] = [
     ("Esc", "Quit"),
 ];
 
-pub const VIEWPOINTS: [(Key, &str); 10] = [
+pub const VIEWPOINTS: [(Key, &str); 11] = [
     (Key::Digit1, "orbit"),
     (Key::Digit2, "flight"),
     (Key::Digit3, "mountains"),
@@ -39,6 +39,7 @@ pub const VIEWPOINTS: [(Key, &str); 10] = [
     (Key::Digit8, "river"),
     (Key::Digit9, "lake"),
     (Key::Digit0, "canyon"),
+    (Key::Minus, "forest"),
 ];
 
 pub const VIEWS: [(Key, View); 9] = [

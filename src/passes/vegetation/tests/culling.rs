@@ -42,9 +42,14 @@ fn kept_by_hi_z(planet: impl Fn(&str) -> Planet, shot: impl Fn(&Planet) -> Shot,
         let visible = &scatter.visible.read_now::<u32>().unwrap()[..counts.tiles_visible as usize];
         let tiles = &scatter.veg_tiles.read_now::<VegetationTile>().unwrap()[..counts.tiles_in_view as usize];
         for (_, tile) in (0..).zip(tiles).filter(|(index, _)| !visible.contains(index)) {
+            let (up, reach_m) = (
+                shot.camera.position.normalize(),
+                culled.engine.passes.vegetation.as_ref().unwrap().uniforms.groups[tile.group as usize].shared.reach_m,
+            );
             for way in spiral(DVec3::Z, std::f64::consts::PI, 50) {
-                let rim = [tile.low, tile.high].map(|end| end.as_dvec3() + way * f64::from(tile.radius_m));
-                assert!(rim.iter().all(|point| !is_seen(&culled, &bare_m, *point)));
+                let out =
+                    way.reject_from(up) * f64::from(tile.radius_m) + up * f64::from(reach_m).copysign(way.dot(up));
+                assert!([tile.low, tile.high].iter().all(|end| !is_seen(&culled, &bare_m, end.as_dvec3() + out)));
             }
         }
         [kept.len() as f64 / all.len() as f64, visible.len() as f64 / tiles.len() as f64]
@@ -59,7 +64,6 @@ fn hi_z_keeps_every_plant_that_the_oracle_sees_and_changes_no_pixel() {
     assert!(kept[0][0] <= 0.5, "{kept:?}");
 }
 
-/// A tile is so wide for its distance that it takes a hill which fills the view to hide one.
 #[test]
 fn a_steep_hill_hides_whole_vegetation_tiles() {
     let planet = |keys: &str| {

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::{DVec3, IVec2, ivec2};
 
-use super::{UNLIT, find, grown, lawn, listed};
+use super::{METRE_DEG, UNLIT, find, grown, height_above, lawn, listed};
 use crate::base::math::{direction_at, east_north, latitude_longitude};
 use crate::base::shader_types::{LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS, LIST_MESHES};
 use crate::geodata::EARTH_RADIUS_M;
@@ -13,8 +13,6 @@ use crate::passes::terrain::tests::drawn_triangles;
 use crate::passes::vegetation::Vegetation;
 use crate::testing::{Fixtures, grey, hits, planet, renderer, shot_over};
 use crate::{Decal, Road, Shot, View};
-
-const METRE_DEG: f64 = 180.0 / PI / EARTH_RADIUS_M;
 
 #[test]
 fn density_is_the_setting_at_a_faces_centre_edge_and_corner() {
@@ -64,14 +62,8 @@ fn roots_are_within_a_centimetre_of_the_ground_as_it_is_drawn() {
     let (mut checked, mut furthest_m, mut from_source_m) = (0, 0.0f64, 0.0f64);
     for plant in plants.iter().step_by(3) {
         let up = plant.root.normalize();
-        let height_above = |corners: &[DVec3; 3]| {
-            let [p, q, r] = corners.map(|corner| corner - plant.root);
-            let weights = DVec3::new(q.cross(r).dot(up), r.cross(p).dot(up), p.cross(q).dot(up));
-            (weights.min_element() > 0.0)
-                .then(|| weights.dot(DVec3::new(p.dot(up), q.dot(up), r.dot(up))) / weights.element_sum())
-        };
         // A root may be just outside the view, where no patch is drawn.
-        let Some(gap_m) = triangles.iter().find_map(height_above) else { continue };
+        let Some(gap_m) = height_above(&triangles, plant.root) else { continue };
         assert!(gap_m.abs() < 0.01, "{gap_m} m off, {} m away", plant.root.distance(eye));
         let source_m = planet.radius_m() + planet.height_towards(up, 0.0).unwrap();
         from_source_m = from_source_m.max((plant.root.length() - source_m).abs());

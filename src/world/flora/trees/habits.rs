@@ -15,7 +15,7 @@ fn growth(length_m: f32, radii_m: [f32; 2], curl: f32, crookedness: f32, segment
 /// A spire of limbs that sag at the bottom and rise at the top, with sprays along them and hanging from them.
 pub fn spruce(tree: &mut Grower) {
     const LIMBS: u32 = 104;
-    tree.bark_tint = |height_m| vec3(0.75, 0.8, 0.85) * (1.0 - 0.65 * ramp(3.0, 14.0, height_m));
+    tree.bark_tint = |height_m| vec3(0.75, 0.8, 0.85) * (1.0 - 0.5 * ramp(3.0, 14.0, height_m));
     let trunk = tree.trunk(Vec3::Y, growth(23.0, [0.27, 0.015], 0.3, 0.015, 8), 0.55);
     let (bare, reach_m) = (tree.between(0.1, 0.24), tree.between(3.2, 3.9));
     stubs(tree, &trunk, 0.07..bare, 9);

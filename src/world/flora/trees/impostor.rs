@@ -29,7 +29,7 @@ impl Impostor {
     pub fn of(mesh: &Mesh, pictures: &[Vec<Bitmap>]) -> Self {
         let (centre, radii) = ellipsoid_round(mesh);
         let blank = |mip| {
-            let size = UVec2::splat(IMPOSTOR_ACROSS * IMPOSTOR_SIDE >> mip);
+            let size = UVec2::splat((IMPOSTOR_ACROSS * IMPOSTOR_SIDE) >> mip);
             Bitmap { size, pixels: vec![[0; 4]; size.element_product() as usize] }
         };
         let [mut colours, mut shapes] = [(); 2].map(|()| Vec::from_iter((0..IMPOSTOR_MIPS).map(blank)));

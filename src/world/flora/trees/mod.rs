@@ -9,7 +9,9 @@ mod model;
 mod occlusion;
 mod outline;
 mod raster;
-mod species;
+pub mod species;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

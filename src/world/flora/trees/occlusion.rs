@@ -9,7 +9,7 @@ const SIDE: i32 = 12;
 const RAYS: u32 = 10;
 /// Leaves pass some light on, so each hides only this share of what it covers from the side.
 const OPACITY: f32 = 0.8;
-const MIN_OPENNESS: f32 = 0.25;
+const MIN_OPENNESS: f32 = 0.3;
 
 pub struct Occlusion {
     low: Vec3,

@@ -2,7 +2,6 @@
 
 use std::f32::consts::TAU;
 
-use bytemuck::Zeroable;
 use glam::Vec2;
 
 use super::raster::Texel;
@@ -39,5 +38,5 @@ pub fn outline_of(texels: &[Texel], is_turned: bool) -> ImpostorOutline {
             }
         }
     }
-    ImpostorOutline { reaches: std::array::from_fn(|way| reaches[way * WAYS / 8]), triangle, ..Zeroable::zeroed() }
+    ImpostorOutline { reaches: std::array::from_fn(|way| reaches[way * WAYS / 8]), triangle }
 }

@@ -70,6 +70,7 @@ pub fn frame(ui: &mut Ui, session: &Session) {
         ("Tiles", format!("{}{}", stats.tiles_resident, full(stats.tiles_refused))),
         ("Pages", format!("{}, {} baked{}", stats.pages_resident, stats.pages_baked, full(stats.pages_refused))),
         ("Plants", format!("{} of {}{}", stats.plants_drawn, stats.plants_considered, full(stats.plants_refused))),
+        ("Trees", format!("{}{}", stats.trees_drawn, full(stats.trees_refused))),
         ("Memory", format!("{} MiB GPU, {process} MiB process", stats.gpu_memory_bytes >> 20)),
     ];
     egui::Grid::new("counts").spacing(vec2(12.0, 0.0)).min_row_height(16.0).show(ui, |ui| {
