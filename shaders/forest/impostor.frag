@@ -1,2 +1,2 @@
 #version 460
-#include "forest/impostor.glsl"
+#include "forest/impostor_fragment.glsl"

@@ -1,4 +1,4 @@
 #version 460
 #define DEPTH_ONLY
 #define WRITES_DEPTH
-#include "forest/impostor.glsl"
+#include "forest/impostor_fragment.glsl"

@@ -1,3 +1,3 @@
 #version 460
 #define DEPTH_ONLY
-#include "forest/impostor.glsl"
+#include "forest/impostor_fragment.glsl"

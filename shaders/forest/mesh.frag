@@ -1,2 +1,2 @@
 #version 460
-#include "forest/mesh.glsl"
+#include "forest/mesh_fragment.glsl"

@@ -22,8 +22,8 @@ layout(location = 7) flat out float near_cascade;
 
 // A leaf shrinks away over this much of the ranks before it is left out.
 const float LEAF_FADE_RANKS = 0.1;
-// Leaves go over the last share of the handover, when the impostor is whole.
-const float LEAVES_GO_SHARE = 0.5;
+// Leaves go over the last share of the handover, as the impostor fills out.
+const float LEAVES_GO_SHARE = 0.65;
 
 // For each unit of the trunk's sway: how far a branch's end moves for its length, and a leaf's rim for its size.
 const float BRANCH_SWAY = 1.6;

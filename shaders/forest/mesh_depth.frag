@@ -1,3 +1,3 @@
 #version 460
 #define DEPTH_ONLY
-#include "forest/mesh.glsl"
+#include "forest/mesh_fragment.glsl"

@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use crate::Quality;
-use crate::base::shader_types::{FAR_IMPOSTOR_HEIGHTS, KindGroup, MESH_END_HEIGHTS};
+use crate::base::shader_types::{FAR_IMPOSTOR_HEIGHTS, KindGroup, LIST_TREE_MESHES, MESH_END_HEIGHTS};
 use crate::passes::vegetation::{FittedGroup, distance_scales, magnification};
 use crate::world::camera::Eye;
 use crate::world::flora;
@@ -74,6 +74,7 @@ impl Distances {
             span_m,
             caster_range_m: f32::MAX,
             caster_share: 1.0,
+            lists: group.shared.lists & !(u32::from(run == Run::Far) << LIST_TREE_MESHES),
             ..self.scaled(group)
         };
         FittedGroup { usual: group.shared, drawn }

@@ -51,11 +51,13 @@ impl TreePipelines {
             (false, true) => (shaders::FOREST_MESH_DEPTH_FRAG, shaders::FOREST_IMPOSTOR_CASTER_FRAG),
             (false, false) => (shaders::FOREST_MESH_DEPTH_FRAG, shaders::FOREST_IMPOSTOR_DEPTH_FRAG),
         };
+        let corner =
+            if drawing.variant.casting { shaders::FOREST_IMPOSTOR_CASTER_VERT } else { shaders::FOREST_IMPOSTOR_VERT };
         self.0.prepare(drawing, || {
             Ok(Forms {
                 meshes: pipeline("tree meshes", [shaders::FOREST_MESH_VERT, mesh], false)?,
-                impostors: pipeline("impostors", [shaders::FOREST_IMPOSTOR_VERT, impostor], false)?,
-                far_impostors: pipeline("far impostors", [shaders::FOREST_IMPOSTOR_VERT, impostor], true)?,
+                impostors: pipeline("impostors", [corner, impostor], false)?,
+                far_impostors: pipeline("far impostors", [corner, impostor], true)?,
             })
         })
     }

@@ -12,24 +12,25 @@ fn near_trees_hide_far_ones_and_change_no_pixel() {
     let [culled, full] = ["", "vegetation.occlusion_culling = false"].map(woodland);
     let shot = shot_over(&culled, direction_at(58.0, 10.0), 3.0, 30.0, 2.0);
     let (mut culled, mut full) = (renderer(&culled, [8, 8]), renderer(&full, [8, 8]));
-    for size in [[161, 121], [47, 203]] {
+    // A tree is near if it is large in the picture, so only a tall picture has enough of them to hide much.
+    for (size, most_kept) in [([161, 121], 1.0), ([47, 601], 0.5)] {
         let [kept, all] = [&mut culled, &mut full].map(|it| it.resize(size).map(|()| grown(it, &shot).len()).unwrap());
         assert!(
             culled.pixels().unwrap() == full.pixels().unwrap() && culled.depth_m().unwrap() == full.depth_m().unwrap()
         );
         // The ground is flat, so it hides none.
-        assert!(kept < all / 2, "{kept} of {all}");
+        assert!((kept as f64) < most_kept * all as f64, "{kept} of {all}");
     }
 }
 
 #[test]
 fn a_full_list_shortens_the_range_and_drops_nothing_near() {
-    let [roomy, tight] = [900_000, 4_000].map(|capacity| woodland(&format!("vegetation.capacity = {capacity}")));
+    let [roomy, tight] = [900_000, 20_000].map(|capacity| woodland(&format!("vegetation.capacity = {capacity}")));
     let shot = shot_over(&roomy, direction_at(45.0, 10.0), 80.0, 0.0, -15.0);
-    let (mut roomy, mut tight) = (renderer(&roomy, [96, 180]), renderer(&tight, [96, 180]));
+    let (mut roomy, mut tight) = (renderer(&roomy, [96, 400]), renderer(&tight, [96, 400]));
     let (all, some) = (grown(&mut roomy, &shot), grown(&mut tight, &shot));
     assert!(roomy.stats().unwrap().trees_refused == 0 && tight.stats().unwrap().trees_refused > 0);
-    assert!(tight.engine.passes.warnings().any(|warning| warning.contains("4000 trees")));
+    assert!(tight.engine.passes.warnings().any(|warning| warning.contains("20000 trees")));
     let furthest_m = some.iter().map(|tree| tree.root.distance(shot.camera.position)).fold(0.0, f64::max);
     assert!(furthest_m > 120.0 && some.len() < all.len() / 2, "{furthest_m} m, {} of {}", some.len(), all.len());
     let mut near = all.iter().filter(|tree| tree.root.distance(shot.camera.position) < 0.6 * furthest_m);

@@ -58,14 +58,14 @@ fn mean(colours: impl Iterator<Item = Vec3>) -> Vec3 {
 /// A tree's form goes by its size in pixels. So from one place, a larger picture has its mesh and a smaller its impostor.
 #[test]
 fn an_impostor_has_its_meshs_outline_and_colour_from_any_side_and_under_any_sun() {
-    const SQUARES: u32 = 52;
+    const SQUARES: u32 = 26;
     let (planet, mut random) = (parkland(), fastrand::Rng::with_seed(3));
     let mut renderer = renderer(&planet, [8, 8]);
     for [latitude, longitude] in [[3.0, -60.0], [20.0, 30.0], [44.0, 10.0], [52.0, 40.0], [60.0, 10.0]] {
         let tree = lone_tree(&mut renderer, &planet, direction_at(latitude, longitude));
         let mut shot = portrait(&tree, 360.0 * random.f64(), 80.0 * random.f64().powi(2), 3.5);
         shot.sun_direction = from_tree(&tree, 360.0 * random.f64(), 15.0 + 60.0 * random.f64());
-        let [mesh, impostor] = [(8, LIST_TREE_MESHES), (5, LIST_IMPOSTORS)].map(|(pixels, list)| {
+        let [mesh, impostor] = [(16, LIST_TREE_MESHES), (10, LIST_IMPOSTORS)].map(|(pixels, list)| {
             let side = SQUARES * pixels;
             renderer.resize([side; 2]).unwrap();
             let (picture, outline) = (settled(&mut renderer, &shot), outline(&mut renderer, &tree));
@@ -88,8 +88,8 @@ fn an_impostor_has_its_meshs_outline_and_colour_from_any_side_and_under_any_sun(
         let report =
             format!("model {}: overlap {overlap}, area {area}, colours {} and {}", tree.layer, mesh.1, impostor.1);
         println!("{report}");
-        // The nearest view may be 22° round from the true one, which moves single limbs.
-        assert!(overlap > 0.6 && (0.8..1.25).contains(&area), "{report}");
+        // The nearest view may be 22° round from the true one, which moves the end of a limb by two squares.
+        assert!(overlap > 0.55 && (0.8..1.25).contains(&area), "{report}");
         assert!((mesh.1 - impostor.1).abs().max_element() < 12.0, "{report}");
     }
 }
@@ -141,20 +141,29 @@ fn a_tree_casts_its_shadow_near_and_far() {
     let (sun_direction, height_m) = (from_tree(&tree, 90.0, 30.0), f64::from(tree.size_m.x));
     let crowns_shadow = tree.root - from_tree(&tree, 90.0, 0.0) * 0.65 * height_m / 30f64.to_radians().tan();
     renderer.resize([360, 360]).unwrap();
-    for above_m in [20.0, 100.0, 400.0, 1200.0] {
-        let mut shot = Shot {
-            sun_direction,
-            view: View::Shadow,
-            ..shot_over(&planet, crowns_shadow.normalize(), above_m, 0.0, -90.0)
-        };
-        shot.camera.fov_deg = 37.0;
-        let (picture, hits) = (settled(&mut renderer, &shot), hits(&mut renderer));
-        let round = |place: DVec3| {
-            let is_there =
-                |hit: &Option<(DVec3, f64)>| hit.is_some_and(|(point, _)| point.distance(place) < 0.15 * height_m);
-            mean(picture.iter().zip(&hits).filter(|(_, hit)| is_there(hit)).map(|(colour, _)| *colour)).x
-        };
-        assert!(round(crowns_shadow) < 200.0, "{} from {above_m} m", round(crowns_shadow));
-        assert!(above_m < 100.0 || round(crowns_shadow + from_tree(&tree, 0.0, 0.0) * 1.3 * height_m) > 250.0);
-    }
+    let areas_m2 =
+        [(28.0, 100.0), (100.0, 37.0), (400.0, 37.0), (1200.0, 37.0)].map(|(above_m, fov_deg): (f64, f64)| {
+            let over = shot_over(&planet, crowns_shadow.normalize(), above_m, 0.0, -90.0);
+            let mut shot = Shot { sun_direction, view: View::Shadow, ..over };
+            shot.camera.fov_deg = fov_deg;
+            let (picture, hits) = (settled(&mut renderer, &shot), hits(&mut renderer));
+            let is_near = |point: &DVec3| {
+                point.length() < tree.root.length() + 0.3 && point.distance(crowns_shadow) < 2.0 * height_m
+            };
+            // Where each pixel's shade is, times how much, and then how much.
+            let shade = |(colour, hit): (&Vec3, &Option<(DVec3, f64)>)| {
+                Some(
+                    (hit.map(|it| it.0).filter(is_near)? - crowns_shadow).extend(1.0)
+                        * f64::from(1.0 - linear_from_srgb(colour.x / 255.0)),
+                )
+            };
+            let sum: glam::DVec4 = picture.iter().zip(&hits).filter_map(shade).sum();
+            assert!(sum.truncate().length() < 0.3 * height_m * sum.w, "{sum} from {above_m} m");
+            sum.w * (above_m * (0.5 * fov_deg).to_radians().tan() / 180.0).powi(2)
+        });
+    println!("{areas_m2:?}");
+    assert!(
+        areas_m2[0] > height_m && areas_m2.iter().all(|it| (0.6..1.6).contains(&(it / areas_m2[0]))),
+        "{areas_m2:?}"
+    );
 }

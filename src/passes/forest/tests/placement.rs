@@ -141,7 +141,9 @@ fn a_scenes_own_tree_has_every_form_out_to_its_range() {
     fixtures.mesh("fin.gltf", |json| json);
     let places = [8.0, 50.0, 2500.0, 6000.0].map(|east_m| [0.0, east_m * METRE_DEG]);
     let kind = format!("name = 'pine'\nmesh = 'fin.gltf'\nheight = [12, 12]\nrange = 5000\npositions = {places:?}");
-    let toml = format!("{PLAIN}terrain.base = 'flat'\nvegetation.built_in_kinds = false\n[[vegetation.kind]]\n{kind}");
+    let toml = format!(
+        "{PLAIN}terrain.base = 'flat'\n[vegetation]\nbuilt_in_kinds = false\nocclusion_culling = false\n[[vegetation.kind]]\n{kind}"
+    );
     let planet = Planet::new(&Scene::parse(&toml, fixtures.0.path()).unwrap()).unwrap();
     let mut renderer = renderer(&planet, [32, 200]);
     let mut trees = grown(&mut renderer, &shot_over(&planet, DVec3::X, 5.0, 90.0, 0.0));

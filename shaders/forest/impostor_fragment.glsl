@@ -5,7 +5,7 @@
 
 layout(constant_id = 0) const bool IS_FAR = false;
 
-// impostor.vert says what these are.
+// impostor_vertex.glsl says what these are.
 layout(location = 0) in vec4 in_views;
 layout(location = 1) flat in vec4 view_middles;
 layout(location = 2) flat in vec4 sampling;
@@ -18,7 +18,7 @@ layout(location = 0) out vec4 colour;
 #endif
 
 // It is whole by this share of the handover. It grows from its middle, where the mesh hides it.
-const float WHOLE_SHARE = 0.55;
+const float WHOLE_SHARE = 0.8;
 
 vec4 in_one_view(texture2DArray atlas, vec2 place, vec2 middle) {
     vec2 uv = middle + place * vec2(0.5, -0.5) / float(IMPOSTOR_ACROSS);
