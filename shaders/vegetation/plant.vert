@@ -82,8 +82,8 @@ void main() {
         MeshVertexData data = vertices[vertex];
         rise = clamp(data.position.y, 0.0, 1.0);
         aside =
-            size_m.y * (data.position.x * side - data.position.z * ahead) + size_m.x * (data.position.y - rise) * up;
-        normal = data.normal.x * side + data.normal.y * up - data.normal.z * ahead;
+            size_m.y * (data.position.x * side + data.position.z * ahead) + size_m.x * (data.position.y - rise) * up;
+        normal = data.normal.x * side + data.normal.y * up + data.normal.z * ahead;
         looks.z = data.layer;
         tint.rgb = unpackUnorm4x8(data.colour).rgb;
         tint *= tint;

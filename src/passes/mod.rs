@@ -154,8 +154,9 @@ impl Passes {
     /// Of each pool that has fallen short.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let plants = self.vegetation.as_ref().and_then(Vegetation::warning);
+        // One key mends both.
         let trees = self.forest.as_ref().and_then(Forest::warning);
-        [self.shared.tiles.warning(), self.virtual_texture.warning(), plants, trees].into_iter().flatten()
+        [self.shared.tiles.warning(), self.virtual_texture.warning(), plants.or(trees)].into_iter().flatten()
     }
 
     /// Makes the pipelines that `record_depth` needs.

@@ -5,6 +5,7 @@ pub mod flora;
 pub mod height;
 pub mod material;
 pub mod planet;
+pub mod scatter;
 pub mod scene;
 pub mod surface;
 pub mod tiles;

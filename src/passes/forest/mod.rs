@@ -265,7 +265,7 @@ impl Technique for Forest {
         let (distances, groups) = (Distances::new(shared.targets.quality, &params.eye), &self.far.uniforms.groups);
         let reach_m = groups.iter().map(|group| group.shared.reach_m).fold(0.0, f32::max);
         let casting = Casting::new(&frame.constants, inputs.shadows.tree_cascades(), reach_m);
-        frame.constants.canopy_from_m = groups.iter().map(|it| distances.scaled(it).thin_from_m).fold(0.0, f32::max);
+        frame.constants.canopy_from_m = distances.scaled(&groups[0]).thin_from_m;
         (frame.constants.tree_range_m, frame.constants.tree_margins_m) = (range_m, casting.margins_m);
 
         // Settling asks for the tiles of every cascade before it draws any.

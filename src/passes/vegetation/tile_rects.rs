@@ -6,8 +6,7 @@ use glam::{DVec3, IVec2, UVec2};
 use crate::base::shader_types::{KindGroup, MAX_TILE_RECTS, SCATTER_GROUP, TileRect};
 use crate::lattice::{LATTICE_LEVELS, RHOMBI, Square, Vertex, nearest_in_rhombus};
 use crate::world::camera::Eye;
-use crate::world::flora::Band;
-use crate::world::surface::SurfaceLevels;
+use crate::world::scatter::{Band, ScatterLattice};
 
 /// Lines of the lattice at level 0 are never closer than this on the unit sphere.
 const CLOSEST_LINES: f64 = 0.7;
@@ -22,7 +21,7 @@ pub struct TileRects {
     pub list: Vec<TileRect>,
     /// One for each vegetation tile.
     pub threads: u32,
-    levels: SurfaceLevels,
+    lattice: ScatterLattice,
     /// For each rhombus, its square nearest to the eye, and how far away that is.
     nearest: [(Square, f64); RHOMBI as usize],
     lens: Lens,
@@ -39,11 +38,11 @@ struct Lens {
 }
 
 impl TileRects {
-    pub fn new(levels: SurfaceLevels) -> Self {
+    pub fn new(lattice: ScatterLattice) -> Self {
         Self {
             list: Vec::with_capacity(64),
             threads: 0,
-            levels,
+            lattice,
             nearest: [(Square::root(0), 0.0); _],
             lens: Lens::default(),
         }
@@ -62,17 +61,17 @@ impl TileRects {
         self.nearest = std::array::from_fn(|rhombus| {
             let square = Square::holding(rhombus as u32, nearest_in_rhombus(rhombus as u32, direction), LATTICE_LEVELS);
             let corner = square.origin(LATTICE_LEVELS);
-            (square, self.levels.grid.radius_m * corner.point().direction().distance(direction))
+            (square, self.lattice.grid.radius_m * corner.point().direction().distance(direction))
         });
     }
 
     /// Its plants are drawn as `drawn` says, which may be further than usual. They are the same plants, so the tiles keep
     /// the sizes that `usual` gives them.
     pub fn add_group(&mut self, index: u32, usual: &KindGroup, drawn: &KindGroup) {
-        for Band { ranks, reach_m, level, cell_tile_levels } in Band::all_of(usual, self.levels) {
+        for Band { ranks, reach_m, level, cell_tile_levels } in Band::all_of(usual, self.lattice) {
             // Ground below the sphere is nearer than the lattice says.
             let reach_m = 1.05 * (reach_m * f64::from(drawn.range_m / usual.range_m)).min(drawn.span_m.y.into());
-            let steps = (reach_m / (CLOSEST_LINES * self.levels.grid.radius_m) * f64::from(1 << level)).ceil() as i32;
+            let steps = (reach_m / (CLOSEST_LINES * self.lattice.grid.radius_m) * f64::from(1 << level)).ceil() as i32;
             for (square, _) in self.nearest.into_iter().filter(|(_, away_m)| *away_m <= reach_m) {
                 let Square { rhombus, xy, .. } = square.ancestor(level);
                 let origin = (xy - steps).max(IVec2::ZERO);
@@ -92,7 +91,7 @@ impl TileRects {
         let cut = if size.x > size.y { UVec2::new(size.x / 2, 0) } else { UVec2::new(0, size.y / 2) };
         let first = UVec2::select(cut.cmpeq(UVec2::ZERO), size, cut);
         for (origin, size) in [(rect.origin, first), (rect.origin + cut.as_ivec2(), size - cut)] {
-            let (grid, Lens { foot_m, along, spread, .. }) = (&self.levels.grid, &self.lens);
+            let (grid, Lens { foot_m, along, spread, .. }) = (&self.lattice.grid, &self.lens);
             let middle = Vertex { rhombus: rect.rhombus, level: rect.level, xy: origin + size.as_ivec2() / 2 };
             let (from_foot_m, run_m) = (middle.point().direction() * grid.radius_m - *foot_m, *along * reach_m);
             let share = (from_foot_m.dot(run_m) / run_m.length_squared().max(1e-9)).clamp(0.0, 1.0);
@@ -105,7 +104,7 @@ impl TileRects {
     }
 
     pub fn add_listed(&mut self, index: u32, veg_tiles: &std::ops::Range<u32>, level: u32, range_m: f32) {
-        let rect = rect_of(index, level, Band::cell_tile_levels(range_m.into(), self.levels));
+        let rect = rect_of(index, level, Band::cell_tile_levels(range_m.into(), self.lattice));
         let origin = IVec2::new(veg_tiles.start as i32, 0);
         self.add(TileRect { origin, ..rect }, veg_tiles.len() as u32);
     }

@@ -15,7 +15,6 @@ use crate::passes::common::{FrameSetup, Shared};
 use crate::world::camera::Eye;
 use crate::world::flora::{self, Storey};
 use crate::world::scene::WindSettings;
-use crate::world::surface::SurfaceLevels;
 
 /// A field of gusts drifts for this long, swelling and dying away, and another takes its place.
 const GUST_LIFE_S: f64 = 24.0;
@@ -51,7 +50,7 @@ impl Uniforms {
             groups: storey.groups.clone(),
             listed_level: storey.listed.level,
             values,
-            rects: TileRects::new(SurfaceLevels::of(planet)),
+            rects: TileRects::new(planet.scatter_lattice()),
             buffers: [
                 Buffer::new::<VegetationUniforms>(gpu, &format!("{name} uniforms"), 1, Usage::UNIFORM_BUFFER)?,
                 Buffer::storage::<TileRect>(gpu, &format!("{name} tile rectangles"), MAX_TILE_RECTS as usize)?,

@@ -7,8 +7,8 @@ use super::Mesh;
 use crate::base::bitmap::{Bitmap, Content, decode, encode};
 use crate::{Error, Result};
 
-/// The built-in ones take 16 at most.
-const MAX_LAYERS: usize = 144;
+/// In each storey. That leaves a scene 128, after the built-in ones and a white one for each of its trees.
+const MAX_LAYERS: usize = 160;
 const LARGEST_SIDE: u32 = 1024;
 
 /// The first layer is plain white, for meshes with no texture.
@@ -23,9 +23,7 @@ impl Default for Cards {
 impl Cards {
     /// Returns the layer of the first. `subject` is blamed if there are too many.
     pub fn add(&mut self, subject: impl std::fmt::Display, pictures: Vec<Bitmap>) -> Result<u32> {
-        if self.0.len() + pictures.len() > MAX_LAYERS {
-            return Err(Error::input(subject, format!("the plants would have more than {MAX_LAYERS} textures in all")));
-        }
+        check_room(subject, self.0.len() + pictures.len())?;
         let first = self.0.len() as u32;
         self.0.extend(pictures);
         Ok(first)
@@ -42,6 +40,14 @@ impl Cards {
         let side = self.0.iter().map(|layer| layer.size.max_element()).max().unwrap_or(1);
         let size = UVec2::splat(side.next_power_of_two().min(LARGEST_SIDE));
         self.0.into_par_iter().map(|layer| cut_out_mips(fitted(layer, size))).collect()
+    }
+}
+
+/// `subject` is blamed if so many layers are too many.
+pub fn check_room(subject: impl std::fmt::Display, layers: usize) -> Result<()> {
+    match layers {
+        ..=MAX_LAYERS => Ok(()),
+        _ => Err(Error::input(subject, format!("the plants would have more than {MAX_LAYERS} textures in all"))),
     }
 }
 

@@ -13,6 +13,7 @@ use crate::base::bitmap;
 use crate::base::bitmap::{Bitmap, linear_from_srgb};
 use crate::base::shader_types::{FORM_BLADE, FORM_CARD, FORM_MESH, Kind, LIST_MESHES, MAX_DRAPES, NO_MAP};
 use crate::world::material::{Materials, rule_set};
+use crate::world::scatter::tree_distances_m;
 use crate::world::scene::{KindSettings, RuleSet, Shape};
 use crate::world::surface::{MaterialSet, density_map};
 use crate::{Error, Planet, Result};
@@ -114,7 +115,7 @@ pub fn look(
             let tallest_m = settings.height.map_or(own_m, |[_, most_m]| most_m);
             is_tree = tallest_m >= MIN_TREE_M;
             if is_tree {
-                (trees.add_model(kind, mesh, own_cards), None, Trees::distances_m(tallest_m))
+                (trees.add_model(file, kind, mesh, own_cards)?, None, tree_distances_m(tallest_m))
             } else {
                 cards.adopt(file.display(), own_cards, &mut mesh)?;
                 (kind, Some(mesh), [40.0, 150.0].map(|metres| (metres * tallest_m.sqrt()).max(20.0)))

@@ -8,7 +8,6 @@ use crate::Planet;
 use crate::base::math::direction_at;
 use crate::base::shader_types::ListedTile;
 use crate::lattice::{LATTICE_LEVELS, Square, locate};
-use crate::world::surface::SurfaceLevels;
 
 pub struct Listed {
     pub level: u32,
@@ -19,8 +18,8 @@ pub struct Listed {
 
 impl Listed {
     pub fn new(planet: &Planet) -> Self {
-        let levels = SurfaceLevels::of(planet);
-        let level = levels.vegetation_tile_level(15.0, levels.tile_level_with_samples(levels.cell_level));
+        let lattice = planet.scatter_lattice();
+        let level = lattice.tile_level(15.0, lattice.cell_tile_level);
         Self { level, veg_tiles: Vec::new(), places: Vec::new() }
     }
 

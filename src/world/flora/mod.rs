@@ -1,7 +1,5 @@
 //! The kinds of plant in a scene, with their pictures, meshes and places. No Vulkan.
 
-mod bands;
-pub mod candidates;
 mod canvas;
 mod cards;
 mod gltf_mesh;
@@ -14,7 +12,6 @@ mod storey;
 mod tests;
 mod trees;
 
-pub use self::bands::Band;
 use self::cards::Cards;
 use self::kinds::Look;
 pub use self::listed::Listed;

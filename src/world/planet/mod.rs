@@ -24,6 +24,7 @@ use self::scout::Scout;
 use crate::base::math::direction_at;
 use crate::geodata::{EARTH_RADIUS_M, Opening, Progress, Raster};
 use crate::world::height::{Climate, Cratered, Drained, Earthlike, Flat, Layered};
+use crate::world::scatter::ScatterLattice;
 use crate::world::scene::{Base, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
 use crate::world::tiles::{Grid, TileSource};
 use crate::{Altitude, Camera, ElevationInfo, Error, HeightSource, Pose, Region, Result, Scene, Shot};
@@ -161,6 +162,10 @@ impl Planet {
     /// found by searching its terrain.
     pub fn viewpoint(&self, name: &str) -> Result<Shot> {
         self.shot_from(self.find_viewpoint(name)?)
+    }
+
+    pub(crate) fn scatter_lattice(&self) -> ScatterLattice {
+        ScatterLattice::new(self.grid(), self.settings())
     }
 
     fn find_viewpoint(&self, name: &str) -> Result<ViewpointSettings> {

@@ -6,9 +6,9 @@ use glam::{DVec3, Vec4};
 use rayon::prelude::*;
 
 use crate::base::math::{east_north, latitude_longitude, spiral};
-use crate::world::flora::Trees;
-use crate::world::flora::candidates::candidates_round;
 use crate::world::height::{GreatRiver, Water, relief_scale};
+use crate::world::scatter::candidates::candidates_round;
+use crate::world::scatter::forest_groups;
 use crate::world::tiles::TileMaker;
 use crate::{Altitude, Error, Planet, Pose, Region, Result};
 
@@ -152,10 +152,10 @@ impl<'a> Scout<'a> {
 
     /// Where a built-in tree or sapling may stand, within 50 m.
     pub fn possible_trunks(&self, place: DVec3) -> Vec<DVec3> {
-        let groups = (0..).zip(Trees::forest_groups(self.planet.settings().vegetation.density));
+        let groups = (0..).zip(forest_groups(self.planet.settings().vegetation.density));
         let all = groups
             .filter(|(_, group)| group.density > 0.0)
-            .flat_map(|(index, group)| candidates_round(self.planet, index, &group, place));
+            .flat_map(|(index, group)| candidates_round(self.planet.scatter_lattice(), index, &group, place));
         all.map(|it| it.direction).filter(|&it| self.true_distance_m(place, it) < 50.0).collect()
     }
 

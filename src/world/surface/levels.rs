@@ -6,7 +6,7 @@ use crate::Planet;
 use crate::base::shader_types::{
     CELLS_GONE, FADE_OCTAVES, FEATURE_CELLS, FEATURE_LANDSCAPE, FEATURE_MEAN, LANDSCAPE_GONE, PAGE_TEXELS, TILE_SHIFT,
 };
-use crate::lattice::{LATTICE_LEVELS, Square, typical_edge};
+use crate::lattice::{LATTICE_LEVELS, Square};
 use crate::world::tiles::Grid;
 
 /// Two texels a centimetre, even where the lattice is at its widest.
@@ -30,8 +30,7 @@ impl SurfaceLevels {
         let first_with = |texel_m: f64| {
             (0..LATTICE_LEVELS).find(|&level| grid.longest_edge_m(level) <= texel_m * f64::from(PAGE_TEXELS))
         };
-        let nearest_to =
-            |edge_m: f64| ((grid.radius_m * typical_edge(0) / edge_m).log2().round() as u32).clamp(2, LATTICE_LEVELS);
+        let nearest_to = |edge_m: f64| grid.level_with_edge(edge_m).clamp(2, LATTICE_LEVELS);
         let cell_level = nearest_to(planet.settings().surface.cell_size);
         Self {
             grid,
@@ -60,21 +59,6 @@ impl SurfaceLevels {
             (texel_in(self.landscape_level) < LANDSCAPE_GONE, FEATURE_LANDSCAPE),
         ];
         features.into_iter().map(|(shows, feature)| u32::from(shows) * feature).sum()
-    }
-
-    /// The level of the lattice whose edges are nearest to a length.
-    pub fn level_with_edge(&self, edge_m: f64) -> u32 {
-        (self.grid.radius_m * typical_edge(0) / edge_m).log2().round() as u32
-    }
-
-    /// The level of the tiles whose samples are lattice points of `level`, or of the finest that there are.
-    pub fn tile_level_with_samples(&self, level: u32) -> u32 {
-        level.saturating_sub(TILE_SHIFT + self.grid.sample_shift).min(self.grid.finest_tile_level)
-    }
-
-    /// The level of vegetation tiles about `edge_m` across. Each lies in one of the height tiles that it is decided from.
-    pub fn vegetation_tile_level(&self, edge_m: f64, cell_tile_level: u32) -> u32 {
-        self.level_with_edge(edge_m).clamp(cell_tile_level.max(TILE_SHIFT), LATTICE_LEVELS)
     }
 
     /// The tile under each quarter of a page.

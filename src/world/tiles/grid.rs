@@ -45,6 +45,16 @@ impl Grid {
         tile_level + TILE_SHIFT + self.sample_shift
     }
 
+    /// The level of the tiles whose samples are lattice points of `level`, or of the finest that there are.
+    pub fn tile_level_with_samples(&self, level: u32) -> u32 {
+        level.saturating_sub(TILE_SHIFT + self.sample_shift).min(self.finest_tile_level)
+    }
+
+    /// The level of the lattice whose edges are nearest to a length.
+    pub fn level_with_edge(&self, edge_m: f64) -> u32 {
+        (self.radius_m * typical_edge(0) / edge_m).log2().round() as u32
+    }
+
     /// The distance between the samples of a tile, which is what its heights are band-limited to.
     pub fn spacing_m(&self, tile_level: u32) -> f64 {
         self.radius_m * typical_edge(self.sample_level(tile_level))

@@ -10,9 +10,11 @@ use crate::passes::vegetation::tests::{Grown, find};
 use crate::testing::{colours, hits, renderer, settled, shot_over};
 use crate::{Camera, Planet, Renderer, Shot, View};
 
-/// Trees are hundreds of metres apart, on plain grey ground.
+/// Trees are hundreds of metres apart, on black ground.
 fn parkland() -> Planet {
-    woodland("vegetation.density = 0.0005\nsurface.enabled = false\nwind.speed = 0")
+    woodland(
+        "vegetation.density = 0.0005\nwind.speed = 0\n[[surface.material]]\nname = 'forest floor'\ncolour = [0, 0, 0]",
+    )
 }
 
 /// A grown tree near a place, with no other near it.
@@ -49,10 +51,10 @@ fn outline(renderer: &mut Renderer, tree: &Grown) -> Vec<bool> {
     hits(renderer).into_iter().map(|hit| hit.is_some_and(|(point, _)| is_on_it(point))).collect()
 }
 
-/// In linear light, and then as sRGB from 0 to 255 again.
-fn mean(colours: impl Iterator<Item = Vec3>) -> Vec3 {
+/// In linear light and times `gain`, and then as sRGB from 0 to 255 again.
+fn mean(colours: impl Iterator<Item = Vec3>, gain: f32) -> Vec3 {
     let sum: glam::Vec4 = colours.map(|colour| (colour / 255.0).map(linear_from_srgb).extend(1.0)).sum();
-    255.0 * (sum.truncate() / sum.w).map(srgb_from_linear)
+    255.0 * (gain * sum.truncate() / sum.w).map(srgb_from_linear)
 }
 
 /// A tree's form goes by its size in pixels. So from one place, a larger picture has its mesh and a smaller its impostor.
@@ -61,6 +63,7 @@ fn an_impostor_has_its_meshs_outline_and_colour_from_any_side_and_under_any_sun(
     const SQUARES: u32 = 26;
     let (planet, mut random) = (parkland(), fastrand::Rng::with_seed(3));
     let mut renderer = renderer(&planet, [8, 8]);
+    let mut overlaps = 0.0;
     for [latitude, longitude] in [[3.0, -60.0], [20.0, 30.0], [44.0, 10.0], [52.0, 40.0], [60.0, 10.0]] {
         let tree = lone_tree(&mut renderer, &planet, direction_at(latitude, longitude));
         let mut shot = portrait(&tree, 360.0 * random.f64(), 80.0 * random.f64().powi(2), 3.5);
@@ -70,28 +73,30 @@ fn an_impostor_has_its_meshs_outline_and_colour_from_any_side_and_under_any_sun(
             renderer.resize([side; 2]).unwrap();
             let (picture, outline) = (settled(&mut renderer, &shot), outline(&mut renderer, &tree));
             assert_eq!(find(&listed(&mut renderer), tree.root).unwrap().list as u32, list);
+            let square_of = |index: u32| (index / side / pixels * SQUARES + index % side / pixels) as usize;
             let mut covers = vec![0.0f32; (SQUARES * SQUARES) as usize];
             for index in (0..side * side).filter(|&index| outline[index as usize]) {
-                covers[(index / side / pixels * SQUARES + index % side / pixels) as usize] +=
-                    1.0 / (pixels * pixels) as f32;
+                covers[square_of(index)] += 1.0 / (pixels * pixels) as f32;
             }
-            // Pixels at the rim have some of the background in them.
-            let is_inside = |&index: &usize| {
-                [0, 2, side as usize + 1].iter().all(|step| outline[index + step - 1])
-                    && outline[index]
-                    && outline[index - side as usize]
-            };
-            (covers, mean((side as usize..(side * (side - 1)) as usize).filter(is_inside).map(|index| picture[index])))
+            // On black, the light of all its squares is that of the tree, however many holes it has.
+            let own = Vec::from_iter(
+                (0..side * side).filter(|&index| covers[square_of(index)] > 0.0).map(|index| picture[index as usize]),
+            );
+            let per_cover = own.len() as f32 / outline.iter().filter(|is| **is).count() as f32;
+            (covers, mean(own.into_iter(), per_cover))
         });
         let sum = |of: fn(f32, f32) -> f32| mesh.0.iter().zip(&impostor.0).map(|(p, q)| of(*p, *q)).sum::<f32>();
         let (overlap, area) = (sum(f32::min) / sum(f32::max), sum(|_, q| q) / sum(|p, _| p));
         let report =
             format!("model {}: overlap {overlap}, area {area}, colours {} and {}", tree.layer, mesh.1, impostor.1);
         println!("{report}");
+        overlaps += overlap;
         // The nearest view may be 22° round from the true one, which moves the end of a limb by two squares.
-        assert!(overlap > 0.55 && (0.8..1.25).contains(&area), "{report}");
+        // An acacia's crown is no thicker than that.
+        assert!(overlap > 0.5 && (0.8..1.25).contains(&area), "{report}");
         assert!((mesh.1 - impostor.1).abs().max_element() < 12.0, "{report}");
     }
+    assert!(overlaps / 5.0 > 0.7, "{overlaps}");
 }
 
 #[test]
@@ -108,7 +113,6 @@ fn a_trees_cover_stays_level_along_an_approach_through_all_its_forms() {
     }
     lists.dedup();
     assert_eq!(lists, [LIST_FAR_IMPOSTORS, LIST_IMPOSTORS, LIST_TREE_MESHES]);
-    println!("{areas:.0?}");
     assert!(areas.windows(2).all(|pair| (pair[1] / pair[0]).ln().abs() < 0.15), "{areas:.0?}");
     assert!(areas.iter().all(|area| (area / areas[areas.len() - 1]).ln().abs() < 0.25), "{areas:.0?}");
 }
@@ -126,7 +130,7 @@ fn a_forest_keeps_its_colour_from_impostors_to_the_canopy_with_the_sun_ahead_and
         let means = [160, 80, 40, 12].map(|side| {
             renderer.resize(UVec2::splat(side).into()).unwrap();
             renderer.settle(&shot).unwrap();
-            (mean(colours(&mut renderer).into_iter()), renderer.stats().unwrap().trees_drawn)
+            (mean(colours(&mut renderer).into_iter(), 1.0), renderer.stats().unwrap().trees_drawn)
         });
         assert!(means[0].1 > 1000 && means[3].1 == 0, "{means:?}");
         assert!(means.windows(2).all(|pair| (pair[0].0 - pair[1].0).abs().max_element() < 6.0), "{means:?}");
@@ -161,9 +165,7 @@ fn a_tree_casts_its_shadow_near_and_far() {
             assert!(sum.truncate().length() < 0.3 * height_m * sum.w, "{sum} from {above_m} m");
             sum.w * (above_m * (0.5 * fov_deg).to_radians().tan() / 180.0).powi(2)
         });
-    println!("{areas_m2:?}");
-    assert!(
-        areas_m2[0] > height_m && areas_m2.iter().all(|it| (0.6..1.6).contains(&(it / areas_m2[0]))),
-        "{areas_m2:?}"
-    );
+    // From the highest, the tree is under three texels of the shadow map, and may fall on one or on five.
+    let is_like_the_first = |(area_m2, factor): (&f64, f64)| (area_m2 / areas_m2[0]).ln().abs() < factor.ln();
+    assert!(areas_m2[0] > height_m && areas_m2.iter().zip([1.3, 1.3, 1.3, 3.0]).all(is_like_the_first), "{areas_m2:?}");
 }

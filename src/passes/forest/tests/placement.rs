@@ -4,14 +4,16 @@ use glam::DVec3;
 
 use super::{ALL_FOREST, PLAIN, apart_m, grown, species_of, woodland};
 use crate::base::math::{direction_at, east_north, mix_bits};
-use crate::base::shader_types::{LIST_FAR_IMPOSTORS, LIST_IMPOSTORS, LIST_TREE_MESHES};
+use crate::base::shader_types::{LIST_FAR_IMPOSTORS, LIST_IMPOSTORS, LIST_MESHES, LIST_TREE_MESHES};
 use crate::geodata::EARTH_RADIUS_M;
 use crate::lattice::Vertex;
 use crate::passes::terrain::tests::drawn_triangles;
+use crate::passes::vegetation;
 use crate::passes::vegetation::tests::{METRE_DEG, find, height_above};
 use crate::testing::{Fixtures, planet, renderer, shot_over};
-use crate::world::flora::candidates::{candidates_round, share_of};
-use crate::world::flora::{SPECIES, Trees};
+use crate::world::flora::SPECIES;
+use crate::world::scatter::candidates::{candidates_round, share_of};
+use crate::world::scatter::forest_groups;
 use crate::{HeightBounds, HeightSource, Planet, Region, Result, Road, Scene, Shot};
 
 const SPRUCE: usize = 0;
@@ -34,8 +36,8 @@ fn trees_stand_at_the_oracles_candidates_at_a_faces_centre_edge_and_corner() {
         let mut trees = grown(&mut renderer, &shot);
         trees.retain(|tree| apart_m(tree, place) < 30.0);
         let mut matched = 0;
-        for (index, group) in (0..).zip(Trees::forest_groups(1.0)) {
-            for candidate in candidates_round(&planet, index, &group, place) {
+        for (index, group) in (0..).zip(forest_groups(1.0)) {
+            for candidate in candidates_round(planet.scatter_lattice(), index, &group, place) {
                 // It grows if this is below its species' density.
                 let needed = group.density * share_of(mix_bits(candidate.bits.wrapping_add(1))) as f32;
                 // The oracle is good to a step of the finest lattice.
@@ -133,6 +135,34 @@ fn woods_line_a_river_and_no_tree_stands_in_it() {
     let (east, north) = east_north(river);
     let is_on_a_bank = |root: DVec3| [east, north, -east, -north].iter().any(|way| cover(root + 25.0 * way) > 0.0);
     assert!(trees.iter().filter(|tree| is_on_a_bank(tree.root)).count() > 20);
+}
+
+#[test]
+fn ferns_and_fallen_wood_lie_under_trees_and_boulders_on_scree_and_in_streams() {
+    let [boulders, ferns, logs] = [1, 2, 3].map(|mesh| LIST_MESHES as usize + mesh);
+    let lying = |planet: &Planet, place: DVec3, above_m: f64, list: usize| {
+        let mut renderer = renderer(planet, [32, 32]);
+        let plants = vegetation::tests::grown(&mut renderer, &shot_over(planet, place, above_m, 0.0, -90.0));
+        Vec::from_iter(plants.into_iter().filter(|plant| plant.list == list).map(|plant| plant.root))
+    };
+    let forest = woodland("vegetation.occlusion_culling = false");
+    assert!(lying(&forest, DVec3::X, 15.0, ferns).len() > 30 && lying(&forest, DVec3::X, 40.0, logs).len() > 5);
+
+    let scree =
+        Planet::with_base(&Scene::parse(&format!("{PLAIN}[[surface.rule]]\nmaterial = 'gravel'"), "").unwrap(), Scarp)
+            .unwrap();
+    let [level, sloping] =
+        [-50.0, 50.0].map(|east_m| lying(&scree, direction_at(0.0, east_m * METRE_DEG), 55.0, boulders).len());
+    assert!(sloping > 20 && sloping > 5 * level, "{sloping} and {level}");
+
+    let wilds = planet("terrain.drainage = true\natmosphere.enabled = false");
+    let near_a_stream = lying(&wilds, wilds.viewpoint("meadow").unwrap().camera.position.normalize(), 110.0, boulders);
+    let depth_m =
+        |root: &DVec3| wilds.ground_below(*root).unwrap().distance_m - wilds.surface_below(*root).unwrap().distance_m;
+    assert!(
+        near_a_stream.iter().filter(|root| depth_m(root) > 0.0).count() > 3
+            && near_a_stream.iter().all(|root| depth_m(root) < 1.5)
+    );
 }
 
 #[test]

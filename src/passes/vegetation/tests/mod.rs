@@ -46,7 +46,7 @@ fn lawn(fixtures: &Fixtures, keys: &str, kind: &str) -> Planet {
 }
 
 /// Settles a shot, with no need of texture pages, and reads its lists.
-fn grown(renderer: &mut Renderer, shot: &Shot) -> Vec<Grown> {
+pub fn grown(renderer: &mut Renderer, shot: &Shot) -> Vec<Grown> {
     renderer.settle(&Shot { view: View::Lod, ..*shot }).unwrap();
     listed(renderer)
 }

@@ -13,6 +13,7 @@ pub mod species;
 #[cfg(test)]
 mod tests;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
@@ -21,6 +22,7 @@ use glam::{Vec2, Vec3, Vec4, vec3};
 use self::grower::Grower;
 use self::model::TreeModel;
 use self::species::{SPECIES, Species, VARIANTS};
+use super::cards::{check_room, of_one_size};
 use super::storey::Distances;
 use super::{Cards, KindGroup, Mesh, Storey};
 use crate::base::bitmap::Bitmap;
@@ -28,18 +30,11 @@ use crate::base::shader_types::{
     self as types, BakeParams, FORM_MESH, Kind, NO_MAP, STUNTED_WIDTH_EXPONENT, TREE_LISTS, TreeSpecies,
 };
 use crate::world::material::rule_set;
+use crate::world::scatter::forest_groups;
 use crate::world::scene::RuleSet;
 use crate::world::surface::MaterialSet;
 use crate::{Planet, Result};
 
-/// A tree is kept for so many of its heights, where at 720p it is 6 pixels high. From there trees thin out and widen, to
-/// where it is under 2.
-const THIN_FROM_HEIGHTS: f32 = 100.0;
-const RANGE_HEIGHTS: f32 = 350.0;
-/// The height that a built-in forest's distances go by.
-const FOREST_HEIGHT_M: f32 = 20.0;
-/// Saplings are this share of their species' height. They fill the space between the trunks, and close a forest's edge.
-const SAPLING_STATURE: f32 = 0.26;
 /// The least that a scene's own crowns must cover to be a canopy from afar.
 const MIN_FOREST_COVER: f32 = 0.25;
 const STEEPEST_DEG: f32 = 50.0;
@@ -69,7 +64,7 @@ impl Trees {
         {
             return trees;
         }
-        let grown = species::grown();
+        let (grown, [full_size, mut saplings]) = (species::grown(), forest_groups(settings.density).map(forest_group));
         (trees.models, trees.pictures) = (grown.models.clone(), grown.pictures.clone());
         params.species_count = SPECIES.len() as u32;
         for (index, (species, models)) in SPECIES.iter().zip(grown.models.chunks(VARIANTS as usize)).enumerate() {
@@ -80,12 +75,12 @@ impl Trees {
             let density = species.trees_per_m2 * settings.density;
             kind.densities = std::array::from_fn(|four| density * Vec4::from_slice(&wooded[4 * four..]));
             let (lists, girth) = Self::lists_and_girth(&kind);
-            trees.storey.add(kind, forest_group(1.0), lists, girth);
+            trees.storey.add(kind, full_size.clone(), lists, girth);
         }
-        let (grown, mut saplings) = (&trees.storey.groups[0], forest_group(SAPLING_STATURE));
+        let (grown, stature) = (&trees.storey.groups[0], saplings.shared.stature);
         (saplings.shared.kinds, saplings.shared.lists) = (grown.shared.kinds, grown.shared.lists);
-        saplings.shared.reach_m = grown.shared.reach_m * SAPLING_STATURE.powf(STUNTED_WIDTH_EXPONENT);
-        saplings.tallest_m = grown.tallest_m * SAPLING_STATURE;
+        saplings.shared.reach_m = grown.shared.reach_m * stature.powf(STUNTED_WIDTH_EXPONENT);
+        saplings.tallest_m = grown.tallest_m * stature;
         trees.storey.groups.push(saplings);
         trees
     }
@@ -94,30 +89,20 @@ impl Trees {
         self.storey.groups.first().is_some_and(|group| group.shared.is_forest == 1)
     }
 
-    /// The groups that every planet's trees begin with, as far as it takes to know where their candidates are.
-    pub fn forest_groups(density: f32) -> [types::KindGroup; 2] {
-        let density = density * SPECIES.iter().map(|species| species.trees_per_m2).fold(0.0, f32::max);
-        [1.0, SAPLING_STATURE].map(|stature| types::KindGroup { density, ..forest_group(stature).shared })
-    }
-
-    /// Where trees of a height start to thin out, and where they end.
-    pub(super) fn distances_m(height_m: f32) -> [f32; 2] {
-        [THIN_FROM_HEIGHTS, RANGE_HEIGHTS].map(|heights| heights * height_m)
-    }
-
     pub(super) fn lists_and_girth(kind: &Kind) -> (u32, f32) {
         ((1 << TREE_LISTS) - 1, kind.girth * kind.width * (1.0 + kind.width_spread))
     }
 
     /// Makes the levels and the impostor of a scene's own tree, and returns `kind` with them.
-    pub(super) fn add_model(&mut self, kind: Kind, mesh: Mesh, cards: Cards) -> Kind {
+    pub(super) fn add_model(&mut self, file: &Path, kind: Kind, mesh: Mesh, cards: Cards) -> Result<Kind> {
         let pictures = cards.finish();
+        check_room(file.display(), self.pictures.len() + pictures.len())?;
         let model = Arc::new(TreeModel::new(mesh, &pictures, self.pictures.len() as u32));
         let suppleness = if model.has_leaves { DEFAULT_SUPPLENESS } else { 0.0 };
         let kind = drawn_as(Kind { suppleness, ..kind }, self.models.len() as u32, std::slice::from_ref(&model));
         self.pictures.extend(pictures);
         self.models.push(model);
-        kind
+        Ok(kind)
     }
 
     /// Without the built-in species, the scene's own trees are the canopy, if they make a forest on the forest floor.
@@ -135,7 +120,7 @@ impl Trees {
             (params.species[0], params.species_count) =
                 (TreeSpecies { climate, albedo: sum.truncate() / sum.w, vigour: 1.0 }, 1);
         }
-        Self { storey: self.storey.finish(), pictures: super::cards::of_one_size(self.pictures), ..self }
+        Self { storey: self.storey.finish(), pictures: of_one_size(self.pictures), ..self }
     }
 
     /// The albedo of a kind's crowns, and their area for each square metre of a material.
@@ -146,11 +131,9 @@ impl Trees {
     }
 }
 
-/// A group of the built-in species, at a share of their height.
-fn forest_group(stature: f32) -> KindGroup {
-    let [thin_from_m, range_m] = Trees::distances_m(stature * FOREST_HEIGHT_M);
+fn forest_group(types::KindGroup { thin_from_m, range_m, is_forest, stature, .. }: types::KindGroup) -> KindGroup {
     let mut group = KindGroup::new(Distances { thin_from_m, range_m, changes_m: Vec2::ZERO, follows_pixels: true });
-    (group.shared.is_forest, group.shared.stature) = (1, stature);
+    (group.shared.is_forest, group.shared.stature) = (is_forest, stature);
     group
 }
 

@@ -11,6 +11,7 @@ use super::model::TreeModel;
 use super::{bark, habits};
 use crate::base::bitmap::Bitmap;
 use crate::world::flora::cards::cut_out_mips;
+use crate::world::scatter::FOREST_TREES_PER_M2;
 
 pub const VARIANTS: u32 = 3;
 
@@ -20,7 +21,7 @@ pub struct Species {
     bark: usize,
     leaves: fn() -> Bitmap,
     pub height_m: [f32; 2],
-    /// In a stand of its own.
+    /// In a stand of its own. None has more than `FOREST_TREES_PER_M2`.
     pub trees_per_m2: f32,
     pub celsius: [f32; 2],
     pub moisture: [f32; 2],
@@ -51,7 +52,7 @@ pub const SPECIES: [Species; 7] = [
         bark: 1,
         leaves: || leaves::needles(41, vec3(0.058, 0.1, 0.042), 0.13, 0.024),
         height_m: [16.0, 29.0],
-        trees_per_m2: 0.024,
+        trees_per_m2: FOREST_TREES_PER_M2,
         celsius: [-ANY, 8.0],
         moisture: [-ANY, ANY],
         vigour: 2.5,
@@ -73,7 +74,7 @@ pub const SPECIES: [Species; 7] = [
         bark: 2,
         leaves: || leaves::broad(43, leaf(0.062, 0.33, 0.0, vec3(0.135, 0.195, 0.045))),
         height_m: [13.0, 22.0],
-        trees_per_m2: 0.024,
+        trees_per_m2: FOREST_TREES_PER_M2,
         celsius: [-1.0, 13.0],
         moisture: [0.3, ANY],
         vigour: 0.35,
@@ -117,7 +118,7 @@ pub const SPECIES: [Species; 7] = [
         bark: 4,
         leaves: || leaves::frond(47, vec3(0.11, 0.17, 0.04), 30, 0.0),
         height_m: [11.0, 23.0],
-        trees_per_m2: 0.024,
+        trees_per_m2: FOREST_TREES_PER_M2,
         celsius: [22.0, ANY],
         moisture: [0.5, ANY],
         vigour: 0.6,

@@ -3,8 +3,8 @@
 
 use glam::Vec2;
 
+use super::ScatterLattice;
 use crate::base::shader_types::KindGroup;
-use crate::world::surface::SurfaceLevels;
 
 const MAX_BANDS: i32 = 6;
 /// A band's vegetation tiles are about this share of the distance that it is needed to.
@@ -31,7 +31,7 @@ pub struct Band {
 }
 
 impl Band {
-    pub fn all_of(group: &KindGroup, levels: SurfaceLevels) -> impl Iterator<Item = Self> {
+    pub fn all_of(group: &KindGroup, lattice: ScatterLattice) -> impl Iterator<Item = Self> {
         let (thin_from_m, range_m) = (f64::from(group.thin_from_m), f64::from(group.range_m));
         let count = ((range_m / thin_from_m).log2().ceil() as i32).clamp(1, MAX_BANDS);
         (0..count).map(move |band| {
@@ -43,19 +43,19 @@ impl Band {
                 // A vegetation tile is one workgroup's work, so a sparse kind group has larger ones.
                 false => edge_m_with(100.0).clamp(TILE_SHARE * reach_m, 0.5 * reach_m),
             };
-            let cell_tile_levels = Self::cell_tile_levels(reach_m, levels);
-            let level = levels.vegetation_tile_level(edge_m, cell_tile_levels[0]);
+            let cell_tile_levels = Self::cell_tile_levels(reach_m, lattice);
+            let level = lattice.tile_level(edge_m, cell_tile_levels[0]);
             Self { ranks: Vec2::new(if is_last { 0.0 } else { 0.25 * top }, top), reach_m, level, cell_tile_levels }
         })
     }
 
-    pub fn cell_tile_levels(reach_m: f64, levels: SurfaceLevels) -> [u32; 2] {
-        let finest = levels.tile_level_with_samples(levels.cell_level);
+    pub fn cell_tile_levels(reach_m: f64, lattice: ScatterLattice) -> [u32; 2] {
+        let finest = lattice.cell_tile_level;
         if reach_m <= FAR_M {
             return [finest; 2];
         }
-        let samples = levels.level_with_edge((FAR_SPACING_SHARE * reach_m).max(MIN_FAR_SPACING_M));
-        let level = levels.tile_level_with_samples(samples).min(finest);
+        let samples = lattice.grid.level_with_edge((FAR_SPACING_SHARE * reach_m).max(MIN_FAR_SPACING_M));
+        let level = lattice.grid.tile_level_with_samples(samples).min(finest);
         [level, level.saturating_sub(FAR_STAND_IN_LEVELS)]
     }
 }
