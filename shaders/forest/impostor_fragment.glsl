@@ -33,7 +33,7 @@ vec4 blended(texture2DArray atlas) {
 void main() {
     vec4 texel = blended(impostor_colours);
     float covered = coverage(texel.a) * step(length(in_views.xy), min(sampling.w / WHOLE_SHARE, 1.0));
-    if (fails_alpha_test(covered)) discard;
+    if (covered == 0.0) discard;
 #if defined(WRITES_DEPTH) || !defined(DEPTH_ONLY)
     float per_alpha = 1.0 / max(texel.a, 1e-3);
     // The normal, and the depth.

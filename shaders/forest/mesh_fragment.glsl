@@ -22,7 +22,7 @@ void main() {
     vec4 texel = texture(sampler2DArray(pictures, repeating), vec3(uv, layer),
                          has(FEATURE_MSAA) || VIEW == VIEW_DEPTH ? 0.0 : ALIASED_LOD_BIAS);
     float covered = coverage(texel.a);
-    if (fails_alpha_test(covered)) discard;
+    if (covered == 0.0) discard;
 #ifndef DEPTH_ONLY
     bool is_far = near_shadow.w > 0.0;
     vec3 place = mix(near_shadow.xyz, far_shadow, bvec3(is_far));

@@ -56,10 +56,12 @@ vec4 tree_shadow_place(float index, vec3 position, vec3 up) {
 }
 
 const float ALPHA_SHARPENING = 2.0;
-const float MSAA_ALPHA_CUTOFF = 0.1; // alpha to coverage does the rest
+const float MSAA_SAMPLES = 4.0;
 
-// How much of the pixel a texel covers. Without MSAA, that is all or nothing.
-float coverage(float alpha) { return clamp(0.5 + ALPHA_SHARPENING * (alpha - 0.5), 0.0, 1.0); }
-bool fails_alpha_test(float covered) { return covered < (has(FEATURE_MSAA) ? MSAA_ALPHA_CUTOFF : 0.5); }
+// How much of the pixel a texel covers, in whole samples, as devices round alpha to coverage each in its own way.
+float coverage(float alpha) {
+    float samples = has(FEATURE_MSAA) ? MSAA_SAMPLES : 1.0;
+    return floor(samples * clamp(0.5 + ALPHA_SHARPENING * (alpha - 0.5), 0.0, 1.0) + 0.5) / samples;
+}
 
 #endif
