@@ -20,6 +20,8 @@ const UPLAND_PER_SOIL: f32 = 1.5;
 /// What a stream adds to the moisture of its valley's floor, and how far beyond the floor that reaches.
 const RIPARIAN: f32 = 0.2;
 const RIPARIAN_M: f32 = 45.0;
+/// Of that, on the soil that drains best.
+const MIN_RIPARIAN_SHARE: f32 = 0.25;
 /// The share of the land that is beside streams too small for coarse samples.
 pub const MEAN_RIPARIAN: f32 = 0.12;
 /// Only sand is drier than this, and only ice wetter than that. The rules in `wilds.toml` rely on it.
@@ -107,7 +109,8 @@ impl Kernel for Relief<'_> {
             // Some land lies at the end of a very long chain of tributaries, and is no desert for that.
             let upland = upland / (1.0 + most(upland, 0.0) / MAX_UPLAND);
             let strip_m = lie.floor_m[lane] + RIPARIAN_M;
-            let riparian = ramp(RIPARIAN_M * (1.0 - soil) + filter_m, 0.0, lie.rounded_m[lane]) * strip_m
+            let riparian = ramp(RIPARIAN_M * most(1.0 - soil, MIN_RIPARIAN_SHARE) + filter_m, 0.0, lie.rounded_m[lane])
+                * strip_m
                 / (strip_m + filter_m)
                 * ramp(3.0, 25.0, lie.floor_m[lane]);
             let moisture = moisture(

@@ -273,6 +273,24 @@ fn coarse_samples_have_the_mean_height_and_moisture_of_fine_ones() {
     }
 }
 
+/// Trees are placed from coarser samples than the floor under them is painted from.
+#[test]
+fn moisture_is_much_the_same_for_trees_and_for_the_ground_at_their_feet() {
+    for (planet, mut random) in planets().take(2) {
+        let mut worst = 0.0f32;
+        for _ in 0..40 {
+            let places = Vec::from_iter(spiral(planet.anywhere_inland(&mut random), 1e-4, 200));
+            let [fine, coarse] = [0.5, 7.0].map(|spacing_m| planet.sample(&places, spacing_m));
+            let pairs = fine.iter().zip(&coarse).map(|(p, q)| [p.1.moisture, q.1.moisture]);
+            // The edges of sand and ice are sharp.
+            let inland = pairs.filter(|pair| pair.iter().all(|it| (0.3..0.86).contains(it)));
+            worst = inland.map(|[p, q]| (p - q).abs()).fold(worst, f32::max);
+        }
+        // A stream adds 0.2 at most, and the coarse filter spreads that over about 10 m more.
+        assert!(worst > 0.0 && worst < 0.08, "{worst}");
+    }
+}
+
 #[test]
 fn streams_keep_to_no_direction_of_the_lattice() {
     let (planet, mut random) = planets().next().unwrap();
