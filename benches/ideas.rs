@@ -23,7 +23,7 @@ enum Change {
 }
 
 /// Each has a viewpoint, the first renderer's scene, and a name for the second.
-const ROWS: [(&str, &str, &str, Change); 13] = [
+const ROWS: [(&str, &str, &str, Change); 14] = [
     ("meadow", "", "no Hi-Z at meadow", Change::Scene("vegetation.occlusion_culling = false")),
     ("meadow", "", "no air or sea", Change::Scene("atmosphere.enabled = false\nocean.enabled = false")),
     ("meadow", "", "no shadows", Change::Scene("shadows.enabled = false")),
@@ -31,6 +31,7 @@ const ROWS: [(&str, &str, &str, Change); 13] = [
     ("meadow", SPARSE, "ten times the plants", Change::Scene("")),
     ("ridge", "", "no Hi-Z at ridge", Change::Scene("vegetation.occlusion_culling = false")),
     ("forest", "", "no Hi-Z at forest", Change::Scene("vegetation.occlusion_culling = false")),
+    ("forest", "", "no TAA", Change::Scene("taa.enabled = false")),
     ("forest", SPARSE, "ten times the forest", Change::Scene("")),
     ("mountains", "", "no Hi-Z for terrain", Change::Scene("terrain.occlusion_culling = false")),
     ("mountains", "", "direct blending", Change::Scene("surface.virtual_texture = false")),

@@ -12,12 +12,14 @@ use crate::passes::Passes;
 use crate::passes::common::{FrameScope, Output, Transfers};
 use crate::passes::forest::Forest;
 use crate::passes::terrain::TerrainInputs;
+use crate::passes::tone_map::ToneMapInputs;
 use crate::passes::vegetation::Vegetation;
 
 impl Passes {
     /// Records the frame that was prepared last.
     pub fn record(&self, commands: &Commands, scope: FrameScope, transfers: &Transfers, output: Output) {
-        let Self { shared, virtual_texture, hi_z, shadows, atmosphere, terrain, sky, graticule, tone_map, .. } = self;
+        let Self { shared, virtual_texture, hi_z, shadows, atmosphere, terrain, sky, graticule, taa, tone_map, .. } =
+            self;
         let (Transfers { uploads, readbacks }, plants, ground) = (transfers, self.plants(), self.ground());
         let trees = self.trees();
         let (draws_ground, is_picture) = (scope >= FrameScope::PageRequests, scope == FrameScope::Picture);
@@ -39,7 +41,7 @@ impl Passes {
         terrain.select(commands);
         plants.inspect(|plants| plants.find_tiles(commands, virtual_texture));
         trees.inspect(|trees| trees.find_tiles(commands, terrain, virtual_texture));
-        atmosphere.build(commands);
+        atmosphere.build(commands, virtual_texture);
         virtual_texture.bake(commands);
 
         commands.barrier(
@@ -104,13 +106,15 @@ impl Passes {
             sky.draw(commands, shared, atmosphere);
             commands.barrier("the graticule is drawn before the picture is whole", [graticule.draw_uses(shared)]);
             graticule.draw(commands, shared);
+            commands.barrier("TAA reads this frame and the last before they are drawn", [taa.draw_uses(shared)]);
+            taa.draw(commands);
         }
 
         let overlay = output.overlay.filter(|overlay| overlay.inspects());
         commands.barrier(
             "colour and requests are read before they are made, and the output overwritten while in use",
             [
-                tone_map.draw_uses(shared, hi_z, output).only_if(is_picture),
+                tone_map.draw_uses(shared, ToneMapInputs { hi_z, taa }, output).only_if(is_picture),
                 overlay.map(|overlay| overlay.inspect_uses()).unwrap_or_default(),
                 output.depth.map(|depth| self.depth_uses(depth)).unwrap_or_default(),
                 readbacks.uses(),

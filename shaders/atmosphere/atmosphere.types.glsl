@@ -29,6 +29,7 @@ struct NearLight {
     vec3 sun;
     float exposure;
     vec3 sky;
+    float shelter;   // 1 if the eye is under trees
     vec3 extinction; // of the air, for each metre
 };
 

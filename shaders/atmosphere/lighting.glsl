@@ -54,6 +54,12 @@ vec3 on_grass(vec3 ground_normal, vec3 to_eye) {
 }
 
 const float LEAFINESS_PER_GREEN = 4.0;
+
+// Whatever is green is taken for leaves.
+float leafiness_of(vec3 albedo) {
+    return clamp(LEAFINESS_PER_GREEN * (1.0 - max(albedo.r, albedo.b) / max(albedo.g, 1e-4)), 0.0, 1.0);
+}
+
 const float GROUND_SPECULAR = 0.6;
 const float LEAFY_SPECULAR_LOSS = 0.5;
 const float MIN_GGX_ALPHA = 0.02;
@@ -62,8 +68,7 @@ const float GROUND_F0 = 0.04;
 // The radiance of the ground. `sun_visibility` is what the shadows leave.
 vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float occlusion, float sun_visibility, vec3 up,
                 vec3 to_eye) {
-    // Whatever is green is taken for leaves.
-    float leafy = clamp(LEAFINESS_PER_GREEN * (1.0 - max(albedo.r, albedo.b) / max(albedo.g, 1e-4)), 0.0, 1.0);
+    float leafy = leafiness_of(albedo);
     vec3 diffuse = mix(vec3(max(dot(normal, frame.sun_direction), 0.0)), on_grass(normal, to_eye), leafy);
     // Rough ground is made of things that shade each other's highlights.
     float specular = (1.0 - roughness * roughness) * (GROUND_SPECULAR - LEAFY_SPECULAR_LOSS * leafy) *

@@ -61,6 +61,7 @@ struct ImpostorOutline {
 struct ImpostorShape {
     vec3 centre; // of the ellipsoid that holds a tree of height 1
     vec3 radii;
+    vec3 leaf_albedo; // by which leaves are told from wood. A tree with none has pure green
     ImpostorOutline outlines[IMPOSTOR_VIEWS];
 };
 

@@ -26,7 +26,10 @@ vec4 in_one_view(texture2DArray atlas, vec2 place, vec2 middle) {
 }
 
 vec4 blended(texture2DArray atlas) {
-    vec4 first = in_one_view(atlas, in_views.xy, view_middles.xy);
+    // The share's sign has the next view come up from the foot, and the one before down from the top.
+    bvec2 is_wiped = bvec2(IS_FAR && 0.5 + 0.5 * in_views.y * sign(sampling.z) < abs(sampling.z));
+    vec4 first =
+        in_one_view(atlas, mix(in_views.xy, in_views.zw, is_wiped), mix(view_middles.xy, view_middles.zw, is_wiped));
     return IS_FAR ? first : mix(first, in_one_view(atlas, in_views.zw, view_middles.zw), sampling.z);
 }
 
@@ -51,9 +54,10 @@ void main() {
     float visibility = sun_visibility(vec4(at_leaf.xy, sun_and_cascade.w, at_leaf.z));
     colour = vec4(0.0, 0.0, 0.0, covered);
     if (VIEW == VIEW_SHADED) {
-        vec3 direct = sun_on_foliage(dot(shape.xyz, sun_and_cascade.xyz)) + lit.translucency * LEAF_TRANSMISSION_TINT;
+        float cosine = dot(shape.xyz, sun_and_cascade.xyz), leafiness = min(leafiness_of(albedo) + lit.leafiness, 1.0);
+        vec3 direct = sun_on_tree(cosine, lit.translucency * LEAF_TRANSMISSION_TINT, leafiness);
         direct *= lit.sunlit.x * visibility + max(lit.sunlit.y + lit.sunlit.z * at_leaf.w, 0.0);
-        float open = sky_on_foliage(shape.y) * openness_among_trees(lit.crowding, at_leaf.w);
+        vec3 open = sky_on_tree(shape.y, cosine, leafiness) * openness_among_trees(lit.crowding, at_leaf.w);
         colour.rgb = exposed(albedo * (direct * lit.light.sun + open * lit.light.ambient) + lit.light.in_scattering);
     }
     if (VIEW == VIEW_ALBEDO) colour.rgb = albedo * lit.light.sun;

@@ -14,13 +14,15 @@ struct ImpostorLight {
     vec3 sunlit;     // its share of the sun: what multiplies the shadow map's, 1 and the rise
     float crowding;
     float translucency;
+    float leafiness; // what it has even where it is not green, as its leaves may not be
 };
 
 ImpostorLight unpack_light(uvec4 first, uvec4 second) {
     vec4 sun = unpacked_four(first.xy), ambient = unpacked_four(first.zw);
     TreeLight light =
         TreeLight(sun.rgb / LIGHT_SCALE, ambient.rgb / LIGHT_SCALE, unpacked_four(second.xy).rgb / LIGHT_SCALE);
-    return ImpostorLight(light, unpacked_four(second.zw).xyz, sun.w, ambient.w);
+    vec4 sunlit = unpacked_four(second.zw);
+    return ImpostorLight(light, sunlit.xyz, sun.w, ambient.w, sunlit.w);
 }
 
 // Between these shares of where trees thin out, their neighbours' shadows give way to the mean of those. Texels that
@@ -33,7 +35,7 @@ const float MEAN_RISE = 0.72; // of the leaves in sight
 vec3 sunlit_terms(Tree tree, vec3 to_eye, float distance_m) {
     float as_mean =
         smoothstep(MEAN_SHADOW_LOG2_SHARES.x, MEAN_SHADOW_LOG2_SHARES.y, log2(distance_m / frame.canopy_from_m));
-    as_mean = has(FEATURE_SHADOWS) ? as_mean : 1.0;
+    as_mean = has(FEATURE_SHADOWS) && cascade_for(distance_m) < frame.tree_cascades ? as_mean : 1.0;
     // Only the terrain can shade what is above the canopy.
     vec3 up = tree.axes[1], above = tree.root + up * max(CANOPY_TOP_M, 1.1 * tree.scale.y);
     float mean = as_mean * far_sunlit_share(tree, to_eye) *
@@ -45,7 +47,8 @@ vec3 sunlit_terms(Tree tree, vec3 to_eye, float distance_m) {
 // For `unpack_light`.
 void light_impostor(Tree tree, out uvec4 first, out uvec4 second) {
     vec3 middle = tree.root + 0.5 * tree.scale.y * tree.axes[1], to_eye = -normalize(middle);
-    second.zw = packed_four(VIEW == VIEW_SHADED ? sunlit_terms(tree, to_eye, length(middle)) : vec3(0.0), 0.0);
+    second.zw = packed_four(VIEW == VIEW_SHADED ? sunlit_terms(tree, to_eye, length(middle)) : vec3(0.0),
+                            1.0 - leafiness_of(impostors[tree.model].leaf_albedo));
     TreeLight light =
         VIEW == VIEW_SHADED ? light_on_tree(tree, middle) : TreeLight(tree.tint, tree.axes[0], tree.axes[1]);
     float translucency = sun_through_foliage(to_eye).g / LEAF_TRANSMISSION_TINT.g;

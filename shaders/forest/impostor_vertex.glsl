@@ -1,5 +1,6 @@
-// A corner of an impostor: an octagon that blends two views, or from afar a triangle with one. It lies square on to the
-// viewer in the space where the tree's ellipsoid is the unit ball, as its views were drawn.
+// A corner of an impostor: an octagon that blends two views, or from afar a triangle that wipes
+// from one to the next. It lies square on to the viewer in the space where the tree's ellipsoid is the unit ball, as
+// its views were drawn.
 
 #include "forest/impostor_light.glsl"
 
@@ -21,7 +22,6 @@ const float BLEND_SHARE = 0.4;
 // The polygon is drawn this far in front of the ball's middle, about where its leaves are.
 const float FORWARD = 0.5;
 const float LOD_BIAS = 0.35;
-const float ALIASED_LOD_BIAS = 0.8; // without MSAA
 
 uint view_at(vec2 place) {
     return min(uint(place.y) * IMPOSTOR_COLUMNS + (uint(place.x) & IMPOSTOR_COLUMNS - 1u), IMPOSTOR_VIEWS - 1u);
@@ -78,7 +78,7 @@ void main() {
                       asin(clamp(viewer.y, 0.0, 1.0)) * (2.0 / PI * float(IMPOSTOR_ROWS)));
     vec2 nearest = floor(place + 0.5), off = place - nearest;
     off *= abs(off.x) > abs(off.y) && nearest.y < float(IMPOSTOR_ROWS) ? vec2(1.0, 0.0) : vec2(0.0, 1.0);
-    float second_share = IS_FAR ? 0.0 : smoothstep(-0.5 * BLEND_SHARE, 0.5 * BLEND_SHARE, abs(off.x + off.y) - 0.5);
+    float second_share = smoothstep(-0.5 * BLEND_SHARE, 0.5 * BLEND_SHARE, abs(off.x + off.y) - 0.5);
     uvec2 views = uvec2(view_at(nearest), view_at(second_share > 0.0 ? nearest + sign(off) : nearest));
 
     vec2 corner =
@@ -93,8 +93,8 @@ void main() {
     // The two radii of the ellipse that is seen multiply to this.
     float area_m2 = radii_m.x * radii_m.y * radii_m.z / depth_m;
     float lod = log2(0.5 * float(IMPOSTOR_SIDE) * pixel_m * inversesqrt(area_m2));
-    sampling = vec4(tree.model, lod + (has(FEATURE_MSAA) || VIEW == VIEW_DEPTH ? LOD_BIAS : ALIASED_LOD_BIAS),
-                    second_share, handed_over);
+    sampling = vec4(tree.model, lod + lod_bias(LOD_BIAS), IS_FAR ? second_share * sign(off.x + off.y) : second_share,
+                    handed_over);
 
     if (CASTING) {
         // Whatever receives the shadow looks it up from this much higher.

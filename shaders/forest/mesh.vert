@@ -56,8 +56,10 @@ void main() {
 
     float lead = BRANCH_WAVES * dot(own.xyz, vec3(0.6, 0.3, 0.45)), wind = length(tree.sway);
     point += wind * BRANCH_SWAY * length(own.xz) * swing(BRANCH_SWINGS, lead) * vec3(0.5, 0.7, 0.5);
-    point += wind * LEAF_FLUTTER * size * length(in_leaf) * normal.xyz *
-             swing(MIN_LEAF_SWINGS + EXTRA_LEAF_SWINGS * max(rank, 0.0), 9.0 * lead);
+    // A flutter is finer than the shadow map, whose texels would only blink with it.
+    if (!CASTING)
+        point += wind * LEAF_FLUTTER * size * length(in_leaf) * normal.xyz *
+                 swing(MIN_LEAF_SWINGS + EXTRA_LEAF_SWINGS * max(rank, 0.0), 9.0 * lead);
     vec3 position = placed(tree, point);
     gl_Position = CASTING ? caster_clip(position, cascade) : frame.shown_from_eye * vec4(position, 1.0);
 
@@ -67,16 +69,15 @@ void main() {
     if (VIEW == VIEW_SHADED) {
         TreeLight light = light_on_tree(tree, position);
         float cosine = dot(facing, frame.sun_direction);
-        vec3 direct = mix(vec3(max(cosine, 0.0)), sun_on_foliage(cosine) + sun_through_foliage(to_eye), leafiness);
+        vec3 direct = sun_on_tree(cosine, sun_through_foliage(to_eye), leafiness);
         from_sun = colour * light.sun * direct * (has(FEATURE_SHADOWS) ? 1.0 : far_sunlit_share(tree, to_eye));
-        from_sky =
-            colour * light.ambient * sky_on_foliage(dot(facing, up)) * openness_among_trees(tree.crowding, own.y);
+        from_sky = colour * light.ambient * sky_on_tree(dot(facing, up), cosine, leafiness) *
+                   openness_among_trees(tree.crowding, own.y);
         in_scattering = light.in_scattering;
     }
     if (VIEW == VIEW_ALBEDO) from_sun = colour * tree.tint;
     if (VIEW == VIEW_NORMALS) from_sun = normal_colour(facing, up);
-    if (VIEW == VIEW_LOD)
-        from_sun = colour * index_colour(3u + uint(kept < LEVEL_1_LEAVES) + uint(kept < LEVEL_2_LEAVES));
+    if (VIEW == VIEW_LOD) from_sun = colour * index_colour(3u + mesh_level(kept));
     if (has(FEATURE_SHADOWS)) {
         float nearest_m = max(distance(tree.root, -0.5 * tree.scale.y * up) - 0.6 * tree.scale.y, NEAREST_SHADOW_M);
         float index = cascade_for(nearest_m), distance_m = length(position);

@@ -15,12 +15,8 @@ layout(location = 7) flat in float near_cascade;
 layout(location = 0) out vec4 colour;
 #endif
 
-// Without MSAA, leaves are drawn coarser by so many mips, so that their edges do not sparkle.
-const float ALIASED_LOD_BIAS = 0.8;
-
 void main() {
-    vec4 texel = texture(sampler2DArray(pictures, repeating), vec3(uv, layer),
-                         has(FEATURE_MSAA) || VIEW == VIEW_DEPTH ? 0.0 : ALIASED_LOD_BIAS);
+    vec4 texel = texture(sampler2DArray(pictures, repeating), vec3(uv, layer), lod_bias(0.0));
     float covered = coverage(texel.a);
     if (covered == 0.0) discard;
 #ifndef DEPTH_ONLY

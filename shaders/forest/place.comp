@@ -28,6 +28,8 @@ const float SWAY_ALONG_SHARE = 0.4;
 const float SWAY_ACROSS_SHARE = 0.2;
 // What a tree is culled by is this much larger than its ellipsoid, for its impostor, its enlarged leaves and the wind.
 const float BOUND_MARGIN = 1.15;
+// Foliage is full of holes, and one spoils a whole texel of the pyramid.
+const int FINER_MIPS = 1;
 
 // A far cascade serves until the view has turned about this far.
 const float CASTER_MARGIN_RAD = 0.04;
@@ -47,7 +49,8 @@ uint fate_of(KindGroup group, Plant plant, uint kind, vec3 up) {
             fate = OUT_OF_VIEW;
     } else if (is_out_of_view(middle - shaft, middle + shaft, radius_m)) {
         fate = OUT_OF_VIEW;
-    } else if (vegetation.culls_occluded != 0u && is_hidden(pyramid, middle - shaft, middle + shaft, radius_m)) {
+    } else if (vegetation.culls_occluded != 0u &&
+               is_hidden(pyramid, middle - shaft, middle + shaft, vec3(radius_m), FINER_MIPS)) {
         fate = HIDDEN;
     }
     return fate;

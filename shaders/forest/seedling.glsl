@@ -16,9 +16,6 @@ const uint KIND_SHIFT = 24u;
 
 // No trunk is within half of this of a road or a decal.
 const float MARK_CLEARANCE_M = 4.0;
-// Towards the tree line, trees shrink to a share of their height.
-const vec2 STUNTING_CELSIUS = vec2(-0.5, 5.0);
-const float STUNTED_SHARE = 0.28;
 // Stands are of different ages.
 const vec2 AGE_PER_NOISE = vec2(-1.3, 0.8);
 
@@ -58,8 +55,8 @@ Seedling seedling_of(VegetationTile veg_tile, KindGroup group, uint index) {
         kind = is_cleared ? MAX_KINDS : kind_of(group, candidate, material, cell, face);
 
     vec3 colour = is_forest ? foliage_tint(cell.ground) : colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground);
-    float stunting = mix(STUNTED_SHARE, 1.0, smoothstep(STUNTING_CELSIUS.x, STUNTING_CELSIUS.y, celsius));
-    vec2 stature = is_forest ? vec2(group.stature * stunting, dot(AGE_PER_NOISE, cell.ground.noise)) : vec2(1.0, 0.0);
+    vec2 stature =
+        is_forest ? vec2(group.stature * stature_at(celsius), dot(AGE_PER_NOISE, cell.ground.noise)) : vec2(1.0, 0.0);
     return Seedling(index | kind << KIND_SHIFT, packUnorm4x8(vec4(sqrt(colour / MAX_TREE_TINT), wooded)),
                     packSnorm4x8(vec4(stature, pack_direction(cell.ground.normal))));
 }

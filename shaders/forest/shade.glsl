@@ -29,11 +29,24 @@ TreeLight light_on_tree(Tree tree, vec3 position) {
     return TreeLight(kept * light.sun, kept * light_round_foliage(light, up), air.in_scattering);
 }
 
-// In a forest, this much of the ambient light is left at a tree's foot.
-const float FOOT_OPENNESS = 0.6;
+// The share of the sun that wood or leaves return, at a cosine between their normal and the sun.
+vec3 sun_on_tree(float cosine, vec3 through, float leafiness) {
+    return mix(vec3(max(cosine, 0.0)), sun_on_foliage(cosine) + through, leafiness);
+}
+
+// Even in shade a trunk has most light on the sun's side, which shows it to be round.
+const float BARK_AMBIENT_MEAN = 0.85;
+const float BARK_AMBIENT_SLOPE = 0.45;
+
+float sky_on_tree(float up_cosine, float sun_cosine, float leafiness) {
+    return sky_on_foliage(up_cosine) * mix(BARK_AMBIENT_MEAN + BARK_AMBIENT_SLOPE * sun_cosine, 1.0, leafiness);
+}
+
+// In a forest, this much of the ambient light is left at a tree's foot. Leaves take the sky's blue out of it.
+const vec3 FOOT_OPENNESS = vec3(0.85, 0.75, 0.42);
 
 // The share of it that other trees leave, at a share of a tree's height.
-float openness_among_trees(float crowding, float rise) {
+vec3 openness_among_trees(float crowding, float rise) {
     return 1.0 - crowding * (1.0 - FOOT_OPENNESS) * clamp(1.0 - rise, 0.0, 1.0);
 }
 
@@ -54,6 +67,11 @@ vec4 tree_shadow_place(float index, vec3 position, vec3 up) {
     vec4 cascade = cascade_numbered(index);
     return shadow_place(index, cascade, on_sun_axes(position), on_sun_axes(up), usual_distance_m(cascade), vec2(0.0));
 }
+
+// Without MSAA, leaves are drawn coarser by so many mips, so that their edges sparkle less.
+const float ALIASED_LOD_BIAS = 0.8;
+
+float lod_bias(float with_msaa) { return has(FEATURE_MSAA) || VIEW == VIEW_DEPTH ? with_msaa : ALIASED_LOD_BIAS; }
 
 const float ALPHA_SHARPENING = 2.0;
 const float MSAA_SAMPLES = 4.0;

@@ -10,10 +10,8 @@
 layout(local_size_x = SORT_GROUP) in;
 
 uint bin_of(Plant plant) {
-    float kept = leaves_kept(heights_away(plant));
     // With a little to spare, as the vertex shader works the share out again.
-    uint level = uint(1.001 * kept < LEVEL_1_LEAVES) + uint(1.001 * kept < LEVEL_2_LEAVES);
-    return level * MAX_TREE_MODELS + model_of(plant);
+    return mesh_level(1.001 * leaves_kept(heights_away(plant))) * MAX_TREE_MODELS + model_of(plant);
 }
 
 shared uint filled_bins;

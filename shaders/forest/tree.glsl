@@ -30,6 +30,9 @@ float leaves_kept(float heights) {
     return clamp(ALL_LEAVES_HEIGHTS / heights, MIN_LEAVES_KEPT, vegetation.casts != 0u ? MIN_LEAVES_KEPT : 1.0);
 }
 
+// The coarsest level of the mesh that has that share.
+uint mesh_level(float kept) { return uint(kept < LEVEL_1_LEAVES) + uint(kept < LEVEL_2_LEAVES); }
+
 // From 0 to 1 as the impostor takes the mesh's place.
 float handover(float heights) {
     return clamp((heights - IMPOSTOR_START_HEIGHTS) / (MESH_END_HEIGHTS - IMPOSTOR_START_HEIGHTS), 0.0, 1.0);

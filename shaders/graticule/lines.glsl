@@ -12,12 +12,10 @@ const float MIN_FACING = 0.25;
 
 void main() {
     vec3 ray = ray_through(gl_FragCoord.xy);
-    float depth = texelFetch(scene_depth, ivec2(gl_FragCoord.xy), 0).x;
-    float ground_m = depth > 0.0 ? NEAR_M / (depth * (frame.clip_from_eye * vec4(ray, 0.0)).w) : -1.0;
-    float sea_m = has(FEATURE_SEA) ? sea_distance_m(ray) : -1.0;
-    float distance_m = min(ground_m, sea_m) > 0.0 ? min(ground_m, sea_m) : max(ground_m, sea_m);
-    if (distance_m <= 0.0) discard;
+    float nearness = nearness_of(texelFetch(scene_depth, ivec2(gl_FragCoord.xy), 0).x, ray);
+    if (nearness <= 0.0) discard;
 
+    float distance_m = 1.0 / nearness;
     vec3 up = up_at(ray * distance_m);
     vec2 lines = vec2(atan(up.z, length(up.xy)), atan(up.y, up.x + 1e-15)) / SPACING_RAD;
     vec2 aside_m = abs(lines - round(lines)) * vec2(1.0, length(up.xy)) * SPACING_RAD * frame.anchor.radius_m;

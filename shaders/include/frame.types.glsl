@@ -122,6 +122,7 @@ struct Frame {
     ivec4 rhombus_corners[10]; // see digits_on_axis
     ivec4 corners_across[10];  // each rhombus's edges at y = 0, x = 0, x = n and y = n
     ivec4 page_windows[10];    // for each rhombus, the middle of the windows that requests are wrapped to
+    ivec4 underfoot;           // the anchor in the finest coordinates of a rhombus, and that rhombus
     vec4 tree_margins_m;       // how far outside each side of the view the ground is needed for trees
     Anchor anchor;
     Air air;
@@ -143,6 +144,8 @@ struct Frame {
     float plant_caster_m; // and within this distance, as far outside it as their shadows reach
     float tree_range_m;   // the same for trees
     float canopy_from_m;  // beyond this, trees start to give way to the pages
+    float tree_cascades;  // how many of the first cascades have trees in them
+    float below_crowns;   // 1 if the eye is low enough to be under any trees that there are
     float ground_m;       // about the height of the ground below the eye
     float wet_below_m;    // ground that is lower may be seen through water
     float exposure;       // a factor on the automatic one, or if negative the whole of a fixed one

@@ -3,6 +3,7 @@
 #define VEGETATION_CULL
 
 #include "hi_z/test.glsl"
+#include "vegetation/vegetation.types.glsl"
 
 // By planes, as a thing may cross the view with all of its corners outside it.
 bool is_out_of_view(vec3 from, vec3 to, float radius_m) {
@@ -11,8 +12,6 @@ bool is_out_of_view(vec3 from, vec3 to, float radius_m) {
     }
     return false;
 }
-
-const float MIN_SHADOW_SUN_COSINE = 0.12;
 
 // Whether the shadow of a capsule that is `height_m` high falls outside the view. Under a very low sun its far
 // end may not.

@@ -54,6 +54,8 @@ const float FAR_AMBIENT_UP_BIAS = 8.0;
 const float NEAR_AIR_SKY_SHARE = 1.3;
 const float NEAR_AIR_SUN_SHARE = 0.03;
 
+const float SHELTERED_M = 25.0; // so near, plants are under trees if the eye is
+
 // The radiance that reaches the eye from the sun by way of the plant, the same from the sky, and the in-scattering.
 mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal, float under_trees) {
     vec3 to_eye = normalize(-position);
@@ -73,6 +75,8 @@ mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal, float u
     }
     // Far plants are lit as the ground is, which they thin out into.
     direct = mix(direct, albedo * on_grass(unpack_direction(unpackSnorm4x8(looks.y).zw), to_eye), as_ground);
+    // A tuft on a cell of its own material is in the forest all the same.
+    under_trees = max(under_trees, near_light.shelter * clamp(2.0 - length(position) / SHELTERED_M, 0.0, 1.0));
     vec3 indirect = albedo * ambient(light_under_trees(light, up, under_trees),
                                      normalize(facing + (AMBIENT_UP_BIAS + FAR_AMBIENT_UP_BIAS * as_ground) * up), up);
     // So near, the air is even.

@@ -28,6 +28,9 @@ const uint LIST_SHIFT = 24u;
 const uint RINGS = 64u;
 const uint NEEDS = LISTS * RINGS;
 
+// A plant is kept for its shadow as if the sun were no lower than this.
+const float MIN_SHADOW_SUN_COSINE = 0.12;
+
 const uint FORM_BLADE = 0u;
 const uint FORM_CARD = 1u;
 const uint FORM_MESH = 2u;

@@ -9,6 +9,7 @@
 #include "water/river_bed.glsl"
 
 const vec2 FOREST_FOOTPRINT_LOG2_M = vec2(-3.5, 0.0); // over which painted crowns appear
+const float TREES_DELAY_OCTAVES = 2.5;                // and how much later, where there are real ones
 const float LANDSCAPE_ROTATION = 0.12;                // see hexagon_at
 const float CRAG_MEAN = 0.6;
 const float CRAG_PER_NOISE = 3.5;
@@ -24,7 +25,8 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
     shares *= amount * inversesqrt(dot(shares, shares));
     vec4 traits = layers.mean.traits;
     // Crowns painted on the ground only pass for a forest from above.
-    if (traits.y > 0.0) traits.y *= smoothstep(FOREST_FOOTPRINT_LOG2_M.x, FOREST_FOOTPRINT_LOG2_M.y, log2(footprint_m));
+    float octave = log2(footprint_m) - (bake_params.species_count > 0u ? TREES_DELAY_OCTAVES : 0.0);
+    if (traits.y > 0.0) traits.y *= smoothstep(FOREST_FOOTPRINT_LOG2_M.x, FOREST_FOOTPRINT_LOG2_M.y, octave);
     float shade = 1.0;
     // These wait packed. They go round with the loop, or the compiler would put off packing them until after it.
     uvec3 waiting =

@@ -47,15 +47,27 @@ vec3 foliage_tint(TerrainSample ground) { return tint_at(ground, FOLIAGE_VARIATI
 
 const vec2 TREE_COSINES = vec2(0.64, 0.76); // of the slope: too steep for any tree, and for none
 
+// 0 on a cliff and under the sea.
+float footing_share(TerrainSample ground, vec3 up) {
+    return smoothstep(TREE_COSINES.x, TREE_COSINES.y, dot(ground.normal, up)) * step(0.0, height_m_at(ground));
+}
+
+// Towards the tree line, trees shrink to a share of their height.
+const vec2 STUNTING_CELSIUS = vec2(-0.5, 5.0);
+const float STUNTED_SHARE = 0.28;
+
+float stature_at(float celsius) {
+    return mix(STUNTED_SHARE, 1.0, smoothstep(STUNTING_CELSIUS.x, STUNTING_CELSIUS.y, celsius));
+}
+
 // The albedo of the crowns, and the share of the ground that they cover.
 vec4 canopy_at(float wooded, TerrainSample ground, vec3 up) {
     float celsius = celsius_at(latitude_at(up), height_m_at(ground));
     vec4 sum = vec4(0.0);
     [[dont_unroll]] for (uint species = 0u; species < bake_params.species_count; ++species) sum +=
         suitability(species, ground, celsius) * vec4(bake_params.species[species].albedo, 1.0);
-    float cover =
-        tree_share(wooded, ground, celsius) * smoothstep(TREE_COSINES.x, TREE_COSINES.y, dot(ground.normal, up));
-    return vec4(sum.rgb / sum.a * foliage_tint(ground), cover * step(0.0, height_m_at(ground)));
+    return vec4(sum.rgb / sum.a * foliage_tint(ground),
+                tree_share(wooded, ground, celsius) * footing_share(ground, up));
 }
 
 // From -1 to 1, at random at each point of a level of the lattice.

@@ -21,4 +21,11 @@ float sea_distance_m(vec3 ray) {
     return nearest_m > 0.0 ? tangent_squared / (nearest_m + half_chord_m) : -1.0;
 }
 
+// One over the distance to the nearer of the sea and what the depth buffer holds, which lacks it. 0 for the sky.
+float nearness_of(float depth, vec3 ray) {
+    float ground = depth * (frame.clip_from_eye * vec4(ray, 0.0)).w / NEAR_M;
+    float sea_m = has(FEATURE_SEA) ? sea_distance_m(ray) : -1.0;
+    return max(ground, sea_m > 0.0 ? 1.0 / sea_m : 0.0);
+}
+
 #endif

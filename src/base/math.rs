@@ -2,6 +2,9 @@
 
 use glam::{DVec2, DVec3, Vec4};
 
+/// Things that are each this far round from the last never line up.
+pub const GOLDEN_ANGLE_RAD: f64 = 2.399_963_229_728_653;
+
 /// 0 at `from` and 1 at `to`, which may be the lower of the two.
 #[inline(always)]
 pub fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
@@ -39,11 +42,10 @@ pub fn east_north(up: DVec3) -> (DVec3, DVec3) {
 
 /// `count` directions spread evenly over the cap within `radius_rad` of `centre`, from the centre outwards.
 pub fn spiral(centre: DVec3, radius_rad: f64, count: usize) -> impl Iterator<Item = DVec3> {
-    const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
     let (east, north) = east_north(centre);
     (0..count).map(move |index| {
         let angle = 2.0 * ((0.5 * radius_rad).sin() * (index as f64 / count as f64).sqrt()).asin();
-        let (sin, cos) = (index as f64 * GOLDEN_ANGLE).sin_cos();
+        let (sin, cos) = (index as f64 * GOLDEN_ANGLE_RAD).sin_cos();
         centre * angle.cos() + (east * sin + north * cos) * angle.sin()
     })
 }

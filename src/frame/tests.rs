@@ -89,9 +89,10 @@ fn a_frame_has_few_barriers_and_none_waits_for_everything() {
     let barriers = barriers_of(&mut renderer, |renderer| renderer.draw(&shot).unwrap());
     let too_wide = Stage::ALL_COMMANDS | Stage::ALL_GRAPHICS | Stage::ALL_TRANSFER;
     assert!(barriers.iter().all(|barrier| !barrier.stages.intersects(too_wide)), "{barriers:#?}");
-    // Besides one for each level of the quadtree, and one for each of the five mips of the two pyramids. Trees have 17.
+    // Besides one for each level of the quadtree, and one for each of the five mips of the two pyramids. Trees have 17,
+    // and TAA one.
     let levels = renderer.engine.passes.shared.tiles.grid().finest_patch_level() as usize + 1;
-    assert_eq!(barriers.len() - levels - 2 * 5, 19 + 17, "{barriers:#?}");
+    assert_eq!(barriers.len() - levels - 2 * 5, 19 + 17 + 1, "{barriers:#?}");
 }
 
 #[test]

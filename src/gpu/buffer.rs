@@ -51,7 +51,7 @@ impl Buffer {
         if values.is_empty() {
             return Ok(());
         }
-        let staging = Self::staging(&self.gpu, "write", bytemuck::cast_slice(values))?;
+        let staging = Self::staging(&self.gpu, "write", &[bytemuck::cast_slice(values)])?;
         let region = vk::BufferCopy { src_offset: 0, dst_offset: (first * size_of::<T>()) as u64, size: staging.size };
         self.set_up(Access::COPY_WRITE, |commands| commands.upload(&staging, self.raw, &[region]))
     }
@@ -84,9 +84,14 @@ impl Buffer {
         self.size
     }
 
-    pub(super) fn staging(gpu: &Arc<Gpu>, name: &str, bytes: &[u8]) -> Result<Self> {
-        let mut buffer = Self::for_upload(gpu, &format!("{name} staging"), bytes.len())?;
-        buffer.mapped_mut()[..bytes.len()].copy_from_slice(bytes);
+    /// It holds the parts one after another.
+    pub(super) fn staging(gpu: &Arc<Gpu>, name: &str, parts: &[&[u8]]) -> Result<Self> {
+        let mut buffer = Self::for_upload(gpu, &format!("{name} staging"), parts.iter().map(|part| part.len()).sum())?;
+        let mut start = 0;
+        for part in parts {
+            buffer.mapped_mut()[start..][..part.len()].copy_from_slice(part);
+            start += part.len();
+        }
         Ok(buffer)
     }
 

@@ -142,10 +142,10 @@ impl Image {
     }
 
     /// A texture that never changes, so that no pass need list it. Each of `mips` holds all of its layers.
-    pub fn holding(gpu: &Arc<Gpu>, desc: ImageDesc, mips: &[impl AsRef<[u8]>]) -> Result<Self> {
+    pub fn holding(gpu: &Arc<Gpu>, desc: ImageDesc, mips: &[Vec<&[u8]>]) -> Result<Self> {
         let image = Self::create(gpu, ImageDesc { mips: mips.len() as u32, ..desc }, Usage::TRANSFER_DST)?;
         let staged: Vec<_> =
-            mips.iter().map(|bytes| Buffer::staging(gpu, desc.name, bytes.as_ref())).collect::<Result<_>>()?;
+            mips.iter().map(|layers| Buffer::staging(gpu, desc.name, layers)).collect::<Result<_>>()?;
         gpu.run(desc.name, |commands| {
             commands.barrier("an image is filled before it is laid out", [[image.used(Access::COPY_WRITE)]]);
             for (mip, staging) in (0u32..).zip(&staged) {

@@ -11,6 +11,7 @@ pub mod overlay;
 pub mod pool;
 pub mod shadows;
 pub mod sky;
+pub mod taa;
 pub mod terrain;
 pub mod tone_map;
 pub mod vegetation;
@@ -29,8 +30,9 @@ use self::height_tiles::HeightTiles;
 use self::hi_z::HiZ;
 use self::shadows::Shadows;
 use self::sky::Sky;
+use self::taa::Taa;
 use self::terrain::{Terrain, TerrainInputs};
-use self::tone_map::ToneMap;
+use self::tone_map::{ToneMap, ToneMapInputs};
 use self::vegetation::{Vegetation, VegetationInputs};
 use self::virtual_texture::VirtualTexture;
 use self::water::Water;
@@ -55,6 +57,7 @@ pub struct Passes {
     pub forest: Option<Forest>,
     pub sky: Sky,
     pub graticule: Graticule,
+    pub taa: Taa,
     pub tone_map: ToneMap,
 }
 
@@ -82,22 +85,24 @@ impl Passes {
         let Assets { material_set, flora } = assets;
 
         let (hi_z, shadows) = (HiZ::new(&shared)?, Shadows::new(&shared)?);
-        let terrain = Terrain::new(&shared, &hi_z)?;
+        let (terrain, taa) = (Terrain::new(&shared, &hi_z)?, Taa::new(&shared)?);
         let trees = flora.as_ref().map(|flora| &flora.trees).filter(|trees| !trees.storey.groups.is_empty());
         let flora = flora.as_ref().filter(|flora| !flora.ground_cover.groups.is_empty());
+        let virtual_texture = VirtualTexture::new(&shared, material_set)?;
         Ok(Self {
-            virtual_texture: VirtualTexture::new(&shared, material_set)?,
             water: Water::new(&shared)?,
-            atmosphere: Atmosphere::new(&shared, &shadows)?,
+            atmosphere: Atmosphere::new(&shared, &shadows, &virtual_texture)?,
             vegetation: flora.map(|flora| Vegetation::new(&shared, flora, &terrain, &hi_z)).transpose()?,
             forest: trees.map(|trees| Forest::new(&shared, trees, &terrain, &hi_z)).transpose()?,
             sky: Sky::new(&shared)?,
             graticule: Graticule::new(&shared)?,
-            tone_map: ToneMap::new(&shared, &hi_z)?,
+            tone_map: ToneMap::new(&shared, ToneMapInputs { hi_z: &hi_z, taa: &taa })?,
             shared,
+            virtual_texture,
             hi_z,
             shadows,
             terrain,
+            taa,
         })
     }
 
@@ -115,7 +120,8 @@ impl Passes {
         self.forest.iter_mut().try_for_each(|forest| step.run(shared, forest, inputs))?;
         step.run(shared, &mut self.sky, atmosphere)?;
         step.run(shared, &mut self.graticule, ())?;
-        step.run(shared, &mut self.tone_map, hi_z)
+        step.run(shared, &mut self.taa, ())?;
+        step.run(shared, &mut self.tone_map, ToneMapInputs { hi_z, taa: &self.taa })
     }
 
     /// Whether the targets' size or the last frame's requests call for more room, and there may be some.
@@ -170,7 +176,7 @@ impl Passes {
 
     /// Takes a planet that differs only in keys which nothing is built round. After an error the old one stays.
     pub fn set_planet(&mut self, planet: &Planet) -> Result<()> {
-        self.atmosphere.set_planet(&self.shared, planet)?;
+        self.atmosphere.set_planet(&self.shared, planet, &self.virtual_texture)?;
         self.virtual_texture.set_planet(planet)?;
         self.shared.planet = planet.clone();
         Ok(())

@@ -7,6 +7,7 @@ use half::f16;
 use crate::gpu::{Access, Image, ImageDesc};
 use crate::passes::Passes;
 use crate::passes::common::{Output, Targets};
+use crate::passes::tone_map::ToneMapInputs;
 use crate::world::camera::Eye;
 use crate::{Renderer, Result};
 
@@ -16,11 +17,14 @@ impl Renderer {
         self.engine.last_picture()?;
         // The frame may have gone to a window or to a host.
         if !self.is_picture_current {
-            let (Passes { shared, hi_z, tone_map, .. }, output) =
+            let (Passes { shared, hi_z, taa, tone_map, .. }, output) =
                 (&mut self.engine.passes, Output::new(&self.picture, Access::COPY_READ));
             tone_map.compile(shared, &self.picture)?;
             self.engine.gpu.run("screenshot", |commands| {
-                commands.barrier("the picture is overwritten while in use", [tone_map.draw_uses(shared, hi_z, output)]);
+                commands.barrier(
+                    "the picture is overwritten while in use",
+                    [tone_map.draw_uses(shared, ToneMapInputs { hi_z, taa }, output)],
+                );
                 tone_map.draw(commands, shared, output);
             })?;
         }
@@ -31,7 +35,8 @@ impl Renderer {
     /// The last frame, at the render scale, as linear red, green and blue: exposed, but not tone mapped. Waits for it.
     pub fn light(&mut self) -> Result<Vec<[f32; 3]>> {
         let (fine, each) = (self.engine.last_picture()?.eye.size, self.supersampling);
-        let texels = self.engine.passes.shared.targets.hdr.read_now::<[f16; 4]>(0, 0)?;
+        let Passes { shared, taa, .. } = &self.engine.passes;
+        let texels = taa.output(shared).read_now::<[f16; 4]>(0, 0)?;
         let at =
             |xy: UVec2| Vec3::from_slice(&texels[xy.y as usize * fine.x as usize + xy.x as usize].map(f16::to_f32));
         let mean = |pixel| {

@@ -5,22 +5,24 @@ mod luts;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 use ash::vk::{BufferUsageFlags as Usage, ShaderStageFlags as Stage};
 use glam::UVec3;
 
 use self::air::Medium;
 use self::luts::{Luts, MadeFrom, Rebuild};
-use crate::base::shader_types::{FEATURE_AIR, NOON_EXPOSURE, NearLight};
-use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc, Sampler, Uses};
+use crate::base::math::smoothstep;
+use crate::base::shader_types::{FEATURE_AIR, FEATURE_PAINT, FEATURE_RIVERS, NOON_EXPOSURE, NearLight};
+use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Image, Pipeline, PipelineDesc, Sampler, Uses};
 use crate::passes::common::{FrameSetup, ShaderVariant, Shared, Technique, sets, shaders};
 use crate::passes::shadows::Shadows;
+use crate::passes::virtual_texture::VirtualTexture;
 use crate::{Planet, Result};
 
 const GROUP_SIDE: u32 = 8;
+/// Above the ground: where the eye is wholly under a forest's crowns, and where it is clear of them.
+const CROWNS_M: [f64; 2] = [3.0, 24.0];
 
-/// Reads the frame. Writes the LUTs and the near light.
+/// Reads the frame, and the ground round the eye. Writes the LUTs and the near light.
 pub struct Atmosphere {
     medium: Medium,
     luts: Luts,
@@ -40,8 +42,14 @@ struct Pipelines {
 }
 
 impl Pipelines {
-    fn new(gpu: &Arc<Gpu>, set: &DescriptorSet, has_air: bool) -> Result<Self> {
-        let constants = ShaderVariant::with(if has_air { FEATURE_AIR } else { 0 }).constants([true.into(), 0, 0]);
+    fn new(
+        Shared { gpu, tiles, .. }: &Shared,
+        set: &DescriptorSet,
+        has_air: bool,
+        ground: &VirtualTexture,
+    ) -> Result<Self> {
+        let air = ShaderVariant::with(if has_air { FEATURE_AIR } else { 0 });
+        let constants = air.constants([true.into(), 0, 0]);
         let desc = PipelineDesc { sets: &[set], constants: &constants, ..PipelineDesc::default() };
         let pipeline = |name, shader| Pipeline::compute(gpu, PipelineDesc { name, ..desc }, shader);
         let marches = || -> Result<_> {
@@ -52,13 +60,18 @@ impl Pipelines {
                 pipeline("sky-view LUTs", shaders::ATMOSPHERE_SKY_VIEW_COMP)?,
             ])
         };
-        let near_light = pipeline("near light", shaders::ATMOSPHERE_NEAR_LIGHT_COMP)?;
+        let features = air.features | ground.features() & (FEATURE_PAINT | FEATURE_RIVERS);
+        let (sets, constants) =
+            ([set, ground.inputs_set()], ShaderVariant::with(features).constants(tiles.grid().constants()));
+        let desc = PipelineDesc { name: "near light", sets: &sets, constants: &constants, ..desc };
+        let near_light = Pipeline::compute(gpu, desc, shaders::ATMOSPHERE_NEAR_LIGHT_COMP)?;
         Ok(Self { marches: has_air.then(marches).transpose()?, near_light })
     }
 }
 
 impl Atmosphere {
-    pub fn new(Shared { gpu, planet, constants, tiles, .. }: &Shared, shadows: &Shadows) -> Result<Self> {
+    pub fn new(shared: &Shared, shadows: &Shadows, ground: &VirtualTexture) -> Result<Self> {
+        let Shared { gpu, planet, constants, tiles, .. } = shared;
         let (medium, luts) = (Medium::of(planet, tiles.relief())?, Luts::new(gpu)?);
         let near_light = Buffer::new::<NearLight>(gpu, "near light", 1, Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER)?;
         let (lut_sampler, shadow_sampler) = (Sampler::for_luts(gpu, "LUTs")?, Sampler::comparing(gpu, "shadow map")?);
@@ -88,7 +101,7 @@ impl Atmosphere {
         let luts_set = DescriptorSet::new(gpu, "atmosphere LUTs", Stage::COMPUTE, making)?;
         Ok(Self {
             light_set: DescriptorSet::new(gpu, "light", Stage::VERTEX | Stage::FRAGMENT, lighting)?,
-            pipelines: Pipelines::new(gpu, &luts_set, planet.has_air())?,
+            pipelines: Pipelines::new(shared, &luts_set, planet.has_air(), ground)?,
             medium,
             luts,
             near_light,
@@ -100,12 +113,12 @@ impl Atmosphere {
     }
 
     /// Takes the air of a planet that is about to replace the shared one. After an error nothing has changed.
-    pub fn set_planet(&mut self, shared: &Shared, planet: &Planet) -> Result<()> {
+    pub fn set_planet(&mut self, shared: &Shared, planet: &Planet, ground: &VirtualTexture) -> Result<()> {
         if planet.settings().atmosphere != shared.planet.settings().atmosphere {
             let medium = Medium::of(planet, shared.tiles.relief())?;
             if planet.has_air() != shared.planet.has_air() {
                 shared.gpu.wait_idle()?;
-                self.pipelines = Pipelines::new(&shared.gpu, &self.luts_set, planet.has_air())?;
+                self.pipelines = Pipelines::new(shared, &self.luts_set, planet.has_air(), ground)?;
             }
             (self.medium, self.made_from) = (medium, MadeFrom::default());
         }
@@ -134,7 +147,7 @@ impl Atmosphere {
             .only_if(self.rebuild != Rebuild::Nothing)
     }
 
-    pub fn build(&self, commands: &Commands) {
+    pub fn build(&self, commands: &Commands, ground: &VirtualTexture) {
         if self.rebuild == Rebuild::Nothing {
             return;
         }
@@ -149,7 +162,7 @@ impl Atmosphere {
                 commands.bind(view, &[&self.luts_set]);
                 commands.dispatch(groups(&self.luts.in_scattering).with_z(2));
             }
-            commands.bind(&self.pipelines.near_light, &[&self.luts_set]);
+            commands.bind(&self.pipelines.near_light, &[&self.luts_set, ground.inputs_set()]);
             commands.dispatch(UVec3::ONE);
         });
     }
@@ -173,6 +186,8 @@ impl Technique for Atmosphere {
         frame.constants.air = self.medium.seen_from(&frame.params.eye);
         frame.constants.exposure =
             exposure.compensation.exp2() * exposure.fixed.map_or(1.0, |stops| -NOON_EXPOSURE * stops.exp2());
+        let above_m = frame.tree_range_m.map_or(f64::MAX, |_| frame.params.eye.altitude_m - frame.ground_m);
+        frame.constants.below_crowns = smoothstep(CROWNS_M[1], CROWNS_M[0], above_m) as f32;
         self.rebuild = self.made_from.outdated_by(&frame.constants, frame.params.is_settling());
         Ok(())
     }

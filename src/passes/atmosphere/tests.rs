@@ -228,3 +228,22 @@ fn each_stop_of_compensation_doubles_the_light() {
     });
     assert!((brighter / plain - 4.0).abs() < 0.01, "{brighter} and {plain}");
 }
+
+#[test]
+fn the_eye_opens_under_trees_and_nowhere_else() {
+    let stops = |keys: &str, material: &str, heights_m: &[f64]| {
+        let planet = planet(&format!("terrain.base = 'flat'\n{keys}\n[[surface.rule]]\nmaterial = '{material}'"));
+        let mut renderer = renderer(&planet, [8, 8]);
+        Vec::from_iter(heights_m.iter().map(|&above_m| {
+            let shot = shot_over(&planet, direction_at(45.0, 10.0), above_m, 0.0, 0.0);
+            renderer.settle(&Shot { view: crate::View::Lod, ..shot }).unwrap();
+            renderer.engine.passes.atmosphere.near_light.read_now::<super::NearLight>().unwrap()[0].exposure.log2()
+        }))
+    };
+    let open = stops("", "grass", &[1.7])[0];
+    let rising = Vec::from_iter(stops("", "forest floor", &[1.7, 9.0, 13.5, 18.0, 30.0]).iter().map(|it| it - open));
+    assert!((rising[0] - 1.1).abs() < 0.02 && rising[4].abs() < 0.02, "{rising:?}");
+    assert!(rising.windows(2).all(|pair| (0.1..0.45).contains(&(pair[0] - pair[1]))), "{rising:?}");
+    assert!((stops("vegetation.trees = false", "forest floor", &[1.7])[0] - open).abs() < 1e-3);
+    assert_eq!(stops("exposure.fixed = 0", "forest floor", &[1.7]), [NOON_EXPOSURE.log2()]);
+}

@@ -4,15 +4,15 @@ use glam::{Vec2, Vec4};
 
 use super::distances::Run;
 use super::pipelines::Parts;
-use crate::base::shader_types::{CASCADES, Frame, LIST_FAR_IMPOSTORS, LIST_IMPOSTORS, LIST_TREE_MESHES, TREE_LISTS};
+use crate::base::shader_types::{
+    CASCADES, Frame, LIST_FAR_IMPOSTORS, LIST_IMPOSTORS, LIST_TREE_MESHES, MIN_SHADOW_SUN_COSINE, TREE_LISTS,
+};
 use crate::passes::shadows::TreeCascades;
 
-/// A tree's shadow is no longer than so many of its heights: see `MIN_SHADOW_SUN_COSINE`.
-const SHADOW_HEIGHTS: f32 = 9.0;
 /// Trees this far beyond the cascades that have meshes are meshes too. Further ones only reach them under a low sun.
 const MESH_MARGIN_M: f32 = 15.0;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Casting {
     cascades: TreeCascades,
     /// How far away the last tree is that shades each cascade.
@@ -26,13 +26,12 @@ pub struct Casting {
 impl Casting {
     /// No part of a tree is further than `reach_m` from its root.
     pub fn new(frame: &Frame, cascades: TreeCascades, reach_m: f32) -> Self {
-        let shadow_m = if cascades.all > 0 { reach_m / frame.air.sun_cosine.max(1.0 / SHADOW_HEIGHTS) } else { 0.0 };
-        let end_m = |index: usize| frame.shadows.ends_m[index / 4][index % 4];
-        let past = |count: u32, margin_m| count.checked_sub(1).map_or(0.0, |last| end_m(last as usize) + margin_m);
+        let shadow_m = if cascades.all > 0 { reach_m / frame.air.sun_cosine.max(MIN_SHADOW_SUN_COSINE) } else { 0.0 };
+        let past = |count: u32, margin_m| count.checked_sub(1).map_or(0.0, |last| frame.shadows.end_m(last) + margin_m);
         let inwards = Vec4::from_array(frame.frustum.map(|plane| -plane.truncate().dot(frame.sun_direction)));
         Self {
             cascades,
-            ends_m: std::array::from_fn(|index| end_m(index) + shadow_m),
+            ends_m: std::array::from_fn(|index| frame.shadows.end_m(index as u32) + shadow_m),
             lists_m: Vec2::new(
                 past(cascades.with_meshes, MESH_MARGIN_M),
                 past(cascades.with_outlines, shadow_m.max(MESH_MARGIN_M)),

@@ -8,9 +8,9 @@ use glam::UVec3;
 
 use super::models::Models;
 use crate::Result;
-use crate::base::shader_types::{DrawCommand, MESH_BINS, PlantCounts, PlantDraws, ScatterState, TreeDraws};
-use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Readback, Uses};
-use crate::passes::common::{FrameSetup, Shared, sets, shaders};
+use crate::base::shader_types::{DrawCommand, MESH_BINS, PlantDraws, TreeDraws};
+use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Uses};
+use crate::passes::common::{Shared, sets, shaders};
 use crate::passes::vegetation::{Scatter, ScatterDesc, ScatterInputs, Uniforms};
 use crate::passes::virtual_texture::VirtualTexture;
 use crate::world::flora::Storey;
@@ -20,7 +20,6 @@ pub struct TreeLists {
     pub scatter: Scatter,
     /// That of `trees.set.glsl`.
     pub set: DescriptorSet,
-    pub counts: Readback<PlantCounts>,
     /// The count of vegetation tiles in the frame that was prepared last.
     pub tiles: u32,
     order: Buffer,
@@ -65,17 +64,12 @@ impl TreeLists {
         Ok(Self {
             sort: has_meshes.then(|| sort(gpu, &name("sort"), sorting)).transpose()?,
             set: DescriptorSet::new(gpu, desc.name, Stage::VERTEX | Stage::FRAGMENT, bindings)?,
-            counts: Readback::new(gpu, &name("counts"), 1)?,
             tiles: 0,
             uniforms,
             scatter,
             order,
             mesh_draws,
         })
-    }
-
-    pub fn read_counts(&self, frame: &mut FrameSetup) {
-        frame.readbacks.read(&self.scatter.state, offset_of!(ScatterState, counts), &self.counts);
     }
 
     pub fn find_uses(&self) -> Uses<'_> {

@@ -9,19 +9,18 @@ mod pipelines;
 mod tests;
 
 use self::casting::Casting;
-use self::distances::{Distances, Run};
+use self::distances::{Run, TreeDistances};
 use self::lists::TreeLists;
 use self::models::Models;
 use self::pipelines::{Parts, TreePipelines};
 use crate::Result;
-use crate::base::shader_types::{FEATURE_SHADOWS, LIST_IMPOSTORS, MAX_VEGETATION_TILES, PlantCounts, TREE_LISTS};
-use crate::gpu::{Access, Attachment, Buffer, Commands, FRAMES_IN_FLIGHT, Uses};
-use crate::lattice::RHOMBI;
+use crate::base::shader_types::{FEATURE_SHADOWS, LIST_IMPOSTORS, MAX_VEGETATION_TILES, TREE_LISTS};
+use crate::gpu::{Access, Attachment, Buffer, Commands, Uses};
 use crate::passes::atmosphere::Atmosphere;
 use crate::passes::common::{FrameParams, FrameSetup, RenderSettings, Shared, Stats, Technique};
 use crate::passes::hi_z::HiZ;
 use crate::passes::terrain::Terrain;
-use crate::passes::vegetation::{Drawing, Scatter, ScatterDesc, ScatterInputs, Uniforms, VegetationInputs};
+use crate::passes::vegetation::{Drawing, Scatter, ScatterDesc, ScatterInputs, Uniforms, VegetationInputs, can_grow};
 use crate::passes::virtual_texture::VirtualTexture;
 use crate::world::flora::Trees;
 
@@ -39,11 +38,8 @@ pub struct Forest {
     models: Models,
     pipelines: TreePipelines,
     has_density_maps: bool,
-    capacity: u32,
-    /// By slot, whether the counts were read back.
-    has_counts: [bool; FRAMES_IN_FLIGHT],
-    /// Whether the last frame that was read back lacked room for its trees.
-    is_short: bool,
+    /// The kind group that gives way to the canopy.
+    canopy_group: usize,
     /// `None` while no tree is in range.
     due: Option<Due>,
     _listed: [Buffer; 2],
@@ -77,10 +73,8 @@ impl Forest {
             casters: lists("casting trees", true, true, casting, MAX_VEGETATION_TILES / 2)?,
             pipelines: TreePipelines::default(),
             has_density_maps: trees.storey.has_density_maps(),
-            has_counts: [false; _],
-            is_short: false,
+            canopy_group: trees.canopy_group(),
             due: None,
-            capacity,
             models,
             _listed: listed,
         })
@@ -89,13 +83,11 @@ impl Forest {
     /// How far out a frame has trees. `None` if none is in range.
     pub fn range_m(&self, shared: &Shared, frame: &FrameSetup) -> Option<f32> {
         let (eye, groups) = (&frame.params.eye, &self.far.uniforms.groups);
-        let distances = Distances::new(shared.targets.quality, eye);
+        let distances = TreeDistances::new(shared.targets.quality, &frame.params);
         let range_m = groups.iter().map(|group| distances.scaled(group).range_m).fold(0.0, f32::max);
-        // No tree can stand on the root tiles. Ground that rises beside the eye may be far nearer than that below it.
-        let has_ground = shared.tiles.streamer().residency().len() > RHOMBI as usize;
+        // Ground that rises beside the eye may be far nearer than that below it.
         let highest_m = shared.tiles.relief().max_m.min(frame.ground_m + f64::from(range_m));
-        (frame.params.settings.has_plants && has_ground && eye.altitude_m - highest_m < range_m.into())
-            .then_some(range_m)
+        (can_grow(shared, frame) && eye.altitude_m - highest_m < range_m.into()).then_some(range_m)
     }
 
     /// After the terrain has made its lists anew for a new pool of height tiles. The device must be idle.
@@ -104,15 +96,12 @@ impl Forest {
     }
 
     pub fn warning(&self) -> Option<String> {
-        let capacity = self.capacity;
-        self.is_short
-            .then(|| format!("There is room for only {capacity} trees, so they end early. Raise vegetation.capacity."))
+        [&self.far, &self.near, &self.casters].into_iter().find_map(|lists| lists.scatter.warning())
     }
 
     /// Takes in the counts of a slot's finished frame.
     pub fn read_back(&mut self, slot: usize) {
-        let is_short = self.counts(slot).any(|counts| counts.thinned > 0);
-        self.is_short = is_short;
+        self.all().into_iter().for_each(|lists| lists.scatter.read_back(slot));
     }
 
     /// Itself, if any tree is in range of the frame that was prepared last. The methods below are for that case.
@@ -228,14 +217,6 @@ impl Forest {
         [&mut self.near, &mut self.far, &mut self.casters]
     }
 
-    /// Those of the view's two runs in a slot's finished frame, if it had them.
-    fn counts(&self, slot: usize) -> impl Iterator<Item = PlantCounts> {
-        [&self.near, &self.far]
-            .into_iter()
-            .filter(move |_| self.has_counts[slot])
-            .map(move |it| it.counts.values(slot)[0])
-    }
-
     fn compile(
         &mut self,
         shared: &Shared,
@@ -260,31 +241,32 @@ impl Technique for Forest {
 
     fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, inputs: VegetationInputs) -> Result<()> {
         let (params, is_picture) = (frame.params, frame.params.is_picture());
-        (self.due, self.has_counts[params.slot]) = (None, false);
-        let Some(range_m) = frame.tree_range_m else { return Ok(()) };
-        let (distances, groups) = (Distances::new(shared.targets.quality, &params.eye), &self.far.uniforms.groups);
-        let reach_m = groups.iter().map(|group| group.shared.reach_m).fold(0.0, f32::max);
+        self.due = None;
+        let Some(range_m) = frame.tree_range_m else {
+            self.all().into_iter().for_each(|lists| lists.scatter.prepare(frame, false));
+            return Ok(());
+        };
+        let (distances, groups) = (TreeDistances::new(shared.targets.quality, &params), &self.far.uniforms.groups);
+        let reach_m = self.far.uniforms.reach_m();
         let casting = Casting::new(&frame.constants, inputs.shadows.tree_cascades(), reach_m);
-        frame.constants.canopy_from_m = distances.scaled(&groups[0]).thin_from_m;
+        frame.constants.canopy_from_m = distances.scaled(&groups[self.canopy_group]).thin_from_m;
         (frame.constants.tree_range_m, frame.constants.tree_margins_m) = (range_m, casting.margins_m);
 
         // Settling asks for the tiles of every cascade before it draws any.
         let casters = casting.run_for(if is_picture { inputs.shadows.due() } else { !0 });
         for (lists, run) in self.all().into_iter().zip([Some(Run::Near), Some(Run::Far), casters]) {
+            lists.scatter.prepare(frame, run.is_some());
             let Some(run) = run else { continue };
             lists.tiles =
                 lists.uniforms.prepare(shared, frame, distances.forms, &[], |group| distances.fit(group, run));
-            lists.scatter.upload(frame.uploads);
         }
         let drawing = Drawing::of(&params.settings, params.is_settling());
         self.compile(shared, drawing.steps().chain(casters.map(|_| Drawing::CASTING)).filter(|_| is_picture), inputs)?;
-        [&self.near, &self.far].into_iter().filter(|_| is_picture).for_each(|lists| lists.read_counts(frame));
 
         let culls = shared.planet.settings().vegetation.occlusion_culling;
         inputs.hi_z.want(culls);
         let occludes = culls && params.eye.altitude_m - frame.ground_m < MAX_OCCLUDING_HEIGHTS * f64::from(reach_m);
         self.due = Some(Due { casting, casts: casters.is_some(), is_picture, occludes, drawing });
-        self.has_counts[params.slot] = is_picture;
         Ok(())
     }
 
@@ -300,7 +282,7 @@ impl Technique for Forest {
 
     /// After the ground cover's, to which a scene's own trees are added.
     fn report(&self, slot: usize, stats: &mut Stats) {
-        for counts in self.counts(slot) {
+        for counts in [&self.near, &self.far].into_iter().filter_map(|lists| lists.scatter.counts(slot)) {
             stats.trees_drawn += counts.drawn;
             stats.trees_hidden += counts.hidden;
             stats.trees_refused += counts.thinned;

@@ -11,7 +11,7 @@ fn the_pyramid_is_a_plain_reduction_at_odd_and_one_pixel_sizes() {
     for size in [[1, 1], [1, 9], [2, 2], [3, 1], [7, 5], [64, 64], [127, 31], [45, 99]].map(UVec2::from) {
         let depths = Vec::from_iter((0..size.element_product()).map(|_| random.f32()));
         let desc = ImageDesc::new("depth", vk::Format::R32_SFLOAT, size, Usage::SAMPLED);
-        let depth = Image::holding(&gpu, desc, &[bytemuck::cast_slice::<f32, u8>(&depths)]).unwrap();
+        let depth = Image::holding(&gpu, desc, &[vec![bytemuck::cast_slice(&depths)]]).unwrap();
         let hi_z = HiZ::of(&gpu, &depth, false).unwrap();
         let pyramid = &hi_z.pyramid;
         gpu.run("reduce", |commands| {

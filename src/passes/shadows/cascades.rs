@@ -35,6 +35,12 @@ pub struct TreeCascades {
     pub with_outlines: u32,
 }
 
+impl TreeCascades {
+    pub fn only_with_meshes(self) -> Self {
+        Self { all: self.with_meshes, with_outlines: self.with_meshes, ..self }
+    }
+}
+
 /// What the cascades have to cover, in metres from the eye.
 pub struct Span {
     pub nearest_m: f64,
@@ -89,37 +95,49 @@ pub fn fit(eye: &Eye, span: Span, fitted: Option<&Ends>, side: u32, error_pixels
     shadows
 }
 
+impl Shadows {
+    /// A cascade serves out to here.
+    pub fn end_m(&self, index: u32) -> f32 {
+        self.ends_m[index as usize / 4][index as usize % 4]
+    }
+
+    fn start_m(&self, index: u32) -> f32 {
+        index.checked_sub(1).map_or(0.0, |before| self.end_m(before))
+    }
+
+    fn texel_m(&self, index: u32) -> f32 {
+        2.0 / (self.cascades[index as usize].w * self.side)
+    }
+
+    /// The count of cascades up to the last that passes a test.
+    fn count_to_last(&self, passes: impl Fn(u32) -> bool) -> u32 {
+        (0..self.count).rfind(|&index| passes(index)).map_or(0, |last| last + 1)
+    }
+}
+
 /// How many of the first cascades plants cast into. `magnification` is that of the plants' ranges.
 pub fn for_plants(shadows: &Shadows, magnification: f32) -> u32 {
-    let end_m = |index: usize| shadows.ends_m[index / 4][index % 4];
-    let shows_plants = |&index: &usize| match magnification > 1.0 {
-        true => {
-            index.checked_sub(1).map_or(0.0, end_m) < magnification * PLANT_SHADOW_REACH_M
-                && 2.0 / (shadows.cascades[index].w * shadows.side) < PLANT_TEXEL_M
-        }
-        false => end_m(index) <= PLANT_SHADOW_REACH_M,
-    };
-    (0..shadows.count as usize).rfind(shows_plants).map_or(0, |last| last as u32 + 1)
+    shadows.count_to_last(|index| match magnification > 1.0 {
+        true => shadows.start_m(index) < magnification * PLANT_SHADOW_REACH_M && shadows.texel_m(index) < PLANT_TEXEL_M,
+        false => shadows.end_m(index) <= PLANT_SHADOW_REACH_M,
+    })
 }
 
 /// Trees are drawn out to `range_m`.
 pub fn for_trees(shadows: &Shadows, range_m: f32) -> TreeCascades {
-    let end_m = |index: usize| shadows.ends_m[index / 4][index % 4];
-    let texel_m = |index: usize| 2.0 / (shadows.cascades[index].w * shadows.side);
-    let shows_trees =
-        |&index: &usize| index.checked_sub(1).map_or(0.0, end_m) < range_m && texel_m(index) < TREE_TEXEL_M;
-    let all = (0..shadows.count as usize).rfind(shows_trees).map_or(0, |last| last + 1);
-    let finer_than =
-        |(most_m, reach_m)| (0..all).take_while(|&it| texel_m(it) < most_m && end_m(it) < reach_m).count() as u32;
+    let all = shadows.count_to_last(|index| shadows.start_m(index) < range_m && shadows.texel_m(index) < TREE_TEXEL_M);
+    let finer_than = |(most_m, reach_m)| {
+        (0..all).take_while(|&it| shadows.texel_m(it) < most_m && shadows.end_m(it) < reach_m).count() as u32
+    };
     let [with_meshes, with_outlines] = [TREE_MESH_LIMITS_M, TREE_OUTLINE_LIMITS_M].map(finer_than);
-    TreeCascades { all: all as u32, with_meshes, with_outlines }
+    TreeCascades { all, with_meshes, with_outlines }
 }
 
 /// Where the cascades in the shadow map were drawn, so that in real time the far ones can serve for several frames.
 #[derive(Default)]
 pub struct Schedule {
-    /// The sun, the cascades' reaches, the first one's size, and how many there are.
-    key: Option<(DVec3, [Vec4; 2], f32, u32)>,
+    /// The sun, the cascades' reaches, the first one's size, how many there are, and how many have trees.
+    key: Option<(DVec3, [Vec4; 2], f32, [u32; 2])>,
     /// On the sun's axes, from the planet's centre.
     middles: [DVec3; CASCADES as usize],
     turn: u32,
@@ -128,8 +146,14 @@ pub struct Schedule {
 impl Schedule {
     /// Returns a bit for each cascade to draw, and moves the rest back to where they were drawn. Those with plants
     /// in them are always drawn, and one of the others in turn, as the ground changes a little as the eye moves.
-    pub fn update(&mut self, shadows: &mut Shadows, eye: &Eye, with_plants: u32, is_exact: bool) -> u32 {
-        let key = Some((eye.sun_direction, shadows.ends_m, shadows.cascades[0].w, shadows.count));
+    pub fn update(
+        &mut self,
+        shadows: &mut Shadows,
+        eye: &Eye,
+        [with_plants, with_trees]: [u32; 2],
+        is_exact: bool,
+    ) -> u32 {
+        let key = Some((eye.sun_direction, shadows.ends_m, shadows.cascades[0].w, [shadows.count, with_trees]));
         let draws_all = std::mem::replace(&mut self.key, key) != key || is_exact;
         self.turn = (self.turn + 1) % (shadows.count - with_plants).max(1);
         let (origin, mut drawn) = (on_axes(eye, eye.position()), 0);

@@ -163,13 +163,17 @@ impl Technique for Shadows {
         }
         self.plant_cascades = frame.plant_magnification.map_or(0, |it| cascades::for_plants(&shadows, it));
         self.tree_cascades = frame.tree_range_m.map(|it| cascades::for_trees(&shadows, it)).unwrap_or_default();
+        // The first picture makes do with the mean of the far trees' shadows.
+        if params.is_cold {
+            self.tree_cascades = self.tree_cascades.only_with_meshes();
+        }
         let moving = self.plant_cascades.max(self.tree_cascades.with_meshes);
         let takes_samples = is_fitted && params.scope >= FrameScope::PageRequests && params.observer.is_none();
         self.due = match params.is_picture() {
-            true => self.schedule.update(&mut shadows, eye, moving, params.is_settling()),
+            true => self.schedule.update(&mut shadows, eye, [moving, self.tree_cascades.all], params.is_settling()),
             false => 0,
         };
-        frame.constants.shadows = shadows;
+        (frame.constants.shadows, frame.constants.tree_cascades) = (shadows, self.tree_cascades.all as f32);
         self.depth_samples.prepare(frame, takes_samples);
         Ok(())
     }

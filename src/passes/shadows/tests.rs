@@ -50,7 +50,7 @@ fn in_real_time_far_cascades_take_turns_until_the_sun_moves() {
         let eye = Eye::new(&shot, EARTH_RADIUS_M, [64, 64].into()).unwrap();
         let mut shadows =
             fit(&eye, Span { nearest_m: 2.0, furthest_m: 300.0, relief_m: 1e3, has_trees: false }, None, 256, 2.0);
-        schedule.update(&mut shadows, &eye, 2, is_exact)
+        schedule.update(&mut shadows, &eye, [2, 0], is_exact)
     };
     let later = Shot { sun_direction: DVec3::ONE, ..shot };
     let frames = [(shot, false), (shot, false), (shot, false), (shot, true), (later, false)];

@@ -10,8 +10,6 @@ mod tile_rects;
 mod trails;
 mod uniforms;
 
-use std::mem::offset_of;
-
 use bytemuck::Pod;
 
 use self::distances::Distances;
@@ -23,10 +21,8 @@ use self::trails::Trails;
 pub use self::trails::Trampler;
 pub use self::uniforms::{FittedGroup, Uniforms};
 use crate::Result;
-use crate::base::shader_types::{
-    FEATURE_SHADOWS, MAX_TRAMPLES, MAX_VEGETATION_TILES, Plant, PlantCounts, ScatterState, Trample,
-};
-use crate::gpu::{Access, Attachment, Buffer, Commands, FRAMES_IN_FLIGHT, Readback, Uses};
+use crate::base::shader_types::{FEATURE_SHADOWS, MAX_TRAMPLES, MAX_VEGETATION_TILES, Trample};
+use crate::gpu::{Access, Attachment, Buffer, Commands, Uses};
 use crate::lattice::RHOMBI;
 use crate::passes::atmosphere::Atmosphere;
 use crate::passes::common::{FrameParams, FrameSetup, RenderSettings, Shared, Stats, Technique};
@@ -56,11 +52,6 @@ pub struct Vegetation {
     view: Scatter,
     casters: Scatter,
     plants: Plants,
-    counts: Readback<PlantCounts>,
-    /// By slot, whether `counts` were read back.
-    has_counts: [bool; FRAMES_IN_FLIGHT],
-    /// Whether the last frame that was read back lacked room for its plants.
-    is_short: bool,
     has_density_maps: bool,
     /// `None` while no plant is in range.
     due: Option<Due>,
@@ -93,9 +84,6 @@ impl Vegetation {
             scatter("casting plants", true, (capacity / CASTER_DIVISOR).max(MIN_CASTERS), MAX_VEGETATION_TILES / 4)?;
         Ok(Self {
             plants: Plants::new(gpu, flora, &shared.constants, [&view, &casters])?,
-            counts: Readback::new(gpu, "plant counts", 1)?,
-            has_counts: [false; _],
-            is_short: false,
             has_density_maps: flora.ground_cover.has_density_maps(),
             trails: Trails::new(&shared.planet)?,
             tramples: Vec::with_capacity(MAX_TRAMPLES as usize),
@@ -113,13 +101,11 @@ impl Vegetation {
 
     /// How many times further than usual a frame's lens has plants drawn. `None` if none is in range.
     pub fn magnification(&self, shared: &Shared, frame: &FrameSetup) -> Option<f32> {
-        // No plant can stand on the root tiles.
-        let has_ground = shared.tiles.streamer().residency().len() > RHOMBI as usize;
         let distances = Distances::new(shared.targets.quality, &frame.params.eye);
         // Ground that rises beside the eye may be far nearer than the ground below it.
         let above_m = frame.params.eye.altitude_m - f64::from(frame.constants.ground_m);
         let is_in_range = above_m < 3.0 * f64::from(distances.range_m(&self.uniforms.groups));
-        (frame.params.settings.has_plants && has_ground && is_in_range).then_some(distances.lens)
+        (can_grow(shared, frame) && is_in_range).then_some(distances.lens)
     }
 
     /// After the terrain has made its lists anew for a new pool of height tiles. The device must be idle.
@@ -128,15 +114,12 @@ impl Vegetation {
     }
 
     pub fn warning(&self) -> Option<String> {
-        let capacity = self.view.plants.size() / size_of::<Plant>() as u64;
-        let text =
-            || format!("There is room for only {capacity} plants, so they end early. Raise vegetation.capacity.");
-        self.is_short.then(text)
+        self.view.warning().or_else(|| self.casters.warning())
     }
 
     /// Takes in the counts of a slot's finished frame.
     pub fn read_back(&mut self, slot: usize) {
-        self.is_short = self.has_counts[slot] && self.counts.values(slot)[0].thinned > 0;
+        [&mut self.view, &mut self.casters].into_iter().for_each(|scatter| scatter.read_back(slot));
     }
 
     /// Itself, if any plant is in range of the frame that was prepared last. The methods below are for that case.
@@ -232,7 +215,7 @@ impl Vegetation {
         let (distances, groups) = (Distances::new(shared.targets.quality, &frame.params.eye), &self.uniforms.groups);
         let constants = &mut frame.constants;
         constants.plant_range_m = distances.range_m(groups);
-        constants.plant_reach_m = groups.iter().map(|group| group.shared.reach_m).fold(0.0, f32::max);
+        constants.plant_reach_m = self.uniforms.reach_m();
         constants.plant_caster_m = if shadows.plant_cascades() > 0 { distances.caster_range_m() } else { 0.0 };
         let (time_s, range_m) = (frame.params.time_s, constants.plant_range_m.into());
         self.trails.tramples(time_s, frame.params.eye.position(), range_m, &mut self.tramples);
@@ -259,7 +242,9 @@ impl Technique for Vegetation {
 
     fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, inputs: VegetationInputs) -> Result<()> {
         let params = frame.params;
-        (self.due, self.has_counts[params.slot]) = (None, false);
+        self.due = None;
+        self.view.prepare(frame, frame.plant_magnification.is_some());
+        self.casters.prepare(frame, inputs.shadows.plant_cascades() > 0);
         if frame.plant_magnification.is_none() {
             return Ok(());
         }
@@ -270,15 +255,8 @@ impl Technique for Vegetation {
             drawing: Drawing::of(&params.settings, params.is_settling()),
         };
         self.compile(shared, due, inputs)?;
-        self.view.upload(frame.uploads);
-        if due.cascades > 0 {
-            self.casters.upload(frame.uploads);
-        }
-        if due.is_picture {
-            frame.readbacks.read(&self.view.state, offset_of!(ScatterState, counts), &self.counts);
-        }
         inputs.hi_z.want(shared.planet.settings().vegetation.occlusion_culling);
-        (self.due, self.has_counts[params.slot]) = (Some(due), due.is_picture);
+        self.due = Some(due);
         Ok(())
     }
 
@@ -293,8 +271,7 @@ impl Technique for Vegetation {
     }
 
     fn report(&self, slot: usize, stats: &mut Stats) {
-        if self.has_counts[slot] {
-            let counts = self.counts.values(slot)[0];
+        if let Some(counts) = self.view.counts(slot) {
             stats.plots_considered = counts.tiles_considered;
             stats.plots_out_of_view = counts.tiles_considered - counts.tiles_in_view;
             stats.plots_hidden = counts.tiles_in_view - counts.tiles_visible;
@@ -308,7 +285,12 @@ impl Technique for Vegetation {
     }
 }
 
+/// Whether a frame has plants at all. None can stand on the root tiles.
+pub fn can_grow(shared: &Shared, frame: &FrameSetup) -> bool {
+    frame.params.settings.has_plants && shared.tiles.streamer().residency().len() > RHOMBI as usize
+}
+
 /// A buffer cannot be empty.
-pub fn padded<T: Pod>(values: &[T]) -> Vec<T> {
+fn padded<T: Pod>(values: &[T]) -> Vec<T> {
     if values.is_empty() { vec![T::zeroed()] } else { values.to_vec() }
 }

@@ -1,5 +1,6 @@
 //! One run of placing plants: from rectangles to vegetation tiles, to plants in lists, to draws.
 
+use std::mem::offset_of;
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
@@ -10,11 +11,14 @@ use super::padded;
 use super::uniforms::Uniforms;
 use crate::Result;
 use crate::base::shader_types::{
-    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_RIVERS, Plant, PlantDraws, SCATTER_GROUP, STEP_PLACE,
-    ScatterState, VegetationTile,
+    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_RIVERS, Plant, PlantCounts, PlantDraws, SCATTER_GROUP,
+    STEP_PLACE, ScatterState, VegetationTile,
 };
-use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Uploads, Uses, Variants};
-use crate::passes::common::{PingPongArgs, ShaderVariant, Shared, sets, shaders};
+use crate::gpu::{
+    Access, Buffer, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Pipeline, PipelineDesc, Readback, Uploads, Uses,
+    Variants,
+};
+use crate::passes::common::{FrameSetup, PingPongArgs, ShaderVariant, Shared, sets, shaders};
 use crate::passes::hi_z::HiZ;
 use crate::passes::terrain::Terrain;
 use crate::passes::virtual_texture::VirtualTexture;
@@ -55,6 +59,11 @@ pub struct Scatter {
     pub visible: Buffer,
     pub plants: Buffer,
     pub draws: Buffer,
+    counts: Readback<PlantCounts>,
+    /// By slot, whether `counts` were read back.
+    has_counts: [bool; FRAMES_IN_FLIGHT],
+    /// Whether the last frame that was read back lacked room.
+    is_short: bool,
     args: PingPongArgs,
     set: DescriptorSet,
     /// By their features.
@@ -104,6 +113,9 @@ impl Scatter {
         Ok(Self {
             set: DescriptorSet::new(gpu, &name("scatter"), vk::ShaderStageFlags::COMPUTE, bindings)?,
             args: PingPongArgs::new(gpu, &name("scatter"))?,
+            counts: Readback::new(gpu, &name("counts"), 1)?,
+            has_counts: [false; _],
+            is_short: false,
             steps: Variants::default(),
             variant: ShaderVariant { casting, ..ShaderVariant::default() },
             desc,
@@ -164,9 +176,36 @@ impl Scatter {
         })
     }
 
-    pub fn upload(&self, uploads: &mut Uploads) {
-        uploads.write(&self.state, 0, &[ScatterState::zeroed()]);
-        self.args.upload(uploads);
+    /// For every frame. One that `runs` it clears its state, and a picture reads its counts back.
+    pub fn prepare(&mut self, frame: &mut FrameSetup, runs: bool) {
+        let places = runs && frame.params.is_picture();
+        self.has_counts[frame.params.slot] = places;
+        if runs {
+            frame.uploads.write(&self.state, 0, &[ScatterState::zeroed()]);
+            self.args.upload(frame.uploads);
+        }
+        if places {
+            frame.readbacks.read(&self.state, offset_of!(ScatterState, counts), &self.counts);
+        }
+    }
+
+    /// Those of a slot's finished frame, if it placed anything.
+    pub fn counts(&self, slot: usize) -> Option<PlantCounts> {
+        self.has_counts[slot].then(|| self.counts.values(slot)[0])
+    }
+
+    /// Takes those in.
+    pub fn read_back(&mut self, slot: usize) {
+        self.is_short = self.counts(slot).is_some_and(|counts| counts.thinned > 0);
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let ScatterDesc { capacity, casting, is_of_trees, .. } = self.desc;
+        let [what, ends] =
+            [if is_of_trees { "trees" } else { "plants" }, if casting { "their shadows" } else { "they" }];
+        self.is_short.then(|| {
+            format!("There is room for only {capacity} {what}, so {ends} end early. Raise vegetation.capacity.")
+        })
     }
 
     pub fn find_uses(&self) -> Uses<'_> {

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{DVec3, IVec2, UVec2};
 
-use crate::base::shader_types::{KindGroup, MAX_TILE_RECTS, SCATTER_GROUP, TileRect};
+use crate::base::shader_types::{KindGroup, MAX_TILE_RECTS, MIN_SHADOW_SUN_COSINE, SCATTER_GROUP, TileRect};
 use crate::lattice::{LATTICE_LEVELS, RHOMBI, Square, Vertex, nearest_in_rhombus};
 use crate::world::camera::Eye;
 use crate::world::scatter::{Band, ScatterLattice};
@@ -12,8 +12,6 @@ use crate::world::scatter::{Band, ScatterLattice};
 const CLOSEST_LINES: f64 = 0.7;
 /// A long lens's rectangles are cut down to this many tiles a side, or to a sixth of the whole.
 const MIN_SIDE: u32 = 16;
-/// A plant's shadow is no longer than this: see `MIN_SHADOW_SUN_COSINE`.
-const SHADOW_HEIGHTS: f32 = 9.0;
 /// As many as any device can dispatch.
 const MAX_THREADS: u32 = 65_535 * SCATTER_GROUP;
 
@@ -78,7 +76,7 @@ impl TileRects {
                 let size = ((xy + steps + 1).min(IVec2::splat(1 << level)) - origin).as_uvec2();
                 let rect = TileRect { origin, ranks, rhombus, ..rect_of(index, level, cell_tile_levels) };
                 let side = if self.lens.is_long { (steps as u32 / 3).max(MIN_SIDE) } else { u32::MAX };
-                self.add_seen(rect, size, side, reach_m, f64::from(SHADOW_HEIGHTS * usual.reach_m));
+                self.add_seen(rect, size, side, reach_m, f64::from(usual.reach_m / MIN_SHADOW_SUN_COSINE));
             }
         }
     }

@@ -59,6 +59,11 @@ impl Uniforms {
         })
     }
 
+    /// No part of any plant is further than this from its root.
+    pub fn reach_m(&self) -> f32 {
+        self.groups.iter().map(|group| group.shared.reach_m).fold(0.0, f32::max)
+    }
+
     pub fn buffers(&self) -> &[Buffer; 3] {
         &self.buffers
     }

@@ -105,7 +105,7 @@ fn array<'a>(gpu: &Arc<Gpu>, name: &str, layers: impl Iterator<Item = &'a Bitmap
 /// Each of `layers` is a whole chain of mips, of one size.
 pub fn texture_array(gpu: &Arc<Gpu>, name: &str, format: vk::Format, layers: &[impl AsRef<[Bitmap]>]) -> Result<Image> {
     let layers = Vec::from_iter(layers.iter().map(AsRef::as_ref));
-    let mip = |index: usize| layers.iter().map(|mips| mips[index].pixels.as_flattened()).collect::<Vec<_>>().concat();
+    let mip = |index: usize| layers.iter().map(|mips| mips[index].pixels.as_flattened()).collect();
     let desc = ImageDesc::new(name, format, layers[0][0].size, vk::ImageUsageFlags::SAMPLED);
     let desc = ImageDesc { layers: Some(layers.len() as u32), ..desc };
     Image::holding(gpu, desc, &Vec::from_iter((0..layers[0].len()).map(mip)))

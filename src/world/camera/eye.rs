@@ -127,7 +127,9 @@ impl Eye {
         let pixel = 1.0 / self.pixels_per_radian();
         let ray_axes =
             [DVec3::X * pixel, DVec3::NEG_Y * pixel, DVec3::new(-self.half_extent.x, self.half_extent.y, -1.0)];
+        let underfoot = Vertex::near(self.direction, LATTICE_LEVELS);
         Frame {
+            underfoot: underfoot.xy.extend(underfoot.rhombus as i32).extend(0),
             ray_axes: ray_axes.map(|axis| (self.planet_from_view * axis).as_vec3().extend(0.0)),
             world_from_planet: self.world_from_planet.as_quat().into(),
             size: self.size.as_vec2(),

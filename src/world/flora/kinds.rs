@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::cards::Cards;
 use super::mesh::Mesh;
-use super::storey::Distances;
+use super::storey::KindRanges;
 use super::trees::{self, Trees};
 use super::{gltf_mesh, paintings};
 use crate::base::bitmap;
@@ -14,14 +14,14 @@ use crate::base::bitmap::{Bitmap, linear_from_srgb};
 use crate::base::shader_types::{FORM_BLADE, FORM_CARD, FORM_MESH, Kind, LIST_MESHES, MAX_DRAPES, NO_MAP};
 use crate::world::material::{Materials, rule_set};
 use crate::world::scatter::tree_distances_m;
-use crate::world::scene::{KindSettings, RuleSet, Shape};
+use crate::world::scene::{KindSettings, Landscape, RuleSet, Shape};
 use crate::world::surface::{MaterialSet, density_map};
 use crate::{Error, Planet, Result};
 
 /// A kind that names no materials grows on all but these.
 const HOSTILE: [&str; 6] = ["sand", "gravel", "granite", "sandstone", "snow", "ice"];
 /// Beyond any height, and still far from overflow.
-const ENDLESS_M: f32 = 1e9;
+pub const ENDLESS_M: f32 = 1e9;
 
 /// A scene may have so many kinds, with the first five built-in ones.
 const MAX_SCENE_KINDS: usize = 16;
@@ -29,12 +29,14 @@ const MAX_SCENE_KINDS: usize = 16;
 const FURTHEST_M: f32 = 1e6;
 /// Under trees, grass and flowers give way to ferns, and so much of the rest is left.
 const SHADED_SHARE: f32 = 0.3;
+/// Boulders lie so many times as thick in a stream as on scree.
+const STREAM_BOULDER_FACTOR: f32 = 3.0;
 /// A mesh that grows to this height is drawn as a tree.
 const MIN_TREE_M: f32 = 3.0;
 
 pub struct Look {
     pub kind: Kind,
-    pub distances: Distances,
+    pub distances: KindRanges,
     pub is_tree: bool,
 }
 
@@ -58,10 +60,12 @@ pub fn in_force(planet: &Planet, materials: &Materials, has_trees: bool) -> Resu
         }
         kinds.into_iter().map(|kind| ("vegetation".to_owned(), kind))
     };
+    let is_wooded = |name: &str| materials.0.iter().any(|it| it.name == name && it.landscape == Landscape::Forest);
     let mut kinds = Vec::from_iter(in_use(kind));
     for (_, KindSettings { on, shape, .. }) in kinds.iter_mut().filter(|_| has_trees) {
         let in_shade = if matches!(shape, Some(Shape::Blade | Shape::Flower)) { 0.0 } else { SHADED_SHARE };
-        on.iter_mut().filter_map(|on| on.get_mut("forest floor")).for_each(|share| *share *= in_shade);
+        let wooded = on.iter_mut().flatten().filter(|(name, _)| is_wooded(name));
+        wooded.for_each(|(_, share)| *share *= in_shade);
     }
     for (index, own) in settings.kind.iter().enumerate() {
         let key = format!("vegetation.kind[{index}]");
@@ -137,7 +141,7 @@ pub fn look(
         }
         (_, _, Some(Shape::Boulder)) => {
             let kind = Kind { colour: Vec3::new(0.24, 0.235, 0.22), from_ground: 0.5, ..sized(0.25, 1.7, 0.0) };
-            let kind = Kind { on_level: 0.06, on_streams: 3.0, ..kind };
+            let kind = Kind { on_level: 0.06, ..kind };
             (kind, Some(Mesh::boulder(cards.add(key, vec![paintings::stone()])?)), [70.0, 220.0])
         }
         (_, _, Some(Shape::Fern)) => (sized(0.3, 0.85, 0.3), Some(trees::fern(key, cards)?), [14.0, 70.0]),
@@ -159,7 +163,7 @@ pub fn look(
     let [thin_from_m, range_m] = [thin_from_m, range_m].map(|metres| metres.min(FURTHEST_M));
     let changes_m = if kind.form == FORM_BLADE { Vec2::new(20.0, 55.0) } else { Vec2::new(0.0, 0.45 * range_m) };
     let follows_pixels = is_tree && settings.thin_from.or(settings.range).is_none();
-    Ok(Look { kind, distances: Distances { thin_from_m, range_m, changes_m, follows_pixels }, is_tree })
+    Ok(Look { kind, distances: KindRanges { thin_from_m, range_m, changes_m, follows_pixels }, is_tree })
 }
 
 /// Fills in where a kind grows.
@@ -176,8 +180,7 @@ pub fn habitat(
         _ => 0.05 / kind.height_m.y.max(1.0).powi(2),
     };
     let density = settings.density.unwrap_or(by_default) * planet.settings().vegetation.density;
-    // Until now, that was as a share of this.
-    kind.on_streams *= density;
+    kind.on_streams = if settings.shape == Some(Shape::Boulder) { STREAM_BOULDER_FACTOR * density } else { 0.0 };
     let mut grow = |material: usize, share: f32| kind.densities[material / 4][material % 4] = share * density;
     match &settings.on {
         Some(on) => {

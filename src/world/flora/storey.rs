@@ -28,7 +28,7 @@ pub struct KindGroup {
 
 /// How far out a kind is drawn, and in what.
 #[derive(Clone, Copy)]
-pub struct Distances {
+pub struct KindRanges {
     pub thin_from_m: f32,
     pub range_m: f32,
     pub changes_m: Vec2,
@@ -36,7 +36,7 @@ pub struct Distances {
 }
 
 impl KindGroup {
-    pub fn new(Distances { thin_from_m, range_m, changes_m, follows_pixels }: Distances) -> Self {
+    pub fn new(KindRanges { thin_from_m, range_m, changes_m, follows_pixels }: KindRanges) -> Self {
         let (span_m, earliest_changes_m) = (Vec2::new(0.0, f32::MAX), changes_m);
         let shared =
             types::KindGroup { thin_from_m, range_m, changes_m, earliest_changes_m, span_m, ..Zeroable::zeroed() };

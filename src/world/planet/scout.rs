@@ -13,7 +13,7 @@ use crate::world::tiles::TileMaker;
 use crate::{Altitude, Error, Planet, Pose, Region, Result};
 
 /// At this spacing a planet that drains has no streams to grow.
-const OVERVIEW_M: f64 = 30e3;
+pub const OVERVIEW_M: f64 = 30e3;
 
 pub struct Scout<'a> {
     planet: &'a Planet,

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::scout::Scout;
+use super::scout::{OVERVIEW_M, Scout};
 use super::viewpoints::{EYE_HEIGHT_M, lit, room_m};
 use crate::base::shader_types::{COOLING_CELSIUS_PER_DEG2, EQUATOR_CELSIUS, LAPSE_CELSIUS_PER_M};
 use crate::world::scene::ViewpointSettings;
@@ -16,7 +16,7 @@ const MIXED_CELSIUS: f32 = 11.0;
 /// Among the trunks of a mixed forest, looking into the widest gap between them, with the sun slanting in from one side.
 pub fn forest(scout: &Scout) -> Result<ViewpointSettings> {
     let climate = |place: DVec3| {
-        let height_m = scout.height_m(place, (room_m(scout) / 300.0).min(30e3))? as f32;
+        let height_m = scout.height_m(place, (room_m(scout) / 300.0).min(OVERVIEW_M))? as f32;
         let latitude = place.z.asin().to_degrees() as f32;
         let celsius = EQUATOR_CELSIUS - COOLING_CELSIUS_PER_DEG2 * latitude * latitude - LAPSE_CELSIUS_PER_M * height_m;
         let unfit = 0.2 * (celsius - MIXED_CELSIUS).abs() + (150.0 - height_m).max(0.0) / 100.0;

@@ -24,6 +24,7 @@ pub struct Settings {
     pub wind: WindSettings,
     pub exposure: ExposureSettings,
     pub shadows: Switch,
+    pub taa: Switch,
     pub sun: SunSettings,
     pub debug: DebugSettings,
     #[serde(skip_serializing)]

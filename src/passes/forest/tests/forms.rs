@@ -7,7 +7,7 @@ use crate::base::bitmap::{linear_from_srgb, srgb_from_linear};
 use crate::base::math::{direction_at, east_north};
 use crate::base::shader_types::{LIST_FAR_IMPOSTORS, LIST_IMPOSTORS, LIST_TREE_MESHES};
 use crate::passes::vegetation::tests::{Grown, find};
-use crate::testing::{colours, hits, renderer, settled, shot_over};
+use crate::testing::{colours, hits, mean_difference, renderer, settled, shot_over};
 use crate::{Camera, Planet, Renderer, Shot, View};
 
 /// Trees are hundreds of metres apart, on black ground.
@@ -27,6 +27,15 @@ fn lone_tree(renderer: &mut Renderer, planet: &Planet, place: DVec3) -> Grown {
         .filter(|tree| tree.size_m.x > 7.0 && tree.root.distance(place * planet.radius_m()) < 280.0)
         .find(is_alone)
         .unwrap()
+}
+
+/// A renderer of some size, and a lone tree for it to look at.
+fn in_parkland(size: [u32; 2]) -> (Renderer, Grown) {
+    let planet = parkland();
+    let mut renderer = renderer(&planet, [8, 8]);
+    let tree = lone_tree(&mut renderer, &planet, direction_at(44.0, 10.0));
+    renderer.resize(size).unwrap();
+    (renderer, tree)
 }
 
 /// The unit vector at a bearing from a tree, and so far above level.
@@ -101,10 +110,7 @@ fn an_impostor_has_its_meshs_outline_and_colour_from_any_side_and_under_any_sun(
 
 #[test]
 fn a_trees_cover_stays_level_along_an_approach_through_all_its_forms() {
-    let planet = parkland();
-    let mut renderer = renderer(&planet, [8, 8]);
-    let tree = lone_tree(&mut renderer, &planet, direction_at(44.0, 10.0));
-    renderer.resize([200, 400]).unwrap();
+    let (mut renderer, tree) = in_parkland([200, 400]);
     let (mut lists, mut areas) = (Vec::new(), Vec::new());
     // Closely through the handover from mesh to impostor.
     for heights in [30.0, 24.0, 12.0, 6.0, 5.0, 4.6, 4.3, 4.0, 3.6, 3.0, 2.4] {
@@ -168,4 +174,38 @@ fn a_tree_casts_its_shadow_near_and_far() {
     // From the highest, the tree is under three texels of the shadow map, and may fall on one or on five.
     let is_like_the_first = |(area_m2, factor): (&f64, f64)| (area_m2 / areas_m2[0]).ln().abs() < factor.ln();
     assert!(areas_m2[0] > height_m && areas_m2.iter().zip([1.3, 1.3, 1.3, 3.0]).all(is_like_the_first), "{areas_m2:?}");
+}
+
+#[test]
+fn a_far_impostor_goes_from_one_view_to_the_next_by_degrees() {
+    let (mut renderer, tree) = in_parkland([64, 400]);
+    // Its views are 45° apart, so this crosses from one to another.
+    let outlines = Vec::from_iter((0..=15).map(|step| {
+        let trees = grown(&mut renderer, &portrait(&tree, 3.0 * f64::from(step), 2.0, 27.0));
+        assert_eq!(find(&trees, tree.root).unwrap().list as u32, LIST_FAR_IMPOSTORS);
+        outline(&mut renderer, &tree)
+    }));
+    let changes =
+        Vec::from_iter(outlines.windows(2).map(|it| it[0].iter().zip(&it[1]).filter(|(p, q)| p != q).count()));
+    let (most, all) = (changes.iter().max().unwrap(), changes.iter().sum::<usize>());
+    assert!(all > 10 && 2 * most < all, "{changes:?}");
+}
+
+#[test]
+fn the_far_shadows_that_the_first_picture_lacks_come_in_real_time() {
+    let planet = woodland("wind.speed = 0");
+    let mut renderer = renderer(&planet, [64, 200]);
+    let shot = Shot { view: View::Shadow, ..shot_over(&planet, direction_at(50.0, 10.0), 150.0, 0.0, -60.0) };
+    renderer.draw(&shot).unwrap();
+    assert!(!renderer.stats().unwrap().pass_ms.contains_key("tree casters"));
+    let (first, later) = (colours(&mut renderer), {
+        while !renderer.stats().unwrap().settled {
+            renderer.draw(&shot).unwrap();
+        }
+        (0..16).for_each(|_| renderer.draw(&shot).unwrap());
+        colours(&mut renderer)
+    });
+    let whole = settled(&mut renderer, &shot);
+    let [at_first, at_last] = [first, later].map(|it| mean_difference(&it, &whole));
+    assert!(at_first > 20.0 && at_last < 1.0, "{at_first} and {at_last}");
 }

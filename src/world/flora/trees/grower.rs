@@ -6,6 +6,7 @@ use bytemuck::Zeroable;
 use fastrand::Rng;
 use glam::{Vec2, Vec3, vec2, vec3};
 
+use crate::base::math::GOLDEN_ANGLE_RAD;
 use crate::base::shader_types::MeshVertexData;
 use crate::world::flora::mesh::{Mesh, packed_colour};
 
@@ -185,6 +186,11 @@ impl Grower {
         let colour = packed_colour(tint.extend(1.0));
         self.mesh.vertices.push(MeshVertexData { position, layer, normal, colour, uv, ..Zeroable::zeroed() });
     }
+}
+
+/// How far round the trunk one of a series is, in radians, so that none is right above another.
+pub fn nth_round(index: u32) -> f32 {
+    index as f32 * GOLDEN_ANGLE_RAD as f32
 }
 
 /// The unit vector that is so far round the trunk and so far above level, in radians.

@@ -2,11 +2,8 @@
 
 use glam::{Vec3, vec3};
 
-use super::grower::{Grower, Growth, Limb, towards};
+use super::grower::{Grower, Growth, Limb, nth_round, towards};
 use crate::world::material::ramp;
-
-/// Successive limbs are this far round a trunk, so that none is right above another.
-const GOLDEN_ANGLE_RAD: f32 = 2.399_963;
 
 fn growth(length_m: f32, radii_m: [f32; 2], curl: f32, crookedness: f32, segments: u32) -> Growth {
     Growth { length_m, radii_m, curl, crookedness, segments }
@@ -23,7 +20,7 @@ pub fn spruce(tree: &mut Grower) {
         let rise = index as f32 / LIMBS as f32;
         let (from, ..) = trunk.at(bare + (0.975 - bare) * rise);
         let length_m = (0.2 + reach_m * (1.0 - rise).powf(0.8)) * tree.between(0.75, 1.08);
-        let way = towards(index as f32 * GOLDEN_ANGLE_RAD + tree.between(-0.4, 0.4), -0.5 + 0.75 * rise);
+        let way = towards(nth_round(index) + tree.between(-0.4, 0.4), -0.5 + 0.75 * rise);
         let growing = growth(length_m, [0.012 * length_m, 0.006], 0.6, 0.05, 3);
         let limb = if rise < 0.4 { tree.limb(from, way, growing) } else { tree.path(from, way, growing) };
         let (sprays, spray_m) = ((1.6 * length_m) as u32 + 3, 1.15 + 0.2 * length_m);
@@ -48,7 +45,7 @@ pub fn spruce(tree: &mut Grower) {
 fn stubs(tree: &mut Grower, trunk: &Limb, stretch: std::ops::Range<f32>, count: u32) {
     for index in 0..count {
         let (from, ..) = trunk.at(tree.between(stretch.start, stretch.end));
-        let (way, length_m) = (towards(index as f32 * GOLDEN_ANGLE_RAD, -0.1), tree.between(0.6, 1.7));
+        let (way, length_m) = (towards(nth_round(index), -0.1), tree.between(0.6, 1.7));
         tree.limb(from, way, growth(length_m, [0.022, 0.005], -0.4, 0.2, 2));
     }
 }
@@ -78,7 +75,7 @@ impl Crown {
             let rise = index as f32 / (self.limbs - 1) as f32;
             let at = |[bottom, top]: [f32; 2]| bottom + (top - bottom) * rise * rise;
             let (from, _, trunk_m) = trunk.at(self.base + (1.0 - self.base) * rise);
-            let way = towards(index as f32 * GOLDEN_ANGLE_RAD + tree.between(-0.4, 0.4), at(self.rises_rad));
+            let way = towards(nth_round(index) + tree.between(-0.4, 0.4), at(self.rises_rad));
             let length_m = at(self.lengths_m) * tree.between(0.75, 1.15);
             let radii_m = [(0.026 * length_m).min(0.8 * trunk_m), 0.018];
             let limb = tree.limb(from, way, growth(length_m, radii_m, self.curl, self.crookedness, 5));
@@ -216,7 +213,7 @@ pub fn palm(tree: &mut Grower) {
     let way = Vec3::Y + Vec3::X * tree.between(0.05, 0.25);
     let (top, ..) = tree.trunk(way, growth(13.0, [0.19, 0.13], 1.5, 0.02, 8), 0.7).at(1.0);
     for index in 0..FRONDS {
-        let way = towards(index as f32 * GOLDEN_ANGLE_RAD, -0.35 + 1.75 * index as f32 / FRONDS as f32);
+        let way = towards(nth_round(index), -0.35 + 1.75 * index as f32 / FRONDS as f32);
         let growing = growth(tree.between(4.0, 5.0), [0.0; 2], tree.between(-1.7, -1.1), 0.04, 5);
         let rib = tree.path(top, way, growing);
         tree.frond(&rib, 1.7, 0.55);
@@ -226,7 +223,7 @@ pub fn palm(tree: &mut Grower) {
 /// A shuttlecock of fronds on the ground.
 pub fn fern(plant: &mut Grower) {
     for index in 0..9 {
-        let way = towards(index as f32 * GOLDEN_ANGLE_RAD, 0.8 + 0.06 * index as f32);
+        let way = towards(nth_round(index), 0.8 + 0.06 * index as f32);
         let growing = growth(plant.between(0.9, 1.3), [0.0; 2], -2.0, 0.08, 3);
         let rib = plant.path(Vec3::ZERO, way, growing);
         plant.frond(&rib, 0.42, 0.15);

@@ -23,7 +23,8 @@ use self::grower::Grower;
 use self::model::TreeModel;
 use self::species::{SPECIES, Species, VARIANTS};
 use super::cards::{check_room, of_one_size};
-use super::storey::Distances;
+use super::kinds::ENDLESS_M;
+use super::storey::KindRanges;
 use super::{Cards, KindGroup, Mesh, Storey};
 use crate::base::bitmap::Bitmap;
 use crate::base::shader_types::{
@@ -89,6 +90,12 @@ impl Trees {
         self.storey.groups.first().is_some_and(|group| group.shared.is_forest == 1)
     }
 
+    /// The kind group that gives way to the canopy: the built-in species, or else the scattered one that is kept furthest.
+    pub fn canopy_group(&self) -> usize {
+        let key = |(_, it): &(_, &KindGroup)| (it.shared.is_forest, it.listed.is_none(), it.shared.thin_from_m as u32);
+        self.storey.groups.iter().enumerate().max_by_key(key).map_or(0, |(index, _)| index)
+    }
+
     pub(super) fn lists_and_girth(kind: &Kind) -> (u32, f32) {
         ((1 << TREE_LISTS) - 1, kind.girth * kind.width * (1.0 + kind.width_spread))
     }
@@ -132,7 +139,7 @@ impl Trees {
 }
 
 fn forest_group(types::KindGroup { thin_from_m, range_m, is_forest, stature, .. }: types::KindGroup) -> KindGroup {
-    let mut group = KindGroup::new(Distances { thin_from_m, range_m, changes_m: Vec2::ZERO, follows_pixels: true });
+    let mut group = KindGroup::new(KindRanges { thin_from_m, range_m, changes_m: Vec2::ZERO, follows_pixels: true });
     (group.shared.is_forest, group.shared.stature) = (is_forest, stature);
     group
 }
@@ -141,7 +148,7 @@ fn kind_of(species: &Species, planet: &Planet) -> Kind {
     Kind {
         colour: Vec3::ONE,
         height_m: species.height_m.into(),
-        altitude_m: Vec2::new(if planet.sea_level_m().is_some() { LOWEST_M } else { -1e9 }, 1e9),
+        altitude_m: Vec2::new(if planet.sea_level_m().is_some() { LOWEST_M } else { -ENDLESS_M }, ENDLESS_M),
         width: 1.0,
         width_spread: 0.15,
         levelness: STEEPEST_DEG.to_radians().cos(),

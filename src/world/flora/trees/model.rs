@@ -45,11 +45,14 @@ impl TreeModel {
             vertex.colour = packed_colour(unpacked_colour(vertex.colour) * occlusion.openness_at(vertex.position));
         }
         let packed = |(vertex, part)| packed(vertex, part, first_layer);
+        let (mut impostor, has_leaves) = (Impostor::of(&mesh, pictures), parts.iter().any(|part| part.is_leaf));
+        // From above, little but leaves is seen.
+        impostor.shape.leaf_albedo = if has_leaves { impostor.mean_albedo } else { Vec3::Y };
         Self {
             vertices: mesh.vertices.iter().zip(&parts).map(packed).collect(),
             levels: std::array::from_fn(|level| level_of(&mesh, &parts, level)),
-            impostor: Impostor::of(&mesh, pictures),
-            has_leaves: parts.iter().any(|part| part.is_leaf),
+            impostor,
+            has_leaves,
         }
     }
 }

@@ -2,14 +2,14 @@
 
 use glam::{IVec3, Vec3};
 
-use super::grower::towards;
+use super::grower::{nth_round, towards};
 use crate::world::flora::mesh::Mesh;
 
 const SIDE: i32 = 12;
 const RAYS: u32 = 10;
 /// Leaves pass some light on, so each hides only this share of what it covers from the side.
 const OPACITY: f32 = 0.8;
-const MIN_OPENNESS: f32 = 0.3;
+const MIN_OPENNESS: f32 = 0.38;
 
 pub struct Occlusion {
     low: Vec3,
@@ -31,7 +31,7 @@ impl Occlusion {
                 OPACITY * 0.5 * area / cell.element_product();
         }
         let rays = Vec::from_iter((0..RAYS).map(|ray| {
-            let way = towards(2.4 * ray as f32, ((ray as f32 + 0.5) / RAYS as f32).asin()) / cell;
+            let way = towards(nth_round(ray), ((ray as f32 + 0.5) / RAYS as f32).asin()) / cell;
             (way.normalize(), 1.0 / way.length())
         }));
         let openness = |index: i32| {

@@ -88,6 +88,7 @@ impl Controls {
                 ("atmosphere.enabled", "Atmosphere"),
                 ("ocean.enabled", "Ocean"),
                 ("shadows.enabled", "Shadows"),
+                ("taa.enabled", "TAA"),
             ];
             let switches =
                 [(Switch::Frozen, "Freeze culling"), (Switch::FullBarriers, "Full barriers"), (Switch::Vsync, "Vsync")];
