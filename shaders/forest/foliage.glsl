@@ -68,6 +68,21 @@ vec3 on_canopy(Light light, vec3 ground_normal, float occlusion, float visibilit
     return (direct + indirect) / PI;
 }
 
+// From straight above, this share of a forest is gaps between the crowns, which have this share of their radiance.
+const float GAP_FRACTION = 0.46;
+const vec3 GAP_SHADE = vec3(0.63, 0.53, 0.52);
+// Between these shares of where trees thin out, both give way to their mean, as gaps under a pixel would sparkle.
+const vec2 MEAN_GAP_SHARES = vec2(0.5, 1.8);
+
+// A factor on a crown's radiance, whose mean over crowns and gaps is the same at any distance. `own` is 1 for a tree,
+// and GAP_SHADE for the pages between trees.
+vec3 shade_in_forest(vec3 own, vec3 ground_normal, vec3 to_eye, float distance_m) {
+    // A fit to the Poisson model, for crowns that are 1.8 times as high as they are wide.
+    float cosine = max(dot(ground_normal, to_eye), 0.0), gaps = GAP_FRACTION * cosine * cosine * cosine;
+    float as_mean = smoothstep(MEAN_GAP_SHARES.x, MEAN_GAP_SHARES.y, distance_m / max(frame.canopy_from_m, 1.0));
+    return mix(own, mix(vec3(1.0), GAP_SHADE, gaps), as_mean);
+}
+
 // Clear of the tallest trees.
 const float CANOPY_TOP_M = 36.0;
 

@@ -49,6 +49,9 @@ void light_impostor(Tree tree, out uvec4 first, out uvec4 second) {
     vec3 middle = tree.root + 0.5 * tree.scale.y * tree.axes[1], to_eye = -normalize(middle);
     second.zw = packed_four(VIEW == VIEW_SHADED ? sunlit_terms(tree, to_eye, length(middle)) : vec3(0.0),
                             1.0 - leafiness_of(impostors[tree.model].leaf_albedo));
+    if (VIEW == VIEW_SHADED)
+        tree.tint *=
+            mix(vec3(1.0), shade_in_forest(vec3(1.0), tree.ground_normal, to_eye, length(middle)), tree.crowding);
     TreeLight light =
         VIEW == VIEW_SHADED ? light_on_tree(tree, middle) : TreeLight(tree.tint, tree.axes[0], tree.axes[1]);
     float translucency = sun_through_foliage(to_eye).g / LEAF_TRANSMISSION_TINT.g;

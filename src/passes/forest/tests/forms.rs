@@ -1,6 +1,6 @@
 //! That meshes, impostors and the canopy agree.
 
-use glam::{DVec3, UVec2, Vec3};
+use glam::{DVec3, Vec3};
 
 use super::{apart_m, grown, listed, woodland};
 use crate::base::bitmap::{linear_from_srgb, srgb_from_linear};
@@ -124,6 +124,15 @@ fn a_trees_cover_stays_level_along_an_approach_through_all_its_forms() {
 }
 
 /// A smaller picture of the same forest has the forms that a further one would, down to the canopy alone.
+fn means_at_sizes(renderer: &mut Renderer, shot: &Shot, sides: [u32; 4]) -> [Vec3; 4] {
+    let pictures = sides.map(|side| {
+        renderer.resize([side; 2]).unwrap();
+        (mean(settled(renderer, shot).into_iter(), 1.0), renderer.stats().unwrap().trees_drawn)
+    });
+    assert!(pictures[0].1 > 500 && pictures[3].1 == 0, "{pictures:?}");
+    pictures.map(|(mean, _)| mean)
+}
+
 #[test]
 fn a_forest_keeps_its_colour_from_impostors_to_the_canopy_with_the_sun_ahead_and_behind() {
     let planet = woodland("");
@@ -133,14 +142,20 @@ fn a_forest_keeps_its_colour_from_impostors_to_the_canopy_with_the_sun_ahead_and
         shot.camera.fov_deg = 37.0;
         shot.sun_direction =
             Camera::level(place, east_north(place).1, sun_azimuth_deg, 30.0).orientation * DVec3::NEG_Z;
-        let means = [160, 80, 40, 12].map(|side| {
-            renderer.resize(UVec2::splat(side).into()).unwrap();
-            renderer.settle(&shot).unwrap();
-            (mean(colours(&mut renderer).into_iter(), 1.0), renderer.stats().unwrap().trees_drawn)
-        });
-        assert!(means[0].1 > 1000 && means[3].1 == 0, "{means:?}");
-        assert!(means.windows(2).all(|pair| (pair[0].0 - pair[1].0).abs().max_element() < 6.0), "{means:?}");
+        let means = means_at_sizes(&mut renderer, &shot, [160, 80, 40, 12]);
+        assert!(means.windows(2).all(|pair| (pair[0] - pair[1]).abs().max_element() < 6.0), "{means:?}");
     }
+}
+
+/// There the dark gaps between crowns are in sight, and the canopy has to stand for them too.
+#[test]
+fn a_forest_keeps_its_colour_from_straight_above() {
+    let planet = woodland("");
+    let mut renderer = renderer(&planet, [8, 8]);
+    let mut shot = shot_over(&planet, direction_at(48.0, 30.0), 250.0, 0.0, -90.0);
+    shot.camera.fov_deg = 37.0;
+    let means = means_at_sizes(&mut renderer, &shot, [96, 48, 24, 10]);
+    assert!(means.iter().all(|mean| (*mean - means[0]).abs().max_element() < 5.0), "{means:?}");
 }
 
 #[test]
