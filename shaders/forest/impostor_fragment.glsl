@@ -30,7 +30,9 @@ vec4 blended(texture2DArray atlas) {
     bvec2 is_wiped = bvec2(IS_FAR && 0.5 + 0.5 * in_views.y * sign(sampling.z) < abs(sampling.z));
     vec4 first =
         in_one_view(atlas, mix(in_views.xy, in_views.zw, is_wiped), mix(view_middles.xy, view_middles.zw, is_wiped));
-    return IS_FAR ? first : mix(first, in_one_view(atlas, in_views.zw, view_middles.zw), sampling.z);
+    // Most trees are near enough to one view to need no other.
+    if (!IS_FAR && sampling.z > 0.0) first = mix(first, in_one_view(atlas, in_views.zw, view_middles.zw), sampling.z);
+    return first;
 }
 
 void main() {
