@@ -21,7 +21,7 @@ impl Passes {
         let Self { shared, virtual_texture, hi_z, shadows, atmosphere, terrain, sky, graticule, taa, tone_map, .. } =
             self;
         let (Transfers { uploads, readbacks }, plants, ground) = (transfers, self.plants(), self.ground());
-        let trees = self.trees();
+        let (trees, clouds) = (self.trees(), &self.clouds);
         let (draws_ground, is_picture) = (scope >= FrameScope::PageRequests, scope == FrameScope::Picture);
 
         commands.barrier("this frame overwrites what the last still uses", [uploads.uses()]);
@@ -35,6 +35,7 @@ impl Passes {
                 terrain.select_uses(),
                 plants.map(Vegetation::find_uses).unwrap_or_default(),
                 atmosphere.build_uses(),
+clouds.cast_uses(atmosphere),
                 virtual_texture.bake_uses(),
             ],
         );
@@ -42,6 +43,7 @@ impl Passes {
         plants.inspect(|plants| plants.find_tiles(commands, virtual_texture));
         trees.inspect(|trees| trees.find_tiles(commands, terrain, virtual_texture));
         atmosphere.build(commands, virtual_texture);
+        clouds.cast(commands, atmosphere);
         virtual_texture.bake(commands);
 
         commands.barrier(
@@ -102,8 +104,12 @@ impl Passes {
                 commands.barrier("far trees are drawn before they are placed", [trees.far_uses(shared)]);
                 trees.draw_far(commands, shared, atmosphere);
             }
-            commands.barrier("the sky is drawn behind things that are not there yet", [sky.draw_uses(shared)]);
-            sky.draw(commands, shared, atmosphere);
+            commands.barrier("the sky is drawn behind things that are not there yet", [sky.draw_uses(shared, !clouds.resolves())]);
+            sky.draw(commands, shared, atmosphere, !clouds.resolves());
+            commands.barrier("clouds are marched to a depth that is still being drawn", [clouds.march_uses(shared, atmosphere)]);
+            clouds.march(commands, atmosphere);
+            commands.barrier("clouds are laid over the scene before either is drawn", [clouds.composite_uses(shared)]);
+            clouds.composite(commands, shared, atmosphere);
             commands.barrier("the graticule is drawn before the picture is whole", [graticule.draw_uses(shared)]);
             graticule.draw(commands, shared);
             commands.barrier("TAA reads this frame and the last before they are drawn", [taa.draw_uses(shared)]);

@@ -1,7 +1,7 @@
 //! wgpu's twins of the pipelines.
 
 use terrella::ash::vk;
-use terrella::internal::trace::{Depth, PipelineSource, Raster, Shader};
+use terrella::internal::trace::{Blend, Depth, PipelineSource, Raster, Shader};
 use wgpu::{BindGroup, Device, ShaderModule, ShaderStages};
 
 use crate::formats::format;
@@ -95,12 +95,14 @@ fn render_pipeline(
     raster: &Raster,
 ) -> wgpu::RenderPipeline {
     use wgpu::{BlendComponent, BlendFactor::One, BlendOperation::Max, CompareFunction as Compare};
-    let brightest = wgpu::BlendState {
-        color: BlendComponent { src_factor: One, dst_factor: One, operation: Max },
-        alpha: BlendComponent::REPLACE,
+    let color = match raster.blend {
+        Blend::Replace => None,
+        Blend::Brightest => Some(BlendComponent { src_factor: One, dst_factor: One, operation: Max }),
+        Blend::Over => Some(BlendComponent::OVER),
     };
+    let blend = color.map(|color| wgpu::BlendState { color, alpha: BlendComponent::REPLACE });
     let target = |&of_texels| {
-        Some(wgpu::ColorTargetState { blend: raster.keep_brightest.then_some(brightest), ..format(of_texels).into() })
+        Some(wgpu::ColorTargetState { blend, ..format(of_texels).into() })
     };
     let targets = Vec::from_iter(raster.colour_formats.iter().map(target));
     let depth = match raster.depth {

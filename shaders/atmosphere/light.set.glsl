@@ -12,5 +12,6 @@ layout(set = 1, binding = 4) uniform texture3D in_scattering_lut;
 layout(set = 1, binding = 5) uniform texture3D view_transmittance_lut;
 layout(set = 1, binding = 6) uniform samplerShadow shadow_sampler;
 layout(set = 1, binding = 7) uniform texture2DArray shadow_map;
+layout(set = 1, binding = 8) uniform texture2D cloud_shadows;
 
 #endif

@@ -2,6 +2,7 @@
 // The irradiance below the eye, and the exposure that suits it. It is computed, not metered, so it needs no history.
 
 #include "atmosphere/march.glsl"
+#include "clouds/overcast.glsl"
 #include "forest/shelter.glsl"
 #include "include/colour.glsl"
 
@@ -46,7 +47,10 @@ void main() {
     // While any sunlit ground is in view, the eye does not open much further.
     float lit_in_view = smoothstep(0.0, LIT_VIEW_SUN_COSINE, sun_cosine - horizon_cosine(frame.air.eye_height_m)) *
                         smoothstep(0.0, LIT_VIEW_DIP_SINE, -horizon_cosine(frame.air.eye_height_m));
-    float light = luminance(near.sun * max(sun_cosine, 0.0) + near.sky + EYE_SUN_WEIGHT * sun_at_the_eye);
+    // The eye opens under an overcast sky, but not for the shadow of one cloud.
+    vec2 shade = vec2(1.0 - frame.clouds.eye_overcast * frame.clouds.eye_overcast, frame.clouds.eye_overcast);
+    float light = luminance(shade.x * (near.sun * max(sun_cosine, 0.0) + EYE_SUN_WEIGHT * sun_at_the_eye) +
+                            mix(near.sky, clouded_sky(near.sun, near.sky, sun_cosine, shade), 1.0 - shade.x));
     // Like the eye, it only partly makes up for dusk.
     near.exposure = NOON_EXPOSURE * pow(max(light, LIT_VIEW_IRRADIANCE * lit_in_view) + NIGHT_IRRADIANCE, -ADAPTATION);
     near.exposure *= exp2(FOREST_STOPS * near.shelter);

@@ -68,6 +68,6 @@ void main() {
         colour.rgb = normal_colour(normalize(mat3(side, up, cross(side, up)) * shape.xyz + 1e-4 * up), up);
     }
     if (VIEW == VIEW_LOD) colour.rgb = (0.5 + 0.5 * shape.w) * index_colour(IS_FAR ? 7u : 6u);
-    if (VIEW == VIEW_SHADOW) colour.rgb = vec3(visibility);
+    if (VIEW == VIEW_SHADOW) colour.rgb = visibility * lit.light.sun;
 #endif
 }

@@ -54,6 +54,7 @@ void light_impostor(Tree tree, out uvec4 first, out uvec4 second) {
             mix(vec3(1.0), shade_in_forest(vec3(1.0), tree.ground_normal, to_eye, length(middle)), tree.crowding);
     TreeLight light =
         VIEW == VIEW_SHADED ? light_on_tree(tree, middle) : TreeLight(tree.tint, tree.axes[0], tree.axes[1]);
+    if (VIEW == VIEW_SHADOW) light.sun = cloud_shade(middle).xxx;
     float translucency = sun_through_foliage(to_eye).g / LEAF_TRANSMISSION_TINT.g;
     first = uvec4(packed_four(LIGHT_SCALE * light.sun, tree.crowding),
                   packed_four(LIGHT_SCALE * light.ambient, translucency));

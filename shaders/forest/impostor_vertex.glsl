@@ -56,7 +56,7 @@ void main() {
     // First, and in a branch of its own, so that nothing else is in the registers yet.
     uvec4 first_light = uvec4(0u), second_light = uvec4(0u);
 #ifndef UNLIT
-    if (VIEW != VIEW_DEPTH && VIEW != VIEW_BLACK && is_shown)
+    if (VIEW != VIEW_DEPTH && VIEW != VIEW_BLACK && VIEW != VIEW_CLOUDS && is_shown)
         light_impostor(unpack_tree(plant), first_light, second_light);
 #endif
     light = uvec4[](first_light, second_light);

@@ -75,6 +75,7 @@ void main() {
                    openness_among_trees(tree.crowding, own.y);
         in_scattering = light.in_scattering;
     }
+    if (VIEW == VIEW_SHADOW) from_sun = cloud_shade(position).xxx;
     if (VIEW == VIEW_ALBEDO) from_sun = colour * tree.tint;
     if (VIEW == VIEW_NORMALS) from_sun = normal_colour(facing, up);
     if (VIEW == VIEW_LOD) from_sun = colour * index_colour(3u + mesh_level(kept));

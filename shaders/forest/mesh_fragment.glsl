@@ -29,6 +29,6 @@ void main() {
         colour.rgb = exposed(texel.rgb * max(visibility * from_sun + from_sky, 0.0) + in_scattering);
     if (VIEW == VIEW_ALBEDO) colour.rgb = texel.rgb * from_sun;
     if (VIEW == VIEW_NORMALS || VIEW == VIEW_LOD) colour.rgb = from_sun;
-    if (VIEW == VIEW_SHADOW) colour.rgb = vec3(visibility);
+    if (VIEW == VIEW_SHADOW) colour.rgb = visibility * from_sun;
 #endif
 }

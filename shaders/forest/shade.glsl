@@ -2,6 +2,7 @@
 #ifndef TREE_SHADE
 #define TREE_SHADE
 
+#include "clouds/receive.glsl"
 #include "forest/foliage.glsl"
 #include "forest/trees.set.glsl"
 #include "shadows/receive.glsl"
@@ -19,11 +20,8 @@ struct TreeLight {
 
 TreeLight light_on_tree(Tree tree, vec3 position) {
     vec3 up = tree.axes[1];
-    float rise_m = dot(position, frame.anchor.direction), distance_m = length(position);
-    // The sphere falls away from the eye's level.
-    float height_m =
-        frame.anchor.height_m + rise_m + 0.5 * (distance_m * distance_m - rise_m * rise_m) / frame.anchor.radius_m;
-    Light light = light_at(up, height_m);
+    float distance_m = length(position);
+    Light light = under_clouds(light_at(up, frame.anchor.height_m + rise_m(position)), up, cloud_shade(position));
     Aerial air = air_before(position / distance_m, distance_m);
     vec3 kept = air.transmittance * tree.tint / PI;
     return TreeLight(kept * light.sun, kept * light_round_foliage(light, up), air.in_scattering);

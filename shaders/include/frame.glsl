@@ -19,6 +19,13 @@ vec3 up_at(vec3 position) {
     return normalize(position / (frame.anchor.radius_m + frame.anchor.height_m) + frame.anchor.direction);
 }
 
+// How much higher than the eye a position is. Written so, it keeps its precision near by.
+float rise_m(vec3 position) {
+    float eye_m = frame.anchor.radius_m + frame.anchor.height_m;
+    float excess = dot(position, position + 2.0 * eye_m * frame.anchor.direction);
+    return excess / (sqrt(max(eye_m * eye_m + excess, 0.0)) + eye_m);
+}
+
 uint bucket_at(float distance_m) {
     return min(uint(float(BUCKETS_PER_OCTAVE) * log2(1.0 + distance_m)), DISTANCE_BUCKETS - 1u);
 }

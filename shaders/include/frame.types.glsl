@@ -2,6 +2,8 @@
 #ifndef FRAME_TYPES
 #define FRAME_TYPES
 
+#include "clouds/clouds.types.glsl"
+
 // The finest lattice has 2^28 steps along an edge of the icosahedron: 2.6 cm each on the Earth.
 const uint LATTICE_LEVELS = 28u;
 
@@ -16,6 +18,8 @@ const uint VIEW_SHADOW = 7u;
 // No colour at all.
 const uint VIEW_DEPTH = 8u;
 const uint VIEW_BLACK = 9u;
+// Black too, for the clouds' opacity to be laid over.
+const uint VIEW_CLOUDS = 10u;
 
 // What a scene, or one level of its pages, uses. The rest is left out of the shader.
 const uint FEATURE_PAINT = 1u;
@@ -38,6 +42,7 @@ const uint FEATURE_VERTEX_LIGHT = 8192u;
 const uint FEATURE_BAD_LIGHT = 16384u;
 // The planet drains: its tiles and pages hold rivers and lakes.
 const uint FEATURE_RIVERS = 32768u;
+const uint FEATURE_CLOUDS = 65536u;
 
 const uint CASCADES = 8u;
 const uint DEPTH_SAMPLES_ACROSS = 48u;
@@ -128,6 +133,7 @@ struct Frame {
     Air air;
     Sea sea;
     Shadows shadows;
+    CloudLayer clouds;
     vec3 sun_direction;
     float range_per_error;   // the distance at which a metre of error is just tolerable
     vec2 size;               // in pixels

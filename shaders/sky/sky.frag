@@ -79,8 +79,9 @@ void main() {
             radiance = seen_under_water(ray, vec3(0.0), OPEN_WATER_DISTANCE_M, 1.0);
         } else if (cover > 0.0 && distance_m > 0.0) {
             Waves waves = waves_from_above(THE_SEA, dipped, distance_m, true);
-            vec3 sea = water_from_above(THE_SEA, dipped, distance_m, waves, OPEN_WATER_DEPTH_M, vec3(0.0),
-                                        light_at(up_at(dipped * distance_m), frame.sea.level_m));
+            vec3 up = up_at(dipped * distance_m);
+            Light light = under_clouds(light_at(up, frame.sea.level_m), up, cloud_shade(dipped * distance_m));
+            vec3 sea = water_from_above(THE_SEA, dipped, distance_m, waves, OPEN_WATER_DEPTH_M, vec3(0.0), light);
             radiance = mix(radiance, through_air(sea, dipped, distance_m), cover);
         }
     }

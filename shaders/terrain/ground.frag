@@ -88,7 +88,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         // but on lavapipe it makes the picture depend on the order of the patches.
         mat3 seen;
         for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, max_light[i]);
-        Light light = Light(seen[0], seen[1]);
+        Light light = under_clouds(Light(seen[0], seen[1]), up, cloud_shade(position));
         vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
         if (has(FEATURE_RIVERS) && surface.water > 0.0)
             radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
@@ -125,7 +125,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
                         flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
     if (body.is_fresh) wet = surface.water;
     up = up_at(ray * distance_m);
-    Light light = light_at(up, height_m);
+    Light light = under_clouds(light_at(up, height_m), up, cloud_shade(ray * distance_m));
     vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
     light.sun *= visibility;
     Waves waves = waves_from_above(body, ray, distance_m, wet > 0.0 && !is_dive);
@@ -171,7 +171,7 @@ void main() {
     vec3 shown = vec3(0.0);
     if (VIEW == VIEW_SHADED) shown = exposed(shaded(surface, position, mesh_normal));
     if (VIEW == VIEW_SHADOW)
-        shown = vec3(sun_visibility(position, mesh_normal) * step(0.0, dot(mesh_normal, frame.sun_direction)));
+        shown = vec3(sun_visibility(position, mesh_normal) * cloud_shade(position).x * step(0.0, dot(mesh_normal, frame.sun_direction)));
     float shade = relief(surface.normal);
     if (VIEW == VIEW_ALBEDO) shown = surface.albedo;
     if (VIEW == VIEW_NORMALS) shown = normal_colour(surface.normal, up_at(position));

@@ -9,7 +9,7 @@ layout(location = 0) out vec4 colour;
 void main() {
     vec4 texel = alpha_test();
     colour = vec4(0.0, 0.0, 0.0, texel.a);
-    if (VIEW == VIEW_BLACK) return;
+    if (VIEW == VIEW_BLACK || VIEW == VIEW_CLOUDS) return;
 
     // MSAA samples at the rim of a pixel can lie outside a thin triangle.
     vec3 position = position_and_rise.xyz, tinge = FORM == FORM_MESH ? texel.rgb * tint.rgb : texel.rgb;
@@ -23,5 +23,5 @@ void main() {
     if (VIEW == VIEW_ALBEDO) colour.rgb = tinge * albedo_of(looks.xy, rise);
     if (VIEW == VIEW_NORMALS) colour.rgb = normal_colour(facing_the_eye(normal, position), up_at(position));
     if (VIEW == VIEW_LOD) colour.rgb = openness(looks.xy, rise) * index_colour(FORM);
-    if (VIEW == VIEW_SHADOW) colour.rgb = vec3(visibility);
+    if (VIEW == VIEW_SHADOW) colour.rgb = vec3(visibility * cloud_shade(position).x);
 }

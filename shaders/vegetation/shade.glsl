@@ -2,6 +2,7 @@
 #ifndef SHADE
 #define SHADE
 
+#include "clouds/receive.glsl"
 #include "forest/foliage.glsl"
 #include "include/directions.glsl"
 #include "shadows/receive.glsl"
@@ -63,7 +64,7 @@ mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal, float u
     vec3 facing = facing_the_eye(normal, position);
     vec3 albedo = albedo_of(looks, rise);
     float as_ground = unpackUnorm4x8(looks.x).a, lit = dot(facing, frame.sun_direction);
-    Light light = Light(near_light.sun, near_light.sky + STARLIGHT);
+    Light light = under_clouds(Light(near_light.sun, near_light.sky + STARLIGHT), up, cloud_shade(position));
     vec3 direct = albedo * max(lit, 0.0);
     if (FORM != FORM_MESH) {
         direct +=

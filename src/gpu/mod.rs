@@ -87,7 +87,7 @@ pub use pieces::Pieces;
 pub use pipeline::{Pipeline, PipelineDesc, Shader};
 #[cfg(feature = "shader-reload")]
 pub use pipeline_store::Replacements;
-pub use raster::{Depth, Raster};
+pub use raster::{Blend, Depth, Raster};
 pub use readback::{Readback, Readbacks};
 pub use report::{describe_devices, describe_loader};
 pub use sampler::Sampler;

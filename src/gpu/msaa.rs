@@ -8,7 +8,7 @@ const COLOUR: Usage = Usage::from_raw(Usage::COLOR_ATTACHMENT.as_raw() | Usage::
 /// Every kind of multisampled image. Making any other fails an assertion.
 fn targets() -> [(vk::Format, Usage); 3] {
     [
-        (vk::Format::R16G16B16A16_SFLOAT, COLOUR),
+        (vk::Format::R16G16B16A16_SFLOAT, COLOUR | Usage::SAMPLED),
         (vk::Format::R32_UINT, COLOUR | Usage::SAMPLED),
         (vk::Format::D32_SFLOAT, Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED),
     ]
@@ -34,6 +34,7 @@ pub fn obstacles(limits: &vk::PhysicalDeviceLimits, counts_of: impl Fn(vk::Forma
     let limits = [
         ("framebufferColorSampleCounts", limits.framebuffer_color_sample_counts),
         ("framebufferDepthSampleCounts", limits.framebuffer_depth_sample_counts),
+        ("sampledImageColorSampleCounts", limits.sampled_image_color_sample_counts),
         ("sampledImageIntegerSampleCounts", limits.sampled_image_integer_sample_counts),
         ("sampledImageDepthSampleCounts", limits.sampled_image_depth_sample_counts),
     ];

@@ -15,8 +15,19 @@ pub struct Raster {
     /// With four samples a pixel.
     pub msaa: bool,
     pub alpha_to_coverage: bool,
-    /// Keeps the greater of the old and new colours, which does not depend on their order.
-    pub keep_brightest: bool,
+    pub blend: Blend,
+}
+
+/// What becomes of the colour that is already there.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Blend {
+    /// It is lost.
+    #[default]
+    Replace,
+    /// The greater of the two is kept, which does not depend on their order.
+    Brightest,
+    /// The new one is premultiplied by its alpha, and lies over it.
+    Over,
 }
 
 /// What is done with a reversed depth buffer.
@@ -58,12 +69,16 @@ impl Raster {
             .depth_test_enable(!matches!(self.depth, Depth::Unused))
             .depth_write_enable(matches!(self.depth, Depth::Nearest(_)))
             .depth_compare_op(comparison);
+        let (kept, operation) = match self.blend {
+            Blend::Replace | Blend::Brightest => (vk::BlendFactor::ONE, vk::BlendOp::MAX),
+            Blend::Over => (vk::BlendFactor::ONE_MINUS_SRC_ALPHA, vk::BlendOp::ADD),
+        };
         let writing = vk::PipelineColorBlendAttachmentState::default()
             .color_write_mask(vk::ColorComponentFlags::RGBA)
-            .blend_enable(self.keep_brightest)
+            .blend_enable(self.blend != Blend::Replace)
             .src_color_blend_factor(vk::BlendFactor::ONE)
-            .dst_color_blend_factor(vk::BlendFactor::ONE)
-            .color_blend_op(vk::BlendOp::MAX);
+            .dst_color_blend_factor(kept)
+            .color_blend_op(operation);
         let attachments = vec![writing; self.colour_formats.len()];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()

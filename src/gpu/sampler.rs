@@ -36,6 +36,12 @@ impl Sampler {
         Self::create(gpu, name, info.max_lod(0.0))
     }
 
+    /// The same for one that repeats.
+    pub fn for_tiling_luts(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
+        let info = trilinear(vk::SamplerAddressMode::REPEAT).mipmap_mode(vk::SamplerMipmapMode::NEAREST);
+        Self::create(gpu, name, info.max_lod(0.0))
+    }
+
     fn create(gpu: &Arc<Gpu>, name: &str, info: vk::SamplerCreateInfo) -> Result<Self> {
         let raw = gpu.created(name, unsafe { gpu.raw.create_sampler(&info, None) })?;
         trace!(

@@ -12,7 +12,7 @@ use super::failure::Doing;
 use super::{Commands, Gpu};
 use crate::Result;
 
-const MAX_PASSES: usize = 32;
+const MAX_PASSES: usize = 40;
 
 pub struct PassTimer {
     pool: vk::QueryPool,

@@ -9,7 +9,7 @@ use glam::{UVec2, UVec3};
 
 pub use super::pipeline::PipelineSource;
 use super::{Binding, Commands, FrameRing, Gpu};
-pub use super::{Depth, Raster, Shader};
+pub use super::{Blend, Depth, Raster, Shader};
 use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

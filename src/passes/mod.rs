@@ -1,6 +1,7 @@
 //! The techniques, a folder each, and the list of them. `CONTRIBUTING.md` says how to add one.
 
 pub mod atmosphere;
+pub mod clouds;
 pub mod common;
 pub mod forest;
 pub mod graticule;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use self::atmosphere::Atmosphere;
+use self::clouds::Clouds;
 use self::common::{Shared, Step, Targets};
 use self::forest::Forest;
 use self::graticule::Graticule;
@@ -50,6 +52,7 @@ pub struct Passes {
     pub water: Water,
     pub shadows: Shadows,
     pub atmosphere: Atmosphere,
+    pub clouds: Clouds,
     pub terrain: Terrain,
     /// `None` if the scene has no ground cover.
     pub vegetation: Option<Vegetation>,
@@ -89,9 +92,11 @@ impl Passes {
         let trees = flora.as_ref().map(|flora| &flora.trees).filter(|trees| !trees.storey.groups.is_empty());
         let flora = flora.as_ref().filter(|flora| !flora.ground_cover.groups.is_empty());
         let virtual_texture = VirtualTexture::new(&shared, material_set)?;
+        let atmosphere = Atmosphere::new(&shared, &shadows, &virtual_texture)?;
         Ok(Self {
             water: Water::new(&shared)?,
-            atmosphere: Atmosphere::new(&shared, &shadows, &virtual_texture)?,
+            clouds: Clouds::new(&shared, &atmosphere)?,
+atmosphere,
             vegetation: flora.map(|flora| Vegetation::new(&shared, flora, &terrain, &hi_z)).transpose()?,
             forest: trees.map(|trees| Forest::new(&shared, trees, &terrain, &hi_z)).transpose()?,
             sky: Sky::new(&shared)?,
@@ -114,6 +119,10 @@ impl Passes {
         step.run(shared, water, ())?;
         step.run(shared, shadows, ())?;
         step.run(shared, atmosphere, shadows)?;
+        step.run(shared, &mut self.clouds, atmosphere)?;
+        if let Step::Prepare(frame) = &step {
+            atmosphere.plan_rebuild(frame);
+        }
         step.run(shared, terrain, TerrainInputs { hi_z, shadows, atmosphere, virtual_texture })?;
         let inputs = VegetationInputs { hi_z, shadows, atmosphere, virtual_texture };
         self.vegetation.iter_mut().try_for_each(|vegetation| step.run(shared, vegetation, inputs))?;
@@ -176,7 +185,9 @@ impl Passes {
 
     /// Takes a planet that differs only in keys which nothing is built round. After an error the old one stays.
     pub fn set_planet(&mut self, planet: &Planet) -> Result<()> {
+        let clouds = planet.clouds()?;
         self.atmosphere.set_planet(&self.shared, planet, &self.virtual_texture)?;
+        self.clouds.set_layer(&self.shared, planet, clouds)?;
         self.virtual_texture.set_planet(planet)?;
         self.shared.planet = planet.clone();
         Ok(())

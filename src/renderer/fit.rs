@@ -53,29 +53,34 @@ impl Renderer {
 
     /// Frees all that `fit` can make again: the targets, and the pools with what is in them. The device must be idle.
     pub(super) fn release(&mut self, has_run_out: bool) -> Result<()> {
-        self.sized_with_shadows = None;
+        self.sized_for = None;
         self.engine.shrink_pools(has_run_out)?;
         self.engine.resize(Targets::new(&self.engine.gpu, UVec2::ONE, self.quality)?)
     }
 
     fn refit(&mut self) -> Result<()> {
         if !self.are_targets_fit() {
-            self.sized_with_shadows = None;
+            self.sized_for = None;
             if self.picture.size != self.size {
                 self.picture = picture(&self.engine.gpu, self.size)?;
             }
             self.engine.resize(Targets::new(&self.engine.gpu, self.scene_size(), self.quality)?)?;
         }
-        self.sized_with_shadows = None;
+        self.sized_for = None;
         self.engine.grow_pools()?;
-        self.sized_with_shadows = Some(self.engine.planet().settings().shadows.enabled);
+        self.sized_for = Some(self.shadows_and_clouds());
         Ok(())
     }
 
     fn are_targets_fit(&self) -> bool {
-        let (targets, settings) = (&self.engine.passes.shared.targets, self.engine.planet().settings());
-        (self.picture.size, targets.size(), targets.quality, self.sized_with_shadows)
-            == (self.size, self.scene_size(), self.quality, Some(settings.shadows.enabled))
+        let targets = &self.engine.passes.shared.targets;
+        (self.picture.size, targets.size(), targets.quality, self.sized_for)
+            == (self.size, self.scene_size(), self.quality, Some(self.shadows_and_clouds()))
+    }
+
+    /// Whether the planet has each. They have images only while it does.
+    fn shadows_and_clouds(&self) -> [bool; 2] {
+        [self.engine.planet().settings().shadows.enabled, self.engine.planet().has_clouds()]
     }
 
     pub(super) fn scene_size(&self) -> UVec2 {

@@ -65,8 +65,8 @@ pub struct Renderer {
     size: UVec2,
     clock: Clock,
     before_present: Option<Box<dyn Fn() + Send + Sync>>,
-    /// Whether the scene had shadows when the images were last sized. `None` while they are not all of one size.
-    sized_with_shadows: Option<bool>,
+    /// Whether the scene had shadows and clouds when the images were last sized. `None` while they are not all of one size.
+    sized_for: Option<[bool; 2]>,
     render_scale: f32,
     /// No more than this are drawn, once a window's targets have not fitted in memory.
     affordable_pixels: f32,
@@ -122,7 +122,7 @@ impl Renderer {
             picture: picture(&gpu, UVec2::ONE)?,
             is_picture_current: false,
             size: UVec2::ZERO,
-            sized_with_shadows: None,
+            sized_for: None,
             render_scale: 1.0,
             affordable_pixels: f32::INFINITY,
             supersampling,

@@ -1,6 +1,7 @@
 //! The planet as data: its scene, heights, materials, plants and cameras. It knows no Vulkan.
 
 pub mod camera;
+pub mod clouds;
 pub mod flora;
 pub mod height;
 pub mod material;

@@ -6,9 +6,7 @@ use bytemuck::Zeroable;
 use glam::DVec3;
 
 use crate::base::shader_types::Air;
-use crate::geodata::EARTH_RADIUS_M;
 use crate::world::camera::Eye;
-use crate::world::height::relief_scale;
 use crate::{Error, HeightBounds, Planet, Result};
 
 /// An airless planet has one too, as its horizon still shades it.
@@ -23,8 +21,7 @@ impl Medium {
     /// `relief` is the whole planet's.
     pub fn of(planet: &Planet, relief: HeightBounds) -> Result<Self> {
         let (settings, radius_m) = (&planet.settings().atmosphere, planet.radius_m());
-        // Mountains keep their height on a planet far smaller than the Earth, and the air has to cover them.
-        let scale = (radius_m / EARTH_RADIUS_M).max(0.5 * relief_scale(radius_m));
+        let scale = planet.air_scale();
         let rayleigh_height_m = settings.rayleigh_height.unwrap_or(8000.0 * scale);
         let mie_height_m = settings.haze_height.unwrap_or(1600.0 * scale);
         let ozone_height_m = settings.ozone_height.unwrap_or(25e3 * scale);
@@ -37,6 +34,9 @@ impl Medium {
             let cause = format!("{top_m} m is lower than the ground, which reaches {:.0} m", relief.max_m.max(datum_m));
             return Err(Error::input("atmosphere.height", cause));
         }
+        if planet.has_clouds() {
+ planet.cloud_slab().check(top_m - datum_m)?;
+}
         let each_metre = |depths: [f64; 3], over_m: f64| (settings.density * DVec3::from(depths) / over_m).as_vec3();
         let mie_scattering = each_metre(settings.haze, mie_height_m);
         let air = Air {

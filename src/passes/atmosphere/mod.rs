@@ -5,20 +5,21 @@ mod luts;
 #[cfg(test)]
 mod tests;
 
-use ash::vk::{BufferUsageFlags as Usage, ShaderStageFlags as Stage};
-use glam::UVec3;
+use ash::vk::{BufferUsageFlags as Usage, ImageUsageFlags, ShaderStageFlags as Stage};
+use glam::{UVec2, UVec3};
 
 use self::air::Medium;
 use self::luts::{Luts, MadeFrom, Rebuild};
 use crate::base::math::smoothstep;
 use crate::base::shader_types::{FEATURE_AIR, FEATURE_PAINT, FEATURE_RIVERS, NOON_EXPOSURE, NearLight};
-use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Image, Pipeline, PipelineDesc, Sampler, Uses};
-use crate::passes::common::{FrameSetup, ShaderVariant, Shared, Technique, sets, shaders};
+use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Image, ImageDesc, Pipeline, PipelineDesc, Sampler, Uses};
+use crate::passes::common::{FrameSetup, ShaderVariant, Shared, Targets, Technique, sets, shaders};
 use crate::passes::shadows::Shadows;
 use crate::passes::virtual_texture::VirtualTexture;
-use crate::{Planet, Result};
+use crate::{Planet, Quality, Result};
 
 const GROUP_SIDE: u32 = 8;
+const MIN_CLOUD_SHADOW_SIDE: u32 = 192;
 /// Above the ground: where the eye is wholly under a forest's crowns, and where it is clear of them.
 const CROWNS_M: [f64; 2] = [3.0, 24.0];
 
@@ -27,6 +28,8 @@ pub struct Atmosphere {
     medium: Medium,
     luts: Luts,
     near_light: Buffer,
+    /// The clouds fill it in.
+    cloud_shadows: Image,
     luts_set: DescriptorSet,
     light_set: DescriptorSet,
     pipelines: Pipelines,
@@ -75,6 +78,7 @@ impl Atmosphere {
         let (medium, luts) = (Medium::of(planet, tiles.relief())?, Luts::new(gpu)?);
         let near_light = Buffer::new::<NearLight>(gpu, "near light", 1, Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER)?;
         let (lut_sampler, shadow_sampler) = (Sampler::for_luts(gpu, "LUTs")?, Sampler::comparing(gpu, "shadow map")?);
+        let cloud_shadows = cloud_shadow_map(shared)?;
         let making = sets::Luts {
             frame: constants,
             lut_sampler: &lut_sampler,
@@ -97,14 +101,16 @@ impl Atmosphere {
             view_transmittance_lut: luts.view_transmittance.view(),
             shadow_sampler: &shadow_sampler,
             shadow_map: shadows.map(),
+cloud_shadows: cloud_shadows.view(),
         };
         let luts_set = DescriptorSet::new(gpu, "atmosphere LUTs", Stage::COMPUTE, making)?;
         Ok(Self {
-            light_set: DescriptorSet::new(gpu, "light", Stage::VERTEX | Stage::FRAGMENT, lighting)?,
+            light_set: DescriptorSet::new(gpu, "light", Stage::VERTEX | Stage::FRAGMENT | Stage::COMPUTE, lighting)?,
             pipelines: Pipelines::new(shared, &luts_set, planet.has_air(), ground)?,
             medium,
             luts,
             near_light,
+cloud_shadows,
             luts_set,
             made_from: MadeFrom::default(),
             rebuild: Rebuild::Nothing,
@@ -114,8 +120,8 @@ impl Atmosphere {
 
     /// Takes the air of a planet that is about to replace the shared one. After an error nothing has changed.
     pub fn set_planet(&mut self, shared: &Shared, planet: &Planet, ground: &VirtualTexture) -> Result<()> {
+        let medium = Medium::of(planet, shared.tiles.relief())?;
         if planet.settings().atmosphere != shared.planet.settings().atmosphere {
-            let medium = Medium::of(planet, shared.tiles.relief())?;
             if planet.has_air() != shared.planet.has_air() {
                 shared.gpu.wait_idle()?;
                 self.pipelines = Pipelines::new(shared, &self.luts_set, planet.has_air(), ground)?;
@@ -125,16 +131,33 @@ impl Atmosphere {
         Ok(())
     }
 
+    /// Decides what to make, once the clouds too have filled in their part of the frame.
+    pub fn plan_rebuild(&mut self, frame: &FrameSetup) {
+        self.rebuild = self.made_from.outdated_by(&frame.constants, frame.params.is_settling());
+    }
+
     /// That of `light.set.glsl`.
     pub fn light_set(&self) -> &DescriptorSet {
         &self.light_set
     }
 
-    /// Those of the passes that are lit, but for the shadow map.
-    pub fn light_uses(&self) -> Uses<'_> {
+    pub fn cloud_shadows(&self) -> &Image {
+        &self.cloud_shadows
+    }
+
+    fn lit_by(&self, sampled: Access) -> Uses<'_> {
         let Luts { transmittance, skylight, in_scattering, view_transmittance, .. } = &self.luts;
-        let sampled = Access::VERTEX_SAMPLE.and(Access::FRAGMENT_SAMPLE);
-        Uses::of([transmittance, skylight, in_scattering, view_transmittance].map(|lut| lut.used(sampled)))
+        Uses::of([transmittance, skylight, in_scattering, view_transmittance, &self.cloud_shadows].map(|it| it.used(sampled)))
+    }
+
+    /// Those of a compute pass that reads the light, and neither the exposure nor the cascades.
+    pub fn compute_uses(&self) -> Uses<'_> {
+        self.lit_by(Access::COMPUTE_SAMPLE)
+    }
+
+    /// Those of the passes that are lit, but for the cascades.
+    pub fn light_uses(&self) -> Uses<'_> {
+        self.lit_by(Access::VERTEX_SAMPLE.and(Access::FRAGMENT_SAMPLE))
             .and([self.near_light.used(Access::VERTEX_UNIFORM.and(Access::FRAGMENT_UNIFORM))])
     }
 
@@ -173,10 +196,25 @@ impl Atmosphere {
     }
 }
 
+/// One texel, if there are no clouds.
+fn cloud_shadow_map(Shared { gpu, planet, targets, .. }: &Shared) -> Result<Image> {
+    let most = match targets.quality {
+        _ if !planet.has_clouds() => 1,
+        Quality::Low => 192,
+        Quality::Medium => 320,
+        Quality::High => 512,
+    };
+    let side = (targets.size().max_element() / 4).max(MIN_CLOUD_SHADOW_SIDE).next_multiple_of(GROUP_SIDE).min(most);
+    let usage = ImageUsageFlags::STORAGE | ImageUsageFlags::SAMPLED;
+    Image::new(gpu, ImageDesc::new("cloud shadows", Targets::COLOUR, UVec2::splat(side), usage))
+}
+
 impl Technique for Atmosphere {
     type Inputs<'a> = &'a Shadows;
 
-    fn resize(&mut self, _: &Shared, shadows: &Shadows) -> Result<()> {
+    fn resize(&mut self, shared: &Shared, shadows: &Shadows) -> Result<()> {
+ self.cloud_shadows = cloud_shadow_map(shared)?;
+ self.light_set.rebind(sets::Light::CLOUD_SHADOWS, self.cloud_shadows.view());
         self.light_set.rebind(sets::Light::SHADOW_MAP, shadows.map());
         Ok(())
     }
@@ -188,7 +226,6 @@ impl Technique for Atmosphere {
             exposure.compensation.exp2() * exposure.fixed.map_or(1.0, |stops| -NOON_EXPOSURE * stops.exp2());
         let above_m = frame.tree_range_m.map_or(f64::MAX, |_| frame.params.eye.altitude_m - frame.ground_m);
         frame.constants.below_crowns = smoothstep(CROWNS_M[1], CROWNS_M[0], above_m) as f32;
-        self.rebuild = self.made_from.outdated_by(&frame.constants, frame.params.is_settling());
         Ok(())
     }
 

@@ -6,6 +6,7 @@ use crate::{Quality, View};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct RenderSettings {
+    pub quality: Quality,
     pub error_pixels: f64,
     /// How much longer than it is wide a pixel's footprint may be before it is widened.
     pub anisotropy: f32,
@@ -47,6 +48,7 @@ impl RenderSettings {
             // Pages do not keep which materials they were baked from.
             View::Materials => (types::VIEW_MATERIALS, SOURCE_DIRECT, types::SHOW_COLOURS),
             View::HiZ => (types::VIEW_LOD, SOURCE_NONE, types::SHOW_PYRAMID),
+            View::Clouds => (types::VIEW_CLOUDS, SOURCE_NONE, types::SHOW_COLOURS),
             View::Shadow => (types::VIEW_SHADOW, SOURCE_NONE, types::SHOW_COLOURS),
         };
         let filter = match quality {
@@ -59,6 +61,7 @@ impl RenderSettings {
             (view == View::Shaded && planet.has_air(), types::FEATURE_AIR),
             (view == View::Shaded && planet.drawn_sea_m().is_some(), types::FEATURE_SEA),
             (matches!(view, View::Shaded | View::Shadow) && settings.shadows.enabled, types::FEATURE_SHADOWS),
+            (matches!(view, View::Shaded | View::Shadow | View::Clouds) && planet.has_clouds(), types::FEATURE_CLOUDS),
             (Targets::has_msaa(gpu, quality), types::FEATURE_MSAA),
             #[cfg(test)]
             (gpu.probe.shows_bad_light.load(std::sync::atomic::Ordering::Relaxed), types::FEATURE_BAD_LIGHT),
@@ -68,6 +71,7 @@ impl RenderSettings {
         let blending = if source == SOURCE_DIRECT { surface_features | every_level } else { rivers };
         let scenery = ShaderVariant { view: shown, ..ShaderVariant::with(features) };
         Self {
+            quality,
             error_pixels: settings.terrain.error_pixels * slack,
             anisotropy,
             ground: ShaderVariant { filter, source, features: features | blending, ..scenery },

@@ -7,7 +7,7 @@ use ash::vk;
 
 use crate::Result;
 use crate::base::shader_types::{FEATURE_MSAA, FEATURE_SEA};
-use crate::gpu::{Access, Attachment, Commands, DescriptorSet, Pipeline, PipelineDesc, Raster, Uses, Variants};
+use crate::gpu::{Access, Attachment, Blend, Commands, DescriptorSet, Pipeline, PipelineDesc, Raster, Uses, Variants};
 use crate::passes::common::shaders::{GRATICULE_LINES_FRAG, GRATICULE_LINES_MSAA_FRAG, INCLUDE_FULLSCREEN_VERT};
 use crate::passes::common::{FrameSetup, ShaderVariant, Shared, Targets, Technique, sets};
 
@@ -60,7 +60,7 @@ impl Technique for Graticule {
             let desc =
                 PipelineDesc { name: "graticule", sets: &[&self.set], push_constant_bytes: 0, constants: &constants };
             let lines = if variant.has(FEATURE_MSAA) { GRATICULE_LINES_MSAA_FRAG } else { GRATICULE_LINES_FRAG };
-            let raster = Raster { colour_formats: vec![Targets::COLOUR], keep_brightest: true, ..Raster::default() };
+            let raster = Raster { colour_formats: vec![Targets::COLOUR], blend: Blend::Brightest, ..Raster::default() };
             Pipeline::graphics(&shared.gpu, desc, &[INCLUDE_FULLSCREEN_VERT, lines], raster)
         })
     }

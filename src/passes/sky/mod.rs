@@ -1,4 +1,4 @@
-//! The sky pass: whatever the ground and the plants left uncovered. It ends by resolving MSAA.
+//! The sky pass: whatever the ground and the plants left uncovered. It ends by resolving MSAA, unless the clouds do.
 
 #[cfg(test)]
 mod tests;
@@ -36,13 +36,14 @@ impl Sky {
         Ok(Self { set, pipelines: Variants::default(), layers: ArrayVec::new() })
     }
 
-    pub fn draw_uses<'a>(&self, Shared { targets, .. }: &'a Shared) -> Uses<'a> {
-        targets.draw_over_uses().and(targets.msaa.as_ref().map(|_| targets.hdr.overwritten(Access::COLOUR_WRITE)))
+    pub fn draw_uses<'a>(&self, Shared { targets, .. }: &'a Shared, resolves: bool) -> Uses<'a> {
+        let hdr = (resolves && targets.msaa.is_some()).then(|| targets.hdr.overwritten(Access::COLOUR_WRITE));
+        targets.draw_over_uses().and(hdr)
     }
 
-    pub fn draw(&self, commands: &Commands, Shared { targets, .. }: &Shared, atmosphere: &Atmosphere) {
+    pub fn draw(&self, commands: &Commands, Shared { targets, .. }: &Shared, atmosphere: &Atmosphere, resolves: bool) {
         let colour = Attachment::kept(targets.colour());
-        let colour = if targets.msaa.is_some() { colour.resolved_into(&targets.hdr) } else { colour };
+        let colour = if resolves && targets.msaa.is_some() { colour.resolved_into(&targets.hdr) } else { colour };
         commands.pass(c"sky", || {
             commands.render_in_pieces(&[colour], Some(Attachment::kept(&targets.depth)), || {
                 for &(variant, ring) in &self.layers {

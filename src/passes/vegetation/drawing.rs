@@ -1,7 +1,7 @@
 //! One drawing of some lists of plants or trees, and the fixed-function state that it takes.
 
 use crate::base::shader_types::{FEATURE_MSAA, VIEW_BLACK, VIEW_DEPTH};
-use crate::gpu::{Depth, Raster};
+use crate::gpu::{Blend, Depth, Raster};
 use crate::passes::common::{RenderSettings, ShaderVariant, Targets};
 use crate::passes::shadows::Shadows;
 
@@ -50,7 +50,7 @@ impl Drawing {
             cull_back_faces: false,
             msaa,
             alpha_to_coverage: msaa && is_alpha_tested,
-            keep_brightest: self.ties == Ties::Brightest,
+            blend: if self.ties == Ties::Brightest { Blend::Brightest } else { Blend::Replace },
         }
     }
 }

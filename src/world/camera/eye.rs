@@ -23,6 +23,7 @@ pub struct Eye {
     pub altitude_m: f64,
     pub planet_from_view: DQuat,
     pub sun_direction: DVec3,
+    pub cloud_turn_deg: f64,
     pub world_from_planet: DQuat,
     pub radius_m: f64,
     pub size: UVec2,
@@ -47,6 +48,9 @@ impl Eye {
         if shot.time_s.abs() > 1e12 || shot.time_s.is_nan() {
             return Err(Error::input("time", format!("{} is not within 1e12 seconds of 0", shot.time_s)));
         }
+        if !shot.cloud_turn_deg.is_finite() {
+            return Err(Error::input("clouds.turn", format!("{} is not an angle", shot.cloud_turn_deg)));
+        }
         let sun = shot.sun_direction.try_normalize().ok_or_else(|| Error::input("sun", "it has no direction"))?;
         let half_height = (0.5 * shot.camera.fov_deg).to_radians().tan();
         Ok(Self {
@@ -54,6 +58,7 @@ impl Eye {
             altitude_m: position.length() - radius_m,
             planet_from_view,
             sun_direction: planet_from_world * sun,
+            cloud_turn_deg: shot.cloud_turn_deg % 360.0,
             world_from_planet: planet_from_world.inverse(),
             radius_m,
             size,

@@ -48,6 +48,9 @@ pub struct Shot {
     pub sun_direction: DVec3,
     /// The clock for whatever moves by itself.
     pub time_s: f64,
+    /// How far the weather is turned to the east about the planet's axis, besides its drift. A built-in viewpoint has
+    /// a turn that leaves it in the sun.
+    pub cloud_turn_deg: f64,
     /// What to show.
     pub view: View,
 }
@@ -56,7 +59,7 @@ impl Shot {
     /// The shaded view at time 0, of a planet whose frame is the world's.
     pub fn new(camera: Camera, sun_direction: DVec3) -> Self {
         let (planet_position, planet_rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-        Self { camera, planet_position, planet_rotation, sun_direction, time_s: 0.0, view: View::Shaded }
+        Self { camera, planet_position, planet_rotation, sun_direction, time_s: 0.0, cloud_turn_deg: 0.0, view: View::Shaded }
     }
 }
 
@@ -84,6 +87,8 @@ pub enum View {
     HiZ,
     /// How much of the sun each place sees: white is lit.
     Shadow,
+    /// The clouds' opacity along each ray: black is clear, and white opaque.
+    Clouds,
 }
 
 impl FromStr for View {
@@ -100,6 +105,7 @@ impl FromStr for View {
             ("materials", Self::Materials),
             ("hiz", Self::HiZ),
             ("shadow", Self::Shadow),
+("clouds", Self::Clouds),
         ];
         choose("view", name, &views)
     }

@@ -3,6 +3,7 @@
 mod chance;
 mod detail;
 mod drainage;
+mod fractal;
 mod gullies;
 mod lanes;
 mod layered;
@@ -14,6 +15,7 @@ pub mod tests;
 mod water;
 
 pub use drainage::{Drained, GreatRiver};
+pub use fractal::Fractal;
 pub use layered::Layered;
 pub use procedural::{Climate, Cratered, Earthlike, Flat, relief_scale};
 pub use source::HeightSource;

@@ -1,5 +1,6 @@
 //! A scene with its files opened: what the renderer draws, and what height queries ask. No Vulkan.
 
+mod clouds;
 mod keys;
 mod path;
 mod queries;
@@ -13,7 +14,7 @@ mod watersides;
 mod woods;
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, DVec3};
 
@@ -23,6 +24,7 @@ pub use queries::Hit;
 use self::scout::Scout;
 use crate::base::math::direction_at;
 use crate::geodata::{EARTH_RADIUS_M, Opening, Progress, Raster};
+use crate::world::clouds::CloudMaps;
 use crate::world::height::{Climate, Cratered, Drained, Earthlike, Flat, Layered};
 use crate::world::scatter::ScatterLattice;
 use crate::world::scene::{Base, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
@@ -43,6 +45,7 @@ struct Shared {
     /// The same for a base that is grown from its rivers.
     drained: Option<Arc<Drained>>,
     climate: Arc<Climate>,
+    cloud_maps: Arc<OnceLock<Arc<CloudMaps>>>,
     layers: Vec<ElevationInfo>,
     /// The cap round the top layer.
     data: Option<Region>,
@@ -75,7 +78,10 @@ impl Planet {
         if ground(&scene.settings) != ground(self.settings()) {
             return Self::build(scene, self.0.base.clone(), &|_, _| {});
         }
-        Ok(Self(Arc::new(Shared { settings: scene.settings.clone(), ..Shared::clone(&self.0) })))
+        let maps_of = |it: &Settings| (it.clouds.seed, it.clouds.map.clone());
+        let has_maps = maps_of(&scene.settings) == maps_of(self.settings());
+        let cloud_maps = if has_maps { self.0.cloud_maps.clone() } else { Arc::default() };
+        Ok(Self(Arc::new(Shared { settings: scene.settings.clone(), cloud_maps, ..Shared::clone(&self.0) })))
     }
 
     fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>, progress: Progress) -> Result<Self> {
@@ -129,6 +135,7 @@ impl Planet {
             base,
             drained,
             climate,
+            cloud_maps: Arc::default(),
             layers,
             data,
             sea_level_m,
@@ -154,7 +161,7 @@ impl Planet {
 
     /// The shot from a pose, with the scene's sun as seen from there.
     pub fn shot(&self, pose: Pose) -> Result<Shot> {
-        self.shot_from(ViewpointSettings { camera: pose, sun: self.settings().sun })
+        self.shot_from(ViewpointSettings { camera: pose, sun: self.settings().sun, cloud_turn: None })
     }
 
     /// One of the scene's viewpoints, or one of those that every planet has: `orbit`, `flight`, `mountains`,
@@ -173,11 +180,10 @@ impl Planet {
         let own = settings.viewpoint.iter().map(|(name, viewpoint)| (name.as_str(), Ok(*viewpoint)));
         let built_in = viewpoints::BUILT_IN.into_iter().chain(watersides::BUILT_IN);
         let choices: Vec<_> = own.chain(built_in.map(|(name, find)| (name, Err(find)))).collect();
-        let (camera, sun) = match choose("viewpoint", name, &choices)? {
-            Ok(own) => (own.camera, own.sun.or(settings.sun)),
-            Err(find) => find(&Scout::new(self)).map(|found| (found.camera, settings.sun.or(found.sun)))?,
-        };
-        Ok(ViewpointSettings { camera, sun })
+        match choose("viewpoint", name, &choices)? {
+            Ok(own) => Ok(ViewpointSettings { sun: own.sun.or(settings.sun), ..own }),
+            Err(find) => find(&Scout::new(self)).map(|found| ViewpointSettings { sun: settings.sun.or(found.sun), ..found }),
+        }
     }
 
     /// Where to start: the viewpoint `start` if the scene has one, or else a view of its top layer, or else `orbit`.
@@ -189,7 +195,7 @@ impl Planet {
         }
     }
 
-    fn shot_from(&self, ViewpointSettings { camera: pose, sun }: ViewpointSettings) -> Result<Shot> {
+    fn shot_from(&self, ViewpointSettings { camera: pose, sun, cloud_turn }: ViewpointSettings) -> Result<Shot> {
         let up = direction_at(pose.checked()?.latitude_deg, pose.longitude_deg);
         let altitude_m = match pose.altitude {
             Altitude::Sphere(metres) => metres,
@@ -201,7 +207,8 @@ impl Planet {
         let SunSettings { azimuth, elevation, time } = sun;
         let facing_the_sun = Camera::level(up, north, azimuth.unwrap_or(135.0), elevation.unwrap_or(35.0));
         let camera = Camera::level(position, north, pose.heading_deg, pose.pitch_deg);
-        Ok(Shot::new(camera, time.map_or(facing_the_sun.orientation * DVec3::NEG_Z, |time| time.sun_direction())))
+        let sun = time.map_or(facing_the_sun.orientation * DVec3::NEG_Z, |time| time.sun_direction());
+        Ok(Shot { cloud_turn_deg: cloud_turn.or(self.settings().clouds.turn).unwrap_or(0.0), ..Shot::new(camera, sun) })
     }
 
     pub(crate) fn has_ground_of(&self, other: &Self) -> bool {

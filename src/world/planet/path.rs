@@ -73,7 +73,7 @@ impl CameraPath {
         let mut keys: Vec<Key> = Vec::new();
         for KeySettings { time, camera, viewpoint, sun } in &settings.key {
             let named = match camera {
-                Some(camera) => ViewpointSettings { camera: *camera, sun: planet.settings().sun },
+                Some(camera) => ViewpointSettings { camera: *camera, sun: planet.settings().sun, cloud_turn: None },
                 None => planet.find_viewpoint(viewpoint.as_deref().unwrap_or_default())?,
             };
             let mut shot =

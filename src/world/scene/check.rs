@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use super::clouds::check_turn;
 use super::{Settings, SunSettings};
 use crate::geodata::LayerSettings;
 use crate::{Error, Result};
@@ -25,6 +26,7 @@ pub fn check(settings: &Settings) -> Result<()> {
     settings.vegetation.check()?;
     settings.ocean.check()?;
     settings.atmosphere.check()?;
+    settings.clouds.check()?;
     settings.wind.check()?;
     settings.exposure.check()?;
     check_sun("sun", settings.sun)?;
@@ -32,7 +34,9 @@ pub fn check(settings: &Settings) -> Result<()> {
     settings
         .viewpoint
         .iter()
-        .try_for_each(|(name, viewpoint)| check_sun(&format!("viewpoint.{name}.sun"), viewpoint.sun))
+        .try_for_each(|(name, viewpoint)| {
+check_turn(&format!("viewpoint.{name}.cloud_turn"), viewpoint.cloud_turn)?;
+check_sun(&format!("viewpoint.{name}.sun"), viewpoint.sun)})
 }
 
 fn check_layer(key: &str, layer: &LayerSettings) -> Result<()> {

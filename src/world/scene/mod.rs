@@ -1,6 +1,7 @@
 //! The scene file. No Vulkan.
 
 mod check;
+mod clouds;
 mod marks;
 mod moment;
 mod path;
@@ -15,6 +16,7 @@ mod vegetation;
 
 use std::path::{Path, PathBuf};
 
+pub use clouds::CloudSettings;
 pub use marks::{Decal, Road};
 pub use moment::Moment;
 pub use path::{KeySettings, PathSettings};

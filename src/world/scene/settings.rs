@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AtmosphereSettings, ExposureSettings, Moment, OceanSettings, PathSettings, Pose, SurfaceSettings,
+    AtmosphereSettings, CloudSettings, ExposureSettings, Moment, OceanSettings, PathSettings, Pose, SurfaceSettings,
     VegetationSettings, WindSettings,
 };
 use crate::geodata::LayerSettings;
@@ -21,6 +21,7 @@ pub struct Settings {
     pub vegetation: VegetationSettings,
     pub ocean: OceanSettings,
     pub atmosphere: AtmosphereSettings,
+    pub clouds: CloudSettings,
     pub wind: WindSettings,
     pub exposure: ExposureSettings,
     pub shadows: Switch,
@@ -41,7 +42,7 @@ impl Settings {
             .iter_mut()
             .flat_map(|layer| layer.also.iter_mut().chain([&mut layer.file]))
             .chain(self.surface.paths())
-            .chain(self.vegetation.paths())
+            .chain(self.vegetation.paths()).chain(&mut self.clouds.map)
     }
 }
 
@@ -138,4 +139,6 @@ pub struct ViewpointSettings {
     pub camera: Pose,
     #[serde(default)]
     pub sun: SunSettings,
+    /// In place of `clouds.turn`.
+    pub cloud_turn: Option<f64>,
 }

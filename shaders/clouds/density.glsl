@@ -1,0 +1,118 @@
+// The clouds' shape, as a signed depth below their surface, and the optical depth of a step through it.
+//
+// Noise that is too fine for the footprint is left out, and the cloud is made larger and thinner by its variance, so as
+// to hide as much on average. One density therefore serves from the ground to orbit.
+#ifndef DENSITY
+#define DENSITY
+
+#include "clouds/weather.glsl"
+
+const vec3 CUMULUS_GAINS = vec3(0.3, 0.38, 0.42); // on the cloudiness
+const vec3 BILLOW_HEIGHTS = vec3(120.0, 72.0, 38.0);
+const vec3 WISP_HEIGHTS = vec3(24.0, 15.0, 9.0);
+// These four are for stratus, and for cumulus.
+const vec2 CUMULUS_CONTRAST = vec2(0.55, 1.0);
+const float DECK_HEIGHT = 0.22;
+const vec2 EXTINCTION = vec2(0.012, 0.05);    // for each unit, deep inside
+const vec2 EDGE_DEPTH = vec2(160.0, 45.0);   // at which it is that
+const float RISE_PER_CLOUDINESS = 0.55;      // at a cloud's edge, as a share of the thickness
+const float BASE_BILLOWING = 0.22;
+const float BASE_SOFTNESS = 130.0;
+// With these, a column's opacity is close to the normal distribution's share that is above the threshold.
+const float SWELLING_DEVIATIONS = 1.8;
+const float OPTICAL_DEPTH_PER_VARIANCE = 0.21;
+
+// What a footprint makes of the noise.
+struct Detail {
+    vec3 cumulus;
+    vec3 billows;
+    vec3 wisps;
+    float deviation; // of the cloudiness that is left out
+    float convection;
+};
+
+float billow_scale() { return min(frame.clouds.thickness / USUAL_CLOUD_THICKNESS, 1.0); }
+
+float variance_left(vec3 gains, vec3 kept) { return dot(gains * gains, 1.0 - kept * kept); }
+
+Detail detail_for(float footprint, float convection) {
+    float contrast = mix(CUMULUS_CONTRAST.x, CUMULUS_CONTRAST.y, convection), billowing = contrast * billow_scale();
+    vec3 cumulus = octaves_kept(CUMULUS_TILE, footprint), billows = octaves_kept(BILLOW_TILE, footprint);
+    vec3 wisps = octaves_kept(WISP_TILE, footprint);
+    float per_height = billowing / (RISE_PER_CLOUDINESS * frame.clouds.thickness);
+    float variance = variance_left(CLUSTER_GAINS, octaves_kept(CLUSTER_TILE, footprint)) * 0.3 +
+                     variance_left(contrast * CUMULUS_GAINS, cumulus) * 0.6 +
+                     variance_left(per_height * BILLOW_HEIGHTS, billows) * 0.3;
+    return Detail(contrast * CUMULUS_GAINS * cumulus, billowing * BILLOW_HEIGHTS * billows,
+                  billow_scale() * WISP_HEIGHTS * wisps, sqrt(variance), convection);
+}
+
+struct Shape {
+    float below_top;  // negative outside
+    float above_base; // the same
+    float gradient;   // of the extinction, for each unit below the top
+    float billow;     // how far the noise has moved the surface outwards
+    float cloudiness;
+};
+
+Shape shape_at(vec3 point, Weather weather, Detail detail, bool has_wisps) {
+    float height = cloud_height(point), thickness = frame.clouds.thickness;
+    vec3 on_base = point - cloud_up(point, height) * height;
+    // Each scale is shifted by the one before, so that none repeats.
+    vec4 cumulus = noise_at(on_base / CUMULUS_TILE + frame.clouds.noise_origins[1].xyz);
+    vec4 billows = noise_at(point.yzx / BILLOW_TILE + frame.clouds.noise_origins[2].yzx + 0.12 * cumulus.w);
+    float billow = dot(billows.xyz, detail.billows), wisp = 0.0;
+    if (has_wisps)
+        wisp = dot(noise_at(point.zxy / WISP_TILE + frame.clouds.noise_origins[3].zxy + 0.1 * billows.w + 0.02 * billows.xyz).xyz,
+                   detail.wisps);
+
+    float lumps = dot(cumulus.xyz, detail.cumulus);
+    float cloudiness = weather.x + lumps + SWELLING_DEVIATIONS * detail.deviation;
+    float ceiling = clamp(DECK_HEIGHT + 0.09 * lumps + detail.convection * detail.convection * max(0.45 + dot(cumulus.xyw, vec3(1.0, 0.5, 0.5) * detail.cumulus.xyx), 0.0), 0.05, 1.1);
+    // How steeply the top rises, which is less as it nears the ceiling.
+    float rise = RISE_PER_CLOUDINESS * cloudiness;
+    float slope = RISE_PER_CLOUDINESS * thickness * inversesqrt(1.0 + max(rise, 0.0) * rise / (ceiling * ceiling));
+    height -= weather.z;
+
+    float sharpest = mix(EXTINCTION.x / EDGE_DEPTH.x, EXTINCTION.y / EDGE_DEPTH.y, detail.convection) /
+                     (billow_scale() * billow_scale());
+    float blur = detail.deviation * slope;
+    // Near the base, the edges are ragged and soft, and curl under.
+    float low = clamp(1.0 - height / (400.0 * billow_scale()), 0.0, 1.0);
+    low *= low;
+    return Shape(slope * cloudiness + billow + wisp * (1.0 + 1.2 * low) - height - 110.0 * billow_scale() * low, height + BASE_BILLOWING * billow + 0.5 * wisp,
+                 1.0 / ((1.0 + 7.0 * low) / sharpest + blur * blur / (2.0 * OPTICAL_DEPTH_PER_VARIANCE)), billow + wisp, cloudiness - SWELLING_DEVIATIONS * detail.deviation);
+}
+
+// A step's optical depth, and the shares of the step between which it lies, with the extinction at those.
+struct Crossing {
+    float optical_depth;
+    vec2 shares;
+    vec2 extinctions;
+};
+
+// The shares of a step between which a value is positive, if it changes evenly.
+vec2 positive_part(float from, float to) {
+    float zero = clamp(from / (from - to + 1e-9), 0.0, 1.0);
+    return vec2(from > 0.0 ? 0.0 : zero, to > 0.0 ? 1.0 : zero);
+}
+
+// The shape is taken to change evenly, and the extinction is integrated over that, so long steps show no bands.
+Crossing crossing_of(Shape from, Shape to, float length, float convection) {
+    vec2 top = positive_part(from.below_top, to.below_top), base = positive_part(from.above_base, to.above_base);
+    vec2 shares = vec2(max(top.x, base.x), min(top.y, base.y));
+    vec2 extinctions = clamp(mix(from.below_top.xx, to.below_top.xx, shares) * mix(from.gradient.xx, to.gradient.xx, shares),
+                             0.0, mix(EXTINCTION.x, EXTINCTION.y, convection) / billow_scale());
+    float above_base = mix(from.above_base, to.above_base, 0.5 * (shares.x + shares.y));
+    extinctions *= clamp(above_base / (BASE_SOFTNESS * billow_scale()), 0.0, 1.0);
+    return Crossing(0.5 * (extinctions.x + extinctions.y) * max(shares.y - shares.x, 0.0) * length, shares, extinctions);
+}
+
+// The share of the step at which a share of its optical depth is passed.
+float share_at(Crossing crossing, float of_depth) {
+    vec2 ends = crossing.extinctions;
+    float there = sqrt(mix(ends.x * ends.x, ends.y * ends.y, of_depth));
+    return mix(crossing.shares.x, crossing.shares.y, of_depth * (ends.x + ends.y) / (ends.x + there + 1e-12));
+}
+
+#endif

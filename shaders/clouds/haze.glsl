@@ -1,0 +1,28 @@
+// The clouds' shadows in the air below them. The sky-view LUT knows of none, so they are taken off what it gives.
+#ifndef CLOUD_HAZE
+#define CLOUD_HAZE
+
+#include "clouds/receive.glsl"
+
+const float HAZE_SAMPLES = 5.0;
+const float HAZE_DISTANCE = 25e3; // half of the samples of a long ray are nearer than this
+const float SHADED_HAZE_SHARE = 0.25; // of its light, what air in a shadow still gets from the sky
+const float OVERCAST_HAZE_GAIN = 0.75;
+
+// What to add to the in-scattering between two distances, whose aerial perspectives are given.
+vec3 haze_correction(vec3 ray, vec2 ends_m, Aerial near, Aerial far, float jitter) {
+    float scale_m = HAZE_DISTANCE * frame.clouds.scale_m, length_m = ends_m.y - ends_m.x;
+    vec2 shade = vec2(0.0);
+    [[dont_unroll]] for (float index = 0.0; index < HAZE_SAMPLES; ++index) {
+        float share = (index + jitter) / HAZE_SAMPLES * length_m / (length_m + scale_m);
+        shade += cloud_shade(ray * (ends_m.x + scale_m * share / (1.0 - share))) / HAZE_SAMPLES;
+    }
+    vec3 up = up_at(ray * (ends_m.x + 0.5 * min(length_m, scale_m)));
+    Light light = light_at(up, frame.clouds.radius * frame.clouds.scale_m - frame.anchor.radius_m);
+    vec3 from_clouds = shade.y * OVERCAST_HAZE_GAIN / PI * under_clouds(light, up, shade).sky;
+    float lost = (1.0 - shade.x) * (1.0 - SHADED_HAZE_SHARE * (1.0 - shade.y));
+    return from_clouds * max(near.transmittance - far.transmittance, 0.0) -
+           lost * max(far.in_scattering - near.in_scattering, 0.0);
+}
+
+#endif

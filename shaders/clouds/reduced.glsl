@@ -1,0 +1,66 @@
+// The march of a real-time frame. It is at reduced resolution, and of each 2 x 2 texels one is marched afresh. The
+// others are reprojected from the last frame, or marched too where that saw something else.
+
+#include "clouds/cloud_march.set.glsl"
+#include "clouds/distances.glsl"
+#include "clouds/march.glsl"
+#include "include/msaa.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+layout(push_constant) uniform Push { CloudReprojection reprojection; };
+
+const float SAME_SURFACE_OCTAVES = 0.35;
+const float MAX_PARALLAX = 0.03; // how far the eye may have moved, as a share of the distance to the clouds
+
+// A texel is marched as far as its farthest sample, so that every sample finds all that is in front of it.
+float farthest_depth(ivec2 texel) {
+    float depth = 1.0;
+    for (int index = 0; index < REDUCTION * REDUCTION; ++index) {
+        ivec2 pixel = min(texel * REDUCTION + ivec2(index % REDUCTION, index / REDUCTION), ivec2(frame.size) - 1);
+        [[unroll]] for (int i = 0; i < SAMPLES; ++i) depth = min(depth, texelFetch(scene_depth, pixel, i).x);
+    }
+    return depth;
+}
+
+vec2 last_uv(vec3 ray, float distance_m) {
+    vec4 clip = reprojection.last_clip_from_eye * vec4(ray, 1.0 / distance_m);
+    vec2 pixel = (0.5 + vec2(0.5, -0.5) * clip.xy / max(clip.w, 1e-6)) * frame.size;
+    return pixel / vec2(REDUCTION * textureSize(last_light, 0));
+}
+
+// Returns whether it has written the texel. `guess_m` is about the distance to its clouds.
+bool reproject(ivec2 texel, vec3 ray, float surface, float guess_m) {
+    vec2 uv = last_uv(ray, guess_m);
+    uv = last_uv(ray, decoded_m(textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0).z));
+    vec4 distances = textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0);
+    bool is_same = abs(distances.x - surface) < SAME_SURFACE_OCTAVES && uv == clamp(uv, 0.0, 1.0) &&
+                   reprojection.moved_m < MAX_PARALLAX * decoded_m(distances.z);
+    if (is_same) {
+        imageStore(light_out, texel, textureLod(sampler2D(last_light, lut_sampler), uv, 0.0));
+        imageStore(distances_out, texel, vec4(surface, distances.yzw));
+    }
+    return is_same;
+}
+
+void main() {
+    float guess_m = SKY_M;
+    [[dont_unroll]] for (uint index = 0u; index < 4u; ++index) {
+        uint corner = index ^ reprojection.turn;
+        ivec2 texel = ivec2(2u * gl_GlobalInvocationID.xy + uvec2(corner & 1u, corner >> 1));
+        vec3 ray = ray_through((vec2(texel) + 0.5) * float(REDUCTION));
+        float limit_m = surface_m(farthest_depth(texel), ray), surface = encoded(limit_m);
+        bool is_due = all(lessThan(texel, imageSize(light_out)));
+        if (is_due && surface == 0.0) {
+            imageStore(light_out, texel, vec4(0.0));
+            imageStore(distances_out, texel, vec4(0.0));
+            is_due = false;
+        }
+        if (is_due && index > 0u && reprojection.moved_m < SKY_M) is_due = !reproject(texel, ray, surface, guess_m);
+        for (; is_due; is_due = false) {
+            Clouds clouds = march_clouds(ray, limit_m, float(REDUCTION) * frame.pixel_angle, jitter_at(vec2(texel)));
+            imageStore(light_out, texel, vec4(clouds.light * LIGHT_SCALE, clouds.opacity));
+            imageStore(distances_out, texel, vec4(surface, encoded(clouds.first_m), encoded(clouds.mean_m), 0.0));
+            guess_m = clouds.mean_m;
+        }
+    }
+}

@@ -1,0 +1,3 @@
+#version 460
+#define SETTLED
+#include "clouds/composite.glsl"

@@ -1,0 +1,4 @@
+#version 460
+#define SETTLED
+#define MSAA
+#include "clouds/composite.glsl"
