@@ -8,7 +8,7 @@ const float CIRRUS_PATCH_TILE = 310e3;
 const float CIRRUS_STREAK_TILE = 170e3;
 const float CIRRUS_STRETCH = 7.0; // streaks run east and west, and are so much longer than they are wide
 const float CIRRUS_FIBRE_TILE = 9e3;
-const float CIRRUS_OPTICAL_DEPTH = 0.1;
+const float CIRRUS_OPTICAL_DEPTH = 0.028;
 const float CIRRUS_MIN_COSINE = 0.15;
 const float CIRRUS_FADE = 1500.0; // so near to the eye it fades, as it has no depth to fly through
 
@@ -27,8 +27,8 @@ vec4 cirrus_at(vec3 point, vec3 ray, float distance, float pixel_angle, float co
     cover += dot(patches.xyz, vec3(0.45, 0.4, 0.35) * kept) +
              dot(streaks.xyz, vec3(-0.35, -0.3, -0.25) * octaves_kept(CIRRUS_STREAK_TILE / CIRRUS_STRETCH, footprint)) +
              dot(fibres.xyz, vec3(-0.16, -0.14, -0.12) * octaves_kept(0.5 * CIRRUS_FIBRE_TILE, footprint));
-    cover = max(cover, 0.0);
-    float optical_depth = CIRRUS_OPTICAL_DEPTH * cover * cover / (1.0 + 0.3 * cover * cover) / max(facing, CIRRUS_MIN_COSINE);
+    cover = max(cover + 0.9, 0.0);
+    float optical_depth = CIRRUS_OPTICAL_DEPTH * cover * cover / (1.0 + 0.08 * cover * cover) / max(facing, CIRRUS_MIN_COSINE);
     float opacity = (1.0 - exp(-optical_depth)) * smoothstep(0.0, CIRRUS_FADE, distance);
 
     float height_m = (frame.clouds.radius + frame.clouds.cirrus_height) * frame.clouds.scale_m - frame.anchor.radius_m;

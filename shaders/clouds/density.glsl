@@ -7,15 +7,15 @@
 
 #include "clouds/weather.glsl"
 
-const vec3 CUMULUS_GAINS = vec3(0.3, 0.38, 0.42); // on the cloudiness
-const vec3 BILLOW_HEIGHTS = vec3(120.0, 72.0, 38.0);
-const vec3 WISP_HEIGHTS = vec3(24.0, 15.0, 9.0);
+const vec3 CUMULUS_GAINS = vec3(0.24, 0.35, 0.47); // on the cloudiness
+const vec3 BILLOW_HEIGHTS = vec3(150.0, 85.0, 42.0);
+const vec3 WISP_HEIGHTS = vec3(22.0, 12.0, 6.0);
 // These four are for stratus, and for cumulus.
 const vec2 CUMULUS_CONTRAST = vec2(0.55, 1.0);
 const float DECK_HEIGHT = 0.22;
 const vec2 EXTINCTION = vec2(0.012, 0.05);    // for each unit, deep inside
-const vec2 EDGE_DEPTH = vec2(160.0, 45.0);   // at which it is that
-const float RISE_PER_CLOUDINESS = 0.55;      // at a cloud's edge, as a share of the thickness
+const vec2 EDGE_DEPTH = vec2(200.0, 70.0);   // at which it is that
+const float RISE_PER_CLOUDINESS = 0.5;      // at a cloud's edge, as a share of the thickness
 const float BASE_BILLOWING = 0.22;
 const float BASE_SOFTNESS = 130.0;
 // With these, a column's opacity is close to the normal distribution's share that is above the threshold.
@@ -44,7 +44,7 @@ Detail detail_for(float footprint, float convection) {
                      variance_left(contrast * CUMULUS_GAINS, cumulus) * 0.6 +
                      variance_left(per_height * BILLOW_HEIGHTS, billows) * 0.3;
     return Detail(contrast * CUMULUS_GAINS * cumulus, billowing * BILLOW_HEIGHTS * billows,
-                  billow_scale() * WISP_HEIGHTS * wisps, sqrt(variance), convection);
+                  billowing * WISP_HEIGHTS * wisps, sqrt(variance), convection);
 }
 
 struct Shape {
@@ -68,7 +68,7 @@ Shape shape_at(vec3 point, Weather weather, Detail detail, bool has_wisps) {
 
     float lumps = dot(cumulus.xyz, detail.cumulus);
     float cloudiness = weather.x + lumps + SWELLING_DEVIATIONS * detail.deviation;
-    float ceiling = clamp(DECK_HEIGHT + 0.09 * lumps + detail.convection * detail.convection * max(0.45 + dot(cumulus.xyw, vec3(1.0, 0.5, 0.5) * detail.cumulus.xyx), 0.0), 0.05, 1.1);
+    float ceiling = clamp(DECK_HEIGHT + 0.09 * lumps + detail.convection * detail.convection * max(0.3 + dot(cumulus.xyw, vec3(1.2, 0.4, 0.6) * detail.cumulus.xyx), 0.0), 0.05, 1.1);
     // How steeply the top rises, which is less as it nears the ceiling.
     float rise = RISE_PER_CLOUDINESS * cloudiness;
     float slope = RISE_PER_CLOUDINESS * thickness * inversesqrt(1.0 + max(rise, 0.0) * rise / (ceiling * ceiling));

@@ -13,11 +13,13 @@ struct Clouds {
     float mean_m;  // and to all of it, by its share of the opacity
 };
 
-const float OPAQUE = 0.985;
+const float OPAQUE = 0.98;
+const float GREY_AIR_SHARE = 0.6; // far clouds would otherwise turn pink
 
 // Adds what is behind all that came before. `radiance` is times the opacity.
 void add_cloud(inout Clouds clouds, vec3 ray, float distance_m, vec3 radiance, float opacity) {
     Aerial air = MULTIPLE_SCATTERING ? air_before(ray, distance_m) : Aerial(vec3(0.0), vec3(1.0));
+    air.transmittance = mix(air.transmittance, vec3(air.transmittance.g), GREY_AIR_SHARE);
     float left = 1.0 - clouds.opacity;
     clouds.light += left * (radiance * air.transmittance + opacity * air.in_scattering);
     clouds.mean_m += left * opacity * distance_m;
@@ -63,7 +65,8 @@ void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_an
         float along = part.x, step = 0.0;
         Shape last = Shape(0.0, 0.0, 0.0, 0.0, 0.0);
         while (along < part.y && clouds.opacity < OPAQUE && steps < MAX_STEPS) {
-            float optical_depth = 0.0, lit_at = 0.0, opacity = 0.0;
+            float optical_depth = 0.0, opacity = 0.0;
+            vec2 lit_at = vec2(0.0); // how far along, and how far below the top
             bool goes_on = true;
             while (goes_on) {
                 float footprint = (ends.x + along + step) * pixel_angle;
@@ -71,7 +74,8 @@ void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_an
                 Shape next = shape_at(start + ray * (along + step), weather, detail_for(footprint, weather.y), true);
                 Crossing crossing = crossing_of(last, next, step, weather.y);
                 float added = (1.0 - opacity) * (1.0 - exp(-crossing.optical_depth));
-                lit_at += added * (along + step * share_at(crossing, 1.0 / (2.0 + 0.8 * crossing.optical_depth)));
+                lit_at += added * mix(vec2(along, last.below_top), vec2(along + step, next.below_top),
+                                      share_at(crossing, 1.0 / (2.0 + 0.8 * crossing.optical_depth)));
                 opacity += added;
                 optical_depth += crossing.optical_depth;
                 along += step;
@@ -88,10 +92,10 @@ void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_an
             // A loop, as a software driver would run the body of an `if` for every pixel.
             for (; opacity > 1e-4; opacity = 0.0) {
                 lit_at /= opacity;
-                Weather weather = mix(near, far, clamp((lit_at - span.x) / (span.y - span.x), 0.0, 1.0));
-                Detail detail = detail_for((ends.x + lit_at) * pixel_angle, weather.y);
-                vec3 radiance = VIEW == VIEW_SHADED ? cloud_radiance(start + ray * lit_at, weather, detail, planet_ray) : vec3(0.0);
-                add_cloud(clouds, planet_ray, (ends.x + lit_at) * frame.clouds.scale_m, opacity * radiance, opacity);
+                Weather weather = mix(near, far, clamp((lit_at.x - span.x) / (span.y - span.x), 0.0, 1.0));
+                Detail detail = detail_for((ends.x + lit_at.x) * pixel_angle, weather.y);
+                vec3 radiance = VIEW == VIEW_SHADED ? cloud_radiance(start + ray * lit_at.x, lit_at.y, weather, detail, planet_ray) : vec3(0.0);
+                add_cloud(clouds, planet_ray, (ends.x + lit_at.x) * frame.clouds.scale_m, opacity * radiance, opacity);
             }
         }
     }

@@ -28,39 +28,41 @@ vec2 last_uv(vec3 ray, float distance_m) {
     return pixel / vec2(REDUCTION * textureSize(last_light, 0));
 }
 
-// Returns whether it has written the texel. `guess_m` is about the distance to its clouds.
-bool reproject(ivec2 texel, vec3 ray, float surface, float guess_m) {
+// Returns whether the last frame saw the same. `guess_m` is about the distance to the clouds.
+bool reproject(vec3 ray, float surface, float guess_m, inout vec4 light, inout vec2 cloud_distances) {
     vec2 uv = last_uv(ray, guess_m);
     uv = last_uv(ray, decoded_m(textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0).z));
-    vec4 distances = textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0);
-    bool is_same = abs(distances.x - surface) < SAME_SURFACE_OCTAVES && uv == clamp(uv, 0.0, 1.0) &&
-                   reprojection.moved_m < MAX_PARALLAX * decoded_m(distances.z);
-    if (is_same) {
-        imageStore(light_out, texel, textureLod(sampler2D(last_light, lut_sampler), uv, 0.0));
-        imageStore(distances_out, texel, vec4(surface, distances.yzw));
-    }
-    return is_same;
+    vec3 distances = textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0).xyz;
+    light = textureLod(sampler2D(last_light, lut_sampler), uv, 0.0);
+    cloud_distances = distances.yz;
+    return abs(distances.x - surface) < SAME_SURFACE_OCTAVES && uv == clamp(uv, 0.0, 1.0) &&
+           reprojection.moved_m < MAX_PARALLAX * decoded_m(distances.z);
 }
 
 void main() {
+    // Rays that run in step should be close together.
+    uint lane = gl_LocalInvocationIndex;
+    uvec2 block = 8u * gl_WorkGroupID.xy + uvec2(lane & 3u | lane >> 2 & 4u, lane >> 2 & 3u | lane >> 3 & 4u);
     float guess_m = SKY_M;
     [[dont_unroll]] for (uint index = 0u; index < 4u; ++index) {
         uint corner = index ^ reprojection.turn;
-        ivec2 texel = ivec2(2u * gl_GlobalInvocationID.xy + uvec2(corner & 1u, corner >> 1));
+        ivec2 texel = ivec2(2u * block + uvec2(corner & 1u, corner >> 1));
         vec3 ray = ray_through((vec2(texel) + 0.5) * float(REDUCTION));
         float limit_m = surface_m(farthest_depth(texel), ray), surface = encoded(limit_m);
-        bool is_due = all(lessThan(texel, imageSize(light_out)));
-        if (is_due && surface == 0.0) {
-            imageStore(light_out, texel, vec4(0.0));
-            imageStore(distances_out, texel, vec4(0.0));
-            is_due = false;
-        }
-        if (is_due && index > 0u && reprojection.moved_m < SKY_M) is_due = !reproject(texel, ray, surface, guess_m);
+        vec4 light = vec4(0.0);
+        vec2 cloud_distances = vec2(0.0);
+        bool is_inside = all(lessThan(texel, imageSize(light_out))), is_due = is_inside && surface > 0.0;
+        if (is_due && index > 0u && reprojection.moved_m < SKY_M)
+            is_due = !reproject(ray, surface, guess_m, light, cloud_distances);
         for (; is_due; is_due = false) {
             Clouds clouds = march_clouds(ray, limit_m, float(REDUCTION) * frame.pixel_angle, jitter_at(vec2(texel)));
-            imageStore(light_out, texel, vec4(clouds.light * LIGHT_SCALE, clouds.opacity));
-            imageStore(distances_out, texel, vec4(surface, encoded(clouds.first_m), encoded(clouds.mean_m), 0.0));
+            light = vec4(clouds.light * LIGHT_SCALE, clouds.opacity);
+            cloud_distances = vec2(encoded(clouds.first_m), encoded(clouds.mean_m));
             guess_m = clouds.mean_m;
+        }
+        if (is_inside) {
+            imageStore(light_out, texel, light);
+            imageStore(distances_out, texel, vec4(surface, cloud_distances, 0.0));
         }
     }
 }

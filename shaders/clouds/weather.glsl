@@ -39,7 +39,7 @@ vec4 systems_at(vec2 uv, float footprint) {
     return map_at(weather_map, uv - vec2(frame.clouds.turn, 0.0), footprint / frame.clouds.radius);
 }
 
-const vec3 CLUSTER_GAINS = vec3(0.26, 0.28, 0.3);
+const vec3 CLUSTER_GAINS = vec3(0.26, 0.24, 0.22);
 
 Weather weather_at(vec3 point, float footprint) {
     float height = cloud_height(point);
@@ -49,8 +49,8 @@ Weather weather_at(vec3 point, float footprint) {
     // The weather bends the noise, which then neither repeats nor crosses a front.
     vec3 place = (point - up * height) / CLUSTER_TILE + frame.clouds.noise_origins[0].xyz + 0.5 * systems.xyx;
     float clusters = dot(noise_at(place).xyz, CLUSTER_GAINS * octaves_kept(CLUSTER_TILE, footprint));
-    float cloudiness = CLOUD_MAP_SPAN * (0.62 * frame.clouds.systems_gain * (systems.x - 0.5) + climate.x - 0.5);
-    return Weather(cloudiness + clusters - frame.clouds.threshold - 0.15, systems.y, climate.y * MAX_CLOUD_LIFT);
+    float cloudiness = CLOUD_MAP_SPAN * (frame.clouds.systems_gain * (systems.x - 0.5) + climate.x - 0.5);
+    return Weather(cloudiness + clusters - frame.clouds.threshold, systems.y, climate.y * MAX_CLOUD_LIFT);
 }
 
 // The share of the sky that is thick cloud.

@@ -5,9 +5,14 @@ use std::f64::consts::PI;
 use bytemuck::Zeroable;
 use glam::DVec3;
 
+use crate::base::math::{lerp, smoothstep};
 use crate::base::shader_types::Air;
 use crate::world::camera::Eye;
 use crate::{Error, HeightBounds, Planet, Result};
+
+/// From space, photographs and satellites' true colours have had still more of the haze taken out. With all of it,
+/// deserts are pink and forests teal.
+const ORBIT_PERSPECTIVE: f64 = 0.5;
 
 /// An airless planet has one too, as its horizon still shades it.
 pub struct Medium {
@@ -69,6 +74,7 @@ impl Medium {
             horizon_angle: rim_angle(0.0) as f32,
             top_angle: if height_m < thickness_m { PI } else { rim_angle(thickness_m) } as f32,
             slice_bias: (0.05 + 0.3 * scale_heights.powf(1.3)).min(5.0) as f32,
+            perspective: self.air.perspective * lerp(1.0, ORBIT_PERSPECTIVE, smoothstep(1.0, 12.0, scale_heights)) as f32,
             sun_cosine: eye.sun_direction.dot(eye.direction) as f32,
             ..self.air
         }

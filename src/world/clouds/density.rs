@@ -42,7 +42,7 @@ impl Cloudscape<'_> {
     pub fn weather(&self, up: DVec3) -> Weather {
         let Layer { maps, radius, threshold, .. } = self.layer;
         let (systems, climate) = (maps.weather.at(up.rotate_z(-self.turn_rad)), maps.climate.at(up));
-        let clusters = noise_at(self.in_noise(0, up * radius) + 0.5 * systems.xyx()).xyz().dot(DVec3::new(0.26, 0.28, 0.3));
+        let clusters = noise_at(self.in_noise(0, up * radius) + 0.5 * systems.xyx()).xyz().dot(DVec3::new(0.26, 0.24, 0.22));
         let mapped = self.layer.systems_gain() * (systems.x - 0.5) + climate.x - 0.5;
         Weather {
             cloudiness: f64::from(types::CLOUD_MAP_SPAN) * mapped + clusters - threshold,
@@ -56,6 +56,6 @@ impl Cloudscape<'_> {
         let weather = self.weather(up);
         let cumulus = noise_at(self.in_noise(1, up * self.layer.radius));
         let _ = up.xy();
-        weather.cloudiness + lerp(0.55, 1.0, weather.convection) * cumulus.xyz().dot(DVec3::new(0.3, 0.38, 0.42)) - 0.05
+        weather.cloudiness + lerp(0.55, 1.0, weather.convection) * cumulus.xyz().dot(DVec3::new(0.24, 0.35, 0.47)) - 0.05
     }
 }

@@ -105,7 +105,7 @@ impl Layer {
     pub fn new(maps: Arc<CloudMaps>, settings: &CloudSettings, wind: &WindSettings, slab: Slab, datum_m: f64) -> Self {
         let (scale_m, radius) = (slab.scale_m, (datum_m + slab.base_m) / slab.scale_m);
         let eastwards = if wind.direction.rem_euclid(360.0) >= 180.0 { 1.0 } else { -1.0 };
-        let cirrus = settings.cirrus.unwrap_or(0.5 * settings.cover.unwrap_or(USUAL_COVER)).clamp(1e-9, 0.999);
+        let cirrus = settings.cirrus.unwrap_or(0.7 * settings.cover.unwrap_or(USUAL_COVER)).clamp(1e-9, 0.999);
         let mut layer = Self {
             maps,
             scale_m,

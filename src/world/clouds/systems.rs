@@ -64,7 +64,7 @@ fn cyclones(seed: u64) -> Vec<Cyclone> {
         for index in 0..STORM_TRACK_CYCLONES {
             let longitude = first + (index as f64 + between(-0.3, 0.3)) * 360.0 / STORM_TRACK_CYCLONES as f64;
             let centre = direction_at(side * between(40.0, 64.0), longitude);
-            let strengths = [between(1.6, 2.8), between(0.3, 1.0)];
+            let strengths = [between(2.4, 3.4), between(0.3, 1.0)];
             all.push(Cyclone::new(centre, between(0.3, 0.5), between(5.0, 11.0), strengths, between(-0.9, -0.3)));
         }
         for _ in 0..SMALL_EDDIES {
@@ -82,14 +82,14 @@ fn cyclones(seed: u64) -> Vec<Cyclone> {
 /// Cloudy at the equator and along the storm tracks, and clear in the subtropics. `sine` is of the latitude.
 fn belts(sine: f64) -> f64 {
     let convergence = 1.0 / (1.0 + ((sine - 0.08) / 0.1).powi(2));
-    -0.75 + 1.25 * convergence + 1.0 * smoothstep(0.45, 0.8, sine.abs()) - 0.35 * smoothstep(0.9, 0.99, sine.abs())
+    -0.6 + 0.95 * convergence + 0.6 * smoothstep(0.45, 0.8, sine.abs()) - 0.35 * smoothstep(0.9, 0.99, sine.abs())
 }
 
 /// Its channels are the cloudiness, the convection and the cirrus.
 pub fn weather_map(seed: u64) -> GlobeMap {
     let fractal = |purpose, coarsest, finest, gain| Fractal::new(seed, purpose, coarsest, finest, gain);
     let eddies = [20, 21, 22].map(|purpose| fractal(purpose, 0.28, 0.04, 0.5));
-    let (masses, kinds) = (fractal(23, 0.3, 0.005, 0.76), fractal(24, 0.17, 0.05, 0.6));
+    let (masses, kinds) = (fractal(23, 0.3, 0.005, 0.8), fractal(24, 0.17, 0.05, 0.6));
     let (cirrus, cyclones) = (fractal(25, 0.2, 0.03, 0.7), cyclones(seed));
     let Ok(map) = GlobeMap::from_rows::<Infallible>(ROWS, |directions, _| {
         let sine = directions[0].z;
@@ -106,9 +106,9 @@ pub fn weather_map(seed: u64) -> GlobeMap {
         }
         let [masses, kinds, cirrus] = [&masses, &kinds, &cirrus].map(|noise| noise.at(&places));
         let texel = |index: usize| {
-            let cloudiness = drawn[index] + 2.1 * masses[index];
-            let convection = lerp(0.85, 0.45, smoothstep(0.3, 0.95, sine.abs())) + 0.9 * kinds[index]
-                - 0.2 * smoothstep(0.5, 2.5, cloudiness);
+            let cloudiness = 0.8 * drawn[index] + 1.15 * masses[index];
+            let convection = lerp(0.85, 0.45, smoothstep(0.3, 0.95, sine.abs())) + 1.1 * kinds[index]
+                - 0.35 * smoothstep(0.3, 1.8, cloudiness);
             let cirrus = 0.3 * drawn[index] + 2.6 * cirrus[index];
             [deviations_byte(cloudiness), share_byte(convection), deviations_byte(cirrus), 0]
         };
