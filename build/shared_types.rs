@@ -2,7 +2,7 @@
 //!
 //! A header holds one declaration a line: `const TYPE NAME = VALUE;`, or `struct Name {`, its fields
 //! (`TYPE name;` or `TYPE name[COUNT];`) and `};`. Structs get std430 offsets, with explicit padding.
-//! A value may be a number, or a product of numbers and earlier constants.
+//! A value may be a number, a vector of numbers, or a product of numbers and earlier constants.
 
 use std::collections::{HashMap, HashSet};
 
@@ -68,7 +68,9 @@ impl Translator {
                 let value = Vec::from_iter(value.iter().map(|word| word.trim_end_matches('u'))).join(" ");
                 let count = value.split(" * ").map(|factor| self.count(factor)).product::<Option<usize>>();
                 self.counts.extend(count.map(|count| (name.to_owned(), count)));
-                self.rust += &format!("pub const {name}: {} = {value};\n", self.layout(kind)?.rust);
+                let rust = self.layout(kind)?.rust;
+                let value = value.replace(&format!("{kind}("), &format!("{rust}::new("));
+                self.rust += &format!("pub const {name}: {rust} = {value};\n");
             }
             ["struct", name, "{"] => {
                 let layout = Layout { rust: name.to_owned(), size: 0, align: 4 };

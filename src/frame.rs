@@ -21,7 +21,7 @@ impl Passes {
         let Self { shared, virtual_texture, hi_z, shadows, atmosphere, terrain, sky, graticule, taa, tone_map, .. } =
             self;
         let (Transfers { uploads, readbacks }, plants, ground) = (transfers, self.plants(), self.ground());
-        let (trees, clouds) = (self.trees(), &self.clouds);
+        let (trees, Self { clouds, water, reflections, .. }) = (self.trees(), self);
         let (draws_ground, is_picture) = (scope >= FrameScope::PageRequests, scope == FrameScope::Picture);
 
         commands.barrier("this frame overwrites what the last still uses", [uploads.uses()]);
@@ -36,6 +36,7 @@ impl Passes {
                 plants.map(Vegetation::find_uses).unwrap_or_default(),
                 atmosphere.build_uses(),
 clouds.cast_uses(atmosphere),
+water.swell_uses(),
                 virtual_texture.bake_uses(),
             ],
         );
@@ -44,6 +45,7 @@ clouds.cast_uses(atmosphere),
         trees.inspect(|trees| trees.find_tiles(commands, terrain, virtual_texture));
         atmosphere.build(commands, virtual_texture);
         clouds.cast(commands, atmosphere);
+        water.make_swell(commands);
         virtual_texture.bake(commands);
 
         commands.barrier(
@@ -52,7 +54,7 @@ clouds.cast_uses(atmosphere),
                 plants.map(|plants| plants.place_uses(terrain, hi_z)).unwrap_or_default(),
                 trees.map(|trees| trees.place_uses(hi_z)).unwrap_or_default(),
                 shadows.cast_uses(),
-                terrain.early_uses(shared, ground).only_if(draws_ground),
+                terrain.early_uses(shared, ground).and(water.sample_uses()).only_if(draws_ground),
             ],
         );
         plants.inspect(|plants| plants.place_casters(commands, virtual_texture));
@@ -110,6 +112,10 @@ clouds.cast_uses(atmosphere),
             clouds.march(commands, atmosphere);
             commands.barrier("clouds are laid over the scene before either is drawn", [clouds.composite_uses(shared)]);
             clouds.composite(commands, shared, atmosphere);
+            commands.barrier("reflections are traced in a picture that is not whole", [reflections.trace_uses(shared)]);
+            reflections.trace(commands, atmosphere);
+            commands.barrier("reflections are added before they are traced", [reflections.add_uses(shared)]);
+            reflections.add(commands, shared);
             commands.barrier("the graticule is drawn before the picture is whole", [graticule.draw_uses(shared)]);
             graticule.draw(commands, shared);
             commands.barrier("TAA reads this frame and the last before they are drawn", [taa.draw_uses(shared)]);

@@ -94,13 +94,14 @@ fn render_pipeline(
     modules: &[ShaderModule],
     raster: &Raster,
 ) -> wgpu::RenderPipeline {
-    use wgpu::{BlendComponent, BlendFactor::One, BlendOperation::Max, CompareFunction as Compare};
+    use wgpu::{BlendComponent, BlendFactor::{DstAlpha, One}, BlendOperation::{Add, Max}, CompareFunction as Compare};
     let color = match raster.blend {
         Blend::Replace => None,
         Blend::Brightest => Some(BlendComponent { src_factor: One, dst_factor: One, operation: Max }),
         Blend::Over => Some(BlendComponent::OVER),
+        Blend::AddByAlpha => Some(BlendComponent { src_factor: DstAlpha, dst_factor: One, operation: Add }),
     };
-    let blend = color.map(|color| wgpu::BlendState { color, alpha: BlendComponent::REPLACE });
+    let blend = color.map(|color| wgpu::BlendState { color, alpha: if color.operation == Max { BlendComponent::REPLACE } else { color } });
     let target = |&of_texels| {
         Some(wgpu::ColorTargetState { blend, ..format(of_texels).into() })
     };

@@ -72,11 +72,6 @@ Aerial air_before(vec3 ray, float distance_m) {
     return Aerial(share * air.in_scattering, 1.0 - share * (1.0 - air.transmittance));
 }
 
-vec3 through_air(vec3 radiance, vec3 ray, float distance_m) {
-    Aerial air = air_before(ray, distance_m);
-    return radiance * air.transmittance + air.in_scattering;
-}
-
 // The sky as the sea below the eye sees it. `rise` is the sine of the ray's elevation.
 vec3 sky_from_the_sea(vec3 ray, float rise) {
     vec2 uv = sky_view_uv(ray, asin(clamp(rise, 0.0, 1.0)) * 2.0 / PI, false);

@@ -13,5 +13,6 @@ layout(set = 1, binding = 5) uniform texture3D view_transmittance_lut;
 layout(set = 1, binding = 6) uniform samplerShadow shadow_sampler;
 layout(set = 1, binding = 7) uniform texture2DArray shadow_map;
 layout(set = 1, binding = 8) uniform texture2D cloud_shadows;
+layout(set = 1, binding = 9) uniform texture2D swell_map;
 
 #endif

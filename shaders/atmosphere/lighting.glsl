@@ -23,11 +23,17 @@ float ggx_specular(vec3 normal, vec3 to_eye, float alpha, float f0) {
 const float GROUND_VIEW_SHARE = 1.08; // above 1, as even level ground sees some hills
 const vec3 SURROUNDING_ALBEDO = vec3(0.17, 0.17, 0.12);
 
-// Irradiance from the sky, and from the lit ground round about.
-vec3 ambient(Light light, vec3 normal, vec3 up) {
-    float skywards = 0.5 + 0.5 * dot(normal, up);
-    vec3 on_the_ground = light.sky + light.sun * max(dot(up, frame.sun_direction), 0.0);
-    return skywards * light.sky + (GROUND_VIEW_SHARE - skywards) * SURROUNDING_ALBEDO * on_the_ground;
+const float SUNWARD_SKY_GAIN = 0.3;    // the sky is brighter on the sun's side
+const float OPPOSITE_SLOPE_GAIN = 0.4; // what a slope faces leans the other way, into the sun or out of it
+const float SUNLIT_GROUND_SHARE = 0.75;
+
+// Irradiance from the sky, and from the lit ground round about, which fills whatever of the sky is not `open`.
+vec3 ambient(Light light, vec3 normal, vec3 up, float open, vec3 surrounding_albedo) {
+    float level = dot(normal, up), skywards = (0.5 + 0.5 * level) * open, sun_cosine = dot(up, frame.sun_direction);
+    float sunwards = dot(normal, frame.sun_direction) - level * sun_cosine;
+    float lit = SUNLIT_GROUND_SHARE * max(sun_cosine - OPPOSITE_SLOPE_GAIN * sunwards * min(4.0 * sun_cosine, 1.0), 0.0) * step(0.0, sun_cosine);
+    return skywards * (1.0 + SUNWARD_SKY_GAIN * sunwards) * light.sky +
+           (GROUND_VIEW_SHARE - skywards) * open * surrounding_albedo * (light.sky + light.sun * lit);
 }
 
 const vec3 LEAF_TRANSMISSION_TINT = vec3(1.25, 1.15, 0.5);
@@ -64,6 +70,7 @@ const float GROUND_SPECULAR = 0.6;
 const float LEAFY_SPECULAR_LOSS = 0.5;
 const float MIN_GGX_ALPHA = 0.02;
 const float GROUND_F0 = 0.04;
+const float LIKE_GROUND_SHARE = 0.7; // of the ground round about, what is taken to have this ground's colour
 
 // The radiance of the ground. `sun_visibility` is what the shadows leave.
 vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float occlusion, float sun_visibility, vec3 up,
@@ -74,7 +81,7 @@ vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float oc
     float specular = (1.0 - roughness * roughness) * (GROUND_SPECULAR - LEAFY_SPECULAR_LOSS * leafy) *
                      ggx_specular(normal, to_eye, max(roughness * roughness, MIN_GGX_ALPHA), GROUND_F0);
     vec3 direct = light.sun * sun_visibility * (albedo / PI * diffuse + specular * occlusion);
-    return direct + albedo / PI * ambient(light, normal, up) * occlusion;
+    return direct + albedo / PI * ambient(light, normal, up, occlusion, mix(SURROUNDING_ALBEDO, albedo, LIKE_GROUND_SHARE));
 }
 
 #endif

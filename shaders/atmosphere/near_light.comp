@@ -47,8 +47,7 @@ void main() {
     // While any sunlit ground is in view, the eye does not open much further.
     float lit_in_view = smoothstep(0.0, LIT_VIEW_SUN_COSINE, sun_cosine - horizon_cosine(frame.air.eye_height_m)) *
                         smoothstep(0.0, LIT_VIEW_DIP_SINE, -horizon_cosine(frame.air.eye_height_m));
-    // The eye opens under an overcast sky, but not for the shadow of one cloud.
-    vec2 shade = vec2(1.0 - frame.clouds.eye_overcast * frame.clouds.eye_overcast, frame.clouds.eye_overcast);
+    vec2 shade = vec2(1.0 - frame.clouds.eye_shade.x, frame.clouds.eye_shade.y);
     float light = luminance(shade.x * (near.sun * max(sun_cosine, 0.0) + EYE_SUN_WEIGHT * sun_at_the_eye) +
                             mix(near.sky, clouded_sky(near.sun, near.sky, sun_cosine, shade), 1.0 - shade.x));
     // Like the eye, it only partly makes up for dusk.

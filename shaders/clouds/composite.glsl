@@ -78,7 +78,7 @@ void main() {
             light = vec3(-2.0 * MAX_EXPOSED);
 #ifdef MSAA
         vec4 behind = texelFetch(scene, pixel, i);
-        colour += vec4(light + (1.0 - clouds.a) * behind.rgb, behind.a) / float(SAMPLES);
+        colour += (vec4(light, clouds.a) + (1.0 - clouds.a) * behind) / float(SAMPLES);
 #else
         colour = vec4(light, clouds.a);
 #endif

@@ -7,17 +7,6 @@
 
 #include "clouds/weather.glsl"
 
-const vec3 CUMULUS_GAINS = vec3(0.24, 0.35, 0.47); // on the cloudiness
-const vec3 BILLOW_HEIGHTS = vec3(150.0, 85.0, 42.0);
-const vec3 WISP_HEIGHTS = vec3(22.0, 12.0, 6.0);
-// These four are for stratus, and for cumulus.
-const vec2 CUMULUS_CONTRAST = vec2(0.55, 1.0);
-const float DECK_HEIGHT = 0.22;
-const vec2 EXTINCTION = vec2(0.012, 0.05);    // for each unit, deep inside
-const vec2 EDGE_DEPTH = vec2(200.0, 70.0);   // at which it is that
-const float RISE_PER_CLOUDINESS = 0.5;      // at a cloud's edge, as a share of the thickness
-const float BASE_BILLOWING = 0.22;
-const float BASE_SOFTNESS = 130.0;
 // With these, a column's opacity is close to the normal distribution's share that is above the threshold.
 const float SWELLING_DEVIATIONS = 1.8;
 const float OPTICAL_DEPTH_PER_VARIANCE = 0.21;
@@ -56,32 +45,31 @@ struct Shape {
 };
 
 Shape shape_at(vec3 point, Weather weather, Detail detail, bool has_wisps) {
-    float height = cloud_height(point), thickness = frame.clouds.thickness;
+    float height = cloud_height(point);
     vec3 on_base = point - cloud_up(point, height) * height;
-    // Each scale is shifted by the one before, so that none repeats.
     vec4 cumulus = noise_at(on_base / CUMULUS_TILE + frame.clouds.noise_origins[1].xyz);
-    vec4 billows = noise_at(point.yzx / BILLOW_TILE + frame.clouds.noise_origins[2].yzx + 0.12 * cumulus.w);
-    float billow = dot(billows.xyz, detail.billows), wisp = 0.0;
-    if (has_wisps)
-        wisp = dot(noise_at(point.zxy / WISP_TILE + frame.clouds.noise_origins[3].zxy + 0.1 * billows.w + 0.02 * billows.xyz).xyz,
-                   detail.wisps);
+    vec4 billows = noise_at((point / BILLOW_TILE + frame.clouds.noise_origins[2].xyz).yzx + NOISE_WARPS.y * cumulus.w);
+    vec3 place = (point / WISP_TILE + frame.clouds.noise_origins[3].xyz).zxy + NOISE_WARPS.z * billows.w;
+    float billow = dot(billows.xyz, detail.billows), wisp = has_wisps ? dot(noise_at(place).xyz, detail.wisps) : 0.0;
 
     float lumps = dot(cumulus.xyz, detail.cumulus);
-    float cloudiness = weather.x + lumps + SWELLING_DEVIATIONS * detail.deviation;
-    float ceiling = clamp(DECK_HEIGHT + 0.09 * lumps + detail.convection * detail.convection * max(0.3 + dot(cumulus.xyw, vec3(1.2, 0.4, 0.6) * detail.cumulus.xyx), 0.0), 0.05, 1.1);
-    // How steeply the top rises, which is less as it nears the ceiling.
-    float rise = RISE_PER_CLOUDINESS * cloudiness;
-    float slope = RISE_PER_CLOUDINESS * thickness * inversesqrt(1.0 + max(rise, 0.0) * rise / (ceiling * ceiling));
-    height -= weather.z;
+    float tower = max(TOWER_HEIGHT + dot(cumulus.xyw, TOWER_GAINS * detail.cumulus.xyx), 0.0);
+    float ceiling = clamp(DECK_HEIGHT + DECK_LUMPINESS * lumps + detail.convection * detail.convection * tower,
+                          CEILING_RANGE.x, CEILING_RANGE.y);
+    // How steeply the top rises with the cloudiness, which is less as it nears the ceiling.
+    float swollen = weather.x + lumps + SWELLING_DEVIATIONS * detail.deviation;
+    float to_ceiling = RISE_PER_CLOUDINESS * max(swollen, 0.0) / ceiling;
+    float slope = RISE_PER_CLOUDINESS * frame.clouds.thickness * inversesqrt(1.0 + to_ceiling * to_ceiling);
 
-    float sharpest = mix(EXTINCTION.x / EDGE_DEPTH.x, EXTINCTION.y / EDGE_DEPTH.y, detail.convection) /
-                     (billow_scale() * billow_scale());
+    height -= weather.z;
+    float skirt = clamp(1.0 - height / (SKIRT_HEIGHT * billow_scale()), 0.0, 1.0);
+    skirt *= skirt;
+    vec2 gradients = CLOUD_EXTINCTION / CLOUD_EDGE_DEPTH / (billow_scale() * billow_scale());
+    float softness = (1.0 + SKIRT_SOFTENING * skirt) / mix(gradients.x, gradients.y, detail.convection);
     float blur = detail.deviation * slope;
-    // Near the base, the edges are ragged and soft, and curl under.
-    float low = clamp(1.0 - height / (400.0 * billow_scale()), 0.0, 1.0);
-    low *= low;
-    return Shape(slope * cloudiness + billow + wisp * (1.0 + 1.2 * low) - height - 110.0 * billow_scale() * low, height + BASE_BILLOWING * billow + 0.5 * wisp,
-                 1.0 / ((1.0 + 7.0 * low) / sharpest + blur * blur / (2.0 * OPTICAL_DEPTH_PER_VARIANCE)), billow + wisp, cloudiness - SWELLING_DEVIATIONS * detail.deviation);
+    return Shape(slope * swollen + billow + wisp * (1.0 + SKIRT_WISPS * skirt) - SKIRT_CURL * billow_scale() * skirt - height,
+                 height + dot(BASE_ROUGHNESS, vec2(billow, wisp)),
+                 1.0 / (softness + blur * blur / (2.0 * OPTICAL_DEPTH_PER_VARIANCE)), billow + wisp, weather.x + lumps);
 }
 
 // A step's optical depth, and the shares of the step between which it lies, with the extinction at those.
@@ -102,7 +90,7 @@ Crossing crossing_of(Shape from, Shape to, float length, float convection) {
     vec2 top = positive_part(from.below_top, to.below_top), base = positive_part(from.above_base, to.above_base);
     vec2 shares = vec2(max(top.x, base.x), min(top.y, base.y));
     vec2 extinctions = clamp(mix(from.below_top.xx, to.below_top.xx, shares) * mix(from.gradient.xx, to.gradient.xx, shares),
-                             0.0, mix(EXTINCTION.x, EXTINCTION.y, convection) / billow_scale());
+                             0.0, mix(CLOUD_EXTINCTION.x, CLOUD_EXTINCTION.y, convection) / billow_scale());
     float above_base = mix(from.above_base, to.above_base, 0.5 * (shares.x + shares.y));
     extinctions *= clamp(above_base / (BASE_SOFTNESS * billow_scale()), 0.0, 1.0);
     return Crossing(0.5 * (extinctions.x + extinctions.y) * max(shares.y - shares.x, 0.0) * length, shares, extinctions);

@@ -39,21 +39,19 @@ vec4 systems_at(vec2 uv, float footprint) {
     return map_at(weather_map, uv - vec2(frame.clouds.turn, 0.0), footprint / frame.clouds.radius);
 }
 
-const vec3 CLUSTER_GAINS = vec3(0.26, 0.24, 0.22);
-
 Weather weather_at(vec3 point, float footprint) {
     float height = cloud_height(point);
     vec3 up = cloud_up(point, height);
     vec2 uv = map_uv(up);
     vec2 systems = systems_at(uv, footprint).xy, climate = map_at(climate_map, uv, footprint / frame.clouds.radius).xy;
     // The weather bends the noise, which then neither repeats nor crosses a front.
-    vec3 place = (point - up * height) / CLUSTER_TILE + frame.clouds.noise_origins[0].xyz + 0.5 * systems.xyx;
+    vec3 place = (point - up * height) / CLUSTER_TILE + frame.clouds.noise_origins[0].xyz + NOISE_WARPS.x * systems.xyx;
     float clusters = dot(noise_at(place).xyz, CLUSTER_GAINS * octaves_kept(CLUSTER_TILE, footprint));
     float cloudiness = CLOUD_MAP_SPAN * (frame.clouds.systems_gain * (systems.x - 0.5) + climate.x - 0.5);
     return Weather(cloudiness + clusters - frame.clouds.threshold, systems.y, climate.y * MAX_CLOUD_LIFT);
 }
 
 // The share of the sky that is thick cloud.
-float overcast_of(Weather weather) { return smoothstep(-0.6, 1.8, weather.x); }
+float overcast_of(Weather weather) { return smoothstep(OVERCAST_CLOUDINESS.x, OVERCAST_CLOUDINESS.y, weather.x); }
 
 #endif

@@ -3,6 +3,7 @@
 #define FRAME_TYPES
 
 #include "clouds/clouds.types.glsl"
+#include "water/swell.types.glsl"
 
 // The finest lattice has 2^28 steps along an edge of the icosahedron: 2.6 cm each on the Earth.
 const uint LATTICE_LEVELS = 28u;
@@ -43,6 +44,8 @@ const uint FEATURE_BAD_LIGHT = 16384u;
 // The planet drains: its tiles and pages hold rivers and lakes.
 const uint FEATURE_RIVERS = 32768u;
 const uint FEATURE_CLOUDS = 65536u;
+// Water leaves its reflection to a later pass.
+const uint FEATURE_REFLECTIONS = 131072u;
 
 const uint CASCADES = 8u;
 const uint DEPTH_SAMPLES_ACROSS = 48u;
@@ -95,12 +98,12 @@ struct Air {
 struct Sea {
     vec4 waves[WAVE_OCTAVES];   // where the eye is in each octave's cells, and cells for each metre
     vec4 ripples[WAVE_OCTAVES]; // the same for rivers and lakes
+    Swell swell;
     vec3 absorption;            // for each metre
     float level_m;
     vec3 colour;          // the albedo of deep water
     float eye_height_m;   // above the sea
     float slope_variance; // of all its waves together
-    float surge;          // from 0 to 1 as one breaker follows another
     float flow_phase;     // from 0 to 1 over FLOW_PERIOD_S
 };
 

@@ -2,7 +2,7 @@
 // Wherever there is no ground: the sun, the stars and the air, and the sea where its bed is below the horizon.
 
 #include "include/lattice.glsl"
-#include "water/sea.glsl"
+#include "water/dive.glsl"
 
 layout(location = 0) out vec4 colour;
 
@@ -51,39 +51,48 @@ vec3 sun(vec3 ray) {
 }
 
 const float STAR_FADE_PER_RADIANCE = 4000.0; // of the sky
+const vec2 STAR_EXPOSURES = vec2(3.0, 12.0); // over which they come out, as factors on that of noon
 const float STAR_EXPOSURE_COMPENSATION = 0.7;
 const float AIRGLOW_SHARE = 0.12; // of STARLIGHT
 // Stand-ins for a sea bed that is out of sight.
 const float OPEN_WATER_DISTANCE_M = 1e4;
 const float OPEN_WATER_DEPTH_M = 1e3;
 
+vec4 open_sea(vec3 ray, SeaHit hit) {
+    float footprint_m = water_footprint_m(ray, hit.distance_m), depth = mix(SHOALING_DEPTHS.x, hit.depth, hit.share);
+    float surf = surf_at(ray * hit.distance_m, depth, OPEN_WATER_DEPTH_M, footprint_m);
+    float wind = wind_roughening(ray, up_at(ray * hit.distance_m), footprint_m);
+    Waves waves = waves_at(THE_SEA, ray, hit.distance_m, sea_slope(hit, ray, depth, footprint_m), footprint_m, true);
+    vec3 up = up_at(ray * hit.distance_m);
+    Light light = under_clouds(light_at(up, frame.sea.level_m), up, cloud_shade(ray * hit.distance_m));
+    return seen_through_air(water_from_above(THE_SEA, ray, hit.distance_m, waves, surf, wind, OPEN_WATER_DEPTH_M, vec3(0.0), light),
+                            ray, hit.distance_m);
+}
+
 void main() {
     vec3 ray = ray_through(gl_FragCoord.xy);
-    float distance_m = HUGE;
     float below =
         frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
-    Aerial air = aerial_at(ray, distance_m);
+    Aerial air = aerial_at(ray, HUGE);
     // Stars are drawn far brighter than they are, so daylight has to be helped to drown them, and night to spare them.
-    float shown = exp(-STAR_FADE_PER_RADIANCE * air.in_scattering.b) *
+    // A picture that is exposed for anything in the sun shows none.
+    float shown = smoothstep(STAR_EXPOSURES.x, STAR_EXPOSURES.y, near_light.exposure / NOON_EXPOSURE) * exp(-STAR_FADE_PER_RADIANCE * air.in_scattering.b) *
                   min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, STAR_EXPOSURE_COMPENSATION), 1.0);
     vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * shown + sun(ray);
     radiance =
         radiance * air.transmittance + air.in_scattering + AIRGLOW_SHARE * STARLIGHT * (1.0 - air.transmittance.b);
 
+    colour = vec4(exposed(radiance), 1.0);
+
     if (has(FEATURE_SEA)) {
         // The horizon has no triangles for MSAA to smooth, so its coverage is worked out.
         float cover = clamp(0.5 + below / frame.pixel_angle, 0.0, 1.0);
-        vec3 dipped = normalize(ray - frame.anchor.direction * max(frame.pixel_angle - below, 0.0));
-        distance_m = sea_distance_m(dipped);
+        ray = has(FEATURE_DIVE) ? ray : normalize(ray - frame.anchor.direction * max(frame.pixel_angle - below, 0.0));
+        SeaHit hit = meet_the_sea(ray, cover > 0.0);
         if (has(FEATURE_DIVE)) {
-            radiance = seen_under_water(ray, vec3(0.0), OPEN_WATER_DISTANCE_M, 1.0);
-        } else if (cover > 0.0 && distance_m > 0.0) {
-            Waves waves = waves_from_above(THE_SEA, dipped, distance_m, true);
-            vec3 up = up_at(dipped * distance_m);
-            Light light = under_clouds(light_at(up, frame.sea.level_m), up, cloud_shade(dipped * distance_m));
-            vec3 sea = water_from_above(THE_SEA, dipped, distance_m, waves, OPEN_WATER_DEPTH_M, vec3(0.0), light);
-            radiance = mix(radiance, through_air(sea, dipped, distance_m), cover);
+            colour.rgb = exposed(seen_under_water(ray, vec3(0.0), OPEN_WATER_DISTANCE_M, 1.0));
+        } else if (cover > 0.0 && hit.distance_m > 0.0) {
+            colour = mix(colour, open_sea(ray, hit), cover);
         }
     }
-    colour = vec4(exposed(radiance), 1.0);
 }

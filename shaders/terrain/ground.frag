@@ -5,7 +5,7 @@
 #include "shadows/receive.glsl"
 #include "virtual_texture/blend.glsl"
 #include "virtual_texture/pages.glsl"
-#include "water/sea.glsl"
+#include "water/dive.glsl"
 
 layout(constant_id = 5) const uint SOURCE = SOURCE_PAGES;
 
@@ -48,8 +48,12 @@ vec3 page_colour(LatticeCoord coord, uint wanted) {
 }
 
 const vec2 SHORE_FROM_PAGES_PIXEL_M = vec2(2.0, 12.0); // a pixel's size, over which the pages take over
-const vec2 DAMP_HEIGHT_M = vec2(0.05, 0.35);           // above the sea: wholly damp, and dry
-const float DAMP_DARKENING = 0.4;
+// Above the sea, in heights of a breaker: where sand is wholly damp and where it is dry, and the same for its film.
+const vec2 DAMP_HEIGHTS = vec2(0.36, 0.5);
+const vec2 FILM_HEIGHTS = vec2(0.05, 0.33);
+const float FILM_SHARE = 0.6;
+const float SWASH_RAGGEDNESS = 0.15;
+const float DAMP_DARKENING = 0.48;
 const float DAMP_ROUGHNESS = 0.45;
 const vec2 COAST_PIXEL_M = vec2(100.0, 1000.0); // a pixel's size, over which coasts darken
 const float COAST_WIDTH_PIXELS = 1.2;
@@ -78,8 +82,8 @@ vec3 lit_surface(Surface surface, Light light, float visibility, vec3 up, vec3 t
     return radiance;
 }
 
-// The ground, any water over it, and the aerial perspective.
-vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
+// The ground, any water over it, and the aerial perspective, as the scene's target holds them.
+vec4 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     float distance_m = length(position), height_m = position_and_height.w;
     vec3 ray = position / distance_m, up = up_at(position);
     if (has(FEATURE_VERTEX_LIGHT)) {
@@ -92,7 +96,7 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
         if (has(FEATURE_RIVERS) && surface.water > 0.0)
             radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
-        return seen[2] + radiance;
+        return vec4(exposed(seen[2] + radiance), 1.0);
     }
 
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
@@ -100,41 +104,51 @@ vec3 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     float pixel_m = distance_m * frame.pixel_angle / bake_params.relief_scale;
     above_sea_m =
         mix(above_sea_m, surface.height_m, smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m));
-    float inland_pixels = above_sea_m / max(fwidth(above_sea_m), 1e-4);
-    float wet = has(FEATURE_SEA) ? clamp(0.5 - inland_pixels, 0.0, 1.0) : 0.0;
-    bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), sees_the_sea = wet > 0.0 && !is_dive;
-    float to_sea_m = sea_distance_m(ray);
-    if (sees_the_sea && to_sea_m > 0.0) {
+    bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), is_afloat = has(FEATURE_SEA) && !has(FEATURE_DIVE);
+    float per_pixel = 1.0 / max(fwidth(above_sea_m), 1e-4);
+    SeaHit hit = meet_the_sea(ray, is_afloat && above_sea_m < MAX_CREST_HEIGHTS * frame.sea.swell.height_m);
+    float depth_m = hit.height_m - above_sea_m, wet = has(FEATURE_SEA) ? clamp(0.5 + depth_m * per_pixel, 0.0, 1.0) : 0.0;
+    if (is_afloat && wet > 0.0 && hit.distance_m > 0.0) {
         // What the eye meets first is the water, so that is what is lit, shadowed and seen through the air.
-        distance_m = mix(distance_m, to_sea_m, wet);
+        distance_m = mix(distance_m, hit.distance_m, wet);
         height_m = mix(height_m, frame.sea.level_m, wet);
         mesh_normal = mix(mesh_normal, up, wet);
     }
+    float footprint_m = water_footprint_m(ray, distance_m), surf = 0.0, film = 0.0;
+    vec3 slope = vec3(0.0);
     if (has(FEATURE_SEA)) {
-        float damp = 1.0 - smoothstep(DAMP_HEIGHT_M.x, DAMP_HEIGHT_M.y, above_sea_m / bake_params.relief_scale);
+        float level = dot(surface.normal, up), depth = surf_depth(-above_sea_m, sqrt(max(1.0 - level * level, 0.0)) / max(level, 0.1));
+        depth = mix(depth, hit.depth, hit.share);
+        surf = wet * surf_at(ray * distance_m, depth, depth_m, footprint_m);
+        if (has(FEATURE_WAVES)) slope = wet * sea_slope(hit, ray, depth, footprint_m);
+        float swash = above_sea_m / frame.sea.swell.height_m + SWASH_RAGGEDNESS * (surface.occlusion - 0.9);
+        float damp = 1.0 - smoothstep(DAMP_HEIGHTS.x, DAMP_HEIGHTS.y, swash);
+        film = FILM_SHARE * (1.0 - smoothstep(FILM_HEIGHTS.x, FILM_HEIGHTS.y, swash)) * step(surface.water, 0.0) *
+               (1.0 - smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m));
         // From orbit, filtering carries the sea bed's sand ashore, where it would outline every coast.
         float outline = smoothstep(COAST_PIXEL_M.x, COAST_PIXEL_M.y, pixel_m) *
-                        (1.0 - smoothstep(0.0, COAST_WIDTH_PIXELS, abs(inland_pixels)));
+                        (1.0 - smoothstep(0.0, COAST_WIDTH_PIXELS, abs(above_sea_m * per_pixel)));
         surface.albedo *= (1.0 - DAMP_DARKENING * damp) * (1.0 - COAST_DARKENING * outline);
         surface.roughness = mix(surface.roughness, DAMP_ROUGHNESS, damp * (1.0 - wet));
     }
 
     float visibility = sun_visibility(surface, ray * distance_m, mesh_normal);
     // Only open water has a normal of its own. A narrow river has its hillside's.
-    Body body = body_of(has(FEATURE_RIVERS) && wet == 0.0,
-                        flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
+    Body body = body_of(wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
     if (body.is_fresh) wet = surface.water;
     up = up_at(ray * distance_m);
     Light light = under_clouds(light_at(up, height_m), up, cloud_shade(ray * distance_m));
-    vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
+    vec4 radiance = vec4(lit_surface(surface, light, visibility, up, -ray), 0.0);
     light.sun *= visibility;
-    Waves waves = waves_from_above(body, ray, distance_m, wet > 0.0 && !is_dive);
-    if (is_dive) return seen_under_water(ray, radiance, distance_m, above_sea_m);
+    if (is_dive) return vec4(exposed(seen_under_water(ray, radiance.rgb, distance_m, above_sea_m)), 1.0);
     if (has(FEATURE_SEA)) {
-        vec3 sea = water_from_above(body, ray, distance_m, waves, max(-above_sea_m, 0.0), radiance, light);
-        radiance = mix(radiance, sea, wet);
+        // Sand that the swash has just left shines with a film of water.
+        wet = max(wet, film);
+        float wind = body.is_fresh ? 1.0 : wind_roughening(ray, up, footprint_m);
+        Waves waves = waves_at(body, ray, distance_m, slope, footprint_m, wet > 0.0);
+        radiance = mix(radiance, water_from_above(body, ray, distance_m, waves, surf, wind, max(depth_m, 0.0), radiance.rgb, light), wet);
     }
-    return through_air(radiance, ray, distance_m);
+    return seen_through_air(radiance, ray, distance_m);
 }
 
 // The ground when it has no source.
@@ -169,7 +183,6 @@ void main() {
     }
 
     vec3 shown = vec3(0.0);
-    if (VIEW == VIEW_SHADED) shown = exposed(shaded(surface, position, mesh_normal));
     if (VIEW == VIEW_SHADOW)
         shown = vec3(sun_visibility(position, mesh_normal) * cloud_shade(position).x * step(0.0, dot(mesh_normal, frame.sun_direction)));
     float shade = relief(surface.normal);
@@ -182,5 +195,5 @@ void main() {
     if (VIEW == VIEW_WIREFRAME) shown = wireframe(lines, max(fwidth(lines), 1e-6), shade);
     if (VIEW == VIEW_PAGES) shown = shade * page_colour(coord, wanted_level(footprint));
     if (VIEW == VIEW_MATERIALS) shown = label;
-    colour = vec4(shown, 1.0);
+    colour = VIEW == VIEW_SHADED ? shaded(surface, position, mesh_normal) : vec4(shown, 1.0);
 }

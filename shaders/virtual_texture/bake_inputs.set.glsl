@@ -21,5 +21,7 @@ layout(set = 2, binding = 10, std430) readonly buffer Marks { Mark marks[]; };
 layout(set = 2, binding = 11, std430) readonly buffer MarkLists { uint mark_lists[]; };
 // Cover, the root of the depth, whether it is resolved, and bank. See `Water` in Rust.
 layout(set = 2, binding = 12) uniform texture2D tile_water;
+// The share of the sky that the ground round about hides.
+layout(set = 2, binding = 13) uniform texture2D tile_occlusion;
 
 #endif

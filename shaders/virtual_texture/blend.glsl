@@ -104,9 +104,9 @@ void add_canopy(inout Layers layers, LatticeCoord coord, TerrainSample ground, v
 
 const float VERGE_HEIGHT_WEIGHT = 2.0;
 const float DECAL_FLATTENING = 0.7;
-const float HOLLOW_OCCLUSION = 0.9;
+const float HORIZON_OCCLUSION = 1.5; // above 1, as six directions miss some of the horizon
 const float RUGGED_OCCLUSION = 0.25;
-const float MIN_OPENNESS = 0.4;
+const float MIN_OPENNESS = 0.25;
 const float MAX_ALBEDO = 0.95;
 
 // Call it only inside a branch. Outside one, the unpacked face would be kept in registers for the landscape's loop.
@@ -131,7 +131,7 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     if (has(FEATURE_RIVERS) && ground.water.x + ground.water.w > 0.0)
         flood = flood_at(ground, up_on(face, coord), layers.height, layers.albedo);
     float open =
-        clamp(1.0 - HOLLOW_OCCLUSION * ground.hollowness - RUGGED_OCCLUSION * ground.ruggedness * ground.unresolved.x,
+        clamp(1.0 - HORIZON_OCCLUSION * ground.occlusion - RUGGED_OCCLUSION * ground.ruggedness * ground.unresolved.x,
               MIN_OPENNESS, 1.0);
     layers.occlusion *= open;
     float landscape = share_left(footprint_m / (LANDSCAPE_GONE * bake_params.landscape_cell_m));

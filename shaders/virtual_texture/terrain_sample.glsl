@@ -17,6 +17,7 @@ struct TerrainSample {
     float ruggedness;
     float moisture;
     float hollowness;
+    float occlusion; // of the sky, by the ground round about
     vec2 noise;      // patchiness and tint
     vec4 unresolved; // see BakeParams
     vec4 water;      // as `tile_water` has it
@@ -49,16 +50,17 @@ TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
     ivec2 origin = ivec2(uvec2(tile.slot % across, tile.slot / across) * side) + apron;
     Triangle triangle = triangle_at(coord, tile.level + TILE_SHIFT + SAMPLE_SHIFT);
     vec4 shape = vec4(0.0), attributes = vec4(0.0), water = vec4(0.0);
-    float ruggedness = -1.0;
+    float ruggedness = -1.0, occlusion = 0.0;
     for (int i = 0; i < 3; ++i) {
         ivec2 texel = origin + clamp(triangle.corners[i] - tile.xy * cells, -apron, cells + apron);
         vec4 corner = texelFetch(tile_shapes, texel, 0);
         shape += triangle.weights[i] * corner;
         ruggedness += triangle.weights[i] * length(corner.xyz);
         attributes += triangle.weights[i] * texelFetch(tile_attributes, texel, 0);
+        occlusion += triangle.weights[i] * texelFetch(tile_occlusion, texel, 0).x;
         if (has(FEATURE_RIVERS)) water += triangle.weights[i] * texelFetch(tile_water, texel, 0);
     }
-    return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5,
+    return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5, occlusion,
                          attributes.zw - 0.5, bake_params.unresolved[tile.level], water);
 }
 
@@ -79,7 +81,7 @@ vec3 tint_at(TerrainSample ground, float variation) {
 TerrainSample mix_samples(TerrainSample p, TerrainSample q, float t) {
     return TerrainSample(normalize(mix(p.normal, q.normal, t)), mix(p.height_m, q.height_m, t),
                          mix(p.ruggedness, q.ruggedness, t), mix(p.moisture, q.moisture, t),
-                         mix(p.hollowness, q.hollowness, t), mix(p.noise, q.noise, t),
+                         mix(p.hollowness, q.hollowness, t), mix(p.occlusion, q.occlusion, t), mix(p.noise, q.noise, t),
                          mix(p.unresolved, q.unresolved, t), mix(p.water, q.water, t));
 }
 

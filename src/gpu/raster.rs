@@ -28,6 +28,8 @@ pub enum Blend {
     Brightest,
     /// The new one is premultiplied by its alpha, and lies over it.
     Over,
+    /// The new one is added to it, times the alpha that is there.
+    AddByAlpha,
 }
 
 /// What is done with a reversed depth buffer.
@@ -69,16 +71,19 @@ impl Raster {
             .depth_test_enable(!matches!(self.depth, Depth::Unused))
             .depth_write_enable(matches!(self.depth, Depth::Nearest(_)))
             .depth_compare_op(comparison);
-        let (kept, operation) = match self.blend {
-            Blend::Replace | Blend::Brightest => (vk::BlendFactor::ONE, vk::BlendOp::MAX),
-            Blend::Over => (vk::BlendFactor::ONE_MINUS_SRC_ALPHA, vk::BlendOp::ADD),
+        let (added, kept, operation) = match self.blend {
+            Blend::Replace | Blend::Brightest => (vk::BlendFactor::ONE, vk::BlendFactor::ONE, vk::BlendOp::MAX),
+            Blend::Over => (vk::BlendFactor::ONE, vk::BlendFactor::ONE_MINUS_SRC_ALPHA, vk::BlendOp::ADD),
+            Blend::AddByAlpha => (vk::BlendFactor::DST_ALPHA, vk::BlendFactor::ONE, vk::BlendOp::ADD),
         };
         let writing = vk::PipelineColorBlendAttachmentState::default()
             .color_write_mask(vk::ColorComponentFlags::RGBA)
             .blend_enable(self.blend != Blend::Replace)
-            .src_color_blend_factor(vk::BlendFactor::ONE)
+            .src_color_blend_factor(added)
             .dst_color_blend_factor(kept)
-            .color_blend_op(operation);
+            .color_blend_op(operation)
+            .src_alpha_blend_factor(added)
+            .dst_alpha_blend_factor(if self.blend == Blend::Brightest { vk::BlendFactor::ZERO } else { kept });
         let attachments = vec![writing; self.colour_formats.len()];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()

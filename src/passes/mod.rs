@@ -10,6 +10,7 @@ pub mod hi_z;
 #[cfg(feature = "window")]
 pub mod overlay;
 pub mod pool;
+pub mod reflections;
 pub mod shadows;
 pub mod sky;
 pub mod taa;
@@ -30,6 +31,7 @@ use self::forest::Forest;
 use self::graticule::Graticule;
 use self::height_tiles::HeightTiles;
 use self::hi_z::HiZ;
+use self::reflections::Reflections;
 use self::shadows::Shadows;
 use self::sky::Sky;
 use self::taa::Taa;
@@ -59,6 +61,7 @@ pub struct Passes {
     /// `None` if it has no trees.
     pub forest: Option<Forest>,
     pub sky: Sky,
+    pub reflections: Reflections,
     pub graticule: Graticule,
     pub taa: Taa,
     pub tone_map: ToneMap,
@@ -92,9 +95,11 @@ impl Passes {
         let trees = flora.as_ref().map(|flora| &flora.trees).filter(|trees| !trees.storey.groups.is_empty());
         let flora = flora.as_ref().filter(|flora| !flora.ground_cover.groups.is_empty());
         let virtual_texture = VirtualTexture::new(&shared, material_set)?;
-        let atmosphere = Atmosphere::new(&shared, &shadows, &virtual_texture)?;
+        let water = Water::new(&shared)?;
+        let atmosphere = Atmosphere::new(&shared, &shadows, &water, &virtual_texture)?;
         Ok(Self {
-            water: Water::new(&shared)?,
+            water,
+reflections: Reflections::new(&shared)?,
             clouds: Clouds::new(&shared, &atmosphere)?,
 atmosphere,
             vegetation: flora.map(|flora| Vegetation::new(&shared, flora, &terrain, &hi_z)).transpose()?,
@@ -128,6 +133,7 @@ atmosphere,
         self.vegetation.iter_mut().try_for_each(|vegetation| step.run(shared, vegetation, inputs))?;
         self.forest.iter_mut().try_for_each(|forest| step.run(shared, forest, inputs))?;
         step.run(shared, &mut self.sky, atmosphere)?;
+        step.run(shared, &mut self.reflections, atmosphere)?;
         step.run(shared, &mut self.graticule, ())?;
         step.run(shared, &mut self.taa, ())?;
         step.run(shared, &mut self.tone_map, ToneMapInputs { hi_z, taa: &self.taa })

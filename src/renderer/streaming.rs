@@ -6,6 +6,7 @@ use super::engine::Engine;
 use crate::passes::Passes;
 use crate::passes::common::FrameParams;
 use crate::passes::height_tiles::{HeightTiles, Wait};
+use crate::passes::water::Water;
 use crate::world::camera::Eye;
 
 /// With more tiles than this lacking, the view is taken to be several levels behind.
@@ -29,7 +30,8 @@ impl Engine {
         }
         tiles.want_underfoot(now.eye.direction, now.eye.altitude_m);
         virtual_texture.want_tiles(now.mode, tiles);
-        if !now.is_settling() && tiles.lacking() > FAR_BEHIND_TILES {
+        Water::want_tiles(shared, now);
+        if !now.is_settling() && shared.tiles.streamer().lacking() > FAR_BEHIND_TILES {
             self.prefetch(&now.eye, now.settings.error_pixels);
         }
         self.passes.shared.tiles.streamer_mut().start_wanted(now.eye.direction);

@@ -112,13 +112,13 @@ pub struct ViewArguments {
     /// The vertical field of view
     #[arg(long, value_name = "DEG", default_value_t = 60.0, allow_negative_numbers = true)]
     pub fov: f64,
-    /// The clock for wind and waves
+    /// The clock for wind, waves and clouds
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true)]
     pub time: f64,
     /// low, medium or high [default: high; in the window, whatever holds the frame rate]
     #[arg(long)]
     pub quality: Option<Quality>,
-    /// shaded, albedo, normals, lod, wireframe, pages, materials, hiz or shadow
+    /// shaded, albedo, normals, lod, wireframe, pages, materials, hiz, shadow or clouds
     #[arg(long, value_name = "NAME", default_value = "shaded")]
     view: View,
     /// A GPU's number in `terrella info`, or part of its name [default: $TERRELLA_DEVICE, or the best]

@@ -64,14 +64,14 @@ pub enum Rebuild {
 
 /// All that the view's LUTs, and the near light, were last made from.
 #[derive(Default)]
-pub struct MadeFrom(Option<([f32; 2], [f32; 6])>);
+pub struct MadeFrom(Option<([f32; 2], [f32; 7])>);
 
 impl MadeFrom {
     /// What a frame has to make, which is then taken to be done. Unless it has to be exact, the view's LUTs serve
     /// until the eye or the sun has moved by enough to change them by about a part in two hundred.
     pub fn outdated_by(&mut self, frame: &Frame, is_exact: bool) -> Rebuild {
         let (view, air) = ([frame.air.eye_height_m, frame.air.sun_cosine], &frame.air);
-        let light = [view[0], view[1], frame.ground_m, frame.exposure, frame.below_crowns, frame.clouds.eye_overcast];
+        let light = [view[0], view[1], frame.ground_m, frame.exposure, frame.below_crowns, frame.clouds.eye_shade.x, frame.clouds.eye_shade.y];
         let slack = [
             0.005
                 * air

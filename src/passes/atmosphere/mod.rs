@@ -16,6 +16,7 @@ use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Image, ImageDesc, Pipe
 use crate::passes::common::{FrameSetup, ShaderVariant, Shared, Targets, Technique, sets, shaders};
 use crate::passes::shadows::Shadows;
 use crate::passes::virtual_texture::VirtualTexture;
+use crate::passes::water::Water;
 use crate::{Planet, Quality, Result};
 
 const GROUP_SIDE: u32 = 8;
@@ -73,7 +74,7 @@ impl Pipelines {
 }
 
 impl Atmosphere {
-    pub fn new(shared: &Shared, shadows: &Shadows, ground: &VirtualTexture) -> Result<Self> {
+    pub fn new(shared: &Shared, shadows: &Shadows, water: &Water, ground: &VirtualTexture) -> Result<Self> {
         let Shared { gpu, planet, constants, tiles, .. } = shared;
         let (medium, luts) = (Medium::of(planet, tiles.relief())?, Luts::new(gpu)?);
         let near_light = Buffer::new::<NearLight>(gpu, "near light", 1, Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER)?;
@@ -102,6 +103,7 @@ impl Atmosphere {
             shadow_sampler: &shadow_sampler,
             shadow_map: shadows.map(),
 cloud_shadows: cloud_shadows.view(),
+swell_map: water.swell_map().view(),
         };
         let luts_set = DescriptorSet::new(gpu, "atmosphere LUTs", Stage::COMPUTE, making)?;
         Ok(Self {

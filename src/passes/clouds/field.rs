@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use ash::vk::{self, ImageUsageFlags as Usage, ShaderStageFlags as Stage};
 use bytemuck::{Zeroable, cast_slice};
-use glam::{DVec3, UVec2};
+use glam::{DVec2, DVec3, UVec2};
 
 use crate::Result;
-use crate::base::math::smoothstep;
+use crate::base::math::{lerp, smoothstep, spiral};
 use crate::base::shader_types::{CLOUD_NOISE_SIDE, CloudLayer};
 use crate::gpu::{DescriptorSet, Image, ImageDesc, Sampler};
 use crate::passes::common::{FrameParams, Shared, sets};
@@ -19,6 +19,12 @@ const MAX_CLEAR: f64 = 300.0;
 const MIN_CLEAR: f64 = 0.5;
 /// Billows can hang so far below the base.
 const BASE_MARGIN: f64 = 200.0;
+
+/// The exposure follows the shadows within so far, and under broken cloud only in part, as the rest is in the sun.
+const ADAPTING_RADIUS: f64 = 1500.0;
+const ADAPTING_SAMPLES: usize = 12;
+const BROKEN_CLOUD_ADAPTATION: f64 = 0.65;
+const MIN_SUN_SINE: f64 = 0.2;
 
 pub struct Field {
     pub set: DescriptorSet,
@@ -66,6 +72,11 @@ pub fn constants(layer: &Layer, FrameParams { eye, time_s, .. }: &FrameParams) -
     let eye_height = (eye.radius_m + eye.altitude_m) / layer.scale_m - layer.radius;
     let in_slab = (eye_height - weather.lift) / layer.thickness;
     let clear = (weather.lift - BASE_MARGIN - eye_height).max(eye_height - weather.lift - layer.thickness);
+    // Where the sun's ray to the eye crosses the base, and round there.
+    let below = (weather.lift - eye_height).max(0.0) / eye.sun_direction.dot(eye.direction).max(MIN_SUN_SINE);
+    let round = spiral((origin + eye.sun_direction * below).normalize(), ADAPTING_RADIUS / layer.radius, ADAPTING_SAMPLES);
+    let shaded = round.map(|up| smoothstep(-0.4, 0.6, now.column_cloudiness(up))).sum::<f64>() / ADAPTING_SAMPLES as f64;
+    let sun_taken = shaded * lerp(BROKEN_CLOUD_ADAPTATION, 1.0, weather.overcast());
     CloudLayer {
         space_from_planet: now.space_from_planet.as_quat().into(),
         noise_origins: std::array::from_fn(|scale| now.in_noise(scale, origin).fract_gl().as_vec3().extend(0.0)),
@@ -81,7 +92,8 @@ pub fn constants(layer: &Layer, FrameParams { eye, time_s, .. }: &FrameParams) -
         threshold: layer.threshold as f32,
         systems_gain: layer.systems_gain() as f32,
         turn: (now.turn_rad / TAU) as f32,
-        eye_overcast: (weather.overcast() * smoothstep(0.45, 0.0, in_slab)) as f32,
+        eye_lift: weather.lift as f32,
+eye_shade: (smoothstep(0.45, 0.0, in_slab) * DVec2::new(sun_taken, weather.overcast())).as_vec2(),
         clear_m: (layer.scale_m * clear.clamp(MIN_CLEAR, MAX_CLEAR)) as f32,
         ..Zeroable::zeroed()
     }

@@ -102,8 +102,10 @@ impl RenderSettings {
 
     fn specialised(mut self, sees_waves: bool, is_diving: bool, has_cascades: bool) -> Self {
         let has_sea = self.scenery.has(types::FEATURE_SEA);
+        let reflects = has_sea && sees_waves && !is_diving && self.quality != Quality::Low;
         let added = (u32::from(has_sea && sees_waves) * types::FEATURE_WAVES)
-            | (u32::from(has_sea && is_diving) * types::FEATURE_DIVE);
+            | (u32::from(has_sea && is_diving) * types::FEATURE_DIVE)
+ | (u32::from(reflects) * types::FEATURE_REFLECTIONS);
         let removed = if has_cascades || sees_waves { 0 } else { types::FEATURE_SHADOWS };
         for variant in [&mut self.ground, &mut self.scenery] {
             variant.features = (variant.features | added) & !removed;

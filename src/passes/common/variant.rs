@@ -35,7 +35,7 @@ impl ShaderVariant {
     }
 
     pub fn dry(self) -> Self {
-        self.without(types::FEATURE_SEA | types::FEATURE_WAVES | types::FEATURE_DIVE)
+        self.without(types::FEATURE_SEA | types::FEATURE_WAVES | types::FEATURE_DIVE | types::FEATURE_REFLECTIONS)
     }
 
     pub fn has(&self, feature: u32) -> bool {

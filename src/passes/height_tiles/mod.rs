@@ -26,7 +26,7 @@ use crate::world::tiles::Grid;
 use crate::{HeightBounds, Planet, Result};
 
 /// The bytes of one texel in each atlas. Only a planet that drains has the last.
-const TEXEL_BYTES: [usize; 3] = [8, 4, 4];
+const TEXEL_BYTES: [usize; 4] = [8, 4, 1, 4];
 /// Unless the scene gives its size, the pool grows no larger.
 const MAX_BYTES: u64 = 512 << 20;
 /// Installing a tile takes the frame's own thread a little, so that goes by the clock.
@@ -50,6 +50,7 @@ struct Storage {
     /// Normals and heights.
     shapes: Image,
     attributes: Image,
+    occlusion: Image,
     water: Option<Image>,
 }
 
@@ -64,6 +65,7 @@ impl Storage {
             heights: Buffer::storage::<f32>(gpu, "tile heights", capacity as usize * grid.tile_vertices())?,
             shapes: atlas("tile shapes", vk::Format::R16G16B16A16_SFLOAT)?,
             attributes: atlas("tile attributes", vk::Format::R8G8B8A8_UNORM)?,
+            occlusion: atlas("tile occlusion", vk::Format::R8_UNORM)?,
             water: drains.then(|| atlas("tile water", vk::Format::R8G8B8A8_UNORM)).transpose()?,
         })
     }
@@ -73,6 +75,7 @@ impl Storage {
         self.heights.copy_now(&from.heights)?;
         self.shapes.copy_now(&from.shapes)?;
         self.attributes.copy_now(&from.attributes)?;
+        self.occlusion.copy_now(&from.occlusion)?;
         self.water.iter().zip(&from.water).try_for_each(|(water, from)| water.copy_now(from))
     }
 }
@@ -191,10 +194,10 @@ impl HeightTiles {
         &self.storage.heights
     }
 
-    /// The shapes, the attributes and the water. Where there is no water, nothing reads what stands in for it.
-    pub fn atlases(&self) -> [ImageView<'_>; 3] {
-        let Storage { shapes, attributes, water, .. } = &self.storage;
-        [shapes, attributes, water.as_ref().unwrap_or(attributes)].map(Image::view)
+    /// The shapes, the attributes, the occlusion and the water. Where there is no water, nothing reads what stands in for it.
+    pub fn atlases(&self) -> [ImageView<'_>; 4] {
+        let Storage { shapes, attributes, occlusion, water, .. } = &self.storage;
+        [shapes, attributes, occlusion, water.as_ref().unwrap_or(attributes)].map(Image::view)
     }
 
     /// Those of all the passes that read tiles.
@@ -205,6 +208,7 @@ impl HeightTiles {
             self.storage.heights.used(Access::COMPUTE_READ.and(Access::VERTEX_READ)),
             self.storage.shapes.used(sampled),
             self.storage.attributes.used(sampled),
+self.storage.occlusion.used(sampled),
         ])
         .and(self.storage.water.iter().map(|water| water.used(sampled)))
     }
@@ -222,13 +226,14 @@ impl HeightTiles {
 
     /// Stages up to `most` of the tiles that have arrived, and returns how many. The pool stays sound when one fails.
     pub fn receive(&mut self, wait: Wait, most: usize, uploads: &mut Uploads) -> usize {
-        let (Storage { heights, shapes, attributes, water, .. }, size) =
+        let (Storage { heights, shapes, attributes, occlusion, water, .. }, size) =
             (&self.storage, UVec2::splat(self.grid.tile_texels()));
         self.streamer.collect(wait, most, |slot, texels| {
             let corner = UVec2::new(slot % self.across, slot / self.across) * size;
             uploads.write(heights, slot as usize * self.grid.tile_vertices(), texels.vertices_m.values());
             uploads.write_image(shapes, corner, size, texels.shape.values());
             uploads.write_image(attributes, corner, size, texels.attributes.values());
+            uploads.write_image(occlusion, corner, size, texels.occlusion.values());
             if let Some((water, texels)) = water.as_ref().zip(texels.water.as_ref()) {
                 uploads.write_image(water, corner, size, texels.values());
             }
@@ -244,6 +249,6 @@ impl HeightTiles {
 
     fn tile_bytes(grid: &Grid, drains: bool) -> usize {
         let texels = TEXEL_BYTES.map(|bytes| Uploads::space_for(bytes * (grid.tile_texels() as usize).pow(2)));
-        Uploads::space_for(4 * grid.tile_vertices()) + texels.iter().take(2 + usize::from(drains)).sum::<usize>()
+        Uploads::space_for(4 * grid.tile_vertices()) + texels.iter().take(3 + usize::from(drains)).sum::<usize>()
     }
 }

@@ -1,6 +1,6 @@
 //! The chain of tiles under the eye: fetching it ahead of the GPU, and keeping the eye above it.
 
-use glam::{DVec3, IVec2, ivec2};
+use glam::{DVec2, DVec3, IVec2, ivec2};
 
 use super::nodes::MARGIN_EDGES;
 use super::residency::Urgency;
@@ -29,6 +29,12 @@ impl TileStreamer {
     /// The height of the ground below the eye, as finely as its altitude calls for.
     pub fn ground_m(&self, direction: DVec3, altitude_m: f64) -> f64 {
         self.level_underfoot(direction, altitude_m).1
+    }
+
+    /// The height of a place by its tile of a level, or else by the nearest ancestor that has come.
+    pub fn height_m(&self, rhombus: u32, place: DVec2, level: u32) -> f64 {
+        let found = (0..=level).rev().find_map(|level| self.residency.get(Square::holding(rhombus, place, level)));
+        found.map_or(0.0, |it| it.tile.height_m(&self.grid, it.tile.in_samples(&self.grid, place)))
     }
 
     /// The first level that is missing or fine enough, and the last height found on the way to it.

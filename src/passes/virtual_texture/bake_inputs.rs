@@ -44,7 +44,7 @@ impl BakeInputs {
         let marks = Buffer::storage::<Mark>(gpu, "marks", MAX_MARKS)?;
         let mark_lists = Buffer::storage::<u32>(gpu, "mark lists", MARK_TREE_WORDS as usize + Self::LISTED_MARKS)?;
 
-        let [tile_shapes, tile_attributes, tile_water] = tiles.atlases();
+        let [tile_shapes, tile_attributes, tile_occlusion, tile_water] = tiles.atlases();
         let [material_colours, material_shapes, landscapes] = maps.each_ref().map(Image::view);
         let [repeating, repeating_anisotropic] = &samplers;
         let bindings = sets::BakeInputs {
@@ -52,6 +52,7 @@ impl BakeInputs {
             tile_records: tiles.records(),
             tile_shapes,
             tile_attributes,
+            tile_occlusion,
             tile_water,
             material_colours,
             material_shapes,
@@ -79,10 +80,11 @@ impl BakeInputs {
     }
 
     pub fn rebind_tiles(&mut self, tiles: &HeightTiles) {
-        let [shapes, attributes, water] = tiles.atlases();
+        let [shapes, attributes, occlusion, water] = tiles.atlases();
         self.set.rebind_storage(sets::BakeInputs::TILE_RECORDS, tiles.records());
         self.set.rebind(sets::BakeInputs::TILE_SHAPES, shapes);
         self.set.rebind(sets::BakeInputs::TILE_ATTRIBUTES, attributes);
+        self.set.rebind(sets::BakeInputs::TILE_OCCLUSION, occlusion);
         self.set.rebind(sets::BakeInputs::TILE_WATER, water);
     }
 

@@ -18,7 +18,6 @@ const CELLS_M: [f64; WAVE_OCTAVES as usize] = [230.0, 31.0, 11.3, 4.1, 1.53, 0.5
 const RIPPLE_CELLS_M: [f64; WAVE_OCTAVES as usize] = [CELLS_M[0], 6.1, 1.9, 0.62, 0.23, 0.09, 0.037];
 /// What clear coastal water takes out of red, green and blue in each metre.
 const ABSORPTION: Vec3 = Vec3::new(0.4, 0.085, 0.065);
-const BREAKER_PERIOD_S: f64 = 7.0;
 /// Ripples inland drift at this share of the sea's speed, which lets a river's own flow show.
 const RIPPLE_PACE: f64 = 0.2;
 
@@ -40,7 +39,7 @@ pub fn constants(planet: &Planet, level_m: f64, eye: &Eye, time_s: f64) -> Sea {
         eye_height_m: (eye.altitude_m - level_m) as f32,
         // Cox and Munk's fit to photographs of the sun's glitter (1954).
         slope_variance: (0.003 + 0.00512 * settings.wind.speed) as f32,
-        surge: (time_s / BREAKER_PERIOD_S).rem_euclid(1.0) as f32,
+        swell: super::swell::constants(planet, eye, eye.altitude_m - level_m, time_s),
         ..Zeroable::zeroed()
     }
 }

@@ -89,7 +89,7 @@ fn belts(sine: f64) -> f64 {
 pub fn weather_map(seed: u64) -> GlobeMap {
     let fractal = |purpose, coarsest, finest, gain| Fractal::new(seed, purpose, coarsest, finest, gain);
     let eddies = [20, 21, 22].map(|purpose| fractal(purpose, 0.28, 0.04, 0.5));
-    let (masses, kinds) = (fractal(23, 0.3, 0.005, 0.8), fractal(24, 0.17, 0.05, 0.6));
+    let (masses, kinds) = (fractal(23, 0.34, 0.006, 0.7), fractal(24, 0.17, 0.05, 0.6));
     let (cirrus, cyclones) = (fractal(25, 0.2, 0.03, 0.7), cyclones(seed));
     let Ok(map) = GlobeMap::from_rows::<Infallible>(ROWS, |directions, _| {
         let sine = directions[0].z;
@@ -106,7 +106,7 @@ pub fn weather_map(seed: u64) -> GlobeMap {
         }
         let [masses, kinds, cirrus] = [&masses, &kinds, &cirrus].map(|noise| noise.at(&places));
         let texel = |index: usize| {
-            let cloudiness = 0.8 * drawn[index] + 1.15 * masses[index];
+            let cloudiness = 0.85 * drawn[index] + 1.7 * masses[index];
             let convection = lerp(0.85, 0.45, smoothstep(0.3, 0.95, sine.abs())) + 1.1 * kinds[index]
                 - 0.35 * smoothstep(0.3, 1.8, cloudiness);
             let cirrus = 0.3 * drawn[index] + 2.6 * cirrus[index];

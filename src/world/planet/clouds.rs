@@ -13,7 +13,8 @@ use crate::world::height::relief_scale;
 impl Planet {
     /// Heights in the air are the Earth's times this. Mountains keep theirs on a far smaller planet, and the air has
     /// to cover them.
-    pub(crate) fn air_scale(&self) -> f64 {
+    #[doc(hidden)]
+    pub fn air_scale(&self) -> f64 {
         (self.radius_m() / EARTH_RADIUS_M).max(0.5 * relief_scale(self.radius_m()))
     }
 

@@ -3,6 +3,7 @@
 use toml::Value;
 
 use super::Planet;
+use crate::world::clouds::USUAL_COVER;
 
 impl Planet {
     /// The value in force of a key such as `wind.speed`, as TOML that [`Scene::set`](crate::Scene::set) takes. It is
@@ -14,6 +15,14 @@ impl Planet {
         if key == "surface.pages_per_frame" {
             // Without one, pages go by the clock, and this is what that comes to at 60 Hz on most devices.
             return Some(self.settings().surface.pages_per_frame.unwrap_or(8).to_string());
+        }
+        let slab = self.cloud_slab();
+        match key {
+            "clouds.cover" if self.settings().clouds.cover.is_none() => return Some(Value::from(USUAL_COVER).to_string()),
+            "clouds.base" => return Some(Value::from(slab.base_m).to_string()),
+            "clouds.thickness" => return Some(Value::from(slab.thickness_m).to_string()),
+            "clouds.seed" => return Some(self.cloud_seed().to_string()),
+            _ => {}
         }
         let all = Value::try_from(self.settings()).ok()?;
         key.split('.').try_fold(&all, |value, part| value.get(part)).map(Value::to_string)

@@ -1,6 +1,8 @@
 //! A scene with its files opened: what the renderer draws, and what height queries ask. No Vulkan.
 
+mod bodies;
 mod clouds;
+mod fair_weather;
 mod keys;
 mod path;
 mod queries;
@@ -50,7 +52,8 @@ struct Shared {
     /// The cap round the top layer.
     data: Option<Region>,
     sea_level_m: Option<f64>,
-    is_another_body: bool,
+    /// The radius that its data give, if they are not of the Earth.
+    body_radius_m: Option<f64>,
 }
 
 impl Planet {
@@ -81,7 +84,7 @@ impl Planet {
         let maps_of = |it: &Settings| (it.clouds.seed, it.clouds.map.clone());
         let has_maps = maps_of(&scene.settings) == maps_of(self.settings());
         let cloud_maps = if has_maps { self.0.cloud_maps.clone() } else { Arc::default() };
-        Ok(Self(Arc::new(Shared { settings: scene.settings.clone(), cloud_maps, ..Shared::clone(&self.0) })))
+        Ok(Self(Arc::new(Shared { settings: bodies::dressed(&scene.settings, self.0.body_radius_m), cloud_maps, ..Shared::clone(&self.0) })))
     }
 
     fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>, progress: Progress) -> Result<Self> {
@@ -139,8 +142,8 @@ impl Planet {
             layers,
             data,
             sea_level_m,
-            is_another_body,
-            settings,
+            body_radius_m: named_m,
+            settings: bodies::dressed(&settings, named_m),
         })))
     }
 
@@ -182,7 +185,10 @@ impl Planet {
         let choices: Vec<_> = own.chain(built_in.map(|(name, find)| (name, Err(find)))).collect();
         match choose("viewpoint", name, &choices)? {
             Ok(own) => Ok(ViewpointSettings { sun: own.sun.or(settings.sun), ..own }),
-            Err(find) => find(&Scout::new(self)).map(|found| ViewpointSettings { sun: settings.sun.or(found.sun), ..found }),
+            Err(find) => {
+let found = find(&Scout::new(self))?;
+self.in_fair_weather(ViewpointSettings { sun: settings.sun.or(found.sun), ..found })
+}
         }
     }
 
@@ -190,7 +196,10 @@ impl Planet {
     pub fn first_shot(&self) -> Result<Shot> {
         match self.0.data {
             _ if self.settings().viewpoint.contains_key("start") => self.viewpoint("start"),
-            Some(region) if region.radius_rad < 1.0 => self.shot(viewpoints::framing(&Scout::new(self))?),
+            Some(region) if region.radius_rad < 1.0 => {
+let (camera, sun) = (viewpoints::framing(&Scout::new(self))?, self.settings().sun);
+self.shot_from(self.in_fair_weather(ViewpointSettings { camera, sun, cloud_turn: None })?)
+}
             _ => self.viewpoint("orbit"),
         }
     }
@@ -250,7 +259,7 @@ impl Planet {
 
     /// Whether it has no air and no plants unless the scene says so: it is cratered, or its data are not the Earth's.
     pub(crate) fn is_lifeless(&self) -> bool {
-        self.0.is_another_body || self.settings().terrain.base == Base::Cratered
+        self.0.body_radius_m.is_some() || self.settings().terrain.base == Base::Cratered
     }
 
     pub(crate) fn settings(&self) -> &Settings {

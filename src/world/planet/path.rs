@@ -31,6 +31,7 @@ pub(super) struct Key {
     ahead: DVec3,
     pitch_rad: f64,
     sun: DVec3,
+    pub(super) cloud_turn_deg: f64,
     altitude_m: f64,
     height_m: f64,
     /// 1 if its altitude was given above the ground, which the camera then follows.
@@ -53,6 +54,7 @@ impl Key {
             ahead,
             pitch_rad: forward.dot(up).atan2(forward.dot(ahead)),
             sun: shot.sun_direction,
+ cloud_turn_deg: shot.cloud_turn_deg,
             altitude_m,
             height_m,
             follows: f64::from(u8::from(follows)),
@@ -70,18 +72,23 @@ impl CameraPath {
     }
 
     pub(super) fn of(planet: &Planet, settings: &PathSettings) -> Result<Self> {
-        let mut keys: Vec<Key> = Vec::new();
+        let (mut keys, mut cloud_turn) = (Vec::<Key>::new(), None);
         for KeySettings { time, camera, viewpoint, sun } in &settings.key {
             let named = match camera {
                 Some(camera) => ViewpointSettings { camera: *camera, sun: planet.settings().sun, cloud_turn: None },
                 None => planet.find_viewpoint(viewpoint.as_deref().unwrap_or_default())?,
             };
+            cloud_turn = named.cloud_turn.or(cloud_turn);
             let mut shot =
                 planet.shot_from(ViewpointSettings { sun: sun.unwrap_or_default().or(named.sun), ..named })?;
             if let (Some(before), None, None) = (keys.last(), sun, viewpoint) {
                 shot.sun_direction = before.sun;
             }
             keys.push(Key::of(planet, *time, &shot, matches!(named.camera.altitude, Altitude::Ground(_)))?);
+        }
+        // The weather would race if it turned on the way.
+        if let Some(turn_deg) = settings.cloud_turn.or(cloud_turn) {
+            keys.iter_mut().for_each(|key| key.cloud_turn_deg = turn_deg);
         }
         Ok(Self::through(planet, keys))
     }
@@ -145,7 +152,7 @@ impl CameraPath {
             along(|key| key.pitch_rad).to_degrees(),
         );
         let sun = DVec3::new(along(|key| key.sun.x), along(|key| key.sun.y), along(|key| key.sun.z));
-        Ok(Shot { time_s, ..Shot::new(camera, sun.normalize_or(up)) })
+        Ok(Shot { time_s, cloud_turn_deg: along(|key| key.cloud_turn_deg), ..Shot::new(camera, sun.normalize_or(up)) })
     }
 
     /// How much of its change a value has made, by a cubic that never overshoots. `change` is over a whole leg.

@@ -36,6 +36,7 @@ impl Planet {
         if heights_m.iter().all(|height_m| top_m > 2.0 * height_m.max(1.0)) {
             let mut over = moved(self, from, 0.5 * turn, top_m, -70.0)?;
             over.sun_direction = (from.sun_direction + to.sun_direction).normalize_or(to.sun_direction);
+            over.cloud_turn_deg = 0.5 * (from.cloud_turn_deg + to.cloud_turn_deg);
             keys.insert(1, Key::of(self, up_s, &over, false)?);
         }
         Ok(CameraPath::through(self, keys))
@@ -57,7 +58,7 @@ fn ahead(planet: &Planet, shot: &Shot, distance_m: f64) -> DVec3 {
 
 fn descent(planet: &Planet) -> Result<Vec<Key>> {
     let meadow = planet.viewpoint("meadow")?;
-    let orbit = Shot { sun_direction: meadow.sun_direction, ..planet.viewpoint("orbit")? };
+    let orbit = Shot { camera: planet.viewpoint("orbit")?.camera, ..meadow };
     let height_m = 6e3f64.min(0.05 * planet.radius_m());
     let approach = moved(planet, &meadow, ahead(planet, &meadow, -1.5 * height_m), height_m, -25.0)?;
     Ok(vec![

@@ -61,8 +61,8 @@ impl Scene {
     /// `wilds`, `mars` and `moon` are built in, and open by those names unless there is such a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        if let Some((_, toml)) = BUILT_IN.iter().find(|(name, _)| path.as_os_str() == *name && !path.exists()) {
-            return Self::parse(toml, "");
+        if let Some(scene) = path.to_str().and_then(Self::built_in).filter(|_| !path.exists()) {
+            return Ok(scene);
         }
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
             let folder = path.parent().unwrap_or(Path::new(""));
@@ -72,6 +72,10 @@ impl Scene {
         let mut scene = Self::default();
         scene.set("terrain", &format!("{{ base = \"flat\", layer = [{{ file = {} }}] }}", Value::from(file)))?;
         Ok(scene)
+    }
+
+    pub(crate) fn built_in(name: &str) -> Option<Self> {
+        BUILT_IN.iter().find(|it| it.0 == name).map(|(_, toml)| Self::parse(toml, "").expect("tested"))
     }
 
     /// Reads the text of a scene file, whose paths are relative to `folder`.

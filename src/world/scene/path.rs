@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::check::{check_sun, within};
+use super::clouds::check_turn;
 use super::{Pose, SunSettings, parse_table, read_table, text};
 use crate::{Error, Result};
 
@@ -12,6 +13,8 @@ use crate::{Error, Result};
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct PathSettings {
     pub version: Option<u32>,
+    /// In place of `clouds.turn`, and of the last viewpoint's.
+    pub cloud_turn: Option<f64>,
     pub key: Vec<KeySettings>,
 }
 
@@ -37,6 +40,7 @@ impl PathSettings {
 
     /// `table` comes before each key that is blamed.
     pub(super) fn check(&self, table: &str) -> Result<()> {
+        check_turn(&format!("{table}cloud_turn"), self.cloud_turn)?;
         if self.key.len() < 2 {
             return Err(Error::input(format!("{table}key"), "a path needs two keys or more"));
         }

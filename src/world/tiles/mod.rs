@@ -2,6 +2,7 @@
 
 mod attributes;
 mod grid;
+mod horizons;
 mod maker;
 mod ruggedness;
 mod samples;

@@ -6,6 +6,7 @@ use half::slice::HalfFloatSliceExt;
 
 use super::attributes::Attributes;
 use super::grid::{Grid, TILE_SQUARES};
+use super::horizons::Horizons;
 use super::ruggedness::ruggedness;
 use super::samples::{Samples, blend};
 use super::{TileSource, water};
@@ -35,6 +36,7 @@ pub struct Tile {
     pub heights_m: Samples<f32>,
     pub patches: [PatchSummary; TILE_PATCHES as usize],
     pub attributes: Attributes,
+    horizons: Horizons,
 }
 
 /// The part that is only uploaded: one texel a sample, apron included.
@@ -42,6 +44,8 @@ pub struct TileTexels {
     /// The normal on the planet's axes, lengthened by the ruggedness, and the height.
     pub shape: Samples<[f16; 4]>,
     pub attributes: Samples<[u8; 4]>,
+    /// The share of the sky that the ground round about hides.
+    pub occlusion: Samples<u8>,
     /// On a planet that drains.
     pub water: Option<Samples<[u8; 4]>>,
     /// The heights that the mesh can stand on, with no apron.
@@ -109,10 +113,11 @@ impl Tile {
         let scale = relief_scale(grid.radius_m);
         let water_texels =
             water.as_ref().map(|water| Samples::from_fn(cells, apron, |xy| water::texel(&water[xy], scale)));
-        let texels = TileTexels { shape, attributes: attributes.texels(), water: water_texels, vertices_m };
+        let horizons = Horizons::generate(grid, square, &heights_m, parent.map(|parent| &parent.horizons));
+        let texels = TileTexels { shape, occlusion: horizons.texels(), attributes: attributes.texels(), water: water_texels, vertices_m };
 
         let heights_m = Samples::from_fn(cells, 0, |xy| heights_m[xy] as f32);
-        let mut tile = Self { square, heights_m, patches: [PatchSummary::default(); _], attributes };
+        let mut tile = Self { square, heights_m, patches: [PatchSummary::default(); _], attributes, horizons };
         for index in 0..TILE_SQUARES * TILE_SQUARES {
             let level = square.level + TILE_SHIFT;
             let inner = Square {

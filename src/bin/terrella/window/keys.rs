@@ -17,7 +17,7 @@ pub const HELP: [(&str, &str); 16] = [
     ("E, Q", "Rise and sink"),
     ("1 to 0, -", "Fly to a viewpoint"),
     ("T", "Type coordinates, a viewpoint or a file to go to"),
-    ("F2 to F10", "Pick a view"),
+    ("F2 to F10, =", "Pick a view"),
     ("X", "Freeze culling, to fly out and look at it"),
     ("P, K", "Take a screenshot, or a RenderDoc capture"),
     ("C", "Copy the camera as a --camera value"),
@@ -42,7 +42,7 @@ pub const VIEWPOINTS: [(Key, &str); 11] = [
     (Key::Minus, "forest"),
 ];
 
-pub const VIEWS: [(Key, View); 9] = [
+pub const VIEWS: [(Key, View); 10] = [
     (Key::F2, View::Shaded),
     (Key::F3, View::Albedo),
     (Key::F4, View::Normals),
@@ -52,6 +52,7 @@ pub const VIEWS: [(Key, View); 9] = [
     (Key::F8, View::Materials),
     (Key::F9, View::HiZ),
     (Key::F10, View::Shadow),
+(Key::Equal, View::Clouds),
 ];
 
 #[derive(Default)]

@@ -50,7 +50,7 @@ impl Pilot {
         }
     }
 
-    /// Flies to a shot's camera and sun.
+    /// Flies to a shot's camera, sun and weather.
     pub fn go_to(&mut self, there: &Shot) -> Result<()> {
         self.flight = Some((self.rig.planet.flight_between(&self.shot, there)?, 0.0));
         self.mode = suited(&Rig::new(&self.rig.planet, there.camera));
@@ -75,7 +75,7 @@ impl Pilot {
             Mode::Fly => (pose.altitude, pose.pitch_deg),
         };
         let mut there = planet.shot(pose)?;
-        there.sun_direction = self.shot.sun_direction;
+        (there.sun_direction, there.cloud_turn_deg) = (self.shot.sun_direction, self.shot.cloud_turn_deg);
         self.flight = None;
         if mode != Mode::Fly {
             self.go_to(&there)?;
@@ -114,6 +114,7 @@ impl Pilot {
             Some((path, along_s)) => {
                 let there = path.shot(along_s + step_s)?;
                 (self.rig, self.shot.sun_direction) = (Rig::new(&self.rig.planet, there.camera), there.sun_direction);
+                self.shot.cloud_turn_deg = there.cloud_turn_deg;
                 self.flight = (there.time_s < path.duration_s()).then_some((path, there.time_s));
             }
             None => self.steer(step_s, eased),

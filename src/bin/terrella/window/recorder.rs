@@ -14,7 +14,11 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn start(pilot: &Pilot) -> Self {
-        let mut recorder = Self { text: "version = 1\n".into(), began_s: pilot.shot.time_s, last: None };
+        let mut text = String::from("version = 1\n");
+        if pilot.shot.cloud_turn_deg != 0.0 {
+            text += &format!("cloud_turn = {:?}\n", pilot.shot.cloud_turn_deg);
+        }
+        let mut recorder = Self { text, began_s: pilot.shot.time_s, last: None };
         recorder.add_key(pilot, 0.0);
         recorder
     }

@@ -262,7 +262,7 @@ impl Session {
     }
 
     fn reload(&mut self) -> Result<()> {
-        let sun_of = |planet: &Planet| planet.setting("sun");
+        let sun_of = |planet: &Planet| [planet.setting("sun"), planet.setting("clouds.turn")];
         let (mut edited, sun) = (self.document.clone(), sun_of(self.planet()));
         // The file has the last word over changes that were not saved.
         edited.changes.clear();
@@ -273,7 +273,8 @@ impl Session {
             return Ok(());
         }
         if sun_of(self.planet()) != sun {
-            self.pilot.shot.sun_direction = self.planet().shot(self.pilot.rig.pose())?.sun_direction;
+            let (now, keyed) = (&mut self.pilot.shot, self.pilot.rig.planet.shot(self.pilot.rig.pose())?);
+(now.sun_direction, now.cloud_turn_deg) = (keyed.sun_direction, keyed.cloud_turn_deg);
         }
         self.say("Reloaded the scene.".into());
         Ok(())
@@ -305,7 +306,9 @@ impl Session {
 
     fn viewpoint_keys(&self, name: &str) -> Vec<(String, Option<Value>)> {
         let camera = (format!("viewpoint.{name}.camera"), Some(self.pilot.rig.pose().to_string().into()));
-        [camera].into_iter().chain(self.sun_keys(&format!("viewpoint.{name}.sun"))).collect()
+        let turn_deg = self.pilot.shot.cloud_turn_deg;
+        let turn = (turn_deg != 0.0).then(|| (format!("viewpoint.{name}.cloud_turn"), Some(turn_deg.into())));
+        [camera].into_iter().chain(turn).chain(self.sun_keys(&format!("viewpoint.{name}.sun"))).collect()
     }
 
     /// The old planet stays if there is no memory for the new one. A lost device would fail the next frame as well.

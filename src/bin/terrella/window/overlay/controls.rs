@@ -15,7 +15,7 @@ pub struct Controls {
     pub is_typing: bool,
     pub starts_typing: bool,
     place: String,
-    /// A slider whose key makes the renderer start afresh, and its value while it is held.
+    /// A slider whose key is slow to change, and its value while it is held.
     held: Option<(&'static str, f64)>,
 }
 
@@ -63,6 +63,16 @@ impl Controls {
             actions.extend(live(ui, planet, "wind.gust_scale", 1.0..=50.0, "gusts, m"));
             actions.extend(live(ui, planet, "exposure.compensation", -3.0..=3.0, "exposure"));
         });
+        CollapsingHeader::new("Clouds").show_unindented(ui, |ui| {
+            let mut is_on = value_of::<bool>(planet, "clouds.enabled");
+            actions.extend(ui.checkbox(&mut is_on, "Clouds").changed().then_some(Action::Set("clouds.enabled", is_on.into())));
+            let scale = planet.air_scale();
+            actions.extend(live(ui, planet, "clouds.cover", 0.0..=1.0, "cover"));
+            actions.extend(live(ui, planet, "clouds.base", 0.0..=6000.0 * scale, "base, m"));
+            actions.extend(live(ui, planet, "clouds.thickness", 100.0 * scale..=8000.0 * scale, "thickness, m"));
+            let seed = self.on_release(ui, planet, "clouds.seed", |value| slider(value, 0.0..=99.0, "seed").integer());
+            actions.extend(seed.map(|seed| Action::Set("clouds.seed", (seed as i64).into())));
+        });
         CollapsingHeader::new("Detail and hex tiling").show_unindented(ui, |ui| {
             ui.horizontal(|ui| {
                 for quality in [None, Some(Quality::Low), Some(Quality::Medium), Some(Quality::High)] {
@@ -72,8 +82,9 @@ impl Controls {
                 }
             });
             actions.extend(live(ui, planet, "terrain.error_pixels", 0.5..=16.0, "mesh error, px"));
-            actions.extend(self.on_release(ui, planet, "terrain.detail", "detail on data"));
-            actions.extend(self.on_release(ui, planet, "vegetation.density", "plant density"));
+            for (key, name) in [("terrain.detail", "detail on data"), ("vegetation.density", "plant density")] {
+ actions.extend(self.on_release(ui, planet, key, |value| slider(value, 0.0..=4.0, name)).map(|it| set(key, it)));
+}
             actions.extend(live(ui, planet, "surface.rotation", 0.0..=1.0, "hex rotation"));
             actions.extend(live(ui, planet, "surface.shape", 0.0..=1.0, "hex shape"));
             actions.extend(live(ui, planet, "surface.exponent", 1.0..=32.0, "hex exponent"));
@@ -113,16 +124,16 @@ impl Controls {
         });
     }
 
-    /// For a factor from 0 to 4.
-    fn on_release(&mut self, ui: &mut Ui, planet: &Planet, key: &'static str, name: &str) -> Option<Action> {
+    /// A new value, once the slider has been let go.
+    fn on_release(&mut self, ui: &mut Ui, planet: &Planet, key: &'static str, slider: impl FnOnce(&mut f64) -> Slider) -> Option<f64> {
         let now = value_of(planet, key);
         let mut value = self.held.take_if(|(held, _)| *held == key).map_or(now, |(_, value)| value);
-        let response = ui.add(slider(&mut value, 0.0..=4.0, name));
+        let response = ui.add(slider(&mut value));
         if response.is_pointer_button_down_on() {
             self.held = Some((key, value));
             return None;
         }
-        (value != now).then(|| set(key, value))
+        (value != now).then_some(value)
     }
 }
 

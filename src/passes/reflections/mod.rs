@@ -1,0 +1,122 @@
+//! Screen-space reflections for the sea, lakes and rivers. Water leaves its reflection out, and says in the scene's
+//! alpha how strong it is. See `docs/water.md`.
+
+use ash::vk::{ImageUsageFlags as Usage, ShaderStageFlags as Stage};
+use glam::UVec2;
+
+use crate::Result;
+use crate::base::shader_types::{FEATURE_REFLECTIONS, FEATURE_SHADOWS};
+use crate::gpu::{
+    Access, Attachment, Blend, Commands, DescriptorSet, Image, ImageDesc, Pipeline, PipelineDesc, Raster, Sampler, Uses,
+    Variants,
+};
+use crate::passes::atmosphere::Atmosphere;
+use crate::passes::common::{FrameSetup, RenderSettings, ShaderVariant, Shared, Targets, Technique, sets, shaders};
+
+/// Reads the frame, the light, depth and HDR colour. Writes its own image, and then adds that to HDR colour.
+pub struct Reflections {
+    image: Image,
+    trace_set: DescriptorSet,
+    add_set: DescriptorSet,
+    /// `None` is the pipeline that adds.
+    pipelines: Variants<Option<ShaderVariant>>,
+    due: Option<ShaderVariant>,
+    _sampler: Sampler,
+}
+
+impl Reflections {
+    pub fn new(shared: &Shared) -> Result<Self> {
+        let Shared { gpu, constants, targets, .. } = shared;
+        let (image, sampler) = (Self::image_for(shared)?, Sampler::for_luts(gpu, "reflections")?);
+        let tracing = sets::Reflections { frame: constants, scene: targets.hdr.view(), scene_depth: targets.depth.view() };
+        let adding = sets::Mirrors { reflections: image.view(), reflection_sampler: &sampler };
+        Ok(Self {
+            trace_set: DescriptorSet::new(gpu, "reflections", Stage::FRAGMENT, tracing)?,
+            add_set: DescriptorSet::new(gpu, "mirrors", Stage::FRAGMENT, adding)?,
+            image,
+            pipelines: Variants::default(),
+            due: None,
+            _sampler: sampler,
+        })
+    }
+
+    fn image_for(Shared { gpu, planet, targets, .. }: &Shared) -> Result<Image> {
+        let size = if planet.sea_level_m().is_some() { (targets.size() + 1) / 2 } else { UVec2::ONE };
+        Image::new(gpu, ImageDesc::new("reflections", Targets::COLOUR, size, Usage::COLOR_ATTACHMENT | Usage::SAMPLED))
+    }
+
+    pub fn trace_uses<'a>(&'a self, Shared { targets, .. }: &'a Shared) -> Uses<'a> {
+        let scene = Uses::of([&targets.hdr, &targets.depth].map(|it| it.used(Access::FRAGMENT_SAMPLE)));
+        scene.and([self.image.overwritten(Access::COLOUR_WRITE)]).only_if(self.due.is_some())
+    }
+
+    pub fn trace(&self, commands: &Commands, atmosphere: &Atmosphere) {
+        if self.due.is_some() {
+            commands.pass(c"reflections", || {
+                commands.render_in_pieces(&[Attachment::overwritten(&self.image)], None, || {
+                    commands.bind(self.pipelines.get(self.due), &[&self.trace_set, atmosphere.light_set()]);
+                    commands.draw_fullscreen();
+                });
+            });
+        }
+    }
+
+    pub fn add_uses<'a>(&'a self, Shared { targets, .. }: &'a Shared) -> Uses<'a> {
+        Uses::of([self.image.used(Access::FRAGMENT_SAMPLE), targets.hdr.used(Access::COLOUR_BLEND)]).only_if(self.due.is_some())
+    }
+
+    pub fn add(&self, commands: &Commands, shared: &Shared) {
+        if self.due.is_some() {
+            commands.pass(c"mirrors", || {
+                commands.render(&[Attachment::kept(&shared.targets.hdr)], None, || {
+                    commands.bind(self.pipelines.get(None), &[&self.add_set]);
+                    commands.draw_fullscreen();
+                });
+            });
+        }
+    }
+
+    /// `None` if a frame with these settings has no reflections.
+    fn compile(&mut self, Shared { gpu, .. }: &Shared, settings: &RenderSettings, atmosphere: &Atmosphere) -> Result<Option<ShaderVariant>> {
+        let variant = settings.scenery.without(FEATURE_SHADOWS);
+        if !variant.has(FEATURE_REFLECTIONS) {
+            return Ok(None);
+        }
+        let constants = variant.constants([0; 3]);
+        let pipeline = |name, sets: &[_], shader, blend| {
+            let desc = PipelineDesc { name, sets, push_constant_bytes: 0, constants: &constants };
+            let raster = Raster { colour_formats: vec![Targets::COLOUR], blend, ..Raster::default() };
+            Pipeline::graphics(gpu, desc, &[shaders::INCLUDE_FULLSCREEN_VERT, shader], raster)
+        };
+        let has_msaa = variant.has(crate::base::shader_types::FEATURE_MSAA);
+        let trace = if has_msaa { shaders::REFLECTIONS_TRACE_MSAA_FRAG } else { shaders::REFLECTIONS_TRACE_FRAG };
+        let sets = [&self.trace_set, atmosphere.light_set()];
+        self.pipelines.prepare(Some(variant), || pipeline("reflections", &sets, trace, Blend::Replace))?;
+        self.pipelines.prepare(None, || pipeline("mirrors", &[&self.add_set], shaders::REFLECTIONS_ADD_FRAG, Blend::AddByAlpha))?;
+        Ok(Some(variant))
+    }
+}
+
+impl Technique for Reflections {
+    type Inputs<'a> = &'a Atmosphere;
+
+    fn resize(&mut self, shared: &Shared, _: &Atmosphere) -> Result<()> {
+        self.image = Self::image_for(shared)?;
+        self.trace_set.rebind(sets::Reflections::SCENE, shared.targets.hdr.view());
+        self.trace_set.rebind(sets::Reflections::SCENE_DEPTH, shared.targets.depth.view());
+        self.add_set.rebind(sets::Mirrors::REFLECTIONS, self.image.view());
+        Ok(())
+    }
+
+    fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, atmosphere: &Atmosphere) -> Result<()> {
+        // From elsewhere, the frozen eye's rays would be wrong.
+        let is_shown = frame.params.is_picture() && frame.params.observer.is_none();
+        let settings = frame.params.settings.for_frame(&frame.constants);
+        self.due = if is_shown { self.compile(shared, &settings, atmosphere)? } else { None };
+        Ok(())
+    }
+
+    fn compile_ahead(&mut self, shared: &Shared, settings: &RenderSettings, atmosphere: &Atmosphere) -> Result<()> {
+        settings.for_any_frame().try_for_each(|settings| self.compile(shared, &settings, atmosphere).map(drop))
+    }
+}
