@@ -35,8 +35,8 @@ impl Passes {
                 terrain.select_uses(),
                 plants.map(Vegetation::find_uses).unwrap_or_default(),
                 atmosphere.build_uses(),
-clouds.cast_uses(atmosphere),
-water.swell_uses(),
+                clouds.cast_uses(atmosphere),
+                water.swell_uses(),
                 virtual_texture.bake_uses(),
             ],
         );
@@ -106,9 +106,15 @@ water.swell_uses(),
                 commands.barrier("far trees are drawn before they are placed", [trees.far_uses(shared)]);
                 trees.draw_far(commands, shared, atmosphere);
             }
-            commands.barrier("the sky is drawn behind things that are not there yet", [sky.draw_uses(shared, !clouds.resolves())]);
+            commands.barrier(
+                "the sky is drawn behind things that are not there yet",
+                [sky.draw_uses(shared, !clouds.resolves())],
+            );
             sky.draw(commands, shared, atmosphere, !clouds.resolves());
-            commands.barrier("clouds are marched to a depth that is still being drawn", [clouds.march_uses(shared, atmosphere)]);
+            commands.barrier(
+                "clouds are marched to a depth that is still being drawn",
+                [clouds.march_uses(shared, atmosphere)],
+            );
             clouds.march(commands, atmosphere);
             commands.barrier("clouds are laid over the scene before either is drawn", [clouds.composite_uses(shared)]);
             clouds.composite(commands, shared, atmosphere);

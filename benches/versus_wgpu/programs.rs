@@ -94,17 +94,23 @@ fn render_pipeline(
     modules: &[ShaderModule],
     raster: &Raster,
 ) -> wgpu::RenderPipeline {
-    use wgpu::{BlendComponent, BlendFactor::{DstAlpha, One}, BlendOperation::{Add, Max}, CompareFunction as Compare};
+    use wgpu::{
+        BlendComponent,
+        BlendFactor::{DstAlpha, One},
+        BlendOperation::{Add, Max},
+        CompareFunction as Compare,
+    };
     let color = match raster.blend {
         Blend::Replace => None,
         Blend::Brightest => Some(BlendComponent { src_factor: One, dst_factor: One, operation: Max }),
         Blend::Over => Some(BlendComponent::OVER),
         Blend::AddByAlpha => Some(BlendComponent { src_factor: DstAlpha, dst_factor: One, operation: Add }),
     };
-    let blend = color.map(|color| wgpu::BlendState { color, alpha: if color.operation == Max { BlendComponent::REPLACE } else { color } });
-    let target = |&of_texels| {
-        Some(wgpu::ColorTargetState { blend, ..format(of_texels).into() })
-    };
+    let blend = color.map(|color| wgpu::BlendState {
+        color,
+        alpha: if color.operation == Max { BlendComponent::REPLACE } else { color },
+    });
+    let target = |&of_texels| Some(wgpu::ColorTargetState { blend, ..format(of_texels).into() });
     let targets = Vec::from_iter(raster.colour_formats.iter().map(target));
     let depth = match raster.depth {
         Depth::Unused => None,

@@ -31,7 +31,9 @@ const float SUNLIT_GROUND_SHARE = 0.75;
 vec3 ambient(Light light, vec3 normal, vec3 up, float open, vec3 surrounding_albedo) {
     float level = dot(normal, up), skywards = (0.5 + 0.5 * level) * open, sun_cosine = dot(up, frame.sun_direction);
     float sunwards = dot(normal, frame.sun_direction) - level * sun_cosine;
-    float lit = SUNLIT_GROUND_SHARE * max(sun_cosine - OPPOSITE_SLOPE_GAIN * sunwards * min(4.0 * sun_cosine, 1.0), 0.0) * step(0.0, sun_cosine);
+    float lit = SUNLIT_GROUND_SHARE *
+                max(sun_cosine - OPPOSITE_SLOPE_GAIN * sunwards * min(4.0 * sun_cosine, 1.0), 0.0) *
+                step(0.0, sun_cosine);
     return skywards * (1.0 + SUNWARD_SKY_GAIN * sunwards) * light.sky +
            (GROUND_VIEW_SHARE - skywards) * open * surrounding_albedo * (light.sky + light.sun * lit);
 }
@@ -81,7 +83,8 @@ vec3 lit_ground(Light light, vec3 albedo, vec3 normal, float roughness, float oc
     float specular = (1.0 - roughness * roughness) * (GROUND_SPECULAR - LEAFY_SPECULAR_LOSS * leafy) *
                      ggx_specular(normal, to_eye, max(roughness * roughness, MIN_GGX_ALPHA), GROUND_F0);
     vec3 direct = light.sun * sun_visibility * (albedo / PI * diffuse + specular * occlusion);
-    return direct + albedo / PI * ambient(light, normal, up, occlusion, mix(SURROUNDING_ALBEDO, albedo, LIKE_GROUND_SHARE));
+    return direct +
+           albedo / PI * ambient(light, normal, up, occlusion, mix(SURROUNDING_ALBEDO, albedo, LIKE_GROUND_SHARE));
 }
 
 #endif

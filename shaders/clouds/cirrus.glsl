@@ -28,7 +28,8 @@ vec4 cirrus_at(vec3 point, vec3 ray, float distance, float pixel_angle, float co
              dot(streaks.xyz, vec3(-0.35, -0.3, -0.25) * octaves_kept(CIRRUS_STREAK_TILE / CIRRUS_STRETCH, footprint)) +
              dot(fibres.xyz, vec3(-0.16, -0.14, -0.12) * octaves_kept(0.5 * CIRRUS_FIBRE_TILE, footprint));
     cover = max(cover + 0.9, 0.0);
-    float optical_depth = CIRRUS_OPTICAL_DEPTH * cover * cover / (1.0 + 0.08 * cover * cover) / max(facing, CIRRUS_MIN_COSINE);
+    float optical_depth =
+        CIRRUS_OPTICAL_DEPTH * cover * cover / (1.0 + 0.08 * cover * cover) / max(facing, CIRRUS_MIN_COSINE);
     float opacity = (1.0 - exp(-optical_depth)) * smoothstep(0.0, CIRRUS_FADE, distance);
 
     float height_m = (frame.clouds.radius + frame.clouds.cirrus_height) * frame.clouds.scale_m - frame.anchor.radius_m;

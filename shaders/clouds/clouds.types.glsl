@@ -71,12 +71,12 @@ struct CloudLayer {
     float max_lift;
     float cirrus_height; // above the base
     float cirrus_cover;
-    float threshold;     // cloud forms where the weather is above this
-    float systems_gain;  // 0 if the climate map is the user's own cloud map
-    float turn;          // how far east the weather has drifted, in revolutions
+    float threshold;    // cloud forms where the weather is above this
+    float systems_gain; // 0 if the climate map is the user's own cloud map
+    float turn;         // how far east the weather has drifted, in revolutions
     float eye_lift;
-    float clear_m;       // nothing so near to the eye is worth marching
-    float coarseness;    // 1 for the shortest steps
+    float clear_m;    // nothing so near to the eye is worth marching
+    float coarseness; // 1 for the shortest steps
 };
 
 // The push constants of the march at reduced resolution.

@@ -26,14 +26,17 @@ vec4 upsampled_at(float surface) {
     vec4 sum = vec4(0.0);
     float weights = 0.0;
     [[dont_unroll]] for (int index = 0; index < 9; ++index) {
-        ivec2 texel = clamp(ivec2(place) + ivec2(index % 3, index / 3) - 1, ivec2(0), textureSize(marched_light, 0) - 1);
+        ivec2 texel =
+            clamp(ivec2(place) + ivec2(index % 3, index / 3) - 1, ivec2(0), textureSize(marched_light, 0) - 1);
         vec3 distances = texelFetch(marched_distances, texel, 0).xyz;
         vec2 near = max(1.0 - abs(vec2(texel) + 0.5 - place), 0.02);
         // One that stopped short lacks clouds, while one that went further can be cut short.
         float beyond = distances.x - surface, unlike = beyond < 0.0 ? 4.0 * beyond : min(beyond, 2.0);
         float weight = near.x * near.y / (1.0 + UNLIKE_WEIGHT * unlike * unlike * unlike * unlike);
-        float share = share_before(decoded_m(surface), decoded_m(distances.y), decoded_m(distances.z), decoded_m(distances.x));
-        sum += weight * mix(1.0, share, smoothstep(0.0, 2.0 * SMOOTH_OCTAVES, beyond)) * texelFetch(marched_light, texel, 0);
+        float share =
+            share_before(decoded_m(surface), decoded_m(distances.y), decoded_m(distances.z), decoded_m(distances.x));
+        sum += weight * mix(1.0, share, smoothstep(0.0, 2.0 * SMOOTH_OCTAVES, beyond)) *
+               texelFetch(marched_light, texel, 0);
         weights += weight;
     }
     return surface > 0.0 ? sum / weights : vec4(0.0);
@@ -44,7 +47,8 @@ void main() {
     vec3 ray = ray_through(gl_FragCoord.xy);
     vec4 depths = vec4(0.0);
     [[unroll]] for (int i = 0; i < 4; ++i) depths[i] = texelFetch(scene_depth, pixel, i % SAMPLES).x;
-    vec2 range = vec2(max(max(depths.x, depths.y), max(depths.z, depths.w)), min(min(depths.x, depths.y), min(depths.z, depths.w)));
+    vec2 range = vec2(max(max(depths.x, depths.y), max(depths.z, depths.w)),
+                      min(min(depths.x, depths.y), min(depths.z, depths.w)));
     vec2 surfaces_m = vec2(surface_m(range.x, ray), surface_m(range.y, ray));
     vec2 surfaces = vec2(encoded(surfaces_m.x), encoded(surfaces_m.y));
     int kinds = surfaces.y - surfaces.x > SMOOTH_OCTAVES ? 2 : 1;
@@ -61,7 +65,8 @@ void main() {
 #endif
     [[dont_unroll]] for (int kind = 0; kind < kinds; ++kind) {
 #ifdef SETTLED
-        Clouds clouds = march_clouds(ray, kind == 0 ? surfaces_m.y : surfaces_m.x, frame.pixel_angle, jitter_at(gl_FragCoord.xy));
+        Clouds clouds =
+            march_clouds(ray, kind == 0 ? surfaces_m.y : surfaces_m.x, frame.pixel_angle, jitter_at(gl_FragCoord.xy));
         near = vec4(clouds.light * LIGHT_SCALE, clouds.opacity);
 #else
         near = upsampled_at(kind == 0 ? surfaces.y : surfaces.x);

@@ -67,7 +67,8 @@ Shape shape_at(vec3 point, Weather weather, Detail detail, bool has_wisps) {
     vec2 gradients = CLOUD_EXTINCTION / CLOUD_EDGE_DEPTH / (billow_scale() * billow_scale());
     float softness = (1.0 + SKIRT_SOFTENING * skirt) / mix(gradients.x, gradients.y, detail.convection);
     float blur = detail.deviation * slope;
-    return Shape(slope * swollen + billow + wisp * (1.0 + SKIRT_WISPS * skirt) - SKIRT_CURL * billow_scale() * skirt - height,
+    return Shape(slope * swollen + billow + wisp * (1.0 + SKIRT_WISPS * skirt) - SKIRT_CURL * billow_scale() * skirt -
+                     height,
                  height + dot(BASE_ROUGHNESS, vec2(billow, wisp)),
                  1.0 / (softness + blur * blur / (2.0 * OPTICAL_DEPTH_PER_VARIANCE)), billow + wisp, weather.x + lumps);
 }
@@ -89,11 +90,13 @@ vec2 positive_part(float from, float to) {
 Crossing crossing_of(Shape from, Shape to, float length, float convection) {
     vec2 top = positive_part(from.below_top, to.below_top), base = positive_part(from.above_base, to.above_base);
     vec2 shares = vec2(max(top.x, base.x), min(top.y, base.y));
-    vec2 extinctions = clamp(mix(from.below_top.xx, to.below_top.xx, shares) * mix(from.gradient.xx, to.gradient.xx, shares),
-                             0.0, mix(CLOUD_EXTINCTION.x, CLOUD_EXTINCTION.y, convection) / billow_scale());
+    vec2 extinctions =
+        clamp(mix(from.below_top.xx, to.below_top.xx, shares) * mix(from.gradient.xx, to.gradient.xx, shares), 0.0,
+              mix(CLOUD_EXTINCTION.x, CLOUD_EXTINCTION.y, convection) / billow_scale());
     float above_base = mix(from.above_base, to.above_base, 0.5 * (shares.x + shares.y));
     extinctions *= clamp(above_base / (BASE_SOFTNESS * billow_scale()), 0.0, 1.0);
-    return Crossing(0.5 * (extinctions.x + extinctions.y) * max(shares.y - shares.x, 0.0) * length, shares, extinctions);
+    return Crossing(0.5 * (extinctions.x + extinctions.y) * max(shares.y - shares.x, 0.0) * length, shares,
+                    extinctions);
 }
 
 // The share of the step at which a share of its optical depth is passed.

@@ -5,7 +5,7 @@
 #include "clouds/receive.glsl"
 
 const float HAZE_SAMPLES = 5.0;
-const float HAZE_DISTANCE = 25e3; // half of the samples of a long ray are nearer than this
+const float HAZE_DISTANCE = 25e3;     // half of the samples of a long ray are nearer than this
 const float SHADED_HAZE_SHARE = 0.25; // of its light, what air in a shadow still gets from the sky
 const float OVERCAST_HAZE_GAIN = 0.75;
 

@@ -41,40 +41,53 @@ float cloud_phase(float cosine, float sharpness) {
                BACKWARD_SHARE);
 }
 
-const float OCTAVE_GAIN = 1.5;
+// The light that has scattered a few times is a second, fainter and rounder octave of the first (Wrenninge, 2013).
+const float OCTAVE_GAIN = 1.4;
 const float OCTAVE_EXTINCTION = 0.22;
 const float OCTAVE_SHARPNESS = 0.5;
-const float DIFFUSE_GAIN = 0.95;
-const float DIFFUSE_EXTINCTION = 0.4;
+// The rest diffuses, and falls off only as one over the optical depth.
+const vec2 DIFFUSE_GAIN = vec2(0.42, 0.9); // under a low sun, and a high one
+const float DIFFUSE_EXTINCTION = 0.38;
+// Scattered light is less in the creases between billows, and near the base, through which it escapes.
+const float CREASE_DEPTH = 900.0;
+const vec3 OPENNESS = vec3(0.4, 0.76, 1.1); // least, mean and most
+const float BASE_DARKENING = 0.62;
+const float BASE_DARK_HEIGHT = 330.0;
+const float THIN_DARKENING = 0.55; // from above, thin cloud lets much of the light through
+const float THICK_CLOUDINESS = 0.8;
 const float SKY_GAIN = 1.1;
 const float SKY_HALVING_DEPTH = 500.0;
+const float LOW_SKY_SHARE = 0.3; // what comes in from the sides
 const float GROUND_BOUNCE = 0.035;
 
-// The radiance for an opacity of 1. `cosine` is between the ray and the sun.
+// The radiance for an opacity of 1. `below_top` is what the march took it to be, and `ray` is on the planet's axes.
 vec3 cloud_radiance(vec3 point, float below_top, Weather weather, Detail detail, vec3 ray) {
-    float cosine = dot(ray, frame.sun_direction);
     Shape shape = shape_at(point, weather, detail, true);
     // The march only knows the surface to within a step. Light that showed by how much it is out would show bands.
     float error = below_top - shape.below_top;
     shape.below_top = below_top;
-    float optical_depth = optical_depth_to_the_sun(point, shape, error, weather, detail);
-    float height = cloud_height(point);
+    float height = cloud_height(point), cosine = dot(ray, frame.sun_direction);
     vec3 up = to_planet_axes(cloud_up(point, height));
-    Light light = light_at(up, (frame.clouds.radius + height) * frame.clouds.scale_m - frame.anchor.radius_m);
+    float sun_cosine = max(dot(up, frame.sun_direction), 0.0), thick = max(shape.cloudiness, 0.0) / THICK_CLOUDINESS;
+    float open = clamp(OPENNESS.y + shape.billow / (CREASE_DEPTH * billow_scale()), OPENNESS.x, OPENNESS.z);
+    open *= 1.0 - THIN_DARKENING * smoothstep(0.0, -0.6, dot(ray, up)) / (1.0 + thick * (1.0 + thick));
+    float of_the_sky =
+        SKY_GAIN * open *
+        mix(1.0 / (1.0 + max(below_top, 0.0) / (SKY_HALVING_DEPTH * billow_scale())), 1.0, LOW_SKY_SHARE);
+    // A low sun lights the base, and a base that is too far away to be made out is not seen from above.
+    open *= 1.0 - BASE_DARKENING * smoothstep(BASE_DARK_HEIGHT * billow_scale(), 0.0, shape.above_base) *
+                      min(3.0 * sun_cosine, 1.0) * smoothstep(-0.3, 0.0, dot(ray, up)) * (1.0 - overcast_of(weather));
+
+    float optical_depth = optical_depth_to_the_sun(point, shape, error, weather, detail);
+    Light light = light_at(to_planet_axes(cloud_up(point, cloud_height(point))),
+                           (frame.clouds.radius + cloud_height(point)) * frame.clouds.scale_m - frame.anchor.radius_m);
     float single = cloud_phase(cosine, 1.0) * exp(-optical_depth);
     if (!MULTIPLE_SCATTERING) return light.sun * single;
 
-    float sun_cosine = max(dot(up, frame.sun_direction), 0.0);
-    float open = clamp(0.78 + shape.billow / (900.0 * billow_scale()), 0.4, 1.1);
     float octave = OCTAVE_GAIN * cloud_phase(cosine, OCTAVE_SHARPNESS) * exp(-OCTAVE_EXTINCTION * optical_depth);
-    float diffuse = DIFFUSE_GAIN / PI * mix(0.45, 1.0, sun_cosine) / (1.0 + DIFFUSE_EXTINCTION * optical_depth);
-    // From above, thin cloud lets most of the light through.
-    float thinness = smoothstep(0.0, -0.6, dot(ray, up)) / (1.0 + 0.8 * max(shape.cloudiness, 0.0) * (1.0 + max(shape.cloudiness, 0.0)));
-    open *= 1.0 - 0.62 * thinness;
-    float overhead = max(shape.below_top, 0.0) / (SKY_HALVING_DEPTH * billow_scale());
-    vec3 ambient = SKY_GAIN * light.sky * open * (0.3 + 0.7 / (1.0 + overhead)) +
-                   GROUND_BOUNCE * (1.0 - overcast_of(weather)) * (light.sky + light.sun * sun_cosine);
-    return light.sun * (single + (octave + diffuse) * open) + ambient / PI;
+    float diffuse = mix(DIFFUSE_GAIN.x, DIFFUSE_GAIN.y, sun_cosine) / (PI * (1.0 + DIFFUSE_EXTINCTION * optical_depth));
+    vec3 from_the_ground = GROUND_BOUNCE * (1.0 - overcast_of(weather)) * (light.sky + light.sun * sun_cosine);
+    return light.sun * (single + (octave + diffuse) * open) + (of_the_sky * light.sky + from_the_ground) / PI;
 }
 
 #endif

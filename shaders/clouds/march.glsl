@@ -30,8 +30,8 @@ void add_cloud(inout Clouds clouds, vec3 ray, float distance_m, vec3 radiance, f
 // The weather is looked up at the ends of spans, which lengthen with distance.
 const float FIRST_SPAN = 7e3;
 const float SPAN_GROWTH = 0.35;
-const float SLAB_MARGIN = 150.0;       // billows can hang so far below the base
-const float MAX_CUMULUS_LIFT = 1.9;    // of the cloudiness: noise makes no cloud where that is further below 0
+const float SLAB_MARGIN = 150.0;    // billows can hang so far below the base
+const float MAX_CUMULUS_LIFT = 1.9; // of the cloudiness: noise makes no cloud where that is further below 0
 const float STEP_PER_CLEARANCE = 0.5;
 const float MIN_STEP = 24.0;
 const float MIN_STEP_FOOTPRINTS = 3.0;
@@ -84,7 +84,8 @@ void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_an
 
                 float shortest = min(max(MIN_STEP * billow_scale(), MIN_STEP_FOOTPRINTS * footprint), longest) *
                                  frame.clouds.coarseness * exp2(steps / STEP_DOUBLING_COUNT);
-                float clearance = max(-next.below_top, 0.0) * STEP_PER_CLEARANCE * min(USUAL_CLOUD_THICKNESS / thickness, 1.0);
+                float clearance =
+                    max(-next.below_top, 0.0) * STEP_PER_CLEARANCE * min(USUAL_CLOUD_THICKNESS / thickness, 1.0);
                 step = min(shortest + max(clearance, -next.above_base), part.y - along);
                 goes_on = along < part.y && steps < MAX_STEPS && optical_depth < RUN_OPTICAL_DEPTH &&
                           (optical_depth == 0.0 || crossing.optical_depth > 0.0);
@@ -94,7 +95,9 @@ void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_an
                 lit_at /= opacity;
                 Weather weather = mix(near, far, clamp((lit_at.x - span.x) / (span.y - span.x), 0.0, 1.0));
                 Detail detail = detail_for((ends.x + lit_at.x) * pixel_angle, weather.y);
-                vec3 radiance = VIEW == VIEW_SHADED ? cloud_radiance(start + ray * lit_at.x, lit_at.y, weather, detail, planet_ray) : vec3(0.0);
+                vec3 radiance = VIEW == VIEW_SHADED
+                                    ? cloud_radiance(start + ray * lit_at.x, lit_at.y, weather, detail, planet_ray)
+                                    : vec3(0.0);
                 add_cloud(clouds, planet_ray, (ends.x + lit_at.x) * frame.clouds.scale_m, opacity * radiance, opacity);
             }
         }
@@ -123,12 +126,14 @@ Clouds march_clouds(vec3 planet_ray, float limit_m, float pixel_angle, float jit
     if (VIEW == VIEW_SHADED) {
         // The air in front of the clouds, and then what shows of the air behind them.
         vec2 hazy_m = max(shell * scale_m, frame.clouds.clear_m);
-        float middle_m = clamp((clouds.mean_m + 0.005 * (hazy_m.x + hazy_m.y)) / (clouds.opacity + 0.01), hazy_m.x, hazy_m.y);
+        float middle_m =
+            clamp((clouds.mean_m + 0.005 * (hazy_m.x + hazy_m.y)) / (clouds.opacity + 0.01), hazy_m.x, hazy_m.y);
         Aerial near = air_before(planet_ray, hazy_m.x);
         [[dont_unroll]] for (int part = 0; part < 2 && hazy_m.y > hazy_m.x; ++part) {
             vec2 part_m = part == 0 ? vec2(hazy_m.x, middle_m) : vec2(middle_m, hazy_m.y);
             Aerial far = air_before(planet_ray, part_m.y);
-            clouds.light += (1.0 - float(part) * clouds.opacity) * haze_correction(planet_ray, part_m, near, far, jitter);
+            clouds.light +=
+                (1.0 - float(part) * clouds.opacity) * haze_correction(planet_ray, part_m, near, far, jitter);
             near = far;
         }
     }

@@ -32,7 +32,8 @@ vec4 map_at(texture2D map, vec2 uv, float footprint_rad) {
 
 vec2 map_uv(vec3 up) {
     vec3 direction = to_planet_axes(up);
-    return vec2(0.5 + atan(direction.y, direction.x + 1e-15) / (2.0 * PI), atan(length(direction.xy), direction.z) / PI);
+    return vec2(0.5 + atan(direction.y, direction.x + 1e-15) / (2.0 * PI),
+                atan(length(direction.xy), direction.z) / PI);
 }
 
 vec4 systems_at(vec2 uv, float footprint) {

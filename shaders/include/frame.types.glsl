@@ -99,7 +99,7 @@ struct Sea {
     vec4 waves[WAVE_OCTAVES];   // where the eye is in each octave's cells, and cells for each metre
     vec4 ripples[WAVE_OCTAVES]; // the same for rivers and lakes
     Swell swell;
-    vec3 absorption;            // for each metre
+    vec3 absorption; // for each metre
     float level_m;
     vec3 colour;          // the albedo of deep water
     float eye_height_m;   // above the sea

@@ -11,23 +11,29 @@ layout(location = 0) out vec4 colour;
 const float MIN_ALPHA = 1.5;
 const float STEPS = 20.0;
 const int REFINEMENTS = 4;
-const float THICKNESS = 0.45;    // of a surface, as a share of its distance
-const float EDGE_FADE = 0.06;    // as a share of the picture
-const float SHARP_TILT = 0.045;  // rougher water blurs more than the taps can
+const float PAST_HIT_PIXELS = 1.0;
+const float THICKNESS = 0.45;   // of a surface, as a share of its distance
+const float EDGE_FADE = 0.06;   // as a share of the picture
+const float SHARP_TILT = 0.045; // rougher water blurs more than the taps can
 const float BLUR_PER_TILT = 1.2;
-const float MAX_MIRRORED = 4.0;  // the sun has its glitter already
+const float MAX_MIRRORED = 4.0; // the sun has its glitter already
 
 // Pixels across and down, and the reversed depth, all of which change evenly along a line in the picture.
 vec3 in_picture(vec4 clip) { return vec3((0.5 + vec2(0.5, -0.5) * clip.xy / clip.w) * frame.size, clip.z / clip.w); }
 
-float depth_at(vec2 pixel) { return texelFetch(scene_depth, clamp(ivec2(pixel), ivec2(0), ivec2(frame.size) - 1), 0).x; }
+float depth_at(vec2 pixel) {
+    return texelFetch(scene_depth, clamp(ivec2(pixel), ivec2(0), ivec2(frame.size) - 1), 0).x;
+}
 
 // The colour along a ray from a position, and how far it can be trusted.
 vec4 traced(vec3 position, vec3 ray, float tilt) {
     vec4 start = frame.clip_from_eye * vec4(position, 1.0), onwards = frame.clip_from_eye * vec4(ray, 0.0);
     float trust = smoothstep(0.05, 0.3, onwards.w);
     vec3 from = in_picture(start), way = in_picture(vec4(onwards.xyz, max(onwards.w, 0.05))) - from;
-    vec2 room = mix(from.xy, frame.size - from.xy, greaterThan(way.xy, vec2(0.0))) / max(abs(way.xy), 1e-3);
+    // A ray keeps near the side of the picture that it starts at, so a little past that side the edge serves.
+    vec2 room =
+        mix(from.xy, frame.size - from.xy, greaterThan(way.xy, vec2(0.0))) + vec2(EDGE_FADE * frame.size.x, 0.0);
+    room /= max(abs(way.xy), 1e-3);
     float reach = min(min(room.x, room.y), 1.0), low = 0.0, high = reach;
 
     bool is_hit = false;
@@ -39,26 +45,27 @@ vec4 traced(vec3 position, vec3 ray, float tilt) {
     }
     [[dont_unroll]] for (int round = 0; round < REFINEMENTS && is_hit; ++round) {
         float middle = 0.5 * (low + high);
-        bool is_behind = depth_at(from.xy + middle * way.xy) > from.z + middle * way.z;
+        // In its first pixels, a ray would hit the water that it leaves.
+        bool is_behind = middle * length(way.xy) > 2.0 * PAST_HIT_PIXELS &&
+                         depth_at(from.xy + middle * way.xy) > from.z + middle * way.z;
         low = is_behind ? low : middle;
         high = is_behind ? middle : high;
     }
-    vec2 pixel = from.xy + high * way.xy, margins = min(pixel, frame.size - pixel) / (EDGE_FADE * frame.size);
-    // A ray keeps near the side that it starts at, so only the top's margin is wide.
-    trust *= clamp(pixel.y / (EDGE_FADE * frame.size.y), 0.0, 1.0);
-    if (!is_hit) trust *= float(reach == 1.0 && depth_at(pixel) == 0.0) * clamp(8.0 * margins.x, 0.0, 1.0);
+    vec2 heading = way.xy * inversesqrt(dot(way.xy, way.xy) + 1.0),
+         pixel = from.xy + high * way.xy + heading * PAST_HIT_PIXELS;
+    vec2 margins = clamp(min(pixel, frame.size - pixel) / (EDGE_FADE * frame.size) + vec2(1.0, 0.0), 0.0, 1.0);
+    trust *= margins.x * margins.y * float(is_hit || depth_at(pixel) == 0.0);
     trust *= mix(1.0 / (1.0 + tilt * tilt / (SHARP_TILT * SHARP_TILT)), 1.0, is_hit ? 0.5 : 0.0);
 
     // Ripples draw a reflection out towards the eye.
-    vec2 blur = way.xy * inversesqrt(dot(way.xy, way.xy) + 1.0) * high *
-                min(BLUR_PER_TILT * tilt / frame.pixel_angle, 0.4 * length(way.xy));
+    vec2 blur = heading * high * min(BLUR_PER_TILT * tilt / frame.pixel_angle, 0.4 * length(way.xy));
     vec4 sum = vec4(0.0);
     [[unroll]] for (float tap = -1.0; tap <= 1.0; tap += 0.5) {
         vec4 texel = textureLod(sampler2D(scene, lut_sampler), (pixel + tap * blur) / frame.size, 0.0);
         // Water has no reflection in it yet.
         sum += (texel.a > MIN_ALPHA ? 0.01 : 1.5 - abs(tap)) * vec4(clamp(texel.rgb, 0.0, MAX_MIRRORED), 1.0);
     }
-    return vec4(sum.rgb / sum.a, trust * min(sum.a, 1.0));
+    return vec4(sum.rgb / sum.a, trust);
 }
 
 void main() {

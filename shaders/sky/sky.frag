@@ -60,13 +60,14 @@ const float OPEN_WATER_DEPTH_M = 1e3;
 
 vec4 open_sea(vec3 ray, SeaHit hit) {
     float footprint_m = water_footprint_m(ray, hit.distance_m), depth = mix(SHOALING_DEPTHS.x, hit.depth, hit.share);
-    float surf = surf_at(ray * hit.distance_m, depth, OPEN_WATER_DEPTH_M, footprint_m);
+    float surf = surf_at(ray * hit.distance_m, depth, OPEN_WATER_DEPTH_M, OPEN_WATER_DISTANCE_M, footprint_m);
     float wind = wind_roughening(ray, up_at(ray * hit.distance_m), footprint_m);
     Waves waves = waves_at(THE_SEA, ray, hit.distance_m, sea_slope(hit, ray, depth, footprint_m), footprint_m, true);
     vec3 up = up_at(ray * hit.distance_m);
     Light light = under_clouds(light_at(up, frame.sea.level_m), up, cloud_shade(ray * hit.distance_m));
-    return seen_through_air(water_from_above(THE_SEA, ray, hit.distance_m, waves, surf, wind, OPEN_WATER_DEPTH_M, vec3(0.0), light),
-                            ray, hit.distance_m);
+    return seen_through_air(
+        water_from_above(THE_SEA, ray, hit.distance_m, waves, surf, wind, OPEN_WATER_DEPTH_M, vec3(0.0), light), ray,
+        hit.distance_m);
 }
 
 void main() {
@@ -76,7 +77,8 @@ void main() {
     Aerial air = aerial_at(ray, HUGE);
     // Stars are drawn far brighter than they are, so daylight has to be helped to drown them, and night to spare them.
     // A picture that is exposed for anything in the sun shows none.
-    float shown = smoothstep(STAR_EXPOSURES.x, STAR_EXPOSURES.y, near_light.exposure / NOON_EXPOSURE) * exp(-STAR_FADE_PER_RADIANCE * air.in_scattering.b) *
+    float shown = smoothstep(STAR_EXPOSURES.x, STAR_EXPOSURES.y, near_light.exposure / NOON_EXPOSURE) *
+                  exp(-STAR_FADE_PER_RADIANCE * air.in_scattering.b) *
                   min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, STAR_EXPOSURE_COMPENSATION), 1.0);
     vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * shown + sun(ray);
     radiance =

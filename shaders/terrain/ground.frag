@@ -53,6 +53,8 @@ const vec2 DAMP_HEIGHTS = vec2(0.36, 0.5);
 const vec2 FILM_HEIGHTS = vec2(0.05, 0.33);
 const float FILM_SHARE = 0.6;
 const float SWASH_RAGGEDNESS = 0.15;
+const float STEEP_SHORE_M = 3.0;
+const float FAR_SHORE_M = 40.0;
 const float DAMP_DARKENING = 0.48;
 const float DAMP_ROUGHNESS = 0.45;
 const vec2 COAST_PIXEL_M = vec2(100.0, 1000.0); // a pixel's size, over which coasts darken
@@ -107,7 +109,11 @@ vec4 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), is_afloat = has(FEATURE_SEA) && !has(FEATURE_DIVE);
     float per_pixel = 1.0 / max(fwidth(above_sea_m), 1e-4);
     SeaHit hit = meet_the_sea(ray, is_afloat && above_sea_m < MAX_CREST_HEIGHTS * frame.sea.swell.height_m);
-    float depth_m = hit.height_m - above_sea_m, wet = has(FEATURE_SEA) ? clamp(0.5 + depth_m * per_pixel, 0.0, 1.0) : 0.0;
+    float depth_m = hit.height_m - above_sea_m,
+          wet = has(FEATURE_SEA) ? clamp(0.5 + depth_m * per_pixel, 0.0, 1.0) : 0.0;
+    float level = dot(mesh_normal, up);
+    float shore_m = max(-above_sea_m, 0.0) * level * inversesqrt(max(1.0 - level * level, 1e-4)) +
+                    STEEP_SHORE_M * level * level * level * level;
     if (is_afloat && wet > 0.0 && hit.distance_m > 0.0) {
         // What the eye meets first is the water, so that is what is lit, shadowed and seen through the air.
         distance_m = mix(distance_m, hit.distance_m, wet);
@@ -117,9 +123,8 @@ vec4 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     float footprint_m = water_footprint_m(ray, distance_m), surf = 0.0, film = 0.0;
     vec3 slope = vec3(0.0);
     if (has(FEATURE_SEA)) {
-        float level = dot(surface.normal, up), depth = surf_depth(-above_sea_m, sqrt(max(1.0 - level * level, 0.0)) / max(level, 0.1));
-        depth = mix(depth, hit.depth, hit.share);
-        surf = wet * surf_at(ray * distance_m, depth, depth_m, footprint_m);
+        float depth = mix(surf_depth(-above_sea_m, 0.0), hit.depth, hit.share);
+        surf = wet * surf_at(ray * distance_m, depth, depth_m, mix(shore_m, FAR_SHORE_M, hit.share), footprint_m);
         if (has(FEATURE_WAVES)) slope = wet * sea_slope(hit, ray, depth, footprint_m);
         float swash = above_sea_m / frame.sea.swell.height_m + SWASH_RAGGEDNESS * (surface.occlusion - 0.9);
         float damp = 1.0 - smoothstep(DAMP_HEIGHTS.x, DAMP_HEIGHTS.y, swash);
@@ -134,7 +139,8 @@ vec4 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
 
     float visibility = sun_visibility(surface, ray * distance_m, mesh_normal);
     // Only open water has a normal of its own. A narrow river has its hillside's.
-    Body body = body_of(wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
+    Body body =
+        body_of(wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
     if (body.is_fresh) wet = surface.water;
     up = up_at(ray * distance_m);
     Light light = under_clouds(light_at(up, height_m), up, cloud_shade(ray * distance_m));
@@ -146,7 +152,9 @@ vec4 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
         wet = max(wet, film);
         float wind = body.is_fresh ? 1.0 : wind_roughening(ray, up, footprint_m);
         Waves waves = waves_at(body, ray, distance_m, slope, footprint_m, wet > 0.0);
-        radiance = mix(radiance, water_from_above(body, ray, distance_m, waves, surf, wind, max(depth_m, 0.0), radiance.rgb, light), wet);
+        radiance = mix(
+            radiance,
+            water_from_above(body, ray, distance_m, waves, surf, wind, max(depth_m, 0.0), radiance.rgb, light), wet);
     }
     return seen_through_air(radiance, ray, distance_m);
 }
@@ -184,7 +192,8 @@ void main() {
 
     vec3 shown = vec3(0.0);
     if (VIEW == VIEW_SHADOW)
-        shown = vec3(sun_visibility(position, mesh_normal) * cloud_shade(position).x * step(0.0, dot(mesh_normal, frame.sun_direction)));
+        shown = vec3(sun_visibility(position, mesh_normal) * cloud_shade(position).x *
+                     step(0.0, dot(mesh_normal, frame.sun_direction)));
     float shade = relief(surface.normal);
     if (VIEW == VIEW_ALBEDO) shown = surface.albedo;
     if (VIEW == VIEW_NORMALS) shown = normal_colour(surface.normal, up_at(position));

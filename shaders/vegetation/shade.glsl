@@ -79,7 +79,8 @@ mat3 light_on_plant(uvec2 looks, vec3 position, float rise, vec3 normal, float u
     // A tuft on a cell of its own material is in the forest all the same.
     under_trees = max(under_trees, near_light.shelter * clamp(2.0 - length(position) / SHELTERED_M, 0.0, 1.0));
     vec3 indirect = albedo * ambient(light_under_trees(light, up, under_trees),
-                                     normalize(facing + (AMBIENT_UP_BIAS + FAR_AMBIENT_UP_BIAS * as_ground) * up), up, 1.0, SURROUNDING_ALBEDO);
+                                     normalize(facing + (AMBIENT_UP_BIAS + FAR_AMBIENT_UP_BIAS * as_ground) * up), up,
+                                     1.0, SURROUNDING_ALBEDO);
     // So near, the air is even.
     vec3 transmittance = exp(-near_light.extinction * frame.air.perspective * length(position));
     vec3 kept = transmittance * openness(looks, rise) / PI;

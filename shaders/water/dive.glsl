@@ -19,7 +19,8 @@ const float DIVE_SCATTERING_UPWARDS = 1.5;
 // From under water: `radiance` is of what the ray ends on, `distance_m` away, at `height_m` above the sea.
 vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m) {
     vec3 up = frame.anchor.direction;
-    vec3 irradiance = level_irradiance(under_clouds(Light(near_light.sun, near_light.sky + STARLIGHT), up, cloud_shade(vec3(0.0))), up);
+    vec3 irradiance = level_irradiance(
+        under_clouds(Light(near_light.sun, near_light.sky + STARLIGHT), up, cloud_shade(vec3(0.0))), up);
     float surface_m = sea_distance_m(ray);
     // The deep is lit as if it were no deeper than this, as a black picture would only look like a fault.
     float darkest_m = -MAX_DIVE_OPTICAL_DEPTH / frame.sea.absorption.g;

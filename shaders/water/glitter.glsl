@@ -15,11 +15,11 @@ float glitter(vec3 ray, vec3 normal, float hidden_variance, float facing) {
     return lobe * fresnel(WATER_F0, -dot(halfway, ray)) / (4.0 * facing);
 }
 
-const float GLINT_COSINE = 0.86;       // of the slope that would mirror the sun: beyond it there is no glint
-const float WIND_CELL_RADII = 0.06;    // of the coarsest patches of wind
+const float GLINT_COSINE = 0.86;    // of the slope that would mirror the sun: beyond it there is no glint
+const float WIND_CELL_RADII = 0.06; // of the coarsest patches of wind
 const float WIND_OCTAVE_STEP = 3.1;
 const int WIND_OCTAVES = 6;
-const float WIND_STRETCH = 2.2;        // they are longer from east to west
+const float WIND_STRETCH = 2.2; // they are longer from east to west
 const float WIND_STOPS = 1.9;
 
 // What the wind's patches and lanes make of the slopes' variance. They break up the glint that is seen from on high.
@@ -29,7 +29,9 @@ float wind_roughening(vec3 ray, vec3 up, float footprint_m) {
     vec3 place = up * vec3(1.0, 1.0, WIND_STRETCH) / WIND_CELL_RADII;
     // Near by they are too large to be seen as such.
     float shown = smoothstep(0.0, 1.0, footprint_m / frame.sea.swell.scale / 8.0 - 0.25);
-    [[dont_unroll]] for (int octave = 0; octave < WIND_OCTAVES && is_in_the_glint && shown > 0.0 && cell_m > 2.0 * footprint_m; ++octave) {
+    [[dont_unroll]] for (int octave = 0;
+                         octave < WIND_OCTAVES && is_in_the_glint && shown > 0.0 && cell_m > 2.0 * footprint_m;
+                         ++octave) {
         vec4 noise = perlin(place);
         stops += noise.w * min(0.25 * cell_m / footprint_m - 0.5, 1.0);
         place = WIND_OCTAVE_STEP * (place + 0.12 * noise.yxz) + 17.0;

@@ -38,11 +38,13 @@ const float SUN_PATH_PER_DEPTH = 1.15;
 const vec3 SURF_ALBEDO = vec3(0.07, 0.17, 0.15);
 const float STIRRED_SHARE = 0.7;
 const float FOAM_ALBEDO = 0.8;
+const float FOAM_CREVICES = 0.9;
 const float FOAM_OPACITY = 0.92;
 
 // The radiance of water from above, and the share of it that is a mirror if its reflection is left to be added later.
 // `bed` is the radiance that the sea's bed would have if it were dry. A fresh water's is seen through it already.
-vec4 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float surf, float wind, float depth_m, vec3 bed, Light light) {
+vec4 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float surf, float wind, float depth_m,
+                      vec3 bed, Light light) {
     vec3 up = up_at(ray * distance_m);
     float steepness = max(-dot(ray, up), 0.0);
 
@@ -57,13 +59,15 @@ vec4 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float 
 
     float tilt = hidden_tilt(waves), facing = max(-dot(ray, waves.normal), 0.0);
     float mirror = fresnel(WATER_F0, length(vec2(facing, tilt))), foam = FOAM_OPACITY * foam_cover(body, waves, surf);
-    radiance = (1.0 - mirror) * radiance + light.sun * glitter(ray, waves.normal, waves.hidden_variance * wind, facing + tilt);
+    radiance =
+        (1.0 - mirror) * radiance + light.sun * glitter(ray, waves.normal, waves.hidden_variance * wind, facing + tilt);
     // Foam is heaped up, so it has some shape in the sun.
     vec3 on_foam = light.sky + light.sun * max(dot(mix(up, waves.normal, 0.7), frame.sun_direction), 0.0);
-    radiance = mix(radiance, FOAM_ALBEDO / PI * on_foam * (1.0 + 0.5 * waves.froth), foam);
+    radiance = mix(radiance, FOAM_ALBEDO / PI * on_foam * (1.0 - FOAM_CREVICES * abs(waves.froth)), foam);
     mirror *= 1.0 - foam;
     if (has(FEATURE_REFLECTIONS)) return vec4(radiance, mirror);
-    return vec4(radiance + mirror * mirrored_sky(ray * distance_m, up, mirrored_ray(ray, up, waves), tilt, light.sky), 0.0);
+    return vec4(radiance + mirror * mirrored_sky(ray * distance_m, up, mirrored_ray(ray, up, waves), tilt, light.sky),
+                0.0);
 }
 
 // As the scene's target holds it, after the air between it and the eye.

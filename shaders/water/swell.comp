@@ -35,8 +35,9 @@ void main() {
     vec3 position = apart_m * (cos(azimuth) * east + sin(azimuth) * north) - frame.sea.eye_height_m * up;
 
     vec2 place = vec2(dot(swell.bed_axes[0], vec4(position, 1.0)), dot(swell.bed_axes[1], vec4(position, 1.0)));
-    vec3 gradient = (bed_depth_m(place + vec2(0.5, 0.0)) - bed_depth_m(place - vec2(0.5, 0.0))) * swell.bed_axes[0].xyz +
-                    (bed_depth_m(place + vec2(0.0, 0.5)) - bed_depth_m(place - vec2(0.0, 0.5))) * swell.bed_axes[1].xyz;
+    vec3 gradient =
+        (bed_depth_m(place + vec2(0.5, 0.0)) - bed_depth_m(place - vec2(0.5, 0.0))) * swell.bed_axes[0].xyz +
+        (bed_depth_m(place + vec2(0.0, 0.5)) - bed_depth_m(place - vec2(0.0, 0.5))) * swell.bed_axes[1].xyz;
     float per_m = surf_depth(1.0, length(gradient)), depth = clamp(per_m * bed_depth_m(place), -1.0, MAX_DEPTH);
 
     // The mean over the row, as a breaker's front can be narrower than that.
@@ -55,5 +56,6 @@ void main() {
         horizon = max(horizon, horizons[row - min(reach, row)]);
         barrier();
     }
-    imageStore(swell_out, ivec2(gl_WorkGroupID.x, row), vec4(horizon - own, depth, dot(slope, east), dot(slope, north)));
+    imageStore(swell_out, ivec2(gl_WorkGroupID.x, row),
+               vec4(horizon - own, depth, dot(slope, east), dot(slope, north)));
 }

@@ -64,7 +64,8 @@ float breaker_height_m(Breaker breaker, float depth) {
     float front = mix(0.12, 0.45, smoothstep(BREAKING_DEPTH, SHOALING_DEPTHS.x, depth));
     float back = 1.0 - min(breaker.age / (1.0 - front), 1.0);
     float profile = smoothstep(0.0, 1.0, back * sqrt(back)) + smoothstep(1.0 - front, 1.0, breaker.age);
-    float height = min(RUN_UP + 0.45 * max(depth, 0.0), breaker.size) * smoothstep(SHOALING_DEPTHS.x, SHOALING_DEPTHS.y, depth);
+    float height =
+        min(RUN_UP + 0.45 * max(depth, 0.0), breaker.size) * smoothstep(SHOALING_DEPTHS.x, SHOALING_DEPTHS.y, depth);
     return frame.sea.swell.height_m * height * (profile - 0.4);
 }
 

@@ -30,8 +30,8 @@ vec4 swell_texel(float column_share, float apart_m) {
 SeaHit meet_the_sea(vec3 ray, bool is_needed) {
     SeaHit hit = SeaHit(sea_distance_m(ray), 0.0, 0.0, 0.0, 0u);
     // A loop, as a software driver would run the body of an `if` for every pixel.
-    for (is_needed = is_needed && has(FEATURE_WAVES) && frame.sea.swell.map_share > 0.0 && hit.distance_m > 0.0; is_needed;
-         is_needed = false) {
+    for (is_needed = is_needed && has(FEATURE_WAVES) && frame.sea.swell.map_share > 0.0 && hit.distance_m > 0.0;
+         is_needed; is_needed = false) {
         vec3 up = frame.anchor.direction, east = east_at(up);
         vec2 level = vec2(dot(ray, east), dot(ray, cross(up, east)));
         float column = 0.5 + atan(level.y, level.x + 1e-12) / (2.0 * PI), flat_m = hit.distance_m * length(level);
@@ -57,7 +57,8 @@ SeaHit meet_the_sea(vec3 ray, bool is_needed) {
 vec3 sea_slope(SeaHit hit, vec3 ray, float depth, float footprint_m) {
     vec3 up = frame.anchor.direction, east = east_at(up);
     vec2 slope = unpackHalf2x16(hit.slope);
-    return slope.x * east + slope.y * cross(up, east) + deep_share(depth) * swell_at(ray * hit.distance_m, footprint_m).xyz;
+    return slope.x * east + slope.y * cross(up, east) +
+           deep_share(depth) * swell_at(ray * hit.distance_m, footprint_m).xyz;
 }
 
 #endif

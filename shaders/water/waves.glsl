@@ -57,6 +57,7 @@ float slope_variance(Body body) {
 
 const vec2 BREEZE_NOISE = vec2(0.12, 0.45); // over which a lake goes from a mirror to ruffled
 const vec2 BREEZE_GAIN = vec2(0.11, 0.8);
+const float MEAN_BREEZE_NOISE = 0.2;
 const float RUFFLING_FLOW = 0.15;
 
 // What is left of fresh water's slopes. A lake is still, but for patches where a breeze touches it.
@@ -77,7 +78,7 @@ Waves waves_at(Body body, vec3 ray, float distance_m, vec3 slope, float footprin
     float variance = slope_variance(body);
     slope *= inversesqrt(variance);
 
-    float gust = 1.0;
+    float gust = body.is_fresh ? calm(body, MEAN_BREEZE_NOISE) : 1.0;
     for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
         vec4 wave = octave_of(body, octave);
         float shown = is_needed ? 1.0 - smoothstep(WAVE_FADE_CELLS.x, WAVE_FADE_CELLS.y, footprint_m * wave.w) : 0.0;
@@ -91,7 +92,7 @@ Waves waves_at(Body body, vec3 ray, float distance_m, vec3 slope, float footprin
         }
         vec4 noise = perlin(ray * (distance_m * wave.w) + wave.xyz) * (shown * gain);
         // The longest octave only says where the wind is strong.
-        if (octave == 0u && body.is_fresh) gust = mix(1.0, calm(body, noise.w), shown);
+        if (octave == 0u && body.is_fresh) gust = mix(gust, calm(body, noise.w), shown);
         if (octave > 0u && !body.is_fresh) gust = 1.0 + waves.swell;
         if (octave > 0u) slope += noise.xyz * gust * sqrt(WAVE_SLOPE_GAIN * SHARE);
         if (octave > 0u) waves.hidden_variance -= shown * shown * SHARE;
@@ -112,7 +113,8 @@ Waves waves_at(Body body, vec3 ray, float distance_m, vec3 slope, float footprin
 const float GRAZING_STEEPNESS = 0.01; // limits how far a footprint stretches at the horizon
 
 float water_footprint_m(vec3 ray, float distance_m) {
-    return distance_m * frame.pixel_angle * inversesqrt(max(-dot(ray, up_at(ray * distance_m)), 0.0) + GRAZING_STEEPNESS);
+    return distance_m * frame.pixel_angle *
+           inversesqrt(max(-dot(ray, up_at(ray * distance_m)), 0.0) + GRAZING_STEEPNESS);
 }
 
 #endif

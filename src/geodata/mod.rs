@@ -23,7 +23,7 @@ mod wkt;
 
 pub use bounds::{HeightBounds, Region};
 pub use info::ElevationInfo;
-pub use raster::{Opening, Progress, Raster};
+pub use raster::{Opening, Progress, Raster, Survey};
 pub use settings::{ByteOrder, Encoding, LayerSettings, SampleType};
 
 pub const EARTH_RADIUS_M: f64 = 6_371_000.0;

@@ -1,6 +1,6 @@
 //! A raster at every resolution, and how much each resolution leaves out where.
 
-use glam::{DVec2, IVec2, ivec2};
+use glam::{DVec2, IVec2, Vec3, ivec2};
 use rayon::prelude::*;
 
 use super::plane::{Plane, bicubic};
@@ -84,7 +84,16 @@ impl Pyramid {
         // Many blocks are read from a level above, where they are few and no smoother.
         let is_few = |coarser: &usize| ((last - first) * self.levels[*coarser].scale).element_product() < 200.0 * 200.0;
         let level = (level..self.top()).find(is_few).unwrap_or(self.top());
-        let block = self.levels[level].roughest(first, last);
+        self.missed(self.levels[level].roughest(first, last), level, spacing_pixels)
+    }
+
+    /// The same round one place, blended between the blocks. It changes smoothly, and so is no bound.
+    pub fn survey_round(&self, pixel: DVec2, level: usize, spacing_pixels: f64) -> Block {
+        let level = level.min(self.top());
+        self.missed(self.levels[level].blended(pixel), level, spacing_pixels)
+    }
+
+    fn missed(&self, block: Block, level: usize, spacing_pixels: f64) -> Block {
         let spacing = (spacing_pixels * self.levels[level].scale.y) as f32;
         // Samples that are closer than the first level's pixels get more of what it lacks.
         let lost_m = if level == 0 { block.lost_m * spacing.min(1.0) } else { block.lost_m };
@@ -111,6 +120,20 @@ impl Level {
             Block { lost_m: inner.lost_m.hypot(0.6 * inner.bend_m), step_m: inner.step_m, ..block }
         };
         Self { blocks: (0..count.x * count.y).into_par_iter().map(block).collect(), heights, scale }
+    }
+
+    fn blended(&self, pixel: DVec2) -> Block {
+        let (count, place) =
+            ((self.heights.size + BLOCK - 1) / BLOCK, (pixel * self.scale + 0.5) / f64::from(BLOCK) - 0.5);
+        let weighted = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|step| {
+            let at = place.floor().as_ivec2() + step;
+            let x = if self.heights.wraps { at.x.rem_euclid(count.x) } else { at.x.clamp(0, count.x - 1) };
+            let Block { lost_m, bend_m, step_m } = self.blocks[(at.y.clamp(0, count.y - 1) * count.x + x) as usize];
+            (1.0 - step.as_dvec2() - place + place.floor()).abs().element_product() as f32
+                * Vec3::new(lost_m, bend_m, step_m)
+        });
+        let [lost_m, bend_m, step_m] = weighted.into_iter().sum::<Vec3>().into();
+        Block { lost_m, bend_m, step_m }
     }
 
     /// Over the blocks that the spline reads between two places in the full raster.

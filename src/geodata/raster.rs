@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use super::layer::Layer;
 use super::placement::Placement;
 use super::plane::Plane;
-use super::pyramid::Pyramid;
+use super::pyramid::{Block, Pyramid};
 use super::windowed::{Reader, Windowed};
 use super::{ElevationInfo, HeightBounds, Region, terraces, voids};
 use crate::base::math::{lerp, smoothstep};
@@ -131,13 +131,30 @@ impl Raster {
 
     /// `None` if the layer has faded out all over the region.
     pub fn survey(&self, region: Region, spacing_rad: f64) -> Option<Survey> {
+        self.surveyed(region, spacing_rad, Pyramid::survey)
+    }
+
+    /// How rough it is round a place. It changes smoothly from place to place, and so is no bound.
+    pub fn survey_round(&self, up: DVec3, spacing_rad: f64) -> Option<Survey> {
+        let blended =
+            |it: &Pyramid, first: DVec2, last, level, spacing| it.survey_round(first.midpoint(last), level, spacing);
+        self.surveyed(Region::new(up, 0.0), spacing_rad, blended)
+    }
+
+    fn surveyed(
+        &self,
+        region: Region,
+        spacing_rad: f64,
+        block: impl Fn(&Pyramid, DVec2, DVec2, usize, f64) -> Block,
+    ) -> Option<Survey> {
         let (first, last) = self.placement.pixels_under(region);
         let nearest = (0.5 * self.placement.size.as_dvec2()).clamp(first, last);
         if self.placement.past_rim(nearest) >= self.fade_pixels {
             return None;
         }
         let spacing_pixels = spacing_rad / self.pixel_rad();
-        let block = self.pyramid.survey(
+        let block = block(
+            &self.pyramid,
             first,
             last,
             self.level_for(spacing_rad).saturating_sub(self.fine.len()),

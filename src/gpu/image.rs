@@ -151,7 +151,7 @@ impl Image {
             for (mip, staging) in (0u32..).zip(&staged) {
                 let size = (desc.size >> mip).max(UVec2::ONE);
                 let mut region = image.region(0, mip, desc.layers.unwrap_or(1), UVec2::ZERO, size);
- region.image_extent.depth = (desc.slices.unwrap_or(1) >> mip).max(1);
+                region.image_extent.depth = (desc.slices.unwrap_or(1) >> mip).max(1);
                 commands.upload_image(staging, image.image, &[region], |_| staging.size());
             }
             commands.barrier("an image is used before it is filled", [[image.used(Access::ANY_SAMPLE)]]);

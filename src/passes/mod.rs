@@ -99,9 +99,9 @@ impl Passes {
         let atmosphere = Atmosphere::new(&shared, &shadows, &water, &virtual_texture)?;
         Ok(Self {
             water,
-reflections: Reflections::new(&shared)?,
+            reflections: Reflections::new(&shared)?,
             clouds: Clouds::new(&shared, &atmosphere)?,
-atmosphere,
+            atmosphere,
             vegetation: flora.map(|flora| Vegetation::new(&shared, flora, &terrain, &hi_z)).transpose()?,
             forest: trees.map(|trees| Forest::new(&shared, trees, &terrain, &hi_z)).transpose()?,
             sky: Sky::new(&shared)?,

@@ -40,8 +40,8 @@ impl Medium {
             return Err(Error::input("atmosphere.height", cause));
         }
         if planet.has_clouds() {
- planet.cloud_slab().check(top_m - datum_m)?;
-}
+            planet.cloud_slab().check(top_m - datum_m)?;
+        }
         let each_metre = |depths: [f64; 3], over_m: f64| (settings.density * DVec3::from(depths) / over_m).as_vec3();
         let mie_scattering = each_metre(settings.haze, mie_height_m);
         let air = Air {
@@ -74,7 +74,8 @@ impl Medium {
             horizon_angle: rim_angle(0.0) as f32,
             top_angle: if height_m < thickness_m { PI } else { rim_angle(thickness_m) } as f32,
             slice_bias: (0.05 + 0.3 * scale_heights.powf(1.3)).min(5.0) as f32,
-            perspective: self.air.perspective * lerp(1.0, ORBIT_PERSPECTIVE, smoothstep(1.0, 12.0, scale_heights)) as f32,
+            perspective: self.air.perspective
+                * lerp(1.0, ORBIT_PERSPECTIVE, smoothstep(1.0, 12.0, scale_heights)) as f32,
             sun_cosine: eye.sun_direction.dot(eye.direction) as f32,
             ..self.air
         }

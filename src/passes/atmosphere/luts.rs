@@ -71,7 +71,15 @@ impl MadeFrom {
     /// until the eye or the sun has moved by enough to change them by about a part in two hundred.
     pub fn outdated_by(&mut self, frame: &Frame, is_exact: bool) -> Rebuild {
         let (view, air) = ([frame.air.eye_height_m, frame.air.sun_cosine], &frame.air);
-        let light = [view[0], view[1], frame.ground_m, frame.exposure, frame.below_crowns, frame.clouds.eye_shade.x, frame.clouds.eye_shade.y];
+        let light = [
+            view[0],
+            view[1],
+            frame.ground_m,
+            frame.exposure,
+            frame.below_crowns,
+            frame.clouds.eye_shade.x,
+            frame.clouds.eye_shade.y,
+        ];
         let slack = [
             0.005
                 * air

@@ -102,8 +102,8 @@ impl Atmosphere {
             view_transmittance_lut: luts.view_transmittance.view(),
             shadow_sampler: &shadow_sampler,
             shadow_map: shadows.map(),
-cloud_shadows: cloud_shadows.view(),
-swell_map: water.swell_map().view(),
+            cloud_shadows: cloud_shadows.view(),
+            swell_map: water.swell_map().view(),
         };
         let luts_set = DescriptorSet::new(gpu, "atmosphere LUTs", Stage::COMPUTE, making)?;
         Ok(Self {
@@ -112,7 +112,7 @@ swell_map: water.swell_map().view(),
             medium,
             luts,
             near_light,
-cloud_shadows,
+            cloud_shadows,
             luts_set,
             made_from: MadeFrom::default(),
             rebuild: Rebuild::Nothing,
@@ -149,7 +149,10 @@ cloud_shadows,
 
     fn lit_by(&self, sampled: Access) -> Uses<'_> {
         let Luts { transmittance, skylight, in_scattering, view_transmittance, .. } = &self.luts;
-        Uses::of([transmittance, skylight, in_scattering, view_transmittance, &self.cloud_shadows].map(|it| it.used(sampled)))
+        Uses::of(
+            [transmittance, skylight, in_scattering, view_transmittance, &self.cloud_shadows]
+                .map(|it| it.used(sampled)),
+        )
     }
 
     /// Those of a compute pass that reads the light, and neither the exposure nor the cascades.
@@ -215,8 +218,8 @@ impl Technique for Atmosphere {
     type Inputs<'a> = &'a Shadows;
 
     fn resize(&mut self, shared: &Shared, shadows: &Shadows) -> Result<()> {
- self.cloud_shadows = cloud_shadow_map(shared)?;
- self.light_set.rebind(sets::Light::CLOUD_SHADOWS, self.cloud_shadows.view());
+        self.cloud_shadows = cloud_shadow_map(shared)?;
+        self.light_set.rebind(sets::Light::CLOUD_SHADOWS, self.cloud_shadows.view());
         self.light_set.rebind(sets::Light::SHADOW_MAP, shadows.map());
         Ok(())
     }

@@ -36,9 +36,14 @@ pub struct Field {
 impl Field {
     pub fn new(Shared { gpu, constants, .. }: &Shared, maps: &Arc<CloudMaps>) -> Result<Self> {
         let desc = |name, size| ImageDesc::new(name, vk::Format::R8G8B8A8_UNORM, size, Usage::SAMPLED);
-        let volume = ImageDesc { slices: Some(CLOUD_NOISE_SIDE), ..desc("cloud noise", UVec2::splat(CLOUD_NOISE_SIDE)) };
+        let volume =
+            ImageDesc { slices: Some(CLOUD_NOISE_SIDE), ..desc("cloud noise", UVec2::splat(CLOUD_NOISE_SIDE)) };
         let map = |name, GlobeMap(mips): &GlobeMap| {
-            Image::holding(gpu, desc(name, mips[0].size), &Vec::from_iter(mips.iter().map(|it| vec![cast_slice(&it.pixels)])))
+            Image::holding(
+                gpu,
+                desc(name, mips[0].size),
+                &Vec::from_iter(mips.iter().map(|it| vec![cast_slice(&it.pixels)])),
+            )
         };
         let noise = Image::holding(gpu, volume, &[vec![cast_slice(&VOLUME)]])?;
         let (weather, climate) = (map("weather map", &maps.weather)?, map("climate map", &maps.climate)?);
@@ -74,8 +79,10 @@ pub fn constants(layer: &Layer, FrameParams { eye, time_s, .. }: &FrameParams) -
     let clear = (weather.lift - BASE_MARGIN - eye_height).max(eye_height - weather.lift - layer.thickness);
     // Where the sun's ray to the eye crosses the base, and round there.
     let below = (weather.lift - eye_height).max(0.0) / eye.sun_direction.dot(eye.direction).max(MIN_SUN_SINE);
-    let round = spiral((origin + eye.sun_direction * below).normalize(), ADAPTING_RADIUS / layer.radius, ADAPTING_SAMPLES);
-    let shaded = round.map(|up| smoothstep(-0.4, 0.6, now.column_cloudiness(up))).sum::<f64>() / ADAPTING_SAMPLES as f64;
+    let round =
+        spiral((origin + eye.sun_direction * below).normalize(), ADAPTING_RADIUS / layer.radius, ADAPTING_SAMPLES);
+    let shaded =
+        round.map(|up| smoothstep(-0.4, 0.6, now.column_cloudiness(up))).sum::<f64>() / ADAPTING_SAMPLES as f64;
     let sun_taken = shaded * lerp(BROKEN_CLOUD_ADAPTATION, 1.0, weather.overcast());
     CloudLayer {
         space_from_planet: now.space_from_planet.as_quat().into(),
@@ -93,7 +100,7 @@ pub fn constants(layer: &Layer, FrameParams { eye, time_s, .. }: &FrameParams) -
         systems_gain: layer.systems_gain() as f32,
         turn: (now.turn_rad / TAU) as f32,
         eye_lift: weather.lift as f32,
-eye_shade: (smoothstep(0.45, 0.0, in_slab) * DVec2::new(sun_taken, weather.overcast())).as_vec2(),
+        eye_shade: (smoothstep(0.45, 0.0, in_slab) * DVec2::new(sun_taken, weather.overcast())).as_vec2(),
         clear_m: (layer.scale_m * clear.clamp(MIN_CLEAR, MAX_CLEAR)) as f32,
         ..Zeroable::zeroed()
     }

@@ -71,7 +71,8 @@ impl Clouds {
 
     /// Takes those of a planet that is about to replace the shared one. If they come or go, `resize` has to follow.
     pub fn set_layer(&mut self, shared: &Shared, planet: &Planet, layer: Option<Layer>) -> Result<()> {
-        if let Some(layer) = layer.as_ref().filter(|layer| self.field.as_ref().is_some_and(|it| !it.holds(&layer.maps))) {
+        if let Some(layer) = layer.as_ref().filter(|layer| self.field.as_ref().is_some_and(|it| !it.holds(&layer.maps)))
+        {
             shared.gpu.wait_idle()?;
             self.field = Some(Field::new(shared, &layer.maps)?);
         }
@@ -94,13 +95,18 @@ impl Clouds {
     pub fn cast(&self, commands: &Commands, atmosphere: &Atmosphere) {
         let (Some(field), Some(views), true) = (&self.field, &self.views, self.casts) else { return };
         commands.pass(c"cloud shadows", || {
-            commands.bind(self.pipelines.get((Program::Shadows, ShaderVariant::default())), &[&field.set, &views.shadow_set]);
+            commands.bind(
+                self.pipelines.get((Program::Shadows, ShaderVariant::default())),
+                &[&field.set, &views.shadow_set],
+            );
             commands.dispatch((atmosphere.cloud_shadows().size / GROUP_SIDE).extend(1));
         });
     }
 
     pub fn march_uses<'a>(&'a self, shared: &'a Shared, atmosphere: &'a Atmosphere) -> Uses<'a> {
-        let Some((Due { composite: Program::Upsample(_), age, .. }, _, views)) = self.shown() else { return Uses::default() };
+        let Some((Due { composite: Program::Upsample(_), age, .. }, _, views)) = self.shown() else {
+            return Uses::default();
+        };
         atmosphere
             .compute_uses()
             .and([shared.targets.depth.used(Access::COMPUTE_SAMPLE)])
@@ -109,7 +115,9 @@ impl Clouds {
     }
 
     pub fn march(&self, commands: &Commands, atmosphere: &Atmosphere) {
-        let Some((due @ Due { composite: Program::Upsample(reduction), .. }, field, views)) = self.shown() else { return };
+        let Some((due @ Due { composite: Program::Upsample(reduction), .. }, field, views)) = self.shown() else {
+            return;
+        };
         let (pipeline, turn) = (self.pipelines.get((Program::March(reduction), due.variant)), due.age % 2);
         commands.pass(c"clouds", || {
             commands.bind(pipeline, &[&field.set, atmosphere.light_set(), &views.march_sets[turn]]);
@@ -122,14 +130,19 @@ impl Clouds {
     pub fn composite_uses<'a>(&'a self, Shared { targets, .. }: &'a Shared) -> Uses<'a> {
         let Some((due, _, views)) = self.shown() else { return Uses::default() };
         let marched = Uses::of(views.marched[due.age % 2].images().map(|it| it.used(Access::FRAGMENT_SAMPLE)));
-        let hdr = if targets.msaa.is_some() { targets.hdr.overwritten(Access::COLOUR_WRITE) } else { targets.hdr.used(Access::COLOUR_BLEND) };
+        let hdr = if targets.msaa.is_some() {
+            targets.hdr.overwritten(Access::COLOUR_WRITE)
+        } else {
+            targets.hdr.used(Access::COLOUR_BLEND)
+        };
         let scene = targets.msaa.iter().chain([&targets.depth]).map(|it| it.used(Access::FRAGMENT_SAMPLE));
         marched.only_if(due.composite != Program::Settled).and(scene).and([hdr])
     }
 
     pub fn composite(&self, commands: &Commands, Shared { targets, .. }: &Shared, atmosphere: &Atmosphere) {
         let Some((due, field, views)) = self.shown() else { return };
-        let hdr = if targets.msaa.is_some() { Attachment::overwritten(&targets.hdr) } else { Attachment::kept(&targets.hdr) };
+        let hdr =
+            if targets.msaa.is_some() { Attachment::overwritten(&targets.hdr) } else { Attachment::kept(&targets.hdr) };
         commands.pass(c"cloud composite", || {
             commands.render_in_pieces(&[hdr], None, || {
                 let sets = [&field.set, atmosphere.light_set(), &views.composite_sets[due.age % 2]];
@@ -143,10 +156,20 @@ impl Clouds {
         Some((self.due?, self.field.as_ref()?, self.views.as_ref()?))
     }
 
-    fn compile(&mut self, Shared { gpu, .. }: &Shared, program: Program, variant: ShaderVariant, atmosphere: &Atmosphere) -> Result<()> {
+    fn compile(
+        &mut self,
+        Shared { gpu, .. }: &Shared,
+        program: Program,
+        variant: ShaderVariant,
+        atmosphere: &Atmosphere,
+    ) -> Result<()> {
         let (Some(field), Some(views)) = (&self.field, &self.views) else { return Ok(()) };
-        let reduction = if let Program::March(reduction) | Program::Upsample(reduction) = program { reduction } else { 1 };
-        let (constants, msaa) = (variant.constants([self.multiple_scattering.into(), reduction, 0]), usize::from(variant.has(FEATURE_MSAA)));
+        let reduction =
+            if let Program::March(reduction) | Program::Upsample(reduction) = program { reduction } else { 1 };
+        let (constants, msaa) = (
+            variant.constants([self.multiple_scattering.into(), reduction, 0]),
+            usize::from(variant.has(FEATURE_MSAA)),
+        );
         let lit = |own| [&field.set, atmosphere.light_set(), own];
         let desc = PipelineDesc { constants: &constants, ..PipelineDesc::default() };
         let composite = |shader| {
@@ -165,7 +188,9 @@ impl Clouds {
                 let shader = [shaders::CLOUDS_REDUCED_COMP, shaders::CLOUDS_REDUCED_MSAA_COMP][msaa];
                 Pipeline::compute(gpu, PipelineDesc { name: "clouds", sets, push_constant_bytes, ..desc }, shader)
             }
-            Program::Upsample(_) => composite([shaders::CLOUDS_UPSAMPLE_FRAG, shaders::CLOUDS_UPSAMPLE_MSAA_FRAG][msaa]),
+            Program::Upsample(_) => {
+                composite([shaders::CLOUDS_UPSAMPLE_FRAG, shaders::CLOUDS_UPSAMPLE_MSAA_FRAG][msaa])
+            }
             Program::Settled => composite([shaders::CLOUDS_SETTLED_FRAG, shaders::CLOUDS_SETTLED_MSAA_FRAG][msaa]),
         })
     }
@@ -234,7 +259,9 @@ impl Technique for Clouds {
     }
 
     fn compile_ahead(&mut self, shared: &Shared, settings: &RenderSettings, atmosphere: &Atmosphere) -> Result<()> {
-        let (reduction, Some(variant)) = (reduction_and_coarseness(settings.quality).0, variant_for(settings)) else { return Ok(()) };
+        let (reduction, Some(variant)) = (reduction_and_coarseness(settings.quality).0, variant_for(settings)) else {
+            return Ok(());
+        };
         self.compile(shared, Program::March(reduction), variant, atmosphere)?;
         self.compile(shared, Program::Upsample(reduction), variant, atmosphere)
     }

@@ -14,11 +14,13 @@ const MIN_SUN_SINE: f64 = 0.2;
 
 /// `ground_m` is about the height of the ground below the eye.
 pub fn fitted(layer: CloudLayer, eye: &Eye, ground_m: f64) -> CloudLayer {
-    let (scale_m, radius_m, above_m) = (f64::from(layer.scale_m), eye.radius_m + ground_m, (eye.altitude_m - ground_m).max(0.0));
+    let (scale_m, radius_m, above_m) =
+        (f64::from(layer.scale_m), eye.radius_m + ground_m, (eye.altitude_m - ground_m).max(0.0));
     let below = -eye.direction * above_m;
     let on_the_ground = |ray: DVec3| {
         let (nearest_m, horizon_m) = (-ray.dot(eye.position()), eye.horizon_m(ground_m));
-        let along_m = if nearest_m > horizon_m { nearest_m - (nearest_m.powi(2) - horizon_m.powi(2)).sqrt() } else { horizon_m };
+        let along_m =
+            if nearest_m > horizon_m { nearest_m - (nearest_m.powi(2) - horizon_m.powi(2)).sqrt() } else { horizon_m };
         (eye.position() + ray * along_m).normalize_or(eye.direction) * radius_m - eye.position()
     };
     // From high up or through a long lens, the nearest ground in view may be far from that below the eye.
@@ -28,7 +30,9 @@ pub fn fitted(layer: CloudLayer, eye: &Eye, ground_m: f64) -> CloudLayer {
     let centre = below.lerp(on_the_ground(eye.planet_from_view * nearest.extend(-1.0).normalize()), aloft);
 
     let corners = [DVec2::ONE, DVec2::NEG_ONE, DVec2::new(1.0, -1.0), DVec2::new(-1.0, 1.0)];
-    let apart_m = |corner: DVec2| on_the_ground(eye.planet_from_view * (corner * eye.half_extent).extend(-1.0).normalize()).distance(centre);
+    let apart_m = |corner: DVec2| {
+        on_the_ground(eye.planet_from_view * (corner * eye.half_extent).extend(-1.0).normalize()).distance(centre)
+    };
     let reach_m = corners.map(apart_m).into_iter().fold(0.0, f64::max) + MIN_REACH * scale_m;
     let doubling_m = MIN_DOUBLING * scale_m + centre.length() * eye.half_extent.y.min(1.0);
 

@@ -43,9 +43,13 @@ impl Views {
     pub fn new(Shared { gpu, targets, .. }: &Shared, atmosphere: &Atmosphere) -> Result<Self> {
         let reduction = reduction_and_coarseness(targets.quality).0;
         let size = UVec2::from(targets.size().to_array().map(|side| side.div_ceil(reduction)));
-        let image = |name: &str| Image::new(gpu, ImageDesc::new(name, Targets::COLOUR, size, Usage::STORAGE | Usage::SAMPLED));
+        let image =
+            |name: &str| Image::new(gpu, ImageDesc::new(name, Targets::COLOUR, size, Usage::STORAGE | Usage::SAMPLED));
         let pair = |turn| -> Result<_> {
-            Ok(Marched { light: image(&format!("cloud light {turn}"))?, distances: image(&format!("cloud distances {turn}"))? })
+            Ok(Marched {
+                light: image(&format!("cloud light {turn}"))?,
+                distances: image(&format!("cloud distances {turn}"))?,
+            })
         };
         let (marched, scene_depth) = ([pair(0)?, pair(1)?], targets.depth.view());
         let march = |written: &Marched, last: &Marched| {
@@ -57,8 +61,12 @@ impl Views {
         let composite = |Marched { light, distances }: &Marched| {
             // Without MSAA the shader has no use for it.
             let scene = targets.msaa.as_ref().unwrap_or(light).view();
-            let bindings =
-                sets::CloudComposite { scene_depth, scene, marched_light: light.view(), marched_distances: distances.view() };
+            let bindings = sets::CloudComposite {
+                scene_depth,
+                scene,
+                marched_light: light.view(),
+                marched_distances: distances.view(),
+            };
             DescriptorSet::new(gpu, "cloud composite", Stage::FRAGMENT, bindings)
         };
         let shadows = sets::CloudShadows { shadow_out: atmosphere.cloud_shadows().view() };

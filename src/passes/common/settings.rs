@@ -105,7 +105,7 @@ impl RenderSettings {
         let reflects = has_sea && sees_waves && !is_diving && self.quality != Quality::Low;
         let added = (u32::from(has_sea && sees_waves) * types::FEATURE_WAVES)
             | (u32::from(has_sea && is_diving) * types::FEATURE_DIVE)
- | (u32::from(reflects) * types::FEATURE_REFLECTIONS);
+            | (u32::from(reflects) * types::FEATURE_REFLECTIONS);
         let removed = if has_cascades || sees_waves { 0 } else { types::FEATURE_SHADOWS };
         for variant in [&mut self.ground, &mut self.scenery] {
             variant.features = (variant.features | added) & !removed;

@@ -50,7 +50,9 @@ impl Targets {
         let colour = Usage::COLOR_ATTACHMENT;
         Ok(Self {
             hdr: image("HDR colour", Self::COLOUR, colour | Usage::SAMPLED | Usage::TRANSFER_SRC, 1)?,
-            msaa: (samples > 1).then(|| image("MSAA colour", Self::COLOUR, colour | Usage::SAMPLED, samples)).transpose()?,
+            msaa: (samples > 1)
+                .then(|| image("MSAA colour", Self::COLOUR, colour | Usage::SAMPLED, samples))
+                .transpose()?,
             depth: image("scene depth", Self::DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED, samples)?,
             quality,
         })

@@ -208,7 +208,7 @@ impl HeightTiles {
             self.storage.heights.used(Access::COMPUTE_READ.and(Access::VERTEX_READ)),
             self.storage.shapes.used(sampled),
             self.storage.attributes.used(sampled),
-self.storage.occlusion.used(sampled),
+            self.storage.occlusion.used(sampled),
         ])
         .and(self.storage.water.iter().map(|water| water.used(sampled)))
     }

@@ -7,8 +7,8 @@ use glam::UVec2;
 use crate::Result;
 use crate::base::shader_types::{FEATURE_REFLECTIONS, FEATURE_SHADOWS};
 use crate::gpu::{
-    Access, Attachment, Blend, Commands, DescriptorSet, Image, ImageDesc, Pipeline, PipelineDesc, Raster, Sampler, Uses,
-    Variants,
+    Access, Attachment, Blend, Commands, DescriptorSet, Image, ImageDesc, Pipeline, PipelineDesc, Raster, Sampler,
+    Uses, Variants,
 };
 use crate::passes::atmosphere::Atmosphere;
 use crate::passes::common::{FrameSetup, RenderSettings, ShaderVariant, Shared, Targets, Technique, sets, shaders};
@@ -28,7 +28,8 @@ impl Reflections {
     pub fn new(shared: &Shared) -> Result<Self> {
         let Shared { gpu, constants, targets, .. } = shared;
         let (image, sampler) = (Self::image_for(shared)?, Sampler::for_luts(gpu, "reflections")?);
-        let tracing = sets::Reflections { frame: constants, scene: targets.hdr.view(), scene_depth: targets.depth.view() };
+        let tracing =
+            sets::Reflections { frame: constants, scene: targets.hdr.view(), scene_depth: targets.depth.view() };
         let adding = sets::Mirrors { reflections: image.view(), reflection_sampler: &sampler };
         Ok(Self {
             trace_set: DescriptorSet::new(gpu, "reflections", Stage::FRAGMENT, tracing)?,
@@ -62,7 +63,8 @@ impl Reflections {
     }
 
     pub fn add_uses<'a>(&'a self, Shared { targets, .. }: &'a Shared) -> Uses<'a> {
-        Uses::of([self.image.used(Access::FRAGMENT_SAMPLE), targets.hdr.used(Access::COLOUR_BLEND)]).only_if(self.due.is_some())
+        Uses::of([self.image.used(Access::FRAGMENT_SAMPLE), targets.hdr.used(Access::COLOUR_BLEND)])
+            .only_if(self.due.is_some())
     }
 
     pub fn add(&self, commands: &Commands, shared: &Shared) {
@@ -77,7 +79,12 @@ impl Reflections {
     }
 
     /// `None` if a frame with these settings has no reflections.
-    fn compile(&mut self, Shared { gpu, .. }: &Shared, settings: &RenderSettings, atmosphere: &Atmosphere) -> Result<Option<ShaderVariant>> {
+    fn compile(
+        &mut self,
+        Shared { gpu, .. }: &Shared,
+        settings: &RenderSettings,
+        atmosphere: &Atmosphere,
+    ) -> Result<Option<ShaderVariant>> {
         let variant = settings.scenery.without(FEATURE_SHADOWS);
         if !variant.has(FEATURE_REFLECTIONS) {
             return Ok(None);
@@ -92,7 +99,9 @@ impl Reflections {
         let trace = if has_msaa { shaders::REFLECTIONS_TRACE_MSAA_FRAG } else { shaders::REFLECTIONS_TRACE_FRAG };
         let sets = [&self.trace_set, atmosphere.light_set()];
         self.pipelines.prepare(Some(variant), || pipeline("reflections", &sets, trace, Blend::Replace))?;
-        self.pipelines.prepare(None, || pipeline("mirrors", &[&self.add_set], shaders::REFLECTIONS_ADD_FRAG, Blend::AddByAlpha))?;
+        self.pipelines.prepare(None, || {
+            pipeline("mirrors", &[&self.add_set], shaders::REFLECTIONS_ADD_FRAG, Blend::AddByAlpha)
+        })?;
         Ok(Some(variant))
     }
 }

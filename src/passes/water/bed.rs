@@ -46,7 +46,9 @@ impl BedGrid {
     pub fn axes(&self, eye: &Eye) -> [Vec4; 2] {
         <[DVec3; 2]>::from(east_north(self.centre)).map(|axis| {
             let below_the_eye = axis.dot(eye.direction) / self.cell_rad + 0.5 * f64::from(BED_SIDE - 1);
-            (axis.reject_from_normalized(eye.direction) / (self.cell_rad * eye.radius_m)).extend(below_the_eye).as_vec4()
+            (axis.reject_from_normalized(eye.direction) / (self.cell_rad * eye.radius_m))
+                .extend(below_the_eye)
+                .as_vec4()
         })
     }
 

@@ -15,7 +15,10 @@ use self::bed::BedGrid;
 
 use crate::Result;
 use crate::base::shader_types::{FEATURE_SEA, MAX_CREST_HEIGHTS, SWELL_COLUMNS, SWELL_ROWS};
-use crate::gpu::{Access, Buffer, Image, ImageDesc, Uploads, Uses, Commands, Depth, DescriptorSet, Pipeline, PipelineDesc, Raster, Variants};
+use crate::gpu::{
+    Access, Buffer, Commands, Depth, DescriptorSet, Image, ImageDesc, Pipeline, PipelineDesc, Raster, Uploads, Uses,
+    Variants,
+};
 use crate::passes::common::shaders::{INCLUDE_FULLSCREEN_VERT, WATER_SEA_DEPTH_FRAG, WATER_SWELL_COMP};
 use crate::passes::common::{FrameParams, FrameSetup, RenderSettings, Shared, Targets, Technique, sets};
 use crate::passes::height_tiles::Urgency;
@@ -40,11 +43,21 @@ impl Water {
         let set =
             DescriptorSet::new(gpu, "sea depth", vk::ShaderStageFlags::FRAGMENT, sets::Frame { frame: constants })?;
         let (bed, size) = (Buffer::storage::<f32>(gpu, "sea bed", bed::DEPTHS)?, UVec2::new(SWELL_COLUMNS, SWELL_ROWS));
-        let swell_map = Image::new(gpu, ImageDesc::new("swell map", Targets::COLOUR, size, Usage::STORAGE | Usage::SAMPLED))?;
+        let swell_map =
+            Image::new(gpu, ImageDesc::new("swell map", Targets::COLOUR, size, Usage::STORAGE | Usage::SAMPLED))?;
         let bindings = sets::Swell { frame: constants, bed_depths_m: &bed, swell_out: swell_map.view() };
         Ok(Self {
             swell_set: DescriptorSet::new(gpu, "swell", vk::ShaderStageFlags::COMPUTE, bindings)?,
-            set, depth: Variants::default(), has_sea: false, bed, bed_depths_m: vec![0.0; bed::DEPTHS], filled: None, swell_map, swell: Variants::default(), makes_swell: false })
+            set,
+            depth: Variants::default(),
+            has_sea: false,
+            bed,
+            bed_depths_m: vec![0.0; bed::DEPTHS],
+            filled: None,
+            swell_map,
+            swell: Variants::default(),
+            makes_swell: false,
+        })
     }
 
     pub fn swell_map(&self) -> &Image {
@@ -59,7 +72,8 @@ impl Water {
     }
 
     pub fn swell_uses(&self) -> Uses<'_> {
-        Uses::of([self.bed.used(Access::COMPUTE_READ), self.swell_map.overwritten(Access::COMPUTE_WRITE)]).only_if(self.makes_swell)
+        Uses::of([self.bed.used(Access::COMPUTE_READ), self.swell_map.overwritten(Access::COMPUTE_WRITE)])
+            .only_if(self.makes_swell)
     }
 
     pub fn make_swell(&self, commands: &Commands) {
@@ -99,7 +113,11 @@ impl Water {
 
 /// `None` if a frame has no need of the swell map.
 fn bed_grid(Shared { planet, tiles, .. }: &Shared, params: &FrameParams) -> Option<BedGrid> {
-    BedGrid::round(&params.eye, planet.drawn_sea_m().filter(|_| params.settings.ground.has(FEATURE_SEA))?, &tiles.grid())
+    BedGrid::round(
+        &params.eye,
+        planet.drawn_sea_m().filter(|_| params.settings.ground.has(FEATURE_SEA))?,
+        &tiles.grid(),
+    )
 }
 
 impl Technique for Water {
@@ -112,7 +130,9 @@ impl Technique for Water {
             frame.constants.sea = sea::constants(planet, level_m, &params.eye, params.time_s);
         }
         frame.constants.wet_below_m = match level_m.filter(|_| params.settings.ground.has(FEATURE_SEA)) {
-            Some(level_m) if params.eye.altitude_m >= level_m => level_m as f32 + MAX_CREST_HEIGHTS * frame.constants.sea.swell.height_m,
+            Some(level_m) if params.eye.altitude_m >= level_m => {
+                level_m as f32 + MAX_CREST_HEIGHTS * frame.constants.sea.swell.height_m
+            }
             Some(_) => f32::MAX,
             None => f32::MIN,
         };

@@ -12,8 +12,14 @@ use crate::world::height::relief_scale;
 
 /// Each train spreads along great circles from a storm. These are its wavelength, and that storm's latitude and
 /// longitude. From most places the storms lie in about one direction, so crests are long.
-const TRAINS: [[f64; 3]; SWELL_TRAINS as usize] =
-    [[61.0, -58.0, 20.0], [41.0, -47.0, 47.0], [24.0, -66.0, -25.0], [13.7, -35.0, 0.0], [190.0, 20.0, 80.0], [67.0, 10.0, -40.0]];
+const TRAINS: [[f64; 3]; SWELL_TRAINS as usize] = [
+    [61.0, -58.0, 20.0],
+    [41.0, -47.0, 47.0],
+    [24.0, -66.0, -25.0],
+    [13.7, -35.0, 0.0],
+    [190.0, 20.0, 80.0],
+    [67.0, 10.0, -40.0],
+];
 const BREAKER_PERIOD_S: f64 = 8.0;
 /// The bends of the breakers wander at this speed.
 const BEND_M_S: f64 = 1.3;
@@ -39,7 +45,8 @@ pub fn constants(planet: &Planet, eye: &Eye, eye_height_m: f64, time_s: f64) -> 
         (onwards / (wavelength_m * scale)).extend(phase).as_vec4()
     };
     let height_m = scale * (BREAKER_M[0] + BREAKER_M[1] * planet.settings().wind.speed.min(25.0));
-    let map_share = if eye_height_m > 0.0 { smoothstep(MAP_HEIGHTS_M[1], MAP_HEIGHTS_M[0], eye_height_m / scale) } else { 0.0 };
+    let map_share =
+        if eye_height_m > 0.0 { smoothstep(MAP_HEIGHTS_M[1], MAP_HEIGHTS_M[0], eye_height_m / scale) } else { 0.0 };
     let doubling_m = 4.0 * scale + 2.0 * eye_height_m.max(0.0);
     Swell {
         trains: std::array::from_fn(train),
@@ -47,7 +54,8 @@ pub fn constants(planet: &Planet, eye: &Eye, eye_height_m: f64, time_s: f64) -> 
         scale: scale as f32,
         surge: (time_s / BREAKER_PERIOD_S).rem_euclid(1.0) as f32,
         map_share: map_share as f32,
-        lift: (map_share * (MAX_CREST_SHARE * eye_height_m / (f64::from(MAX_CREST_HEIGHTS) * height_m)).min(1.0)) as f32,
+        lift: (map_share * (MAX_CREST_SHARE * eye_height_m / (f64::from(MAX_CREST_HEIGHTS) * height_m)).min(1.0))
+            as f32,
         doubling_m: doubling_m as f32,
         octaves: (1.0 + MAP_REACH_M * scale / doubling_m).log2() as f32,
         ..Zeroable::zeroed()

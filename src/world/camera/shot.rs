@@ -59,7 +59,15 @@ impl Shot {
     /// The shaded view at time 0, of a planet whose frame is the world's.
     pub fn new(camera: Camera, sun_direction: DVec3) -> Self {
         let (planet_position, planet_rotation) = (DVec3::ZERO, DQuat::IDENTITY);
-        Self { camera, planet_position, planet_rotation, sun_direction, time_s: 0.0, cloud_turn_deg: 0.0, view: View::Shaded }
+        Self {
+            camera,
+            planet_position,
+            planet_rotation,
+            sun_direction,
+            time_s: 0.0,
+            cloud_turn_deg: 0.0,
+            view: View::Shaded,
+        }
     }
 }
 
@@ -105,7 +113,7 @@ impl FromStr for View {
             ("materials", Self::Materials),
             ("hiz", Self::HiZ),
             ("shadow", Self::Shadow),
-("clouds", Self::Clouds),
+            ("clouds", Self::Clouds),
         ];
         choose("view", name, &views)
     }

@@ -45,7 +45,12 @@ pub fn climate_map(lowlands: Lowlands, own_cover: Option<&Path>) -> Result<Globe
     GlobeMap::from_rows(cover.height(), |directions, y| {
         let texel = |(x, &up)| {
             let share = lerp(1e-4, 1.0 - 1e-4, cover.get_pixel(x, y).0[0].clamp(0.0, 1.0).into());
-            [deviations_byte(OWN_COVER_DEVIATION * (share / (1.0 - share)).ln()), share_byte(of_the_ground.at(up).y), 0, 0]
+            [
+                deviations_byte(OWN_COVER_DEVIATION * (share / (1.0 - share)).ln()),
+                share_byte(of_the_ground.at(up).y),
+                0,
+                0,
+            ]
         };
         Ok((0..).zip(directions).map(texel).collect())
     })

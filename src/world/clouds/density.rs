@@ -45,7 +45,9 @@ impl Cloudscape<'_> {
     pub fn weather(&self, up: DVec3) -> Weather {
         let Layer { maps, radius, threshold, .. } = self.layer;
         let (systems, climate) = (maps.weather.at(up.rotate_z(-self.turn_rad)), maps.climate.at(up));
-        let clusters = noise_at(self.in_noise(0, up * radius) + f64::from(types::NOISE_WARPS.x) * systems.xyx()).xyz().dot(types::CLUSTER_GAINS.as_dvec3());
+        let clusters = noise_at(self.in_noise(0, up * radius) + f64::from(types::NOISE_WARPS.x) * systems.xyx())
+            .xyz()
+            .dot(types::CLUSTER_GAINS.as_dvec3());
         let mapped = self.layer.systems_gain() * (systems.x - 0.5) + climate.x - 0.5;
         Weather {
             cloudiness: f64::from(types::CLOUD_MAP_SPAN) * mapped + clusters - threshold,
@@ -65,7 +67,8 @@ impl Cloudscape<'_> {
     pub fn extinction(&self, point: DVec3) -> f64 {
         let (Layer { radius, thickness, .. }, up) = (self.layer, point.normalize());
         let weather = self.weather(up);
-        let (height, contrast) = (point.length() - radius - weather.lift, by_convection(types::CUMULUS_CONTRAST, &weather));
+        let (height, contrast) =
+            (point.length() - radius - weather.lift, by_convection(types::CUMULUS_CONTRAST, &weather));
         let size = (thickness / f64::from(types::USUAL_CLOUD_THICKNESS)).min(1.0);
         let warps = types::NOISE_WARPS.as_dvec3();
         let cumulus = noise_at(self.in_noise(1, up * radius));

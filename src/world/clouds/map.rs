@@ -15,7 +15,10 @@ pub struct GlobeMap(pub Vec<Bitmap>);
 
 impl GlobeMap {
     /// `row` is given the directions of a row's texels, and its number.
-    pub fn from_rows<E: Send>(rows: u32, row: impl Fn(&[DVec3], u32) -> Result<Vec<[u8; 4]>, E> + Sync) -> Result<Self, E> {
+    pub fn from_rows<E: Send>(
+        rows: u32,
+        row: impl Fn(&[DVec3], u32) -> Result<Vec<[u8; 4]>, E> + Sync,
+    ) -> Result<Self, E> {
         let (size, step_deg) = (UVec2::new(2 * rows, rows), 180.0 / f64::from(rows));
         let equator = Vec::from_iter((0..size.x).map(|x| direction_at(0.0, (f64::from(x) + 0.5) * step_deg - 180.0)));
         let texels = (0..rows).into_par_iter().map(|y| {

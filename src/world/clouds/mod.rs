@@ -78,7 +78,8 @@ impl Slab {
             return Err(Error::input("clouds.thickness", cause));
         }
         if base_m + thickness_m > air_m {
-            let cause = format!("the clouds would reach {:.0} m, and the air ends at {air_m:.0} m", base_m + thickness_m);
+            let cause =
+                format!("the clouds would reach {:.0} m, and the air ends at {air_m:.0} m", base_m + thickness_m);
             return Err(Error::input(if base_m > thickness_m { "clouds.base" } else { "clouds.thickness" }, cause));
         }
         Ok(())

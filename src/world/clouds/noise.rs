@@ -27,7 +27,8 @@ pub static VOLUME: LazyLock<Vec<[u8; 4]>> = LazyLock::new(|| {
     let moments = [0, 1, 2, 3].map(|channel| mean_and_deviation(samples.iter().flat_map(|slice| &slice[channel])));
     let scales = moments.map(|(mean, deviation)| (mean, 255.0 / (CLOUD_NOISE_SPAN * deviation)));
     let bytes = |channels: [Vec<f32>; 4]| {
-        (0..SIDE * SIDE).map(move |at| [0, 1, 2, 3].map(|it| (128.0 + (channels[it][at] - scales[it].0) * scales[it].1) as u8))
+        (0..SIDE * SIDE)
+            .map(move |at| [0, 1, 2, 3].map(|it| (128.0 + (channels[it][at] - scales[it].0) * scales[it].1) as u8))
     };
     // On a thread of the pool, waiting for it could start a job that needs this volume too.
     match rayon::current_thread_index() {
@@ -57,7 +58,8 @@ pub fn mean_and_deviation<'a>(values: impl Iterator<Item = &'a f32>) -> (f32, f3
 
 /// A slice of inverted Worley noise, with a feature point in each of so many cells along a side.
 fn worley(cells: f32, z: usize) -> Vec<f32> {
-    let (mut squares, count, per_cell) = (vec![REACH_CELLS * REACH_CELLS; SIDE * SIDE], cells as i32, SIDE as f32 / cells);
+    let (mut squares, count, per_cell) =
+        (vec![REACH_CELLS * REACH_CELLS; SIDE * SIDE], cells as i32, SIDE as f32 / cells);
     let level = (z as f32 + 0.5) / per_cell;
     let around = || -1..=count;
     let layers = (level - REACH_CELLS).floor() as i32..=(level + REACH_CELLS) as i32;
@@ -87,7 +89,8 @@ fn smooth(z: usize) -> Vec<f32> {
         let [along_x, along_y, along_z, phase] = mix_bits(mix_bits(wave + 40)).to_le_bytes().map(usize::from);
         let turns = |bits: usize| SIDE + bits % 5 - 2;
         for (at, sum) in sums.iter_mut().enumerate() {
-            *sum += sines[(at % SIDE * turns(along_x) + at / SIDE * turns(along_y) + z * turns(along_z) + phase) % SIDE];
+            *sum +=
+                sines[(at % SIDE * turns(along_x) + at / SIDE * turns(along_y) + z * turns(along_z) + phase) % SIDE];
         }
     }
     sums

@@ -51,8 +51,10 @@ impl Cyclone {
         *place += moved.x * self.axes[0] + moved.y * self.axes[1];
         // A cold front has dry air behind it, to the west.
         let bump = |off: f64, width: f64| 1.0 / (1.0 + (off / width).powi(2)).powi(2);
-        let front = (bump(turned.x - 0.05, 0.13) - 0.8 * bump(turned.x + 0.16, 0.14)) * smoothstep(-0.1, 0.05, turned.y);
-        (self.front * front * (1.0 - square) + self.head * bump(square.sqrt(), 0.3) * fade) * smoothstep(0.0, 0.001, square)
+        let front =
+            (bump(turned.x - 0.05, 0.13) - 0.8 * bump(turned.x + 0.16, 0.14)) * smoothstep(-0.1, 0.05, turned.y);
+        (self.front * front * (1.0 - square) + self.head * bump(square.sqrt(), 0.3) * fade)
+            * smoothstep(0.0, 0.001, square)
     }
 }
 

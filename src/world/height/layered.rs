@@ -9,6 +9,7 @@ use super::lanes::evaluate;
 use super::{HeightBounds, HeightSource, Raster, Region, Water};
 use crate::Result;
 use crate::base::math::{lerp, smoothstep};
+use crate::geodata::Survey;
 
 pub struct Layered {
     under: Arc<dyn HeightSource>,
@@ -85,7 +86,20 @@ impl HeightSource for Layered {
     }
 
     fn bounds(&self, region: Region, spacing_m: f64) -> HeightBounds {
-        let Some(survey) = self.raster.survey(region, spacing_m / self.radius_m) else {
+        self.bounds_by(self.raster.survey(region, spacing_m / self.radius_m), region, spacing_m)
+    }
+
+    fn omitted_at(&self, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
+        let round = |up| {
+            self.bounds_by(self.raster.survey_round(up, spacing_m / self.radius_m), Region::new(up, 0.0), spacing_m)
+        };
+        directions.iter().map(|&up| round(up).omitted_m).collect()
+    }
+}
+
+impl Layered {
+    fn bounds_by(&self, survey: Option<Survey>, region: Region, spacing_m: f64) -> HeightBounds {
+        let Some(survey) = survey else {
             return self.under.bounds(region, spacing_m);
         };
         let mut own = survey.bounds;

@@ -30,6 +30,7 @@ pub trait HeightSource: Send + Sync {
     }
 
     /// The `omitted_m` of `bounds` at each of many points, for a source that is quicker at them together.
+    /// It only decides how rugged the ground looks, so it may be smoothed.
     #[doc(hidden)]
     fn omitted_at(&self, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
         directions.iter().map(|&direction| self.bounds(Region::new(direction, 0.0), spacing_m).omitted_m).collect()

@@ -14,7 +14,8 @@ pub fn dressed(own: &Settings, radius_m: Option<f64>) -> Settings {
 
     let air = AtmosphereSettings { enabled: own.atmosphere.enabled, ..AtmosphereSettings::default() };
     if own.atmosphere == air {
-        settings.atmosphere = AtmosphereSettings { enabled: air.enabled.or(body.atmosphere.enabled), ..body.atmosphere };
+        settings.atmosphere =
+            AtmosphereSettings { enabled: air.enabled.or(body.atmosphere.enabled), ..body.atmosphere };
     }
     let surface = &mut settings.surface;
     if surface.built_in_materials && surface.rules.is_none_or(|rules| rules == RuleSet::Barren) {

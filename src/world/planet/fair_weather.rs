@@ -70,7 +70,8 @@ impl View {
             return own_sun - unfit - 10.0;
         }
         let seen = |&(point, weight): &(DVec3, f64)| {
-            let through = now.transmittance(self.eye, (point - self.eye).normalize_or(self.sun), point.distance(self.eye));
+            let through =
+                now.transmittance(self.eye, (point - self.eye).normalize_or(self.sun), point.distance(self.eye));
             weight * DVec2::new(through * (0.4 + 0.6 * in_the_sun(&now, point)), 1.0)
         };
         let ground: DVec2 = self.ground.iter().map(seen).sum::<DVec2>() + 1e-9;
@@ -83,7 +84,8 @@ impl View {
 impl Planet {
     /// About where a ray meets the ground or the sea. It asks for no detail that would take long to make.
     fn rough_hit(&self, origin: DVec3, ray: DVec3, reach_m: f64) -> Result<Option<DVec3>> {
-        let distances_m = std::iter::successors(Some(reach_m / 2000.0), |it| Some(1.15 * it).filter(|it| *it < reach_m));
+        let distances_m =
+            std::iter::successors(Some(reach_m / 2000.0), |it| Some(1.15 * it).filter(|it| *it < reach_m));
         for distance_m in distances_m {
             let point = origin + ray * distance_m;
             let ground_m = self.radius_m() + self.footing_towards(point.normalize(), 0.1 * distance_m)?;

@@ -18,7 +18,9 @@ impl Planet {
         }
         let slab = self.cloud_slab();
         match key {
-            "clouds.cover" if self.settings().clouds.cover.is_none() => return Some(Value::from(USUAL_COVER).to_string()),
+            "clouds.cover" if self.settings().clouds.cover.is_none() => {
+                return Some(Value::from(USUAL_COVER).to_string());
+            }
             "clouds.base" => return Some(Value::from(slab.base_m).to_string()),
             "clouds.thickness" => return Some(Value::from(slab.thickness_m).to_string()),
             "clouds.seed" => return Some(self.cloud_seed().to_string()),

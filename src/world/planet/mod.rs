@@ -84,7 +84,11 @@ impl Planet {
         let maps_of = |it: &Settings| (it.clouds.seed, it.clouds.map.clone());
         let has_maps = maps_of(&scene.settings) == maps_of(self.settings());
         let cloud_maps = if has_maps { self.0.cloud_maps.clone() } else { Arc::default() };
-        Ok(Self(Arc::new(Shared { settings: bodies::dressed(&scene.settings, self.0.body_radius_m), cloud_maps, ..Shared::clone(&self.0) })))
+        Ok(Self(Arc::new(Shared {
+            settings: bodies::dressed(&scene.settings, self.0.body_radius_m),
+            cloud_maps,
+            ..Shared::clone(&self.0)
+        })))
     }
 
     fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>, progress: Progress) -> Result<Self> {
@@ -186,9 +190,9 @@ impl Planet {
         match choose("viewpoint", name, &choices)? {
             Ok(own) => Ok(ViewpointSettings { sun: own.sun.or(settings.sun), ..own }),
             Err(find) => {
-let found = find(&Scout::new(self))?;
-self.in_fair_weather(ViewpointSettings { sun: settings.sun.or(found.sun), ..found })
-}
+                let found = find(&Scout::new(self))?;
+                self.in_fair_weather(ViewpointSettings { sun: settings.sun.or(found.sun), ..found })
+            }
         }
     }
 
@@ -197,9 +201,9 @@ self.in_fair_weather(ViewpointSettings { sun: settings.sun.or(found.sun), ..foun
         match self.0.data {
             _ if self.settings().viewpoint.contains_key("start") => self.viewpoint("start"),
             Some(region) if region.radius_rad < 1.0 => {
-let (camera, sun) = (viewpoints::framing(&Scout::new(self))?, self.settings().sun);
-self.shot_from(self.in_fair_weather(ViewpointSettings { camera, sun, cloud_turn: None })?)
-}
+                let (camera, sun) = (viewpoints::framing(&Scout::new(self))?, self.settings().sun);
+                self.shot_from(self.in_fair_weather(ViewpointSettings { camera, sun, cloud_turn: None })?)
+            }
             _ => self.viewpoint("orbit"),
         }
     }

@@ -54,7 +54,7 @@ impl Key {
             ahead,
             pitch_rad: forward.dot(up).atan2(forward.dot(ahead)),
             sun: shot.sun_direction,
- cloud_turn_deg: shot.cloud_turn_deg,
+            cloud_turn_deg: shot.cloud_turn_deg,
             altitude_m,
             height_m,
             follows: f64::from(u8::from(follows)),

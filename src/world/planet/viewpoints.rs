@@ -34,7 +34,11 @@ pub fn framing(scout: &Scout) -> Result<Pose> {
 
 /// With the sun `sun_aside_deg` to the right of the view.
 pub fn lit(camera: Pose, sun_aside_deg: f64, sun_elevation_deg: f64) -> Result<ViewpointSettings> {
-    Ok(ViewpointSettings { camera, sun: SunSettings::at(camera.heading_deg + sun_aside_deg, sun_elevation_deg), cloud_turn: None })
+    Ok(ViewpointSettings {
+        camera,
+        sun: SunSettings::at(camera.heading_deg + sun_aside_deg, sun_elevation_deg),
+        cloud_turn: None,
+    })
 }
 
 /// How far the ground can be searched without leaving the data.

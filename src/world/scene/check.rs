@@ -31,12 +31,10 @@ pub fn check(settings: &Settings) -> Result<()> {
     settings.exposure.check()?;
     check_sun("sun", settings.sun)?;
     settings.path.iter().try_for_each(|(name, path)| path.check(&format!("path.{name}.")))?;
-    settings
-        .viewpoint
-        .iter()
-        .try_for_each(|(name, viewpoint)| {
-check_turn(&format!("viewpoint.{name}.cloud_turn"), viewpoint.cloud_turn)?;
-check_sun(&format!("viewpoint.{name}.sun"), viewpoint.sun)})
+    settings.viewpoint.iter().try_for_each(|(name, viewpoint)| {
+        check_turn(&format!("viewpoint.{name}.cloud_turn"), viewpoint.cloud_turn)?;
+        check_sun(&format!("viewpoint.{name}.sun"), viewpoint.sun)
+    })
 }
 
 fn check_layer(key: &str, layer: &LayerSettings) -> Result<()> {

@@ -42,7 +42,8 @@ impl Settings {
             .iter_mut()
             .flat_map(|layer| layer.also.iter_mut().chain([&mut layer.file]))
             .chain(self.surface.paths())
-            .chain(self.vegetation.paths()).chain(&mut self.clouds.map)
+            .chain(self.vegetation.paths())
+            .chain(&mut self.clouds.map)
     }
 }
 

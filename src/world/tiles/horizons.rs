@@ -38,7 +38,8 @@ impl Horizons {
                 odd => odd.into(),
             };
             let raised = ((heights_m[xy] - 0.5 * (heights_m[xy + along] + heights_m[xy - along])) * per_m) as f32;
-            let ends = [along, -along].map(|step| parent.map_or([0; 6], |it| it.0[(in_parent + xy + step) >> 1].tangents));
+            let ends =
+                [along, -along].map(|step| parent.map_or([0; 6], |it| it.0[(in_parent + xy + step) >> 1].tangents));
             let (mut tangents, mut hidden) = ([0; 6], 0.0);
             for way in 0..6 {
                 let far = (f32::from(ends[0][way]) + f32::from(ends[1][way])) / (2.0 * STEPS_PER_TANGENT);

@@ -114,7 +114,13 @@ impl Tile {
         let water_texels =
             water.as_ref().map(|water| Samples::from_fn(cells, apron, |xy| water::texel(&water[xy], scale)));
         let horizons = Horizons::generate(grid, square, &heights_m, parent.map(|parent| &parent.horizons));
-        let texels = TileTexels { shape, occlusion: horizons.texels(), attributes: attributes.texels(), water: water_texels, vertices_m };
+        let texels = TileTexels {
+            shape,
+            occlusion: horizons.texels(),
+            attributes: attributes.texels(),
+            water: water_texels,
+            vertices_m,
+        };
 
         let heights_m = Samples::from_fn(cells, 0, |xy| heights_m[xy] as f32);
         let mut tile = Self { square, heights_m, patches: [PatchSummary::default(); _], attributes, horizons };

@@ -52,7 +52,7 @@ pub const VIEWS: [(Key, View); 10] = [
     (Key::F8, View::Materials),
     (Key::F9, View::HiZ),
     (Key::F10, View::Shadow),
-(Key::Equal, View::Clouds),
+    (Key::Equal, View::Clouds),
 ];
 
 #[derive(Default)]

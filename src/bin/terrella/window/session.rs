@@ -274,7 +274,7 @@ impl Session {
         }
         if sun_of(self.planet()) != sun {
             let (now, keyed) = (&mut self.pilot.shot, self.pilot.rig.planet.shot(self.pilot.rig.pose())?);
-(now.sun_direction, now.cloud_turn_deg) = (keyed.sun_direction, keyed.cloud_turn_deg);
+            (now.sun_direction, now.cloud_turn_deg) = (keyed.sun_direction, keyed.cloud_turn_deg);
         }
         self.say("Reloaded the scene.".into());
         Ok(())

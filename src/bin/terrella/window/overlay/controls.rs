@@ -65,7 +65,9 @@ impl Controls {
         });
         CollapsingHeader::new("Clouds").show_unindented(ui, |ui| {
             let mut is_on = value_of::<bool>(planet, "clouds.enabled");
-            actions.extend(ui.checkbox(&mut is_on, "Clouds").changed().then_some(Action::Set("clouds.enabled", is_on.into())));
+            actions.extend(
+                ui.checkbox(&mut is_on, "Clouds").changed().then_some(Action::Set("clouds.enabled", is_on.into())),
+            );
             let scale = planet.air_scale();
             actions.extend(live(ui, planet, "clouds.cover", 0.0..=1.0, "cover"));
             actions.extend(live(ui, planet, "clouds.base", 0.0..=6000.0 * scale, "base, m"));
@@ -83,8 +85,10 @@ impl Controls {
             });
             actions.extend(live(ui, planet, "terrain.error_pixels", 0.5..=16.0, "mesh error, px"));
             for (key, name) in [("terrain.detail", "detail on data"), ("vegetation.density", "plant density")] {
- actions.extend(self.on_release(ui, planet, key, |value| slider(value, 0.0..=4.0, name)).map(|it| set(key, it)));
-}
+                actions.extend(
+                    self.on_release(ui, planet, key, |value| slider(value, 0.0..=4.0, name)).map(|it| set(key, it)),
+                );
+            }
             actions.extend(live(ui, planet, "surface.rotation", 0.0..=1.0, "hex rotation"));
             actions.extend(live(ui, planet, "surface.shape", 0.0..=1.0, "hex shape"));
             actions.extend(live(ui, planet, "surface.exponent", 1.0..=32.0, "hex exponent"));
@@ -125,7 +129,13 @@ impl Controls {
     }
 
     /// A new value, once the slider has been let go.
-    fn on_release(&mut self, ui: &mut Ui, planet: &Planet, key: &'static str, slider: impl FnOnce(&mut f64) -> Slider) -> Option<f64> {
+    fn on_release(
+        &mut self,
+        ui: &mut Ui,
+        planet: &Planet,
+        key: &'static str,
+        slider: impl FnOnce(&mut f64) -> Slider,
+    ) -> Option<f64> {
         let now = value_of(planet, key);
         let mut value = self.held.take_if(|(held, _)| *held == key).map_or(now, |(_, value)| value);
         let response = ui.add(slider(&mut value));
