@@ -12,6 +12,8 @@ use self::spread::Spread;
 
 const ROUNDS: u32 = 25;
 const GROUND_ALONE: &str = "vegetation.enabled = false\nshadows.enabled = false\nterrain.occlusion_culling = false";
+const CLEAR: &str = "terrain.drainage = true";
+const CLOUDY: &str = "terrain.drainage = true\nclouds.enabled = true";
 const SPARSE: &str = "vegetation.density = 0.1";
 
 /// How a row's second renderer differs from its first.
@@ -23,7 +25,7 @@ enum Change {
 }
 
 /// Each has a viewpoint, the first renderer's scene, and a name for the second.
-const ROWS: [(&str, &str, &str, Change); 14] = [
+const ROWS: [(&str, &str, &str, Change); 17] = [
     ("meadow", "", "no Hi-Z at meadow", Change::Scene("vegetation.occlusion_culling = false")),
     ("meadow", "", "no air or sea", Change::Scene("atmosphere.enabled = false\nocean.enabled = false")),
     ("meadow", "", "no shadows", Change::Scene("shadows.enabled = false")),
@@ -36,6 +38,9 @@ const ROWS: [(&str, &str, &str, Change); 14] = [
     ("mountains", "", "no Hi-Z for terrain", Change::Scene("terrain.occlusion_culling = false")),
     ("mountains", "", "direct blending", Change::Scene("surface.virtual_texture = false")),
     ("mountains", "", "ten times the radius", Change::Scene("planet.radius = 63710000.0")),
+    ("orbit", CLEAR, "clouds at orbit", Change::Scene(CLOUDY)),
+    ("mountains", CLEAR, "clouds at mountains", Change::Scene(CLOUDY)),
+    ("forest", CLEAR, "clouds at forest", Change::Scene(CLOUDY)),
     ("mountains", GROUND_ALONE, "CPU selection", Change::CpuSelection),
     (
         "river",

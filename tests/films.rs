@@ -6,7 +6,8 @@ use std::fs;
 
 use common::{Folder, assert_fails};
 
-const FILM: &str = "render --set planet.radius=2000 --size 64x36 --validate --path descent --fps 0.2";
+const FILM: &str =
+    "render --set planet.radius=2000 --set clouds.enabled=true --size 64x36 --validate --path descent --fps 0.2";
 
 #[test]
 fn any_part_of_a_film_is_the_same_as_in_the_whole() {

@@ -5,6 +5,7 @@ use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
 pub fn format(format: vk::Format) -> TextureFormat {
     match format {
+        vk::Format::R8_UNORM => TextureFormat::R8Unorm,
         vk::Format::R8G8B8A8_UNORM => TextureFormat::Rgba8Unorm,
         vk::Format::R8G8B8A8_SRGB => TextureFormat::Rgba8UnormSrgb,
         vk::Format::R16G16B16A16_SFLOAT => TextureFormat::Rgba16Float,

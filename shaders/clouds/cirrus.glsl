@@ -4,13 +4,20 @@
 
 #include "clouds/lighting.glsl"
 
-const float CIRRUS_PATCH_TILE = 310e3;
-const float CIRRUS_STREAK_TILE = 170e3;
-const float CIRRUS_STRETCH = 7.0; // streaks run east and west, and are so much longer than they are wide
-const float CIRRUS_FIBRE_TILE = 9e3;
-const float CIRRUS_OPTICAL_DEPTH = 0.028;
+// The noise is read at three scales, as patches, streaks and fibres. Each bends the next.
+const vec3 CIRRUS_TILES = vec3(310e3, 170e3, 9e3);
+const vec3 PATCH_GAINS = vec3(0.42, 0.25, 0.14);
+const vec3 STREAK_GAINS = vec3(-0.4, -0.33, -0.27);
+const vec3 FIBRE_GAINS = vec3(-0.17, -0.15, -0.13);
+const vec3 CIRRUS_WARPS = vec3(0.2, 0.025, 0.06);
+const vec2 CIRRUS_STRETCH = vec2(7.0, 1.4); // streaks and fibres run east and west, and are so much longer
+const float CIRRUS_VEIL = 0.9;              // how far beyond its cover it thins out
+const float CIRRUS_OPTICAL_DEPTH = 0.028;   // for each square of its cover
+const float MAX_CIRRUS_OPTICAL_DEPTH = 0.3;
 const float CIRRUS_MIN_COSINE = 0.15;
 const float CIRRUS_FADE = 1500.0; // so near to the eye it fades, as it has no depth to fly through
+const float CIRRUS_SHARPNESS = 0.9;
+const float CIRRUS_DIFFUSE = 0.17;
 
 // Its radiance times its opacity, and that, where a ray crosses it at a distance from the eye.
 vec4 cirrus_at(vec3 point, vec3 ray, float distance, float pixel_angle, float cosine) {
@@ -18,23 +25,22 @@ vec4 cirrus_at(vec3 point, vec3 ray, float distance, float pixel_angle, float co
     float facing = abs(dot(ray, up)), footprint = distance * pixel_angle * inversesqrt(facing + 0.01);
     float cover = CLOUD_MAP_SPAN * (systems_at(map_uv(up), footprint).z - 0.5) + frame.clouds.cirrus_cover;
 
-    vec4 patches = noise_at(place / CIRRUS_PATCH_TILE);
-    vec3 north = frame.clouds.north;
-    vec3 stretched = place + north * (CIRRUS_STRETCH * dot(place, north));
-    vec3 kept = octaves_kept(CIRRUS_PATCH_TILE, footprint);
-    vec4 streaks = noise_at(stretched / CIRRUS_STREAK_TILE + 0.2 * patches.w + 0.025 * patches.xyz);
-    vec4 fibres = noise_at(mix(place, stretched, 0.2) / CIRRUS_FIBRE_TILE + 0.06 * streaks.xyz);
-    cover += dot(patches.xyz, vec3(0.45, 0.4, 0.35) * kept) +
-             dot(streaks.xyz, vec3(-0.35, -0.3, -0.25) * octaves_kept(CIRRUS_STREAK_TILE / CIRRUS_STRETCH, footprint)) +
-             dot(fibres.xyz, vec3(-0.16, -0.14, -0.12) * octaves_kept(0.5 * CIRRUS_FIBRE_TILE, footprint));
-    cover = max(cover + 0.9, 0.0);
-    float optical_depth =
-        CIRRUS_OPTICAL_DEPTH * cover * cover / (1.0 + 0.08 * cover * cover) / max(facing, CIRRUS_MIN_COSINE);
+    vec3 northing = frame.clouds.north * dot(place, frame.clouds.north);
+    vec4 patches = noise_at(place / CIRRUS_TILES.x);
+    vec4 streaks = noise_at((place + CIRRUS_STRETCH.x * northing) / CIRRUS_TILES.y + CIRRUS_WARPS.x * patches.w +
+                            CIRRUS_WARPS.y * patches.xyz);
+    vec4 fibres = noise_at((place + CIRRUS_STRETCH.y * northing) / CIRRUS_TILES.z + CIRRUS_WARPS.z * streaks.xyz);
+    cover += dot(patches.xyz, PATCH_GAINS * octaves_kept(CIRRUS_TILES.x, footprint)) +
+             dot(streaks.xyz, STREAK_GAINS * octaves_kept(CIRRUS_TILES.y / CIRRUS_STRETCH.x, footprint)) +
+             dot(fibres.xyz, FIBRE_GAINS * octaves_kept(CIRRUS_TILES.z / (1.0 + CIRRUS_STRETCH.y), footprint));
+    cover = max(cover + CIRRUS_VEIL, 0.0);
+    float optical_depth = CIRRUS_OPTICAL_DEPTH * cover * cover;
+    optical_depth /= (1.0 + optical_depth / MAX_CIRRUS_OPTICAL_DEPTH) * max(facing, CIRRUS_MIN_COSINE);
     float opacity = (1.0 - exp(-optical_depth)) * smoothstep(0.0, CIRRUS_FADE, distance);
 
     float height_m = (frame.clouds.radius + frame.clouds.cirrus_height) * frame.clouds.scale_m - frame.anchor.radius_m;
     Light light = light_at(to_planet_axes(up), height_m);
-    return opacity * vec4(light.sun * (cloud_phase(cosine, 0.9) + 0.15) + light.sky / PI, 1.0);
+    return opacity * vec4(light.sun * (cloud_phase(cosine, CIRRUS_SHARPNESS) + CIRRUS_DIFFUSE) + light.sky / PI, 1.0);
 }
 
 #endif

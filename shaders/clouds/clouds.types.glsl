@@ -1,7 +1,7 @@
 // The cloud layer. docs/clouds.md explains it.
 //
-// Cloud space turns with the clouds, and has its origin on the sphere of their base, below or above the eye. Its unit is
-// a metre on the Earth, and scales with the planet. Lengths with no unit in their names are in it.
+// Cloud space turns with the clouds, and has its origin on the sphere of their base, below or above the eye. Its unit
+// is a metre on the Earth, and scales with the planet. Lengths with no unit in their names are in it.
 #ifndef CLOUDS_TYPES
 #define CLOUDS_TYPES
 
@@ -42,7 +42,7 @@ const float TOWER_HEIGHT = 0.3;
 const vec3 TOWER_GAINS = vec3(1.2, 0.4, 0.6);
 const vec2 CEILING_RANGE = vec2(0.05, 0.9);
 // The share of the billows and of the wisps that moves the base, and the height over which cloud thickens from it.
-const vec2 BASE_ROUGHNESS = vec2(0.22, 0.5);
+const vec2 BASE_ROUGHNESS = vec2(0.24, 0.25);
 const float BASE_SOFTNESS = 130.0;
 // Up to this height the edges curl under, and are more ragged and softer, by so much at the base.
 const float SKIRT_HEIGHT = 400.0;

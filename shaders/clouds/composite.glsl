@@ -88,5 +88,6 @@ void main() {
         colour = vec4(light, clouds.a);
 #endif
     }
-    colour.rgb = min(colour.rgb, MAX_EXPOSED);
+    // What is taken off the haze is only about what it had. Where that is blended, the tone map stops at black.
+    if (SAMPLES > 1 && colour.r > -MAX_EXPOSED / 4.0) colour.rgb = clamp(colour.rgb, 0.0, MAX_EXPOSED);
 }

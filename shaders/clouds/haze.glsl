@@ -4,9 +4,12 @@
 
 #include "clouds/receive.glsl"
 
-const float HAZE_SAMPLES = 5.0;
+const float HAZE_SAMPLES = 6.0;
 const float HAZE_DISTANCE = 25e3;     // half of the samples of a long ray are nearer than this
 const float SHADED_HAZE_SHARE = 0.25; // of its light, what air in a shadow still gets from the sky
+// Few samples make a long ray grainy, so it leans towards the shade that its weather has on average.
+const float SMOOTHING = 0.8;
+const float MEAN_SHADE_GAIN = 1.5;
 const float OVERCAST_HAZE_GAIN = 0.75;
 
 // What to add to the in-scattering between two distances, whose aerial perspectives are given.
@@ -17,6 +20,7 @@ vec3 haze_correction(vec3 ray, vec2 ends_m, Aerial near, Aerial far, float jitte
         float share = (index + jitter) / HAZE_SAMPLES * length_m / (length_m + scale_m);
         shade += cloud_shade(ray * (ends_m.x + scale_m * share / (1.0 - share))) / HAZE_SAMPLES;
     }
+    shade.x = mix(shade.x, 1.0 - min(MEAN_SHADE_GAIN * shade.y, 1.0), SMOOTHING * length_m / (length_m + scale_m));
     vec3 up = up_at(ray * (ends_m.x + 0.5 * min(length_m, scale_m)));
     Light light = light_at(up, frame.clouds.radius * frame.clouds.scale_m - frame.anchor.radius_m);
     vec3 from_clouds = shade.y * OVERCAST_HAZE_GAIN / PI * under_clouds(light, up, shade).sky;

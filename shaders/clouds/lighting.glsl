@@ -46,15 +46,15 @@ const float OCTAVE_GAIN = 1.4;
 const float OCTAVE_EXTINCTION = 0.22;
 const float OCTAVE_SHARPNESS = 0.5;
 // The rest diffuses, and falls off only as one over the optical depth.
-const vec2 DIFFUSE_GAIN = vec2(0.42, 0.9); // under a low sun, and a high one
+const vec2 DIFFUSE_GAIN = vec2(0.42, 1.05); // under a low sun, and a high one
 const float DIFFUSE_EXTINCTION = 0.38;
 // Scattered light is less in the creases between billows, and near the base, through which it escapes.
 const float CREASE_DEPTH = 900.0;
 const vec3 OPENNESS = vec3(0.4, 0.76, 1.1); // least, mean and most
 const float BASE_DARKENING = 0.62;
 const float BASE_DARK_HEIGHT = 330.0;
-const float THIN_DARKENING = 0.55; // from above, thin cloud lets much of the light through
-const float THICK_CLOUDINESS = 0.8;
+const float THIN_DARKENING = 0.6; // from above, thin cloud lets much of the light through
+const float THICK_CLOUDINESS = 1.3;
 const float SKY_GAIN = 1.1;
 const float SKY_HALVING_DEPTH = 500.0;
 const float LOW_SKY_SHARE = 0.3; // what comes in from the sides

@@ -37,11 +37,12 @@ const float MIN_STEP = 24.0;
 const float MIN_STEP_FOOTPRINTS = 3.0;
 const float MIN_STEPS_IN_A_SLAB = 7.0;
 const float STEP_DOUBLING_COUNT = 64.0;
+const float STEP_JITTER = 0.3; // which breaks up what bands are left
 const float MAX_STEPS = 256.0;
 const float RUN_OPTICAL_DEPTH = 1.2; // a run of steps is lit once, and ends at so much
 
 // The layer, between two distances in cloud space.
-void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_angle) {
+void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_angle, float jitter) {
     vec3 ray = to_cloud_space(planet_ray), start = eye_in_cloud_space() + ray * ends.x;
     float length = ends.y - ends.x, cosine = dot(planet_ray, frame.sun_direction), steps = 0.0;
     float thickness = frame.clouds.thickness;
@@ -83,7 +84,8 @@ void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_an
                 steps += 1.0;
 
                 float shortest = min(max(MIN_STEP * billow_scale(), MIN_STEP_FOOTPRINTS * footprint), longest) *
-                                 frame.clouds.coarseness * exp2(steps / STEP_DOUBLING_COUNT);
+                                 (frame.clouds.coarseness + STEP_JITTER * (jitter - 0.5)) *
+                                 exp2(steps / STEP_DOUBLING_COUNT);
                 float clearance =
                     max(-next.below_top, 0.0) * STEP_PER_CLEARANCE * min(USUAL_CLOUD_THICKNESS / thickness, 1.0);
                 step = min(shortest + max(clearance, -next.above_base), part.y - along);
@@ -117,7 +119,7 @@ Clouds march_clouds(vec3 planet_ray, float limit_m, float pixel_angle, float jit
     else if (under.y > max(under.x, 0.0) && under.y > limit) ends.y = clamp(under.x, shell.x, shell.y);
 
     Clouds clouds = Clouds(vec3(0.0), 0.0, HUGE, 0.0);
-    march_layer(clouds, planet_ray, ends, pixel_angle);
+    march_layer(clouds, planet_ray, ends, pixel_angle, jitter);
     // What is left of an opaque cloud's ray would let the sun's disc through.
     float whole = min(clouds.opacity / OPAQUE, 1.0), gain = whole / max(clouds.opacity, 1e-6);
     clouds = Clouds(clouds.light * gain, whole, clouds.first_m, clouds.mean_m * gain);

@@ -27,7 +27,7 @@ const float SHOULDER_SOFTNESS = 0.35;
 
 // Straight through the mid-tones, with a toe, and a shoulder that takes bright colours towards white.
 vec3 filmic(vec3 light) {
-    light *= WHITE_BALANCE;
+    light = max(light, 0.0) * WHITE_BALANCE;
     light = mix(light, vec3(luminance(light)),
                 HIGHLIGHT_DESATURATION * smoothstep(HIGHLIGHT_LUMINANCE.x, HIGHLIGHT_LUMINANCE.y, luminance(light)));
     light *= (light + TOE_LIFT) / (light + TOE_WIDTH);

@@ -35,7 +35,7 @@ SeaHit meet_the_sea(vec3 ray, bool is_needed) {
         vec3 up = frame.anchor.direction, east = east_at(up);
         vec2 level = vec2(dot(ray, east), dot(ray, cross(up, east)));
         float column = 0.5 + atan(level.y, level.x + 1e-12) / (2.0 * PI), flat_m = hit.distance_m * length(level);
-        // The hit is at some share of the way to the mean sea. These are its logarithms, and by how much they overshoot.
+        // The hit is at some share of the way to the mean sea. These are its logarithms, and their overshoots.
         float crest = MAX_CREST_HEIGHTS * frame.sea.swell.height_m * frame.sea.swell.lift / frame.sea.eye_height_m;
         vec2 ends = log2(1.0 + vec2(-crest, crest)), errors = ends;
         [[dont_unroll]] for (int round = 0; round < BISECTIONS; ++round) {

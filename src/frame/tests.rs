@@ -10,7 +10,7 @@ use crate::renderer::Submission;
 use crate::testing::{planet, renderer};
 use crate::{Renderer, RendererOptions, Shot};
 
-const SPARSE: &str = "planet.radius = 2000.0\nvegetation.density = 0.02";
+const SPARSE: &str = "planet.radius = 2000.0\nvegetation.density = 0.02\nclouds.enabled = true";
 
 /// Two frames with every pass in them: one that uploads images, bakes and makes all the LUTs, and one after it.
 /// Returns what validation said of them.
@@ -90,9 +90,9 @@ fn a_frame_has_few_barriers_and_none_waits_for_everything() {
     let too_wide = Stage::ALL_COMMANDS | Stage::ALL_GRAPHICS | Stage::ALL_TRANSFER;
     assert!(barriers.iter().all(|barrier| !barrier.stages.intersects(too_wide)), "{barriers:#?}");
     // Besides one for each level of the quadtree, and one for each of the five mips of the two pyramids. Trees have 17,
-    // and TAA one.
+    // TAA one, and clouds and reflections two each.
     let levels = renderer.engine.passes.shared.tiles.grid().finest_patch_level() as usize + 1;
-    assert_eq!(barriers.len() - levels - 2 * 5, 19 + 17 + 1, "{barriers:#?}");
+    assert_eq!(barriers.len() - levels - 2 * 5, 19 + 17 + 1 + 2 + 2, "{barriers:#?}");
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod field;
 mod shadow_fit;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use bytemuck::Zeroable;

@@ -1,11 +1,14 @@
 //! Screen-space reflections for the sea, lakes and rivers. Water leaves its reflection out, and says in the scene's
 //! alpha how strong it is. See `docs/water.md`.
 
+#[cfg(test)]
+mod tests;
+
 use ash::vk::{ImageUsageFlags as Usage, ShaderStageFlags as Stage};
 use glam::UVec2;
 
 use crate::Result;
-use crate::base::shader_types::{FEATURE_REFLECTIONS, FEATURE_SHADOWS};
+use crate::base::shader_types::{FEATURE_MSAA, FEATURE_REFLECTIONS, FEATURE_SHADOWS};
 use crate::gpu::{
     Access, Attachment, Blend, Commands, DescriptorSet, Image, ImageDesc, Pipeline, PipelineDesc, Raster, Sampler,
     Uses, Variants,
@@ -95,7 +98,7 @@ impl Reflections {
             let raster = Raster { colour_formats: vec![Targets::COLOUR], blend, ..Raster::default() };
             Pipeline::graphics(gpu, desc, &[shaders::INCLUDE_FULLSCREEN_VERT, shader], raster)
         };
-        let has_msaa = variant.has(crate::base::shader_types::FEATURE_MSAA);
+        let has_msaa = variant.has(FEATURE_MSAA);
         let trace = if has_msaa { shaders::REFLECTIONS_TRACE_MSAA_FRAG } else { shaders::REFLECTIONS_TRACE_FRAG };
         let sets = [&self.trace_set, atmosphere.light_set()];
         self.pipelines.prepare(Some(variant), || pipeline("reflections", &sets, trace, Blend::Replace))?;

@@ -1,7 +1,7 @@
-use glam::{IVec2, UVec2};
+use glam::{DVec3, IVec2, UVec2};
 use half::f16;
 
-use crate::testing::{planet, random_direction, renderer, shot_over};
+use crate::testing::{planet, random_direction, renderer, settled, shot_over};
 use crate::{Renderer, Shot};
 
 const SIZE: UVec2 = UVec2::new(96, 54);
@@ -31,14 +31,27 @@ fn the_ground_and_the_rings_leave_no_sample_undrawn() {
     }
 }
 
+#[test]
+fn stars_come_out_at_night_and_not_beside_a_sunlit_planet() {
+    let planet = planet("terrain.base = 'flat'\nsurface.enabled = false\nvegetation.enabled = false");
+    let mut renderer = renderer(&planet, [160, 120]);
+    let mut stars = |above_m, sun_direction| {
+        let shot = Shot { sun_direction, ..shot_over(&planet, DVec3::X, above_m, 0.0, 50.0) };
+        let picture = settled(&mut renderer, &shot);
+        picture.windows(2).filter(|pair| pair[1].y > pair[0].y + 8.0).count()
+    };
+    let by_day = DVec3::new(1.0, 0.0, -1.0);
+    assert!(stars(4e5, by_day) == 0 && stars(2e7, by_day) == 0 && stars(2.0, DVec3::NEG_X) > 20);
+}
+
 /// The pixels with a sample that nothing drew, when the same rays have a margin of more all round.
 fn undrawn(renderer: &mut Renderer, mut shot: Shot, margin: u32) -> Vec<IVec2> {
     let size = SIZE + 2 * margin;
     let half_height = (0.5 * shot.camera.fov_deg).to_radians().tan() * f64::from(size.y) / f64::from(SIZE.y);
     shot.camera.fov_deg = 2.0 * half_height.atan().to_degrees();
     renderer.resize(size.into()).and_then(|()| renderer.settle(&shot)).unwrap();
-    // Whatever is drawn has an alpha of 1, and the picture is cleared to 0.
+    // Whatever is drawn has an alpha of 1 or more, and the picture is cleared to 0.
     let texels = renderer.engine.passes.shared.targets.hdr.read_now::<[f16; 4]>(0, 0).unwrap();
-    let undrawn = (0..).zip(texels).filter(|(_, texel)| texel[3] != f16::ONE);
+    let undrawn = (0..).zip(texels).filter(|(_, texel)| texel[3] < f16::ONE);
     undrawn.map(|(index, _)| UVec2::new(index % size.x, index / size.x).as_ivec2() - margin as i32).collect()
 }

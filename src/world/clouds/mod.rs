@@ -5,6 +5,8 @@ mod density;
 mod map;
 mod noise;
 mod systems;
+#[cfg(test)]
+mod tests;
 
 use std::f64::consts::{PI, TAU};
 use std::path::Path;

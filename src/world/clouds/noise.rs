@@ -50,7 +50,7 @@ pub fn noise_at(place: DVec3) -> DVec4 {
     (weighted.sum::<DVec4>() / 255.0 - 0.5) * f64::from(CLOUD_NOISE_SPAN)
 }
 
-pub fn mean_and_deviation<'a>(values: impl Iterator<Item = &'a f32>) -> (f32, f32) {
+fn mean_and_deviation<'a>(values: impl Iterator<Item = &'a f32>) -> (f32, f32) {
     let sums: DVec3 = values.map(|&value| DVec3::new(1.0, value.into(), (value * value).into())).sum();
     let mean = sums.y / sums.x;
     (mean as f32, (sums.z / sums.x - mean * mean).sqrt() as f32)

@@ -30,3 +30,30 @@ pub fn dressed(own: &Settings, radius_m: Option<f64>) -> Settings {
     }
     settings
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mars_brings_its_dust_and_air_unless_the_scene_has_its_own() {
+        let of = |keys: &str, radius_m| dressed(&Scene::parse(keys, "").unwrap().settings, radius_m);
+        let soil = |it: &Settings| {
+            Vec::from_iter(it.surface.material.iter().filter(|it| it.name == "soil").map(|it| it.colour))
+        };
+        let [mars, moon] = [3396e3, 1737.4e3].map(|radius_m| of("", Some(radius_m)));
+        assert!(
+            matches!(soil(&mars)[..], [Some([red, _, blue])] if red > 1.5 * blue)
+                && mars.atmosphere.enabled == Some(true)
+        );
+        assert!(
+            matches!(soil(&moon)[..], [Some([red, _, blue])] if red < 1.1 * blue) && moon.atmosphere.enabled.is_none()
+        );
+        assert!([None, Some(2440e3)].iter().all(|&radius_m| of("", radius_m) == Settings::default()));
+
+        let own =
+            of("atmosphere.enabled = false\nsurface.material = [{ name = 'soil', colour = [0, 1, 0] }]", Some(3396e3));
+        assert!(soil(&own) == [Some([0.0, 1.0, 0.0])] && own.atmosphere.enabled == Some(false));
+        assert!(of("surface.built_in_materials = false", Some(3396e3)).surface.material.is_empty());
+    }
+}

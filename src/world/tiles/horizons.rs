@@ -60,3 +60,31 @@ impl Horizons {
 fn sine_of(tangent: f32) -> f32 {
     tangent / (1.0 + tangent * tangent).sqrt()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lattice::STEPS;
+    use crate::testing::planet;
+
+    /// At the origin of a chain of tiles. `height` is of lattice coordinates, and both are in the finest samples.
+    fn occlusion(height: impl Fn(IVec2) -> f64) -> f64 {
+        let (grid, mut last) = (planet("terrain.base = 'flat'").grid(), None);
+        for level in 5..=12 {
+            let sample_m = |xy: IVec2| grid.spacing_m(12) * height(xy << (12 - level));
+            let heights_m = Samples::from_fn(grid.tile_cells(), TILE_APRON as i32 + 1, sample_m);
+            last = Some(Horizons::generate(&grid, Square { level, ..Square::root(0) }, &heights_m, last.as_ref()));
+        }
+        f64::from(last.unwrap().texels()[IVec2::ZERO]) / 255.0
+    }
+
+    #[test]
+    fn a_valley_hides_what_a_search_along_each_direction_finds_and_a_slope_or_a_ridge_nothing() {
+        // Its floor is far wider than one sample.
+        let valley = |xy: IVec2| 0.8 * (f64::from(xy.x).abs() - 12.0).clamp(0.0, 52.0);
+        let steepest = |step: IVec2| (1..200).map(|count| valley(step * count) / f64::from(count)).fold(0.0, f64::max);
+        let searched = STEPS.map(|step| steepest(step).atan().sin() / 6.0).iter().sum::<f64>();
+        assert!(searched > 0.3 && (occlusion(valley) - searched).abs() < 0.02, "{} for {searched}", occlusion(valley));
+        assert!(occlusion(|xy| 0.7 * f64::from(xy.x)) < 0.01 && occlusion(|xy| -f64::from(xy.x).abs()) == 0.0);
+    }
+}

@@ -1,0 +1,2 @@
+mod rivers;
+mod shore;
