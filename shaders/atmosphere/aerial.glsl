@@ -14,8 +14,7 @@ struct Light {
 const vec3 STARLIGHT = vec3(2e-4, 3e-4, 6e-4);
 
 // `height_m` is above the planet's sphere.
-Light light_at(vec3 up, float height_m) {
-    float sun_cosine = dot(up, frame.sun_direction);
+Light light_at(float sun_cosine, float height_m) {
     height_m = clamp(height_m + (frame.anchor.radius_m - frame.air.bottom_m), 0.0, frame.air.thickness_m);
     Light light = Light(vec3(above_horizon(height_m, sun_cosine)),
                         vec3(AIRLESS_FILL * smoothstep(AIRLESS_DAWN_COSINES.x, AIRLESS_DAWN_COSINES.y, sun_cosine)));
@@ -28,6 +27,8 @@ Light light_at(vec3 up, float height_m) {
     }
     return Light(light.sun, light.sky + STARLIGHT);
 }
+
+Light light_at(vec3 up, float height_m) { return light_at(dot(up, frame.sun_direction), height_m); }
 
 // Where a ray is in the sky-view LUT. `rise` is from 0 at the horizon to 1 at the furthest angle from it, on the side
 // that `is_below` says.

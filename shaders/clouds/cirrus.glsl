@@ -19,8 +19,8 @@ const float CIRRUS_FADE = 1500.0; // so near to the eye it fades, as it has no d
 const float CIRRUS_SHARPNESS = 0.9;
 const float CIRRUS_DIFFUSE = 0.17;
 
-// Its radiance times its opacity, and that, where a ray crosses it at a distance from the eye.
-vec4 cirrus_at(vec3 point, vec3 ray, float distance, float pixel_angle, float cosine) {
+// Its radiance and its opacity, where a ray crosses it at a distance from the eye.
+vec4 cirrus_at(vec3 point, vec3 ray, float distance, float pixel_angle) {
     vec3 up = cloud_up(point, frame.clouds.cirrus_height), place = up * frame.clouds.radius;
     float facing = abs(dot(ray, up)), footprint = distance * pixel_angle * inversesqrt(facing + 0.01);
     float cover = CLOUD_MAP_SPAN * (systems_at(map_uv(up), footprint).z - 0.5) + frame.clouds.cirrus_cover;
@@ -39,8 +39,9 @@ vec4 cirrus_at(vec3 point, vec3 ray, float distance, float pixel_angle, float co
     float opacity = (1.0 - exp(-optical_depth)) * smoothstep(0.0, CIRRUS_FADE, distance);
 
     float height_m = (frame.clouds.radius + frame.clouds.cirrus_height) * frame.clouds.scale_m - frame.anchor.radius_m;
-    Light light = light_at(to_planet_axes(up), height_m);
-    return opacity * vec4(light.sun * (cloud_phase(cosine, CIRRUS_SHARPNESS) + CIRRUS_DIFFUSE) + light.sky / PI, 1.0);
+    Light light = light_at(dot(up, frame.clouds.sun), height_m);
+    float cosine = dot(ray, frame.clouds.sun);
+    return vec4(light.sun * (cloud_phase(cosine, CIRRUS_SHARPNESS) + CIRRUS_DIFFUSE) + light.sky / PI, opacity);
 }
 
 #endif

@@ -20,12 +20,10 @@ struct Detail {
     float convection;
 };
 
-float billow_scale() { return min(frame.clouds.thickness / USUAL_CLOUD_THICKNESS, 1.0); }
-
 float variance_left(vec3 gains, vec3 kept) { return dot(gains * gains, 1.0 - kept * kept); }
 
 Detail detail_for(float footprint, float convection) {
-    float contrast = mix(CUMULUS_CONTRAST.x, CUMULUS_CONTRAST.y, convection), billowing = contrast * billow_scale();
+    float contrast = mix(CUMULUS_CONTRAST.x, CUMULUS_CONTRAST.y, convection), billowing = contrast * frame.clouds.billow_scale;
     vec3 cumulus = octaves_kept(CUMULUS_TILE, footprint), billows = octaves_kept(BILLOW_TILE, footprint);
     vec3 wisps = octaves_kept(WISP_TILE, footprint);
     float per_height = billowing / (RISE_PER_CLOUDINESS * frame.clouds.thickness);
@@ -62,12 +60,12 @@ Shape shape_at(vec3 point, Weather weather, Detail detail, bool has_wisps) {
     float slope = RISE_PER_CLOUDINESS * frame.clouds.thickness * inversesqrt(1.0 + to_ceiling * to_ceiling);
 
     height -= weather.z;
-    float skirt = clamp(1.0 - height / (SKIRT_HEIGHT * billow_scale()), 0.0, 1.0);
+    float skirt = clamp(1.0 - height / (SKIRT_HEIGHT * frame.clouds.billow_scale), 0.0, 1.0);
     skirt *= skirt;
-    vec2 gradients = CLOUD_EXTINCTION / CLOUD_EDGE_DEPTH / (billow_scale() * billow_scale());
+    vec2 gradients = CLOUD_EXTINCTION / CLOUD_EDGE_DEPTH / (frame.clouds.billow_scale * frame.clouds.billow_scale);
     float softness = (1.0 + SKIRT_SOFTENING * skirt) / mix(gradients.x, gradients.y, detail.convection);
     float blur = detail.deviation * slope;
-    return Shape(slope * swollen + billow + wisp * (1.0 + SKIRT_WISPS * skirt) - SKIRT_CURL * billow_scale() * skirt -
+    return Shape(slope * swollen + billow + wisp * (1.0 + SKIRT_WISPS * skirt) - SKIRT_CURL * frame.clouds.billow_scale * skirt -
                      height,
                  height + dot(BASE_ROUGHNESS, vec2(billow, wisp)),
                  1.0 / (softness + blur * blur / (2.0 * OPTICAL_DEPTH_PER_VARIANCE)), billow + wisp, weather.x + lumps);
@@ -92,9 +90,9 @@ Crossing crossing_of(Shape from, Shape to, float length, float convection) {
     vec2 shares = vec2(max(top.x, base.x), min(top.y, base.y));
     vec2 extinctions =
         clamp(mix(from.below_top.xx, to.below_top.xx, shares) * mix(from.gradient.xx, to.gradient.xx, shares), 0.0,
-              mix(CLOUD_EXTINCTION.x, CLOUD_EXTINCTION.y, convection) / billow_scale());
+              mix(CLOUD_EXTINCTION.x, CLOUD_EXTINCTION.y, convection) / frame.clouds.billow_scale);
     float above_base = mix(from.above_base, to.above_base, 0.5 * (shares.x + shares.y));
-    extinctions *= clamp(above_base / (BASE_SOFTNESS * billow_scale()), 0.0, 1.0);
+    extinctions *= clamp(above_base / (BASE_SOFTNESS * frame.clouds.billow_scale), 0.0, 1.0);
     return Crossing(0.5 * (extinctions.x + extinctions.y) * max(shares.y - shares.x, 0.0) * length, shares,
                     extinctions);
 }

@@ -12,8 +12,8 @@ const float SMOOTHING = 0.8;
 const float MEAN_SHADE_GAIN = 1.5;
 const float OVERCAST_HAZE_GAIN = 0.75;
 
-// What to add to the in-scattering between two distances, whose aerial perspectives are given.
-vec3 haze_correction(vec3 ray, vec2 ends_m, Aerial near, Aerial far, float jitter) {
+// That of `cloud_shade`, between two distances along a ray.
+vec2 mean_shade(vec3 ray, vec2 ends_m, float jitter) {
     float scale_m = HAZE_DISTANCE * frame.clouds.scale_m, length_m = ends_m.y - ends_m.x;
     vec2 shade = vec2(0.0);
     [[dont_unroll]] for (float index = 0.0; index < HAZE_SAMPLES; ++index) {
@@ -21,7 +21,12 @@ vec3 haze_correction(vec3 ray, vec2 ends_m, Aerial near, Aerial far, float jitte
         shade += cloud_shade(ray * (ends_m.x + scale_m * share / (1.0 - share))) / HAZE_SAMPLES;
     }
     shade.x = mix(shade.x, 1.0 - min(MEAN_SHADE_GAIN * shade.y, 1.0), SMOOTHING * length_m / (length_m + scale_m));
-    vec3 up = up_at(ray * (ends_m.x + 0.5 * min(length_m, scale_m)));
+    return shade;
+}
+
+// What to add to the in-scattering between those, whose aerial perspectives are given.
+vec3 haze_correction(vec3 ray, vec2 ends_m, vec2 shade, Aerial near, Aerial far) {
+    vec3 up = up_at(ray * (ends_m.x + 0.5 * min(ends_m.y - ends_m.x, HAZE_DISTANCE * frame.clouds.scale_m)));
     Light light = light_at(up, frame.clouds.radius * frame.clouds.scale_m - frame.anchor.radius_m);
     vec3 from_clouds = shade.y * OVERCAST_HAZE_GAIN / PI * under_clouds(light, up, shade).sky;
     float lost = (1.0 - shade.x) * (1.0 - SHADED_HAZE_SHARE * (1.0 - shade.y));

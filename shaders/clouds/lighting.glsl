@@ -13,10 +13,9 @@ const float SUN_STEP_GROWTH = 1.9;
 const int SUN_STEPS = 5;
 
 float optical_depth_to_the_sun(vec3 point, Shape last, float error, Weather weather, Detail detail) {
-    vec3 sun = to_cloud_space(frame.sun_direction);
-    float optical_depth = 0.0, step = FIRST_SUN_STEP * billow_scale();
+    float optical_depth = 0.0, step = FIRST_SUN_STEP * frame.clouds.billow_scale;
     [[dont_unroll]] for (int index = 0; index < SUN_STEPS; ++index) {
-        point += sun * step;
+        point += frame.clouds.sun * step;
         Shape next = shape_at(point, weather, detail, false);
         next.below_top += error;
         error *= 0.6;
@@ -60,27 +59,28 @@ const float SKY_HALVING_DEPTH = 500.0;
 const float LOW_SKY_SHARE = 0.3; // what comes in from the sides
 const float GROUND_BOUNCE = 0.035;
 
-// The radiance for an opacity of 1. `below_top` is what the march took it to be, and `ray` is on the planet's axes.
+// The radiance for an opacity of 1. `below_top` is what the march took it to be.
 vec3 cloud_radiance(vec3 point, float below_top, Weather weather, Detail detail, vec3 ray) {
     Shape shape = shape_at(point, weather, detail, true);
     // The march only knows the surface to within a step. Light that showed by how much it is out would show bands.
     float error = below_top - shape.below_top;
     shape.below_top = below_top;
-    float height = cloud_height(point), cosine = dot(ray, frame.sun_direction);
-    vec3 up = to_planet_axes(cloud_up(point, height));
-    float sun_cosine = max(dot(up, frame.sun_direction), 0.0), thick = max(shape.cloudiness, 0.0) / THICK_CLOUDINESS;
-    float open = clamp(OPENNESS.y + shape.billow / (CREASE_DEPTH * billow_scale()), OPENNESS.x, OPENNESS.z);
+    float height = cloud_height(point);
+    vec3 up = cloud_up(point, height);
+    float sun_cosine = dot(up, frame.clouds.sun), thick = max(shape.cloudiness, 0.0) / THICK_CLOUDINESS;
+    float open = clamp(OPENNESS.y + shape.billow / (CREASE_DEPTH * frame.clouds.billow_scale), OPENNESS.x, OPENNESS.z);
     open *= 1.0 - THIN_DARKENING * smoothstep(0.0, -0.6, dot(ray, up)) / (1.0 + thick * (1.0 + thick));
     float of_the_sky =
         SKY_GAIN * open *
-        mix(1.0 / (1.0 + max(below_top, 0.0) / (SKY_HALVING_DEPTH * billow_scale())), 1.0, LOW_SKY_SHARE);
+        mix(1.0 / (1.0 + max(below_top, 0.0) / (SKY_HALVING_DEPTH * frame.clouds.billow_scale)), 1.0, LOW_SKY_SHARE);
     // A low sun lights the base, and a base that is too far away to be made out is not seen from above.
-    open *= 1.0 - BASE_DARKENING * smoothstep(BASE_DARK_HEIGHT * billow_scale(), 0.0, shape.above_base) *
-                      min(3.0 * sun_cosine, 1.0) * smoothstep(-0.3, 0.0, dot(ray, up)) * (1.0 - overcast_of(weather));
+    open *= 1.0 - BASE_DARKENING * smoothstep(BASE_DARK_HEIGHT * frame.clouds.billow_scale, 0.0, shape.above_base) *
+                      clamp(3.0 * sun_cosine, 0.0, 1.0) * smoothstep(-0.3, 0.0, dot(ray, up)) * (1.0 - overcast_of(weather));
 
     float optical_depth = optical_depth_to_the_sun(point, shape, error, weather, detail);
-    Light light = light_at(to_planet_axes(cloud_up(point, cloud_height(point))),
-                           (frame.clouds.radius + cloud_height(point)) * frame.clouds.scale_m - frame.anchor.radius_m);
+    Light light = light_at(sun_cosine, (frame.clouds.radius + height) * frame.clouds.scale_m - frame.anchor.radius_m);
+    float cosine = dot(ray, frame.clouds.sun);
+    sun_cosine = max(sun_cosine, 0.0);
     float single = cloud_phase(cosine, 1.0) * exp(-optical_depth);
     if (!MULTIPLE_SCATTERING) return light.sun * single;
 

@@ -1,9 +1,10 @@
-// The march through the clouds along one ray from the eye.
+// The clouds along one ray from the eye: the layer, its shadows in the air, and the cirrus.
 #ifndef CLOUD_MARCH
 #define CLOUD_MARCH
 
 #include "clouds/cirrus.glsl"
 #include "clouds/haze.glsl"
+#include "clouds/runs.glsl"
 
 // What a ray passes on its way to a surface, whose radiance is then multiplied by 1 - `opacity`, and has `light` added.
 struct Clouds {
@@ -13,152 +14,92 @@ struct Clouds {
     float mean_m;  // and to all of it, by its share of the opacity
 };
 
-const float OPAQUE = 0.98;
 const float GREY_AIR_SHARE = 0.6; // far clouds would otherwise turn pink
 
-// Adds what is behind all that came before. `radiance` is times the opacity.
-void add_cloud(inout Clouds clouds, vec3 ray, float distance_m, vec3 radiance, float opacity) {
-    Aerial air = MULTIPLE_SCATTERING ? air_before(ray, distance_m) : Aerial(vec3(0.0), vec3(1.0));
-    air.transmittance = mix(air.transmittance, vec3(air.transmittance.g), GREY_AIR_SHARE);
-    float left = 1.0 - clouds.opacity;
-    clouds.light += left * (radiance * air.transmittance + opacity * air.in_scattering);
-    clouds.mean_m += left * opacity * distance_m;
-    clouds.opacity += left * opacity;
-    if (opacity > 0.0) clouds.first_m = min(clouds.first_m, distance_m);
+// What reaches the eye of a cloud's radiance, with the air in front of it.
+vec3 cloud_through_air(vec3 radiance, vec3 ray, float distance_m) {
+    if (!MULTIPLE_SCATTERING) return radiance;
+    Aerial air = air_before(ray, distance_m);
+    return radiance * mix(air.transmittance, air.transmittance.ggg, GREY_AIR_SHARE) + air.in_scattering;
 }
 
-// The weather is looked up at the ends of spans, which lengthen with distance.
-const float FIRST_SPAN = 7e3;
-const float SPAN_GROWTH = 0.35;
-const float SLAB_MARGIN = 150.0;    // billows can hang so far below the base
-const float MAX_CUMULUS_LIFT = 1.9; // of the cloudiness: noise makes no cloud where that is further below 0
-const float STEP_PER_CLEARANCE = 0.5;
-const float MIN_STEP = 24.0;
-const float MIN_STEP_FOOTPRINTS = 3.0;
-const float MIN_STEPS_IN_A_SLAB = 7.0;
-const float STEP_DOUBLING_COUNT = 64.0;
-const float STEP_JITTER = 0.3; // which breaks up what bands are left
-const float MAX_STEPS = 256.0;
-const float RUN_OPTICAL_DEPTH = 1.2; // a run of steps is lit once, and ends at so much
+// How far a ray goes in cloud space: to a surface, or to the air's bottom.
+float limit_of(vec3 ray, float surface_m) {
+    vec2 floor = sphere_crossings(eye_in_cloud_space(), ray, min(floor_height(), frame.clouds.eye_height));
+    bool hits_floor = floor.y > max(floor.x, 0.0) && dot(ray, frame.clouds.up) < 0.0;
+    return min(surface_m / frame.clouds.scale_m, hits_floor ? max(floor.x, 0.0) : HUGE);
+}
 
-// The layer, between two distances in cloud space.
-void march_layer(inout Clouds clouds, vec3 planet_ray, vec2 ends, float pixel_angle, float jitter) {
-    vec3 ray = to_cloud_space(planet_ray), start = eye_in_cloud_space() + ray * ends.x;
-    float length = ends.y - ends.x, cosine = dot(planet_ray, frame.sun_direction), steps = 0.0;
-    float thickness = frame.clouds.thickness;
-    vec2 span = vec2(0.0);
-    Weather far = weather_at(start, ends.x * pixel_angle);
-    while (span.y < length && clouds.opacity < OPAQUE && steps < MAX_STEPS) {
-        span = vec2(span.y, min(span.y * (1.0 + SPAN_GROWTH) + FIRST_SPAN + ends.x * pixel_angle, length));
-        Weather near = far;
-        far = weather_at(start + ray * span.y, (ends.x + span.y) * pixel_angle);
-        steps += 1.0;
+// The part of it that is below the highest cloud.
+vec2 below_the_tops(vec3 ray, float limit) {
+    return clamp(sphere_crossings(eye_in_cloud_space(), ray, frame.clouds.max_lift + frame.clouds.thickness), 0.0, limit);
+}
 
-        // Only the part that is in the slab is marched. The ray sags below the line between its ends' heights.
-        vec2 heights = vec2(cloud_height(start + ray * span.x) - near.z, cloud_height(start + ray * span.y) - far.z);
-        float sag = (span.y - span.x) * (span.y - span.x) / (8.0 * frame.clouds.radius);
-        vec2 above = positive_part(heights.x + SLAB_MARGIN * billow_scale(), heights.y + SLAB_MARGIN * billow_scale());
-        vec2 below = positive_part(thickness + sag - heights.x, thickness + sag - heights.y);
-        vec2 part = mix(span.xx, span.yy, vec2(max(above.x, below.x), min(above.y, below.y)));
-        if (max(near.x, far.x) < -MAX_CUMULUS_LIFT) part.y = part.x;
-        float longest = thickness * (span.y - span.x) / (MIN_STEPS_IN_A_SLAB * abs(heights.y - heights.x) + 1e-3);
+// Its `mean_m` is times the opacity.
+Clouds march_layer(vec3 ray, float limit, float pixel_angle, float jitter) {
+    float base = -SLAB_MARGIN * frame.clouds.billow_scale;
+    vec2 under = sphere_crossings(eye_in_cloud_space(), ray, base), ends = below_the_tops(ray, limit);
+    if (frame.clouds.eye_height < base) ends.x = min(under.y, ends.y);
+    else if (under.y > max(under.x, 0.0) && under.y > limit) ends.y = clamp(under.x, ends.x, ends.y);
 
-        float along = part.x, step = 0.0;
-        Shape last = Shape(0.0, 0.0, 0.0, 0.0, 0.0);
-        while (along < part.y && clouds.opacity < OPAQUE && steps < MAX_STEPS) {
-            float optical_depth = 0.0, opacity = 0.0;
-            vec2 lit_at = vec2(0.0); // how far along, and how far below the top
-            bool goes_on = true;
-            while (goes_on) {
-                float footprint = (ends.x + along + step) * pixel_angle;
-                Weather weather = mix(near, far, (along + step - span.x) / (span.y - span.x));
-                Shape next = shape_at(start + ray * (along + step), weather, detail_for(footprint, weather.y), true);
-                Crossing crossing = crossing_of(last, next, step, weather.y);
-                float added = (1.0 - opacity) * (1.0 - exp(-crossing.optical_depth));
-                lit_at += added * mix(vec2(along, last.below_top), vec2(along + step, next.below_top),
-                                      share_at(crossing, 1.0 / (2.0 + 0.8 * crossing.optical_depth)));
-                opacity += added;
-                optical_depth += crossing.optical_depth;
-                along += step;
-                last = next;
-                steps += 1.0;
-
-                float shortest = min(max(MIN_STEP * billow_scale(), MIN_STEP_FOOTPRINTS * footprint), longest) *
-                                 (frame.clouds.coarseness + STEP_JITTER * (jitter - 0.5)) *
-                                 exp2(steps / STEP_DOUBLING_COUNT);
-                float clearance =
-                    max(-next.below_top, 0.0) * STEP_PER_CLEARANCE * min(USUAL_CLOUD_THICKNESS / thickness, 1.0);
-                step = min(shortest + max(clearance, -next.above_base), part.y - along);
-                goes_on = along < part.y && steps < MAX_STEPS && optical_depth < RUN_OPTICAL_DEPTH &&
-                          (optical_depth == 0.0 || crossing.optical_depth > 0.0);
-            }
-            // A loop, as a software driver would run the body of an `if` for every pixel.
-            for (; opacity > 1e-4; opacity = 0.0) {
-                lit_at /= opacity;
-                Weather weather = mix(near, far, clamp((lit_at.x - span.x) / (span.y - span.x), 0.0, 1.0));
-                Detail detail = detail_for((ends.x + lit_at.x) * pixel_angle, weather.y);
-                vec3 radiance = VIEW == VIEW_SHADED
-                                    ? cloud_radiance(start + ray * lit_at.x, lit_at.y, weather, detail, planet_ray)
-                                    : vec3(0.0);
-                add_cloud(clouds, planet_ray, (ends.x + lit_at.x) * frame.clouds.scale_m, opacity * radiance, opacity);
-            }
+    Runs runs = find_runs(ray, ends, pixel_angle, jitter);
+    Clouds clouds = Clouds(vec3(0.0), 0.0, HUGE, 0.0);
+    while (runs.words[0].y != 0u) {
+        Run run = pop_run(runs);
+        float distance = ends.x + run.along, distance_m = distance * frame.clouds.scale_m;
+        if (VIEW == VIEW_SHADED) {
+            vec3 point = eye_in_cloud_space() + ray * ends.x + ray * run.along;
+            vec3 radiance = cloud_radiance(point, run.below_top, run.weather, detail_for(distance * pixel_angle, run.weather.y), ray);
+            clouds.light += run.weight * cloud_through_air(radiance, to_planet_axes(ray), distance_m);
         }
+        clouds = Clouds(clouds.light, clouds.opacity + run.weight, distance_m, clouds.mean_m + run.weight * distance_m);
+    }
+    // What is left of an opaque cloud's ray would let the sun's disc through.
+    float whole = min(clouds.opacity / (OPAQUE - 1e-3), 1.0), gain = whole / max(clouds.opacity, 1e-6);
+    return Clouds(clouds.light * gain, whole, clouds.first_m, clouds.mean_m * gain);
+}
+
+// The air in front of the layer, and then what shows of the air behind it.
+void shade_the_haze(inout Clouds clouds, vec3 ray, vec2 ends_m, float jitter) {
+    float middle_m = clamp((clouds.mean_m + 0.005 * (ends_m.x + ends_m.y)) / (clouds.opacity + 0.01), ends_m.x, ends_m.y);
+    Aerial near = air_before(ray, ends_m.x);
+    [[dont_unroll]] for (float part = 0.0; part < 2.0 && ends_m.y > ends_m.x && part * clouds.opacity < 1.0; ++part) {
+        vec2 part_m = mix(vec2(ends_m.x, middle_m), vec2(middle_m, ends_m.y), part);
+        vec2 shade = mean_shade(ray, part_m, jitter);
+        Aerial far = air_before(ray, part_m.y);
+        clouds.light += (1.0 - part * clouds.opacity) * haze_correction(ray, part_m, shade, near, far);
+        near = far;
     }
 }
 
-// `limit_m` is the distance to the surface, `pixel_angle` the ray's width, and `jitter` is from 0 to 1.
-Clouds march_clouds(vec3 planet_ray, float limit_m, float pixel_angle, float jitter) {
-    vec3 ray = to_cloud_space(planet_ray), eye = eye_in_cloud_space();
-    float scale_m = frame.clouds.scale_m, limit = limit_m / scale_m, cosine = dot(planet_ray, frame.sun_direction);
-    vec2 floor = sphere_crossings(eye, ray, min(floor_height(), frame.clouds.eye_height));
-    if (floor.y > max(floor.x, 0.0) && dot(ray, frame.clouds.up) < 0.0) limit = min(limit, max(floor.x, 0.0));
-    vec2 shell = clamp(sphere_crossings(eye, ray, frame.clouds.max_lift + frame.clouds.thickness), 0.0, limit);
-    float base = -SLAB_MARGIN * billow_scale();
-    vec2 under = sphere_crossings(eye, ray, base), ends = shell;
-    if (frame.clouds.eye_height < base) ends.x = min(under.y, shell.y);
-    else if (under.y > max(under.x, 0.0) && under.y > limit) ends.y = clamp(under.x, shell.x, shell.y);
+// The sheet is crossed on the way out, behind the layer, and before that perhaps on the way in.
+void add_cirrus(inout Clouds clouds, vec3 ray, float limit, float pixel_angle) {
+    vec2 sheet = sphere_crossings(eye_in_cloud_space(), ray, frame.clouds.cirrus_height);
+    bool goes_out = sheet.y > sheet.x && sheet.y > 0.0 && sheet.y < limit && clouds.opacity < 1.0;
+    for (bool comes_in = sheet.y > sheet.x && sheet.x > 0.0 && sheet.x < limit; goes_out || comes_in; goes_out = false) {
+        float distance = goes_out ? sheet.y : sheet.x, distance_m = distance * frame.clouds.scale_m;
+        vec4 cirrus = cirrus_at(eye_in_cloud_space() + ray * distance, ray, distance, pixel_angle);
+        vec3 seen = cloud_through_air(cirrus.rgb, to_planet_axes(ray), distance_m);
+        // The shares of the two that show.
+        vec2 shares = goes_out ? vec2(1.0, cirrus.a * (1.0 - clouds.opacity)) : vec2(1.0 - cirrus.a, cirrus.a);
+        clouds = Clouds(shares.x * clouds.light + shares.y * seen, shares.x * clouds.opacity + shares.y,
+                        cirrus.a > 0.0 ? min(clouds.first_m, distance_m) : clouds.first_m, dot(shares, vec2(clouds.mean_m, distance_m)));
+        comes_in = comes_in && goes_out;
+    }
+}
 
-    Clouds clouds = Clouds(vec3(0.0), 0.0, HUGE, 0.0);
-    march_layer(clouds, planet_ray, ends, pixel_angle, jitter);
-    // What is left of an opaque cloud's ray would let the sun's disc through.
-    float whole = min(clouds.opacity / OPAQUE, 1.0), gain = whole / max(clouds.opacity, 1e-6);
-    clouds = Clouds(clouds.light * gain, whole, clouds.first_m, clouds.mean_m * gain);
+// `pixel_angle` is the ray's width, and `jitter` is from 0 to 1.
+Clouds march_clouds(vec3 planet_ray, float surface_m, float pixel_angle, float jitter) {
+    vec3 ray = to_cloud_space(planet_ray);
+    float limit = limit_of(ray, surface_m);
+    Clouds clouds = march_layer(ray, limit, pixel_angle, jitter);
     if (!MULTIPLE_SCATTERING) return clouds;
 
-    if (VIEW == VIEW_SHADED) {
-        // The air in front of the clouds, and then what shows of the air behind them.
-        vec2 hazy_m = max(shell * scale_m, frame.clouds.clear_m);
-        float middle_m =
-            clamp((clouds.mean_m + 0.005 * (hazy_m.x + hazy_m.y)) / (clouds.opacity + 0.01), hazy_m.x, hazy_m.y);
-        Aerial near = air_before(planet_ray, hazy_m.x);
-        [[dont_unroll]] for (int part = 0; part < 2 && hazy_m.y > hazy_m.x; ++part) {
-            vec2 part_m = part == 0 ? vec2(hazy_m.x, middle_m) : vec2(middle_m, hazy_m.y);
-            Aerial far = air_before(planet_ray, part_m.y);
-            clouds.light +=
-                (1.0 - float(part) * clouds.opacity) * haze_correction(planet_ray, part_m, near, far, jitter);
-            near = far;
-        }
-    }
-
-    // The sheet is crossed on the way out, behind the layer, and before that perhaps on the way in.
-    vec2 sheet = sphere_crossings(eye, ray, frame.clouds.cirrus_height);
-    bool goes_out = sheet.y > sheet.x && sheet.y > 0.0 && sheet.y < limit && clouds.opacity < 1.0;
-    bool comes_in = sheet.y > sheet.x && sheet.x > 0.0 && sheet.x < limit;
-    while (goes_out || comes_in) {
-        float distance = goes_out ? sheet.y : sheet.x;
-        vec4 cirrus = cirrus_at(eye + ray * distance, ray, distance, pixel_angle, cosine);
-        Clouds layer = clouds;
-        if (!goes_out) clouds = Clouds(vec3(0.0), 0.0, layer.first_m, 0.0);
-        add_cloud(clouds, planet_ray, distance * scale_m, cirrus.rgb, cirrus.a);
-        if (!goes_out) {
-            float left = 1.0 - clouds.opacity;
-            clouds = Clouds(clouds.light + left * layer.light, clouds.opacity + left * layer.opacity, clouds.first_m,
-                            clouds.mean_m + left * layer.mean_m);
-            comes_in = false;
-        }
-        goes_out = false;
-    }
-    float end_m = max(min(limit, max(sheet.y, shell.y)) * scale_m, 1e-2);
+    vec2 low_m = max(below_the_tops(ray, limit) * frame.clouds.scale_m, frame.clouds.clear_m);
+    if (VIEW == VIEW_SHADED) shade_the_haze(clouds, to_planet_axes(ray), low_m, jitter);
+    // A ray with no cloud is reprojected by where its haze ends.
+    float end_m = max(low_m.y, min(limit, frame.clouds.cirrus_height) * frame.clouds.scale_m);
+    add_cirrus(clouds, ray, limit, pixel_angle);
     clouds.mean_m = (clouds.mean_m + 1e-3 * end_m) / (clouds.opacity + 1e-3);
     clouds.first_m = min(clouds.first_m, clouds.mean_m);
     return clouds;

@@ -9,14 +9,14 @@
 layout(local_size_x = 8, local_size_y = 8) in;
 
 const float STEPS = 7.0;
-const float FOOTPRINT_TEXELS = 1.2;
+const float FOOTPRINT_TEXELS = 0.8;
 const float FOOTPRINT_STEPS = 0.04;
 const float MAX_OPTICAL_DEPTH = 4.0; // deeper cloud does not move the shadow's heights
 
 void main() {
     vec2 size = vec2(imageSize(shadow_out));
     vec4 place = cloud_shadow_position((vec2(gl_GlobalInvocationID.xy) + 0.5) / size) / frame.clouds.scale_m;
-    vec3 sun = to_cloud_space(frame.sun_direction), point = eye_in_cloud_space() + to_cloud_space(place.xyz);
+    vec3 sun = frame.clouds.sun, point = eye_in_cloud_space() + to_cloud_space(place.xyz);
     float footprint = FOOTPRINT_TEXELS * place.w / size.x;
 
     // The ray runs from the base, which the ground there lifts, up towards the sun.

@@ -59,15 +59,11 @@ const float OPEN_WATER_DISTANCE_M = 1e4;
 const float OPEN_WATER_DEPTH_M = 1e3;
 
 vec4 open_sea(vec3 ray, SeaHit hit) {
-    float footprint_m = water_footprint_m(ray, hit.distance_m), depth = mix(SHOALING_DEPTHS.x, hit.depth, hit.share);
-    float surf = surf_at(ray * hit.distance_m, depth, OPEN_WATER_DEPTH_M, OPEN_WATER_DISTANCE_M, footprint_m);
-    float wind = wind_roughening(ray, up_at(ray * hit.distance_m), footprint_m);
-    Waves waves = waves_at(THE_SEA, ray, hit.distance_m, sea_slope(hit, ray, depth, footprint_m), footprint_m, true);
     vec3 up = up_at(ray * hit.distance_m);
     Light light = under_clouds(light_at(up, frame.sea.level_m), up, cloud_shade(ray * hit.distance_m));
-    return seen_through_air(
-        water_from_above(THE_SEA, ray, hit.distance_m, waves, surf, wind, OPEN_WATER_DEPTH_M, vec3(0.0), light), ray,
-        hit.distance_m);
+    uint surf = packHalf2x16(vec2(mix(SHOALING_DEPTHS.x, hit.depth, hit.share), OPEN_WATER_DISTANCE_M));
+    return seen_through_air(water_from_above(THE_SEA, ray, hit.distance_m, OPEN_WATER_DEPTH_M, surf, hit.slope,
+                                             pack_water_light(vec3(0.0), light, 1.0)), ray, hit.distance_m);
 }
 
 void main() {

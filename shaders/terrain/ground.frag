@@ -6,6 +6,7 @@
 #include "virtual_texture/blend.glsl"
 #include "virtual_texture/pages.glsl"
 #include "water/dive.glsl"
+#include "water/shore.glsl"
 
 layout(constant_id = 5) const uint SOURCE = SOURCE_PAGES;
 
@@ -47,19 +48,6 @@ vec3 page_colour(LatticeCoord coord, uint wanted) {
     return index_colour(level) * (max(from_middle.x, from_middle.y) > PAGE_OUTLINE_FROM ? PAGE_OUTLINE_SHADE : 1.0);
 }
 
-const vec2 SHORE_FROM_PAGES_PIXEL_M = vec2(2.0, 12.0); // a pixel's size, over which the pages take over
-// Above the sea, in heights of a breaker: where sand is wholly damp and where it is dry, and the same for its film.
-const vec2 DAMP_HEIGHTS = vec2(0.36, 0.5);
-const vec2 FILM_HEIGHTS = vec2(0.05, 0.33);
-const float FILM_SHARE = 0.6;
-const float SWASH_RAGGEDNESS = 0.15;
-const float STEEP_SHORE_M = 3.0;
-const float FAR_SHORE_M = 40.0;
-const float DAMP_DARKENING = 0.48;
-const float DAMP_ROUGHNESS = 0.45;
-const vec2 COAST_PIXEL_M = vec2(100.0, 1000.0); // a pixel's size, over which coasts darken
-const float COAST_WIDTH_PIXELS = 1.2;
-const float COAST_DARKENING = 0.55;
 const vec2 OPEN_WATER = vec2(0.7, 0.95); // the share of water, over which its flow is believed
 
 // Where trees have given way to the pages, what is lit is the top of the canopy.
@@ -84,79 +72,43 @@ vec3 lit_surface(Surface surface, Light light, float visibility, vec3 up, vec3 t
     return radiance;
 }
 
-// The ground, any water over it, and the aerial perspective, as the scene's target holds them.
+// The ground with the aerial perspective, as the scene's target holds it, where its light was found at the vertices.
+vec4 shaded_by_vertices(Surface surface, vec3 position, vec3 mesh_normal) {
+    vec3 ray = normalize(position), up = up_at(position);
+    float visibility = sun_visibility(surface, position, mesh_normal);
+    // A pixel's centre can lie far outside a sliver that covers one of its samples. `centroid` would mend that, but on
+    // lavapipe it makes the picture depend on the order of the patches.
+    mat3 seen;
+    for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, max_light[i]);
+    Light light = under_clouds(Light(seen[0], seen[1]), up, cloud_shade(position));
+    vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
+    if (has(FEATURE_RIVERS) && surface.water > 0.0)
+        radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
+    return vec4(exposed(seen[2] + radiance), 1.0);
+}
+
+// The same for each pixel, with any water that is over it.
 vec4 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
+    if (has(FEATURE_VERTEX_LIGHT)) return shaded_by_vertices(surface, position, mesh_normal);
     float distance_m = length(position), height_m = position_and_height.w;
     vec3 ray = position / distance_m, up = up_at(position);
-    if (has(FEATURE_VERTEX_LIGHT)) {
-        float visibility = sun_visibility(surface, position, mesh_normal);
-        // A pixel's centre can lie far outside a sliver that covers one of its samples. `centroid` would mend that,
-        // but on lavapipe it makes the picture depend on the order of the patches.
-        mat3 seen;
-        for (int i = 0; i < 3; ++i) seen[i] = clamp(seen_light[i], 0.0, max_light[i]);
-        Light light = under_clouds(Light(seen[0], seen[1]), up, cloud_shade(position));
-        vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
-        if (has(FEATURE_RIVERS) && surface.water > 0.0)
-            radiance = mix(radiance, narrow_water(ray, up, radiance, light, visibility), surface.water);
-        return vec4(exposed(seen[2] + radiance), 1.0);
-    }
+    Shore shore = Shore(0.0, 0.0, 0.0, 0u, 0u);
+    if (has(FEATURE_SEA)) shore = shore_at(surface, ray, distance_m, height_m, dot(mesh_normal, up));
+    // What the eye meets first is the water, so that is what is lit, shadowed and seen through the air.
+    float afloat = has(FEATURE_DIVE) ? 0.0 : shore.wet;
+    height_m = mix(height_m, frame.sea.level_m, afloat);
+    float visibility = sun_visibility(surface, ray * distance_m, mix(mesh_normal, up, afloat));
 
-    // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
-    float above_sea_m = height_m - frame.sea.level_m;
-    float pixel_m = distance_m * frame.pixel_angle / bake_params.relief_scale;
-    above_sea_m =
-        mix(above_sea_m, surface.height_m, smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m));
-    bool is_dive = has(FEATURE_SEA) && has(FEATURE_DIVE), is_afloat = has(FEATURE_SEA) && !has(FEATURE_DIVE);
-    float per_pixel = 1.0 / max(fwidth(above_sea_m), 1e-4);
-    SeaHit hit = meet_the_sea(ray, is_afloat && above_sea_m < MAX_CREST_HEIGHTS * frame.sea.swell.height_m);
-    float depth_m = hit.height_m - above_sea_m,
-          wet = has(FEATURE_SEA) ? clamp(0.5 + depth_m * per_pixel, 0.0, 1.0) : 0.0;
-    float level = dot(mesh_normal, up);
-    float shore_m = max(-above_sea_m, 0.0) * level * inversesqrt(max(1.0 - level * level, 1e-4)) +
-                    STEEP_SHORE_M * level * level * level * level;
-    if (is_afloat && wet > 0.0 && hit.distance_m > 0.0) {
-        // What the eye meets first is the water, so that is what is lit, shadowed and seen through the air.
-        distance_m = mix(distance_m, hit.distance_m, wet);
-        height_m = mix(height_m, frame.sea.level_m, wet);
-        mesh_normal = mix(mesh_normal, up, wet);
-    }
-    float footprint_m = water_footprint_m(ray, distance_m), surf = 0.0, film = 0.0;
-    vec3 slope = vec3(0.0);
-    if (has(FEATURE_SEA)) {
-        float depth = mix(surf_depth(-above_sea_m, 0.0), hit.depth, hit.share);
-        surf = wet * surf_at(ray * distance_m, depth, depth_m, mix(shore_m, FAR_SHORE_M, hit.share), footprint_m);
-        if (has(FEATURE_WAVES)) slope = wet * sea_slope(hit, ray, depth, footprint_m);
-        float swash = above_sea_m / frame.sea.swell.height_m + SWASH_RAGGEDNESS * (surface.occlusion - 0.9);
-        float damp = 1.0 - smoothstep(DAMP_HEIGHTS.x, DAMP_HEIGHTS.y, swash);
-        film = FILM_SHARE * (1.0 - smoothstep(FILM_HEIGHTS.x, FILM_HEIGHTS.y, swash)) * step(surface.water, 0.0) *
-               (1.0 - smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m));
-        // From orbit, filtering carries the sea bed's sand ashore, where it would outline every coast.
-        float outline = smoothstep(COAST_PIXEL_M.x, COAST_PIXEL_M.y, pixel_m) *
-                        (1.0 - smoothstep(0.0, COAST_WIDTH_PIXELS, abs(above_sea_m * per_pixel)));
-        surface.albedo *= (1.0 - DAMP_DARKENING * damp) * (1.0 - COAST_DARKENING * outline);
-        surface.roughness = mix(surface.roughness, DAMP_ROUGHNESS, damp * (1.0 - wet));
-    }
-
-    float visibility = sun_visibility(surface, ray * distance_m, mesh_normal);
     // Only open water has a normal of its own. A narrow river has its hillside's.
-    Body body =
-        body_of(wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
-    if (body.is_fresh) wet = surface.water;
+    Body body = body_of(shore.wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
+    float wet = max(body.is_fresh ? surface.water : shore.wet, shore.film);
     up = up_at(ray * distance_m);
     Light light = under_clouds(light_at(up, height_m), up, cloud_shade(ray * distance_m));
-    vec4 radiance = vec4(lit_surface(surface, light, visibility, up, -ray), 0.0);
-    light.sun *= visibility;
-    if (is_dive) return vec4(exposed(seen_under_water(ray, radiance.rgb, distance_m, above_sea_m)), 1.0);
-    if (has(FEATURE_SEA)) {
-        // Sand that the swash has just left shines with a film of water.
-        wet = max(wet, film);
-        float wind = body.is_fresh ? 1.0 : wind_roughening(ray, up, footprint_m);
-        Waves waves = waves_at(body, ray, distance_m, slope, footprint_m, wet > 0.0);
-        radiance = mix(
-            radiance,
-            water_from_above(body, ray, distance_m, waves, surf, wind, max(depth_m, 0.0), radiance.rgb, light), wet);
-    }
-    return seen_through_air(radiance, ray, distance_m);
+    vec3 radiance = lit_surface(surface, light, visibility, up, -ray);
+    if (!has(FEATURE_SEA)) return seen_through_air(vec4(radiance, 0.0), ray, distance_m);
+    if (has(FEATURE_DIVE)) return vec4(exposed(seen_under_water(ray, radiance, distance_m, -shore.depth_m)), 1.0);
+    WaterLight lit = pack_water_light(radiance, Light(light.sun * visibility, light.sky), wet);
+    return seen_through_air(water_from_above(body, ray, distance_m, shore.depth_m, shore.surf, shore.slope, lit), ray, distance_m);
 }
 
 // The ground when it has no source.

@@ -37,15 +37,42 @@ const float SUN_PATH_PER_DEPTH = 1.15;
 // What the surf stirs up scatters this much more, and so does a crest that the light comes through.
 const vec3 SURF_ALBEDO = vec3(0.07, 0.17, 0.15);
 const float STIRRED_SHARE = 0.7;
+const float MAX_BED_RADIANCE = 32.0;
 const float FOAM_ALBEDO = 0.8;
 const float FOAM_CREVICES = 0.9;
 const float FOAM_OPACITY = 0.92;
 
-// The radiance of water from above, and the share of it that is a mirror if its reflection is left to be added later.
+// What lights a pixel of water. It waits through the waves' loops, so it is packed as half floats.
+struct WaterLight {
+    uvec3 bed_and_sun;
+    uvec2 sky_and_share;
+};
+
 // `bed` is the radiance that the sea's bed would have if it were dry. A fresh water's is seen through it already.
-vec4 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float surf, float wind, float depth_m,
-                      vec3 bed, Light light) {
+// `share` is how much of the pixel is water.
+WaterLight pack_water_light(vec3 bed, Light light, float share) {
+    mat3 scaled = LIGHT_SCALE * mat3(min(bed, MAX_BED_RADIANCE), light.sun, light.sky);
+    return WaterLight(uvec3(packHalf2x16(scaled[0].xy), packHalf2x16(vec2(scaled[0].z, scaled[1].x)), packHalf2x16(scaled[1].yz)),
+                      uvec2(packHalf2x16(scaled[2].xy), packHalf2x16(vec2(scaled[2].z, share))));
+}
+
+// The radiance of water from above, and the share of it that is a mirror if its reflection is left to be added later.
+// `packed_surf` and `breakers` are as `Shore` has them.
+vec4 water_from_above(Body body, vec3 ray, float distance_m, float depth_m, uint packed_surf, uint breakers, WaterLight lit) {
+    float footprint_m = water_footprint_m(ray, distance_m);
+    float wind = wind_roughening(ray, up_at(ray * distance_m), body.is_fresh ? 0.0 : footprint_m);
+    Waves waves = waves_at(body, ray, distance_m, footprint_m, lit.sky_and_share.y >> 16 != 0u);
+
     vec3 up = up_at(ray * distance_m);
+    vec2 shore = unpackHalf2x16(packed_surf);
+    float is_sea = float(!body.is_fresh);
+    lay_on(waves, up, has(FEATURE_WAVES) ? is_sea * sea_slope(breakers, ray * distance_m, shore.x, footprint_m) : vec3(0.0));
+    depth_m = max(depth_m, 0.0);
+    float surf = is_sea * surf_at(ray * distance_m, shore.x, depth_m, shore.y, footprint_m);
+    vec2 middle = unpackHalf2x16(lit.bed_and_sun.y), last = unpackHalf2x16(lit.sky_and_share.y);
+    vec3 bed = vec3(unpackHalf2x16(lit.bed_and_sun.x), middle.x) / LIGHT_SCALE;
+    Light light = Light(vec3(middle.y, unpackHalf2x16(lit.bed_and_sun.z)) / LIGHT_SCALE,
+                        vec3(unpackHalf2x16(lit.sky_and_share.x), last.x) / LIGHT_SCALE);
     float steepness = max(-dot(ray, up), 0.0);
 
     // Light goes down to the bed and comes back up, refracted towards the vertical both ways.
@@ -65,6 +92,8 @@ vec4 water_from_above(Body body, vec3 ray, float distance_m, Waves waves, float 
     vec3 on_foam = light.sky + light.sun * max(dot(mix(up, waves.normal, 0.7), frame.sun_direction), 0.0);
     radiance = mix(radiance, FOAM_ALBEDO / PI * on_foam * (1.0 - FOAM_CREVICES * abs(waves.froth)), foam);
     mirror *= 1.0 - foam;
+    radiance = mix(bed, radiance, last.y);
+    mirror *= last.y;
     if (has(FEATURE_REFLECTIONS)) return vec4(radiance, mirror);
     return vec4(radiance + mirror * mirrored_sky(ray * distance_m, up, mirrored_ray(ray, up, waves), tilt, light.sky),
                 0.0);

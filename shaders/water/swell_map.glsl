@@ -53,12 +53,12 @@ SeaHit meet_the_sea(vec3 ray, bool is_needed) {
     return hit;
 }
 
-// The gradient of the sea's height where a ray hits it. `depth` is the surf's.
-vec3 sea_slope(SeaHit hit, vec3 ray, float depth, float footprint_m) {
+// The gradient of the sea's height at a position. `of_breakers` is a hit's slope, and `depth` is the surf's.
+vec3 sea_slope(uint of_breakers, vec3 position, float depth, float footprint_m) {
     vec3 up = frame.anchor.direction, east = east_at(up);
-    vec2 slope = unpackHalf2x16(hit.slope);
+    vec2 slope = unpackHalf2x16(of_breakers);
     return slope.x * east + slope.y * cross(up, east) +
-           deep_share(depth) * swell_at(ray * hit.distance_m, footprint_m).xyz;
+           deep_share(depth) * swell_at(position, footprint_m).xyz;
 }
 
 #endif

@@ -70,13 +70,12 @@ vec4 octave_of(Body body, uint octave) { return body.is_fresh ? frame.sea.ripple
 
 // Each octave is a drifting slice through solid noise, so there is no tile to repeat and no seam on the globe.
 // On a river each is carried downstream for a while, and fades out as it goes back. They take turns at that.
-// `slope` is the gradient of the surface that they lie on. They take many registers.
-Waves waves_at(Body body, vec3 ray, float distance_m, vec3 slope, float footprint_m, bool is_needed) {
+// They take many registers. Their normal is a gradient until `lay_on` has been called.
+Waves waves_at(Body body, vec3 ray, float distance_m, float footprint_m, bool is_needed) {
     const float SHARE = 1.0 / float(WAVE_OCTAVES + 1u);
     // The slopes and their variance are shares of the whole until the loop is done.
     Waves waves = Waves(vec3(0.0), 1.0, 0.0, 0.0, footprint_m);
-    float variance = slope_variance(body);
-    slope *= inversesqrt(variance);
+    vec3 slope = vec3(0.0);
 
     float gust = body.is_fresh ? calm(body, MEAN_BREEZE_NOISE) : 1.0;
     for (uint octave = 0u; has(FEATURE_WAVES); ++octave) {
@@ -102,12 +101,16 @@ Waves waves_at(Body body, vec3 ray, float distance_m, vec3 slope, float footprin
             footprint_m * octave_of(body, min(octave + 1u, WAVE_OCTAVES - 1u)).w >= WAVE_FADE_CELLS.y)
             break;
     }
-    variance = slope_variance(body);
-    slope *= sqrt(variance);
+    float variance = slope_variance(body);
+    waves.normal = slope * sqrt(variance);
     waves.hidden_variance *= variance * (body.is_fresh ? gust * gust : 1.0 + GUST_ROUGHENING * waves.swell);
-    vec3 up = up_at(ray * distance_m);
-    waves.normal = normalize(up - (slope - up * dot(up, slope)));
     return waves;
+}
+
+// `slope` is the gradient of the surface that the waves lie on.
+void lay_on(inout Waves waves, vec3 up, vec3 slope) {
+    slope += waves.normal;
+    waves.normal = normalize(up - (slope - up * dot(up, slope)));
 }
 
 const float GRAZING_STEEPNESS = 0.01; // limits how far a footprint stretches at the horizon

@@ -8,7 +8,7 @@ use crate::gpu::{Access, Image, ImageDesc};
 use crate::passes::common::{FrameMode, FrameScope, Output, Step};
 use crate::renderer::Submission;
 use crate::testing::{planet, renderer};
-use crate::{Renderer, RendererOptions, Shot};
+use crate::{Renderer, RendererOptions, Scene, Shot};
 
 const SPARSE: &str = "planet.radius = 2000.0\nvegetation.density = 0.02\nclouds.enabled = true";
 
@@ -58,6 +58,14 @@ fn every_barrier_is_missed_when_it_is_dropped_and_is_in_the_manual() {
     assert_eq!(hazards, Vec::from_iter(manual.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next())));
 
     for hazard in hazards {
+        // The layer sees this one only where the sky resolves MSAA, which with clouds it does not.
+        let keys = if hazard.starts_with("the sky is drawn") { "clouds.cover = 0" } else { "" };
+        let scene = Scene::parse(&format!("{SPARSE}\nsurface.pages_per_frame = 1\n{keys}"), "").unwrap();
+        if !keys.is_empty() || !renderer.engine.planet().has_clouds() {
+            renderer.set_planet(&renderer.engine.planet().updated(&scene).unwrap()).unwrap();
+            renderer.settle(&shot).unwrap();
+            barriers.extend(barriers_of(&mut renderer, |renderer| assert_eq!(busy_frames(renderer, &shot), [""; 0])));
+        }
         *gpu.probe.dropped.lock().unwrap() = Some(hazard);
         let messages = busy_frames(&mut renderer, &shot);
         *gpu.probe.dropped.lock().unwrap() = None;

@@ -20,7 +20,7 @@ use crate::passes::water::Water;
 use crate::{Planet, Quality, Result};
 
 const GROUP_SIDE: u32 = 8;
-const MIN_CLOUD_SHADOW_SIDE: u32 = 192;
+const MIN_CLOUD_SHADOW_SIDE: u32 = 256;
 /// Above the ground: where the eye is wholly under a forest's crowns, and where it is clear of them.
 const CROWNS_M: [f64; 2] = [3.0, 24.0];
 

@@ -2,13 +2,14 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::base::math::{east_north, smoothstep};
+use crate::base::math::{east_north, lerp, smoothstep};
 use crate::base::shader_types::CloudLayer;
 use crate::world::camera::Eye;
 
-/// In cloud space: the texels double no nearer to the centre than this, and the map reaches at least so far.
+/// In cloud space: the texels double no nearer to the centre than this.
 const MIN_DOUBLING: f64 = 2500.0;
-const MIN_REACH: f64 = 150e3;
+/// It reaches so far past the level ground in view: from low down, for peaks, haze and reflections, and from high up.
+const MARGINS: [f64; 2] = [120e3, 10e3];
 /// The sun's view of the ground is foreshortened, which the map makes up for down to this sine of its elevation.
 const MIN_SUN_SINE: f64 = 0.2;
 
@@ -33,8 +34,9 @@ pub fn fitted(layer: CloudLayer, eye: &Eye, ground_m: f64) -> CloudLayer {
     let apart_m = |corner: DVec2| {
         on_the_ground(eye.planet_from_view * (corner * eye.half_extent).extend(-1.0).normalize()).distance(centre)
     };
-    let reach_m = corners.map(apart_m).into_iter().fold(0.0, f64::max) + MIN_REACH * scale_m;
-    let doubling_m = MIN_DOUBLING * scale_m + centre.length() * eye.half_extent.y.min(1.0);
+    let margin = lerp(MARGINS[0], MARGINS[1], smoothstep(0.0, 2.0 * MARGINS[1], above_m / scale_m));
+    let reach_m = corners.map(apart_m).into_iter().fold(0.0, f64::max) + margin * scale_m;
+    let doubling_m = (MIN_DOUBLING * scale_m).hypot(centre.length() * eye.half_extent.y.min(1.0));
 
     let (up, sun) = ((eye.position() + centre).normalize_or(eye.direction), eye.sun_direction);
     let right = sun.cross(up).normalize_or(east_north(sun).0);

@@ -9,7 +9,7 @@ use crate::base::math::{lerp, smoothstep};
 use crate::base::shader_types as types;
 
 /// The cloudiness at which half of the columns hide half of the light.
-const OPAQUE_CLOUDINESS: f64 = 0.08;
+pub const OPAQUE_CLOUDINESS: f64 = 0.08;
 const ROUGH_STEP: f64 = 220.0;
 const TILES: [f32; 4] = [types::CLUSTER_TILE, types::CUMULUS_TILE, types::BILLOW_TILE, types::WISP_TILE];
 
@@ -69,7 +69,7 @@ impl Cloudscape<'_> {
         let weather = self.weather(up);
         let (height, contrast) =
             (point.length() - radius - weather.lift, by_convection(types::CUMULUS_CONTRAST, &weather));
-        let size = (thickness / f64::from(types::USUAL_CLOUD_THICKNESS)).min(1.0);
+        let size = self.layer.billow_scale();
         let warps = types::NOISE_WARPS.as_dvec3();
         let cumulus = noise_at(self.in_noise(1, up * radius));
         let billows = noise_at(self.in_noise(2, point).yzx() + warps.y * cumulus.w);

@@ -118,9 +118,8 @@ impl Layer {
             cirrus: 0.8 * (cirrus / (1.0 - cirrus)).ln(),
             drift_rad_s: eastwards * WIND_ALOFT * wind.speed / radius,
         };
-        if let Some(cover) = settings.cover.or((!layer.maps.is_own).then_some(USUAL_COVER)) {
-            layer.threshold = layer.threshold_for(cover);
-        }
+        let cover = settings.cover.or((!layer.maps.is_own).then_some(USUAL_COVER));
+        layer.threshold = cover.map_or(-density::OPAQUE_CLOUDINESS, |cover| layer.threshold_for(cover));
         layer
     }
 
@@ -145,6 +144,11 @@ impl Layer {
 
     pub fn max_lift(&self) -> f64 {
         self.maps.max_lift
+    }
+
+    /// 1, unless the layer is too thin for billows of the usual size.
+    pub fn billow_scale(&self) -> f64 {
+        (self.thickness / f64::from(USUAL_CLOUD_THICKNESS)).min(1.0)
     }
 
     pub fn systems_gain(&self) -> f64 {

@@ -66,6 +66,6 @@ fn bases_are_darker_than_tops_by_day_and_red_at_dusk() {
             Vec::from_iter(lights.iter().zip(opacities).filter(|it| it.1 > 0.99).map(|it| Vec3::from_slice(it.0)));
         opaque.iter().sum::<Vec3>() / opaque.len() as f32
     };
-    let [base, top, dusk] = [colour_of(2.0, 70.0, 2.0), colour_of(8e3, -70.0, 2.0), colour_of(2.0, 70.0, -0.008)];
+    let [base, top, dusk] = [colour_of(2.0, 70.0, 2.0), colour_of(8e3, -70.0, 2.0), colour_of(2.0, 70.0, 0.015)];
     assert!(base.y < 0.5 * top.y && top.x < 1.3 * top.z && dusk.x > 1.3 * dusk.z, "{base} {top} {dusk}");
 }

@@ -34,7 +34,7 @@ fn marched(clouds: &Cloudscape, from: DVec3, ray: DVec3, sun: DVec3) -> (f64, f6
 fn opacity_and_single_scattering_are_those_of_a_fine_march() {
     // With no air to speak of, the sun is white and the sky is black.
     let planet = cloudy("atmosphere.density = 0\nexposure.fixed = 0");
-    let (layer, place) = (planet.clouds().unwrap().unwrap(), place_with(&planet, -0.1));
+    let (layer, place) = (planet.clouds().unwrap().unwrap(), place_with(&planet, 0.1));
     let (mut renderer, mut random) = (renderer(&planet, [192, 192]), fastrand::Rng::with_seed(5));
     renderer.engine.passes.clouds.multiple_scattering = false;
     let mut pairs = Vec::new();
@@ -45,7 +45,10 @@ fn opacity_and_single_scattering_are_those_of_a_fine_march() {
         let opacities = opacities(&mut renderer, &shot);
         let lights = renderer.settle(&shot).and_then(|()| renderer.light()).unwrap();
         let (rays, clouds) = (rays(&renderer), layer.at(shot.time_s, 0.0));
-        for pixel in std::iter::repeat_with(|| random.usize(..rays.len())).take(120) {
+        // Thin cloud is rare, and tells most, so it has a quarter of the rays.
+        let thin = Vec::from_iter((0..rays.len()).filter(|&pixel| (0.05..0.95).contains(&opacities[pixel])));
+        let pick = |index| random.choice(&thin).copied().filter(|_| index % 4 == 0).unwrap_or_else(|| random.usize(..rays.len()));
+        for pixel in (0..120).map(pick) {
             let drawn = (opacities[pixel], f64::from(lights[pixel][1] / NOON_EXPOSURE));
             pairs.push((drawn, marched(&clouds, shot.camera.position, rays[pixel], shot.sun_direction)));
         }
@@ -71,12 +74,13 @@ fn nothing_steps_on_the_way_up_through_the_layer_to_orbit() {
     let branches = [-500.0, -200.0, -150.0, 0.0, layer.thickness, layer.thickness + 300.0, layer.cirrus_height()];
     let others = (0..18).map(|step| 500.0 * 1.8f64.powi(step));
     for above_m in branches.map(|height| base_m + height).into_iter().chain([80e3, planet.radius_m()]).chain(others) {
-        let [before, after] = [1.0 - 1e-4, 1.0 + 1e-4].map(|factor| {
+        let pictures = [-3e-4, -1e-4, 1e-4, 3e-4].map(|share| {
             let dip_deg = (planet.radius_m() / (planet.radius_m() + above_m)).acos().to_degrees();
-            settled(&mut renderer, &shot_over(&planet, place, factor * above_m, 0.0, -dip_deg - 5.0))
+            settled(&mut renderer, &shot_over(&planet, place, (1.0 + share) * above_m, 0.0, -dip_deg - 5.0))
         });
-        let step = mean_difference(&before, &after);
-        assert!(step < 0.5, "{step} at {above_m} m");
+        let steps = [0, 1, 2].map(|first| mean_difference(&pictures[first], &pictures[first + 1]));
+        println!("{steps:?} at {above_m} m");
+        assert!(steps[1] < (0.2 + 2.0 * steps[0].max(steps[2])).min(2.0), "{steps:?} at {above_m} m");
     }
 }
 
@@ -99,14 +103,14 @@ fn the_same_clouds_hide_as_much_at_every_level_of_detail() {
 
 #[test]
 fn they_hide_the_share_of_the_globe_that_is_asked_for() {
-    let mut renderer = renderer(&cloudy(""), [96, 96]);
+    let mut renderer = renderer(&cloudy(""), [48, 48]);
     for cover in [0.0, 0.15, 0.5, 0.85, 1.0] {
         let (planet, mut hidden) = (cloudy(&format!("clouds.cover = {cover:?}")), Vec::new());
         renderer.set_planet(&planet).unwrap();
-        for place in crate::base::math::spiral(DVec3::Z, PI, 14) {
+        for place in crate::base::math::spiral(DVec3::Z, PI, 60) {
             // Only what is seen from above counts.
             let mut shot = shot_over(&planet, place, 2e7, 0.0, -90.0);
-            shot.camera.fov_deg = 14.0;
+            shot.camera.fov_deg = 7.0;
             hidden.extend(opacities(&mut renderer, &shot).into_iter().map(|opacity| f64::from(opacity > 0.5)));
         }
         let share = mean(hidden);
