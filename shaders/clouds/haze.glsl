@@ -4,23 +4,26 @@
 
 #include "clouds/receive.glsl"
 
-const float HAZE_SAMPLES = 6.0;
-const float HAZE_DISTANCE = 25e3;     // half of the samples of a long ray are nearer than this
+const float HAZE_SAMPLES = 7.0;
+const float HAZE_DISTANCE = 18e3;     // half of the samples of a long ray are nearer than this
 const float SHADED_HAZE_SHARE = 0.25; // of its light, what air in a shadow still gets from the sky
-// Few samples make a long ray grainy, so it leans towards the shade that its weather has on average.
-const float SMOOTHING = 0.8;
+// Samples that step so far across the sun's rays would be grainy, and take the shade that their weather has on average.
+const vec2 BLURRING_STEPS = vec2(500.0, 2400.0);
 const float MEAN_SHADE_GAIN = 1.5;
 const float OVERCAST_HAZE_GAIN = 0.75;
 
 // That of `cloud_shade`, between two distances along a ray.
 vec2 mean_shade(vec3 ray, vec2 ends_m, float jitter) {
     float scale_m = HAZE_DISTANCE * frame.clouds.scale_m, length_m = ends_m.y - ends_m.x;
+    float first_step = length(cross(ray, frame.sun_direction)) * HAZE_DISTANCE * length_m / (length_m + scale_m) / HAZE_SAMPLES;
     vec2 shade = vec2(0.0);
     [[dont_unroll]] for (float index = 0.0; index < HAZE_SAMPLES; ++index) {
         float share = (index + jitter) / HAZE_SAMPLES * length_m / (length_m + scale_m);
-        shade += cloud_shade(ray * (ends_m.x + scale_m * share / (1.0 - share))) / HAZE_SAMPLES;
+        vec2 here = cloud_shade(ray * (ends_m.x + scale_m * share / (1.0 - share)));
+        float blur = smoothstep(BLURRING_STEPS.x, BLURRING_STEPS.y, first_step / ((1.0 - share) * (1.0 - share)));
+        shade += vec2(mix(here.x, 1.0 - min(MEAN_SHADE_GAIN * here.y, 1.0), blur), here.y) / HAZE_SAMPLES;
     }
-    shade.x = mix(shade.x, 1.0 - min(MEAN_SHADE_GAIN * shade.y, 1.0), SMOOTHING * length_m / (length_m + scale_m));
+    
     return shade;
 }
 
