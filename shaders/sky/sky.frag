@@ -66,31 +66,35 @@ vec4 open_sea(vec3 ray, SeaHit hit) {
                                              pack_water_light(vec3(0.0), light, 1.0)), ray, hit.distance_m);
 }
 
-void main() {
-    vec3 ray = ray_through(gl_FragCoord.xy);
-    float below =
-        frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
+// `below` is the ray's angle under the horizon.
+vec3 open_sky(vec3 ray, float below) {
     Aerial air = aerial_at(ray, HUGE);
-    // Stars are drawn far brighter than they are, so daylight has to be helped to drown them, and night to spare them.
-    // A picture that is exposed for anything in the sun shows none.
+    // A picture that is exposed for anything in the sun shows no stars. They are drawn far brighter than they are, so
+    // twilight has to be helped to drown them, and night to spare them.
     float shown = smoothstep(STAR_EXPOSURES.x, STAR_EXPOSURES.y, near_light.exposure / NOON_EXPOSURE) *
                   exp(-STAR_FADE_PER_RADIANCE * air.in_scattering.b) *
                   min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, STAR_EXPOSURE_COMPENSATION), 1.0);
     vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * shown + sun(ray);
-    radiance =
-        radiance * air.transmittance + air.in_scattering + AIRGLOW_SHARE * STARLIGHT * (1.0 - air.transmittance.b);
+    return radiance * air.transmittance + air.in_scattering + AIRGLOW_SHARE * STARLIGHT * (1.0 - air.transmittance.b);
+}
 
-    colour = vec4(exposed(radiance), 1.0);
-
-    if (has(FEATURE_SEA)) {
-        // The horizon has no triangles for MSAA to smooth, so its coverage is worked out.
-        float cover = clamp(0.5 + below / frame.pixel_angle, 0.0, 1.0);
-        ray = has(FEATURE_DIVE) ? ray : normalize(ray - frame.anchor.direction * max(frame.pixel_angle - below, 0.0));
-        SeaHit hit = meet_the_sea(ray, cover > 0.0);
-        if (has(FEATURE_DIVE)) {
-            colour.rgb = exposed(seen_under_water(ray, vec3(0.0), OPEN_WATER_DISTANCE_M, 1.0));
-        } else if (cover > 0.0 && hit.distance_m > 0.0) {
-            colour = mix(colour, open_sea(ray, hit), cover);
-        }
+void main() {
+    vec3 ray = ray_through(gl_FragCoord.xy);
+    if (has(FEATURE_SEA) && has(FEATURE_DIVE)) {
+        colour = vec4(exposed(seen_under_water(ray, vec3(0.0), OPEN_WATER_DISTANCE_M, 1.0)), 1.0);
+        return;
     }
+    float below =
+        frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
+    // The horizon has no triangles for MSAA to smooth, so its coverage is worked out.
+    float cover = has(FEATURE_SEA) ? clamp(0.5 + below / frame.pixel_angle, 0.0, 1.0) : 0.0;
+    vec4 sea = vec4(0.0);
+    if (has(FEATURE_SEA)) {
+        vec3 dipped = normalize(ray - frame.anchor.direction * max(frame.pixel_angle - below, 0.0));
+        SeaHit hit = meet_the_sea(dipped, cover > 0.0);
+        cover *= float(hit.distance_m > 0.0);
+        if (cover > 0.0) sea = open_sea(dipped, hit);
+    }
+    colour = vec4(exposed(open_sky(ray, below)), 1.0);
+    if (has(FEATURE_SEA)) colour = mix(colour, sea, cover);
 }

@@ -32,9 +32,9 @@ float wind_roughening(vec3 ray, vec3 up, float footprint_m) {
     [[dont_unroll]] for (int octave = 0;
                          octave < WIND_OCTAVES && is_in_the_glint && shown > 0.0 && cell_m > 2.0 * footprint_m;
                          ++octave) {
-        vec4 noise = perlin(place);
-        stops += noise.w * min(0.25 * cell_m / footprint_m - 0.5, 1.0);
-        place = WIND_OCTAVE_STEP * (place + 0.12 * noise.yxz) + 17.0;
+        float noise = perlin(place).w;
+        stops += noise * min(0.25 * cell_m / footprint_m - 0.5, 1.0);
+        place = WIND_OCTAVE_STEP * (place + 0.3 * noise) + 17.0;
         cell_m /= WIND_OCTAVE_STEP;
     }
     return exp2(shown * (WIND_STOPS * stops - 0.7));

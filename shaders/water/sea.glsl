@@ -40,6 +40,7 @@ const float STIRRED_SHARE = 0.7;
 const float MAX_BED_RADIANCE = 32.0;
 const float FOAM_ALBEDO = 0.8;
 const float FOAM_CREVICES = 0.9;
+const float FOAM_RELIEF = 0.7;
 const float FOAM_OPACITY = 0.92;
 
 // What lights a pixel of water. It waits through the waves' loops, so it is packed as half floats.
@@ -59,44 +60,44 @@ WaterLight pack_water_light(vec3 bed, Light light, float share) {
 // The radiance of water from above, and the share of it that is a mirror if its reflection is left to be added later.
 // `packed_surf` and `breakers` are as `Shore` has them.
 vec4 water_from_above(Body body, vec3 ray, float distance_m, float depth_m, uint packed_surf, uint breakers, WaterLight lit) {
-    float footprint_m = water_footprint_m(ray, distance_m);
-    float wind = wind_roughening(ray, up_at(ray * distance_m), body.is_fresh ? 0.0 : footprint_m);
-    Waves waves = waves_at(body, ray, distance_m, footprint_m, lit.sky_and_share.y >> 16 != 0u);
+    float wind = wind_roughening(ray, up_at(ray * distance_m), body.is_fresh ? 0.0 : water_footprint_m(ray, distance_m));
+    Waves waves = waves_at(body, ray, distance_m, water_footprint_m(ray, distance_m), lit.sky_and_share.y >> 16 != 0u);
 
+    // All that the waves decide comes first, which frees their registers.
     vec3 up = up_at(ray * distance_m);
     vec2 shore = unpackHalf2x16(packed_surf);
-    float is_sea = float(!body.is_fresh);
-    lay_on(waves, up, has(FEATURE_WAVES) ? is_sea * sea_slope(breakers, ray * distance_m, shore.x, footprint_m) : vec3(0.0));
+    float is_sea = float(!body.is_fresh), footprint_m = waves.footprint_m;
     depth_m = max(depth_m, 0.0);
     float surf = is_sea * surf_at(ray * distance_m, shore.x, depth_m, shore.y, footprint_m);
-    vec2 middle = unpackHalf2x16(lit.bed_and_sun.y), last = unpackHalf2x16(lit.sky_and_share.y);
-    vec3 bed = vec3(unpackHalf2x16(lit.bed_and_sun.x), middle.x) / LIGHT_SCALE;
-    Light light = Light(vec3(middle.y, unpackHalf2x16(lit.bed_and_sun.z)) / LIGHT_SCALE,
-                        vec3(unpackHalf2x16(lit.sky_and_share.x), last.x) / LIGHT_SCALE);
-    float steepness = max(-dot(ray, up), 0.0);
+    float foam = FOAM_OPACITY * foam_cover(body, waves, surf);
+    lay_on(waves, up, has(FEATURE_WAVES) ? is_sea * sea_slope(breakers, ray * distance_m, shore.x, footprint_m) : vec3(0.0));
+    float tilt = hidden_tilt(waves), facing = max(-dot(ray, waves.normal), 0.0);
+    float mirror = fresnel(WATER_F0, length(vec2(facing, tilt)));
+    float glint = glitter(ray, waves.normal, waves.hidden_variance * wind, facing + tilt);
+    // Foam is heaped up, so it has some shape in the sun.
+    float sun_on_foam = max(dot(mix(up, waves.normal, FOAM_RELIEF), frame.sun_direction), 0.0);
+    vec3 sky = vec3(unpackHalf2x16(lit.sky_and_share.x), unpackHalf2x16(lit.sky_and_share.y).x) / LIGHT_SCALE;
+    vec3 radiance = vec3(0.0);
+    if (!has(FEATURE_REFLECTIONS))
+        radiance = mirror * mirrored_sky(ray * distance_m, up, mirrored_ray(ray, up, waves), tilt, sky);
 
     // Light goes down to the bed and comes back up, refracted towards the vertical both ways.
+    vec2 middle = unpackHalf2x16(lit.bed_and_sun.y);
+    vec3 sun = vec3(middle.y, unpackHalf2x16(lit.bed_and_sun.z)) / LIGHT_SCALE;
+    vec3 bed = vec3(unpackHalf2x16(lit.bed_and_sun.x), middle.x) / LIGHT_SCALE;
+    vec3 irradiance = level_irradiance(Light(sun, sky), up);
+    float steepness = max(-dot(ray, up), 0.0);
     float refracted_cosine =
         sqrt(1.0 - (1.0 - steepness * steepness) / (WATER_REFRACTIVE_INDEX * WATER_REFRACTIVE_INDEX));
-    vec3 irradiance = level_irradiance(light, up);
-    vec3 wet_bed = bed * (BED_BRIGHTNESS + CAUSTIC_CONTRAST * waves.froth * min(depth_m, 1.0));
-    vec3 radiance = through_water(wet_bed, irradiance, depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
-    radiance = mix(radiance, SURF_ALBEDO / PI * irradiance, STIRRED_SHARE * min(2.0 * surf, 1.0) * min(depth_m, 1.0));
-    if (body.is_fresh) radiance = bed * (1.0 + CAUSTIC_CONTRAST * waves.froth);
+    float caustics = body.is_fresh ? 1.0 + CAUSTIC_CONTRAST * waves.froth
+                                   : BED_BRIGHTNESS + CAUSTIC_CONTRAST * waves.froth * min(depth_m, 1.0);
+    vec3 below = through_water(bed * caustics, irradiance, is_sea * depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
+    below = mix(below, SURF_ALBEDO / PI * irradiance, STIRRED_SHARE * min(2.0 * surf, 1.0) * min(depth_m, 1.0));
 
-    float tilt = hidden_tilt(waves), facing = max(-dot(ray, waves.normal), 0.0);
-    float mirror = fresnel(WATER_F0, length(vec2(facing, tilt))), foam = FOAM_OPACITY * foam_cover(body, waves, surf);
-    radiance =
-        (1.0 - mirror) * radiance + light.sun * glitter(ray, waves.normal, waves.hidden_variance * wind, facing + tilt);
-    // Foam is heaped up, so it has some shape in the sun.
-    vec3 on_foam = light.sky + light.sun * max(dot(mix(up, waves.normal, 0.7), frame.sun_direction), 0.0);
-    radiance = mix(radiance, FOAM_ALBEDO / PI * on_foam * (1.0 - FOAM_CREVICES * abs(waves.froth)), foam);
-    mirror *= 1.0 - foam;
-    radiance = mix(bed, radiance, last.y);
-    mirror *= last.y;
-    if (has(FEATURE_REFLECTIONS)) return vec4(radiance, mirror);
-    return vec4(radiance + mirror * mirrored_sky(ray * distance_m, up, mirrored_ray(ray, up, waves), tilt, light.sky),
-                0.0);
+    radiance += (1.0 - mirror) * below + sun * glint;
+    radiance = mix(radiance, FOAM_ALBEDO / PI * (1.0 - FOAM_CREVICES * abs(waves.froth)) * (sky + sun * sun_on_foam), foam);
+    return mix(vec4(bed, 0.0), vec4(radiance, has(FEATURE_REFLECTIONS) ? mirror * (1.0 - foam) : 0.0),
+               unpackHalf2x16(lit.sky_and_share.y).y);
 }
 
 // As the scene's target holds it, after the air between it and the eye.
