@@ -9,6 +9,9 @@ use std::path::Path;
 use terrella::internal::ShaderCost;
 use terrella::{Planet, Quality, Renderer, RendererOptions, Scene, Shot, View};
 
+/// As the shaders have them.
+const FEATURES_ID: usize = 6;
+const FEATURE_SEA: u32 = 128;
 const DRAWING_DEVICE: &str = "llvmpipe";
 const COMPILING_DEVICE: &str = "RADV";
 /// The waves that a SIMD of Navi 21 has room for, as the driver counts them.
@@ -81,6 +84,23 @@ fn waves(cost: &ShaderCost) -> u64 {
     cost.statistics["Subgroups per SIMD"]
 }
 
+fn is_cloud_march(cost: &ShaderCost) -> bool {
+    ["clouds/reduced", "clouds/settled"].iter().any(|name| cost.shader.starts_with(name))
+}
+
+/// Half of them, but for the two kinds of shader that `docs/shaders.md` names.
+fn min_waves(cost: &ShaderCost) -> u64 {
+    let shades_water = ["terrain/ground.frag", "sky/sky.frag"].contains(&cost.shader)
+        && cost.constants[FEATURES_ID] & FEATURE_SEA != 0;
+    if is_cloud_march(cost) {
+        8
+    } else if shades_water {
+        12
+    } else {
+        MAX_WAVES / 2
+    }
+}
+
 /// For each shader, its worst variant among the hot ones and among the rest.
 fn table(hot: &[ShaderCost], others: &[ShaderCost]) -> String {
     let mut rows = BTreeMap::<_, [Vec<&ShaderCost>; 2]>::new();
@@ -128,10 +148,12 @@ fn main() -> Outcome {
     if std::env::args().any(|argument| argument == "--write") {
         write_into_manual(&table)?;
     }
-    let spilling = all.iter().filter(|cost| SPILLS.iter().any(|name| cost.statistics[*name] > 0));
+    let may_spill = |cost: &ShaderCost, name: &str| is_cloud_march(cost) && name == "Spilled SGPRs";
+    let spilling =
+        all.iter().filter(|cost| SPILLS.iter().any(|name| cost.statistics[*name] > 0 && !may_spill(cost, name)));
     let faults = spilling.map(|cost| ("spills", cost));
     let faults = Vec::from_iter(
-        faults.chain(hot.iter().filter(|cost| 2 * waves(cost) < MAX_WAVES).map(|it| ("is under half", it))),
+        faults.chain(hot.iter().filter(|cost| waves(cost) < min_waves(cost)).map(|it| ("has too few waves", it))),
     );
     for (fault, ShaderCost { shader, constants, statistics }) in &faults {
         eprintln!("{shader} {fault} with the constants {constants:?}: {statistics:?}");

@@ -23,7 +23,8 @@ struct Detail {
 float variance_left(vec3 gains, vec3 kept) { return dot(gains * gains, 1.0 - kept * kept); }
 
 Detail detail_for(float footprint, float convection) {
-    float contrast = mix(CUMULUS_CONTRAST.x, CUMULUS_CONTRAST.y, convection), billowing = contrast * frame.clouds.billow_scale;
+    float contrast = mix(CUMULUS_CONTRAST.x, CUMULUS_CONTRAST.y, convection),
+          billowing = contrast * frame.clouds.billow_scale;
     vec3 cumulus = octaves_kept(CUMULUS_TILE, footprint), billows = octaves_kept(BILLOW_TILE, footprint);
     vec3 wisps = octaves_kept(WISP_TILE, footprint);
     float per_height = billowing / (RISE_PER_CLOUDINESS * frame.clouds.thickness);
@@ -65,8 +66,8 @@ Shape shape_at(vec3 point, Weather weather, Detail detail, bool has_wisps) {
     vec2 gradients = CLOUD_EXTINCTION / CLOUD_EDGE_DEPTH / (frame.clouds.billow_scale * frame.clouds.billow_scale);
     float softness = (1.0 + SKIRT_SOFTENING * skirt) / mix(gradients.x, gradients.y, detail.convection);
     float blur = detail.deviation * slope;
-    return Shape(slope * swollen + billow + wisp * (1.0 + SKIRT_WISPS * skirt) - SKIRT_CURL * frame.clouds.billow_scale * skirt -
-                     height,
+    return Shape(slope * swollen + billow + wisp * (1.0 + SKIRT_WISPS * skirt) -
+                     SKIRT_CURL * frame.clouds.billow_scale * skirt - height,
                  height + dot(BASE_ROUGHNESS, vec2(billow, wisp)),
                  1.0 / (softness + blur * blur / (2.0 * OPTICAL_DEPTH_PER_VARIANCE)), billow + wisp, weather.x + lumps);
 }

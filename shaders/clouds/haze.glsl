@@ -15,7 +15,8 @@ const float OVERCAST_HAZE_GAIN = 0.75;
 // That of `cloud_shade`, between two distances along a ray.
 vec2 mean_shade(vec3 ray, vec2 ends_m, float jitter) {
     float scale_m = HAZE_DISTANCE * frame.clouds.scale_m, length_m = ends_m.y - ends_m.x;
-    float first_step = length(cross(ray, frame.sun_direction)) * HAZE_DISTANCE * length_m / (length_m + scale_m) / HAZE_SAMPLES;
+    float first_step =
+        length(cross(ray, frame.sun_direction)) * HAZE_DISTANCE * length_m / (length_m + scale_m) / HAZE_SAMPLES;
     vec2 shade = vec2(0.0);
     [[dont_unroll]] for (float index = 0.0; index < HAZE_SAMPLES; ++index) {
         float share = (index + jitter) / HAZE_SAMPLES * length_m / (length_m + scale_m);
@@ -23,7 +24,7 @@ vec2 mean_shade(vec3 ray, vec2 ends_m, float jitter) {
         float blur = smoothstep(BLURRING_STEPS.x, BLURRING_STEPS.y, first_step / ((1.0 - share) * (1.0 - share)));
         shade += vec2(mix(here.x, 1.0 - min(MEAN_SHADE_GAIN * here.y, 1.0), blur), here.y) / HAZE_SAMPLES;
     }
-    
+
     return shade;
 }
 

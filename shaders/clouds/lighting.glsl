@@ -75,7 +75,8 @@ vec3 cloud_radiance(vec3 point, float below_top, Weather weather, Detail detail,
         mix(1.0 / (1.0 + max(below_top, 0.0) / (SKY_HALVING_DEPTH * frame.clouds.billow_scale)), 1.0, LOW_SKY_SHARE);
     // A low sun lights the base, and a base that is too far away to be made out is not seen from above.
     open *= 1.0 - BASE_DARKENING * smoothstep(BASE_DARK_HEIGHT * frame.clouds.billow_scale, 0.0, shape.above_base) *
-                      clamp(3.0 * sun_cosine, 0.0, 1.0) * smoothstep(-0.3, 0.0, dot(ray, up)) * (1.0 - overcast_of(weather));
+                      clamp(3.0 * sun_cosine, 0.0, 1.0) * smoothstep(-0.3, 0.0, dot(ray, up)) *
+                      (1.0 - overcast_of(weather));
 
     float optical_depth = optical_depth_to_the_sun(point, shape, error, weather, detail);
     Light light = light_at(sun_cosine, (frame.clouds.radius + height) * frame.clouds.scale_m - frame.anchor.radius_m);

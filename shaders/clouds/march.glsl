@@ -32,7 +32,8 @@ float limit_of(vec3 ray, float surface_m) {
 
 // The part of it that is below the highest cloud.
 vec2 below_the_tops(vec3 ray, float limit) {
-    return clamp(sphere_crossings(eye_in_cloud_space(), ray, frame.clouds.max_lift + frame.clouds.thickness), 0.0, limit);
+    return clamp(sphere_crossings(eye_in_cloud_space(), ray, frame.clouds.max_lift + frame.clouds.thickness), 0.0,
+                 limit);
 }
 
 // Its `mean_m` is times the opacity.
@@ -49,7 +50,8 @@ Clouds march_layer(vec3 ray, float limit, float pixel_angle, float jitter) {
         float distance = ends.x + run.along, distance_m = distance * frame.clouds.scale_m;
         if (VIEW == VIEW_SHADED) {
             vec3 point = eye_in_cloud_space() + ray * ends.x + ray * run.along;
-            vec3 radiance = cloud_radiance(point, run.below_top, run.weather, detail_for(distance * pixel_angle, run.weather.y), ray);
+            vec3 radiance = cloud_radiance(point, run.below_top, run.weather,
+                                           detail_for(distance * pixel_angle, run.weather.y), ray);
             clouds.light += run.weight * cloud_through_air(radiance, to_planet_axes(ray), distance_m);
         }
         clouds = Clouds(clouds.light, clouds.opacity + run.weight, distance_m, clouds.mean_m + run.weight * distance_m);
@@ -61,7 +63,8 @@ Clouds march_layer(vec3 ray, float limit, float pixel_angle, float jitter) {
 
 // The air in front of the layer, and then what shows of the air behind it.
 void shade_the_haze(inout Clouds clouds, vec3 ray, vec2 ends_m, float jitter) {
-    float middle_m = clamp((clouds.mean_m + 0.005 * (ends_m.x + ends_m.y)) / (clouds.opacity + 0.01), ends_m.x, ends_m.y);
+    float middle_m =
+        clamp((clouds.mean_m + 0.005 * (ends_m.x + ends_m.y)) / (clouds.opacity + 0.01), ends_m.x, ends_m.y);
     Aerial near = air_before(ray, ends_m.x);
     [[dont_unroll]] for (float part = 0.0; part < 2.0 && ends_m.y > ends_m.x && part * clouds.opacity < 1.0; ++part) {
         vec2 part_m = mix(vec2(ends_m.x, middle_m), vec2(middle_m, ends_m.y), part);
@@ -76,14 +79,16 @@ void shade_the_haze(inout Clouds clouds, vec3 ray, vec2 ends_m, float jitter) {
 void add_cirrus(inout Clouds clouds, vec3 ray, float limit, float pixel_angle) {
     vec2 sheet = sphere_crossings(eye_in_cloud_space(), ray, frame.clouds.cirrus_height);
     bool goes_out = sheet.y > sheet.x && sheet.y > 0.0 && sheet.y < limit && clouds.opacity < 1.0;
-    for (bool comes_in = sheet.y > sheet.x && sheet.x > 0.0 && sheet.x < limit; goes_out || comes_in; goes_out = false) {
+    for (bool comes_in = sheet.y > sheet.x && sheet.x > 0.0 && sheet.x < limit; goes_out || comes_in;
+         goes_out = false) {
         float distance = goes_out ? sheet.y : sheet.x, distance_m = distance * frame.clouds.scale_m;
         vec4 cirrus = cirrus_at(eye_in_cloud_space() + ray * distance, ray, distance, pixel_angle);
         vec3 seen = cloud_through_air(cirrus.rgb, to_planet_axes(ray), distance_m);
         // The shares of the two that show.
         vec2 shares = goes_out ? vec2(1.0, cirrus.a * (1.0 - clouds.opacity)) : vec2(1.0 - cirrus.a, cirrus.a);
         clouds = Clouds(shares.x * clouds.light + shares.y * seen, shares.x * clouds.opacity + shares.y,
-                        cirrus.a > 0.0 ? min(clouds.first_m, distance_m) : clouds.first_m, dot(shares, vec2(clouds.mean_m, distance_m)));
+                        cirrus.a > 0.0 ? min(clouds.first_m, distance_m) : clouds.first_m,
+                        dot(shares, vec2(clouds.mean_m, distance_m)));
         comes_in = comes_in && goes_out;
     }
 }

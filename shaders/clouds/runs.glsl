@@ -38,8 +38,8 @@ struct Runs {
 // When there is no room, it joins the one before it, and the heavier says where they are lit.
 void push_run(inout Runs runs, Run run, bool is_due) {
     bool is_full = runs.words[MAX_RUNS - 1].y != 0u;
-    [[unroll]] for (int i = MAX_RUNS - 1; i > 0; --i)
-        runs.words[i] = mix(runs.words[i], runs.words[i - 1], bvec3(is_due && !is_full));
+    [[unroll]] for (int i = MAX_RUNS - 1; i > 0; --i) runs.words[i] =
+        mix(runs.words[i], runs.words[i - 1], bvec3(is_due && !is_full));
     float before = is_full ? unpackHalf2x16(runs.words[0].y).x : 0.0, weight = before + run.weight;
     uvec3 heavier = mix(runs.words[0], pack_run(run), bvec3(run.weight > before));
     heavier.y = heavier.y & 0xFFFF0000u | packHalf2x16(vec2(weight, 0.0));
@@ -63,7 +63,8 @@ const float MAX_CUMULUS_LIFT = 1.9; // of the cloudiness: noise makes no cloud w
 vec2 in_the_slab(vec2 heights, float length) {
     // The ray sags below the line between them.
     float top = frame.clouds.thickness + length * length / (8.0 * frame.clouds.radius);
-    vec2 above = positive_part(heights.x + SLAB_MARGIN * frame.clouds.billow_scale, heights.y + SLAB_MARGIN * frame.clouds.billow_scale);
+    vec2 above = positive_part(heights.x + SLAB_MARGIN * frame.clouds.billow_scale,
+                               heights.y + SLAB_MARGIN * frame.clouds.billow_scale);
     vec2 below = positive_part(top - heights.x, top - heights.y);
     return vec2(max(above.x, below.x), min(above.y, below.y));
 }
@@ -72,10 +73,10 @@ const float STEP_PER_CLEARANCE = 0.5;
 const float MIN_STEP = 24.0;
 const float MIN_STEP_FOOTPRINTS = 3.0;
 const float MIN_STEPS_IN_A_SLAB = 7.0;
-const float STEP_GROWTH = 1.011; // of the shortest, with each that is taken
-const float STEP_JITTER = 0.3;   // which breaks up what bands are left
+const float STEP_GROWTH = 1.011;   // of the shortest, with each that is taken
+const float STEP_JITTER = 0.3;     // which breaks up what bands are left
 const float MAX_COARSENESS = 16.0; // a ray is given up at this, after about 250 steps
-const float RUN_OPACITY = 0.7;   // a run ends when it hides so much of what was left
+const float RUN_OPACITY = 0.7;     // a run ends when it hides so much of what was left
 const float MIN_RUN_WEIGHT = 0.03; // or when its cloud does, unless it hides less than this
 
 // Along a ray from the eye, between two distances. The runs' distances count from the first of those.
@@ -92,7 +93,8 @@ Runs find_runs(vec3 ray, vec2 ends, float pixel_angle, float jitter) {
         far = weather_at(start + ray * span_end, (ends.x + span_end) * pixel_angle);
         vec2 heights = vec2(cloud_height(start + ray * along) - near.z, cloud_height(start + ray * span_end) - far.z);
         Weather change = (far - near) / (span_end - along);
-        float longest = frame.clouds.thickness * (span_end - along) / (MIN_STEPS_IN_A_SLAB * abs(heights.y - heights.x) + 1e-3);
+        float longest =
+            frame.clouds.thickness * (span_end - along) / (MIN_STEPS_IN_A_SLAB * abs(heights.y - heights.x) + 1e-3);
         vec2 part = mix(along.xx, span_end.xx, in_the_slab(heights, span_end - along));
         float end = max(near.x, far.x) < -MAX_CUMULUS_LIFT ? 0.0 : part.y, step = 0.0;
         along = part.x;
@@ -115,15 +117,20 @@ Runs find_runs(vec3 ray, vec2 ends, float pixel_angle, float jitter) {
             last = next;
 
             coarseness *= STEP_GROWTH;
-            float shortest = min(max(MIN_STEP * frame.clouds.billow_scale, MIN_STEP_FOOTPRINTS * footprint), longest) * coarseness;
-            float clearance = -next.below_top * STEP_PER_CLEARANCE * min(USUAL_CLOUD_THICKNESS / frame.clouds.thickness, 1.0);
+            float shortest =
+                min(max(MIN_STEP * frame.clouds.billow_scale, MIN_STEP_FOOTPRINTS * footprint), longest) * coarseness;
+            float clearance =
+                -next.below_top * STEP_PER_CLEARANCE * min(USUAL_CLOUD_THICKNESS / frame.clouds.thickness, 1.0);
             step = min(shortest + max(max(clearance, -next.above_base), 0.0), end - along);
             goes_on = along < end && left > 1.0 - OPAQUE && coarseness < MAX_COARSENESS;
 
             bool has_left = min(next.below_top, next.above_base) < 0.0 && moments.x > MIN_RUN_WEIGHT;
             bool is_due = moments.x > 1e-3 && (!goes_on || has_left || moments.x > RUN_OPACITY * (moments.x + left));
             vec2 mean = moments.yz / max(moments.x, 1e-6);
-            push_run(runs, Run(mean.x, moments.x, mean.y, clamp(far + change * (mean.x - span_end), vec3(-HUGE, 0.0, 0.0), vec3(HUGE, 1.0, HUGE))), is_due);
+            push_run(runs,
+                     Run(mean.x, moments.x, mean.y,
+                         clamp(far + change * (mean.x - span_end), vec3(-HUGE, 0.0, 0.0), vec3(HUGE, 1.0, HUGE))),
+                     is_due);
             moments *= float(!is_due);
         }
         coarseness *= STEP_GROWTH;

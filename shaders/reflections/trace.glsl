@@ -93,7 +93,7 @@ void main() {
         float footprint_m = 2.0 * water_footprint_m(ray, distance_m);
         if (is_sea) slope = sea_slope(hit.slope, position, mix(SHOALING_DEPTHS.x, hit.depth, hit.share), footprint_m);
         Waves waves = waves_at(body_of(!is_sea, vec3(0.0)), ray, distance_m, footprint_m, true);
- lay_on(waves, up, slope);
+        lay_on(waves, up, slope);
         vec3 mirrored = mirrored_ray(ray, up, waves);
         Light light = under_clouds(light_at(up, frame.anchor.height_m + rise_m(position)), up, cloud_shade(position));
         vec3 sky = exposed(mirrored_sky(position, up, mirrored, hidden_tilt(waves), light.sky));

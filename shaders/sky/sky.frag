@@ -63,7 +63,8 @@ vec4 open_sea(vec3 ray, SeaHit hit) {
     Light light = under_clouds(light_at(up, frame.sea.level_m), up, cloud_shade(ray * hit.distance_m));
     uint surf = packHalf2x16(vec2(mix(SHOALING_DEPTHS.x, hit.depth, hit.share), OPEN_WATER_DISTANCE_M));
     return seen_through_air(water_from_above(THE_SEA, ray, hit.distance_m, OPEN_WATER_DEPTH_M, surf, hit.slope,
-                                             pack_water_light(vec3(0.0), light, 1.0)), ray, hit.distance_m);
+                                             pack_water_light(vec3(0.0), light, 1.0)),
+                            ray, hit.distance_m);
 }
 
 // `below` is the ray's angle under the horizon.
@@ -86,15 +87,12 @@ void main() {
     }
     float below =
         frame.air.horizon_angle - atan(length(cross(ray, frame.anchor.direction)), -dot(ray, frame.anchor.direction));
-    // The horizon has no triangles for MSAA to smooth, so its coverage is worked out.
-    float cover = has(FEATURE_SEA) ? clamp(0.5 + below / frame.pixel_angle, 0.0, 1.0) : 0.0;
-    vec4 sea = vec4(0.0);
+    colour = vec4(exposed(open_sky(ray, below)), 1.0);
     if (has(FEATURE_SEA)) {
+        // The horizon has no triangles for MSAA to smooth, so its coverage is worked out.
+        float cover = clamp(0.5 + below / frame.pixel_angle, 0.0, 1.0);
         vec3 dipped = normalize(ray - frame.anchor.direction * max(frame.pixel_angle - below, 0.0));
         SeaHit hit = meet_the_sea(dipped, cover > 0.0);
-        cover *= float(hit.distance_m > 0.0);
-        if (cover > 0.0) sea = open_sea(dipped, hit);
+        if (cover > 0.0 && hit.distance_m > 0.0) colour = mix(colour, open_sea(dipped, hit), cover);
     }
-    colour = vec4(exposed(open_sky(ray, below)), 1.0);
-    if (has(FEATURE_SEA)) colour = mix(colour, sea, cover);
 }

@@ -100,7 +100,8 @@ vec4 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     float visibility = sun_visibility(surface, ray * distance_m, mix(mesh_normal, up, afloat));
 
     // Only open water has a normal of its own. A narrow river has its hillside's.
-    Body body = body_of(shore.wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
+    Body body =
+        body_of(shore.wet == 0.0, flow_of(surface.normal, up) * smoothstep(OPEN_WATER.x, OPEN_WATER.y, surface.water));
     float wet = max(body.is_fresh ? surface.water : shore.wet, shore.film);
     up = up_at(ray * distance_m);
     Light light = under_clouds(light_at(up, height_m), up, cloud_shade(ray * distance_m));
@@ -108,7 +109,8 @@ vec4 shaded(Surface surface, vec3 position, vec3 mesh_normal) {
     if (!has(FEATURE_SEA)) return seen_through_air(vec4(radiance, 0.0), ray, distance_m);
     if (has(FEATURE_DIVE)) return vec4(exposed(seen_under_water(ray, radiance, distance_m, -shore.depth_m)), 1.0);
     WaterLight lit = pack_water_light(radiance, Light(light.sun * visibility, light.sky), wet);
-    return seen_through_air(water_from_above(body, ray, distance_m, shore.depth_m, shore.surf, shore.slope, lit), ray, distance_m);
+    return seen_through_air(water_from_above(body, ray, distance_m, shore.depth_m, shore.surf, shore.slope, lit), ray,
+                            distance_m);
 }
 
 // The ground when it has no source.

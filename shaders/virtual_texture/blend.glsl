@@ -104,8 +104,6 @@ void add_canopy(inout Layers layers, LatticeCoord coord, TerrainSample ground, v
 
 const float VERGE_HEIGHT_WEIGHT = 2.0;
 const float DECAL_FLATTENING = 0.7;
-const float HORIZON_OCCLUSION = 1.5; // above 1, as six directions miss some of the horizon
-const float RUGGED_OCCLUSION = 0.25;
 const float MIN_OPENNESS = 0.25;
 const float MAX_ALBEDO = 0.95;
 
@@ -130,9 +128,7 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
         add_canopy(layers, coord, ground, up_on(face, coord), footprint_m);
     if (has(FEATURE_RIVERS) && ground.water.x + ground.water.w > 0.0)
         flood = flood_at(ground, up_on(face, coord), layers.height, layers.albedo);
-    float open =
-        clamp(1.0 - HORIZON_OCCLUSION * ground.occlusion - RUGGED_OCCLUSION * ground.ruggedness * ground.unresolved.x,
-              MIN_OPENNESS, 1.0);
+    float open = clamp(1.0 - ground.occlusion, MIN_OPENNESS, 1.0);
     layers.occlusion *= open;
     float landscape = share_left(footprint_m / (LANDSCAPE_GONE * bake_params.landscape_cell_m));
     if (has(FEATURE_LANDSCAPE) && landscape > 0.0) {

@@ -43,6 +43,9 @@ Tile tile_towards(Tile tile, LatticeCoord coord, uint level) {
 // The level of the tiles whose samples are lattice points of `level`.
 uint tile_level_with_samples(uint level) { return max(level, TILE_SHIFT + SAMPLE_SHIFT) - TILE_SHIFT - SAMPLE_SHIFT; }
 
+const float HORIZON_OCCLUSION = 1.5; // above 1, as six directions miss some of the horizon
+const float RUGGED_OCCLUSION = 0.25; // for the slopes that are too fine for the tile
+
 // Blends three samples by hand: that is the same on every face, and in every slot of the atlas.
 TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
     int cells = 1 << (TILE_SHIFT + SAMPLE_SHIFT), apron = int(TILE_APRON);
@@ -60,6 +63,7 @@ TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
         occlusion += triangle.weights[i] * texelFetch(tile_occlusion, texel, 0).x;
         if (has(FEATURE_RIVERS)) water += triangle.weights[i] * texelFetch(tile_water, texel, 0);
     }
+    occlusion = HORIZON_OCCLUSION * occlusion + RUGGED_OCCLUSION * ruggedness * bake_params.unresolved[tile.level].x;
     return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5, occlusion,
                          attributes.zw - 0.5, bake_params.unresolved[tile.level], water);
 }

@@ -28,7 +28,7 @@ vec3 seen_under_water(vec3 ray, vec3 radiance, float distance_m, float height_m)
     if (height_m > 0.0) {
         // The whole sky comes through Snell's window overhead. Outside it the surface mirrors the deep.
         Waves waves = waves_at(THE_SEA, ray, surface_m, surface_m * frame.pixel_angle, true);
- lay_on(waves, up, vec3(0.0));
+        lay_on(waves, up, vec3(0.0));
         float facing = dot(ray, waves.normal);
         vec3 mirrored =
             frame.sea.colour * MIRRORED_DEEP_GAIN +

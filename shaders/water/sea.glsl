@@ -53,14 +53,17 @@ struct WaterLight {
 // `share` is how much of the pixel is water.
 WaterLight pack_water_light(vec3 bed, Light light, float share) {
     mat3 scaled = LIGHT_SCALE * mat3(min(bed, MAX_BED_RADIANCE), light.sun, light.sky);
-    return WaterLight(uvec3(packHalf2x16(scaled[0].xy), packHalf2x16(vec2(scaled[0].z, scaled[1].x)), packHalf2x16(scaled[1].yz)),
-                      uvec2(packHalf2x16(scaled[2].xy), packHalf2x16(vec2(scaled[2].z, share))));
+    return WaterLight(
+        uvec3(packHalf2x16(scaled[0].xy), packHalf2x16(vec2(scaled[0].z, scaled[1].x)), packHalf2x16(scaled[1].yz)),
+        uvec2(packHalf2x16(scaled[2].xy), packHalf2x16(vec2(scaled[2].z, share))));
 }
 
 // The radiance of water from above, and the share of it that is a mirror if its reflection is left to be added later.
 // `packed_surf` and `breakers` are as `Shore` has them.
-vec4 water_from_above(Body body, vec3 ray, float distance_m, float depth_m, uint packed_surf, uint breakers, WaterLight lit) {
-    float wind = wind_roughening(ray, up_at(ray * distance_m), body.is_fresh ? 0.0 : water_footprint_m(ray, distance_m));
+vec4 water_from_above(Body body, vec3 ray, float distance_m, float depth_m, uint packed_surf, uint breakers,
+                      WaterLight lit) {
+    float wind =
+        wind_roughening(ray, up_at(ray * distance_m), body.is_fresh ? 0.0 : water_footprint_m(ray, distance_m));
     Waves waves = waves_at(body, ray, distance_m, water_footprint_m(ray, distance_m), lit.sky_and_share.y >> 16 != 0u);
 
     // All that the waves decide comes first, which frees their registers.
@@ -70,7 +73,8 @@ vec4 water_from_above(Body body, vec3 ray, float distance_m, float depth_m, uint
     depth_m = max(depth_m, 0.0);
     float surf = is_sea * surf_at(ray * distance_m, shore.x, depth_m, shore.y, footprint_m);
     float foam = FOAM_OPACITY * foam_cover(body, waves, surf);
-    lay_on(waves, up, has(FEATURE_WAVES) ? is_sea * sea_slope(breakers, ray * distance_m, shore.x, footprint_m) : vec3(0.0));
+    lay_on(waves, up,
+           has(FEATURE_WAVES) ? is_sea * sea_slope(breakers, ray * distance_m, shore.x, footprint_m) : vec3(0.0));
     float tilt = hidden_tilt(waves), facing = max(-dot(ray, waves.normal), 0.0);
     float mirror = fresnel(WATER_F0, length(vec2(facing, tilt)));
     float glint = glitter(ray, waves.normal, waves.hidden_variance * wind, facing + tilt);
@@ -91,11 +95,13 @@ vec4 water_from_above(Body body, vec3 ray, float distance_m, float depth_m, uint
         sqrt(1.0 - (1.0 - steepness * steepness) / (WATER_REFRACTIVE_INDEX * WATER_REFRACTIVE_INDEX));
     float caustics = body.is_fresh ? 1.0 + CAUSTIC_CONTRAST * waves.froth
                                    : BED_BRIGHTNESS + CAUSTIC_CONTRAST * waves.froth * min(depth_m, 1.0);
-    vec3 below = through_water(bed * caustics, irradiance, is_sea * depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
+    vec3 below =
+        through_water(bed * caustics, irradiance, is_sea * depth_m * (SUN_PATH_PER_DEPTH + 1.0 / refracted_cosine));
     below = mix(below, SURF_ALBEDO / PI * irradiance, STIRRED_SHARE * min(2.0 * surf, 1.0) * min(depth_m, 1.0));
 
     radiance += (1.0 - mirror) * below + sun * glint;
-    radiance = mix(radiance, FOAM_ALBEDO / PI * (1.0 - FOAM_CREVICES * abs(waves.froth)) * (sky + sun * sun_on_foam), foam);
+    radiance =
+        mix(radiance, FOAM_ALBEDO / PI * (1.0 - FOAM_CREVICES * abs(waves.froth)) * (sky + sun * sun_on_foam), foam);
     return mix(vec4(bed, 0.0), vec4(radiance, has(FEATURE_REFLECTIONS) ? mirror * (1.0 - foam) : 0.0),
                unpackHalf2x16(lit.sky_and_share.y).y);
 }

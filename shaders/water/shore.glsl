@@ -32,21 +32,24 @@ Shore shore_at(inout Surface surface, vec3 ray, inout float distance_m, float he
     // Near by, the shore is where the mesh meets the sea. From afar the pages know it better.
     float pixel_m = distance_m * frame.pixel_angle / bake_params.relief_scale;
     float is_far = smoothstep(SHORE_FROM_PAGES_PIXEL_M.x, SHORE_FROM_PAGES_PIXEL_M.y, pixel_m);
-    float above_m = mix(height_m - frame.sea.level_m, surface.height_m, is_far), per_pixel = 1.0 / max(fwidth(above_m), 1e-4);
+    float above_m = mix(height_m - frame.sea.level_m, surface.height_m, is_far),
+          per_pixel = 1.0 / max(fwidth(above_m), 1e-4);
     SeaHit hit = meet_the_sea(ray, !has(FEATURE_DIVE) && above_m < MAX_CREST_HEIGHTS * frame.sea.swell.height_m);
     float depth_m = hit.height_m - above_m, wet = clamp(0.5 + depth_m * per_pixel, 0.0, 1.0);
     if (!has(FEATURE_DIVE) && hit.distance_m > 0.0) distance_m = mix(distance_m, hit.distance_m, wet);
 
     float swash = above_m / frame.sea.swell.height_m + SWASH_RAGGEDNESS * (surface.occlusion - 1.0);
     float damp = 1.0 - smoothstep(DAMP_HEIGHTS.x, DAMP_HEIGHTS.y, swash);
-    float film = FILM_SHARE * smoothstep(FILM_HEIGHTS.y, FILM_HEIGHTS.x, swash) * step(surface.water, 0.0) * (1.0 - is_far);
+    float film =
+        FILM_SHARE * smoothstep(FILM_HEIGHTS.y, FILM_HEIGHTS.x, swash) * step(surface.water, 0.0) * (1.0 - is_far);
     // From orbit, filtering carries the sea bed's sand ashore, where it would outline every coast.
     float outline = smoothstep(COAST_PIXEL_M.x, COAST_PIXEL_M.y, pixel_m) *
                     (1.0 - smoothstep(0.0, COAST_WIDTH_PIXELS, abs(above_m * per_pixel)));
     surface.albedo *= (1.0 - DAMP_DARKENING * damp) * (1.0 - COAST_DARKENING * outline);
     surface.roughness = mix(surface.roughness, DAMP_ROUGHNESS, damp * (1.0 - wet));
 
-    float rocks_m = max(-above_m, 0.0) * level * inversesqrt(max(1.0 - level * level, 1e-4)) + GENTLE_SHORE_M * level * level * level * level;
+    float rocks_m = max(-above_m, 0.0) * level * inversesqrt(max(1.0 - level * level, 1e-4)) +
+                    GENTLE_SHORE_M * level * level * level * level;
     vec2 surf = mix(vec2(surf_depth(-above_m, 0.0), rocks_m), vec2(hit.depth, FAR_SHORE_M), hit.share);
     return Shore(wet, film, depth_m, packHalf2x16(clamp(surf, -1e3, 1e3)), hit.slope);
 }

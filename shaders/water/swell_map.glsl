@@ -57,8 +57,7 @@ SeaHit meet_the_sea(vec3 ray, bool is_needed) {
 vec3 sea_slope(uint of_breakers, vec3 position, float depth, float footprint_m) {
     vec3 up = frame.anchor.direction, east = east_at(up);
     vec2 slope = unpackHalf2x16(of_breakers);
-    return slope.x * east + slope.y * cross(up, east) +
-           deep_share(depth) * swell_at(position, footprint_m).xyz;
+    return slope.x * east + slope.y * cross(up, east) + deep_share(depth) * swell_at(position, footprint_m).xyz;
 }
 
 #endif

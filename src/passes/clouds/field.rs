@@ -91,7 +91,7 @@ pub fn constants(layer: &Layer, FrameParams { eye, time_s, .. }: &FrameParams) -
         radius: layer.radius as f32,
         north: (now.space_from_planet * DVec3::Z).as_vec3(),
         sun: (now.space_from_planet * eye.sun_direction).as_vec3(),
- billow_scale: layer.billow_scale() as f32,
+        billow_scale: layer.billow_scale() as f32,
         eye_height: eye_height as f32,
         scale_m: layer.scale_m as f32,
         thickness: layer.thickness as f32,

@@ -47,7 +47,9 @@ fn opacity_and_single_scattering_are_those_of_a_fine_march() {
         let (rays, clouds) = (rays(&renderer), layer.at(shot.time_s, 0.0));
         // Thin cloud is rare, and tells most, so it has a quarter of the rays.
         let thin = Vec::from_iter((0..rays.len()).filter(|&pixel| (0.05..0.95).contains(&opacities[pixel])));
-        let pick = |index| random.choice(&thin).copied().filter(|_| index % 4 == 0).unwrap_or_else(|| random.usize(..rays.len()));
+        let pick = |index| {
+            random.choice(&thin).copied().filter(|_| index % 4 == 0).unwrap_or_else(|| random.usize(..rays.len()))
+        };
         for pixel in (0..120).map(pick) {
             let drawn = (opacities[pixel], f64::from(lights[pixel][1] / NOON_EXPOSURE));
             pairs.push((drawn, marched(&clouds, shot.camera.position, rays[pixel], shot.sun_direction)));

@@ -47,7 +47,11 @@ fn a_peak_in_front_of_them_has_a_clean_edge_and_one_above_them_is_in_the_sun() {
     (0..3).for_each(|_| renderer.draw(&shot).unwrap());
     let worst =
         colours(&mut renderer).iter().zip(&exact).map(|(p, q)| (f64::from(p.y) / 255.0 - q).abs()).fold(0.0, f64::max);
-    for (i, (p, q)) in colours(&mut renderer).iter().zip(&exact).enumerate() { if (f64::from(p.y) / 255.0 - q).abs() > 0.03 { println!("DBG {} {} {} {q}", i % 96, i / 96, p.y / 255.0); } }
+    for (i, (p, q)) in colours(&mut renderer).iter().zip(&exact).enumerate() {
+        if (f64::from(p.y) / 255.0 - q).abs() > 0.03 {
+            println!("DBG {} {} {} {q}", i % 96, i / 96, p.y / 255.0);
+        }
+    }
     assert!(worst < 0.03, "{worst}");
 
     let planet = Planet::with_base(&scene, Cone(9000.0)).unwrap();
