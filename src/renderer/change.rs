@@ -11,7 +11,7 @@ use crate::{Planet, Renderer, Result};
 impl Renderer {
     /// Draws another planet from the next frame on. After an error it is the old one that is drawn.
     ///
-    /// If it came from [`Planet::updated`], and differs only in sun, wind, exposure, air, the sea's look, mesh error,
+    /// If it came from [`Planet::updated`], and differs only in sun, wind, exposure, air, clouds, the sea's look, mesh error,
     /// hex tiling or which techniques are on, everything that has streamed in is kept. Otherwise the renderer starts
     /// afresh, without the decals, roads and tramplers that the program added. It also starts afresh after a frame
     /// that failed part way, as for want of memory: until then, no other frame is drawn.
