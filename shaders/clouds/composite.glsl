@@ -45,11 +45,13 @@ vec4 upsampled_at(float surface) {
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     vec3 ray = ray_through(gl_FragCoord.xy);
-    vec4 depths = vec4(0.0);
-    [[unroll]] for (int i = 0; i < 4; ++i) depths[i] = texelFetch(scene_depth, pixel, i % SAMPLES).x;
-    vec2 range = vec2(max(max(depths.x, depths.y), max(depths.z, depths.w)),
-                      min(min(depths.x, depths.y), min(depths.z, depths.w)));
-    vec2 surfaces_m = vec2(surface_m(range.x, ray), surface_m(range.y, ray));
+    // The horizon has no samples of its own, so these are given heights within the pixel.
+    vec4 samples_m = vec4(0.0);
+    [[unroll]] for (int i = 0; i < 4; ++i) samples_m[i] =
+        min(surface_m(texelFetch(scene_depth, pixel, i % SAMPLES).x, ray),
+            floor_m(ray, (0.375 - 0.25 * float(i)) * frame.pixel_angle));
+    vec2 surfaces_m = vec2(min(min(samples_m.x, samples_m.y), min(samples_m.z, samples_m.w)),
+                           max(max(samples_m.x, samples_m.y), max(samples_m.z, samples_m.w)));
     vec2 surfaces = vec2(encoded(surfaces_m.x), encoded(surfaces_m.y));
     int kinds = surfaces.y - surfaces.x > SMOOTH_OCTAVES ? 2 : 1;
 
@@ -65,8 +67,9 @@ void main() {
 #endif
     [[dont_unroll]] for (int kind = 0; kind < kinds; ++kind) {
 #ifdef SETTLED
-        Clouds clouds =
-            march_clouds(ray, kind == 0 ? surfaces_m.y : surfaces_m.x, frame.pixel_angle, jitter_at(gl_FragCoord.xy));
+        float limit_m = kind == 0 ? surfaces_m.y : surfaces_m.x;
+        Clouds clouds = march_clouds(towards(limit_m, ray, frame.pixel_angle), limit_m, frame.pixel_angle,
+                                     jitter_at(gl_FragCoord.xy));
         near = vec4(clouds.light * LIGHT_SCALE, clouds.opacity);
 #else
         near = upsampled_at(kind == 0 ? surfaces.y : surfaces.x);
@@ -75,17 +78,18 @@ void main() {
     }
 
     colour = vec4(0.0);
-    [[unroll]] for (int i = 0; i < SAMPLES; ++i) {
-        vec4 clouds = depths[i] > 0.5 * (range.x + range.y) ? near : far;
+    [[unroll]] for (int i = 0; i < 4; ++i) {
+        vec4 clouds = samples_m[i] < sqrt(surfaces_m.x) * sqrt(surfaces_m.y) ? near : far;
         vec3 light = clouds.rgb * (near_light.exposure / LIGHT_SCALE);
+        if (VIEW == VIEW_SHADED && !MULTIPLE_SCATTERING) clouds.a = 1.0;
         if (VIEW != VIEW_SHADED) light = linear_from_srgb(vec3(clouds.a));
         if (has(FEATURE_BAD_LIGHT) && any(greaterThanEqual(floatBitsToUint(abs(clouds)), uvec4(0x7F800000u))))
             light = vec3(-2.0 * MAX_EXPOSED);
 #ifdef MSAA
         vec4 behind = texelFetch(scene, pixel, i);
-        colour += (vec4(light, clouds.a) + (1.0 - clouds.a) * behind) / float(SAMPLES);
+        colour += (vec4(light, clouds.a) + (1.0 - clouds.a) * behind) / 4.0;
 #else
-        colour = vec4(light, clouds.a);
+        colour += vec4(light, clouds.a) / 4.0;
 #endif
     }
     // What is taken off the haze is only about what it had. Where that is blended, the tone map stops at black.

@@ -5,7 +5,7 @@
 #include "atmosphere/aerial.glsl"
 #include "clouds/density.glsl"
 
-// Only tests turn this off, and with it the sky's light and the air.
+// Only tests turn this off, and with it the sky's light, the air and the scene.
 layout(constant_id = 0) const bool MULTIPLE_SCATTERING = true;
 
 const float FIRST_SUN_STEP = 55.0;

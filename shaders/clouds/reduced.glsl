@@ -48,14 +48,16 @@ void main() {
         uint corner = index ^ reprojection.turn;
         ivec2 texel = ivec2(2u * block + uvec2(corner & 1u, corner >> 1));
         vec3 ray = ray_through((vec2(texel) + 0.5) * float(REDUCTION));
-        float limit_m = surface_m(farthest_depth(texel), ray), surface = encoded(limit_m);
+        float width = float(REDUCTION) * frame.pixel_angle;
+        float limit_m = min(surface_m(farthest_depth(texel), ray), floor_m(ray, 0.5 * width)),
+              surface = encoded(limit_m);
         vec4 light = vec4(0.0);
         vec2 cloud_distances = vec2(0.0);
         bool is_inside = all(lessThan(texel, imageSize(light_out))), is_due = is_inside && surface > 0.0;
         if (is_due && index > 0u && reprojection.moved_m < SKY_M)
             is_due = !reproject(ray, surface, guess_m, light, cloud_distances);
         for (; is_due; is_due = false) {
-            Clouds clouds = march_clouds(ray, limit_m, float(REDUCTION) * frame.pixel_angle, jitter_at(vec2(texel)));
+            Clouds clouds = march_clouds(towards(limit_m, ray, width), limit_m, width, jitter_at(vec2(texel)));
             light = vec4(clouds.light * LIGHT_SCALE, clouds.opacity);
             cloud_distances = vec2(encoded(clouds.first_m), encoded(clouds.mean_m));
             guess_m = clouds.mean_m;

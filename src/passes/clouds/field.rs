@@ -12,7 +12,7 @@ use crate::base::math::{lerp, smoothstep, spiral};
 use crate::base::shader_types::{CLOUD_NOISE_SIDE, CloudLayer};
 use crate::gpu::{DescriptorSet, Image, ImageDesc, Sampler};
 use crate::passes::common::{FrameParams, Shared, sets};
-use crate::world::clouds::{CloudMaps, GlobeMap, Layer, VOLUME};
+use crate::world::clouds::{CloudMaps, GlobeMap, Layer, volume};
 
 /// In cloud space: the air is marched from this far, if the clouds are no nearer.
 const MAX_CLEAR: f64 = 300.0;
@@ -36,8 +36,7 @@ pub struct Field {
 impl Field {
     pub fn new(Shared { gpu, constants, .. }: &Shared, maps: &Arc<CloudMaps>) -> Result<Self> {
         let desc = |name, size| ImageDesc::new(name, vk::Format::R8G8B8A8_UNORM, size, Usage::SAMPLED);
-        let volume =
-            ImageDesc { slices: Some(CLOUD_NOISE_SIDE), ..desc("cloud noise", UVec2::splat(CLOUD_NOISE_SIDE)) };
+        let solid = ImageDesc { slices: Some(CLOUD_NOISE_SIDE), ..desc("cloud noise", UVec2::splat(CLOUD_NOISE_SIDE)) };
         let map = |name, GlobeMap(mips): &GlobeMap| {
             Image::holding(
                 gpu,
@@ -45,7 +44,7 @@ impl Field {
                 &Vec::from_iter(mips.iter().map(|it| vec![cast_slice(&it.pixels)])),
             )
         };
-        let noise = Image::holding(gpu, volume, &[vec![cast_slice(&VOLUME)]])?;
+        let noise = Image::holding(gpu, solid, &[vec![cast_slice(volume())]])?;
         let (weather, climate) = (map("weather map", &maps.weather)?, map("climate map", &maps.climate)?);
         let noise_sampler = Sampler::for_tiling_luts(gpu, "cloud noise")?;
         let map_sampler = Sampler::new(gpu, "cloud maps", vk::SamplerAddressMode::REPEAT, 1.0)?;

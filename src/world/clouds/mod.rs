@@ -17,7 +17,7 @@ use glam::{DQuat, DVec3, DVec4};
 pub use self::climate::{Lowland, Lowlands};
 pub use self::density::Cloudscape;
 pub use self::map::GlobeMap;
-pub use self::noise::VOLUME;
+pub use self::noise::volume;
 use crate::base::math::spiral;
 use crate::base::shader_types::{MAX_CLOUD_LIFT, USUAL_CLOUD_THICKNESS};
 use crate::world::scene::{CloudSettings, WindSettings};
@@ -49,6 +49,8 @@ pub struct CloudMaps {
 impl CloudMaps {
     pub fn new(seed: u64, lowlands: Lowlands, own_cover: Option<&Path>) -> Result<Self> {
         let climate = climate::climate_map(lowlands, own_cover)?;
+        // Before any search needs it on many threads at once.
+        volume();
         let highest = climate.0[0].pixels.iter().map(|texel| texel[1]).max().unwrap_or(0);
         let max_lift = f64::from(highest) / 255.0 * f64::from(MAX_CLOUD_LIFT);
         Ok(Self { weather: systems::weather_map(seed), climate, seed, is_own: own_cover.is_some(), max_lift })

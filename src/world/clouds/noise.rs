@@ -1,7 +1,7 @@
 //! The volume of tiling noise that clouds take their shapes from. It is the same for every planet.
 
 use std::f32::consts::TAU;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use glam::{DVec3, DVec4, IVec3, U8Vec4, Vec3};
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ use crate::base::shader_types::{
 };
 
 const SIDE: usize = CLOUD_NOISE_SIDE as usize;
-pub const CELLS: Vec3 = Vec3::new(CLOUD_COARSE_CELLS, CLOUD_MIDDLE_CELLS, CLOUD_FINE_CELLS);
+const CELLS: Vec3 = Vec3::new(CLOUD_COARSE_CELLS, CLOUD_MIDDLE_CELLS, CLOUD_FINE_CELLS);
 /// No place is taken to be further than this many cells from a feature point.
 const REACH_CELLS: f32 = 1.0;
 /// In square cells. It rounds the top of each billow.
@@ -20,7 +20,16 @@ const ROUNDING: f32 = 0.08;
 const SMOOTH_WAVES: u32 = 10;
 
 /// Slice by slice, and row by row.
-pub static VOLUME: LazyLock<Vec<[u8; 4]>> = LazyLock::new(|| {
+pub fn volume() -> &'static [[u8; 4]] {
+    static VOLUME: OnceLock<Vec<[u8; 4]>> = OnceLock::new();
+    // No thread waits for another to make it, which could leave the pool none to make it with.
+    VOLUME.get().unwrap_or_else(|| {
+        let made = generate();
+        VOLUME.get_or_init(|| made)
+    })
+}
+
+fn generate() -> Vec<[u8; 4]> {
     let slice = |z| [worley(CELLS.x, z), worley(CELLS.y, z), worley(CELLS.z, z), smooth(z)];
     // A few slices give the mean and the deviation well enough.
     let samples = Vec::from_iter((0..SIDE).step_by(9).map(slice));
@@ -30,22 +39,18 @@ pub static VOLUME: LazyLock<Vec<[u8; 4]>> = LazyLock::new(|| {
         (0..SIDE * SIDE)
             .map(move |at| [0, 1, 2, 3].map(|it| (128.0 + (channels[it][at] - scales[it].0) * scales[it].1) as u8))
     };
-    // On a thread of the pool, waiting for it could start a job that needs this volume too.
-    match rayon::current_thread_index() {
-        Some(_) => (0..SIDE).flat_map(|z| bytes(slice(z))).collect(),
-        None => (0..SIDE).into_par_iter().flat_map_iter(|z| bytes(slice(z))).collect(),
-    }
-});
+    (0..SIDE).into_par_iter().flat_map_iter(|z| bytes(slice(z))).collect()
+}
 
 /// As `noise_at` in `weather.glsl`: trilinear, with a mean of 0 and a variance of 1. It repeats after 1.
 pub fn noise_at(place: DVec3) -> DVec4 {
-    let place = place * SIDE as f64 - 0.5;
+    let (place, volume) = (place * SIDE as f64 - 0.5, volume());
     let (corner, share) = (place.floor().as_i64vec3(), place - place.floor());
     let weighted = (0..8).map(|bits| {
         let step = IVec3::new(bits & 1, bits >> 1 & 1, bits >> 2);
         let at = ((corner + step.as_i64vec3()) & (SIDE as i64 - 1)).as_usizevec3();
         let weight = (1.0 - step.as_dvec3() - share).abs().element_product();
-        weight * U8Vec4::from(VOLUME[(at.z * SIDE + at.y) * SIDE + at.x]).as_dvec4()
+        weight * U8Vec4::from(volume[(at.z * SIDE + at.y) * SIDE + at.x]).as_dvec4()
     });
     (weighted.sum::<DVec4>() / 255.0 - 0.5) * f64::from(CLOUD_NOISE_SPAN)
 }

@@ -31,7 +31,8 @@ pub(super) struct Key {
     ahead: DVec3,
     pitch_rad: f64,
     sun: DVec3,
-    pub(super) cloud_turn_deg: f64,
+    /// For the leg that follows. The weather would race if it turned on the way.
+    cloud_turn_deg: f64,
     altitude_m: f64,
     height_m: f64,
     /// 1 if its altitude was given above the ground, which the camera then follows.
@@ -86,7 +87,6 @@ impl CameraPath {
             }
             keys.push(Key::of(planet, *time, &shot, matches!(named.camera.altitude, Altitude::Ground(_)))?);
         }
-        // The weather would race if it turned on the way.
         if let Some(turn_deg) = settings.cloud_turn.or(cloud_turn) {
             keys.iter_mut().for_each(|key| key.cloud_turn_deg = turn_deg);
         }
@@ -152,7 +152,7 @@ impl CameraPath {
             along(|key| key.pitch_rad).to_degrees(),
         );
         let sun = DVec3::new(along(|key| key.sun.x), along(|key| key.sun.y), along(|key| key.sun.z));
-        Ok(Shot { time_s, cloud_turn_deg: along(|key| key.cloud_turn_deg), ..Shot::new(camera, sun.normalize_or(up)) })
+        Ok(Shot { time_s, cloud_turn_deg: from.cloud_turn_deg, ..Shot::new(camera, sun.normalize_or(up)) })
     }
 
     /// How much of its change a value has made, by a cubic that never overshoots. `change` is over a whole leg.

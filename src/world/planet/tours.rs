@@ -33,11 +33,14 @@ impl Planet {
         let top_m = heights_m.into_iter().fold(0.5 * turn.length() * self.radius_m(), f64::max);
         let [up_s, down_s] = heights_m.map(|height_m| 0.7 + 0.22 * (top_m.max(1.0) / height_m.max(1.0)).ln());
         let mut keys = vec![Key::of(self, 0.0, from, false)?, Key::of(self, up_s + down_s, to, false)?];
+        // The weather changes at the top of the flight, or else at once.
         if heights_m.iter().all(|height_m| top_m > 2.0 * height_m.max(1.0)) {
             let mut over = moved(self, from, 0.5 * turn, top_m, -70.0)?;
             over.sun_direction = (from.sun_direction + to.sun_direction).normalize_or(to.sun_direction);
-            over.cloud_turn_deg = 0.5 * (from.cloud_turn_deg + to.cloud_turn_deg);
+            over.cloud_turn_deg = to.cloud_turn_deg;
             keys.insert(1, Key::of(self, up_s, &over, false)?);
+        } else {
+            keys[0] = Key::of(self, 0.0, &Shot { cloud_turn_deg: to.cloud_turn_deg, ..*from }, false)?;
         }
         Ok(CameraPath::through(self, keys))
     }

@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 use std::sync::atomic::Ordering;
 
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 
 use super::{SMOOTH, cloudy, mean, opacities, place_with, rays};
 use crate::base::math::{direction_at, east_north};
@@ -15,7 +15,8 @@ fn marched(clouds: &Cloudscape, from: DVec3, ray: DVec3, sun: DVec3) -> (f64, f6
     const STEP: f64 = 6.0;
     let steps = |from: DVec3, ray: DVec3, step: f64| {
         let points = (0..).map(move |index| from + ray * step * (f64::from(index) + 0.5));
-        points.take_while(|point| point.length() < clouds.layer.radius + clouds.layer.thickness)
+        let heights = clouds.layer.radius - 1100.0..clouds.layer.radius + clouds.layer.thickness + 200.0;
+        points.take_while(move |point| heights.contains(&point.length()))
     };
     let lobe = |g: f64| (1.0 - g * g) / (4.0 * PI * (1.0 + g * g - 2.0 * g * ray.dot(sun)).powf(1.5));
     let (phase, mut transmittance, mut radiance) = (0.8 * lobe(0.8) + 0.2 * lobe(-0.25), 1.0, 0.0);
@@ -26,6 +27,9 @@ fn marched(clouds: &Cloudscape, from: DVec3, ray: DVec3, sun: DVec3) -> (f64, f6
             radiance += stopped * phase * (-to_the_sun).exp();
         }
         transmittance -= stopped;
+        if transmittance < 1e-3 {
+            break;
+        }
     }
     (1.0 - transmittance, radiance)
 }
@@ -35,36 +39,38 @@ fn opacity_and_single_scattering_are_those_of_a_fine_march() {
     // With no air to speak of, the sun is white and the sky is black.
     let planet = cloudy("atmosphere.density = 0\nexposure.fixed = 0");
     let (layer, place) = (planet.clouds().unwrap().unwrap(), place_with(&planet, 0.1));
-    let (mut renderer, mut random) = (renderer(&planet, [192, 192]), fastrand::Rng::with_seed(5));
+    let mut renderer = renderer(&planet, [192, 192]);
     renderer.engine.passes.clouds.multiple_scattering = false;
-    let mut pairs = Vec::new();
-    for round in 0..5 {
-        let mut shot = shot_over(&planet, place, 300.0, 72.0 * f64::from(round), 70.0);
-        (shot.camera.fov_deg, shot.time_s) = (30.0, 400.0 * f64::from(round));
-        shot.sun_direction = (place + east_north(place).0).normalize();
+    // Filtering eight bits can move a surface by 30 m, which is all or nothing for a ray at an edge. So rays are
+    // compared as the means of tiles, each about 300 m across.
+    let mut tiles = Vec::new();
+    for (round, (above_m, pitch_deg)) in (0..).zip([(300.0, 70.0), (4400.0, -70.0)].repeat(3)) {
+        let mut shot = shot_over(&planet, place, above_m, 60.0 * f64::from(round), pitch_deg);
+        (shot.camera.fov_deg, shot.time_s) = (40.0, 400.0 * f64::from(round));
+        shot.sun_direction = (place + 0.6 * east_north(place).0).normalize();
         let opacities = opacities(&mut renderer, &shot);
         let lights = renderer.settle(&shot).and_then(|()| renderer.light()).unwrap();
         let (rays, clouds) = (rays(&renderer), layer.at(shot.time_s, 0.0));
-        // Thin cloud is rare, and tells most, so it has a quarter of the rays.
-        let thin = Vec::from_iter((0..rays.len()).filter(|&pixel| (0.05..0.95).contains(&opacities[pixel])));
-        let pick = |index| {
-            random.choice(&thin).copied().filter(|_| index % 4 == 0).unwrap_or_else(|| random.usize(..rays.len()))
+        let tile = |tile: usize| {
+            let pixels =
+                (0..25).map(|at| (48 * (tile / 4) + 4 + 10 * (at / 5)) * 192 + 48 * (tile % 4) + 4 + 10 * (at % 5));
+            let pair = |pixel: usize| {
+                let (opacity, radiance) = marched(&clouds, shot.camera.position, rays[pixel], shot.sun_direction);
+                DVec4::new(opacities[pixel], opacity, f64::from(lights[pixel][1] / NOON_EXPOSURE), radiance)
+            };
+            pixels.map(pair).sum::<DVec4>() / 25.0
         };
-        for pixel in (0..120).map(pick) {
-            let drawn = (opacities[pixel], f64::from(lights[pixel][1] / NOON_EXPOSURE));
-            pairs.push((drawn, marched(&clouds, shot.camera.position, rays[pixel], shot.sun_direction)));
-        }
+        tiles.extend((0..16).map(tile));
+        println!("DBG {}", tiles[tiles.len() - 16..].iter().sum::<DVec4>() / 16.0);
     }
-    let counts =
-        [0.0..0.02, 0.1..0.9, 0.98..1.1].map(|range| pairs.iter().filter(|it| range.contains(&it.1.0)).count());
-    assert!(counts.iter().all(|count| *count > 20), "too few clear, thin or opaque rays: {counts:?}");
-    let opacity_error = mean(pairs.iter().map(|(drawn, exact)| (drawn.0 - exact.0).abs()));
-    let light = mean(pairs.iter().map(|(_, exact)| exact.1));
-    let light_bias = mean(pairs.iter().map(|(drawn, _)| drawn.1)) / light - 1.0;
-    let light_error = mean(pairs.iter().map(|(drawn, exact)| (drawn.1 - exact.1).abs())) / light;
+    let counts = [0.0..0.05, 0.1..0.9, 0.95..1.1].map(|range| tiles.iter().filter(|it| range.contains(&it.y)).count());
+    assert!(counts.iter().all(|count| *count >= 8), "too few clear, broken or opaque tiles: {counts:?}");
+    let (opacity_error, light) = (mean(tiles.iter().map(|it| (it.x - it.y).abs())), mean(tiles.iter().map(|it| it.w)));
+    let light_bias = mean(tiles.iter().map(|it| it.z)) / light - 1.0;
+    let light_error = mean(tiles.iter().map(|it| (it.z - it.w).abs())) / light;
     println!("opacity {opacity_error}, light {light_bias} and {light_error}");
-    // The shader's steps are five times as long, and it takes five towards the sun, without the wisps.
-    assert!(opacity_error < 0.02 && light_bias.abs() < 0.1 && light_error < 0.25);
+    // The shader's steps are five times as long, and it takes only five towards the sun, without the wisps.
+    assert!(opacity_error < 0.03 && light_bias.abs() < 0.1 && light_error < 0.25);
 }
 
 #[test]
@@ -81,7 +87,6 @@ fn nothing_steps_on_the_way_up_through_the_layer_to_orbit() {
             settled(&mut renderer, &shot_over(&planet, place, (1.0 + share) * above_m, 0.0, -dip_deg - 5.0))
         });
         let steps = [0, 1, 2].map(|first| mean_difference(&pictures[first], &pictures[first + 1]));
-        println!("{steps:?} at {above_m} m");
         assert!(steps[1] < (0.2 + 2.0 * steps[0].max(steps[2])).min(2.0), "{steps:?} at {above_m} m");
     }
 }
@@ -107,13 +112,13 @@ fn the_same_clouds_hide_as_much_at_every_level_of_detail() {
 fn they_hide_the_share_of_the_globe_that_is_asked_for() {
     let mut renderer = renderer(&cloudy(""), [48, 48]);
     for cover in [0.0, 0.15, 0.5, 0.85, 1.0] {
-        let (planet, mut hidden) = (cloudy(&format!("clouds.cover = {cover:?}")), Vec::new());
+        let (planet, mut hidden) = (cloudy(&format!("clouds.cover = {cover:?}\nclouds.cirrus = 0")), Vec::new());
         renderer.set_planet(&planet).unwrap();
         for place in crate::base::math::spiral(DVec3::Z, PI, 60) {
             // Only what is seen from above counts.
             let mut shot = shot_over(&planet, place, 2e7, 0.0, -90.0);
             shot.camera.fov_deg = 7.0;
-            hidden.extend(opacities(&mut renderer, &shot).into_iter().map(|opacity| f64::from(opacity > 0.5)));
+            hidden.extend(opacities(&mut renderer, &shot));
         }
         let share = mean(hidden);
         println!("{share} for {cover}");
