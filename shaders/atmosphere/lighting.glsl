@@ -35,7 +35,7 @@ vec3 ambient(Light light, vec3 normal, vec3 up, float open, vec3 surrounding_alb
                 max(sun_cosine - OPPOSITE_SLOPE_GAIN * sunwards * min(4.0 * sun_cosine, 1.0), 0.0) *
                 step(0.0, sun_cosine);
     return skywards * (1.0 + SUNWARD_SKY_GAIN * sunwards) * light.sky +
-           (GROUND_VIEW_SHARE - skywards) * open * surrounding_albedo * (light.sky + light.sun * lit);
+           (GROUND_VIEW_SHARE - skywards) * (0.5 + 0.5 * open) * surrounding_albedo * (light.sky + light.sun * lit);
 }
 
 const vec3 LEAF_TRANSMISSION_TINT = vec3(1.25, 1.15, 0.5);

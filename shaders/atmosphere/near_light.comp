@@ -11,7 +11,7 @@ layout(local_size_x = SHELTER_SAMPLES) in;
 // Sunlit ground is wholly in view once the sun is this far above the horizon, and the horizon this far below level.
 const float LIT_VIEW_SUN_COSINE = 0.3;
 const float LIT_VIEW_DIP_SINE = 0.25;
-const float LIT_VIEW_IRRADIANCE = 0.8; // what it then counts as
+const vec2 LIT_VIEW_IRRADIANCE = vec2(0.4, 0.9); // what it then counts as, under a low sun and a high one
 const float EYE_SUN_WEIGHT = 0.15;
 const float NIGHT_IRRADIANCE = 2e-4; // limits the exposure
 const float ADAPTATION = 0.66;       // 1 would make dusk as bright as noon
@@ -50,8 +50,9 @@ void main() {
     vec2 shade = vec2(1.0 - frame.clouds.eye_shade.x, frame.clouds.eye_shade.y);
     float light = luminance(shade.x * (near.sun * max(sun_cosine, 0.0) + EYE_SUN_WEIGHT * sun_at_the_eye) +
                             mix(near.sky, clouded_sky(near.sun, near.sky, sun_cosine, shade), 1.0 - shade.x));
+    lit_in_view *= mix(LIT_VIEW_IRRADIANCE.x, LIT_VIEW_IRRADIANCE.y, abs(sun_cosine));
     // Like the eye, it only partly makes up for dusk.
-    near.exposure = NOON_EXPOSURE * pow(max(light, LIT_VIEW_IRRADIANCE * lit_in_view) + NIGHT_IRRADIANCE, -ADAPTATION);
+    near.exposure = NOON_EXPOSURE * pow(max(light, lit_in_view) + NIGHT_IRRADIANCE, -ADAPTATION);
     near.exposure *= exp2(FOREST_STOPS * near.shelter);
     near.exposure = frame.exposure < 0.0 ? -frame.exposure : frame.exposure * near.exposure;
     near_light_out = near;

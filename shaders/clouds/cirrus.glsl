@@ -6,18 +6,18 @@
 
 // The noise is read at three scales, as patches, streaks and fibres. Each bends the next.
 const vec3 CIRRUS_TILES = vec3(310e3, 170e3, 9e3);
-const vec3 PATCH_GAINS = vec3(0.42, 0.25, 0.14);
+const vec3 PATCH_GAINS = vec3(0.34, 0.16, 0.08);
 const vec3 STREAK_GAINS = vec3(-0.4, -0.33, -0.27);
 const vec3 FIBRE_GAINS = vec3(-0.17, -0.15, -0.13);
 const vec3 CIRRUS_WARPS = vec3(0.2, 0.025, 0.06);
 const vec2 CIRRUS_STRETCH = vec2(7.0, 1.4); // streaks and fibres run east and west, and are so much longer
 const float CIRRUS_VEIL = 0.9;              // how far beyond its cover it thins out
 const float CIRRUS_OPTICAL_DEPTH = 0.028;   // for each square of its cover
-const float MAX_CIRRUS_OPTICAL_DEPTH = 0.3;
+const float MAX_CIRRUS_OPTICAL_DEPTH = 0.22;
 const float CIRRUS_MIN_COSINE = 0.15;
 const float CIRRUS_FADE = 1500.0; // so near to the eye it fades, as it has no depth to fly through
-const float CIRRUS_SHARPNESS = 0.9;
-const float CIRRUS_DIFFUSE = 0.17;
+const float CIRRUS_SHARPNESS = 0.75;
+const float CIRRUS_DIFFUSE = 0.2;
 
 // Its radiance and its opacity, where a ray crosses it at a distance from the eye.
 vec4 cirrus_at(vec3 point, vec3 ray, float distance, float pixel_angle) {

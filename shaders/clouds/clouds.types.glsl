@@ -69,7 +69,7 @@ struct CloudLayer {
     float thickness;
     vec3 sun;
     float billow_scale; // 1, unless the layer is too thin for billows of the usual size
-    vec2 eye_shade;     // the share of the sun that they take round the eye, and how overcast it is
+    vec2 eye_shade;     // the share of the sun that they take round the eye, or give, and how overcast it is
     float max_lift;
     float cirrus_height; // above the base
     float cirrus_cover;

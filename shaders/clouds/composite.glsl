@@ -10,6 +10,7 @@
 layout(location = 0) out vec4 colour;
 
 const float SMOOTH_OCTAVES = 0.25; // surfaces this alike share their clouds
+const float MAX_HAZE_TAKEN = 0.92;
 const float UNLIKE_WEIGHT = 400.0; // for each square of an octave
 
 // The share of a ray's clouds that is in front of a nearer surface on it.
@@ -87,11 +88,12 @@ void main() {
             light = vec3(-2.0 * MAX_EXPOSED);
 #ifdef MSAA
         vec4 behind = texelFetch(scene, pixel, i);
+        // What is taken off the haze is only about what it had.
+        if (light.r > -MAX_EXPOSED) light = max(light, -MAX_HAZE_TAKEN * (1.0 - clouds.a) * max(behind.rgb, 0.0));
         colour += (vec4(light, clouds.a) + (1.0 - clouds.a) * behind) / 4.0;
 #else
         colour += vec4(light, clouds.a) / 4.0;
 #endif
     }
-    // What is taken off the haze is only about what it had. Where that is blended, the tone map stops at black.
-    if (SAMPLES > 1 && colour.r > -MAX_EXPOSED / 4.0) colour.rgb = clamp(colour.rgb, 0.0, MAX_EXPOSED);
+    colour.rgb = min(colour.rgb, MAX_EXPOSED);
 }

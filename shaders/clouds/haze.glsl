@@ -5,8 +5,8 @@
 #include "clouds/receive.glsl"
 
 const float HAZE_SAMPLES = 7.0;
-const float HAZE_DISTANCE = 18e3;     // half of the samples of a long ray are nearer than this
-const float SHADED_HAZE_SHARE = 0.25; // of its light, what air in a shadow still gets from the sky
+const float HAZE_DISTANCE = 18e3;                // half of the samples of a long ray are nearer than this
+const vec2 SHADED_HAZE_SHARE = vec2(0.25, 0.06); // what air in a shadow keeps of its light: if clear, and if overcast
 // Samples that step so far across the sun's rays would be grainy, and take the shade that their weather has on average.
 const vec2 BLURRING_STEPS = vec2(500.0, 2400.0);
 const float MEAN_SHADE_GAIN = 1.5;
@@ -33,7 +33,7 @@ vec3 haze_correction(vec3 ray, vec2 ends_m, vec2 shade, Aerial near, Aerial far)
     vec3 up = up_at(ray * (ends_m.x + 0.5 * min(ends_m.y - ends_m.x, HAZE_DISTANCE * frame.clouds.scale_m)));
     Light light = light_at(up, frame.clouds.radius * frame.clouds.scale_m - frame.anchor.radius_m);
     vec3 from_clouds = shade.y * OVERCAST_HAZE_GAIN / PI * under_clouds(light, up, shade).sky;
-    float lost = (1.0 - shade.x) * (1.0 - SHADED_HAZE_SHARE * (1.0 - shade.y));
+    float lost = (1.0 - shade.x) * (1.0 - mix(SHADED_HAZE_SHARE.x, SHADED_HAZE_SHARE.y, shade.y));
     return from_clouds * max(near.transmittance - far.transmittance, 0.0) -
            lost * max(far.in_scattering - near.in_scattering, 0.0);
 }

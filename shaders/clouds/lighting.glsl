@@ -8,9 +8,9 @@
 // Only tests turn this off, and with it the sky's light, the air and the scene.
 layout(constant_id = 0) const bool MULTIPLE_SCATTERING = true;
 
-const float FIRST_SUN_STEP = 55.0;
+const float FIRST_SUN_STEP = 48.0;
 const float SUN_STEP_GROWTH = 1.9;
-const int SUN_STEPS = 5;
+const int SUN_STEPS = 6;
 
 float optical_depth_to_the_sun(vec3 point, Shape last, float error, Weather weather, Detail detail) {
     float optical_depth = 0.0, step = FIRST_SUN_STEP * frame.clouds.billow_scale;
@@ -57,6 +57,11 @@ const float THICK_CLOUDINESS = 1.3;
 const float SKY_GAIN = 1.1;
 const float SKY_HALVING_DEPTH = 500.0;
 const float LOW_SKY_SHARE = 0.3; // what comes in from the sides
+const float SUN_REACH = 2450.0;
+const float FAR_EXTINCTION = 0.004;
+const float MIN_SUN_COSINE = 0.03;
+const float ORBIT_WHITENING = 0.5;
+const float ORBIT_HEIGHT = 100e3;
 const float GROUND_BOUNCE = 0.035;
 
 // The radiance for an opacity of 1. `below_top` is what the march took it to be.
@@ -85,9 +90,14 @@ vec3 cloud_radiance(vec3 point, float below_top, Weather weather, Detail detail,
     float single = cloud_phase(cosine, 1.0) * exp(-optical_depth);
     if (!MULTIPLE_SCATTERING) return light.sun * single;
 
+    // Under an overcast, a low sun's ray goes on through cloud beyond the last of those steps.
+    float overcast = overcast_of(weather), beyond = max(below_top, 0.0) / (sun_cosine + MIN_SUN_COSINE);
+    optical_depth += overcast * overcast * FAR_EXTINCTION * max(beyond / frame.clouds.billow_scale - SUN_REACH, 0.0);
+    // From space the eye takes the light of the whole day side for white.
+    light.sun = mix(light.sun, light.sun.ggg, ORBIT_WHITENING * smoothstep(0.0, ORBIT_HEIGHT, frame.clouds.eye_height));
     float octave = OCTAVE_GAIN * cloud_phase(cosine, OCTAVE_SHARPNESS) * exp(-OCTAVE_EXTINCTION * optical_depth);
     float diffuse = mix(DIFFUSE_GAIN.x, DIFFUSE_GAIN.y, sun_cosine) / (PI * (1.0 + DIFFUSE_EXTINCTION * optical_depth));
-    vec3 from_the_ground = GROUND_BOUNCE * (1.0 - overcast_of(weather)) * (light.sky + light.sun * sun_cosine);
+    vec3 from_the_ground = GROUND_BOUNCE * (1.0 - overcast) * (light.sky + light.sun * sun_cosine);
     return light.sun * (single + (octave + diffuse) * open) + (of_the_sky * light.sky + from_the_ground) / PI;
 }
 

@@ -43,8 +43,8 @@ Tile tile_towards(Tile tile, LatticeCoord coord, uint level) {
 // The level of the tiles whose samples are lattice points of `level`.
 uint tile_level_with_samples(uint level) { return max(level, TILE_SHIFT + SAMPLE_SHIFT) - TILE_SHIFT - SAMPLE_SHIFT; }
 
-const float HORIZON_OCCLUSION = 1.5; // above 1, as six directions miss some of the horizon
-const float RUGGED_OCCLUSION = 0.25; // for the slopes that are too fine for the tile
+const float HORIZON_OCCLUSION = 1.25; // above 1, as six directions miss some of the horizon
+const float RUGGED_OCCLUSION = 0.25;  // for the slopes that are too fine for the tile
 
 // Blends three samples by hand: that is the same on every face, and in every slot of the atlas.
 TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {

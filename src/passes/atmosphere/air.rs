@@ -75,7 +75,7 @@ impl Medium {
             top_angle: if height_m < thickness_m { PI } else { rim_angle(thickness_m) } as f32,
             slice_bias: (0.05 + 0.3 * scale_heights.powf(1.3)).min(5.0) as f32,
             perspective: self.air.perspective
-                * lerp(1.0, ORBIT_PERSPECTIVE, smoothstep(1.0, 12.0, scale_heights)) as f32,
+                * lerp(1.0, ORBIT_PERSPECTIVE, smoothstep(0.2, 4.0, scale_heights)) as f32,
             sun_cosine: eye.sun_direction.dot(eye.direction) as f32,
             ..self.air
         }

@@ -24,6 +24,9 @@ const BASE_MARGIN: f64 = 200.0;
 const ADAPTING_RADIUS: f64 = 1500.0;
 const ADAPTING_SAMPLES: usize = 12;
 const BROKEN_CLOUD_ADAPTATION: f64 = 0.65;
+/// Above an overcast it closes, as if the sun were this much stronger, but not from so high that it is one of many.
+const DAZZLE: f64 = 1.0;
+const DAZZLE_HEIGHT: f64 = 100e3;
 const MIN_SUN_SINE: f64 = 0.2;
 
 pub struct Field {
@@ -83,6 +86,7 @@ pub fn constants(layer: &Layer, FrameParams { eye, time_s, .. }: &FrameParams) -
     let shaded =
         round.map(|up| smoothstep(-0.4, 0.6, now.column_cloudiness(up))).sum::<f64>() / ADAPTING_SAMPLES as f64;
     let sun_taken = shaded * lerp(BROKEN_CLOUD_ADAPTATION, 1.0, weather.overcast());
+    let dazzle = DAZZLE * weather.overcast() * smoothstep(DAZZLE_HEIGHT, 0.0, eye_height);
     CloudLayer {
         space_from_planet: now.space_from_planet.as_quat().into(),
         noise_origins: std::array::from_fn(|scale| now.in_noise(scale, origin).fract_gl().as_vec3().extend(0.0)),
@@ -101,7 +105,9 @@ pub fn constants(layer: &Layer, FrameParams { eye, time_s, .. }: &FrameParams) -
         systems_gain: layer.systems_gain() as f32,
         turn: (now.turn_rad / TAU) as f32,
         eye_lift: weather.lift as f32,
-        eye_shade: (smoothstep(0.45, 0.0, in_slab) * DVec2::new(sun_taken, weather.overcast())).as_vec2(),
+        eye_shade: DVec2::new(-dazzle, 0.0)
+            .lerp(DVec2::new(sun_taken, weather.overcast()), smoothstep(0.45, 0.0, in_slab))
+            .as_vec2(),
         clear_m: (layer.scale_m * clear.clamp(MIN_CLEAR, MAX_CLEAR)) as f32,
         ..Zeroable::zeroed()
     }

@@ -13,7 +13,9 @@ use crate::{Error, Result};
 
 const ROWS: u32 = 128;
 const MAX_OWN_ROWS: u32 = 1024;
-const DESERT_CLOUDINESS: f64 = -1.5;
+/// The sea is cloudier than any land.
+const LAND_CLOUDINESS: f64 = -0.6;
+const DESERT_CLOUDINESS: f64 = -1.6;
 /// The moisture of a desert, and of land that is not.
 const DESERT_MOISTURE: [f64; 2] = [0.12, 0.42];
 /// That of the noise which breaks up the user's cover, over the logistic distribution's scale for a deviation of 1.
@@ -35,8 +37,9 @@ pub type Lowlands<'a> = &'a (dyn Fn(&[DVec3], f64) -> Result<Vec<Lowland>> + Syn
 pub fn climate_map(lowlands: Lowlands, own_cover: Option<&Path>) -> Result<GlobeMap> {
     let of_the_ground = GlobeMap::from_rows(ROWS, |directions, _| {
         let texel = |Lowland { height, moisture }| {
-            let dryness = moisture.map_or(0.0, |it| smoothstep(DESERT_MOISTURE[1], DESERT_MOISTURE[0], it));
-            [deviations_byte(DESERT_CLOUDINESS * dryness), share_byte(height / f64::from(MAX_CLOUD_LIFT)), 0, 0]
+            let of_land =
+                |it| lerp(DESERT_CLOUDINESS, LAND_CLOUDINESS, smoothstep(DESERT_MOISTURE[0], DESERT_MOISTURE[1], it));
+            [deviations_byte(moisture.map_or(0.0, of_land)), share_byte(height / f64::from(MAX_CLOUD_LIFT)), 0, 0]
         };
         Ok(lowlands(directions, std::f64::consts::PI / f64::from(ROWS))?.into_iter().map(texel).collect())
     })?;

@@ -24,6 +24,7 @@ use crate::world::scene::{CloudSettings, WindSettings};
 use crate::{Error, Result};
 
 pub const USUAL_COVER: f64 = 0.5;
+const CIRRUS_PER_COVER: f64 = 0.4;
 /// In cloud space.
 const USUAL_BASE: f64 = 1300.0;
 const CIRRUS_HEIGHT: f64 = 9000.0;
@@ -110,7 +111,8 @@ impl Layer {
     pub fn new(maps: Arc<CloudMaps>, settings: &CloudSettings, wind: &WindSettings, slab: Slab, datum_m: f64) -> Self {
         let (scale_m, radius) = (slab.scale_m, (datum_m + slab.base_m) / slab.scale_m);
         let eastwards = if wind.direction.rem_euclid(360.0) >= 180.0 { 1.0 } else { -1.0 };
-        let cirrus = settings.cirrus.unwrap_or(0.7 * settings.cover.unwrap_or(USUAL_COVER)).clamp(1e-9, 0.999);
+        let cirrus =
+            settings.cirrus.unwrap_or(CIRRUS_PER_COVER * settings.cover.unwrap_or(USUAL_COVER)).clamp(1e-9, 0.999);
         let mut layer = Self {
             maps,
             scale_m,

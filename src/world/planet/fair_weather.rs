@@ -12,7 +12,9 @@ const CANDIDATES: i32 = 700;
 /// In cloud space. Ground that is further away may be lost, and from further up the weather is left as it is.
 const REACH: f64 = 60e3;
 /// The cloudiness at which there are most clouds that leave room for the sun.
-const BEST_CLOUDINESS: f64 = -0.4;
+const BEST_CLOUDINESS: f64 = -0.3;
+/// A view is the better for a few clouds among its peaks, so no more of its ground need be in the sun and in sight.
+const ENOUGH_GROUND: f64 = 0.8;
 const BEST_SKY_COVER: f64 = 0.4;
 /// The view should last so long.
 const LATER_S: f64 = 30.0;
@@ -77,7 +79,7 @@ impl View {
         let ground: DVec2 = self.ground.iter().map(seen).sum::<DVec2>() + 1e-9;
         let open: f64 = self.sky_rays.iter().map(|&ray| now.transmittance(self.eye, ray, 0.5 * REACH)).sum();
         let sky_cover = 1.0 - (open + 1e-9) / (self.sky_rays.len() as f64 + 1e-9);
-        own_sun + 3.0 * (ground.x / ground.y).min(0.92) - (sky_cover - BEST_SKY_COVER).abs() - 0.6 * unfit
+        own_sun + 3.0 * (ground.x / ground.y).min(ENOUGH_GROUND) - (sky_cover - BEST_SKY_COVER).abs() - 0.9 * unfit
     }
 }
 

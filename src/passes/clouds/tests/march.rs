@@ -69,7 +69,7 @@ fn opacity_and_single_scattering_are_those_of_a_fine_march() {
     let light_bias = mean(tiles.iter().map(|it| it.z)) / light - 1.0;
     let light_error = mean(tiles.iter().map(|it| (it.z - it.w).abs())) / light;
     println!("opacity {opacity_error}, light {light_bias} and {light_error}");
-    // The shader's steps are five times as long, and it takes only five towards the sun, without the wisps.
+    // The shader's steps are five times as long, and it takes only six towards the sun, without the wisps.
     assert!(opacity_error < 0.03 && light_bias.abs() < 0.1 && light_error < 0.25);
 }
 
