@@ -10,15 +10,18 @@ layout(constant_id = 0) const bool MULTIPLE_SCATTERING = true;
 
 const float FIRST_SUN_STEP = 48.0;
 const float SUN_STEP_GROWTH = 1.9;
-const int SUN_STEPS = 6;
+const float SUN_REACH = 2450.0; // six steps
+const float MIN_SUN_STEP_FOOTPRINTS = 0.5;
 
-float optical_depth_to_the_sun(vec3 point, Shape last, float error, Weather weather, Detail detail) {
-    float optical_depth = 0.0, step = FIRST_SUN_STEP * frame.clouds.billow_scale;
-    [[dont_unroll]] for (int index = 0; index < SUN_STEPS; ++index) {
+float optical_depth_to_the_sun(vec3 point, Shape last, float error, Weather weather, Detail detail, float footprint) {
+    float optical_depth = 0.0, first = FIRST_SUN_STEP * frame.clouds.billow_scale;
+    float reach = SUN_REACH * frame.clouds.billow_scale, step = max(first, MIN_SUN_STEP_FOOTPRINTS * footprint);
+    [[dont_unroll]] for (float left = reach; left > 0.0;) {
+        step = min(step, left);
+        left -= step;
         point += frame.clouds.sun * step;
         Shape next = shape_at(point, weather, detail, false);
-        next.below_top += error;
-        error *= 0.6;
+        next.below_top += error * sqrt(first / (reach - left));
         optical_depth += crossing_of(last, next, step, detail.convection).optical_depth;
         last = next;
         step *= SUN_STEP_GROWTH;
@@ -57,7 +60,6 @@ const float THICK_CLOUDINESS = 1.3;
 const float SKY_GAIN = 1.1;
 const float SKY_HALVING_DEPTH = 500.0;
 const float LOW_SKY_SHARE = 0.3; // what comes in from the sides
-const float SUN_REACH = 2450.0;
 const float FAR_EXTINCTION = 0.004;
 const float MIN_SUN_COSINE = 0.03;
 const float ORBIT_WHITENING = 0.5;
@@ -65,7 +67,8 @@ const float ORBIT_HEIGHT = 100e3;
 const float GROUND_BOUNCE = 0.035;
 
 // The radiance for an opacity of 1. `below_top` is what the march took it to be.
-vec3 cloud_radiance(vec3 point, float below_top, Weather weather, Detail detail, vec3 ray) {
+vec3 cloud_radiance(vec3 point, float below_top, Weather weather, float footprint, vec3 ray) {
+    Detail detail = detail_for(footprint, weather.y);
     Shape shape = shape_at(point, weather, detail, true);
     // The march only knows the surface to within a step. Light that showed by how much it is out would show bands.
     float error = below_top - shape.below_top;
@@ -83,7 +86,7 @@ vec3 cloud_radiance(vec3 point, float below_top, Weather weather, Detail detail,
                       clamp(3.0 * sun_cosine, 0.0, 1.0) * smoothstep(-0.3, 0.0, dot(ray, up)) *
                       (1.0 - overcast_of(weather));
 
-    float optical_depth = optical_depth_to_the_sun(point, shape, error, weather, detail);
+    float optical_depth = optical_depth_to_the_sun(point, shape, error, weather, detail, footprint);
     Light light = light_at(sun_cosine, (frame.clouds.radius + height) * frame.clouds.scale_m - frame.anchor.radius_m);
     float cosine = dot(ray, frame.clouds.sun);
     sun_cosine = max(sun_cosine, 0.0);

@@ -50,8 +50,7 @@ Clouds march_layer(vec3 ray, float limit, float pixel_angle, float jitter) {
         float distance = ends.x + run.along, distance_m = distance * frame.clouds.scale_m;
         if (VIEW == VIEW_SHADED) {
             vec3 point = eye_in_cloud_space() + ray * ends.x + ray * run.along;
-            vec3 radiance = cloud_radiance(point, run.below_top, run.weather,
-                                           detail_for(distance * pixel_angle, run.weather.y), ray);
+            vec3 radiance = cloud_radiance(point, run.below_top, run.weather, distance * pixel_angle, ray);
             clouds.light += run.weight * cloud_through_air(radiance, to_planet_axes(ray), distance_m);
         }
         clouds = Clouds(clouds.light, clouds.opacity + run.weight, distance_m, clouds.mean_m + run.weight * distance_m);

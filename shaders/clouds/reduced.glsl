@@ -22,49 +22,76 @@ float farthest_depth(ivec2 texel) {
     return depth;
 }
 
+struct Texel {
+    ivec2 place;
+    vec3 ray;
+    float limit_m;
+};
+
+// One of this invocation's four. The first is the one whose turn it is.
+Texel texel_of(uint index) {
+    // Rays that run in step should be close together.
+    uint lane = gl_LocalInvocationIndex, corner = index ^ reprojection.turn;
+    uvec2 block = 8u * gl_WorkGroupID.xy + uvec2(lane & 3u | lane >> 2 & 4u, lane >> 2 & 3u | lane >> 3 & 4u);
+    ivec2 place = ivec2(2u * block + uvec2(corner & 1u, corner >> 1));
+    vec3 ray = ray_through((vec2(place) + 0.5) * float(REDUCTION));
+    float raised = 0.5 * float(REDUCTION) * frame.pixel_angle;
+    return Texel(place, ray, min(surface_m(farthest_depth(place), ray), floor_m(ray, raised)));
+}
+
+bool is_inside(Texel texel) { return all(lessThan(texel.place, imageSize(light_out))); }
+
+// Whether anything can be in front of its surface.
+bool is_open(Texel texel) { return is_inside(texel) && encoded(texel.limit_m) > 0.0; }
+
+void store(Texel texel, vec4 light, vec2 cloud_distances) {
+    if (!is_inside(texel)) return;
+    imageStore(light_out, texel.place, light);
+    imageStore(distances_out, texel.place, vec4(encoded(texel.limit_m), cloud_distances, 0.0));
+}
+
 vec2 last_uv(vec3 ray, float distance_m) {
     vec4 clip = reprojection.last_clip_from_eye * vec4(ray, 1.0 / distance_m);
     vec2 pixel = (0.5 + vec2(0.5, -0.5) * clip.xy / max(clip.w, 1e-6)) * frame.size;
     return pixel / vec2(REDUCTION * textureSize(last_light, 0));
 }
 
-// Returns whether the last frame saw the same. `guess_m` is about the distance to the clouds.
-bool reproject(vec3 ray, float surface, float guess_m, inout vec4 light, inout vec2 cloud_distances) {
-    vec2 uv = last_uv(ray, guess_m);
-    uv = last_uv(ray, decoded_m(textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0).z));
-    vec3 distances = textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0).xyz;
-    light = textureLod(sampler2D(last_light, lut_sampler), uv, 0.0);
-    cloud_distances = distances.yz;
-    return abs(distances.x - surface) < SAME_SURFACE_OCTAVES && uv == clamp(uv, 0.0, 1.0) &&
-           reprojection.moved_m < MAX_PARALLAX * decoded_m(distances.z);
+// Returns whether the texel is done, which it is if the last frame saw the same. `guess_m` is about the distance to the
+// clouds.
+bool reproject(Texel texel, float guess_m) {
+    vec4 light = vec4(0.0);
+    vec3 distances = vec3(0.0);
+    bool is_done = !is_open(texel);
+    if (!is_done && reprojection.moved_m < SKY_M) {
+        vec2 uv = last_uv(texel.ray, guess_m);
+        uv = last_uv(texel.ray, decoded_m(textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0).z));
+        distances = textureLod(sampler2D(last_distances, lut_sampler), uv, 0.0).xyz;
+        light = textureLod(sampler2D(last_light, lut_sampler), uv, 0.0);
+        is_done = abs(distances.x - encoded(texel.limit_m)) < SAME_SURFACE_OCTAVES && uv == clamp(uv, 0.0, 1.0) &&
+                  reprojection.moved_m < MAX_PARALLAX * decoded_m(distances.z);
+    }
+    if (is_done) store(texel, light, distances.yz);
+    return is_done;
 }
 
+// Returns the distance to the clouds.
+float march(Texel texel) {
+    Clouds clouds = Clouds(vec3(0.0), 0.0, 0.0, 0.0);
+    float width = float(REDUCTION) * frame.pixel_angle;
+    for (bool is_due = is_open(texel); is_due; is_due = false)
+        clouds = march_clouds(towards(texel.limit_m, texel.ray, width), texel.limit_m, width,
+                              jitter_at(vec2(texel.place)));
+    store(texel, vec4(clouds.light * LIGHT_SCALE, clouds.opacity),
+          vec2(encoded(clouds.first_m), encoded(clouds.mean_m)));
+    return clouds.mean_m > 0.0 ? clouds.mean_m : SKY_M;
+}
+
+// Texels that could not be reprojected wait in a mask, so that invocations march theirs together, whichever they are.
 void main() {
-    // Rays that run in step should be close together.
-    uint lane = gl_LocalInvocationIndex;
-    uvec2 block = 8u * gl_WorkGroupID.xy + uvec2(lane & 3u | lane >> 2 & 4u, lane >> 2 & 3u | lane >> 3 & 4u);
-    float guess_m = SKY_M;
-    [[dont_unroll]] for (uint index = 0u; index < 4u; ++index) {
-        uint corner = index ^ reprojection.turn;
-        ivec2 texel = ivec2(2u * block + uvec2(corner & 1u, corner >> 1));
-        vec3 ray = ray_through((vec2(texel) + 0.5) * float(REDUCTION));
-        float width = float(REDUCTION) * frame.pixel_angle;
-        float limit_m = min(surface_m(farthest_depth(texel), ray), floor_m(ray, 0.5 * width)),
-              surface = encoded(limit_m);
-        vec4 light = vec4(0.0);
-        vec2 cloud_distances = vec2(0.0);
-        bool is_inside = all(lessThan(texel, imageSize(light_out))), is_due = is_inside && surface > 0.0;
-        if (is_due && index > 0u && reprojection.moved_m < SKY_M)
-            is_due = !reproject(ray, surface, guess_m, light, cloud_distances);
-        for (; is_due; is_due = false) {
-            Clouds clouds = march_clouds(towards(limit_m, ray, width), limit_m, width, jitter_at(vec2(texel)));
-            light = vec4(clouds.light * LIGHT_SCALE, clouds.opacity);
-            cloud_distances = vec2(encoded(clouds.first_m), encoded(clouds.mean_m));
-            guess_m = clouds.mean_m;
-        }
-        if (is_inside) {
-            imageStore(light_out, texel, light);
-            imageStore(distances_out, texel, vec4(surface, cloud_distances, 0.0));
-        }
+    [[dont_unroll]] for (uint due = 1u; due != 0u; due &= due - 1u) {
+        uint index = uint(findLSB(due));
+        float guess_m = march(texel_of(index));
+        [[dont_unroll]] for (uint other = index == 0u ? 1u : 4u; other < 4u; ++other) due |=
+            uint(!reproject(texel_of(other), guess_m)) << other;
     }
 }

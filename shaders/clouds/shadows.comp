@@ -8,7 +8,9 @@
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
-const float STEPS = 7.0;
+// Texels that are too large for any noise see a plain slab, which few steps integrate.
+const vec2 STEPS = vec2(7.0, 2.0);
+const vec2 STEPS_FOOTPRINTS = vec2(1500.0, 5000.0);
 const float FOOTPRINT_TEXELS = 0.8;
 const float FOOTPRINT_STEPS = 0.04;
 const float MAX_OPTICAL_DEPTH = 4.0; // deeper cloud does not move the shadow's heights
@@ -25,14 +27,15 @@ void main() {
     Weather low = weather_at(point, footprint);
     float reach = max(sphere_crossings(point, sun, low.z + frame.clouds.thickness).y, 0.0);
     Weather high = weather_at(point + sun * reach, footprint);
-    Detail detail = detail_for(max(footprint, FOOTPRINT_STEPS * reach / STEPS), low.y);
+    Detail detail = detail_for(max(footprint, FOOTPRINT_STEPS * reach / STEPS.x), low.y);
+    float steps = mix(STEPS.x, STEPS.y, smoothstep(STEPS_FOOTPRINTS.x, STEPS_FOOTPRINTS.y, footprint));
 
     Shape last = Shape(0.0, 0.0, 0.0, 0.0, 0.0);
     float last_share = 0.0, optical_depth = 0.0;
     vec3 moments = vec3(1e-3) * vec3(1.0, 0.3, 0.1);
-    [[dont_unroll]] for (float step = 0.0; step <= STEPS; ++step) {
+    [[dont_unroll]] for (float step = 0.0; step < steps + 1.0; ++step) {
         // Most cloud is low.
-        float share = step * (step + 2.0) / (STEPS * (STEPS + 2.0));
+        float share = min(step * (step + 2.0) / (steps * (steps + 2.0)), 1.0);
         Shape next = shape_at(point + sun * (share * reach), mix(low, high, share), detail, false);
         Crossing crossing = crossing_of(last, next, (share - last_share) * reach, low.y);
         vec2 ends = mix(last_share.xx, share.xx, crossing.shares);

@@ -61,7 +61,6 @@ fn opacity_and_single_scattering_are_those_of_a_fine_march() {
             pixels.map(pair).sum::<DVec4>() / 25.0
         };
         tiles.extend((0..16).map(tile));
-        println!("DBG {}", tiles[tiles.len() - 16..].iter().sum::<DVec4>() / 16.0);
     }
     let counts = [0.0..0.05, 0.1..0.9, 0.95..1.1].map(|range| tiles.iter().filter(|it| range.contains(&it.y)).count());
     assert!(counts.iter().all(|count| *count >= 8), "too few clear, broken or opaque tiles: {counts:?}");
