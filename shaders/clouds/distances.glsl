@@ -15,9 +15,10 @@ float surface_m(float depth, vec3 ray) {
 }
 
 // To the air's bottom, which is the sea that the depth buffer lacks, for a ray that is raised by an angle. From further
-// out than its radius this would be too rough, and its horizon is one with the ground's.
+// out than its radius this would be too rough, so by then its horizon has sunk behind the ground's.
 float floor_m(vec3 ray, float raised) {
     float height_m = frame.air.eye_height_m, eye_m = frame.air.bottom_m + height_m;
+    raised += 2.0 * frame.pixel_angle * smoothstep(0.5 * frame.air.bottom_m, frame.air.bottom_m, height_m);
     float cosine = dot(ray, frame.anchor.direction),
           nearest_m = -eye_m * (cosine + raised * sqrt(max(1.0 - cosine * cosine, 0.0)));
     float tangent_squared = height_m * (frame.air.bottom_m + eye_m), excess = nearest_m * nearest_m - tangent_squared;

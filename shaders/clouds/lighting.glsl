@@ -89,12 +89,14 @@ vec3 cloud_radiance(vec3 point, float below_top, Weather weather, float footprin
     float optical_depth = optical_depth_to_the_sun(point, shape, error, weather, detail, footprint);
     Light light = light_at(sun_cosine, (frame.clouds.radius + height) * frame.clouds.scale_m - frame.anchor.radius_m);
     float cosine = dot(ray, frame.clouds.sun);
-    sun_cosine = max(sun_cosine, 0.0);
     float single = cloud_phase(cosine, 1.0) * exp(-optical_depth);
     if (!MULTIPLE_SCATTERING) return light.sun * single;
 
-    // Under an overcast, a low sun's ray goes on through cloud beyond the last of those steps.
-    float overcast = overcast_of(weather), beyond = max(below_top, 0.0) / (sun_cosine + MIN_SUN_COSINE);
+    // Under an overcast, a low sun's ray goes on through cloud beyond the last of those steps: to the top, or to the
+    // base once the sun shines from below.
+    float inside = min(below_top, mix(shape.above_base, below_top, smoothstep(0.0, MIN_SUN_COSINE, sun_cosine)));
+    sun_cosine = max(sun_cosine, 0.0);
+    float overcast = overcast_of(weather), beyond = max(inside, 0.0) / (sun_cosine + MIN_SUN_COSINE);
     optical_depth += overcast * overcast * FAR_EXTINCTION * max(beyond / frame.clouds.billow_scale - SUN_REACH, 0.0);
     // From space the eye takes the light of the whole day side for white.
     light.sun = mix(light.sun, light.sun.ggg, ORBIT_WHITENING * smoothstep(0.0, ORBIT_HEIGHT, frame.clouds.eye_height));

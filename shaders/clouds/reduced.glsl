@@ -79,8 +79,8 @@ float march(Texel texel) {
     Clouds clouds = Clouds(vec3(0.0), 0.0, 0.0, 0.0);
     float width = float(REDUCTION) * frame.pixel_angle;
     for (bool is_due = is_open(texel); is_due; is_due = false)
-        clouds = march_clouds(towards(texel.limit_m, texel.ray, width), texel.limit_m, width,
-                              jitter_at(vec2(texel.place)));
+        clouds =
+            march_clouds(towards(texel.limit_m, texel.ray, width), texel.limit_m, width, jitter_at(vec2(texel.place)));
     store(texel, vec4(clouds.light * LIGHT_SCALE, clouds.opacity),
           vec2(encoded(clouds.first_m), encoded(clouds.mean_m)));
     return clouds.mean_m > 0.0 ? clouds.mean_m : SKY_M;

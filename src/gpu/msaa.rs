@@ -55,12 +55,14 @@ mod tests {
         let ample = vk::PhysicalDeviceLimits::default()
             .framebuffer_color_sample_counts(with)
             .framebuffer_depth_sample_counts(with)
+            .sampled_image_color_sample_counts(with)
             .sampled_image_integer_sample_counts(with)
             .sampled_image_depth_sample_counts(with);
         assert_eq!(obstacles(&ample, |_, _| with), [""; 0]);
         for (limits, name) in [
             (ample.framebuffer_color_sample_counts(without), "framebufferColorSampleCounts"),
             (ample.framebuffer_depth_sample_counts(without), "framebufferDepthSampleCounts"),
+            (ample.sampled_image_color_sample_counts(without), "sampledImageColorSampleCounts"),
             (ample.sampled_image_integer_sample_counts(without), "sampledImageIntegerSampleCounts"),
             (ample.sampled_image_depth_sample_counts(without), "sampledImageDepthSampleCounts"),
         ] {
@@ -69,7 +71,7 @@ mod tests {
         let lacking =
             |lacking: Usage| obstacles(&ample, |_, usage| if usage.contains(lacking) { without } else { with });
         assert_eq!(lacking(Usage::COLOR_ATTACHMENT), ["R16G16B16A16_SFLOAT", "R32_UINT"]);
-        assert_eq!(lacking(Usage::SAMPLED), ["R32_UINT", "D32_SFLOAT"]);
+        assert_eq!(lacking(Usage::SAMPLED), ["R16G16B16A16_SFLOAT", "R32_UINT", "D32_SFLOAT"]);
     }
 
     #[test]

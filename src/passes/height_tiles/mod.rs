@@ -194,7 +194,7 @@ impl HeightTiles {
         &self.storage.heights
     }
 
-    /// The shapes, the attributes, the occlusion and the water. Where there is no water, nothing reads what stands in for it.
+    /// The shapes, the attributes, the occlusion and the water. With no water, nothing reads what stands in for it.
     pub fn atlases(&self) -> [ImageView<'_>; 4] {
         let Storage { shapes, attributes, occlusion, water, .. } = &self.storage;
         [shapes, attributes, occlusion, water.as_ref().unwrap_or(attributes)].map(Image::view)

@@ -41,7 +41,8 @@ impl Pages {
             ceiling: 6144,
             device_most: gpu.limits().max_image_array_layers.saturating_mul(PAGES_A_LAYER).min(by_allocation),
             item_bytes: 2 * PAGE_BYTES,
-            memory_share: 0.8,
+            // The rest is for staging, which grows after the pools have.
+            memory_share: 0.75,
         })
     }
 

@@ -43,8 +43,8 @@ impl Water {
         let set =
             DescriptorSet::new(gpu, "sea depth", vk::ShaderStageFlags::FRAGMENT, sets::Frame { frame: constants })?;
         let (bed, size) = (Buffer::storage::<f32>(gpu, "sea bed", bed::DEPTHS)?, UVec2::new(SWELL_COLUMNS, SWELL_ROWS));
-        let swell_map =
-            Image::new(gpu, ImageDesc::new("swell map", Targets::COLOUR, size, Usage::STORAGE | Usage::SAMPLED))?;
+        let usage = Usage::STORAGE | Usage::SAMPLED | Usage::TRANSFER_SRC;
+        let swell_map = Image::new(gpu, ImageDesc::new("swell map", Targets::COLOUR, size, usage))?;
         let bindings = sets::Swell { frame: constants, bed_depths_m: &bed, swell_out: swell_map.view() };
         Ok(Self {
             swell_set: DescriptorSet::new(gpu, "swell", vk::ShaderStageFlags::COMPUTE, bindings)?,

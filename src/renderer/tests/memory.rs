@@ -49,7 +49,8 @@ fn a_small_budget_makes_small_pools_and_says_so() {
     gpu.probe.memory.lock().unwrap().budget_bytes = Some(budget_bytes);
     let mut cramped = on(&gpu, &planet, [320, 180]).unwrap();
     cramped.settle(&planet.viewpoint("orbit").unwrap()).unwrap();
-    assert!(gpu.allocated_bytes() <= budget_bytes && capacities(&cramped).1 < usual.1);
+    assert!(gpu.allocated_bytes() <= budget_bytes, "{} of {budget_bytes} bytes", gpu.allocated_bytes());
+    assert!(capacities(&cramped).1 < usual.1, "{:?} of {usual:?}", capacities(&cramped));
     let said = cramped.warnings().join(" ");
     assert!(said.contains("short of memory") && said.contains("surface.page_cache"), "{said}");
 }

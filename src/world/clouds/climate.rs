@@ -15,7 +15,7 @@ const ROWS: u32 = 128;
 const MAX_OWN_ROWS: u32 = 1024;
 /// The sea is cloudier than any land.
 const LAND_CLOUDINESS: f64 = -0.6;
-const DESERT_CLOUDINESS: f64 = -1.6;
+const DESERT_CLOUDINESS: f64 = -1.8;
 /// The moisture of a desert, and of land that is not.
 const DESERT_MOISTURE: [f64; 2] = [0.12, 0.42];
 /// That of the noise which breaks up the user's cover, over the logistic distribution's scale for a deviation of 1.

@@ -15,6 +15,9 @@ const REACH: f64 = 60e3;
 const BEST_CLOUDINESS: f64 = -0.3;
 /// A view is the better for a few clouds among its peaks, so no more of its ground need be in the sun and in sight.
 const ENOUGH_GROUND: f64 = 0.8;
+/// Before all else, so much has to get through from the sun, and from this far straight ahead.
+const ENOUGH_CLEARNESS: f64 = 0.85;
+const CLEAR_AHEAD: f64 = 5e3;
 const BEST_SKY_COVER: f64 = 0.4;
 /// The view should last so long.
 const LATER_S: f64 = 30.0;
@@ -43,6 +46,7 @@ impl Planet {
 /// What a shot sees, in cloud space's units from the planet's centre.
 struct View {
     eye: DVec3,
+    ahead: DVec3,
     sun: DVec3,
     /// With how much each matters.
     ground: Vec<(DVec3, f64)>,
@@ -60,7 +64,8 @@ impl View {
                 None => sky_rays.push(ray),
             }
         }
-        Ok(Self { eye: eye_m / layer.scale_m, sun: shot.sun_direction, ground, sky_rays })
+        let ahead = shot.camera.orientation * DVec3::NEG_Z;
+        Ok(Self { eye: eye_m / layer.scale_m, ahead, sun: shot.sun_direction, ground, sky_rays })
     }
 
     fn score(&self, layer: &Layer, turn_deg: f64) -> f64 {
@@ -68,8 +73,9 @@ impl View {
         let unfit = (now.weather(self.eye.normalize()).cloudiness - BEST_CLOUDINESS).abs();
         let in_the_sun = |clouds: &Cloudscape, point| clouds.transmittance(point, self.sun, REACH);
         let own_sun = in_the_sun(&now, self.eye).min(in_the_sun(&later, self.eye));
-        if own_sun < 0.5 {
-            return own_sun - unfit - 10.0;
+        let clearness = own_sun.min(now.transmittance(self.eye, self.ahead, CLEAR_AHEAD));
+        if clearness < ENOUGH_CLEARNESS {
+            return clearness - 0.1 * unfit - 10.0;
         }
         let seen = |&(point, weight): &(DVec3, f64)| {
             let through =

@@ -1,6 +1,6 @@
 use glam::{DVec3, Vec3};
 
-use super::{cloudy, mean, opacities, place_with};
+use super::{cloudy, mean, opacities, place_with, rays};
 use crate::base::math::east_north;
 use crate::testing::{hits, renderer, settled, shot_over};
 use crate::{Planet, Shot, View};
@@ -57,15 +57,25 @@ fn an_overcast_day_is_dim_and_grey_and_the_exposure_makes_up_for_most_of_it() {
 fn bases_are_darker_than_tops_by_day_and_red_at_dusk() {
     let planet = cloudy("clouds.cirrus = 0\nexposure.fixed = 0");
     let (mut renderer, place) = (renderer(&planet, [32, 24]), place_with(&planet, 0.3));
-    let mut colour_of = |above_m, pitch_deg, sun_sine: f64| {
+    let layer = planet.clouds().unwrap().unwrap();
+    let mut colour_of = |above_m: f64, pitch_deg: f64, sun_sine: f64, bases_only: bool| {
         let sun_direction = (east_north(place).0 + sun_sine * place).normalize();
         let shot = Shot { sun_direction, ..shot_over(&planet, place, above_m, 0.0, pitch_deg) };
         let opacities = opacities(&mut renderer, &shot);
         let lights = renderer.settle(&shot).and_then(|()| renderer.light()).unwrap();
-        let opaque =
-            Vec::from_iter(lights.iter().zip(opacities).filter(|it| it.1 > 0.99).map(|it| Vec3::from_slice(it.0)));
-        opaque.iter().sum::<Vec3>() / opaque.len() as f32
+        // From below, other rays end on the sunlit sides of towers.
+        let enters_a_base = |ray: DVec3| {
+            let rise_m = layer.radius + 150.0 - shot.camera.position.length();
+            layer.at(0.0, 0.0).extinction(shot.camera.position + ray * rise_m / ray.dot(place)) > 0.005
+        };
+        let pixels = lights.iter().zip(opacities).zip(rays(&renderer));
+        let counted = pixels.filter(|&((_, opacity), ray)| opacity > 0.99 && (!bases_only || enters_a_base(ray)));
+        let colours = Vec::from_iter(counted.map(|((light, _), _)| Vec3::from_slice(light)));
+        assert!(colours.len() > 30, "{}", colours.len());
+        colours.iter().sum::<Vec3>() / colours.len() as f32
     };
-    let [base, top, dusk] = [colour_of(2.0, 70.0, 2.0), colour_of(8e3, -70.0, 2.0), colour_of(2.0, 70.0, 0.015)];
+    let (base, top) = (colour_of(2.0, 70.0, 2.0, true), colour_of(8e3, -70.0, 2.0, false));
+    // At dusk the sun grazes a base, and reddens what hangs from it and curls up round it.
+    let dusk = colour_of(2.0, 70.0, 0.015, false);
     assert!(base.y < 0.5 * top.y && top.x < 1.3 * top.z && dusk.x > 1.3 * dusk.z, "{base} {top} {dusk}");
 }

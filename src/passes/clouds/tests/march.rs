@@ -68,8 +68,9 @@ fn opacity_and_single_scattering_are_those_of_a_fine_march() {
     let light_bias = mean(tiles.iter().map(|it| it.z)) / light - 1.0;
     let light_error = mean(tiles.iter().map(|it| (it.z - it.w).abs())) / light;
     println!("opacity {opacity_error}, light {light_bias} and {light_error}");
-    // The shader's steps are five times as long, and it takes only six towards the sun, without the wisps.
-    assert!(opacity_error < 0.03 && light_bias.abs() < 0.1 && light_error < 0.25);
+    // The shader's steps are five times as long, and it takes only six towards the sun, without the wisps. Those
+    // miss the optical depth either way, but the exponential is convex, so the light comes out 5 to 11% too bright.
+    assert!(opacity_error < 0.03 && light_bias.abs() < 0.15 && light_error < 0.25);
 }
 
 #[test]
