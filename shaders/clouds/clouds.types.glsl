@@ -84,6 +84,7 @@ struct CloudLayer {
 // The push constants of the march at reduced resolution.
 struct CloudReprojection {
     mat4 last_clip_from_eye; // the last frame's clip space, from this frame's eye
+    uvec2 first_group;       // only the part of the picture that has or had clouds is dispatched
     float moved_m;           // since then. It is huge if there is no history.
     uint turn;               // which texel of each 2 x 2 is marched afresh
 };

@@ -32,7 +32,8 @@ struct Texel {
 Texel texel_of(uint index) {
     // Rays that run in step should be close together.
     uint lane = gl_LocalInvocationIndex, corner = index ^ reprojection.turn;
-    uvec2 block = 8u * gl_WorkGroupID.xy + uvec2(lane & 3u | lane >> 2 & 4u, lane >> 2 & 3u | lane >> 3 & 4u);
+    uvec2 block = 8u * (reprojection.first_group + gl_WorkGroupID.xy) +
+                  uvec2(lane & 3u | lane >> 2 & 4u, lane >> 2 & 3u | lane >> 3 & 4u);
     ivec2 place = ivec2(2u * block + uvec2(corner & 1u, corner >> 1));
     vec3 ray = ray_through((vec2(place) + 0.5) * float(REDUCTION));
     float raised = 0.5 * float(REDUCTION) * frame.pixel_angle;
@@ -41,8 +42,11 @@ Texel texel_of(uint index) {
 
 bool is_inside(Texel texel) { return all(lessThan(texel.place, imageSize(light_out))); }
 
-// Whether anything can be in front of its surface.
-bool is_open(Texel texel) { return is_inside(texel) && encoded(texel.limit_m) > 0.0; }
+// Whether there can be cloud in front of its surface.
+bool is_open(Texel texel) {
+    vec2 crossings = sphere_crossings(eye_in_cloud_space(), to_cloud_space(texel.ray), frame.clouds.cirrus_height);
+    return is_inside(texel) && encoded(texel.limit_m) > 0.0 && crossings.y > max(crossings.x, 0.0);
+}
 
 void store(Texel texel, vec4 light, vec2 cloud_distances) {
     if (!is_inside(texel)) return;

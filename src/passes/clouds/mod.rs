@@ -1,5 +1,6 @@
 //! The cloud layer: its shadow map, the march through it, and laying it over the scene. See `docs/clouds.md`.
 
+mod bounds;
 mod field;
 mod shadow_fit;
 #[cfg(test)]
@@ -7,8 +8,8 @@ mod tests;
 mod views;
 
 use bytemuck::Zeroable;
-use glam::UVec2;
 
+use self::bounds::Bounds;
 use self::field::Field;
 use self::views::{Views, reduction_and_coarseness};
 use crate::base::shader_types::{
@@ -60,6 +61,8 @@ struct Due {
     composite: Program,
     /// Counts the frames that have had history.
     age: usize,
+    /// Where there can be clouds: in this frame, the last, and the one that last wrote this frame's images.
+    bounds: [Bounds; 3],
     reprojection: CloudReprojection,
 }
 
@@ -113,7 +116,7 @@ impl Clouds {
             .compute_uses()
             .and([shared.targets.depth.used(Access::COMPUTE_SAMPLE)])
             .and(views.marched[1 - age % 2].images().map(|last| last.used(Access::COMPUTE_SAMPLE)))
-            .and(views.marched[age % 2].images().map(|written| written.overwritten(Access::COMPUTE_WRITE)))
+            .and(views.marched[age % 2].images().map(|written| written.used(Access::COMPUTE_WRITE)))
     }
 
     pub fn march(&self, commands: &Commands, atmosphere: &Atmosphere) {
@@ -124,8 +127,8 @@ impl Clouds {
         commands.pass(c"clouds", || {
             commands.bind(pipeline, &[&field.set, atmosphere.light_set(), &views.march_sets[turn]]);
             commands.push(pipeline, &due.reprojection);
-            let groups = views.marched[turn].light.size.to_array().map(|side| side.div_ceil(2 * GROUP_SIDE));
-            commands.dispatch(UVec2::from(groups).extend(1));
+            let Bounds { first, end } = due.bounds[0].union(due.bounds[2]);
+            commands.dispatch((end - first).extend(1));
         });
     }
 
@@ -250,13 +253,18 @@ impl Technique for Clouds {
         }
         let (last, position) = (last.filter(|last| follows(last, &params, variant)), params.eye.position());
         let age = last.map_or(0, |last| last.age + 1);
+        let (top_m, group_pixels) =
+            ((constants.radius + constants.cirrus_height) * constants.scale_m, 2 * GROUP_SIDE * reduction);
+        let [before, earlier, _] = last.map_or([Bounds::whole(&params.eye, group_pixels); 3], |last| last.bounds);
+        let bounds = [Bounds::of_sphere(&params.eye, top_m.into(), group_pixels), before, earlier];
         let reprojection = CloudReprojection {
+            first_group: bounds[0].union(earlier).first,
             last_clip_from_eye: last.map_or(params.eye, |last| last.params.eye).clip_from(position).as_mat4(),
             moved_m: last.map_or(f32::MAX, |last| last.params.eye.position().distance(position) as f32),
             turn: TURNS[age % TURNS.len()],
             ..Zeroable::zeroed()
         };
-        self.due = Some(Due { params, variant, composite, age, reprojection });
+        self.due = Some(Due { params, variant, composite, age, bounds, reprojection });
         Ok(())
     }
 

@@ -58,9 +58,9 @@ fn bases_are_darker_than_tops_by_day_and_red_at_dusk() {
     let planet = cloudy("clouds.cirrus = 0\nexposure.fixed = 0");
     let (mut renderer, place) = (renderer(&planet, [32, 24]), place_with(&planet, 0.3));
     let layer = planet.clouds().unwrap().unwrap();
-    let mut colour_of = |above_m: f64, pitch_deg: f64, sun_sine: f64, bases_only: bool| {
+    let mut colour_of = |above_m: f64, [heading_deg, pitch_deg]: [f64; 2], sun_sine: f64, bases_only: bool| {
         let sun_direction = (east_north(place).0 + sun_sine * place).normalize();
-        let shot = Shot { sun_direction, ..shot_over(&planet, place, above_m, 0.0, pitch_deg) };
+        let shot = Shot { sun_direction, ..shot_over(&planet, place, above_m, heading_deg, pitch_deg) };
         let opacities = opacities(&mut renderer, &shot);
         let lights = renderer.settle(&shot).and_then(|()| renderer.light()).unwrap();
         // From below, other rays end on the sunlit sides of towers.
@@ -74,8 +74,8 @@ fn bases_are_darker_than_tops_by_day_and_red_at_dusk() {
         assert!(colours.len() > 30, "{}", colours.len());
         colours.iter().sum::<Vec3>() / colours.len() as f32
     };
-    let (base, top) = (colour_of(2.0, 70.0, 2.0, true), colour_of(8e3, -70.0, 2.0, false));
-    // At dusk the sun grazes a base, and reddens what hangs from it and curls up round it.
-    let dusk = colour_of(2.0, 70.0, 0.015, false);
+    let (base, top) = (colour_of(2.0, [0.0, 70.0], 2.0, true), colour_of(8e3, [0.0, -70.0], 2.0, false));
+    // A grazing sun leaves the middle of a wide base in shade, so this looks along many, towards it.
+    let dusk = colour_of(2.0, [90.0, 40.0], 0.0, true);
     assert!(base.y < 0.5 * top.y && top.x < 1.3 * top.z && dusk.x > 1.3 * dusk.z, "{base} {top} {dusk}");
 }

@@ -1,6 +1,6 @@
 use glam::{DQuat, DVec3};
 
-use super::{SMOOTH, cloudy, mean, opacities, place_with};
+use super::{SMOOTH, cloudy, mean, opacities, place_with, rays};
 use crate::testing::{Cone, colours, hits, mean_difference, renderer, settled, shot_over};
 use crate::{Planet, Quality, Scene, Shot, View};
 
@@ -26,6 +26,26 @@ fn reprojected_clouds_keep_up_with_the_camera_and_are_close_to_settled_ones() {
         assert!(by_history < 0.15 * moved && by_resolution < 0.3 * moved, "{moved} {by_history} {by_resolution}");
         (0..5).for_each(|_| renderer.draw(&shot).unwrap());
         assert!(mean_difference(&colours(&mut renderer), &fresh) < 0.05, "at rest, history changes nothing");
+    }
+}
+
+#[test]
+fn none_are_cut_off_or_left_behind_as_the_globe_crosses_the_picture() {
+    let planet = cloudy("clouds.cover = 1");
+    let mut renderer = renderer(&planet, [200, 120]);
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..12 {
+        let (above_m, pitch_deg) = (1e6 * 30f64.powf(random.f64()), -90.0 + 70.0 * random.f64());
+        let mut shot = Shot { view: View::Clouds, ..shot_over(&planet, DVec3::X, above_m, 0.0, pitch_deg) };
+        shot.camera.orientation *= DQuat::from_rotation_z(7.0 * random.f64());
+        (0..4).for_each(|_| renderer.draw(&shot).unwrap());
+        // The layer stands above the limb, and a texel shows in its neighbours' pixels.
+        let eye = renderer.engine.last_picture().unwrap().eye;
+        let (limb, blur) = ((planet.radius_m() / eye.position().length()).asin(), 0.06);
+        for (ray, colour) in rays(&renderer).iter().zip(colours(&mut renderer)) {
+            let outside = ray.angle_between(-eye.direction) - limb;
+            assert!(outside.abs() < blur || (colour.y > 0.0) == (outside < 0.0), "{colour} at {outside} in {shot:?}");
+        }
     }
 }
 
