@@ -38,6 +38,13 @@ fn draw(renderer: &mut Renderer, shot: &Shot) -> Outcome {
     Ok(renderer.draw(shot)?)
 }
 
+/// Towards the horizon, from a height over deep sea.
+fn at_sea(planet: &Planet, height_m: f64) -> Outcome<Shot> {
+    let is_deep = |longitude: &f64| planet.height_m(0.0, *longitude).is_ok_and(|height_m| height_m < -50.0);
+    let longitude = (-180..180).map(f64::from).find(is_deep).ok_or("there is no deep sea")?;
+    Ok(planet.shot(format!("0,{longitude},{height_m},0,0").parse()?)?)
+}
+
 /// From orbit to eye height, at each quality.
 fn draw_usual(renderer: &mut Renderer, planet: &Planet) -> Outcome {
     for quality in [Quality::Low, Quality::High] {
@@ -45,6 +52,7 @@ fn draw_usual(renderer: &mut Renderer, planet: &Planet) -> Outcome {
         for name in ["orbit", "coast", "meadow"] {
             draw(renderer, &planet.viewpoint(name)?)?;
         }
+        draw(renderer, &at_sea(planet, 3.0)?)?;
     }
     Ok(())
 }
@@ -72,9 +80,7 @@ fn draw_others(renderer: &mut Renderer) -> Outcome {
         draw(renderer, &meadow)?;
         renderer.depth_m()?;
         renderer.set_quality(Quality::Low);
-        let is_deep = |longitude: &f64| planet.height_m(0.0, *longitude).is_ok_and(|height_m| height_m < -50.0);
-        let longitude = (-180..180).map(f64::from).find(is_deep).ok_or("there is no sea to dive in")?;
-        draw(renderer, &planet.shot(format!("0,{longitude},-5,0,0").parse()?)?)?;
+        draw(renderer, &at_sea(&planet, -5.0)?)?;
         renderer.set_quality(Quality::High);
     }
     Ok(())
