@@ -7,8 +7,6 @@ mod shadow_fit;
 mod tests;
 mod views;
 
-use bytemuck::Zeroable;
-
 use self::bounds::Bounds;
 use self::field::Field;
 use self::views::{Views, reduction_and_coarseness};
@@ -262,7 +260,6 @@ impl Technique for Clouds {
             last_clip_from_eye: last.map_or(params.eye, |last| last.params.eye).clip_from(position).as_mat4(),
             moved_m: last.map_or(f32::MAX, |last| last.params.eye.position().distance(position) as f32),
             turn: TURNS[age % TURNS.len()],
-            ..Zeroable::zeroed()
         };
         self.due = Some(Due { params, variant, composite, age, bounds, reprojection });
         Ok(())
