@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use super::lookahead::Lookahead;
 use super::streaming::FIRST_PICTURE_PATIENCE;
 use crate::base::shader_types::Frame;
-use crate::gpu::{Acquired, Commands, FRAMES_IN_FLIGHT, FrameRing, Gpu, HostFrame, Pieces, Readbacks, Uploads};
+use crate::gpu::{
+    Acquired, Commands, FRAMES_IN_FLIGHT, FrameRing, Gpu, HostFrame, Pieces, Readbacks, Uploads, is_out_of_memory,
+};
 use crate::passes::common::{
     FrameMode, FrameParams, FrameScope, FrameSetup, Output, RenderSettings, Step, Targets, Transfers,
 };
@@ -91,6 +93,31 @@ impl Engine {
             self.passes.grow_pools()?;
         }
         Ok(())
+    }
+
+    /// Makes the staging that every frame needs with the pools as they are. The device must be idle.
+    pub fn reserve_uploads(&mut self) -> Result<()> {
+        let bytes = self.upload_bytes(HeightTiles::TILES_A_FRAME)?;
+        (0..FRAMES_IN_FLIGHT).try_for_each(|slot| self.fit_uploads(slot, bytes, bytes).map(drop))
+    }
+
+    /// The most that a frame stages, if it receives so many tiles.
+    fn upload_bytes(&mut self, tiles: usize) -> Result<usize> {
+        let mut bytes = Uploads::space_for(size_of::<Frame>()) + self.passes.shared.tiles.upload_bytes(tiles);
+        self.passes.each(Step::AddUploadBytes(&mut bytes)).map(|()| bytes)
+    }
+
+    /// Sizes a slot's staging, and returns whether it has the `wanted` bytes. If memory is short, `needed` will do.
+    fn fit_uploads(&mut self, slot: usize, needed: usize, wanted: usize) -> Result<bool> {
+        let uploads = &mut self.transfers[slot].uploads;
+        // The first picture's is far larger than the rest need, and is not kept.
+        if !(wanted..2 * wanted).contains(&uploads.capacity_bytes()) {
+            match new_uploads(&self.gpu, slot, wanted) {
+                Err(error) if is_out_of_memory(&error) && uploads.capacity_bytes() >= needed => {}
+                made => *uploads = made?,
+            }
+        }
+        Ok(uploads.capacity_bytes() >= wanted)
     }
 
     pub fn shrink_pools(&mut self, has_run_out: bool) -> Result<()> {
@@ -187,14 +214,10 @@ impl Engine {
 
     /// Starts a frame's uploads, with the tiles that have come.
     fn receive_tiles(&mut self, params: &FrameParams) -> Result<()> {
-        let (passes, Transfers { uploads, readbacks }) = (&mut self.passes, &mut self.transfers[params.slot]);
         let most = HeightTiles::TILES_A_FRAME + if params.is_cold { HeightTiles::FIRST_PICTURE_TILES } else { 0 };
-        let mut bytes = Uploads::space_for(size_of::<Frame>()) + passes.shared.tiles.upload_bytes(most);
-        passes.each(Step::AddUploadBytes(params, &mut bytes))?;
-        // The first picture's is far larger than the rest need.
-        if !(bytes..2 * bytes).contains(&uploads.capacity_bytes()) {
-            *uploads = new_uploads(&self.gpu, params.slot, bytes)?;
-        }
+        let (needed, wanted) = (self.upload_bytes(HeightTiles::TILES_A_FRAME)?, self.upload_bytes(most)?);
+        let has_room = self.fit_uploads(params.slot, needed, wanted)?;
+        let (passes, Transfers { uploads, readbacks }) = (&mut self.passes, &mut self.transfers[params.slot]);
         uploads.clear();
         readbacks.clear();
 
@@ -207,7 +230,7 @@ impl Engine {
             let failure = tiles.streamer_mut().take_failure();
             return Err(failure.unwrap_or_else(|| Error::input("terrain", "its coarsest tiles could not be made")));
         }
-        if params.is_cold {
+        if params.is_cold && has_room {
             self.warm_up(params);
         }
         self.passes.shared.tiles.refresh(params.fade_share(), &mut self.transfers[params.slot].uploads);

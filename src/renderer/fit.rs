@@ -68,6 +68,7 @@ impl Renderer {
         }
         self.sized_for = None;
         self.engine.grow_pools()?;
+        self.engine.reserve_uploads()?;
         self.sized_for = Some(self.shadows_and_clouds());
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{FrameParams, FrameSetup, RenderSettings, Stats, Targets};
+use super::{FrameSetup, RenderSettings, Stats, Targets};
 use crate::gpu::{Access, Buffer, Gpu, Uses};
 use crate::passes::height_tiles::HeightTiles;
 use crate::{Planet, Result};
@@ -51,8 +51,8 @@ pub trait Technique {
         Ok(())
     }
 
-    /// The most that `prepare` uploads for a frame like this one.
-    fn upload_bytes(&self, _: &FrameParams) -> usize {
+    /// The most that `prepare` uploads in a frame.
+    fn upload_bytes(&self) -> usize {
         0
     }
 
@@ -70,7 +70,7 @@ pub enum Step<'a, 'frame> {
     RebindTiles,
     Prepare(&'a mut FrameSetup<'frame>),
     CompileAhead(&'a RenderSettings),
-    AddUploadBytes(&'a FrameParams, &'a mut usize),
+    AddUploadBytes(&'a mut usize),
     Report(usize, &'a mut Stats),
     #[cfg(any(test, feature = "shader-reload"))]
     Invalidate,
@@ -83,7 +83,7 @@ impl Step<'_, '_> {
             Self::RebindTiles => technique.rebind_tiles(shared, inputs)?,
             Self::Prepare(frame) => technique.prepare(shared, frame, inputs)?,
             Self::CompileAhead(settings) => technique.compile_ahead(shared, settings, inputs)?,
-            Self::AddUploadBytes(params, bytes) => **bytes += technique.upload_bytes(params),
+            Self::AddUploadBytes(bytes) => **bytes += technique.upload_bytes(),
             Self::Report(slot, stats) => technique.report(*slot, stats),
             #[cfg(any(test, feature = "shader-reload"))]
             Self::Invalidate => technique.invalidate(),

@@ -17,7 +17,7 @@ use crate::Result;
 use crate::base::shader_types::{FEATURE_SHADOWS, LIST_IMPOSTORS, MAX_VEGETATION_TILES, TREE_LISTS};
 use crate::gpu::{Access, Attachment, Buffer, Commands, Uses};
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::{FrameParams, FrameSetup, RenderSettings, Shared, Stats, Technique};
+use crate::passes::common::{FrameSetup, RenderSettings, Shared, Stats, Technique};
 use crate::passes::hi_z::HiZ;
 use crate::passes::terrain::Terrain;
 use crate::passes::vegetation::{Drawing, Scatter, ScatterDesc, ScatterInputs, Uniforms, VegetationInputs, can_grow};
@@ -276,7 +276,7 @@ impl Technique for Forest {
         if settings.has_plants { self.compile(shared, drawings, inputs) } else { Ok(()) }
     }
 
-    fn upload_bytes(&self, _: &FrameParams) -> usize {
+    fn upload_bytes(&self) -> usize {
         3 * (Uniforms::UPLOAD_BYTES + Scatter::UPLOAD_BYTES)
     }
 

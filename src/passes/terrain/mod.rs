@@ -17,9 +17,7 @@ use crate::Result;
 use crate::base::shader_types::{FEATURE_SHADOWS, PatchDraws};
 use crate::gpu::{Access, Attachment, Buffer, Commands, Readback, Uses};
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::{
-    FrameParams, FrameScope, FrameSetup, RenderSettings, ShaderVariant, Shared, Stats, Technique,
-};
+use crate::passes::common::{FrameScope, FrameSetup, RenderSettings, ShaderVariant, Shared, Stats, Technique};
 use crate::passes::hi_z::HiZ;
 use crate::passes::shadows::Shadows;
 use crate::passes::virtual_texture::VirtualTexture;
@@ -217,7 +215,7 @@ impl Technique for Terrain {
         variants.try_for_each(|variant| self.ground.compile(&shared.gpu, variant, inputs.sets()))
     }
 
-    fn upload_bytes(&self, _: &FrameParams) -> usize {
+    fn upload_bytes(&self) -> usize {
         #[cfg(feature = "baselines")]
         if self.baseline.is_on() {
             return Selection::UPLOAD_BYTES + self.selection.drawn.size() as usize;

@@ -25,7 +25,7 @@ use crate::base::shader_types::{FEATURE_SHADOWS, MAX_TRAMPLES, MAX_VEGETATION_TI
 use crate::gpu::{Access, Attachment, Buffer, Commands, Uses};
 use crate::lattice::RHOMBI;
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::{FrameParams, FrameSetup, RenderSettings, Shared, Stats, Technique};
+use crate::passes::common::{FrameSetup, RenderSettings, Shared, Stats, Technique};
 use crate::passes::hi_z::HiZ;
 use crate::passes::shadows::Shadows;
 use crate::passes::terrain::Terrain;
@@ -266,7 +266,7 @@ impl Technique for Vegetation {
         if settings.has_plants { self.compile(shared, due, inputs) } else { Ok(()) }
     }
 
-    fn upload_bytes(&self, _: &FrameParams) -> usize {
+    fn upload_bytes(&self) -> usize {
         Uniforms::UPLOAD_BYTES + 2 * Scatter::UPLOAD_BYTES
     }
 

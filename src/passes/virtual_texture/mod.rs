@@ -225,7 +225,7 @@ impl Technique for VirtualTexture {
         self.bake.compile(&shared.gpu, &self.inputs, features.flat_map(|features| [features, features | marks]))
     }
 
-    fn upload_bytes(&self, _: &FrameParams) -> usize {
+    fn upload_bytes(&self) -> usize {
         let tree_bytes = if self.material_set.marks.placed.is_empty() { 0 } else { 4 * MARK_TREE_WORDS as usize };
         tree_bytes + PageStreamer::upload_bytes(&self.pages)
     }

@@ -157,7 +157,7 @@ impl Technique for Water {
         if settings.ground.has(FEATURE_SEA) { self.compile_swell(shared) } else { Ok(()) }
     }
 
-    fn upload_bytes(&self, _: &FrameParams) -> usize {
+    fn upload_bytes(&self) -> usize {
         Uploads::space_for(size_of_val(&self.bed_depths_m[..]))
     }
 }

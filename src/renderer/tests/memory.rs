@@ -87,6 +87,16 @@ fn a_window_that_does_not_fit_is_drawn_with_fewer_pixels() {
 }
 
 #[test]
+fn once_the_pools_fit_no_frame_lacks_memory_for_its_staging() {
+    let (gpu, planet) = (device(), planet(&format!("{BARE}{SMALL}")));
+    let (mut renderer, shot) = (on(&gpu, &planet, [64, 36]).unwrap(), planet.viewpoint("orbit").unwrap());
+    let usual = capacities(&renderer);
+    gpu.probe.memory.lock().unwrap().fails_above_bytes = Some(gpu.allocated_bytes());
+    (0..4).try_for_each(|_| renderer.draw(&shot)).unwrap();
+    assert!(renderer.stats().unwrap().patches_drawn > 0 && capacities(&renderer) == usual);
+}
+
+#[test]
 fn no_allocation_is_larger_than_the_device_allows() {
     let (gpu, keys) = (device(), format!("{BARE}{SMALL}"));
     gpu.probe.memory.lock().unwrap().max_allocation_bytes = Some(24 * MIB);
