@@ -24,7 +24,10 @@ use crate::world::scene::{CloudSettings, WindSettings};
 use crate::{Error, Result};
 
 pub const USUAL_COVER: f64 = 0.5;
-const CIRRUS_PER_COVER: f64 = 0.4;
+const CIRRUS_PER_COVER: f64 = 0.36;
+/// Most of the globe is seen at a slant, at which the clouds' sides hide some too. The clear share of its disc is that
+/// from straight above, to this power, as measured from far orbit.
+const SLANT_EXPONENT: f64 = 1.15;
 /// In cloud space.
 const USUAL_BASE: f64 = 1300.0;
 const CIRRUS_HEIGHT: f64 = 9000.0;
@@ -133,7 +136,8 @@ impl Layer {
         samples.sort_by(|p, q| q.total_cmp(p));
         // The samples miss the rarest places, which none and all have to include.
         let tail = 3.0 * ((1.0 - cover / 0.002).max(0.0) - (1.0 - (1.0 - cover) / 0.002).max(0.0));
-        samples[(cover * (COVER_SAMPLES - 1) as f64) as usize] + tail
+        let from_above = 1.0 - (1.0 - cover).powf(1.0 / SLANT_EXPONENT);
+        samples[(from_above * (COVER_SAMPLES - 1) as f64) as usize] + tail
     }
 
     /// `turn_deg` is how far east the weather stands at time 0.

@@ -52,7 +52,7 @@ fn a_map_gives_the_cover_by_its_brightness_and_alpha_and_does_not_drift() {
     };
     let [white, black, clear, grey] = covers(open("map = 'clouds.png'"));
     assert!(white > 0.995 && black + clear < 0.005 && (grey - 0.3).abs() < 0.06, "{white} {black} {clear} {grey}");
-    assert!(covers(open("map = 'clouds.png'\ncover = 0.45"))[3] > 0.6);
+    assert!(covers(open("map = 'clouds.png'\ncover = 0.5"))[3] > 0.6);
     for (file, cause) in [("square.png", "twice as wide"), ("lost.png", "cannot read")] {
         let fault = open(&format!("map = '{file}'")).clouds().err().unwrap().to_string();
         assert!(["clouds.map", file, cause].iter().all(|part| fault.contains(part)), "{fault}");

@@ -110,16 +110,20 @@ fn the_same_clouds_hide_as_much_at_every_level_of_detail() {
 
 #[test]
 fn they_hide_the_share_of_the_globe_that_is_asked_for() {
-    let mut renderer = renderer(&cloudy(""), [48, 48]);
+    let mut renderer = renderer(&cloudy(""), [128, 128]);
     for cover in [0.0, 0.15, 0.5, 0.85, 1.0] {
         let (planet, mut hidden) = (cloudy(&format!("clouds.cover = {cover:?}\nclouds.cirrus = 0")), Vec::new());
         renderer.set_planet(&planet).unwrap();
-        for place in crate::base::math::spiral(DVec3::Z, PI, 60) {
-            // Only what is seen from above counts.
+        for place in crate::base::math::spiral(DVec3::Z, PI, 24) {
             let mut shot = shot_over(&planet, place, 2e7, 0.0, -90.0);
-            shot.camera.fov_deg = 7.0;
-            hidden.extend(opacities(&mut renderer, &shot));
+            shot.camera.fov_deg = 30.0;
+            let (pixels, eye_m) = (opacities(&mut renderer, &shot), shot.camera.position);
+            // The pixels of its rim have samples in space.
+            let is_on_the_disc = |(_, ray): &(f64, DVec3)| eye_m.cross(*ray).length() < 0.985 * planet.radius_m();
+            hidden.push(mean(pixels.into_iter().zip(rays(&renderer)).filter(is_on_the_disc).map(|it| it.0)));
         }
+        // The storm tracks make a view of a pole the cloudiest.
+        assert!(hidden.iter().all(|share| (share - cover).abs() < 0.13), "{hidden:?} for {cover}");
         let share = mean(hidden);
         println!("{share} for {cover}");
         assert!((share - cover).abs() <= 0.3 * cover * (1.0 - cover) + 1e-3, "{share} for {cover}");

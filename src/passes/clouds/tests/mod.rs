@@ -11,10 +11,11 @@ use crate::{Planet, Renderer, Scene, Shot, View};
 const SMOOTH: &str = "terrain.base = 'flat'\nsurface.enabled = false\nvegetation.enabled = false\n\
     shadows.enabled = false\ntaa.enabled = false\nclouds.enabled = true\n";
 
-/// They share their maps, which take a while to make.
+/// They share their maps, which take a while to make. The cover is that of `wilds`, unless the keys give one.
 fn cloudy(keys: &str) -> Planet {
     static FIRST: std::sync::LazyLock<Planet> = std::sync::LazyLock::new(|| planet(SMOOTH));
-    FIRST.updated(&Scene::parse(&format!("{SMOOTH}{keys}"), "").unwrap()).unwrap()
+    let cover = if keys.contains("clouds.cover") { "" } else { "clouds.cover = 0.55\n" };
+    FIRST.updated(&Scene::parse(&format!("{SMOOTH}{cover}{keys}"), "").unwrap()).unwrap()
 }
 
 /// A place on the equator, round which the weather at time 0 has about this cloudiness.
