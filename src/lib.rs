@@ -64,6 +64,29 @@ pub mod internal {
         Ok(material_set.materials.0.into_iter().map(|it| it.name).collect())
     }
 
+    /// Opens a planet's imagery, and gives each layer's description and what was assumed of it.
+    pub fn imagery(
+        planet: &Planet,
+        progress: impl Fn(&std::path::Path, f64) + Sync,
+    ) -> Result<Vec<(String, Vec<String>)>> {
+        Ok(planet
+            .imagery(&progress)?
+            .layers
+            .iter()
+            .map(|it| (it.description.clone(), it.assumptions.clone()))
+            .collect())
+    }
+
+    /// Whether a file is a picture whose colours do not encode heights.
+    pub fn is_imagery(file: &std::path::Path) -> bool {
+        crate::geodata::Imagery::is_one(file)
+    }
+
+    /// Whether a file's name is that of GPX or GeoJSON.
+    pub fn is_lines(file: &std::path::Path) -> bool {
+        crate::geodata::is_named_like_lines(file)
+    }
+
     /// Makes the first tile under `direction` whose samples are no further apart than `spacing_m`, as often as asked.
     pub fn tile_maker(planet: &Planet, direction: glam::DVec3, spacing_m: f64) -> Result<impl Fn() -> Result<()>> {
         TileMaker::new(&planet.tile_source(), planet.grid(), direction, spacing_m).map(|maker| move || maker.make())

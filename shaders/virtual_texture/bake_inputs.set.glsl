@@ -23,5 +23,7 @@ layout(set = 2, binding = 11, std430) readonly buffer MarkLists { uint mark_list
 layout(set = 2, binding = 12) uniform texture2D tile_water;
 // The share of the sky that the ground round about hides.
 layout(set = 2, binding = 13) uniform texture2D tile_occlusion;
+// Multiplied by its alpha, and at twice the density of the others.
+layout(set = 2, binding = 14) uniform texture2D tile_imagery;
 
 #endif

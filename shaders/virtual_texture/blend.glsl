@@ -132,8 +132,8 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     layers.occlusion *= open;
     float landscape = share_left(footprint_m / (LANDSCAPE_GONE * bake_params.landscape_cell_m));
     if (has(FEATURE_LANDSCAPE) && landscape > 0.0) {
-        tile = tile_above(tile, tile_level_with_samples(bake_params.landscape_level));
-        add_landscape(layers, face, coord, tile, footprint, landscape, footprint_m);
+        Tile coarse = tile_above(tile, tile_level_with_samples(bake_params.landscape_level));
+        add_landscape(layers, face, coord, coarse, footprint, landscape, footprint_m);
     }
 
     Layers road =
@@ -147,7 +147,7 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     label = layers.mean.label;
 
     // Imagery takes the place of the mean colour, and keeps the grain.
-    vec4 imagery = imagery_at(face, coord, footprint_m) * (1.0 - marked.road_cover);
+    vec4 imagery = has(FEATURE_IMAGERY) ? sample_imagery(tile, coord) * (1.0 - marked.road_cover) : vec4(0.0);
     float grain = luminance(layers.albedo) / max(luminance(layers.mean.albedo), 1e-3);
     vec3 albedo = layers.albedo * (1.0 - imagery.a) + imagery.rgb * mix(1.0, grain, resolved);
     albedo = albedo * (1.0 - marked.decals.a) + marked.decals.rgb;

@@ -1,4 +1,4 @@
-// Pictures laid between meridians and parallels: painted materials, and imagery.
+// Painted materials, laid between meridians and parallels.
 #ifndef DRAPES
 #define DRAPES
 
@@ -104,7 +104,7 @@ uint cell_byte(Face face, Centre centre) {
     uint weight = (4u | centre.bits & 3u) << MATERIAL_BITS;
     uint byte = UNPAINTED;
     for (int index = int(bake_params.drape_count) - 1; index >= 0 && has(FEATURE_PAINT); --index) {
-        if (bake_params.drapes[index].kind == DRAPE_IMAGERY || byte != UNPAINTED) continue;
+        if (byte != UNPAINTED) continue;
         vec2 uv = drape_uv(index, face, centre.coord);
         if (drape_cover(index, uv, POINT_FOOTPRINT_M) < 0.5) continue;
         Taps taps = taps_at(bake_params.drapes[index].colour.size, uv, drape_wraps(index));
@@ -123,7 +123,6 @@ uint cell_byte(Face face, Centre centre) {
 Mean mean_at(Face face, LatticeCoord coord, TerrainSample ground, vec3 up, float footprint_m) {
     Mean mean = ruled_mean(conditions_at(ground, up));
     for (uint index = 0u; index < bake_params.drape_count && has(FEATURE_PAINT); ++index) {
-        if (bake_params.drapes[index].kind == DRAPE_IMAGERY) continue;
         vec2 uv = drape_uv(index, face, coord);
         float cover = drape_cover(index, uv, footprint_m), pixels = footprint_m / bake_params.drapes[index].pixel_m;
         if (cover <= 0.0) continue;
@@ -139,24 +138,6 @@ Mean mean_at(Face face, LatticeCoord coord, TerrainSample ground, vec3 up, float
         mean.label = mean.label * (1.0 - colour.a) + colour.rgb;
     }
     return mean;
-}
-
-const vec2 IMAGERY_FADE_LOG2_PIXELS = vec2(-13.0, -3.0); // the footprint: gone, and whole
-
-// Multiplied by its alpha, which falls as the footprint shrinks far below the imagery's pixels.
-vec4 imagery_at(Face face, LatticeCoord coord, float footprint_m) {
-    vec4 sum = vec4(0.0);
-    for (uint index = 0u; index < bake_params.drape_count && has(FEATURE_IMAGERY); ++index) {
-        if (bake_params.drapes[index].kind != DRAPE_IMAGERY) continue;
-        vec2 uv = drape_uv(index, face, coord);
-        float pixels = footprint_m / bake_params.drapes[index].pixel_m;
-        float cover = drape_cover(index, uv, footprint_m) *
-                      smoothstep(IMAGERY_FADE_LOG2_PIXELS.x, IMAGERY_FADE_LOG2_PIXELS.y, log2(pixels));
-        if (cover <= 0.0) continue;
-        vec4 colour = cover * sample_picture(bake_params.drapes[index].colour, uv, pixels, drape_wraps(index), true);
-        sum = sum * (1.0 - colour.a) + colour;
-    }
-    return sum;
 }
 
 #endif

@@ -46,11 +46,17 @@ uint tile_level_with_samples(uint level) { return max(level, TILE_SHIFT + SAMPLE
 const float HORIZON_OCCLUSION = 1.25; // above 1, as six directions miss some of the horizon
 const float RUGGED_OCCLUSION = 0.25;  // for the slopes that are too fine for the tile
 
+// Where a tile's first sample is in the atlases.
+ivec2 atlas_origin(Tile tile) {
+    uint side = (1u << (TILE_SHIFT + SAMPLE_SHIFT)) + 1u + 2u * TILE_APRON;
+    uint across = uint(textureSize(tile_shapes, 0).x) / side;
+    return ivec2(uvec2(tile.slot % across, tile.slot / across) * side + TILE_APRON);
+}
+
 // Blends three samples by hand: that is the same on every face, and in every slot of the atlas.
 TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
     int cells = 1 << (TILE_SHIFT + SAMPLE_SHIFT), apron = int(TILE_APRON);
-    uint side = uint(cells + 1 + 2 * apron), across = uint(textureSize(tile_shapes, 0).x) / side;
-    ivec2 origin = ivec2(uvec2(tile.slot % across, tile.slot / across) * side) + apron;
+    ivec2 origin = atlas_origin(tile);
     Triangle triangle = triangle_at(coord, tile.level + TILE_SHIFT + SAMPLE_SHIFT);
     vec4 shape = vec4(0.0), attributes = vec4(0.0), water = vec4(0.0);
     float ruggedness = -1.0, occlusion = 0.0;
@@ -66,6 +72,20 @@ TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
     occlusion = HORIZON_OCCLUSION * occlusion + RUGGED_OCCLUSION * ruggedness * bake_params.unresolved[tile.level].x;
     return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5, occlusion,
                          attributes.zw - 0.5, bake_params.unresolved[tile.level], water);
+}
+
+// Multiplied by its alpha.
+vec4 sample_imagery(Tile tile, LatticeCoord coord) {
+    int cells = 2 << (TILE_SHIFT + SAMPLE_SHIFT), apron = 2 * int(TILE_APRON);
+    // The lattice has no level finer than its last.
+    uint level = tile.level + TILE_SHIFT + SAMPLE_SHIFT + 1u, skipped = uint(level > LATTICE_LEVELS);
+    Triangle triangle = triangle_at(coord, level - skipped);
+    vec4 sum = vec4(0.0);
+    for (int i = 0; i < 3; ++i) {
+        ivec2 in_tile = clamp((triangle.corners[i] << skipped) - tile.xy * cells, -apron, cells + apron);
+        sum += triangle.weights[i] * texelFetch(tile_imagery, 2 * atlas_origin(tile) + in_tile, 0);
+    }
+    return sum;
 }
 
 const vec3 TINT_STOPS = vec3(3.0, 2.0, 1.6);

@@ -88,7 +88,6 @@ struct Picture {
     uint mips;
 };
 
-const uint DRAPE_IMAGERY = 0u;
 const uint DRAPE_IDS = 1u;
 const uint DRAPE_CONTROL = 2u;
 // A plant's. These come after those that `drape_count` counts.
@@ -99,7 +98,7 @@ const uint NO_MATERIAL = 255u;
 struct Drape {
     Anchor anchor;      // near its middle
     vec4 uv_from_angle; // a scale and an offset, from radians east and north of the anchor
-    Picture colour;     // imagery, or the mean albedo of what is painted
+    Picture colour;     // the mean albedo of what is painted, or a plant's density
     Picture traits;     // of what is painted, as in Material with the second brought into 0..1
     uvec3 channels;     // a control map's twelve materials, a byte each
     uint cells;         // where an ID map's words start, or a control map's three pictures

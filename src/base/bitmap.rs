@@ -1,10 +1,10 @@
-//! Users' PNG and JPEG files, and mips of anything with four bytes a pixel.
+//! Users' PNG, JPEG and WebP files, and mips of anything with four bytes a pixel.
 
-use std::fmt::Display;
 use std::path::Path;
 use std::sync::LazyLock;
 
 use glam::{UVec2, Vec3, Vec4};
+use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageReader};
 use rayon::prelude::*;
 
@@ -30,28 +30,34 @@ pub struct Bitmap {
     pub pixels: Vec<[u8; 4]>,
 }
 
-/// Any PNG or JPEG, whatever its name, turned upright if it says that it is not.
+/// Any PNG, JPEG or WebP, whatever its name, turned upright if it says that it is not.
 pub fn open(path: &Path) -> Result<DynamicImage> {
-    let blame = |cause: &dyn Display| Error::input(path.display(), cause);
-    let explain = |fault| match fault {
-        ImageError::Unsupported(_) => blame(&"it is neither a PNG nor a JPEG"),
-        fault => blame(&format!("it is damaged or cut short: {fault}")),
-    };
-    let bytes = std::fs::read(path).map_err(|cause| blame(&format!("cannot read it: {cause}")))?;
-    let mut reader =
-        ImageReader::new(std::io::Cursor::new(&bytes)).with_guessed_format().map_err(|cause| blame(&cause))?;
-    // The decoder would fill in the rest with grey.
-    if reader.format() == Some(image::ImageFormat::Jpeg) && !ends_like_a_jpeg(&bytes) {
-        return Err(blame(&"it is cut short"));
-    }
-    reader.no_limits();
-    let mut decoder = reader.into_decoder().map_err(explain)?;
-    let (width, height) = decoder.dimensions();
-    check_size(path, UVec2::new(width, height), bytes.len())?;
-    let orientation = decoder.orientation().map_err(explain)?;
-    let mut image = DynamicImage::from_decoder(decoder).map_err(explain)?;
+    let bytes = std::fs::read(path).map_err(|cause| format!("cannot read it: {cause}"));
+    let (mut image, orientation) =
+        bytes.and_then(|it| from_bytes(&it)).map_err(|cause| Error::input(path.display(), cause))?;
     image.apply_orientation(orientation);
     Ok(image)
+}
+
+/// As it is stored, and which way up it says that it is. An error is the cause alone.
+pub fn from_bytes(bytes: &[u8]) -> std::result::Result<(DynamicImage, Orientation), String> {
+    let explain = |fault| match fault {
+        ImageError::Unsupported(_) => "it is not a PNG, a JPEG or a WebP".into(),
+        fault => format!("it is damaged or cut short: {fault}"),
+    };
+    let mut reader =
+        ImageReader::new(std::io::Cursor::new(bytes)).with_guessed_format().map_err(|cause| cause.to_string())?;
+    // The decoder would fill in the rest with grey.
+    if reader.format() == Some(image::ImageFormat::Jpeg) && !ends_like_a_jpeg(bytes) {
+        return Err("it is cut short".into());
+    }
+    // A plain WebP of any size takes a few dozen bytes.
+    let holds = if reader.format() == Some(image::ImageFormat::WebP) { bytes.len().max(2000) } else { bytes.len() };
+    reader.no_limits();
+    let mut decoder = reader.into_decoder().map_err(explain)?;
+    size_fault(decoder.dimensions().into(), holds).map_or(Ok(()), Err)?;
+    let orientation = decoder.orientation().map_err(explain)?;
+    Ok((DynamicImage::from_decoder(decoder).map_err(explain)?, orientation))
 }
 
 /// Whether an end-of-image marker follows the last scan.
@@ -61,16 +67,19 @@ fn ends_like_a_jpeg(bytes: &[u8]) -> bool {
 
 /// Refuses a picture that is too large, or that `bytes` of file cannot hold, before it is allocated.
 pub fn check_size(path: &Path, size: UVec2, bytes: usize) -> Result<()> {
+    size_fault(size, bytes).map_or(Ok(()), |cause| Err(Error::input(path.display(), cause)))
+}
+
+fn size_fault(size: UVec2, bytes: usize) -> Option<String> {
     let pixels = u64::from(size.x) * u64::from(size.y);
-    let cause = match pixels {
+    Some(match pixels {
         0 => "it has no pixels".into(),
         _ if pixels > MAX_PIXELS => format!("it has {} x {} pixels, and the limit is {MAX_PIXELS}", size.x, size.y),
         _ if pixels > 10_000 * bytes as u64 => {
             format!("it is damaged: {bytes} bytes cannot hold {} x {} pixels", size.x, size.y)
         }
-        _ => return Ok(()),
-    };
-    Err(Error::input(path.display(), cause))
+        _ => return None,
+    })
 }
 
 impl From<DynamicImage> for Bitmap {

@@ -10,14 +10,24 @@ use crate::{Error, Result};
 const MAX_BYTES: u64 = 16 << 20;
 
 pub fn read_text(path: &Path) -> Result<String> {
+    decode_text(&read_bytes(path, MAX_BYTES)?).map_err(|cause| Error::input(path.display(), cause))
+}
+
+/// For text whose keys and numbers count, and whose names may be in any encoding.
+pub fn read_lossy(path: &Path, max_bytes: u64) -> Result<String> {
+    let bytes = read_bytes(path, max_bytes)?;
+    Ok(decode_text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned()))
+}
+
+fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
-        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::input(path.display(), format!("cannot read it: {cause}")))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(Error::input(path.display(), format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)));
+    if bytes.len() as u64 > max_bytes {
+        return Err(Error::input(path.display(), format!("it is larger than the limit of {} MiB", max_bytes >> 20)));
     }
-    decode_text(&bytes).map_err(|cause| Error::input(path.display(), cause))
+    Ok(bytes)
 }
 
 /// Reads text as scenes are read: UTF-8 or UTF-16, with or without a byte-order mark. Every line then ends in `\n`.

@@ -1,70 +1,98 @@
 //! One file's pixels, read a chunk at a time and turned into metres.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glam::{IVec2, ivec2};
 
 use super::cache::Shelf;
+use super::pixel::{Pixel, Units};
 use super::plane::Plane;
 use crate::{Error, Result};
-
-/// Nothing in the solar system stands this far from its datum, so such a value marks a void.
-const WILDEST_M: f64 = 1e6;
 
 /// A failure whose file is still to be named.
 pub type Outcome<T> = std::result::Result<T, String>;
 
 /// Gives the values of the chunk in a column and row, cut off at the image's edges.
-pub type ReadChunk = Box<dyn Fn(IVec2) -> Outcome<Vec<f32>> + Send + Sync>;
+type ReadChunk<P> = Box<dyn Fn(IVec2) -> Outcome<Vec<P>> + Send + Sync>;
 
 /// An image as a file stores it.
-pub struct Chunks {
+pub struct Chunks<P = f32> {
     pub size: IVec2,
     pub chunk: IVec2,
-    pub read: ReadChunk,
+    pub read: ReadChunk<P>,
+    /// The least and greatest corners of the parts that may hold data.
+    pub filled: Vec<[IVec2; 2]>,
 }
 
-impl Chunks {
+impl<P: Pixel> Chunks<P> {
+    pub fn new(size: IVec2, chunk: IVec2, read: impl Fn(IVec2) -> Outcome<Vec<P>> + Send + Sync + 'static) -> Self {
+        Self { size, chunk: chunk.min(size), read: Box::new(read), filled: vec![[IVec2::ZERO, size]] }
+    }
+
+    /// For a format that can be read by any window, given as its first pixel and its size.
+    pub fn by_window(
+        size: IVec2,
+        chunk: IVec2,
+        read: impl Fn(IVec2, IVec2) -> Outcome<Vec<P>> + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(size, chunk, move |place| read(place * chunk, chunk.min(size - place * chunk)))
+    }
+
     /// For a format that can only be decoded whole. `first` saves doing that twice.
-    pub fn whole(size: IVec2, first: Vec<f32>, again: impl Fn() -> Outcome<Vec<f32>> + Send + Sync + 'static) -> Self {
+    pub fn whole(size: IVec2, first: Vec<P>, again: impl Fn() -> Outcome<Vec<P>> + Send + Sync + 'static) -> Self {
         let first = std::sync::Mutex::new(Some(first).filter(|values| !values.is_empty()));
-        let read = move |_| first.lock().ok().and_then(|mut first| first.take()).map_or_else(&again, Ok);
-        Self { size, chunk: size, read: Box::new(read) }
+        Self::new(size, size, move |_| first.lock().ok().and_then(|mut first| first.take()).map_or_else(&again, Ok))
+    }
+
+    /// With `change` made to each chunk as it is read, which is told the chunk's first pixel and its size.
+    pub fn changed(self, change: impl Fn(&mut [P], IVec2, IVec2) -> Outcome<()> + Send + Sync + 'static) -> Self {
+        let Self { size, chunk, read, filled } = self;
+        let read = move |place| {
+            let mut values = read(place)?;
+            change(&mut values, place * chunk, chunk.min(size - place * chunk)).map(|()| values)
+        };
+        Self { size, chunk, read: Box::new(read), filled }
+    }
+
+    /// Void wherever a mask of the same size is 0.
+    pub fn masked(self, file: &Path, mask: Chunks) -> Self {
+        let mask = Band::new(file.to_owned(), mask);
+        self.changed(move |values, corner, size| {
+            let mut window = Plane::void(size);
+            mask.paste(corner, &mut window, |value| value).map_err(|fault| format!("its mask, {fault}"))?;
+            values.iter_mut().zip(window.values).filter(|(_, kept)| *kept == 0.0).for_each(|(it, _)| *it = P::VOID);
+            Ok(())
+        })
     }
 }
 
-/// How stored values become metres.
-#[derive(Clone, Copy)]
-pub struct Units {
-    pub scale: f64,
-    pub offset: f64,
-    pub nodata: Option<f32>,
-}
-
-impl Units {
-    /// Voids come out as NaN.
-    pub fn metres(&self, value: f32) -> f32 {
-        let metres = f64::from(value) * self.scale + self.offset;
-        if metres.abs() < WILDEST_M && Some(value) != self.nodata { metres as f32 } else { f32::NAN }
-    }
-}
-
-pub struct Band {
+pub struct Band<P = f32> {
     pub file: PathBuf,
-    pub chunks: Chunks,
+    pub chunks: Chunks<P>,
     pub units: Units,
     shelf: Shelf,
 }
 
-impl Band {
-    pub fn new(file: PathBuf, chunks: Chunks) -> Self {
-        Self { file, chunks, units: Units { scale: 1.0, offset: 0.0, nodata: None }, shelf: Shelf::new() }
+impl<P: Pixel> Band<P> {
+    pub fn new(file: PathBuf, chunks: Chunks<P>) -> Self {
+        Self { file, chunks, units: Units::AS_STORED, shelf: Shelf::new() }
     }
 
     /// Copies its pixels, as `convert` has them, into a window whose first pixel is `corner`. Voids are left out.
-    pub fn paste(&self, corner: IVec2, window: &mut Plane, convert: impl Fn(f32) -> f32) -> Result<()> {
+    pub fn paste(&self, corner: IVec2, window: &mut Plane<P>, convert: impl Fn(P) -> P) -> Result<()> {
+        self.paste_part([IVec2::ZERO, self.chunks.size], corner, window, convert)
+    }
+
+    /// The same for the pixels between two corners alone.
+    pub fn paste_part(
+        &self,
+        [least, most]: [IVec2; 2],
+        corner: IVec2,
+        window: &mut Plane<P>,
+        convert: impl Fn(P) -> P,
+    ) -> Result<()> {
         let Chunks { size, chunk, .. } = self.chunks;
-        let (from, to) = (corner.max(IVec2::ZERO), (corner + window.size).min(size));
+        let (from, to) = (corner.max(least).max(IVec2::ZERO), (corner + window.size).min(most).min(size));
         if from.cmpge(to).any() {
             return Ok(());
         }
@@ -77,7 +105,7 @@ impl Band {
                 let (row, into) = (&piece.values[piece.index(start - origin)..], window.index(start - corner));
                 for (out, &value) in window.values[into..][..(to.x - from.x) as usize].iter_mut().zip(row) {
                     let value = convert(value);
-                    *out = if value.is_nan() { *out } else { value };
+                    *out = if value.is_void() { *out } else { value };
                 }
             }
         }
@@ -85,19 +113,14 @@ impl Band {
     }
 
     /// Stored values from round its middle, to guess from.
-    pub fn middle(&self) -> Result<Plane> {
+    pub fn middle(&self) -> Result<Plane<P>> {
         let size = self.chunks.size.min(IVec2::splat(1024));
-        let mut window = Plane::void(size);
-        let nodata = self.units.nodata;
-        self.paste(
-            (self.chunks.size - size) / 2,
-            &mut window,
-            |value| if Some(value) == nodata { f32::NAN } else { value },
-        )?;
+        let (mut window, units) = (Plane::void(size), Units { nodata: self.units.nodata, ..Units::AS_STORED });
+        self.paste((self.chunks.size - size) / 2, &mut window, |value| value.in_units(&units))?;
         Ok(window)
     }
 
-    fn read(&self, place: IVec2) -> Result<Plane> {
+    fn read(&self, place: IVec2) -> Result<Plane<P>> {
         let size = self.chunks.chunk.min(self.chunks.size - place * self.chunks.chunk);
         let values = (self.chunks.read)(place).map_err(|cause| Error::input(self.file.display(), cause))?;
         if values.len() != size.x as usize * size.y as usize {

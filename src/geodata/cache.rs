@@ -1,17 +1,19 @@
 //! Pieces of large rasters that were read lately. All rasters share one budget.
 
+use std::any::Any;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use glam::IVec2;
 use lru::LruCache;
 
+use super::pixel::Pixel;
 use super::plane::Plane;
 use crate::Result;
 
 const MAX_BYTES: usize = 320 << 20;
 
-type Slot = Arc<OnceLock<Result<Arc<Plane>>>>;
+type Slot = Arc<OnceLock<Result<Arc<dyn Any + Send + Sync>>>>;
 
 struct Cache {
     pieces: LruCache<(Shelf, IVec2), (Slot, usize)>,
@@ -32,12 +34,17 @@ impl Shelf {
 
     /// A piece of about `size`, which is made once however many threads ask. `make` must not use rayon, whose
     /// threads may be waiting here.
-    pub fn get(self, place: IVec2, size: IVec2, make: impl FnOnce() -> Result<Plane>) -> Result<Arc<Plane>> {
+    pub fn get<P: Pixel>(
+        self,
+        place: IVec2,
+        size: IVec2,
+        make: impl FnOnce() -> Result<Plane<P>>,
+    ) -> Result<Arc<Plane<P>>> {
         let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
         let slot = match cache.pieces.get(&(self, place)) {
             Some((slot, _)) => slot.clone(),
             None => {
-                let (slot, bytes) = (Slot::default(), 4 * size.x as usize * size.y as usize + 256);
+                let (slot, bytes) = (Slot::default(), size_of::<P>() * size.x as usize * size.y as usize + 256);
                 cache.bytes += bytes;
                 while cache.bytes > MAX_BYTES
                     && let Some((_, (_, freed))) = cache.pieces.pop_lru()
@@ -49,6 +56,7 @@ impl Shelf {
             }
         };
         drop(cache);
-        slot.get_or_init(|| make().map(Arc::new)).clone()
+        let piece = slot.get_or_init(|| Ok(Arc::new(make()?))).clone()?;
+        Ok(piece.downcast().expect("a shelf holds one kind of pixel"))
     }
 }

@@ -53,6 +53,32 @@ impl fmt::Display for ElevationInfo {
     }
 }
 
+/// What had to be guessed, with nothing said twice.
+#[derive(Default)]
+pub struct Assumptions {
+    notes: Vec<String>,
+    left_off: usize,
+}
+
+impl Assumptions {
+    /// Thousands of tiles may each have one of their own.
+    const MAX_NOTES: usize = 40;
+
+    pub fn add(&mut self, note: String) {
+        match self.notes.len() {
+            _ if self.notes.contains(&note) => {}
+            Self::MAX_NOTES => self.left_off += 1,
+            _ => self.notes.push(note),
+        }
+    }
+}
+
+impl From<Assumptions> for Vec<String> {
+    fn from(Assumptions { notes, left_off }: Assumptions) -> Self {
+        notes.into_iter().chain((left_off > 0).then(|| format!("and {left_off} more of the kind"))).collect()
+    }
+}
+
 /// What some pixels hold.
 #[derive(Clone, Copy)]
 pub struct Tally {

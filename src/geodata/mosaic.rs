@@ -2,7 +2,8 @@
 
 use glam::{DAffine2, DVec2, IVec2};
 
-use super::band::Band;
+use super::band::{Band, Chunks};
+use super::pixel::Pixel;
 use super::plane::Plane;
 use crate::{Error, Result};
 
@@ -10,30 +11,37 @@ use crate::{Error, Result};
 pub const LONGEST_SIDE: i32 = 1 << 24;
 pub const MAX_PIXELS: u64 = 1 << 36;
 
-struct Member {
-    band: Band,
+pub struct Member<P> {
+    band: Band<P>,
     /// Its outer corners on the grid.
     from: DVec2,
     to: DVec2,
+    /// Those of the part that is used.
+    shown: [DVec2; 2],
 }
 
-pub struct Mosaic {
+pub struct Mosaic<P = f32> {
     pub size: IVec2,
-    members: Vec<Member>,
+    members: Vec<Member<P>>,
 }
 
-impl Mosaic {
-    pub fn of_one(band: Band) -> Self {
+impl<P: Pixel> Mosaic<P> {
+    /// Later members lie over earlier ones.
+    pub fn new(size: IVec2, members: Vec<Member<P>>) -> Self {
+        Self { size, members }
+    }
+
+    pub fn of_one(band: Band<P>) -> Self {
         let size = band.chunks.size;
-        Self { size, members: vec![Member { band, from: DVec2::ZERO, to: size.as_dvec2() }] }
+        Self::new(size, vec![Member::new(band, [DVec2::ZERO, size.as_dvec2()])])
     }
 
     /// Each tile comes with its map from its pixels. The grid is that of the finest, and its map is returned.
-    pub fn of(tiles: Vec<(Band, DAffine2)>) -> Result<(Self, DAffine2)> {
+    pub fn of(tiles: Vec<(Band<P>, DAffine2)>) -> Result<(Self, DAffine2)> {
         let area = |map: &DAffine2| map.matrix2.determinant().abs();
         let grid =
             tiles.iter().map(|(_, map)| *map).min_by(|p, q| area(p).total_cmp(&area(q))).expect("there are tiles");
-        let place = |(band, map): (Band, DAffine2)| {
+        let place = |(band, map): (Band<P>, DAffine2)| {
             let on_grid = grid.inverse() * map;
             let (x, y) = (on_grid.matrix2.x_axis, on_grid.matrix2.y_axis);
             if !(x.x > 0.0 && y.y > 0.0 && x.y.abs().max(y.x.abs()) < 1e-7) {
@@ -42,17 +50,13 @@ impl Mosaic {
                     "it is turned or flipped from the other tiles. Give it its own layer",
                 ));
             }
-            // Corners are written with few digits.
-            let snap = |corner: DVec2| if corner.abs_diff_eq(corner.round(), 0.02) { corner.round() } else { corner };
-            Ok(Member {
-                from: snap(on_grid.translation),
-                to: snap(on_grid.transform_point2(band.chunks.size.as_dvec2())),
-                band,
-            })
+            let corners = [on_grid.translation, on_grid.transform_point2(band.chunks.size.as_dvec2())];
+            Ok(Member::new(band, corners))
         };
-        let mut members: Vec<_> = tiles.into_iter().map(place).collect::<Result<_>>()?;
+        let members: Vec<_> = tiles.into_iter().map(place).collect::<Result<_>>()?;
         let least = members.iter().fold(DVec2::MAX, |least, member| least.min(member.from)).round();
-        members.iter_mut().for_each(|member| (member.from, member.to) = (member.from - least, member.to - least));
+        let members =
+            Vec::from_iter(members.into_iter().map(|it| Member::new(it.band, [it.from - least, it.to - least])));
         let size = members.iter().fold(DVec2::ONE, |most, member| most.max(member.to)).round();
         if size.max_element() > f64::from(LONGEST_SIDE) || size.element_product() > MAX_PIXELS as f64 {
             let cause = format!(
@@ -64,31 +68,46 @@ impl Mosaic {
         Ok((Self { size: size.as_ivec2(), members }, grid * DAffine2::from_translation(least)))
     }
 
-    /// The first of the files that a window touches.
-    pub fn first_under(&self, corner: IVec2, size: IVec2) -> Option<usize> {
-        self.members.iter().position(|member| member.touches(corner, size))
+    /// As if it were one file.
+    pub fn into_chunks(self) -> Chunks<P> {
+        let filled =
+            self.members.iter().map(|it| [it.shown[0].floor().as_ivec2(), it.shown[1].ceil().as_ivec2()]).collect();
+        let (size, window) =
+            (self.size, move |corner, size| Ok(self.window(corner, size).map_err(|it| it.to_string())?.values));
+        Chunks { filled, ..Chunks::by_window(size, IVec2::splat(512), window) }
     }
 
-    /// Metres, with NaN for voids and wherever there is no file.
-    pub fn window(&self, corner: IVec2, size: IVec2) -> Result<Plane> {
+    /// The first of the files that a window touches, and of its parts.
+    pub fn first_under(&self, corner: IVec2, size: IVec2) -> Option<(usize, usize)> {
+        self.members.iter().enumerate().find_map(|(index, member)| Some((index, member.part_under(corner, size)?)))
+    }
+
+    /// In each file's units, and void wherever there is no file.
+    pub fn window(&self, corner: IVec2, size: IVec2) -> Result<Plane<P>> {
         let mut window = Plane::void(size);
-        for member in self.members.iter().filter(|member| member.touches(corner, size)) {
-            let Member { band, from, to } = member;
-            let metres = |value| band.units.metres(value);
+        for member in self.members.iter().filter(|member| member.part_under(corner, size).is_some()) {
+            let Member { band, from, to, shown } = member;
+            let in_units = |value: P| value.in_units(&band.units);
             if *from == from.round() && *to - *from == band.chunks.size.as_dvec2() {
-                band.paste(corner - from.as_ivec2(), &mut window, metres)?;
+                let part = shown.map(|corner| (corner - *from).round().as_ivec2());
+                band.paste_part(part, corner - from.as_ivec2(), &mut window, in_units)?;
                 continue;
             }
-            // A tile that is off the grid is resampled.
+            // A tile that is off the grid is resampled. It has half a pixel more all round, so that no void is left
+            // between neighbours.
             let own = |on_grid: DVec2| (on_grid - *from) / (*to - *from) * band.chunks.size.as_dvec2();
-            let first = (own(corner.as_dvec2()).as_ivec2() - 2).max(IVec2::ZERO);
-            let mut read = Plane::void((own((corner + size).as_dvec2()).as_ivec2() + 2).min(band.chunks.size) - first);
-            band.paste(first, &mut read, metres)?;
-            for (index, out) in (0..).zip(&mut window.values) {
-                let centre = (corner + IVec2::new(index % size.x, index / size.x)).as_dvec2() + 0.5;
-                // Half a pixel more all round, so that no void is left between neighbours.
-                if centre.cmpge(*from - 0.5).all() && centre.cmple(*to + 0.5).all() && out.is_nan() {
-                    *out = read.bilinear(own(centre) - first.as_dvec2()) as f32;
+            let least = (shown[0] - 1.0).ceil().as_ivec2().max(corner);
+            let most = (shown[1].floor().as_ivec2() + 1).min(corner + size);
+            let first = (own(least.as_dvec2()).as_ivec2() - 2).clamp(IVec2::ZERO, band.chunks.size - 1);
+            let mut read = Plane::void(
+                (own(most.as_dvec2()).as_ivec2().saturating_add(IVec2::splat(2))).clamp(first + 1, band.chunks.size)
+                    - first,
+            );
+            band.paste(first, &mut read, in_units)?;
+            for xy in (least.y..most.y).flat_map(|y| (least.x..most.x).map(move |x| IVec2::new(x, y))) {
+                let (index, taps) = (window.index(xy - corner), read.taps(own(xy.as_dvec2() + 0.5) - first.as_dvec2()));
+                if window.values[index].is_void() && !taps.iter().any(|tap| tap.0.is_void()) {
+                    window.values[index] = P::mean(taps.into_iter());
                 }
             }
         }
@@ -96,8 +115,28 @@ impl Mosaic {
     }
 }
 
-impl Member {
-    fn touches(&self, corner: IVec2, size: IVec2) -> bool {
-        self.from.cmplt((corner + size).as_dvec2()).all() && self.to.cmpgt(corner.as_dvec2()).all()
+impl<P: Pixel> Member<P> {
+    /// Between two corners on the grid.
+    pub fn new(band: Band<P>, corners: [DVec2; 2]) -> Self {
+        let [from, to] = corners.map(snapped);
+        Self { band, from, to, shown: [from, to] }
     }
+
+    pub fn cropped(self, shown: [DVec2; 2]) -> Self {
+        Self { shown: shown.map(snapped), ..self }
+    }
+
+    /// The first of its file's parts that a window touches.
+    fn part_under(&self, corner: IVec2, size: IVec2) -> Option<usize> {
+        let touches =
+            |[from, to]: [DVec2; 2]| from.cmplt((corner + size).as_dvec2()).all() && to.cmpgt(corner.as_dvec2()).all();
+        touches(self.shown).then_some(())?;
+        let scale = (self.to - self.from) / self.band.chunks.size.as_dvec2();
+        self.band.chunks.filled.iter().position(|part| touches(part.map(|it| self.from + it.as_dvec2() * scale)))
+    }
+}
+
+/// Corners are written with few digits.
+fn snapped(corner: DVec2) -> DVec2 {
+    if corner.abs_diff_eq(corner.round(), 0.02) { corner.round() } else { corner }
 }

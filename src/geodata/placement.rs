@@ -12,6 +12,7 @@ use crate::base::math::{direction_at, east_north, latitude_longitude, smoothstep
 /// A place in pixels that is far outside any raster.
 const NOWHERE: DVec2 = DVec2::splat(-1e9);
 
+#[derive(Clone)]
 pub struct Placement {
     pub size: IVec2,
     /// The cap round the data.
@@ -50,10 +51,19 @@ pub fn extent(map: DAffine2, size: IVec2) -> (DVec2, DVec2) {
 }
 
 /// Whether the coordinates can be degrees on a globe. Grids whose centres are on the poles overhang them.
-pub fn is_on_the_globe(map: DAffine2, size: IVec2) -> bool {
+fn is_on_the_globe(map: DAffine2, size: IVec2) -> bool {
     let ((least, most), step) = (extent(map, size), map.matrix2.x_axis.abs() + map.matrix2.y_axis.abs());
     let furthest = least.abs().max(most.abs());
     furthest.x <= 720.0 && most.x - least.x <= 360.0 + 2.0 * step.x && furthest.y <= 90.0 + step.y
+}
+
+/// Whether coordinates with no system are likelier to be degrees than metres. A plot in metres has cells of a metre
+/// or more, or else a corner at 0, 0.
+pub fn could_be_degrees(map: DAffine2, size: IVec2) -> bool {
+    let ((least, most), cell) = (extent(map, size), map.matrix2.x_axis.length().max(map.matrix2.y_axis.length()));
+    let goes_round = (most.x - least.x - 360.0).abs() <= 2.0 * cell && most.y - least.y > 90.0 && least.y < 0.0;
+    let is_a_plot = cell > 1.0 || cell >= 0.1 && (least == DVec2::ZERO || least.x == 0.0 && most.y == 0.0);
+    is_on_the_globe(map, size) && (goes_round || !is_a_plot && least.x.abs().max(most.x.abs()) <= 360.0 + cell)
 }
 
 impl Placement {
@@ -125,6 +135,46 @@ impl Placement {
             placement.bounds = [least.x, least.y, most.x, most.y];
         }
         Ok(placement)
+    }
+
+    pub fn crs(&self) -> &Crs {
+        &self.crs
+    }
+
+    /// The map from the pixels of an image of another size that has the same edges.
+    pub fn map_for(&self, size: IVec2) -> DAffine2 {
+        self.map_from_pixel * DAffine2::from_scale(self.size.as_dvec2() / size.as_dvec2())
+    }
+
+    /// Whether another image would overlap it, if that one's coordinates were in its system.
+    pub fn has_in_its_coordinates(&self, map: DAffine2, size: IVec2) -> bool {
+        let ((least, most), other) = (extent(self.map_from_pixel, self.size), extent(map, size));
+        least.cmplt(other.1).all() && most.cmpgt(other.0).all()
+    }
+
+    /// The share of a square round a place that is inside it. One that goes round the planet has no rim to the east
+    /// or the west, nor at a pole.
+    pub fn share_inside(&self, pixel: DVec2, side_pixels: f64) -> f64 {
+        let past = |edge: DVec2| (0.5 + (pixel - edge) / side_pixels).clamp(DVec2::ZERO, DVec2::ONE);
+        let inside = past(DVec2::ZERO) - past(self.size.as_dvec2());
+        let is_polar = || {
+            self.crs.is_degrees()
+                && self
+                    .map_from_pixel
+                    .transform_point2(pixel.with_y(if 2.0 * pixel.y < f64::from(self.size.y) {
+                        0.0
+                    } else {
+                        self.size.y.into()
+                    }))
+                    .y
+                    .abs()
+                    > 90.0 - 1e-6
+        };
+        match self.period() {
+            Some(_) if inside.y < 1.0 && is_polar() => 1.0,
+            Some(_) => inside.y,
+            None => inside.element_product(),
+        }
     }
 
     /// The columns in one turn, if it goes all the way round.

@@ -3,27 +3,28 @@
 use glam::{DVec2, IVec2, Vec4, ivec2};
 use rayon::prelude::*;
 
+use super::pixel::Pixel;
+
 #[derive(Clone)]
-pub struct Plane {
+pub struct Plane<P = f32> {
     pub size: IVec2,
     /// Row by row.
-    pub values: Vec<f32>,
+    pub values: Vec<P>,
     /// Whether the last column is next to the first.
     pub wraps: bool,
 }
 
-impl Plane {
-    pub fn from_fn(size: IVec2, wraps: bool, value: impl Fn(IVec2) -> f32 + Sync) -> Self {
-        let mut values = vec![0.0; size.x as usize * size.y as usize];
+impl<P: Pixel> Plane<P> {
+    pub fn from_fn(size: IVec2, wraps: bool, value: impl Fn(IVec2) -> P + Sync) -> Self {
+        let mut values = vec![P::VOID; size.x as usize * size.y as usize];
         values.par_chunks_mut(size.x as usize).enumerate().for_each(|(y, row)| {
             (0..).zip(row).for_each(|(x, out)| *out = value(ivec2(x, y as i32)));
         });
         Self { size, values, wraps }
     }
 
-    /// All NaN.
     pub fn void(size: IVec2) -> Self {
-        Self { size, values: vec![f32::NAN; size.x as usize * size.y as usize], wraps: false }
+        Self { size, values: vec![P::VOID; size.x as usize * size.y as usize], wraps: false }
     }
 
     /// Copies in as much as fits of a plane whose first pixel goes at `corner`.
@@ -43,10 +44,19 @@ impl Plane {
     }
 
     #[inline]
-    pub fn at(&self, xy: IVec2) -> f32 {
+    pub fn at(&self, xy: IVec2) -> P {
         self.values[self.index(xy)]
     }
 
+    /// The four pixels round a place, and their weights.
+    pub fn taps(&self, pixel: DVec2) -> [(P, f64); 4] {
+        let (cell, t) = split(pixel);
+        [ivec2(0, 0), ivec2(1, 0), ivec2(0, 1), ivec2(1, 1)]
+            .map(|step| (self.at(cell + step), (1.0 - step.as_dvec2() - t).abs().element_product()))
+    }
+}
+
+impl Plane {
     pub fn bilinear(&self, pixel: DVec2) -> f64 {
         let (cell, t) = split(pixel);
         let row =
@@ -91,7 +101,7 @@ pub fn bicubic(pixel: DVec2, mut at: impl FnMut(IVec2) -> f32) -> (f64, DVec2) {
 }
 
 /// The pixel whose centre is before a place, and how far on the place is.
-fn split(pixel: DVec2) -> (IVec2, DVec2) {
+pub fn split(pixel: DVec2) -> (IVec2, DVec2) {
     let cell = (pixel - 0.5).floor();
     (cell.as_ivec2(), pixel - 0.5 - cell)
 }

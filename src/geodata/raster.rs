@@ -5,9 +5,11 @@ use std::path::Path;
 use glam::{DVec2, DVec3};
 
 use super::layer::Layer;
+use super::levels::Levels;
 use super::placement::Placement;
 use super::plane::Plane;
 use super::pyramid::{Block, Pyramid};
+use super::surroundings::Surroundings;
 use super::windowed::{Reader, Windowed};
 use super::{ElevationInfo, HeightBounds, Region, terraces, voids};
 use crate::base::math::{lerp, smoothstep};
@@ -36,7 +38,7 @@ impl Default for Opening<'_> {
 /// Heights on a grid of pixels, with the voids filled.
 pub struct Raster {
     pub info: ElevationInfo,
-    placement: Placement,
+    pub placement: Placement,
     /// The levels that are too large for the pyramid. There may be none.
     fine: Windowed,
     pyramid: Pyramid,
@@ -44,13 +46,15 @@ pub struct Raster {
     into_void: Option<Plane>,
     /// The layer fades out over this many pixels beyond its data.
     fade_pixels: f64,
+    /// What it fades into, if its edges are extended.
+    surroundings: Option<Surroundings>,
 }
 
 /// Samples a raster at one spacing.
 pub struct Sampler<'a> {
-    raster: &'a Raster,
+    pub(super) raster: &'a Raster,
     reader: Reader<'a>,
-    level: usize,
+    pub(super) level: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -73,16 +77,12 @@ pub struct Survey {
 
 impl Raster {
     pub fn open(settings: &LayerSettings, opening: &Opening) -> Result<Self> {
-        let Layer { full, overviews, placement, unit_m, is_decoded_whole, mut info } =
+        let Layer { full, overviews, placement, unit_m, is_decoded_whole, sentinels, mut info } =
             Layer::open(settings, opening.radius_m)?;
         let size = full.size.with_x(placement.period().unwrap_or(full.size.x));
-        let mut fine = Windowed::new(
-            full,
-            overviews,
-            placement.period(),
-            if is_decoded_whole { u64::MAX } else { opening.max_held },
-        );
-        let is_slow = fine.len() > 0 && !fine.has_overviews();
+        let max_held = if is_decoded_whole { u64::MAX } else { opening.max_held };
+        let mut fine = Windowed { levels: Levels::new(full, overviews, placement.period(), max_held), step_m: 0.0 };
+        let is_slow = fine.len() > 0 && !fine.levels.has_overviews();
         let progress = |share| {
             if is_slow {
                 (opening.progress)(&settings.file, share);
@@ -92,9 +92,10 @@ impl Raster {
         if tally.data == 0 {
             return Err(Error::input(settings.file.display(), "it holds no heights: every pixel is a void"));
         }
+        info.assumptions.extend(sentinels.assumption());
         info.range_m = [tally.least.into(), tally.most.into()];
         info.voids = size.as_u64vec2().element_product().saturating_sub(tally.data);
-        if fine.has_overviews() {
+        if fine.levels.has_overviews() {
             info.format += ", with heights and voids counted in an overview";
         }
         if opening.smooths_terraces {
@@ -112,7 +113,32 @@ impl Raster {
         pyramid.min_m = pyramid.min_m.min(info.range_m[0]) - f64::from(fine.step_m);
         pyramid.max_m = pyramid.max_m.max(info.range_m[1]) + f64::from(fine.step_m);
         let fade_pixels = (0.06 * f64::from(size.min_element())).max(3.0);
-        Ok(Self { info, placement, fine, pyramid, into_void, fade_pixels })
+        Ok(Self { info, placement, fine, pyramid, into_void, fade_pixels, surroundings: None })
+    }
+
+    /// With ground that carries on from its edges, unless it is too large for that.
+    pub fn extended(self) -> Result<Self> {
+        let surroundings = Surroundings::of(&self)?;
+        let fade_pixels = self.fade_pixels * if surroundings.is_some() { 2.0 } else { 1.0 };
+        Ok(Self { surroundings, fade_pixels, ..self })
+    }
+
+    /// The lowest and highest that its ground can be. Surroundings may pass the data by a part of their relief.
+    pub(super) fn span_m(&self) -> [f64; 2] {
+        let Pyramid { min_m, max_m, .. } = self.pyramid;
+        let more_m = if self.surroundings.is_some() { 0.3 * (max_m - min_m) } else { 0.0 };
+        [min_m - more_m, max_m + more_m]
+    }
+
+    /// How many pixels a place is from the nearest data.
+    pub(super) fn beyond(&self, pixel: DVec2) -> f64 {
+        let placement = &self.placement;
+        let in_void = |held: &Plane| {
+            let scale =
+                held.size.as_dvec2() / placement.size.with_x(placement.period().unwrap_or(placement.size.x)).as_dvec2();
+            held.bilinear(pixel * scale) / scale.y
+        };
+        placement.past_rim(pixel) + self.into_void.as_ref().map_or(0.0, in_void)
     }
 
     /// The angle between rows.
@@ -131,14 +157,44 @@ impl Raster {
 
     /// `None` if the layer has faded out all over the region.
     pub fn survey(&self, region: Region, spacing_rad: f64) -> Option<Survey> {
-        self.surveyed(region, spacing_rad, Pyramid::survey)
+        let own = self.surveyed(region, spacing_rad, Pyramid::survey);
+        let Some(surroundings) =
+            self.surroundings.as_ref().filter(|_| own.as_ref().is_none_or(|it| it.fade_missed.is_some()))
+        else {
+            return own;
+        };
+        let (apart_rad, reach_rad) = (region.centre.distance(self.footprint().centre), surroundings.reach_rad);
+        if apart_rad - region.radius_rad > reach_rad {
+            return None;
+        }
+        // Any part of the data may be here, and two patches together are rougher than one.
+        let whole = self.surveyed(self.footprint(), spacing_rad, Pyramid::survey)?;
+        let ([min_m, max_m], fades) = (self.span_m(), apart_rad + region.radius_rad > 0.5 * reach_rad);
+        Some(Survey {
+            bounds: HeightBounds::new(min_m, max_m, 1.4 * whole.bounds.omitted_m),
+            metres_per_radian: 1.4 * whole.metres_per_radian,
+            fade_missed: fades.then(|| (8.0 * (spacing_rad / reach_rad).powi(2)).min(1.0)),
+        })
     }
 
     /// How rough it is round a place. It changes smoothly from place to place, and so is no bound.
     pub fn survey_round(&self, up: DVec3, spacing_rad: f64) -> Option<Survey> {
         let blended =
             |it: &Pyramid, first: DVec2, last, level, spacing| it.survey_round(first.midpoint(last), level, spacing);
-        self.surveyed(Region::new(up, 0.0), spacing_rad, blended)
+        let own = self.surveyed(Region::new(up, 0.0), spacing_rad, blended);
+        let Some(surroundings) = self.surroundings.as_ref().filter(|it| it.cover(up) > 0.0) else { return own };
+        let level = self.level_for(spacing_rad).saturating_sub(self.fine.len());
+        let usual = surroundings.patches[surroundings.patches.len() / 2];
+        let patch = self.pyramid.survey_round(usual, level, spacing_rad / self.pixel_rad());
+        let near = smoothstep(0.25 * self.fade_pixels, 0.0, self.beyond(self.placement.pixel(up)));
+        let by = surroundings.cover(up) * surroundings.roughness(up, self.placement.size.as_dvec2());
+        let (omitted_m, slope) = own.map_or((0.0, 0.0), |own| (own.bounds.omitted_m, own.metres_per_radian));
+        let [min_m, max_m] = self.span_m();
+        Some(Survey {
+            bounds: HeightBounds::new(min_m, max_m, lerp(by * f64::from(patch.lost_m), omitted_m, near)),
+            metres_per_radian: lerp(by * f64::from(patch.step_m) / self.pixel_rad(), slope, near),
+            fade_missed: None,
+        })
     }
 
     fn surveyed(
@@ -169,7 +225,7 @@ impl Raster {
         })
     }
 
-    fn level_for(&self, spacing_rad: f64) -> usize {
+    pub(super) fn level_for(&self, spacing_rad: f64) -> usize {
         ((spacing_rad / self.pixel_rad()).log2().round() as usize).min(self.fine.len() + self.pyramid.top())
     }
 }
@@ -177,25 +233,37 @@ impl Raster {
 impl Sampler<'_> {
     /// Its cover is 0 where the layer has faded out. The gradient costs more, so it is only given if `with_gradient`.
     pub fn sample(&mut self, up: DVec3, with_gradient: bool) -> Result<Sample> {
-        let Raster { placement, pyramid, into_void, fade_pixels, .. } = self.raster;
-        let pixel = placement.pixel(up);
-        let past_rim = placement.past_rim(pixel);
-        let in_void = |held: &Plane| {
-            let scale =
-                held.size.as_dvec2() / placement.size.with_x(placement.period().unwrap_or(placement.size.x)).as_dvec2();
-            held.bilinear(pixel * scale) / scale.y
-        };
-        let beyond = past_rim + into_void.as_ref().map_or(0.0, in_void);
-        if beyond >= *fade_pixels {
-            return Ok(Sample::default());
+        let (raster, pixel) = (self.raster, self.raster.placement.pixel(up));
+        let beyond = raster.beyond(pixel);
+        let own =
+            if beyond < raster.fade_pixels { self.own(up, pixel, beyond, with_gradient)? } else { Sample::default() };
+        match &raster.surroundings {
+            Some(surroundings) if beyond > 0.0 && surroundings.cover(up) > 0.0 => {
+                surroundings.sample(self, up, own, self.blurred_level(beyond))
+            }
+            _ => Ok(own),
         }
-        // The rim's pixels blur as they are carried outwards, or they would leave streaks.
-        let level = (self.level as f64).max((1.0 + 0.5 * past_rim).log2());
-        let (mut height_m, mut per_pixel) = self.reader.sample(pixel, level as usize)?;
-        if level.fract() > 0.0 {
-            let coarse = self.reader.sample(pixel, level as usize + 1)?;
-            (height_m, per_pixel) = (lerp(height_m, coarse.0, level.fract()), per_pixel.lerp(coarse.1, level.fract()));
+    }
+
+    /// The height and its gradient by pixel, between two levels.
+    pub(super) fn at(&mut self, pixel: DVec2, level: f64) -> Result<(f64, DVec2)> {
+        let (height_m, per_pixel) = self.reader.sample(pixel, level as usize)?;
+        if level.fract() == 0.0 {
+            return Ok((height_m, per_pixel));
         }
+        let coarse = self.reader.sample(pixel, level as usize + 1)?;
+        Ok((lerp(height_m, coarse.0, level.fract()), per_pixel.lerp(coarse.1, level.fract())))
+    }
+
+    /// The rim's pixels blur as they are carried outwards, or they would leave streaks.
+    fn blurred_level(&self, past_rim: f64) -> f64 {
+        (self.level as f64).max((1.0 + 0.5 * past_rim).log2())
+    }
+
+    fn own(&mut self, up: DVec3, pixel: DVec2, beyond: f64, with_gradient: bool) -> Result<Sample> {
+        let Raster { placement, pyramid, fade_pixels, .. } = self.raster;
+        let level = self.blurred_level(placement.past_rim(pixel));
+        let (mut height_m, per_pixel) = self.at(pixel, level)?;
         let mut metres_per_radian = if with_gradient { placement.gradient(up, pixel, per_pixel) } else { DVec3::ZERO };
         if let Some((row, nearness)) = placement.near_pole(up, pixel, level.floor().exp2()) {
             height_m = lerp(height_m, pyramid.pole_m[row], nearness);

@@ -1,4 +1,4 @@
-//! What a user may say of an elevation file: the keys of `[[terrain.layer]]`.
+//! What a user may say of a file: the keys of `[[terrain.layer]]` and `[[surface.imagery]]`.
 
 use std::path::{Path, PathBuf};
 
@@ -21,6 +21,22 @@ pub struct LayerSettings {
     pub height: Option<u32>,
     pub sample: Option<SampleType>,
     pub byte_order: Option<ByteOrder>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct ImagerySettings {
+    pub file: PathBuf,
+    pub bounds: Option<[f64; 4]>,
+    pub crs: Option<String>,
+    pub nodata: Option<f64>,
+    /// The values of black and of white.
+    pub range: Option<[f64; 2]>,
+    /// Red, green and blue, counted from 1.
+    pub bands: Option<[u16; 3]>,
+    /// Whether a picture with no place has the edges of the topmost layer of heights, and not of the globe.
+    #[serde(default)]
+    pub fits_heights: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]

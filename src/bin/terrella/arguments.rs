@@ -197,7 +197,11 @@ pub struct BenchArguments {
 
 impl SceneArguments {
     pub fn planet(&self) -> Result<Planet> {
-        crate::open::announced(&crate::open::overridden(crate::open::scene(&self.scene)?, &self.set)?)
+        crate::open::announced(&self.open()?)
+    }
+
+    pub fn open(&self) -> Result<terrella::Scene> {
+        crate::open::overridden(crate::open::scene(&self.scene)?, &self.set)
     }
 }
 

@@ -7,11 +7,18 @@ use terrella::Result;
 use crate::open;
 
 pub fn run(files: &[PathBuf]) -> Result<()> {
-    let Some(first) = files.first() else { return report() };
+    if files.is_empty() {
+        return report();
+    }
     let planet = open::planet(&open::scene(files)?)?;
     let mut parts = Vec::from_iter(planet.layers().iter().map(|layer| format!("{layer}\n")));
+    for (description, assumptions) in open::imagery(&planet)? {
+        parts.push(assumptions.iter().fold(description, |text, it| format!("{text}\nassumed      {it}")) + "\n");
+    }
     // What has no layer and is no scene's file is a built-in scene.
-    if open::is_a_scene(first) || planet.layers().is_empty() {
+    if files.iter().any(|file| open::is_a_scene(file) || terrella::internal::is_lines(file))
+        || planet.layers().is_empty()
+    {
         let names = terrella::internal::material_names(&planet)?;
         let materials: String = names.iter().enumerate().map(|(id, name)| format!("{id:4}  {name}\n")).collect();
         let radius_m = planet.radius_m();

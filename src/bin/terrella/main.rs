@@ -11,6 +11,7 @@ mod noise_ids;
 mod open;
 mod output;
 mod pass_colours;
+mod points;
 mod render;
 mod spread;
 #[cfg(feature = "window")]

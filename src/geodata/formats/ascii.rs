@@ -5,26 +5,18 @@ use std::path::Path;
 
 use glam::{DVec2, IVec2};
 
-use super::{Decoded, MAX_AT_ONCE, Said, checked_size, unreadable};
-use crate::base::text::decode_text;
+use super::{Decoded, MAX_AT_ONCE, Said, checked_size, whole_text};
 use crate::geodata::band::{Chunks, Outcome};
 use crate::geodata::placement::upright;
 
-const MAX_BYTES: u64 = 2 << 30;
 const KEYS: [&str; 10] =
     ["ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value"];
 const DECIMAL_COMMA: &str = "Decimals need a point, not a comma";
 
-pub fn read(path: &Path, length: u64, is_alone: bool) -> Outcome<Decoded> {
-    if length > MAX_BYTES {
-        return Err(format!(
-            "it is larger than the limit of {} GiB for text. Save it as a tiled GeoTIFF",
-            MAX_BYTES >> 30
-        ));
-    }
+pub fn read(path: &Path, is_alone: bool) -> Outcome<Decoded> {
     let ((size, values, said), path) = (parse(path)?, path.to_owned());
     let chunks = Chunks::whole(size, if is_alone { values } else { Vec::new() }, move || Ok(parse(&path)?.1));
-    Ok(Decoded { format: "Esri ASCII grid".into(), chunks, overviews: Vec::new(), said })
+    Ok(Decoded::new("Esri ASCII grid".into(), chunks, said))
 }
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
@@ -33,7 +25,7 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
 }
 
 fn parse(path: &Path) -> Outcome<(IVec2, Vec<f32>, Said)> {
-    let text = decode_text(&std::fs::read(path).map_err(unreadable)?)?;
+    let text = whole_text(path)?;
     let mut lines = (1..).zip(text.lines()).filter(|(_, line)| words(line).next().is_some()).peekable();
     let is_words = |(_, line): &(u64, &str)| {
         words(line).next().is_some_and(|word| {

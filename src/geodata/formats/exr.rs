@@ -44,10 +44,5 @@ pub fn read(path: &Path, length: u64) -> Outcome<Decoded> {
         let channel = image.layer_data.channel_data.list.get(index).ok_or("it has changed since it was opened")?;
         Ok(channel.sample_data.values_as_f32().collect())
     };
-    Ok(Decoded {
-        format: format!("OpenEXR, {kind}"),
-        chunks: Chunks::whole(size, Vec::new(), decode),
-        overviews: Vec::new(),
-        said,
-    })
+    Ok(Decoded::new(format!("OpenEXR, {kind}"), Chunks::whole(size, Vec::new(), decode), said))
 }

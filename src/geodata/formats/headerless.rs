@@ -1,60 +1,23 @@
 //! Bare rows of numbers. What the layer does not say is worked out from which reading looks most like land.
 
-use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-use glam::IVec2;
-
-use super::{Decoded, Said, Samples, checked_size, has_ending, open, unreadable};
-use crate::geodata::band::{Chunks, Outcome};
+use super::raw::{Kind, Layout, Number, read_part};
+use super::{Decoded, Said, checked_size, has_ending};
+use crate::geodata::band::Outcome;
 use crate::geodata::{ByteOrder, LayerSettings, SampleType};
 
 /// Guesses are made from this many bytes of the middle.
 const PROBE_BYTES: u64 = 4 << 20;
-const ROWS_AT_ONCE: i32 = 16;
 
-#[derive(Clone, Copy)]
-pub struct Format {
-    pub sample: SampleType,
-    pub order: ByteOrder,
-}
-
-impl Format {
-    fn bytes(self) -> u64 {
-        match self.sample {
-            SampleType::U8 => 1,
-            SampleType::U16 | SampleType::I16 => 2,
-            SampleType::F32 => 4,
-        }
-    }
-
-    pub fn values(self, bytes: &[u8]) -> Vec<f32> {
-        let bits = |raw: &[u8]| {
-            let push = |bits: u32, byte: &u8| bits << 8 | u32::from(*byte);
-            if self.order == ByteOrder::Big { raw.iter().fold(0, push) } else { raw.iter().rev().fold(0, push) }
-        };
-        let value = |bits: u32| match self.sample {
-            SampleType::U8 | SampleType::U16 => bits as f32,
-            SampleType::I16 => f32::from(bits as i16),
-            SampleType::F32 => f32::from_bits(bits),
-        };
-        bytes.chunks_exact(self.bytes() as usize).map(bits).map(value).collect()
-    }
-
-    pub fn chunks(self, path: &Path, size: IVec2) -> Chunks {
-        let (path, row_bytes) = (path.to_owned(), self.bytes() * size.x as u64);
-        let read = move |place: IVec2| {
-            let (first, rows) = (place.y * ROWS_AT_ONCE, ROWS_AT_ONCE.min(size.y - place.y * ROWS_AT_ONCE));
-            Ok(self.values(&read_part(&path, first as u64 * row_bytes, rows as u64 * row_bytes)?))
-        };
-        Chunks { size, chunk: size.with_y(ROWS_AT_ONCE.min(size.y)), read: Box::new(read) }
-    }
-}
-
-fn read_part(path: &Path, offset: u64, length: u64) -> Outcome<Vec<u8>> {
-    let (mut file, mut bytes) = (open(path)?, vec![0; length as usize]);
-    file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes)).map_err(unreadable)?;
-    Ok(bytes)
+fn number(sample: SampleType, order: ByteOrder) -> Number {
+    let (kind, bytes) = match sample {
+        SampleType::U8 => (Kind::Unsigned, 1),
+        SampleType::U16 => (Kind::Unsigned, 2),
+        SampleType::I16 => (Kind::Signed, 2),
+        SampleType::F32 => (Kind::Float, 4),
+    };
+    Number { kind, bytes, order }
 }
 
 pub fn read(path: &Path, length: u64, settings: &LayerSettings) -> Outcome<Decoded> {
@@ -70,11 +33,11 @@ pub fn read(path: &Path, length: u64, settings: &LayerSettings) -> Outcome<Decod
     let samples = settings.sample.as_ref().map_or(by_name, std::slice::from_ref);
     let orders = settings.byte_order.as_ref().map_or(&[ByteOrder::Little, ByteOrder::Big][..], std::slice::from_ref);
     let formats =
-        Vec::from_iter(samples.iter().flat_map(|&sample| orders.iter().map(move |&order| Format { sample, order })));
+        Vec::from_iter(samples.iter().flat_map(|&sample| orders.iter().map(move |&order| number(sample, order))));
 
     let probe = read_part(path, length.saturating_sub(PROBE_BYTES) / 8 * 4, length.min(PROBE_BYTES))?;
     // Of readings that are about as good, the first and more usual wins.
-    let reading = |(rank, &format): (i32, &Format)| {
+    let reading = |(rank, &format): (i32, &Number)| {
         let (size, roughness) = best_size(&format.values(&probe), length, format, settings)?;
         Some((format, size, (roughness + 1e-9) * 1.03f64.powi(rank)))
     };
@@ -90,31 +53,33 @@ pub fn read(path: &Path, length: u64, settings: &LayerSettings) -> Outcome<Decod
             ),
         });
     };
+    // Heights that are all below 0 are as smooth when they are read as unsigned, but no heightmap keeps to its top.
+    let is_sunk = format.bytes == 2
+        && settings.sample.is_none()
+        && is_sunk(&Number { kind: Kind::Unsigned, ..format }.values(&probe));
+    let format = if is_sunk { Number { kind: Kind::Signed, ..format } } else { format };
     let size = checked_size([width, height], u64::MAX, length)?;
-    let kind = format!("{:?}, {:?}-endian", format.sample, format.order).to_lowercase();
+    let kind = format!("{format}, {:?}-endian", format.order).to_lowercase();
     let is_told = settings.width.or(settings.height).is_some()
         && settings.sample.is_some()
-        && (settings.byte_order.is_some() || format.bytes() == 1);
+        && (settings.byte_order.is_some() || format.bytes == 1);
     let note =
         format!("it is {width} x {height} samples of {kind}; `width`, `height`, `sample` and `byte_order` set that");
-    let (samples, nodata) = match format.sample {
-        SampleType::U8 => (Samples::Unsigned(255.0), None),
-        SampleType::U16 => (Samples::Unsigned(65_535.0), None),
-        SampleType::I16 => (Samples::Signed(32_767.0), Some(-32_768.0)),
-        SampleType::F32 => (Samples::Float, None),
-    };
+    let (samples, nodata) = (format.samples(), (format.kind == Kind::Signed).then_some(-32_768.0));
     let said = Said { samples, nodata, assumptions: Vec::from_iter((!is_told).then_some(note)), ..Said::default() };
-    Ok(Decoded {
-        format: format!("headerless, {kind}"),
-        chunks: format.chunks(path, size),
-        overviews: Vec::new(),
-        said,
-    })
+    Ok(Decoded::new(format!("headerless, {kind}"), Layout::bare(format, size).chunks(path)?, said))
+}
+
+/// Whether unsigned values have some near their top, and none where signed ones would be past any height or depth.
+fn is_sunk(values: &[f32]) -> bool {
+    let is_between = |value: &f32| (22_000.0..53_500.0).contains(value) && *value != 32_768.0;
+    let is_below_0 = |value: &f32| (53_500.0..65_535.0).contains(value);
+    values.iter().any(is_below_0) && !values.iter().any(is_between)
 }
 
 /// The width and height at which rows are most like their neighbours, and how rough the land then is.
-fn best_size(values: &[f32], length: u64, format: Format, settings: &LayerSettings) -> Option<([u64; 2], f64)> {
-    let count = length.is_multiple_of(format.bytes()).then_some(length / format.bytes())?;
+fn best_size(values: &[f32], length: u64, format: Number, settings: &LayerSettings) -> Option<([u64; 2], f64)> {
+    let count = length.is_multiple_of(format.bytes).then_some(length / format.bytes)?;
     let is_given = settings.width.or(settings.height).is_some();
     let fits = |&width: &u64| {
         let given = [(settings.width, width), (settings.height, count / width)];

@@ -5,21 +5,23 @@ use std::path::Path;
 
 use glam::IVec2;
 
-use super::headerless::Format;
+use super::raw::{Kind, Layout, Number};
 use super::{Decoded, Said, Samples, has_ending, open, unreadable};
+use crate::geodata::ByteOrder;
 use crate::geodata::band::{Chunks, Outcome};
-use crate::geodata::crs::Crs;
+use crate::geodata::crs::{Crs, Stated};
 use crate::geodata::placement::between;
-use crate::geodata::{ByteOrder, SampleType};
 
-const FORMAT: Format = Format { sample: SampleType::I16, order: ByteOrder::Big };
+const NUMBER: Number = Number { kind: Kind::Signed, bytes: 2, order: ByteOrder::Big };
 
 pub fn is_one(path: &Path, length: u64) -> bool {
-    has_ending(path, &["hgt"]) || size(length).is_ok() && south_west(&name_of(path)).is_some()
+    let is_named =
+        south_west(&name_of(path)).is_some() && !has_ending(path, &["bil", "bip", "bsq", "flt", "raw", "r16"]);
+    has_ending(path, &["hgt"]) || size(length).is_ok() && is_named
 }
 
 pub fn read(path: &Path, length: u64) -> Outcome<Decoded> {
-    Ok(describe(FORMAT.chunks(path, size(length)?), &name_of(path)))
+    Ok(describe(Layout::bare(NUMBER, size(length)?).chunks(path)?, &name_of(path)))
 }
 
 /// The first tile in a ZIP file.
@@ -46,7 +48,7 @@ pub fn read_zipped(path: &Path) -> Outcome<Decoded> {
             .take(length + 1)
             .read_to_end(&mut bytes)
             .map_err(unreadable)?;
-        Ok(FORMAT.values(&bytes))
+        Ok(NUMBER.values(&bytes))
     };
     Ok(describe(Chunks::whole(size, Vec::new(), unpack), &names))
 }
@@ -73,14 +75,14 @@ fn describe(chunks: Chunks, name: &str) -> Decoded {
     let map = south_west(name).map(place);
     let crs =
         map.map(|_| Crs::degrees(None)).ok_or_else(|| "its name does not say where it is, as N42E001.hgt does".into());
-    let said =
-        Said { samples: Samples::Signed(32_767.0), map, crs: Some(crs), nodata: Some(-32_768.0), ..Said::default() };
-    Decoded {
-        format: format!("SRTM, {} arc second, i16", 3600 / (chunks.size.y - 1)),
-        chunks,
-        overviews: Vec::new(),
-        said,
-    }
+    let said = Said {
+        samples: Samples::Signed(32_767.0),
+        map,
+        system: Stated::of(crs),
+        nodata: Some(-32_768.0),
+        ..Said::default()
+    };
+    Decoded::new(format!("SRTM, {} arc second, i16", 3600 / (chunks.size.y - 1)), chunks, said)
 }
 
 /// The corner that a name such as `N42E001.hgt` or `copy of s09w078.SRTMGL1.hgt` gives.

@@ -1,108 +1,196 @@
 //! One reader for each format, and the choice between them. Errors here are causes; the caller names the file.
 
 mod ascii;
+mod bil;
+mod dted;
+mod envi;
 mod exr;
-mod geokeys;
 mod geotiff;
+mod header;
 mod headerless;
 mod hgt;
-mod lzw;
+mod netcdf;
 mod picture;
+mod planetary;
+mod raw;
+mod said;
 mod sidecars;
+mod signatures;
+mod vrt;
+pub mod xml;
+mod xyz;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use glam::{DAffine2, IVec2};
+use glam::IVec2;
+use planetary::{isis, pds};
+pub use said::{Decoded, Said, Samples};
 
-use super::band::{Chunks, Outcome};
-use super::crs::Crs;
+use super::band::Outcome;
 use super::mosaic::{LONGEST_SIDE, MAX_PIXELS};
+use super::pixel::Rgba;
+use crate::Error;
+use crate::base::text::decode_text;
 use crate::geodata::LayerSettings;
 
 /// The most pixels that are decoded at once: a whole picture or text grid, or one strip or tile.
 const MAX_AT_ONCE: u64 = 1 << 28;
+/// No lossless coding that these formats have packs more pixels than this into a byte.
+const MAX_PIXELS_A_BYTE: u64 = 40_000;
+const MAX_TEXT_BYTES: u64 = 2 << 30;
+const BY_CONTROL_POINTS: &str = "it is placed by control points, which are not supported. gdalwarp applies them";
 
-pub struct Decoded {
-    pub format: String,
-    pub chunks: Chunks,
-    pub overviews: Vec<Chunks>,
-    pub said: Said,
+/// What is wanted of a file.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub settings: &'a LayerSettings,
+    /// A file that is alone may keep what it has had to decode.
+    pub is_alone: bool,
+    /// One band, counted from 0, in place of the first or of its colours.
+    pub band: Option<u64>,
+    /// The bands that are red, green and blue, counted from 0.
+    pub colour_bands: Option<[u64; 3]>,
+    pub nesting: Option<vrt::Nesting<'a>>,
 }
 
-/// The kind of number in a pixel, and an integer's greatest.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Samples {
-    Unsigned(f64),
-    Signed(f64),
-    #[default]
-    Float,
-    /// Red, green and blue as the three bytes of one number.
-    Colour,
-}
-
-/// What a file says of its values.
-#[derive(Default)]
-pub struct Said {
-    pub samples: Samples,
-    /// From pixels to its coordinates.
-    pub map: Option<DAffine2>,
-    /// An error if it names a system that cannot be used.
-    pub crs: Option<Outcome<Crs>>,
-    pub nodata: Option<f64>,
-    pub scale_offset: Option<(f64, f64)>,
-    pub assumptions: Vec<String>,
-}
-
-/// A file that `is_alone` may keep what it has had to decode.
-pub fn read(path: &Path, settings: &LayerSettings, is_alone: bool) -> Outcome<Decoded> {
-    let metadata = path.metadata().map_err(|cause| format!("cannot open it: {cause}"))?;
-    if !metadata.is_file() {
-        return Err("it is not a plain file".into());
+impl<'a> Request<'a> {
+    pub fn new(settings: &'a LayerSettings) -> Self {
+        Self { settings, is_alone: true, band: None, colour_bands: None, nesting: None }
     }
-    let (length, mut start) = (metadata.len(), Vec::new());
-    open(path)?.take(512).read_to_end(&mut start).map_err(unreadable)?;
-    let text = String::from_iter(
-        start.iter().filter(|byte| (1..0x80).contains(*byte)).map(|&byte| char::from(byte).to_ascii_lowercase()),
-    );
-    let is_text = start.iter().all(|byte| matches!(byte, 0 | b'\t' | b'\n' | b'\r' | b' '..))
-        && text.contains(char::is_alphabetic);
+}
+
+pub type Reader<P> = fn(&Path, &Request) -> Outcome<Decoded<P>>;
+
+/// How a file begins.
+struct Start {
+    length: u64,
+    bytes: Vec<u8>,
+    /// Its ASCII alone, in lower case.
+    text: String,
+    is_text: bool,
+}
+
+impl Start {
+    fn of(path: &Path) -> Outcome<Self> {
+        let metadata = path.metadata().map_err(|cause| format!("cannot open it: {cause}"))?;
+        if !metadata.is_file() {
+            return Err("it is not a plain file".into());
+        }
+        let mut bytes = Vec::new();
+        open(path)?.take(1024).read_to_end(&mut bytes).map_err(unreadable)?;
+        let ascii = bytes.iter().filter(|byte| (1..0x80).contains(*byte));
+        let text = String::from_iter(ascii.map(|&byte| char::from(byte).to_ascii_lowercase())).replace('\r', "\n");
+        let is_text = bytes.iter().all(|byte| matches!(byte, 0 | b'\t' | b'\n' | b'\r' | 0x1A | b' '..));
+        if bytes.is_empty() {
+            Err("it is empty".into())
+        } else {
+            Ok(Self { length: metadata.len(), bytes, text, is_text })
+        }
+    }
+
+    fn is_tiff(&self) -> bool {
+        matches!(self.bytes[..], [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+    }
+
+    fn is_picture(&self) -> bool {
+        matches!(self.bytes[..], [0x89, b'P', b'N', b'G', ..] | [0xFF, 0xD8, 0xFF, 0xC0..=0xFF, ..])
+            || self.bytes.starts_with(b"RIFF") && self.bytes.get(8..12) == Some(b"WEBP")
+    }
+
+    fn is_vrt(&self) -> bool {
+        self.is_text && self.text.contains("<vrtdataset")
+    }
+
+    /// Rows of heights that happen to be printable do not have words and lines as well.
+    fn is_prose(&self) -> bool {
+        let is_parted = self.text.contains('\n') && self.text.contains([' ', ',', '\t', ';']);
+        let is_marked_up = self.text.trim_start().starts_with(['<', '{']) && self.text.contains(['>', '"']);
+        self.is_text && 3 * self.text.len() > self.bytes.len() && (is_parted || is_marked_up)
+    }
+}
+
+/// The numbers in a file. Its content is asked first, then the files beside it, and only then is it guessed at.
+pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
+    let (start, &Request { settings, is_alone, .. }) = (Start::of(path)?, request);
+    let (length, text, band) = (start.length, &start.text, request.band.unwrap_or(0));
     let is_described =
         settings.width.or(settings.height).is_some() || settings.sample.is_some() || settings.byte_order.is_some();
-    let convert =
-        |what: &str| Err(format!("it is {what}, which is not read here. gdal_translate makes a GeoTIFF of it"));
-    let mut decoded = match start[..] {
-        [] => Err("it is empty".into()),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => geotiff::read(path, length),
-        [0x89, b'P', b'N', b'G', ..] | [0xFF, 0xD8, 0xFF, 0xC0..=0xFF, ..] if !is_described => {
-            picture::read(path, is_alone)
-        }
-        [0x76, 0x2F, 0x31, 0x01, ..] => exr::read(path, length),
-        [b'P', b'K', 3, 4, ..] => hgt::read_zipped(path),
+    let only = |decoded: Outcome<Decoded>| raw::check_bands(band, 1).and(decoded);
+    let decoded = match start.bytes[..] {
+        _ if start.is_tiff() => geotiff::heights(path, request),
+        _ if start.is_picture() && !is_described => only(picture::heights(path, is_alone)),
+        [0x76, 0x2F, 0x31, 0x01, ..] => only(exr::read(path, length)),
+        [b'P', b'K', 3, 4, ..] => only(hgt::read_zipped(path)),
         _ if is_described => headerless::read(path, length, settings),
-        _ if is_text && text.contains("ncols") => ascii::read(path, length, is_alone),
-        _ if hgt::is_one(path, length) && !text.trim_start().starts_with("<!doctype") && !text.contains("<html") => {
-            hgt::read(path, length)
+        [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => only(netcdf::read(path, length, is_alone)),
+        _ if let Some(at) = dted::label_at(&start.bytes) => only(dted::read(path, length, &start.bytes, at)),
+        _ if start.is_vrt() => vrt::read(path, request, heights),
+        _ if pds::is_label(text) => pds::read(path, path, band),
+        _ if isis::is_label(text) => isis::read(path, path, band),
+        _ if let Some(cause) = signatures::by_content(path, &start.bytes) => Err(cause),
+        _ if has_ending(path, &["hdr"]) => Err("it describes another file. Open that one".into()),
+        _ if start.is_text && text.contains("ncols") => only(ascii::read(path, is_alone)),
+        _ if let Some(decoded) = described_beside(path, band).transpose() => decoded,
+        _ if let Some(cause) = signatures::by_name(path) => Err(cause),
+        _ if start.is_prose() && !text.contains("rows:") && xyz::is_one(text) => only(xyz::read(path, is_alone)),
+        _ if start.is_prose() || start.is_text && text.contains("      ") && has_ending(path, &["dem"]) => {
+            Err(signatures::of_text(path, text))
         }
-        _ if is_text && text.trim_start().starts_with('<') && text.contains('>') => {
-            Err("it holds HTML or XML, not heights. Was a sign-in page saved in place of the download?".into())
-        }
-        _ if text.starts_with("version https://git-lfs") => Err("it is a Git LFS pointer. Run: git lfs pull".into()),
-        [0x1F, 0x8B, 8, ..] => Err("it is compressed with gzip. Unpack it first".into()),
-        [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => convert("netCDF or HDF"),
-        _ if text.starts_with("ehfa_header") => convert("an ERDAS Imagine file"),
-        _ if text.starts_with("pds_version_id") => convert("a PDS product with its label"),
-        _ if has_ending(path, &["tif", "tiff", "png", "exr", "asc", "zip", "jpg"]) => {
+        _ if hgt::is_one(path, length) => only(hgt::read(path, length)),
+        _ if has_ending(
+            path,
+            &["tif", "tiff", "png", "exr", "asc", "zip", "jpg", "webp", "nc", "vrt", "cub", "xyz"],
+        ) || has_ending(path, &["dt0", "dt1", "dt2"]) =>
+        {
             Err("it does not begin as its name says that it should, so it is damaged or is something else".into())
         }
-        _ => headerless::read(path, length, settings),
+        _ => only(headerless::read(path, length, settings)),
     }?;
-    sidecars::read(path, &mut decoded.said)?;
-    Ok(decoded)
+    sidecars::read(path, band, decoded)
 }
 
-fn has_ending(path: &Path, endings: &[&str]) -> bool {
+/// The colours in a file.
+pub fn colours(path: &Path, request: &Request) -> Outcome<Decoded<Rgba>> {
+    let decoded = match Start::of(path)? {
+        start if start.is_tiff() => geotiff::colours(path, request),
+        start if start.is_picture() => picture::colours(path, request),
+        start if start.is_vrt() && request.nesting.is_none_or(|_| request.band.is_none()) => {
+            vrt::read(path, request, colours)
+        }
+        start => Err(signatures::by_content(path, &start.bytes)
+            .unwrap_or_else(|| "it is not a GeoTIFF, PNG, JPEG or WebP picture, nor a VRT of such pictures".into())),
+    }?;
+    sidecars::read(path, 0, decoded)
+}
+
+/// By the header or the label beside it, if there is one.
+fn described_beside(path: &Path, band: u64) -> Outcome<Option<Decoded>> {
+    let own = sidecars::ending(path);
+    for ending in [&format!("{own}.hdr"), "hdr", "lbl"] {
+        // A picture of the sky may have such a name too.
+        let is_text = |file: std::path::PathBuf| Start::of(&file).is_ok_and(|start| !start.text.starts_with("#?"));
+        if !sidecars::find_beside(path, &[ending]).is_some_and(is_text) {
+            continue;
+        }
+        let Some((file, text)) = sidecars::beside(path, &[ending])? else { continue };
+        let decoded = match text.to_lowercase() {
+            _ if envi::is_header(&text) => envi::read(path, &text, band),
+            lower if pds::is_label(&lower) => pds::read(path, &file, band),
+            lower if isis::is_label(&lower) => isis::read(path, &file, band),
+            _ if bil::is_header(&text) => bil::read(path, &text, band),
+            _ => {
+                Err("its header is not ENVI's, Esri's, PDS3's or ISIS's. Give `width` and `sample` to pass it over"
+                    .into())
+            }
+        };
+        return decoded.map(Some).map_err(|cause| format!("by {}, {cause}", file.display()));
+    }
+    Ok(None)
+}
+
+pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
 }
 
@@ -115,6 +203,27 @@ fn unreadable(cause: std::io::Error) -> String {
         std::io::ErrorKind::UnexpectedEof => "it ends early. Was the download cut short?".into(),
         _ => format!("cannot read it: {cause}"),
     }
+}
+
+/// Without the name of the file, which the caller gives.
+fn cause_of(fault: Error) -> String {
+    match fault {
+        Error::Input { cause, .. } => cause,
+        other => other.to_string(),
+    }
+}
+
+fn whole_text(path: &Path) -> Outcome<String> {
+    if path.metadata().map_err(unreadable)?.len() > MAX_TEXT_BYTES {
+        let limit = MAX_TEXT_BYTES >> 30;
+        return Err(format!("it is larger than the limit of {limit} GiB for text. Save it as a tiled GeoTIFF"));
+    }
+    decode_text(&std::fs::read(path).map_err(unreadable)?)
+}
+
+fn six_numbers(text: &str, between: impl Fn(char) -> bool) -> Option<[f64; 6]> {
+    let numbers = text.split(between).filter(|word| !word.is_empty()).map(|word| word.parse().ok());
+    numbers.collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
 /// Refuses a size that is past a limit, or more than a file could hold, before anything is allocated for it.

@@ -1,15 +1,37 @@
-//! PNG and JPEG heightmaps: grey, or with heights encoded in their colours.
+//! PNG, JPEG and WebP: as heights that are grey or encoded in colours, or as the colours themselves.
 
 use std::path::Path;
 
 use glam::IVec2;
 use image::GenericImageView;
 
-use super::{Decoded, Said, Samples, packed_colour};
-use crate::Error;
+use super::{Decoded, Request, Said, Samples, cause_of, packed_colour};
+use crate::base::bitmap::{self, Bitmap};
 use crate::geodata::band::{Chunks, Outcome};
+use crate::geodata::pixel::{Pixel, Rgba};
 
-pub fn read(path: &Path, is_alone: bool) -> Outcome<Decoded> {
+pub fn colours(path: &Path, request: &Request) -> Outcome<Decoded<Rgba>> {
+    if request.settings.range.is_some() || request.colour_bands.is_some() {
+        return Err("`range` and `bands` are for GeoTIFFs, and this is not one".into());
+    }
+    let (path, nodata) = (path.to_owned(), request.settings.nodata);
+    let decode = move || {
+        let mut bitmap = Bitmap::from(bitmap::open(&path).map_err(cause_of)?);
+        let is_void = |pixel: &&mut Rgba| pixel[..3].iter().all(|&channel| Some(f64::from(channel)) == nodata);
+        bitmap.pixels.iter_mut().filter(is_void).for_each(|pixel| *pixel = Rgba::VOID);
+        Outcome::Ok(bitmap)
+    };
+    let Bitmap { size, pixels } = decode()?;
+    let chunks =
+        Chunks::whole(
+            size.as_ivec2(),
+            if request.is_alone { pixels } else { Vec::new() },
+            move || Ok(decode()?.pixels),
+        );
+    Ok(Decoded::new("picture".into(), chunks, Said::default()))
+}
+
+pub fn heights(path: &Path, is_alone: bool) -> Outcome<Decoded> {
     let ((size, values, samples), path) = (decode(path)?, path.to_owned());
     let kind = match samples {
         Samples::Colour => "colour",
@@ -17,19 +39,11 @@ pub fn read(path: &Path, is_alone: bool) -> Outcome<Decoded> {
         _ => "u16",
     };
     let chunks = Chunks::whole(size, if is_alone { values } else { Vec::new() }, move || Ok(decode(&path)?.1));
-    Ok(Decoded {
-        format: format!("picture, {kind}"),
-        chunks,
-        overviews: Vec::new(),
-        said: Said { samples, ..Said::default() },
-    })
+    Ok(Decoded::new(format!("picture, {kind}"), chunks, Said { samples, ..Said::default() }))
 }
 
 fn decode(path: &Path) -> Outcome<(IVec2, Vec<f32>, Samples)> {
-    let image = crate::base::bitmap::open(path).map_err(|fault| match fault {
-        Error::Input { cause, .. } => cause,
-        other => other.to_string(),
-    })?;
+    let image = bitmap::open(path).map_err(cause_of)?;
     let (colour, (width, height)) = (image.color(), image.dimensions());
     let (channels, is_deep) = (usize::from(colour.channel_count()), colour.bytes_per_pixel() > colour.channel_count());
     let sample = |pixel: &[u8], channel: usize| match is_deep {

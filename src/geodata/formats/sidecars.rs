@@ -1,53 +1,67 @@
-//! Files beside a raster that say where it is: world files, `.prj` and GDAL's `.aux.xml`.
+//! Files beside a raster that say more of it: world files, `.prj`, and GDAL's `.aux.xml` and `.msk`.
 
 use std::path::{Path, PathBuf};
 
 use glam::{DAffine2, DVec2};
 
-use super::Said;
-use crate::base::text::read_text;
+use super::{Decoded, Said, geotiff, six_numbers, xml};
+use crate::base::text::read_lossy;
 use crate::geodata::band::Outcome;
-use crate::geodata::crs::Crs;
+use crate::geodata::crs::Stated;
+use crate::geodata::pixel::Pixel;
 
-/// Fills in what the file itself left out.
-pub fn read(path: &Path, said: &mut Said) -> Outcome<()> {
-    let own = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+const MAX_BYTES: u64 = 16 << 20;
+
+/// As in GDAL, an `.aux.xml` overrides the file, and the others fill in what it leaves out.
+pub fn read<P: Pixel>(path: &Path, band: u64, mut decoded: Decoded<P>) -> Outcome<Decoded<P>> {
+    let (own, said) = (ending(path), &mut decoded.said);
     let short = String::from_iter(own.chars().take(1).chain(own.chars().last()).chain(['w']));
     if said.map.is_none()
-        && let Some((file, text)) = beside(path, &[short, format!("{own}w"), "wld".into()])?
+        && let Some((file, text)) = beside(path, &[&short, &format!("{own}w"), "wld"])?
     {
         let wrong = || format!("its world file {} is not six numbers, with a point for decimals", file.display());
-        let map = DAffine2::from_cols_array(&numbers(&text, char::is_whitespace).ok_or_else(wrong)?);
+        let map = DAffine2::from_cols_array(&six_numbers(&text, char::is_whitespace).ok_or_else(wrong)?);
         said.map = Some(map * DAffine2::from_translation(DVec2::splat(-0.5)));
     }
-    if let Some((_, xml)) = beside(path, &[format!("{own}.aux.xml")])? {
-        let element =
-            |name: &str| Some(xml.split_once(&format!("<{name}"))?.1.split_once('>')?.1.split_once('<')?.0.trim());
-        let six = element("GeoTransform").and_then(|text| numbers(text, |c| c == ',' || c.is_whitespace()));
-        said.map = said.map.or(six.map(|[x, xx, xy, y, yx, yy]| DAffine2::from_cols_array(&[xx, yx, xy, yy, x, y])));
-        said.crs = said.crs.take().or_else(|| element("SRS").map(|wkt| Crs::parse(&wkt.replace("&quot;", "\""))));
-        let number = |name| element(name).and_then(|text| text.parse::<f64>().ok());
-        let (scale, offset) = (number("Scale"), number("Offset"));
-        said.scale_offset =
-            said.scale_offset.or(scale.or(offset).map(|_| (scale.unwrap_or(1.0), offset.unwrap_or(0.0))));
-        said.nodata = said.nodata.or(number("NoDataValue"));
-    }
-    if said.crs.is_none()
-        && let Some((file, text)) = beside(path, &["prj".into()])?
+    if (said.system.crs.is_none() || said.system.vertical_m.is_none())
+        && let Some((file, text)) = beside(path, &["prj"])?
     {
-        said.crs = Some(Crs::parse(&text).map_err(|cause| format!("by {}, {cause}", file.display())));
+        let Stated { crs, vertical_m } = Stated::parse(&text);
+        let crs = crs.map(|crs| crs.map_err(|cause| format!("by {}, {cause}", file.display())));
+        said.system = std::mem::take(&mut said.system).or(Stated { crs, vertical_m });
     }
-    Ok(())
+    if let Some((file, text)) = beside(path, &[&format!("{own}.aux.xml")])? {
+        auxiliary(&text, band, said).map_err(|cause| format!("by {}, {cause}", file.display()))?;
+    }
+    if let Some(file) = find_beside(path, &[&format!("{own}.msk")]) {
+        let masks = geotiff::masks(&file).map_err(|cause| format!("its mask, {}: {cause}", file.display()))?;
+        decoded = decoded.masked(&file, masks)?;
+    }
+    Ok(decoded)
 }
 
-/// The first file that there is with one of these endings in place of its own, and its text.
-fn beside(path: &Path, endings: &[String]) -> Outcome<Option<(PathBuf, String)>> {
-    let cases = endings.iter().flat_map(|ending| [ending.clone(), ending.to_uppercase()]);
-    let found = cases.map(|ending| path.with_extension(ending)).find(|file| file.is_file());
-    found.map(|file| read_text(&file).map(|text| (file, text)).map_err(|fault| fault.to_string())).transpose()
+fn auxiliary(text: &str, band: u64, said: &mut Said) -> Outcome<()> {
+    // One that is empty, or was written by hand, may lack its root.
+    let text = if text.contains("<PAMDataset") { text.to_owned() } else { format!("<PAMDataset>{text}</PAMDataset>") };
+    let document = xml::parse(&text)?;
+    let root = document.root_element();
+    xml::override_with(root, xml::band(root, "PAMRasterBand", band).or(Some(root)), said)
 }
 
-fn numbers(text: &str, between: impl Fn(char) -> bool) -> Option<[f64; 6]> {
-    let numbers = text.split(between).filter(|word| !word.is_empty()).map(|word| word.parse().ok());
-    numbers.collect::<Option<Vec<_>>>()?.try_into().ok()
+pub fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The first file that there is with one of these endings in place of its own, in either case.
+pub fn find_beside(path: &Path, endings: &[&str]) -> Option<PathBuf> {
+    let cases = endings.iter().flat_map(|it| [it.to_string(), it.to_lowercase(), it.to_uppercase()]);
+    let files = cases.map(|ending| path.with_extension(ending.trim_start_matches('.')));
+    files.into_iter().find(|file| file != path && file.is_file())
+}
+
+/// The same, with its text.
+pub fn beside(path: &Path, endings: &[&str]) -> Outcome<Option<(PathBuf, String)>> {
+    let Some(file) = find_beside(path, endings) else { return Ok(None) };
+    let text = read_lossy(&file, MAX_BYTES).map_err(|fault| fault.to_string())?;
+    Ok(Some((file, text)))
 }

@@ -25,8 +25,8 @@ use crate::passes::pool::{PoolLimits, PoolSize};
 use crate::world::tiles::Grid;
 use crate::{HeightBounds, Planet, Result};
 
-/// The bytes of one texel in each atlas. Only a planet that drains has the last.
-const TEXEL_BYTES: [usize; 4] = [8, 4, 1, 4];
+/// The bytes for one sample in each atlas. Imagery has four texels for it.
+const SAMPLE_BYTES: [usize; 5] = [8, 4, 1, 4, 16];
 /// Unless the scene gives its size, the pool grows no larger.
 const MAX_BYTES: u64 = 512 << 20;
 /// Installing a tile takes the frame's own thread a little, so that goes by the clock.
@@ -41,7 +41,20 @@ pub struct HeightTiles {
     /// Tiles in a row of the atlases. It stays as they grow, so that a slot keeps its place.
     across: u32,
     grid: Grid,
-    drains: bool,
+    extras: Extras,
+}
+
+/// The atlases that only some planets have.
+#[derive(Clone, Copy)]
+struct Extras {
+    water: bool,
+    imagery: bool,
+}
+
+impl Extras {
+    fn sample_bytes(self) -> impl Iterator<Item = usize> {
+        SAMPLE_BYTES.into_iter().zip([true, true, true, self.water, self.imagery]).filter(|it| it.1).map(|it| it.0)
+    }
 }
 
 struct Storage {
@@ -52,21 +65,24 @@ struct Storage {
     attributes: Image,
     occlusion: Image,
     water: Option<Image>,
+    imagery: Option<Image>,
 }
 
 impl Storage {
-    fn new(gpu: &Arc<Gpu>, (grid, drains): (Grid, bool), capacity: u32, across: u32) -> Result<Self> {
+    fn new(gpu: &Arc<Gpu>, (grid, extras): (Grid, Extras), capacity: u32, across: u32) -> Result<Self> {
         use vk::ImageUsageFlags as Usage;
         let size = UVec2::new(across.min(capacity), capacity.div_ceil(across)) * grid.tile_texels();
         let usage = Usage::SAMPLED | Usage::TRANSFER_DST | Usage::TRANSFER_SRC;
         let atlas = |name, format| Image::new(gpu, ImageDesc::new(name, format, size, usage));
+        let imagery = ImageDesc::new("tile imagery", vk::Format::R8G8B8A8_SRGB, 2 * size, usage);
         Ok(Self {
             records: Buffer::storage::<TileRecord>(gpu, "tile records", capacity as usize)?,
             heights: Buffer::storage::<f32>(gpu, "tile heights", capacity as usize * grid.tile_vertices())?,
             shapes: atlas("tile shapes", vk::Format::R16G16B16A16_SFLOAT)?,
             attributes: atlas("tile attributes", vk::Format::R8G8B8A8_UNORM)?,
             occlusion: atlas("tile occlusion", vk::Format::R8_UNORM)?,
-            water: drains.then(|| atlas("tile water", vk::Format::R8G8B8A8_UNORM)).transpose()?,
+            water: extras.water.then(|| atlas("tile water", vk::Format::R8G8B8A8_UNORM)).transpose()?,
+            imagery: extras.imagery.then(|| Image::new(gpu, imagery)).transpose()?,
         })
     }
 
@@ -76,7 +92,11 @@ impl Storage {
         self.shapes.copy_now(&from.shapes)?;
         self.attributes.copy_now(&from.attributes)?;
         self.occlusion.copy_now(&from.occlusion)?;
-        self.water.iter().zip(&from.water).try_for_each(|(water, from)| water.copy_now(from))
+        self.extras().zip(from.extras()).try_for_each(|(atlas, from)| atlas.copy_now(from))
+    }
+
+    fn extras(&self) -> impl Iterator<Item = &Image> {
+        self.water.iter().chain(&self.imagery)
     }
 }
 
@@ -87,12 +107,14 @@ impl HeightTiles {
 
     /// With room for the roots alone, on which the workers start at once.
     pub fn new(gpu: &Arc<Gpu>, planet: &Planet) -> Result<Self> {
-        let (grid, drains, limits) = (planet.grid(), planet.drains(), gpu.limits());
-        let in_a_side = limits.max_image_dimension2_d / grid.tile_texels();
+        let (grid, limits) = (planet.grid(), gpu.limits());
+        let extras = Extras { water: planet.drains(), imagery: planet.has_imagery() };
+        let in_a_side = limits.max_image_dimension2_d / (grid.tile_texels() << u32::from(extras.imagery));
         let by_buffer = limits.max_storage_buffer_range / (4 * grid.tile_vertices()) as u32;
-        let by_allocation = gpu.max_allocation_bytes() / (TEXEL_BYTES[0] as u64 * u64::from(grid.tile_texels()).pow(2));
+        let largest_bytes = extras.sample_bytes().max().unwrap_or(1);
+        let by_allocation = gpu.max_allocation_bytes() / (largest_bytes as u64 * u64::from(grid.tile_texels()).pow(2));
         // With its part of the terrain's lists.
-        let item_bytes = (Self::tile_bytes(&grid, drains) + 4 * TILE_PATCHES as usize * size_of::<PatchItem>()) as u64;
+        let item_bytes = (Self::tile_bytes(&grid, extras) + 4 * TILE_PATCHES as usize * size_of::<PatchItem>()) as u64;
         let size = PoolSize::new(PoolLimits {
             key: "terrain.tile_pool",
             given: planet.settings().terrain.tile_pool,
@@ -106,7 +128,7 @@ impl HeightTiles {
             memory_share: 0.35,
         })?;
         let across = size.most().div_ceil(in_a_side).max(32).min(in_a_side);
-        let storage = Storage::new(gpu, (grid, drains), size.capacity(), across)?;
+        let storage = Storage::new(gpu, (grid, extras), size.capacity(), across)?;
         Ok(Self {
             streamer: TileStreamer::new(planet, size.capacity())?,
             size,
@@ -114,7 +136,7 @@ impl HeightTiles {
             is_unbound: false,
             across,
             grid,
-            drains,
+            extras,
         })
     }
 
@@ -134,7 +156,7 @@ impl HeightTiles {
     /// Keeps every tile. The device must be idle, and whatever binds the pool has to do so again.
     pub fn grow(&mut self, gpu: &Arc<Gpu>, wanted: u32) -> Result<()> {
         let larger = self.size.grow(gpu, wanted, |capacity| {
-            let larger = Storage::new(gpu, (self.grid, self.drains), capacity, self.across)?;
+            let larger = Storage::new(gpu, (self.grid, self.extras), capacity, self.across)?;
             if self.streamer.residency.len() > 0 {
                 larger.copy_now(&self.storage)?;
             }
@@ -150,7 +172,7 @@ impl HeightTiles {
     /// Drops every tile, and the room for all but the roots. The same holds as for `grow`.
     pub fn shrink(&mut self, gpu: &Arc<Gpu>, planet: &Planet, has_run_out: bool) -> Result<()> {
         (self.storage, self.streamer) =
-            (Storage::new(gpu, (self.grid, self.drains), RHOMBI, self.across)?, TileStreamer::new(planet, RHOMBI)?);
+            (Storage::new(gpu, (self.grid, self.extras), RHOMBI, self.across)?, TileStreamer::new(planet, RHOMBI)?);
         self.size.shrink(has_run_out);
         self.is_unbound = true;
         Ok(())
@@ -194,10 +216,12 @@ impl HeightTiles {
         &self.storage.heights
     }
 
-    /// The shapes, the attributes, the occlusion and the water. With no water, nothing reads what stands in for it.
-    pub fn atlases(&self) -> [ImageView<'_>; 4] {
-        let Storage { shapes, attributes, occlusion, water, .. } = &self.storage;
-        [shapes, attributes, occlusion, water.as_ref().unwrap_or(attributes)].map(Image::view)
+    /// The shapes, the attributes, the occlusion, the water and the imagery. Nothing reads what stands in for one that
+    /// the planet lacks.
+    pub fn atlases(&self) -> [ImageView<'_>; 5] {
+        let Storage { shapes, attributes, occlusion, water, imagery, .. } = &self.storage;
+        [shapes, attributes, occlusion, water.as_ref().unwrap_or(attributes), imagery.as_ref().unwrap_or(attributes)]
+            .map(Image::view)
     }
 
     /// Those of all the passes that read tiles.
@@ -210,12 +234,12 @@ impl HeightTiles {
             self.storage.attributes.used(sampled),
             self.storage.occlusion.used(sampled),
         ])
-        .and(self.storage.water.iter().map(|water| water.used(sampled)))
+        .and(self.storage.extras().map(|atlas| atlas.used(sampled)))
     }
 
     /// The most that a frame stages, if it receives so many tiles.
     pub fn upload_bytes(&self, tiles: usize) -> usize {
-        tiles.min(self.capacity() as usize) * Self::tile_bytes(&self.grid, self.drains)
+        tiles.min(self.capacity() as usize) * Self::tile_bytes(&self.grid, self.extras)
             + self.capacity() as usize * Uploads::space_for(size_of::<TileRecord>())
     }
 
@@ -226,7 +250,7 @@ impl HeightTiles {
 
     /// Stages up to `most` of the tiles that have arrived, and returns how many. The pool stays sound when one fails.
     pub fn receive(&mut self, wait: Wait, most: usize, uploads: &mut Uploads) -> usize {
-        let (Storage { heights, shapes, attributes, occlusion, water, .. }, size) =
+        let (Storage { heights, shapes, attributes, occlusion, water, imagery, .. }, size) =
             (&self.storage, UVec2::splat(self.grid.tile_texels()));
         self.streamer.collect(wait, most, |slot, texels| {
             let corner = UVec2::new(slot % self.across, slot / self.across) * size;
@@ -236,6 +260,9 @@ impl HeightTiles {
             uploads.write_image(occlusion, corner, size, texels.occlusion.values());
             if let Some((water, texels)) = water.as_ref().zip(texels.water.as_ref()) {
                 uploads.write_image(water, corner, size, texels.values());
+            }
+            if let Some((imagery, texels)) = imagery.as_ref().zip(texels.imagery.as_ref()) {
+                uploads.write_image(imagery, 2 * corner, 2 * size, texels);
             }
         })
     }
@@ -247,8 +274,9 @@ impl HeightTiles {
         residency.refresh(|slot, record| uploads.write(records, slot as usize, std::slice::from_ref(record)));
     }
 
-    fn tile_bytes(grid: &Grid, drains: bool) -> usize {
-        let texels = TEXEL_BYTES.map(|bytes| Uploads::space_for(bytes * (grid.tile_texels() as usize).pow(2)));
-        Uploads::space_for(4 * grid.tile_vertices()) + texels.iter().take(3 + usize::from(drains)).sum::<usize>()
+    fn tile_bytes(grid: &Grid, extras: Extras) -> usize {
+        let texels =
+            extras.sample_bytes().map(|bytes| Uploads::space_for(bytes * (grid.tile_texels() as usize).pow(2)));
+        Uploads::space_for(4 * grid.tile_vertices()) + texels.sum::<usize>()
     }
 }

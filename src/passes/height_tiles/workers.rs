@@ -67,7 +67,7 @@ impl Workers {
             .build()
             .map_err(|cause| Error::System(format!("cannot start worker threads: {cause}")))?;
         let (sender, made) = channel();
-        Ok(Self { made, sender, source: Arc::new(planet.tile_source()), grid: planet.grid(), threads })
+        Ok(Self { made, sender, source: Arc::new(planet.drawn_tile_source()?), grid: planet.grid(), threads })
     }
 
     pub fn count(&self) -> usize {

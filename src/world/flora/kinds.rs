@@ -8,7 +8,7 @@ use super::cards::Cards;
 use super::mesh::Mesh;
 use super::storey::KindRanges;
 use super::trees::{self, Trees};
-use super::{gltf_mesh, paintings};
+use super::{gltf, paintings};
 use crate::base::bitmap;
 use crate::base::bitmap::{Bitmap, linear_from_srgb};
 use crate::base::shader_types::{FORM_BLADE, FORM_CARD, FORM_MESH, Kind, LIST_MESHES, MAX_DRAPES, NO_MAP};
@@ -114,7 +114,7 @@ pub fn look(
         }
         (_, Some(file), _) => {
             let mut own_cards = Cards::default();
-            let (mut mesh, own_m) = gltf_mesh::load(file, &mut own_cards)?;
+            let (mut mesh, own_m) = gltf::load(file, &mut own_cards)?;
             let kind = Kind { width_spread: 0.0, ..sized(0.85 * own_m, 1.15 * own_m, 0.0) };
             let tallest_m = settings.height.map_or(own_m, |[_, most_m]| most_m);
             is_tree = tallest_m >= MIN_TREE_M;

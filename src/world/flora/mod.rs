@@ -2,7 +2,7 @@
 
 mod canvas;
 mod cards;
-mod gltf_mesh;
+mod gltf;
 mod kinds;
 mod listed;
 mod mesh;

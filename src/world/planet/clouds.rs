@@ -55,7 +55,7 @@ impl Planet {
         let moistures = water
             .map_or_else(|| self.climate().moistures(directions), |all| all.iter().map(|it| it.moisture).collect());
         // Data that could fall between the samples lift the clouds of all those round them.
-        if let Some(data) = self.0.data.filter(|data| data.radius_rad < 2.0 * spacing_rad) {
+        if let Some(data) = self.data().filter(|data| data.radius_rad < 2.0 * spacing_rad) {
             let is_near = |up: &DVec3| up.angle_between(data.centre) < data.radius_rad + 1.5 * spacing_rad;
             for (_, height_m) in directions.iter().zip(&mut heights_m).filter(|(up, _)| is_near(up)) {
                 *height_m = height_m.max(self.height_towards(data.centre, 0.5 * data.radius_rad * self.radius_m())?);

@@ -3,6 +3,7 @@
 mod bodies;
 mod clouds;
 mod fair_weather;
+mod imagery;
 mod keys;
 mod path;
 mod queries;
@@ -10,6 +11,7 @@ mod scout;
 #[cfg(test)]
 mod tests;
 mod tours;
+mod track;
 mod viewpoints;
 mod water;
 mod watersides;
@@ -25,12 +27,12 @@ pub use queries::Hit;
 
 use self::scout::Scout;
 use crate::base::math::direction_at;
-use crate::geodata::{EARTH_RADIUS_M, Opening, Progress, Raster};
+use crate::geodata::{EARTH_RADIUS_M, Opening, Placement, Progress, Raster};
 use crate::world::clouds::CloudMaps;
 use crate::world::height::{Climate, Cratered, Drained, Earthlike, Flat, Layered};
 use crate::world::scatter::ScatterLattice;
 use crate::world::scene::{Base, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
-use crate::world::tiles::{Grid, TileSource};
+use crate::world::tiles::{Grid, ImageryLayers, TileSource};
 use crate::{Altitude, Camera, ElevationInfo, Error, HeightSource, Pose, Region, Result, Scene, Shot};
 
 /// A planet, ready to draw or to query. Clones share their data.
@@ -48,9 +50,11 @@ struct Shared {
     drained: Option<Arc<Drained>>,
     climate: Arc<Climate>,
     cloud_maps: Arc<OnceLock<Arc<CloudMaps>>>,
+    /// Opened when it is first needed.
+    imagery: Arc<OnceLock<Arc<ImageryLayers>>>,
     layers: Vec<ElevationInfo>,
-    /// The cap round the top layer.
-    data: Option<Region>,
+    /// Where the top layer is.
+    data: Option<Placement>,
     sea_level_m: Option<f64>,
     /// The radius that its data give, if they are not of the Earth.
     body_radius_m: Option<f64>,
@@ -84,9 +88,11 @@ impl Planet {
         let maps_of = |it: &Settings| (it.clouds.seed, it.clouds.map.clone());
         let has_maps = maps_of(&scene.settings) == maps_of(self.settings());
         let cloud_maps = if has_maps { self.0.cloud_maps.clone() } else { Arc::default() };
+        let has_imagery = scene.settings.surface.imagery == self.settings().surface.imagery;
         Ok(Self(Arc::new(Shared {
             settings: bodies::dressed(&scene.settings, self.0.body_radius_m),
             cloud_maps,
+            imagery: if has_imagery { self.0.imagery.clone() } else { Arc::default() },
             ..Shared::clone(&self.0)
         })))
     }
@@ -105,7 +111,7 @@ impl Planet {
         let named_m =
             rasters.iter().find_map(|raster| raster.info.radius_m).filter(|metres| (100.0..=1e8).contains(metres));
         let radius_m = settings.planet.radius.or(named_m).unwrap_or(EARTH_RADIUS_M);
-        let data = rasters.last().map(Raster::footprint);
+        let data = rasters.last().map(|raster| raster.placement.clone());
         let is_another_body = named_m.is_some();
         // A hollow in a regional raster is no ocean. A sea bed is far deeper than any dry land.
         let has_sea_bed = !is_another_body && rasters.iter().any(|raster| raster.info.range_m[0] < -500.0);
@@ -129,11 +135,13 @@ impl Planet {
             Base::Cratered => Arc::new(Cratered::new(seed, radius_m)),
             Base::Flat => Arc::new(Flat),
         });
-        for (layer, raster) in terrain.layer.iter().zip(rasters) {
+        for (index, (layer, raster)) in terrain.layer.iter().zip(rasters).enumerate() {
             if raster.info.range_m[0] < -0.5 * radius_m {
                 let cause = format!("it goes down to {} m, on a planet of radius {radius_m} m", raster.info.range_m[0]);
                 return Err(Error::input(layer.file.display(), cause));
             }
+            // A later layer's surroundings would hide real ground.
+            let raster = if terrain.extend_edges && index == 0 { raster.extended()? } else { raster };
             source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail, has_coasts));
         }
         Ok(Self(Arc::new(Shared {
@@ -143,6 +151,7 @@ impl Planet {
             drained,
             climate,
             cloud_maps: Arc::default(),
+            imagery: Arc::default(),
             layers,
             data,
             sea_level_m,
@@ -198,10 +207,13 @@ impl Planet {
 
     /// Where to start: the viewpoint `start` if the scene has one, or else a view of its top layer, or else `orbit`.
     pub fn first_shot(&self) -> Result<Shot> {
-        match self.0.data {
+        match self.data() {
             _ if self.settings().viewpoint.contains_key("start") => self.viewpoint("start"),
             Some(region) if region.radius_rad < 1.0 => {
-                let (camera, sun) = (viewpoints::framing(&Scout::new(self))?, self.settings().sun);
+                let (camera, sun) = (
+                    viewpoints::framing(&Scout::new(self), self.layers()[self.layers().len() - 1].range_m)?,
+                    self.settings().sun,
+                );
                 self.shot_from(self.in_fair_weather(ViewpointSettings { camera, sun, cloud_turn: None })?)
             }
             _ => self.viewpoint("orbit"),
@@ -222,6 +234,11 @@ impl Planet {
         let camera = Camera::level(position, north, pose.heading_deg, pose.pitch_deg);
         let sun = time.map_or(facing_the_sun.orientation * DVec3::NEG_Z, |time| time.sun_direction());
         Ok(Shot { cloud_turn_deg: cloud_turn.or(self.settings().clouds.turn).unwrap_or(0.0), ..Shot::new(camera, sun) })
+    }
+
+    /// The cap round the top layer.
+    fn data(&self) -> Option<Region> {
+        self.0.data.as_ref().map(|placement| placement.footprint)
     }
 
     pub(crate) fn has_ground_of(&self, other: &Self) -> bool {
@@ -282,6 +299,7 @@ impl Planet {
         TileSource {
             heights: self.0.source.clone(),
             climate: self.0.climate.clone(),
+            imagery: None,
             seed: self.settings().terrain.seed,
             draws_rivers: self.draws_rivers(),
         }

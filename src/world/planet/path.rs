@@ -7,7 +7,9 @@ use std::path::Path;
 
 use glam::{DQuat, DVec3};
 
+use super::track::flight_along;
 use crate::base::math::{lerp, spiral};
+use crate::geodata::is_named_like_lines;
 use crate::world::scene::{KeySettings, PathSettings, ViewpointSettings};
 use crate::{Altitude, Camera, Error, Planet, Result, Shot};
 
@@ -66,9 +68,13 @@ impl Key {
 }
 
 impl CameraPath {
-    /// Reads a file that holds one path.
+    /// Reads a file that holds one path, or makes a flight along the track in a `.gpx` or `.geojson` file.
     pub fn open(planet: &Planet, file: impl AsRef<Path>) -> Result<Self> {
-        let (file, settings) = (file.as_ref(), PathSettings::open(file.as_ref())?);
+        let file = file.as_ref();
+        let settings = match PathSettings::open(file) {
+            Err(_) if is_named_like_lines(file) => flight_along(file, planet.radius_m())?,
+            opened => opened?,
+        };
         Self::of(planet, &settings).map_err(|fault| Error::input(file.display(), fault))
     }
 

@@ -25,12 +25,17 @@ pub struct Scout<'a> {
 
 impl<'a> Scout<'a> {
     pub fn new(planet: &'a Planet) -> Self {
-        let area = planet.0.data.unwrap_or(Region::new(DVec3::X, PI));
+        let area = planet.data().unwrap_or(Region::new(DVec3::X, PI));
         Self { planet, area, scale: relief_scale(planet.radius_m()) }
     }
 
     pub fn radius_m(&self) -> f64 {
         self.planet.radius_m() / self.scale
+    }
+
+    /// From true metres.
+    pub fn own_m(&self, true_m: f64) -> f64 {
+        true_m / self.scale
     }
 
     pub fn height_m(&self, place: DVec3, spacing_m: f64) -> Result<f64> {
@@ -48,7 +53,7 @@ impl<'a> Scout<'a> {
     pub fn best_river(&self, score: impl Fn(&GreatRiver) -> f32) -> Result<GreatRiver> {
         let drained = self.planet.drained();
         let is_bare = |river: &GreatRiver| {
-            self.planet.0.data.is_none_or(|data| river.direction.angle_between(data.centre) > data.radius_rad)
+            self.planet.data().is_none_or(|data| river.direction.angle_between(data.centre) > data.radius_rad)
         };
         let scored = drained
             .iter()

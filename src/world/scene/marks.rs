@@ -7,12 +7,14 @@ use serde::Deserialize;
 use super::check::within;
 use crate::{Error, Result};
 
+const WIDTHS_M: std::ops::RangeInclusive<f64> = 0.05..=10_000.0;
+
 /// A picture laid on the ground.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 #[non_exhaustive]
 pub struct Decal {
-    /// A PNG or JPEG. Its alpha lets the ground show.
+    /// A PNG, JPEG or WebP. Its alpha lets the ground show.
     pub file: PathBuf,
     /// The latitude and longitude of its middle.
     #[serde(rename = "at")]
@@ -64,7 +66,28 @@ impl Road {
             return Err(Error::input(format!("{key}.points"), "a road needs two points or more"));
         }
         self.points_deg.iter().try_for_each(|&point| place(&format!("{key}.points"), point))?;
-        within(&format!("{key}.width"), self.width_m, 0.05..=10_000.0)
+        within(&format!("{key}.width"), self.width_m, WIDTHS_M)
+    }
+}
+
+/// The keys of `[[surface.road]]`.
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct RoadSettings {
+    pub points: Option<Vec<[f64; 2]>>,
+    pub file: Option<PathBuf>,
+    pub width: Option<f64>,
+    pub material: Option<String>,
+}
+
+impl RoadSettings {
+    pub(crate) fn check(&self, key: &str) -> Result<()> {
+        match (&self.points, &self.file, self.width, &self.material) {
+            (None, Some(_), width, _) => within(&format!("{key}.width"), width, WIDTHS_M),
+            (Some(points), None, Some(width), Some(material)) => Road::new(points.clone(), width, material).check(key),
+            (Some(_), None, ..) => Err(Error::input(key, "with `points`, give both `width` and `material`")),
+            _ => Err(Error::input(format!("{key}.points"), "give either `points` or `file`")),
+        }
     }
 }
 

@@ -17,7 +17,7 @@ mod vegetation;
 use std::path::{Path, PathBuf};
 
 pub use clouds::CloudSettings;
-pub use marks::{Decal, Road};
+pub use marks::{Decal, Road, RoadSettings};
 pub use moment::Moment;
 pub use path::{KeySettings, PathSettings};
 pub use pose::{Altitude, Pose};

@@ -66,6 +66,7 @@ pub enum Base {
 pub struct TerrainSettings {
     pub base: Base,
     pub drainage: bool,
+    pub extend_edges: bool,
     pub seed: u64,
     pub detail: f64,
     pub error_pixels: f64,
@@ -82,6 +83,7 @@ impl Default for TerrainSettings {
         Self {
             base: Base::Earthlike,
             drainage: false,
+            extend_edges: false,
             seed: 1,
             detail: 1.0,
             error_pixels: 2.0,

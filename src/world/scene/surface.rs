@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::RoadSettings;
 use super::check::{at_most, bounds, within};
 use crate::base::shader_types::{MAX_DRAPES, MAX_RULES};
-use crate::{Decal, Error, Result, Road};
+use crate::geodata::ImagerySettings;
+use crate::{Decal, Error, Result};
 
 /// The built-in rules take up to this many of the shaders' places, and of their conditions what the rest leave.
 const BUILT_IN_RULES: usize = 28;
@@ -35,7 +37,7 @@ pub struct SurfaceSettings {
     #[serde(skip_serializing)]
     pub decal: Vec<Decal>,
     #[serde(skip_serializing)]
-    pub road: Vec<Road>,
+    pub road: Vec<RoadSettings>,
 }
 
 impl Default for SurfaceSettings {
@@ -158,13 +160,6 @@ pub struct PaintSettings {
     pub repeat: Option<u32>,
 }
 
-#[derive(Clone, Debug, Deserialize, PartialEq)]
-#[serde(deny_unknown_fields, expecting = "a table")]
-pub struct ImagerySettings {
-    pub file: PathBuf,
-    pub bounds: Option<[f64; 4]>,
-}
-
 impl SurfaceSettings {
     pub(super) fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let maps = self.material.iter_mut().flat_map(|material| {
@@ -175,6 +170,7 @@ impl SurfaceSettings {
             .chain(self.paint.iter_mut().flat_map(|paint| paint.ids.iter_mut().chain(&mut paint.control)))
             .chain(self.imagery.iter_mut().map(|imagery| &mut imagery.file))
             .chain(self.decal.iter_mut().map(|decal| &mut decal.file))
+            .chain(self.road.iter_mut().flat_map(|road| &mut road.file))
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -226,8 +222,20 @@ impl SurfaceSettings {
                 return Err(Error::input(key("paint", index, "ids"), "give either `ids` or `control`"));
             }
         }
-        let mut imagery = self.imagery.iter().enumerate().filter_map(|(index, imagery)| Some((index, imagery.bounds?)));
-        imagery.try_for_each(|(index, edges)| bounds(&key("imagery", index, "bounds"), edges))?;
+        for (index, imagery) in self.imagery.iter().enumerate() {
+            imagery.bounds.into_iter().try_for_each(|edges| bounds(&key("imagery", index, "bounds"), edges))?;
+            imagery
+                .bands
+                .into_iter()
+                .flatten()
+                .try_for_each(|band| within(&key("imagery", index, "bands"), band, 1..=64))?;
+            if imagery.range.is_some_and(|[black, white]| !(white - black).is_normal()) {
+                return Err(Error::input(
+                    key("imagery", index, "range"),
+                    "black and white must be two numbers that differ",
+                ));
+            }
+        }
         (0..).zip(&self.decal).try_for_each(|(index, decal)| decal.check(&format!("surface.decal[{index}]")))?;
         (0..).zip(&self.road).try_for_each(|(index, road)| road.check(&format!("surface.road[{index}]")))
     }

@@ -10,12 +10,12 @@ use super::paint::{Palette, paint};
 use crate::base::bitmap;
 use crate::base::bitmap::Content;
 use crate::base::math::{direction_at, latitude_longitude};
-use crate::base::shader_types::{DRAPE_DENSITY, DRAPE_IMAGERY, Drape};
+use crate::base::shader_types::{DRAPE_DENSITY, Drape};
 use crate::world::camera::anchor_near;
 use crate::world::material::Materials;
 use crate::{Planet, Result};
 
-/// A scene's painted maps and then its imagery.
+/// A scene's painted maps.
 pub fn drapes(planet: &Planet, materials: &Materials, store: &mut PictureStore) -> Result<Vec<Drape>> {
     let settings = &planet.settings().surface;
     let mut drapes = Vec::new();
@@ -23,11 +23,6 @@ pub fn drapes(planet: &Planet, materials: &Materials, store: &mut PictureStore) 
         let area = Area::new(own.bounds, own.repeat.unwrap_or(1), planet.radius_m());
         let palette = Palette::new(&format!("surface.paint[{index}].materials"), own, materials)?;
         drapes.push(area.place(paint(own, &palette, |size| area.pixel_m(size).as_vec2(), store)?));
-    }
-    for imagery in &settings.imagery {
-        let area = Area::new(imagery.bounds.unwrap_or([-180.0, -90.0, 180.0, 90.0]), 1, planet.radius_m());
-        let (colour, _) = store.add(&imagery.file, bitmap::open(&imagery.file)?.into(), Content::ColourAndAlpha)?;
-        drapes.push(area.place(Drape { kind: DRAPE_IMAGERY, colour, ..Zeroable::zeroed() }));
     }
     Ok(drapes)
 }

@@ -2,8 +2,9 @@
 
 use bytemuck::Zeroable;
 
+use super::roads::roads;
 use super::{Marks, PictureStore, SurfaceLevels, drapes};
-use crate::base::shader_types::{BakeParams, DRAPE_IMAGERY, FEATURE_IMAGERY, FEATURE_PAINT, FEATURE_RIVERS};
+use crate::base::shader_types::{BakeParams, FEATURE_IMAGERY, FEATURE_PAINT, FEATURE_RIVERS};
 use crate::lattice::typical_edge;
 use crate::world::height::relief_scale;
 use crate::world::material::{Materials, rules};
@@ -16,7 +17,8 @@ pub struct MaterialSet {
     pub marks: Marks,
     pub store: PictureStore,
     pub bake_params: Box<BakeParams>,
-    drains: bool,
+    /// The `FEATURE_…` bits that its paint, its imagery and its rivers need.
+    pub features: u32,
 }
 
 impl MaterialSet {
@@ -28,7 +30,9 @@ impl MaterialSet {
         let (rules, drapes) = (rules(planet, &materials)?, drapes(planet, &materials, &mut store)?);
         for (index, road) in settings.road.iter().enumerate() {
             let key = format!("surface.road[{index}]");
-            marks.add_road(&key, road, materials.id(&format!("{key}.material"), &road.material)?)?;
+            for road in roads(road, planet.radius_m())? {
+                marks.add_road(&key, &road, materials.id(&format!("{key}.material"), &road.material)?)?;
+            }
         }
         for (index, decal) in settings.decal.iter().enumerate() {
             marks.add_decal(&format!("surface.decal[{index}]"), decal, &mut store)?;
@@ -57,14 +61,12 @@ impl MaterialSet {
         bake_params.rules[..rules.rules.len()].copy_from_slice(&rules.rules);
         bake_params.conditions[..rules.conditions.len()].copy_from_slice(&rules.conditions);
         bake_params.drapes[..drapes.len()].copy_from_slice(&drapes);
-        Ok(Self { materials, marks, store, bake_params, drains: planet.drains() })
-    }
-
-    /// The `FEATURE_…` bits that its drapes and its rivers need.
-    pub fn features(&self) -> u32 {
-        let drapes = self.bake_params.drapes[..self.bake_params.drape_count as usize].iter();
-        drapes.fold(u32::from(self.drains) * FEATURE_RIVERS, |bits, drape| {
-            bits | if drape.kind == DRAPE_IMAGERY { FEATURE_IMAGERY } else { FEATURE_PAINT }
-        })
+        let needs = [
+            (planet.drains(), FEATURE_RIVERS),
+            (planet.has_imagery(), FEATURE_IMAGERY),
+            (!drapes.is_empty(), FEATURE_PAINT),
+        ];
+        let features = needs.into_iter().map(|(is_needed, bit)| u32::from(is_needed) * bit).sum();
+        Ok(Self { materials, marks, store, bake_params, features })
     }
 }

@@ -6,6 +6,7 @@ mod levels;
 mod marks;
 mod material_set;
 mod paint;
+mod roads;
 mod store;
 
 pub use drapes::{density_map, drapes};

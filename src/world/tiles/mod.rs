@@ -3,6 +3,7 @@
 mod attributes;
 mod grid;
 mod horizons;
+mod imagery;
 mod maker;
 mod ruggedness;
 mod samples;
@@ -12,6 +13,7 @@ mod water;
 use std::sync::Arc;
 
 pub use grid::{Grid, TILE_SQUARES, patch_index};
+pub use imagery::ImageryLayers;
 pub use maker::TileMaker;
 pub use ruggedness::unresolved;
 pub use tile::{PatchSummary, SampledTile, Tile, TileTexels};
@@ -24,6 +26,8 @@ use crate::world::height::Climate;
 pub struct TileSource {
     pub heights: Arc<dyn HeightSource>,
     pub climate: Arc<Climate>,
+    /// Only for tiles that are to be drawn.
+    pub imagery: Option<Arc<ImageryLayers>>,
     pub seed: u64,
     /// Whether the mesh lies on top of rivers and lakes.
     pub draws_rivers: bool,

@@ -48,6 +48,8 @@ pub struct TileTexels {
     pub occlusion: Samples<u8>,
     /// On a planet that drains.
     pub water: Option<Samples<[u8; 4]>>,
+    /// In a scene that has any, at twice the density.
+    pub imagery: Option<Vec<[u8; 4]>>,
     /// The heights that the mesh can stand on, with no apron.
     pub vertices_m: Samples<f32>,
 }
@@ -60,6 +62,7 @@ pub struct SampledTile {
     directions: Samples<DVec3>,
     heights_m: Samples<f64>,
     water: Option<Samples<Water>>,
+    imagery: Option<Vec<[u8; 4]>>,
 }
 
 impl SampledTile {
@@ -68,7 +71,8 @@ impl SampledTile {
         let points = Samples::from_fn(grid.tile_cells(), TILE_APRON as i32 + 1, |xy| origin.moved(xy).point());
         let directions = points.with(points.values().iter().map(|point| point.direction()).collect());
         let (heights_m, water) = sample_heights(source, grid, square.level, &directions)?;
-        Ok(Self { square, points, directions, heights_m, water })
+        let imagery = source.imagery.as_ref().map(|it| it.texels(grid, square.level, &directions)).transpose()?;
+        Ok(Self { square, points, directions, heights_m, water, imagery })
     }
 }
 
@@ -84,7 +88,7 @@ impl Tile {
     }
 
     pub fn finish(source: &TileSource, grid: &Grid, sampled: SampledTile, parent: Option<&Tile>) -> (Self, TileTexels) {
-        let SampledTile { square, points, directions, heights_m, water } = sampled;
+        let SampledTile { square, points, directions, heights_m, water, imagery } = sampled;
         let (cells, apron) = (grid.tile_cells(), TILE_APRON as i32);
         let positions = Samples::from_fn(cells, apron + 1, |xy| directions[xy] * (grid.radius_m + heights_m[xy]));
 
@@ -119,6 +123,7 @@ impl Tile {
             occlusion: horizons.texels(),
             attributes: attributes.texels(),
             water: water_texels,
+            imagery,
             vertices_m,
         };
 

@@ -31,8 +31,25 @@ impl Document {
     }
 
     pub fn read(&mut self) -> Result<()> {
-        self.base = open::overridden(open::scene(&self.files)?, &self.overrides)?;
+        let mut scene = open::scene(&self.files)?;
+        // It is then in the scene's own keys, and so in any that is saved.
+        if self.file().is_none()
+            && self.files.iter().any(|file| file.exists() || file.to_string_lossy().contains(['*', '?', '[']))
+        {
+            scene.set("terrain.extend_edges", "true")?;
+        }
+        self.base = open::overridden(scene, &self.overrides)?;
         Ok(())
+    }
+
+    /// With pictures or tracks laid on it, if that is all that `files` are and it has ground of its own.
+    pub fn with(&self, files: &[PathBuf]) -> Result<Option<Self>> {
+        if self.files.is_empty() || files.iter().any(|file| open::Kind::of(file) == open::Kind::Ground) {
+            return Ok(None);
+        }
+        let mut document = self.clone();
+        document.files.extend(files.iter().filter(|file| !self.files.contains(file)).cloned());
+        document.read().map(|()| Some(document))
     }
 
     /// With the changes.
@@ -56,7 +73,10 @@ impl Document {
         let is_new = self.file().is_none();
         self.overrides.retain(|pair| !is_new && !pair.split('=').next().is_some_and(is_saved));
         self.changes.retain(|key, _| !is_saved(key));
-        self.files = vec![file.clone()];
+        // What was laid on a scene's file is not written into it, and stays as overrides do.
+        if is_new {
+            self.files = vec![file.clone()];
+        }
         self.has_been_edited();
         self.read().map(|()| file)
     }
@@ -80,7 +100,7 @@ impl Document {
     }
 
     fn file(&self) -> Option<&Path> {
-        self.files.first().map(PathBuf::as_path).filter(|file| open::is_a_scene(file))
+        self.files.iter().map(PathBuf::as_path).find(|file| open::is_a_scene(file))
     }
 }
 
@@ -172,6 +192,23 @@ mod tests {
         assert_eq!(copies, [1, 2].map(|number| folder.path().join(format!("my.scene-recovered-{number}.toml"))));
         let texts = [&file, &copies[0], &copies[1]].map(|file| std::fs::read_to_string(file).unwrap());
         assert_eq!(texts, ["1", "7.5", "8.5"].map(|speed| format!("# Mine.\nwind.speed = {speed}\n")));
+    }
+
+    #[test]
+    fn heights_opened_by_name_are_extended_and_a_dropped_photograph_is_draped() {
+        let folder = tempfile::tempdir().unwrap();
+        let [heights, photograph] = ["heights.png", "photograph.png"].map(|name| folder.path().join(name));
+        image::GrayImage::from_fn(16, 16, |x, y| [(x * y) as u8].into()).save(&heights).unwrap();
+        image::RgbImage::from_fn(16, 16, |x, y| [(16 * x) as u8, (16 * y) as u8, 9].into()).save(&photograph).unwrap();
+        let document = Document::open(vec![heights.clone()], Vec::new()).unwrap();
+        assert!(document.with(std::slice::from_ref(&heights)).unwrap().is_none());
+        let saved = document.with(&[photograph]).unwrap().unwrap().with_keys(&[], &heights).unwrap();
+        let saved: toml::Table = String::from_utf8(saved).unwrap().parse().unwrap();
+        assert_eq!(saved["terrain"]["extend_edges"].as_bool(), Some(true));
+        assert!(saved["surface"]["imagery"][0]["file"].as_str().unwrap().ends_with("photograph.png"));
+        for (file, overrides) in [(heights, vec!["terrain.extend_edges=false".into()]), ("wilds".into(), vec![])] {
+            assert!(!Document::open(vec![file], overrides).unwrap().base.to_toml().contains("extend_edges = true"));
+        }
     }
 
     #[test]

@@ -250,6 +250,9 @@ impl Session {
     }
 
     fn open(&mut self, files: Vec<PathBuf>) -> Result<()> {
+        if let Some(document) = self.document.with(&files)? {
+            return self.show(document);
+        }
         let document = Document::open(files, Vec::new())?;
         let planet = open::announced(&document.base)?;
         let mut shot = planet.first_shot()?;

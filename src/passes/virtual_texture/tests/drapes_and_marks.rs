@@ -127,6 +127,9 @@ fn bad_surfaces_are_refused_by_name() {
         assert!(fault.contains(words), "{fault}");
     }
     let fault =
-        MaterialSet::load(&fixtures.planet("", "[[surface.imagery]]\nfile = 'ids.png'"), 32).err().unwrap().to_string();
+        MaterialSet::load(&fixtures.planet("", "[[surface.decal]]\nfile = 'ids.png'\nat = [0, 0]\nsize = [1, 1]"), 32)
+            .err()
+            .unwrap()
+            .to_string();
     assert!(fault.contains("ids.png: it needs 1 MiB"), "{fault}");
 }

@@ -1,13 +1,20 @@
 //! Where a GeoTIFF says that it is. The tag and key numbers are those of the OGC GeoTIFF standard, 1.1.
 
 use glam::{DAffine2, DVec2};
-use tiff::tags::Tag;
+use tiff_reader::Ifd;
 
-use super::Said;
-use super::geotiff::Decoder;
+use super::{numbers, text};
 use crate::geodata::band::Outcome;
-use crate::geodata::crs::{Crs, definition};
+use crate::geodata::crs::{Crs, Stated, codes, definition, lengths};
+use crate::geodata::formats::{BY_CONTROL_POINTS, Said};
 use crate::geodata::placement::upright;
+
+const PIXEL_SCALE_TAG: u16 = 33_550;
+const TIE_POINT_TAG: u16 = 33_922;
+const TRANSFORMATION_TAG: u16 = 34_264;
+const DIRECTORY_TAG: u16 = 34_735;
+const DOUBLES_TAG: u16 = 34_736;
+const TEXT_TAG: u16 = 34_737;
 
 const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
@@ -46,15 +53,14 @@ struct Keys {
     text: String,
 }
 
-/// Fills in the map and the coordinate system. Returns the metres in a unit of height, if that is a foot.
-pub fn read(decoder: &mut Decoder, said: &mut Said) -> Option<f64> {
+/// Fills in the map, the coordinate system, and any scale of heights that goes with them.
+pub fn read(ifd: &Ifd, said: &mut Said) {
     let keys = Keys {
-        directory: decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default(),
-        doubles: decoder.get_tag_f64_vec(Tag::GeoDoubleParamsTag).unwrap_or_default(),
-        text: decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default(),
+        directory: numbers(ifd, DIRECTORY_TAG).into_iter().map(|word| word as u16).collect(),
+        doubles: numbers(ifd, DOUBLES_TAG),
+        text: text(ifd, TEXT_TAG).into(),
     };
-    let [scale, tie, matrix] = [Tag::ModelPixelScaleTag, Tag::ModelTiepointTag, Tag::ModelTransformationTag]
-        .map(|tag| decoder.get_tag_f64_vec(tag).unwrap_or_default());
+    let [scale, tie, matrix] = [PIXEL_SCALE_TAG, TIE_POINT_TAG, TRANSFORMATION_TAG].map(|tag| numbers(ifd, tag));
     let map = match (&scale[..], &tie[..], &matrix[..]) {
         // GDAL takes a negative scale for a slip of the sign.
         (&[x, y, ..], &[column, row, _, east, north, ..], _) => {
@@ -67,26 +73,27 @@ pub fn read(decoder: &mut Decoder, said: &mut Said) -> Option<f64> {
     };
     let to_corner = if keys.get(RASTER_TYPE) == Some(2.0) { -0.5 } else { 0.0 };
     said.map = map.map(|map| map * DAffine2::from_translation(DVec2::splat(to_corner)));
-    said.crs = match map {
-        None if tie.len() > 6 => Some(Err("it is placed by control points, which are not supported".into())),
-        _ => keys.crs(),
-    };
-    // The common American heights in feet: NGVD29, NAVD88 and its international-foot twin.
-    let by_system = keys
-        .code(VERTICAL_CRS)
-        .and_then(|code| [(5702, 9003), (6360, 9003), (8228, 9002)].into_iter().find(|it| it.0 == code));
-    keys.code(VERTICAL_UNITS).or(by_system.map(|it| it.1)).and_then(unit_m).filter(|unit_m| *unit_m != 1.0)
-}
+    let crs = if map.is_none() && tie.len() > 6 { Some(Err(BY_CONTROL_POINTS.into())) } else { keys.crs() };
+    said.system = Stated { crs, vertical_m: keys.vertical_m() };
 
-fn unit_m(code: u32) -> Option<f64> {
-    [(9001, 1.0), (9002, 0.3048), (9003, 1200.0 / 3937.0)].into_iter().find(|unit| unit.0 == code).map(|unit| unit.1)
+    // Without a vertical system, programs put anything in the third place, and GDAL passes it over.
+    if let (&[_, _, by, ..], &[_, _, stored, _, _, height, ..]) = (&scale[..], &tie[..]) {
+        let (by, has_system) = (if by == 0.0 { 1.0 } else { by }, keys.get(VERTICAL_CRS).is_some());
+        match (by, height - stored * by) {
+            (1.0, 0.0) => {}
+            (by, offset) if has_system => said.scale_offset = Some((by, offset)),
+            (by, offset) => said.assumptions.push(format!(
+                "its Z scale of {by} and offset of {offset} count for nothing, as it has no vertical system; `scale` and `offset` set them"
+            )),
+        }
+    }
 }
 
 impl Keys {
     fn get(&self, key: u16) -> Option<f64> {
         match *self.directory.chunks_exact(4).skip(1).find(|entry| entry[0] == key)? {
             [_, 0, _, value] => Some(f64::from(value)),
-            [_, 34736, _, index] => self.doubles.get(usize::from(index)).copied(),
+            [_, DOUBLES_TAG, _, index] => self.doubles.get(usize::from(index)).copied(),
             _ => None,
         }
     }
@@ -95,9 +102,22 @@ impl Keys {
         self.get(key).filter(|&code| code > 0.0 && code != USER_DEFINED).map(|code| code as u32)
     }
 
+    /// A unit of its own overrides that of its system.
+    fn vertical_m(&self) -> Option<f64> {
+        let by_system = self.code(VERTICAL_CRS).and_then(codes::vertical_m);
+        let by_unit = self.code(VERTICAL_UNITS).and_then(lengths::metres_in_code);
+        let by_esri = || Stated::parse(self.esri()?).vertical_m;
+        by_unit.map(|unit_m| unit_m.copysign(by_system.unwrap_or(1.0))).or(by_system).or_else(by_esri)
+    }
+
+    fn esri(&self) -> Option<&str> {
+        self.text.split_once("ESRI PE String = ").and_then(|(_, rest)| rest.split('|').next())
+    }
+
     fn crs(&self) -> Option<Outcome<Crs>> {
-        let esri = self.text.split_once("ESRI PE String = ").and_then(|(_, rest)| rest.split('|').next());
-        let unit_m = self.code(LINEAR_UNITS).and_then(unit_m).or(self.get(LINEAR_UNIT_SIZE));
+        let esri = self.esri();
+        let unit_m = self.code(LINEAR_UNITS).and_then(lengths::metres_in_code).or(self.get(LINEAR_UNIT_SIZE));
+        let or_esri = |cause| esri.and_then(|wkt| Stated::parse(wkt).crs).and_then(Outcome::ok).ok_or(cause);
         let in_units = |definition: &str, name| {
             let words = definition
                 .split(' ')
@@ -113,16 +133,20 @@ impl Keys {
                 Err("its angles are not degrees from Greenwich".into())
             }
             (Some(2), _) => Crs::of_definition(&format!("+proj=longlat {}", self.ellipsoid()), None),
-            (_, Some(code)) => {
-                Crs::definition_of(code).and_then(|definition| in_units(definition, Some(format!("EPSG:{code}"))))
+            (_, Some(code)) => codes::definition(code)
+                .and_then(|definition| in_units(&definition, Some(format!("EPSG:{code}"))))
+                .or_else(or_esri),
+            _ if let (Some(code), None) = (self.code(LINEAR_UNITS), unit_m) => {
+                or_esri(format!("its map's unit, number {code}, is not known here"))
             }
             _ if self.code(METHOD).or(self.code(PROJECTION)).is_some()
                 && !esri.is_some_and(|wkt| wkt.contains("Auxiliary_Sphere")) =>
             {
                 self.projection(unit_m.unwrap_or(1.0))
                     .and_then(|projection| in_units(&format!("{projection} {}", self.ellipsoid()), None))
+                    .or_else(or_esri)
             }
-            _ => Crs::parse(esri?),
+            _ => Stated::parse(esri?).crs?,
         })
     }
 
@@ -131,7 +155,7 @@ impl Keys {
         let is_shape = |word: &&str| {
             ["+datum", "+ellps", "+a=", "+b=", "+rf=", "+R=", "+pm="].iter().any(|key| word.starts_with(key))
         };
-        let known = self.code(GEODETIC_CRS).and_then(|code| Crs::definition_of(code).ok());
+        let known = self.code(GEODETIC_CRS).and_then(|code| codes::definition(code).ok());
         let named =
             [(7001, "airy"), (7004, "bessel"), (7008, "clrk66"), (7019, "GRS80"), (7022, "intl"), (7024, "krass")];
         let named = named.into_iter().find(|(code, _)| Some(*code) == self.code(ELLIPSOID)).map_or("WGS84", |it| it.1);
@@ -167,6 +191,8 @@ impl Keys {
             (Some(21), _) => "ortho",
             (Some(22), _) => "poly",
             (Some(24), _) => "sinu",
+            (Some(26), _) => "nzmg",
+            (Some(27), _) => "tmerc +axis=wsu",
             (Some(28), _) => "cea",
             (method, code) => {
                 return Err(format!("its projection, number {}, is not supported", method.or(code).unwrap_or(0)));

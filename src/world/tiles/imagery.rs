@@ -1,0 +1,68 @@
+//! A tile's imagery. It has twice the density of the heights, as near pages have two texels for each of those.
+
+use glam::{DVec2, DVec3, IVec2, Vec4, ivec2};
+
+use super::grid::Grid;
+use super::samples::Samples;
+use crate::base::bitmap::{Content, encode};
+use crate::base::math::smoothstep;
+use crate::base::shader_types::TILE_APRON;
+use crate::geodata::{Imagery, ImagerySampler};
+use crate::{Region, Result};
+
+/// Imagery gives way to the materials as samples get far finer than its pixels. These are log2 of their spacing in
+/// pixels where it is gone, and where it is whole.
+const FADE_LOG2_PIXELS: [f64; 2] = [-13.0, -3.0];
+
+/// A scene's imagery, from the lowest layer up.
+pub struct ImageryLayers {
+    pub layers: Vec<Imagery>,
+    /// Coarser tiles than this are only read by pages with one texel for each height.
+    pub first_dense_level: u32,
+}
+
+impl ImageryLayers {
+    /// Row by row, `2 * grid.tile_texels()` a side: sRGB that has been multiplied by its alpha in linear light.
+    /// `directions` have one more ring than the apron.
+    pub fn texels(&self, grid: &Grid, level: u32, directions: &Samples<DVec3>) -> Result<Vec<[u8; 4]>> {
+        let (side, apron, cells) = (2 * grid.tile_texels() as i32, TILE_APRON as i32, grid.tile_cells());
+        let (spacing_rad, is_dense) = (grid.spacing_m(level) / grid.radius_m, level >= self.first_dense_level);
+        let region = Region::new(directions[IVec2::splat(cells / 2)], 1.5 * f64::from(cells + apron) * spacing_rad);
+        let mut colours = vec![Vec4::ZERO; (side * side) as usize];
+        for layer in self.layers.iter().filter(|layer| layer.touches(region)) {
+            let mut sampler = layer.sampler(if is_dense { 0.5 * spacing_rad } else { spacing_rad });
+            let fade = smoothstep(FADE_LOG2_PIXELS[0], FADE_LOG2_PIXELS[1], sampler.spacing_pixels().log2()) as f32;
+            if fade == 0.0 {
+                continue;
+            }
+            let pixels = directions.with(directions.values().iter().map(|&up| sampler.pixel(up)).collect());
+            let own = pixels.with(pixels.values().iter().map(|&pixel| sampler.colour(pixel)).collect::<Result<_>>()?);
+            for (index, under) in (0..).zip(&mut colours) {
+                let [p, q] = ends(ivec2(index % side, index / side) - 2 * apron);
+                let colour = match is_dense && p != q {
+                    true => {
+                        sampler.colour(halfway(&sampler, [pixels[p], pixels[q]], [directions[p], directions[q]]))?
+                    }
+                    false => 0.5 * (own[p] + own[q]),
+                };
+                *under = *under * (1.0 - fade * colour.w) + fade * colour;
+            }
+        }
+        Ok(colours.into_iter().map(|colour| encode(colour, Content::ColourAndData)).collect())
+    }
+}
+
+/// The samples at the ends of the lattice's edge that a point of twice their density halves, or else its own twice.
+fn ends(doubled: IVec2) -> [IVec2; 2] {
+    let along = if doubled & 1 == IVec2::ONE { ivec2(-1, 1) } else { doubled & 1 };
+    [(doubled - along) >> 1, (doubled + along) >> 1]
+}
+
+/// The projection is only asked where the two are either side of one of its seams.
+fn halfway(sampler: &ImagerySampler, [p, q]: [DVec2; 2], ups: [DVec3; 2]) -> DVec2 {
+    if p.distance(q) < 8.0 * sampler.spacing_pixels() {
+        p.midpoint(q)
+    } else {
+        sampler.pixel((ups[0] + ups[1]).normalize())
+    }
+}
