@@ -34,6 +34,8 @@ struct Level {
     /// Its pixels for each of the full raster's.
     scale: DVec2,
     blocks: Vec<Block>,
+    /// Of them all.
+    roughest: Block,
 }
 
 pub struct Pyramid {
@@ -87,6 +89,12 @@ impl Pyramid {
         self.missed(self.levels[level].roughest(first, last), level, spacing_pixels)
     }
 
+    /// The same over all of it.
+    pub fn survey_all(&self, level: usize, spacing_pixels: f64) -> Block {
+        let level = level.min(self.top());
+        self.missed(self.levels[level].roughest, level, spacing_pixels)
+    }
+
     /// The same round one place, blended between the blocks. It changes smoothly, and so is no bound.
     pub fn survey_round(&self, pixel: DVec2, level: usize, spacing_pixels: f64) -> Block {
         let level = level.min(self.top());
@@ -119,7 +127,8 @@ impl Level {
             let inner = finer.roughest((corner + 1).as_dvec2() / scale, (corner + BLOCK - 2).as_dvec2() / scale);
             Block { lost_m: inner.lost_m.hypot(0.6 * inner.bend_m), step_m: inner.step_m, ..block }
         };
-        Self { blocks: (0..count.x * count.y).into_par_iter().map(block).collect(), heights, scale }
+        let blocks: Vec<_> = (0..count.x * count.y).into_par_iter().map(block).collect();
+        Self { roughest: blocks.iter().fold(Block::default(), |most, block| most.max(*block)), blocks, heights, scale }
     }
 
     fn blended(&self, pixel: DVec2) -> Block {

@@ -167,12 +167,13 @@ impl Raster {
         if apart_rad - region.radius_rad > reach_rad {
             return None;
         }
-        // Any part of the data may be here, and two patches together are rougher than one.
-        let whole = self.surveyed(self.footprint(), spacing_rad, Pyramid::survey)?;
+        // Any part of the data may be here.
+        let whole =
+            self.surveyed(self.footprint(), spacing_rad, |it, _, _, level, spacing| it.survey_all(level, spacing))?;
         let ([min_m, max_m], fades) = (self.span_m(), apart_rad + region.radius_rad > 0.5 * reach_rad);
         Some(Survey {
-            bounds: HeightBounds::new(min_m, max_m, 1.4 * whole.bounds.omitted_m),
-            metres_per_radian: 1.4 * whole.metres_per_radian,
+            bounds: HeightBounds::new(min_m, max_m, whole.bounds.omitted_m),
+            metres_per_radian: whole.metres_per_radian,
             fade_missed: fades.then(|| (8.0 * (spacing_rad / reach_rad).powi(2)).min(1.0)),
         })
     }

@@ -56,7 +56,7 @@ pub fn of(band: &mut Band, said: &Said, settings: &LayerSettings, notes: &mut As
     let as_said = metres(settings.scale.unwrap_or(by * scale), settings.offset.unwrap_or(by * offset));
     if settings.scale.is_none() && by != 1.0 {
         let kind = if by < 0.0 { "depths" } else { "heights" };
-        notes.add(format!("it is right that its values are {kind} in units of {:.6} m; `scale` sets that", by.abs()));
+        notes.add(format!("its values are {kind} in units of {} m, as it says; `scale` sets that", by.abs() as f32));
     }
     if settings.scale.is_none() && vertical_m.is_some_and(|other| (by / other - 1.0).abs() > 1e-3) {
         notes.add("its band's unit is right, and that of its vertical system is not; `scale` sets that".into());

@@ -33,7 +33,12 @@ impl Stated {
         let (text, lower) = (text.trim(), text.trim().to_lowercase());
         let code = |part: &str| part.trim().trim_start_matches("epsg:").trim_start_matches("esri:").trim().parse().ok();
         if let Some(codes) = lower.splitn(2, '+').map(code).collect::<Option<Vec<u32>>>() {
-            return Self { crs: Some(Crs::of_code(codes[0])), vertical_m: codes::vertical_m(codes[codes.len() - 1]) };
+            let esri = codes::of_esri(codes[0]).filter(|_| lower.starts_with("esri"));
+            let crs = esri.map_or_else(
+                || Crs::of_code(codes[0]),
+                |it| Crs::of_definition(&it, Some(format!("ESRI:{}", codes[0]))),
+            );
+            return Self { crs: Some(crs), vertical_m: codes::vertical_m(codes[codes.len() - 1]) };
         }
         if text.starts_with('+') {
             let unit = text.split_whitespace().find_map(|word| word.strip_prefix("+vunits="));

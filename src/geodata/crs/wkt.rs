@@ -13,9 +13,10 @@ const UNIT: [&str; 4] = ["UNIT", "LENGTHUNIT", "ANGLEUNIT", "SCALEUNIT"];
 
 /// Parts of the names that OGC, EPSG and Esri give to methods, the more particular first, and PROJ's names. Those
 /// with none are like a method further down in name alone.
-const METHODS: [(&str, &str); 42] = [
+const METHODS: [(&str, &str); 44] = [
     ("westorientated", ""),
     ("zonedgrid", ""),
+    ("gallstereographic", ""),
     ("twopoint", ""),
     ("hyperbolic", ""),
     ("variantc", ""),
@@ -54,6 +55,7 @@ const METHODS: [(&str, &str); 42] = [
     ("krovak", "krovak"),
     ("newzealandmapgrid", "nzmg"),
     ("colombiaurban", "col_urban"),
+    ("planocartesiano", "col_urban"),
     ("orthographic", "ortho"),
     ("equalearth", "eqearth"),
 ];
@@ -76,7 +78,7 @@ const PARAMETERS: [(&str, &str); 17] = [
     ("azimuth", "alpha"),
     ("gridangle", "gamma"),
     ("skewgrid", "gamma"),
-    ("originheight", "h_0"),
+    ("height", "h_0"),
 ];
 
 pub fn read(text: &str) -> Stated {
@@ -185,21 +187,34 @@ fn translated(system: &Node) -> Outcome<String> {
     let is_southing_first = method == "krovak" && parameter(conversion, "xyplanerotation") == Some(0.0);
     let implied = if is_turned { Some("ws") } else { is_southing_first.then_some("sw") };
     let axes = axes(system).or(implied.map(str::to_owned)).map_or(String::new(), |axes| format!(" +axis={axes}u"));
-    let sphere = if name.contains("spherical") && method != "eqc" && method != "merc" { " +R_A" } else { "" };
-    Ok(format!("{} {shape}{sphere} +to_meter={unit_m}{axes}", definition(method, &parameters)))
+    let is_authalic = name.contains("spherical") && ["laea", "cea"].contains(&method);
+    let shape = if is_authalic { format!("+R={}", authalic_radius_m(system)?) } else { shape };
+    Ok(format!("{} {shape} +to_meter={unit_m}{axes}", definition(method, &parameters)))
 }
 
 fn named(name: &str, names: &[(&str, &'static str)]) -> Option<&'static str> {
     names.iter().find(|(part, _)| name.contains(part)).map(|it| it.1)
 }
 
+/// The semi-major axis, and the inverse flattening unless it is a sphere.
+fn ellipsoid(system: &Node) -> Outcome<(f64, Option<f64>)> {
+    let node = system.find(&["SPHEROID", "ELLIPSOID"]).ok_or_else(not_understood)?;
+    let major_m = node.number(1).ok_or_else(not_understood)? * unit(node).unwrap_or(1.0);
+    Ok((major_m, node.number(2).filter(|inverse| *inverse > 0.0)))
+}
+
+/// That of the sphere with the ellipsoid's area, by the series in its squared eccentricity.
+fn authalic_radius_m(system: &Node) -> Outcome<f64> {
+    let (major_m, inverse) = ellipsoid(system)?;
+    let squared = inverse.map_or(0.0, |inverse| (2.0 - inverse.recip()) / inverse);
+    Ok(major_m * (1.0 - squared * (1.0 / 6.0 + squared * (17.0 / 360.0 + squared * 67.0 / 3024.0))))
+}
+
 /// The ellipsoid and the prime meridian.
 fn shape(system: &Node) -> Outcome<String> {
-    let ellipsoid = system.find(&["SPHEROID", "ELLIPSOID"]).ok_or_else(not_understood)?;
-    let major_m = ellipsoid.number(1).ok_or_else(not_understood)? * unit(ellipsoid).unwrap_or(1.0);
-    let shape = match ellipsoid.number(2) {
-        Some(inverse) if inverse > 0.0 => format!("+a={major_m} +rf={inverse}"),
-        _ => format!("+R={major_m}"),
+    let shape = match ellipsoid(system)? {
+        (major_m, Some(inverse)) => format!("+a={major_m} +rf={inverse}"),
+        (major_m, None) => format!("+R={major_m}"),
     };
     let meridian = system.find(&["PRIMEM", "PRIMEMERIDIAN"]).and_then(|it| Some(it.number(1)? * degrees_in(unit(it))));
     Ok(meridian.filter(|degrees| *degrees != 0.0).map_or(shape.clone(), |degrees| format!("{shape} +pm={degrees}")))

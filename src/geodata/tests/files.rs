@@ -29,7 +29,7 @@ fn damaged_files_give_errors_that_name_them_and_never_panic() {
             "line 6: there are more values than 2 x 1. Decimals need a point",
         ),
         ("word.asc", b"ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 x", "line 6: `x` is not a number"),
-        ("a.nc", b"CDF\x01....", "gdal_translate"),
+        ("a.nc", b"CDF\x01....", "corrupt"),
         ("tile.hgt", &vec![0; 2 * 1201 * 1201], "its name does not say where"),
         ("N10E011.hgt", &[0x80, 0].repeat(1201 * 1201), "every pixel is a void"),
     ] {

@@ -1,5 +1,11 @@
+mod edges;
 mod files;
+mod fixtures;
 mod formats;
+mod headers;
+mod imagery;
+mod lines;
+mod meanings;
 mod projections;
 mod sampling;
 mod sidecars;
@@ -49,6 +55,12 @@ fn opened(file: &Path, detail: f64) -> Planet {
     let mut scene = Scene::open(file).unwrap();
     scene.set("terrain.detail", &detail.to_string()).unwrap();
     Planet::new(&scene).unwrap()
+}
+
+/// Why the first of some files is refused.
+fn fault_of(files: &[(&str, Vec<u8>)]) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    crate::ElevationInfo::read(fixtures::write(&folder, files)).expect_err(files[0].0).to_string()
 }
 
 fn assert_height(planet: &Planet, latitude: f64, longitude: f64, expected_m: f32, within_m: f64) {

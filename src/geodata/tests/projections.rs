@@ -6,8 +6,11 @@ use std::io::Cursor;
 use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::Tag;
 
+use super::fixtures::write;
 use super::{assert_height, opened};
+use crate::ElevationInfo;
 use crate::base::math::direction_at;
+use crate::geodata::crs::Stated;
 use crate::world::height::tests::check_bounds;
 
 pub const ESRI_ALBERS: &str = r#"PROJCS["Albers",GEOGCS["GCS",DATUM["D",SPHEROID["Clarke_1866",6378206.4,294.9786982]],
@@ -88,4 +91,81 @@ fn a_prj_file_places_a_grid_and_another_body_sets_the_radius() {
     let planet = opened(&folder.path().join("moon.tif"), 0.0);
     assert_eq!(planet.radius_m(), 1_737_400.0);
     assert_height(&planet, 0.0, 180.0 + 0.5f64.to_degrees(), 1000.0, 0.01);
+}
+
+/// Longitudes and latitudes are by IOGP's Guidance Note 7-2 where it has an example, and else by PROJ 9.1.
+#[test]
+fn every_way_of_naming_a_system_puts_a_point_in_its_place() {
+    let esri = |spheroid: &str, rest: &str| {
+        format!(
+            r#"PROJCS["a",GEOGCS["b",DATUM["c",SPHEROID["d",{spheroid}]],UNIT["Degree",0.0174532925199433]],{rest},UNIT["Meter",1.0]]"#
+        )
+    };
+    let lo29 = |method: &str, scale: f64| {
+        let rest =
+            format!(r#"PROJECTION["{method}"],PARAMETER["Central_Meridian",29],PARAMETER["Scale_Factor",{scale}]"#);
+        esri("6378137,298.257223563", &rest)
+    };
+    let krovak = |rotation: f64| {
+        let rest = format!(
+            r#"PROJECTION["Krovak"],PARAMETER["Pseudo_Standard_Parallel_1",78.5],PARAMETER["Scale_Factor",0.9999],
+            PARAMETER["Longitude_Of_Center",24.83333333333333],PARAMETER["Latitude_Of_Center",49.5],PARAMETER["XY_Plane_Rotation",{rotation}]"#
+        );
+        esri("6377397.155,299.1528128", &rest)
+    };
+    let second_version = r#"PROJCRS["a",BASEGEOGCRS["b",DATUM["c",ELLIPSOID["d",6378.2064,294.9786982,LENGTHUNIT["km",1000]]]],
+        CONVERSION["e",METHOD["Albers Equal Area"],PARAMETER["Latitude of false origin",23,ANGLEUNIT["degree",0.0174532925199433]],
+        PARAMETER["Longitude of false origin",-96],PARAMETER["Latitude of 1st standard parallel",29.5],
+        PARAMETER["Latitude of 2nd standard parallel",45.5]],CS[Cartesian,2],AXIS["y",north],AXIS["x",east],LENGTHUNIT["km",1000]]"#;
+    let arcinfo = "Projection ALBERS\nDatum NAD27\nUnits METERS\nParameters\n 29 30 0.0 /* 1st\n 45 30 0.0\n-96 0 0.0\n 23 0 0\n0.0\n0.0";
+    let (pretoria, prague) = ([28.282_633, -25.732_028], [16.849_772, 50.209_012]);
+    for (text, point, place) in [
+        ("EPSG:2053", [71_984.49, 2_847_342.74], pretoria),
+        (&lo29("Transverse_Mercator_South_Orientated", 1.0), [71_984.49, 2_847_342.74], pretoria),
+        (&lo29("Transverse_Mercator", -1.0), [71_984.49, 2_847_342.74], pretoria),
+        ("EPSG:5513", [1_050_538.64, 568_991.0], prague),
+        (&krovak(0.0), [1_050_538.64, 568_991.0], prague),
+        (&krovak(90.0), [-568_991.0, -1_050_538.64], prague),
+        (second_version, [1_885.472_7, 1535.925], [-75.0, 35.0]),
+        (arcinfo, [1_885_472.7, 1_535_925.0], [-75.0, 35.0]),
+        ("Projection UTM\nZone 18\nSpheroid CLARKE1866\nUnits METERS", [627_106.5, 4_484_124.4], [-73.5, 40.5]),
+        ("ESRI:102003", [0.0, 0.0], [-96.0, 37.5]),
+        ("EPSG:9794+5720", [700e3, 6600e3], [3.0, 46.5]),
+        ("EPSG:27200", [2_510_000.0, 6_023_150.0], [173.0, -41.0]),
+    ] {
+        let crs = Stated::parse(text).crs.unwrap().unwrap();
+        let found = crs.unproject(point.into()).unwrap();
+        assert!(found.abs_diff_eq(place.into(), 3e-6), "{found} by {text}");
+        assert!(crs.project(found).unwrap().distance(point.into()) * crs.unit_m() < 0.01, "{text}");
+    }
+    assert!(Stated::parse(&lo29("Gall_Stereographic", 1.0)).crs.unwrap().is_err_and(|it| it.contains("Gall")));
+}
+
+#[test]
+fn tiles_share_a_system_however_it_is_worded_and_an_aux_xml_overrides_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let in_kilometres = tiff(&[(3074, 16_032.0), (3076, 9036.0)], [500.0, 0.0]);
+    assert_height(&opened(&write(&folder, &[("a.tif", in_kilometres)]), 0.0), 0.0, 9.0, 1000.0, 0.01);
+    let spelt_out = tiff(&[(3075, 1.0), (3080, 9.0), (3082, 5e5), (3092, 0.9996)], [500_210.0, 0.0]);
+    write(&folder, &[("a.tif", tiff(&[(3072, 32_632.0)], [5e5, 0.0])), ("b.tif", spelt_out)]);
+    assert_eq!(opened(folder.path(), 0.0).layers()[0].size, [42, 21]);
+    write(&folder, &[("a.tif.aux.xml", b"<PAMDataset><SRS>EPSG:32633</SRS></PAMDataset>".into())]);
+    assert_height(&opened(&folder.path().join("a.tif"), 0.0), 0.0, 15.0, 1000.0, 0.01);
+    assert!(
+        ElevationInfo::read(folder.path()).unwrap_err().to_string().contains("b.tif: its coordinate system is not")
+    );
+}
+
+#[test]
+fn coordinates_with_no_system_are_a_globe_from_any_meridian_or_a_plot_in_metres() {
+    let folder = tempfile::tempdir().unwrap();
+    let grid = |columns: usize, rows: usize, corner: &str| {
+        let row = String::from_iter((0..columns).map(|column| format!("{column} ")));
+        let text = format!("ncols {columns}\nnrows {rows}\n{corner}\n{}", format!("{row}\n").repeat(rows));
+        opened(&write(&folder, &[("a.asc", text.into())]), 0.0)
+    };
+    let globe = grid(180, 90, "xllcorner 20\nyllcorner -90\ncellsize 2");
+    assert_height(&globe, 1.0, 31.0, 5.0, 1e-3);
+    assert_height(&globe, 1.0, 11.0, 175.0, 1e-3);
+    assert_eq!(grid(64, 64, "xllcorner 0\nyllcorner 0\ncellsize 1").layers()[0].coordinate_system, "metres");
 }

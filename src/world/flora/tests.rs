@@ -81,7 +81,7 @@ fn bad_plants_are_refused_by_name() {
         ("\"count\": 3", "\"count\": 30", "positions are cut short"),
         ("\"count\": 3", "\"count\": 2", "do not make triangles"),
         ("\"POSITION\": 0", "\"POSITION\": 5", "accessor that is not there"),
-        ("5126", "5121", "of a type"),
+        ("VEC3", "VEC2", "of a type"),
         ("fin.bin", "lost.bin", "buffers is missing"),
         ("\"mesh\": 0", "\"children\": [0]", "form a loop"),
         ("[2, 2, 2]", "[2, -2, 2]", "stands on its origin"),

@@ -22,14 +22,16 @@ pub const BUILT_IN: [(&str, Find); 8] = [
 
 pub const EYE_HEIGHT_M: f64 = 1.7;
 
-/// The whole of the top layer, from the south.
+/// The top layer from the south, filling the view. From high enough to see all of a wide and gentle one, the air would
+/// hide its relief, so the view is then of its middle.
 pub fn framing(scout: &Scout, [lowest_m, highest_m]: [f64; 2]) -> Result<Pose> {
-    let (centre, reach_m) = (scout.area.centre, scout.area.radius_rad * scout.radius_m());
+    let (centre, whole_m) = (scout.area.centre, scout.area.radius_rad * scout.radius_m());
+    let reach_m = (12.0 * scout.own_m(highest_m - lowest_m)).max(8e3).clamp(0.3 * whole_m, whole_m);
     let place = scout.walk(centre, 180.0, 0.5 * reach_m);
     let middle_m = scout.height_m(centre, 0.3 * reach_m)?.clamp(scout.own_m(lowest_m), scout.own_m(highest_m));
     let clear_m = scout.own_m(highest_m).max(scout.height_m(place, 0.0)?) + 0.1 * reach_m;
     let altitude_m = clear_m.max(middle_m + 0.42 * reach_m);
-    let pitch_deg = -48.0 - 0.4 * scout.area.radius_rad.to_degrees();
+    let pitch_deg = -45.0 - 0.4 * (reach_m / scout.radius_m()).to_degrees();
     Ok(scout.pose(place, Altitude::Sphere(altitude_m), scout.heading_deg(place, centre), pitch_deg))
 }
 

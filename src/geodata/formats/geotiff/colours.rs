@@ -19,6 +19,8 @@ const COLOUR_MAP: u16 = 320;
 const NAMES: [&[&str]; 3] = [&["red", "b04", "b4"], &["green", "b03", "b3"], &["blue", "b02", "b2"]];
 /// Satellite products store a reflectance of 1 as this.
 const FULL_REFLECTANCE: f32 = 10_000.0;
+/// Sentinel-2's have had this added since 2022. Any other picture has water or shadows that are darker.
+const RAISED_BLACK: f32 = 1000.0;
 
 /// The values that are black and white.
 #[derive(Clone, Copy)]
@@ -114,6 +116,7 @@ fn guess_levels(mut values: Vec<f32>, nodata: Option<f32>, said: &mut Said) -> L
     values.retain(|value| value.is_finite() && Some(*value) != nodata);
     values.sort_by(f32::total_cmp);
     let bright = values.get(values.len() * 49 / 50).copied().unwrap_or(FULL_REFLECTANCE);
+    let dark = values.get(values.len() / 200).copied().unwrap_or(0.0);
     let stated = said.scale_offset.map(|(scale, offset)| [0.0, 1.0].map(|it| ((it - offset) / scale) as f32));
     let levels = match bright {
         _ if let Some(range) = stated.filter(|[_, white]| *white > 0.5 * bright && *white > 1.0) => {
@@ -121,14 +124,17 @@ fn guess_levels(mut values: Vec<f32>, nodata: Option<f32>, said: &mut Said) -> L
         }
         ..=1.5 if said.samples == Samples::Float => Levels::Reflectance([0.0, 1.0]),
         ..=255.0 => Levels::Srgb([0.0, 255.0]),
+        ..=16_000.0 if (0.9..1.5).contains(&(dark / RAISED_BLACK)) => {
+            Levels::Reflectance([RAISED_BLACK, RAISED_BLACK + FULL_REFLECTANCE])
+        }
         ..=16_000.0 => Levels::Reflectance([0.0, FULL_REFLECTANCE]),
         _ => Levels::Srgb([0.0, 65_535.0]),
     };
-    said.assumptions.push(match levels {
-        Levels::Srgb([_, white]) => format!("its values are sRGB, with white at {white}; `range` sets that"),
-        Levels::Reflectance([_, white]) => {
-            format!("its values are reflectances, with white at {white}; `range` sets that")
-        }
-    });
+    let (kind, [black, white]) = match levels {
+        Levels::Srgb(range) => ("sRGB", range),
+        Levels::Reflectance(range) => ("reflectances", range),
+    };
+    said.assumptions
+        .push(format!("its values are {kind}, with black at {black} and white at {white}; `range` sets that"));
     levels
 }

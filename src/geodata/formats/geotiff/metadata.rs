@@ -15,7 +15,7 @@ impl Metadata {
         let item = |node: roxmltree::Node| {
             let band = node.attribute("sample").map_or(Some(0), |text| text.parse().ok())?;
             // GDAL's own netCDF reader leaves the unit under this name.
-            let role = node.attribute("role").or((node.attribute("name")? == "units").then_some("units"))?;
+            let role = node.attribute("role").or((node.attribute("name") == Some("units")).then_some("units"))?;
             Some((band, role.to_lowercase(), node.text()?.trim().to_owned()))
         };
         Self(document.descendants().filter_map(item).collect())
