@@ -96,9 +96,7 @@ impl Imagery {
 
         let max_held = if is_decoded_whole { u64::MAX } else { opening.max_held };
         let fine = Levels::new(full, overviews, placement.period(), max_held);
-        let is_slow = fine.len() > 0 && !fine.has_overviews();
-        let progress = |share| is_slow.then(|| (opening.progress)(&own.file, share)).unwrap_or(());
-        let (held, _) = fine.read_held(&progress, |_| ())?;
+        let (held, _) = fine.read_held(&|share| (opening.progress)(&own.file, share), |_| ())?;
         let mips = Bitmap { size: held.size.as_uvec2(), pixels: held.values }.mips(Content::ColourAndAlpha);
         let mips =
             mips.into_iter().map(|mip| Plane { size: mip.size.as_ivec2(), values: mip.pixels, wraps: held.wraps });

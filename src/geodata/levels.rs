@@ -70,6 +70,7 @@ impl<P: Pixel> Levels<P> {
     }
 
     /// Makes the level to hold from the nearest that is stored, and has `count` look at each part of that one.
+    /// `progress` is only told of a large file that has to be read whole.
     pub fn read_held<T: Send>(
         &self,
         progress: &(dyn Fn(f64) + Sync),
@@ -92,7 +93,9 @@ impl<P: Pixel> Levels<P> {
             let read = |&(_, corner): &(_, IVec2)| {
                 let (first, end) = span(corner);
                 let window = mosaic.window(first, end - first)?;
-                progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / parts.len() as f64);
+                if self.len() > 0 && !self.has_overviews() {
+                    progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / parts.len() as f64);
+                }
                 let counted = count(&window);
                 let reduced =
                     if from == held { window } else { binned(&window, corner, part.min(held - corner), from, held) };
@@ -136,7 +139,10 @@ impl<P: Pixel> Levels<P> {
 }
 
 /// The last few blocks that a sampler has used.
-pub struct RecentBlocks<P>(ArrayVec<((usize, IVec2), Arc<Plane<P>>), 8>);
+pub struct RecentBlocks<P>(ArrayVec<(BlockKey, Arc<Plane<P>>), 8>);
+
+/// A level, and a column and a row in it.
+type BlockKey = (usize, IVec2);
 
 impl<P> Default for RecentBlocks<P> {
     fn default() -> Self {

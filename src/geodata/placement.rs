@@ -257,7 +257,9 @@ impl Placement {
                 centre - 1.2 * region.radius_rad / self.narrowest_rad,
                 centre + 1.2 * region.radius_rad / self.narrowest_rad,
             ),
-            true if apart_rad - region.radius_rad > self.trusted_cosine.max(-1.0).acos() => (NOWHERE, NOWHERE),
+            // A layer has faded out well short of where its projection is trusted. With no such margin, ever smaller
+            // regions along that circle would seem to hold all of it.
+            true if apart_rad - region.radius_rad > 0.95 * self.trusted_cosine.max(-1.0).acos() => (NOWHERE, NOWHERE),
             true => (-DVec2::ONE, self.size.as_dvec2() + 1.0),
         }
     }

@@ -82,13 +82,7 @@ impl Raster {
         let size = full.size.with_x(placement.period().unwrap_or(full.size.x));
         let max_held = if is_decoded_whole { u64::MAX } else { opening.max_held };
         let mut fine = Windowed { levels: Levels::new(full, overviews, placement.period(), max_held), step_m: 0.0 };
-        let is_slow = fine.len() > 0 && !fine.levels.has_overviews();
-        let progress = |share| {
-            if is_slow {
-                (opening.progress)(&settings.file, share);
-            }
-        };
-        let (mut heights, tally) = fine.read_held(&progress)?;
+        let (mut heights, tally) = fine.read_held(&|share| (opening.progress)(&settings.file, share))?;
         if tally.data == 0 {
             return Err(Error::input(settings.file.display(), "it holds no heights: every pixel is a void"));
         }

@@ -51,7 +51,7 @@ impl Surroundings {
         let pixels_from_plane = DMat2::from_cols(east, north);
         let sides = pixels_from_plane.inverse();
         let shorter_rad = (size.x * sides.x_axis.length()).min(size.y * sides.y_axis.length());
-        if footprint.radius_rad > WIDEST_RAD || !sides.is_finite() || !(shorter_rad > 0.0) {
+        if footprint.radius_rad > WIDEST_RAD || !sides.is_finite() || !shorter_rad.is_normal() {
             return Ok(None);
         }
         let (patch_rad, trend_level) = (shorter_rad / PATCHES_ACROSS, raster.level_for(shorter_rad / TREND_PIXELS));

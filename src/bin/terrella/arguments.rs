@@ -45,7 +45,7 @@ pub enum Command {
     /// Fly a path at a fixed time step, and report what its frames cost
     #[command(after_help = BENCH_EXAMPLES)]
     Bench(Box<BenchArguments>),
-    /// Read "LAT LON" lines and print the height of each in metres; needs no GPU
+    /// Read "LAT LON" lines or a table and print the height of each in metres; needs no GPU
     Height(HeightArguments),
     /// List the Vulkan devices and all else that a bug report needs, or say how a file is understood
     Info {
@@ -154,7 +154,7 @@ pub struct RenderArguments {
     /// Also write a RenderDoc capture of the last frame
     #[arg(long, value_name = "F.rdc")]
     pub capture: Option<PathBuf>,
-    /// Render a film: descent, flyover, walk, one of the scene's paths or a file. Outputs then need a %05d for the frame
+    /// Render a film: descent, flyover, walk, one of the scene's paths, or a path, GPX or GeoJSON file. Outputs then need a %05d for the frame
     #[arg(long, value_name = "NAME|FILE", conflicts_with_all = ["camera", "viewpoint", "after_frames", "capture"])]
     pub path: Option<String>,
     /// The film's frames for each second

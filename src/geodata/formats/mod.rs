@@ -131,12 +131,16 @@ pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
         _ if isis::is_label(text) => isis::read(path, path, band),
         _ if let Some(cause) = signatures::by_content(path, &start.bytes) => Err(cause),
         _ if has_ending(path, &["hdr"]) => Err("it describes another file. Open that one".into()),
+        _ if let Some(cause) = signatures::by_text(path, text).filter(|_| start.is_prose()) => Err(cause),
         _ if start.is_text && text.contains("ncols") => only(ascii::read(path, is_alone)),
         _ if let Some(decoded) = described_beside(path, band).transpose() => decoded,
         _ if let Some(cause) = signatures::by_name(path) => Err(cause),
-        _ if start.is_prose() && !text.contains("rows:") && xyz::is_one(text) => only(xyz::read(path, is_alone)),
-        _ if start.is_prose() || start.is_text && text.contains("      ") && has_ending(path, &["dem"]) => {
-            Err(signatures::of_text(path, text))
+        _ if start.is_prose() && xyz::is_one(text) => only(xyz::read(path, is_alone)),
+        _ if start.is_text && text.contains("      ") && has_ending(path, &["dem"]) => {
+            Err(signatures::unread("a USGS ASCII DEM", path))
+        }
+        _ if start.is_prose() => {
+            Err("it is text, but neither an Esri ASCII grid nor x, y and a height on each line".into())
         }
         _ if hgt::is_one(path, length) => only(hgt::read(path, length)),
         _ if has_ending(

@@ -6,7 +6,7 @@ use super::has_ending;
 use super::sidecars::find_beside;
 
 /// How a file begins, and what that makes it. GDAL converts all of these.
-const CONVERTIBLE: [(&[u8], &str); 30] = [
+const CONVERTIBLE: [(&[u8], &str); 33] = [
     (b"EHFA_HEADER", "an ERDAS Imagine file"),
     (b"HEAD74", "an ERDAS LAN file"),
     (b"SQLite format 3\0", "a GeoPackage or MBTiles database"),
@@ -33,19 +33,24 @@ const CONVERTIBLE: [(&[u8], &str); 30] = [
     (b"GRID1.2", "a part of an ArcInfo grid"),
     (b"\0\0\x27\x0A\xFF\xFF", "a part of an ArcInfo grid"),
     (b"msid", "a MrSID picture"),
+    (b"SIGDEM", "a SIGDEM file"),
+    (b"KRO\x01", "a KRO picture"),
+    (b"RSW\0", "an RMF raster"),
     (b"GIF8", "a GIF picture"),
     (b"DDS |", "a DDS texture"),
     (b"Lerc2 ", "a bare LERC tile"),
     (b"CntZImage", "a bare LERC tile"),
 ];
 /// The same by a file's ending.
-const ENDINGS: [(&str, &str); 10] = [
+const ENDINGS: [(&str, &str); 12] = [
     ("sdat", "a SAGA grid"),
     ("sgrd", "a SAGA grid"),
     ("rst", "an Idrisi raster"),
     ("rdc", "an Idrisi raster"),
     ("adf", "a part of an ArcInfo grid"),
     ("ers", "an ER Mapper raster"),
+    ("mpr", "an ILWIS raster"),
+    ("mrf", "an MRF raster"),
     ("ecw", "an ECW picture"),
     ("gtx", "a GTX grid"),
     ("bmp", "a BMP picture"),
@@ -99,24 +104,22 @@ pub fn by_name(path: &Path) -> Option<String> {
     own.or_else(|| HEADERS.iter().find(|it| find_beside(path, &[it.0]).is_some())).map(|it| unread(it.1, path))
 }
 
-/// Why text that no reader knows is refused. `start` is in lower case.
-pub fn of_text(path: &Path, start: &str) -> String {
+/// The same for text. `start` is in lower case.
+pub fn by_text(path: &Path, start: &str) -> Option<String> {
     let has = |parts: &[&str]| parts.iter().all(|part| start.contains(part));
-    let is_marked_up = start.trim_start().starts_with('<');
-    match () {
+    Some(match () {
         () if has(&["<gpx"]) || has(&["\"type\"", "\"coordinates\""]) || has(&["\"featurecollection\""]) => {
-            "it is GPX or GeoJSON, and not heights. Give it as `file` in a scene's [[surface.road]], or as --path"
-                .into()
+            "it is GPX or GeoJSON, and not heights. Name it after the heights, or in a scene's [[surface.road]]".into()
         }
         () if has(&["<kml"]) => "it is KML, and not heights. ogr2ogr makes GeoJSON of its lines".into(),
         () if has(&["pds.nasa.gov/pds4"]) => unread("a PDS4 label", path),
-        () if has(&["<pamdataset"]) || start.starts_with("envi") => "it describes another file. Open that one".into(),
-        () if is_marked_up => {
+        () if has(&["<pamdataset"]) => "it describes another file. Open that one".into(),
+        () if start.trim_start().starts_with('<') => {
             "it holds HTML or XML, not heights. Was a sign-in page saved in place of the download?".into()
         }
         () if has(&["north:", "rows:"]) => unread("a GRASS ASCII grid", path),
-        () if has(&["@", "grid,"]) => unread("a ZMap grid", path),
-        () if has_ending(path, &["dem"]) => unread("a USGS ASCII DEM", path),
-        () => "it is text, but neither an Esri ASCII grid nor x, y and a height on each line".into(),
-    }
+        () if has(&["\n@", "grid,"]) => unread("a ZMap grid", path),
+        () if has(&["[georeference]"]) => unread("an R raster", path),
+        () => return None,
+    })
 }

@@ -43,6 +43,17 @@ fn extended_ground_is_like_the_data_joins_them_and_leaves_them_alone() {
 }
 
 #[test]
+fn level_ground_round_a_projected_file_needs_no_refining_at_any_distance() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = super::fixtures::write(&folder, &[("a.tif", super::projections::tiff(&[(3072, 32_632.0)], [5e5, 0.0]))]);
+    let planet = super::opened(&file, 0.0);
+    for metres in 200..400 {
+        let region = crate::Region::new(direction_at((f64::from(metres) / 6.371e6).to_degrees(), 9.0), 2.0 / 6.371e6);
+        assert_eq!(planet.source().bounds(region, 0.1).omitted_m, 0.0, "{metres}");
+    }
+}
+
+#[test]
 fn the_first_view_is_filled_by_the_data_above_the_datum_or_below_it() {
     for raised_m in [2000.0, -5000.0] {
         let planet = planet(raised_m, false);

@@ -73,7 +73,7 @@ pub fn read(document: &Document, part: &Primitive, uv_set: u32, buffers: &Buffer
     let runs = indices.array_windows().enumerate();
     let triangles = match mode {
         Mode::TriangleStrip => runs.map(|(nth, &[p, q, r])| if nth % 2 == 0 { [p, q, r] } else { [p, r, q] }).collect(),
-        Mode::TriangleFan => runs.map(|(_, &[_, q, r])| [q, r, indices[0]]).collect(),
+        Mode::TriangleFan => indices.array_windows().map(|&[_, q, r]| [q, r, indices[0]]).collect(),
         _ => indices.as_chunks().0.to_vec(),
     };
     Ok(Some(Geometry { positions, normals, uvs, colours, triangles }))
