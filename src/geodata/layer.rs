@@ -29,7 +29,11 @@ impl Layer {
     /// `radius_m` is the planet's, if the scene gives it.
     pub fn open(settings: &LayerSettings, radius_m: Option<f64>) -> Result<Self> {
         let (mut notes, sentinels) = (Assumptions::default(), Sentinels::default());
-        let read = |file: &_, is_alone| formats::heights(file, &Request { is_alone, ..Request::new(settings) });
+        let request = Request {
+            sentinels: Some(&sentinels).filter(|_| settings.nodata.is_none() && settings.range.is_none()),
+            ..Request::new(settings)
+        };
+        let read = |file: &_, is_alone| formats::heights(file, &Request { is_alone, ..request });
         let tiles = tileset::open(settings, &[&USUAL_ENDINGS[..], &OTHER_ENDINGS].concat(), read, &mut notes)?;
         let tiles = numbered::joined(tiles, &settings.file, &mut notes)?;
         let crs = tileset::shared_crs(&tiles, settings, "[[terrain.layer]]")?;

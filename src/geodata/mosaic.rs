@@ -18,6 +18,8 @@ pub struct Member<P> {
     to: DVec2,
     /// Those of the part that is used.
     shown: [DVec2; 2],
+    /// Whether it hides earlier members even if it has to be resampled. In a folder, the finer tile wins.
+    is_on_top: bool,
 }
 
 pub struct Mosaic<P = f32> {
@@ -86,7 +88,7 @@ impl<P: Pixel> Mosaic<P> {
     pub fn window(&self, corner: IVec2, size: IVec2) -> Result<Plane<P>> {
         let mut window = Plane::void(size);
         for member in self.members.iter().filter(|member| member.part_under(corner, size).is_some()) {
-            let Member { band, from, to, shown } = member;
+            let Member { band, from, to, shown, is_on_top } = member;
             let in_units = |value: P| value.in_units(&band.units);
             if *from == from.round() && *to - *from == band.chunks.size.as_dvec2() {
                 let part = shown.map(|corner| (corner - *from).round().as_ivec2());
@@ -106,7 +108,8 @@ impl<P: Pixel> Mosaic<P> {
             band.paste(first, &mut read, in_units)?;
             for xy in (least.y..most.y).flat_map(|y| (least.x..most.x).map(move |x| IVec2::new(x, y))) {
                 let (index, taps) = (window.index(xy - corner), read.taps(own(xy.as_dvec2() + 0.5) - first.as_dvec2()));
-                if window.values[index].is_void() && !taps.iter().any(|tap| tap.0.is_void()) {
+                let hides = *is_on_top && (xy.as_dvec2() + 0.5).clamp(shown[0], shown[1]) == xy.as_dvec2() + 0.5;
+                if (hides || window.values[index].is_void()) && !taps.iter().any(|tap| tap.0.is_void()) {
                     window.values[index] = P::mean(taps.into_iter());
                 }
             }
@@ -119,11 +122,12 @@ impl<P: Pixel> Member<P> {
     /// Between two corners on the grid.
     pub fn new(band: Band<P>, corners: [DVec2; 2]) -> Self {
         let [from, to] = corners.map(snapped);
-        Self { band, from, to, shown: [from, to] }
+        Self { band, from, to, shown: [from, to], is_on_top: false }
     }
 
-    pub fn cropped(self, shown: [DVec2; 2]) -> Self {
-        Self { shown: shown.map(snapped), ..self }
+    /// Only the part between two corners, which lies over all that came before.
+    pub fn laid_over(self, shown: [DVec2; 2]) -> Self {
+        Self { shown: shown.map(snapped), is_on_top: true, ..self }
     }
 
     /// The first of its file's parts that a window touches.

@@ -48,14 +48,15 @@ pub fn open<P: Pixel>(
         return Err(Error::input(settings.file.display(), cause));
     }
     let (is_alone, is_encoded) = (files.len() == 1, settings.encoding.is_some());
-    // How unlike heights each is: by its name, by its samples, and by its ending. What the user named is not in doubt.
+    // How unlike heights each is: by its samples, by its name, and by its ending. What the user named is not in doubt.
     let opened = Vec::from_iter(files.into_iter().map(|(is_found, file)| {
         let decoded = read(&file, is_alone);
-        let is_shallow = decoded.as_ref().is_ok_and(|it| match it.said.samples {
+        let is_named = listing::is_named_like_a_companion(&file);
+        let is_a_picture = decoded.as_ref().map_or(is_named, |it| match it.said.samples {
             Samples::Colour => !is_encoded,
-            samples => matches!(samples, Samples::Unsigned(..=255.0)),
+            samples => matches!(samples, Samples::Unsigned(..=255.0)) || it.said.bands >= 3,
         });
-        let doubts = [listing::is_named_like_a_companion(&file), is_shallow, has_ending(&file, &OTHER_ENDINGS)];
+        let doubts = [is_a_picture, is_named, has_ending(&file, &OTHER_ENDINGS)];
         (is_found.then_some(doubts), file, decoded)
     }));
     let least = opened.iter().filter_map(|it| it.0).min();
@@ -69,11 +70,14 @@ pub fn open<P: Pixel>(
     }
     let sure = Vec::from_iter(tiles.iter().filter(|it| !it.0).map(|it| &it.1));
     let extents = Vec::from_iter(sure.iter().filter_map(|tile| tile.extent()));
-    let holds = |point: DVec2, (least, most): &(DVec2, DVec2)| point.cmpgt(*least).all() && point.cmplt(*most).all();
+    // Tiles may share a few rows at their edges.
+    let overlap = |p: (DVec2, DVec2), q: (DVec2, DVec2)| {
+        let shared = (p.1.min(q.1) - p.0.max(q.0)).max(DVec2::ZERO);
+        (shared / (p.1 - p.0).min(q.1 - q.0)).min_element() > 0.1
+    };
     let adds_ground = |tile: &Tile<P>| {
-        let middle = tile.extent().map(|(least, most)| least.midpoint(most));
-        let is_new = |middle| agree(sure[0].crs(), tile.crs(), middle) && !extents.iter().any(|it| holds(middle, it));
-        middle.is_some_and(is_new)
+        tile.extent()
+            .is_some_and(|own| agree(sure[0].crs(), tile.crs(), own.0) && !extents.iter().any(|it| overlap(own, *it)))
     };
     let kept = Vec::from_iter(tiles.iter().map(|(is_doubted, tile)| !is_doubted || adds_ground(tile)));
     let (tiles, left_out): (Vec<_>, Vec<_>) = tiles.into_iter().map(|it| it.1).zip(kept).partition(|it| it.1);

@@ -2,10 +2,15 @@
 //!
 //! Answers are matched to rows by counting, so a row that may be a point is never passed over.
 
-const LATITUDE: [&str; 4] = ["lat", "latitude", "latdeg", "y"];
-const LONGITUDE: [&str; 6] = ["lon", "long", "lng", "longitude", "londeg", "x"];
-/// How a spreadsheet's errors begin. Anything else after a `#` is a comment.
-const ERRORS: [&str; 10] = ["#N/A", "#NV", "#VALUE", "#WERT", "#REF", "#DIV", "#NUM", "#NAME", "#NULL", "#SPILL"];
+/// Words in the names of columns of latitudes and of longitudes. The second pair is the last resort, as a table may have
+/// both kinds of coordinate.
+const NAMES: [[&[&str]; 2]; 2] = [
+    [
+        &["lat", "latitude", "latitud", "latitudine", "breite"],
+        &["lon", "long", "lng", "longitude", "longitud", "longitudine", "länge"],
+    ],
+    [&["y", "ycoord"], &["x", "xcoord"]],
+];
 const MISSING: [&str; 6] = ["na", "n/a", "nan", "null", "none", "nil"];
 const MAX_ROW_BYTES: usize = 1 << 20;
 
@@ -50,7 +55,13 @@ impl PointList {
             (self.header, self.doubt, self.title) = (Some(header), None, None);
             return Ok(None);
         }
-        if trimmed.is_empty() || is_comment || !self.has_begun && trimmed.trim_matches('"').starts_with("sep=") {
+        if is_comment && self.header.is_some_and(|header| header.width > 2 && in_columns(&row, header).is_ok()) {
+            return Err(blame("it starts as a comment does, and has a point. Remove the row, or its `#`".into()));
+        }
+        if trimmed.is_empty() && !row.contains('\t')
+            || is_comment
+            || !self.has_begun && trimmed.trim_matches('"').starts_with("sep=")
+        {
             return Ok(None);
         }
         if loose_fields(trimmed).is_empty() {
@@ -89,7 +100,7 @@ impl PointList {
         }
     }
 
-    /// A line with numbers in it is only a title if a header follows.
+    /// A line with numbers in it, or with two words that may name columns, is only a title if a header follows.
     fn before_the_header(&mut self, line: &str, fault: String) -> Outcome<()> {
         let fields = loose_fields(line);
         let has_digits = |field: &&str| field.contains(|c: char| c.is_ascii_digit());
@@ -97,7 +108,7 @@ impl PointList {
             return Err(self.doubt.take().unwrap_or(fault));
         }
         let is_missing = |field: &&str| is_an_error(field) || MISSING.contains(&&*field.to_lowercase());
-        if fields.iter().any(|field| has_digits(field) || is_missing(field)) {
+        if fields.len() == 2 || fields.iter().any(|field| has_digits(field) || is_missing(field)) {
             self.doubt.get_or_insert(fault.clone());
         }
         self.title.get_or_insert(fault);
@@ -105,9 +116,13 @@ impl PointList {
     }
 }
 
+/// A spreadsheet's, in any language: `#N/A`, `#DIV/0!` or `#NAME?`. Anything else after a `#` is a comment.
 fn is_an_error(text: &str) -> bool {
     let hashes_in_a_cell = text.starts_with("###") && text.trim_start_matches('#').starts_with([',', ';', '\t']);
-    hashes_in_a_cell || ERRORS.iter().any(|error| text.starts_with(error))
+    let Some(rest) = text.strip_prefix('#') else { return false };
+    let name = rest.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default();
+    let is_shouted = name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
+    hashes_in_a_cell || is_shouted && (name.ends_with(['!', '?']) || name.starts_with("N/") || name == "NV")
 }
 
 /// With any separator, and without a comment at the end.
@@ -150,14 +165,11 @@ fn header(line: &str, is_comment: bool) -> Outcome<Option<Header>> {
     for separator in [Some(b'\t'), Some(b';'), Some(b','), Some(b'|'), None] {
         let names = fields(line.trim_start_matches(['#', ' ']), separator);
         let named = |known: &[&str]| {
-            let has =
-                |name: &str| name.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| known.contains(&word));
+            let has = |name: &str| words(name).iter().any(|word| known.contains(&word.as_str()));
             Vec::from_iter((0..names.len()).filter(|&column| has(&names[column])))
         };
-        // `x` and `y` are the last resort, as a table may have both kinds of coordinate.
-        let [latitudes, longitudes] = [&LATITUDE[..], &LONGITUDE].map(|known| {
-            Some(named(&known[..known.len() - 1])).filter(|found| !found.is_empty()).unwrap_or_else(|| named(known))
-        });
+        let found = NAMES.map(|pair| pair.map(named)).into_iter().find(|pair| pair.iter().any(|it| !it.is_empty()));
+        let [latitudes, longitudes] = found.unwrap_or_default();
         let columns = match (&latitudes[..], &longitudes[..]) {
             _ if is_comment && names.len() != 2 || names.iter().any(|name| degrees(name).is_ok()) => continue,
             ([latitude], [longitude]) if latitude != longitude => [*latitude, *longitude],
@@ -172,6 +184,14 @@ fn header(line: &str, is_comment: bool) -> Outcome<Option<Header>> {
         return Ok(Some(Header { separator, columns, width: names.len() }));
     }
     Ok(None)
+}
+
+/// In lower case, of a name such as `lat_deg` or `decimalLatitude`.
+fn words(name: &str) -> Vec<String> {
+    let letters = Vec::from_iter(name.chars());
+    let runs =
+        letters.chunk_by(|p, q| p.is_alphabetic() && q.is_alphabetic() && !(p.is_lowercase() && q.is_uppercase()));
+    runs.map(|run| String::from_iter(run).to_lowercase()).collect()
 }
 
 fn in_columns(row: &str, Header { separator, columns, width }: Header) -> Outcome<[f64; 2]> {
@@ -226,6 +246,7 @@ mod tests {
             "Survey of 2024\n\nname,Latitude (deg),x,Longitude (deg)\n\"Hill,\nnorth\",49.5,9,6.25\n5\" nail #2,-3,9,7,,",
             "Points\n\"49,5\",\"6,25\"\n\"-3\",\"7\"",
             "sep=;\nid;lat;lon;note\n1;49,5;6,25;a, b\n2;-3;7",
+            "decimalLongitude,decimalLatitude\n6.25,49.5\n7,-3",
             "z lng lat\n1 6.25 49.5\n2 7 -3",
         ] {
             assert_eq!(read(text), Ok(vec![[49.5, 6.25], [-3.0, 7.0]]), "{text}");
@@ -247,6 +268,10 @@ mod tests {
             ("name lat lon\nBig Hill 1 2", "line 2: it has 4 columns"),
             ("name,lat,lon\n\"A,1,2\nB,3,4", "line 2: a quote is not closed"),
             ("start lat,start lon,end lat,end lon\n1,2,3,4", "line 1: it names more than one"),
+            ("1,2\n#BEZUG!,4", "line 2: `#BEZUG!`"),
+            ("1\t2\n\t\n3\t4", "line 2: it is an empty row"),
+            ("id,lat,lon\n#1,1,2", "line 2: it starts as a comment does"),
+            ("east,north\n6.1,49.7", "line 1: `east`"),
             ("49,7 6,1", "Decimals need a point"),
             ("only words", "line 1: `only`"),
         ] {

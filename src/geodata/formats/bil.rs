@@ -6,7 +6,7 @@ use glam::DVec2;
 
 use super::header::Header;
 use super::raw::{Interleave, Kind, Layout, Number};
-use super::{Decoded, Said, has_ending};
+use super::{Decoded, Said, has_ending, unreadable};
 use crate::geodata::ByteOrder;
 use crate::geodata::band::Outcome;
 use crate::geodata::placement::upright;
@@ -31,7 +31,7 @@ pub fn read(path: &Path, text: &str, band: u64) -> Outcome<Decoded> {
     let (sides, bands) =
         ([header.count("ncols", None)?, header.count("nrows", None)?], header.count("nbands", Some(1))?);
     said.nodata = header.number("nodata")?.or(header.number("nodata_value")?);
-    let number = number(path, &header, &mut said.assumptions)?;
+    let number = number(path, &header, sides[0].saturating_mul(sides[1]).saturating_mul(bands), &mut said.assumptions)?;
     let interleave = match &*header.word("layout") {
         "bil" | "" => Interleave::Line,
         "bsq" => Interleave::Band,
@@ -66,7 +66,7 @@ pub fn read(path: &Path, text: &str, band: u64) -> Outcome<Decoded> {
     Ok(Decoded::new(format!("Esri raw grid, {number}"), layout.chunks(path)?, said))
 }
 
-fn number(path: &Path, header: &Header, notes: &mut Vec<String>) -> Outcome<Number> {
+fn number(path: &Path, header: &Header, samples: u64, notes: &mut Vec<String>) -> Outcome<Number> {
     let order = match header.word("byteorder").bytes().next() {
         Some(b'i' | b'l') => ByteOrder::Little,
         Some(b'm') => ByteOrder::Big,
@@ -76,8 +76,14 @@ fn number(path: &Path, header: &Header, notes: &mut Vec<String>) -> Outcome<Numb
             ByteOrder::Little
         }
     };
-    let is_float = has_ending(path, &["flt"]) || header.text("cellsize").is_some() && header.text("nbits").is_none();
-    let bits = header.count("nbits", Some(if is_float { 32 } else { 8 }))?;
+    let data_bytes = path.metadata().map_err(unreadable)?.len().saturating_sub(header.count("skipbytes", Some(0))?);
+    let is_named_float = has_ending(path, &["flt"]) || header.word("numbertype").contains("float");
+    let by_length = [64, 32, 16].into_iter().find(|bits| data_bytes / samples.max(1) >= bits / 8).unwrap_or(8);
+    let bits = header.count("nbits", Some(if is_named_float { 32 } else { by_length }))?;
+    let is_float = is_named_float || bits >= 32 && header.text("nbits").or(header.text("numbertype")).is_none();
+    if header.text("nbits").is_none() && !is_named_float {
+        notes.push(format!("its samples have {bits} bits, by its length, as its header has no `nbits`"));
+    }
     let kind = match &*header.word("pixeltype") {
         "signedint" => Kind::Signed,
         "unsignedint" => Kind::Unsigned,

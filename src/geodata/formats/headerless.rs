@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::raw::{Kind, Layout, Number, read_part};
-use super::{Decoded, Said, checked_size, has_ending};
+use super::{Decoded, Request, Said, checked_size, has_ending};
 use crate::geodata::band::Outcome;
 use crate::geodata::{ByteOrder, LayerSettings, SampleType};
 
@@ -20,7 +20,7 @@ fn number(sample: SampleType, order: ByteOrder) -> Number {
     Number { kind, bytes, order }
 }
 
-pub fn read(path: &Path, length: u64, settings: &LayerSettings) -> Outcome<Decoded> {
+pub fn read(path: &Path, length: u64, &Request { settings, is_alone, .. }: &Request) -> Outcome<Decoded> {
     let by_name: &[_] = match () {
         () if has_ending(path, &["r8"]) => &[SampleType::U8],
         () if has_ending(path, &["r16"]) => &[SampleType::U16, SampleType::I16],
@@ -53,9 +53,9 @@ pub fn read(path: &Path, length: u64, settings: &LayerSettings) -> Outcome<Decod
             ),
         });
     };
-    // Heights that are all below 0 are as smooth when they are read as unsigned, but no heightmap keeps to its top.
+    // Heights that are all below 0 are as smooth when they are read as unsigned, but no whole heightmap keeps to its top.
     let is_sunk = format.bytes == 2
-        && settings.sample.is_none()
+        && (is_alone && settings.sample.is_none() && settings.range.is_none() && !has_ending(path, &["r16"]))
         && is_sunk(&Number { kind: Kind::Unsigned, ..format }.values(&probe));
     let format = if is_sunk { Number { kind: Kind::Signed, ..format } } else { format };
     let size = checked_size([width, height], u64::MAX, length)?;

@@ -31,6 +31,7 @@ pub use said::{Decoded, Said, Samples};
 use super::band::Outcome;
 use super::mosaic::{LONGEST_SIDE, MAX_PIXELS};
 use super::pixel::Rgba;
+use super::sentinels::Sentinels;
 use crate::Error;
 use crate::base::text::decode_text;
 use crate::geodata::LayerSettings;
@@ -53,11 +54,13 @@ pub struct Request<'a> {
     /// The bands that are red, green and blue, counted from 0.
     pub colour_bands: Option<[u64; 3]>,
     pub nesting: Option<vrt::Nesting<'a>>,
+    /// Looks through a VRT's sources, whose values it may then scale.
+    pub sentinels: Option<&'a Sentinels>,
 }
 
 impl<'a> Request<'a> {
     pub fn new(settings: &'a LayerSettings) -> Self {
-        Self { settings, is_alone: true, band: None, colour_bands: None, nesting: None }
+        Self { settings, is_alone: true, band: None, colour_bands: None, nesting: None, sentinels: None }
     }
 }
 
@@ -83,6 +86,8 @@ impl Start {
         let ascii = bytes.iter().filter(|byte| (1..0x80).contains(*byte));
         let text = String::from_iter(ascii.map(|&byte| char::from(byte).to_ascii_lowercase())).replace('\r', "\n");
         let is_text = bytes.iter().all(|byte| matches!(byte, 0 | b'\t' | b'\n' | b'\r' | 0x1A | b' '..));
+        let is_text = is_text
+            && !(has_ending(path, &["r8", "r16", "r32", "raw"]) && !text.contains("<html") && !text.contains("ncols"));
         if bytes.is_empty() {
             Err("it is empty".into())
         } else {
@@ -123,7 +128,7 @@ pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
         _ if start.is_picture() && !is_described => only(picture::heights(path, is_alone)),
         [0x76, 0x2F, 0x31, 0x01, ..] => only(exr::read(path, length)),
         [b'P', b'K', 3, 4, ..] => only(hgt::read_zipped(path)),
-        _ if is_described => headerless::read(path, length, settings),
+        _ if is_described => headerless::read(path, length, request),
         [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => only(netcdf::read(path, length, is_alone)),
         _ if let Some(at) = dted::label_at(&start.bytes) => only(dted::read(path, length, &start.bytes, at)),
         _ if start.is_vrt() => vrt::read(path, request, heights),
@@ -133,9 +138,10 @@ pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
         _ if has_ending(path, &["hdr"]) => Err("it describes another file. Open that one".into()),
         _ if let Some(cause) = signatures::by_text(path, text).filter(|_| start.is_prose()) => Err(cause),
         _ if start.is_text && text.contains("ncols") => only(ascii::read(path, is_alone)),
+        _ if start.is_prose() && xyz::is_one(text) => only(xyz::read(path, is_alone)),
+        _ if has_ending(path, &["hgt"]) && !start.is_prose() => only(hgt::read(path, length)),
         _ if let Some(decoded) = described_beside(path, band).transpose() => decoded,
         _ if let Some(cause) = signatures::by_name(path) => Err(cause),
-        _ if start.is_prose() && xyz::is_one(text) => only(xyz::read(path, is_alone)),
         _ if start.is_text && text.contains("      ") && has_ending(path, &["dem"]) => {
             Err(signatures::unread("a USGS ASCII DEM", path))
         }
@@ -150,9 +156,15 @@ pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
         {
             Err("it does not begin as its name says that it should, so it is damaged or is something else".into())
         }
-        _ => only(headerless::read(path, length, settings)),
+        _ => only(headerless::read(path, length, request)),
     }?;
-    sidecars::read(path, band, decoded)
+    let decoded = sidecars::read(path, band, decoded)?;
+    Ok(match request.nesting.and(request.sentinels).filter(|_| decoded.said.samples != Samples::Colour) {
+        Some(it) => {
+            Decoded { chunks: it.voided(decoded.chunks, decoded.said.nodata.map(|it| it as f32), false), ..decoded }
+        }
+        None => decoded,
+    })
 }
 
 /// The colours in a file.
@@ -166,16 +178,20 @@ pub fn colours(path: &Path, request: &Request) -> Outcome<Decoded<Rgba>> {
         start => Err(signatures::by_content(path, &start.bytes)
             .unwrap_or_else(|| "it is not a GeoTIFF, PNG, JPEG or WebP picture, nor a VRT of such pictures".into())),
     }?;
+    if decoded.said.bands >= 3 {
+        return Err(signatures::unread("a VRT with a file for each colour", path));
+    }
     sidecars::read(path, 0, decoded)
 }
 
 /// By the header or the label beside it, if there is one.
 fn described_beside(path: &Path, band: u64) -> Outcome<Option<Decoded>> {
     let own = sidecars::ending(path);
-    for ending in [&format!("{own}.hdr"), "hdr", "lbl"] {
+    let (whole, headed) = (format!("{own}.hdr"), ["bil", "bip", "bsq", "flt", "img", "dat", "dem"]);
+    for (ending, usual) in [(&*whole, &[][..]), ("hdr", &headed), ("lbl", &["img", "cub"])] {
         // A picture of the sky may have such a name too.
         let is_text = |file: std::path::PathBuf| Start::of(&file).is_ok_and(|start| !start.text.starts_with("#?"));
-        if !sidecars::find_beside(path, &[ending]).is_some_and(is_text) {
+        if !sidecars::find_beside(path, &[ending]).is_some_and(is_text) || sidecars::has_a_twin(path, usual) {
             continue;
         }
         let Some((file, text)) = sidecars::beside(path, &[ending])? else { continue };

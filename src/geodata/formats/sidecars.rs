@@ -43,7 +43,13 @@ pub fn read<P: Pixel>(path: &Path, band: u64, mut decoded: Decoded<P>) -> Outcom
 fn auxiliary(text: &str, band: u64, said: &mut Said) -> Outcome<()> {
     // One that is empty, or was written by hand, may lack its root.
     let text = if text.contains("<PAMDataset") { text.to_owned() } else { format!("<PAMDataset>{text}</PAMDataset>") };
-    let document = xml::parse(&text)?;
+    // Or have an ampersand that is not escaped. Only quotes need to be, in what is read here.
+    let text = text.replace('&', "&amp;").replace("&amp;quot;", "&quot;").replace('\0', "");
+    let keys = ["<SRS", "<GeoTransform", "<Scale", "<Offset", "<UnitType", "<NoDataValue", "<WKT"];
+    let document = match xml::parse(&text) {
+        Err(_) if !keys.iter().any(|key| text.contains(key)) => return Ok(()),
+        parsed => parsed?,
+    };
     let root = document.root_element();
     xml::override_with(root, xml::band(root, "PAMRasterBand", band).or(Some(root)), said)
 }
@@ -59,7 +65,12 @@ pub fn find_beside(path: &Path, endings: &[&str]) -> Option<PathBuf> {
     files.into_iter().find(|file| file != path && file.is_file())
 }
 
-/// The same, with its text.
+/// Whether a header of its name is that of a converted copy: another file has one of the `usual` endings, and it has not.
+pub fn has_a_twin(path: &Path, usual: &[&str]) -> bool {
+    !super::has_ending(path, usual) && find_beside(path, usual).is_some()
+}
+
+/// As `find_beside`, with its text.
 pub fn beside(path: &Path, endings: &[&str]) -> Outcome<Option<(PathBuf, String)>> {
     let Some(file) = find_beside(path, endings) else { return Ok(None) };
     let text = read_lossy(&file, MAX_BYTES).map_err(|fault| fault.to_string())?;

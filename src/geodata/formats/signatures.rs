@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::has_ending;
-use super::sidecars::find_beside;
+use super::sidecars::{find_beside, has_a_twin};
 
 /// How a file begins, and what that makes it. GDAL converts all of these.
 const CONVERTIBLE: [(&[u8], &str); 33] = [
@@ -56,13 +56,13 @@ const ENDINGS: [(&str, &str); 12] = [
     ("bmp", "a BMP picture"),
     ("tga", "a TGA picture"),
 ];
-/// And by the ending of the header beside it.
-const HEADERS: [(&str, &str); 5] = [
-    ("sgrd", "a SAGA grid"),
-    ("rdc", "an Idrisi raster"),
-    ("ers", "an ER Mapper raster"),
-    ("gri", "an R raster"),
-    ("lblx", "a PDS4 product"),
+/// And by the ending of the header beside it, with the ending that its data usually have.
+const HEADERS: [(&str, &str, &str); 5] = [
+    ("sgrd", "sdat", "a SAGA grid"),
+    ("rdc", "rst", "an Idrisi raster"),
+    ("ers", "", "an ER Mapper raster"),
+    ("gri", "grd", "an R raster"),
+    ("lblx", "img", "a PDS4 product"),
 ];
 /// How other files begin, and what to say of them.
 const OTHERS: [(&[u8], &str); 12] = [
@@ -100,8 +100,9 @@ pub fn by_content(path: &Path, start: &[u8]) -> Option<String> {
 
 /// The same by its name, or by the files beside it.
 pub fn by_name(path: &Path) -> Option<String> {
-    let own = ENDINGS.iter().find(|it| has_ending(path, &[it.0]));
-    own.or_else(|| HEADERS.iter().find(|it| find_beside(path, &[it.0]).is_some())).map(|it| unread(it.1, path))
+    let own = ENDINGS.iter().find(|it| has_ending(path, &[it.0])).map(|it| it.1);
+    let headed = || HEADERS.iter().find(|it| find_beside(path, &[it.0]).is_some() && !has_a_twin(path, &[it.1]));
+    own.or_else(|| Some(headed()?.2)).map(|what| unread(what, path))
 }
 
 /// The same for text. `start` is in lower case.

@@ -57,6 +57,13 @@ pub fn read<P: Pixel>(path: &Path, request: &Request, read: Reader<P>) -> Outcom
     let files = |index| xml::band(root, "VRTRasterBand", index).map(|it| Vec::from_iter(sources_of(it).map(file_name)));
     let is_in_colour = request.band.is_none() && bands >= 3 && files(0) == files(1) && files(0) == files(2);
 
+    let source_band = |index| {
+        let source = sources_of(xml::band(root, "VRTRasterBand", index)?).next()?;
+        Some(xml::text(source, "SourceBand")?.parse::<u64>().ok()?.saturating_sub(1))
+    };
+    let own_order = request.colour_bands.unwrap_or([0, 1, 2]).map(|index| source_band(index).unwrap_or(index));
+    let inner = Request { colour_bands: Some(own_order).filter(|it| *it != [0, 1, 2]), ..inner };
+
     let (mut members, mut said) = (Vec::new(), Said::default());
     let mut first = None;
     for source in sources_of(band) {
@@ -84,7 +91,12 @@ pub fn read<P: Pixel>(path: &Path, request: &Request, read: Reader<P>) -> Outcom
             ..Units::AS_STORED
         };
         let is_as_stored = band.units.scale == 1.0 && band.units.offset == 0.0;
-        first.get_or_insert((own, is_as_stored));
+        let unit_m = |said: &Said| said.unit_m.or(said.system.vertical_m.map(f64::abs)).unwrap_or(1.0);
+        let own_m = unit_m(&own);
+        let (first, all_as_stored) = first.get_or_insert((own, is_as_stored));
+        if is_as_stored && *all_as_stored {
+            band.units.scale = own_m / unit_m(first);
+        }
         members.extend(member(band, source, size)?);
     }
     let (first, is_as_stored) = first.ok_or("it has no sources")?;
@@ -142,5 +154,5 @@ fn member<P: Pixel>(band: Band<P>, source: Node, size: IVec2) -> Outcome<Option<
     }
     let whole = [corner - crop * scale, corner + (own - crop) * scale];
     let shown = [corner.max(whole[0]).max(DVec2::ZERO), (corner + stretched).min(whole[1]).min(size.as_dvec2())];
-    Ok(shown[0].cmplt(shown[1]).all().then(|| Member::new(band, whole).cropped(shown)))
+    Ok(shown[0].cmplt(shown[1]).all().then(|| Member::new(band, whole).laid_over(shown)))
 }

@@ -58,7 +58,9 @@ pub fn override_with(dataset: Node, band: Option<Node>, said: &mut Said) -> Outc
     let system = text(dataset, "SRS").or_else(|| text(esri?, "WKT")).map(Stated::parse);
     said.system = by_points.or(system).unwrap_or_default().or(std::mem::take(&mut said.system));
     if let Some(band) = band {
-        said.nodata = number(band, "NoDataValue")?.or(said.nodata);
+        // Old builds for Windows wrote NaN as `1.#QNAN`.
+        let is_nan = text(band, "NoDataValue").is_some_and(|text| text.contains('#'));
+        said.nodata = if is_nan { Some(f64::NAN) } else { number(band, "NoDataValue")?.or(said.nodata) };
         said.scale_by(number(band, "Scale")?, number(band, "Offset")?);
         text(band, "UnitType").into_iter().for_each(|name| said.name_unit(name));
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Decoded, MAX_AT_ONCE, Said, checked_size, whole_text};
 use crate::geodata::band::{Chunks, Outcome};
-use crate::geodata::crs::plain;
+use crate::geodata::crs::{Stated, plain};
 use crate::geodata::placement::upright;
 
 /// A grid may have gaps, but a point must stand for no more pixels than this.
@@ -17,7 +17,7 @@ const MAX_HEADING: usize = 10;
 const NAMES: [&[&str]; 3] = [
     &["x", "lon", "long", "lng", "longitude", "e", "east", "easting"],
     &["y", "lat", "latitude", "n", "north", "northing"],
-    &["z", "h", "height", "elevation", "elev", "ele", "alt", "altitude"],
+    &["z", "h", "height", "elevation", "elev", "ele", "alt", "altitude", "depth"],
 ];
 const SCATTERED: &str = "its points are not on a grid. gdal_grid makes one of scattered points";
 
@@ -51,7 +51,10 @@ fn parse(path: &Path) -> Outcome<(IVec2, Vec<f32>, Said)> {
     let heading = Vec::from_iter(lines.clone().take(MAX_HEADING).take_while(is_heading));
     let named = heading.iter().rev().find_map(|(_, line)| {
         let line = line.trim_start_matches(['#', '/']);
-        let [x, y, z] = NAMES.map(|names| fields(line).position(|field| names.contains(&&*plain(field))));
+        // A first column of row numbers may have no name.
+        let first = usize::from(line.trim_start_matches('"').starts_with([',', ';']));
+        let [x, y, z] =
+            NAMES.map(|names| Some(first + fields(line).position(|field| names.contains(&&*plain(field)))?));
         let (x, y) = (x?, y?);
         Some([x, y, z.or((0..3).find(|column| ![x, y].contains(column)))?])
     });
@@ -100,7 +103,13 @@ fn parse(path: &Path) -> Outcome<(IVec2, Vec<f32>, Said)> {
     })?;
     let note = "its columns are east, north and height; a first line such as `lat lon z` sets that";
     let assumptions = Vec::from_iter(named.is_none().then(|| note.to_owned()));
-    Ok((size, values, Said { map: Some(upright(first - 0.5 * step, step)), assumptions, ..Said::default() }))
+    let is_depth = |(_, line): &(u64, &str)| fields(line.trim_start_matches(['#', '/'])).any(|it| plain(it) == "depth");
+    // Surveys give depths with either sign.
+    let counts_down = named.is_some()
+        && heading.last().is_some_and(is_depth)
+        && values.iter().filter(|it| **it > 0.0).count() as u64 > count / 2;
+    let system = Stated { crs: None, vertical_m: counts_down.then_some(-1.0) };
+    Ok((size, values, Said { map: Some(upright(first - 0.5 * step, step)), system, assumptions, ..Said::default() }))
 }
 
 /// The first coordinate, the step and the number of places, if they are evenly spaced but for gaps and rounding.

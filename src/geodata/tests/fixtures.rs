@@ -99,6 +99,7 @@ pub fn all() -> Vec<Files> {
         vec![("a.img", [vec![0; 3], interleaved].concat()), ("a.hdr", envi.into())],
         vec![("N45E010.bil", padded), ("N45E010.HDR", bil.into())],
         vec![("a.flt", floats(-1.0)), ("a.hdr", flt.into())],
+        vec![("a.bin", bytes(-1.0, |it| (it as i16).to_le_bytes().into())), ("a.hdr", flt.into())],
         vec![("a.dt1", dted())],
         vec![("a.img", in_front(pds("RECORD_BYTES = 100\n^IMAGE = 11"), floats(-1.0)))],
         vec![("a.lbl", pds("^IMAGE = (\"A.IMG\",\n 1 <BYTES>)").into()), ("a.img", floats(-1.0))],
@@ -112,6 +113,10 @@ pub fn all() -> Vec<Files> {
             "named.csv",
             xyz("Survey\r\nH;Lat;Lon\r\n", |x, y, z| format!("{z};{y:.3};{x:.3}\r\n").replace('.', ","), true).into(),
         )],
+        vec![
+            ("a.xyz", xyz(",x,y,z\n", |x, y, z| format!("7,{x:.3},{y:.3},{z}\n"), false).into()),
+            ("a.hdr", bil.into()),
+        ],
         vec![("a.vrt", vrt().into()), ("source.tif", tiff(vec![(image::<f32>(), vec![grid(-1.0)])]))],
         vec![("a.webp", webp.into_inner()), ("a.wld", b"0.01\n0\n0\n-0.01\n10.005\n45.995".into())],
         vec![("lerc.tif", tiff(vec![(lerc, vec![grid(-1.0)])]))],

@@ -111,3 +111,34 @@ fn a_vast_vrt_costs_what_its_sources_do_and_stretches_them() {
     assert_height(&planet, 9.95, 10.1, 200.0, 0.01);
     assert_height(&planet, 9.95, 10.125, 250.0, 0.01);
 }
+
+#[test]
+fn a_converted_copys_header_is_not_taken_for_the_originals() {
+    let header = ("a.hdr", b"NROWS 8\nNCOLS 8\nNBITS 8\nBYTEORDER M".to_vec());
+    let files = [("a.raw", super::formats::raw(65, u16::to_le_bytes)), header, ("a.bil", vec![0; 64])];
+    assert_eq!(ElevationInfo::read(write(&tempfile::tempdir().unwrap(), &files)).unwrap().size, [65, 65]);
+}
+
+#[test]
+fn a_vrts_later_sources_lie_on_top_in_their_own_units_and_with_their_own_voids() {
+    let source = |name: &str, left: f64, more: &str| {
+        format!(
+            "<ComplexSource><SourceFilename>{name}</SourceFilename><DstRect xOff='{left}' yOff='0' xSize='8' ySize='8'/>{more}</ComplexSource>"
+        )
+    };
+    let sources =
+        [source("a.asc", 0.0, ""), source("b.asc", 4.3, ""), source("c.asc", 0.0, "<ScaleRatio>0.5</ScaleRatio>")]
+            .concat();
+    let vrt = format!(
+        "<VRTDataset rasterXSize='12' rasterYSize='8'><GeoTransform>1,0.1,0,2,0,-0.1</GeoTransform><VRTRasterBand>{sources}</VRTRasterBand></VRTDataset>"
+    );
+    let level = |value: &str| {
+        format!("ncols 8\nnrows 8\nxllcorner 0\nyllcorner 0\ncellsize 1\n{}", value.repeat(64)).into_bytes()
+    };
+    let feet = ("b.asc.aux.xml", b"<UnitType>ft</UnitType>".to_vec());
+    let files =
+        [("a.vrt", vrt.into()), ("a.asc", level("100 ")), ("b.asc", level("1000 ")), feet, ("c.asc", level("-9999 "))];
+    let planet = opened(&write(&tempfile::tempdir().unwrap(), &files), 0.0);
+    assert_height(&planet, 1.55, 1.15, 100.0, 1e-3);
+    assert_height(&planet, 1.55, 1.65, 304.8, 1e-3);
+}

@@ -52,6 +52,8 @@ fn a_unit_counts_wherever_it_is_stated_and_a_scenes_own_scale_still_wins() {
         (with_z_scale(&[(1024, 2)]), None, 1000.0),
         (plain(), Some(("a.prj", esri)), -304.8),
         (plain(), Some(("a.prj", "Projection GEOGRAPHIC\nUnits DD\nZunits FEET\nParameters")), 1000.0 * US_FOOT_M),
+        (plain(), Some(("a.tif.aux.xml", "<PAMDataset><Metadata><MDI key='STATI")), 1000.0),
+        (plain(), Some(("a.tif.aux.xml", "<PAMDataset><MDI>R&D</MDI><Scale>3</Scale></PAMDataset>")), 3000.0),
         (plain(), Some(("a.tif.aux.xml", aux)), 1000.0 * US_FOOT_M),
     ] {
         let files = Vec::from_iter([("a.tif", tiff)].into_iter().chain(beside.map(|(name, text)| (name, text.into()))));
@@ -137,19 +139,21 @@ fn a_downloads_masks_and_hillshades_are_left_out_and_its_other_tiles_are_not() {
     };
     let level = |west, value| tiff(vec![(at(west, image::<f32>()), vec![vec![value; (WIDTH * HEIGHT) as usize]])]);
     let shaded = tiff(vec![(at(WEST, image::<u8>()), vec![vec![180u8; (WIDTH * HEIGHT) as usize]])]);
+    let astride = tiff(vec![(at(WEST + 0.1, image::<u8>()), vec![vec![180u8; (WIDTH * HEIGHT) as usize]])]);
     let folder = tempfile::tempdir().unwrap();
     let files = [
         ("a_dem.tif", level(WEST, 700.0f32)),
         ("a_num.tif", level(WEST, 3.0)),
         ("relief.tif", shaded),
+        ("wide.tif", astride),
         ("preview.png", b"broken".into()),
         ("south_slope.tif", level(WEST + 0.2, 900.0)),
     ];
     write(&folder, &files);
     let planet = opened(folder.path(), 0.0);
-    assert_height(&planet, 45.95, 10.1, 700.0, 1e-3);
+    assert_height(&planet, 45.95, 10.15, 700.0, 1e-3);
     assert_height(&planet, 45.95, 10.3, 900.0, 1e-3);
-    assert!(planet.layers()[0].to_string().contains("a_num.tif and 1 more are left out"));
+    assert!(planet.layers()[0].to_string().contains("a_num.tif and 2 more are left out"));
 }
 
 #[test]

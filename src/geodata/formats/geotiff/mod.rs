@@ -134,6 +134,7 @@ pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
     let tiff = open(path)?;
     let ((first, mut said), band) = (describe(&tiff)?, request.band.unwrap_or(0));
     check_bands(band, first.bands as u64)?;
+    request.colour_bands.into_iter().flatten().try_for_each(|band| check_bands(band, first.bands as u64))?;
     Metadata::of(first.ifd()).scale_and_unit(band, &mut said);
     let is_rgb = request.band.is_none() && first.bands >= 3 && first.samples() == Samples::Unsigned(255.0);
     let is_in_colour = is_rgb && (request.settings.encoding.is_some() || !is_grey(&first));
@@ -147,7 +148,14 @@ pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
     }
     let kind = if is_in_colour { "colour".into() } else { first.number.to_string() };
     let chunks = |image: Image| {
-        let (bands, alpha) = (if is_in_colour { vec![0, 1, 2] } else { vec![band as usize] }, image.alpha);
+        let (bands, alpha) = (
+            if is_in_colour {
+                request.colour_bands.unwrap_or([0, 1, 2]).map(|it| it as usize).into()
+            } else {
+                vec![band as usize]
+            },
+            image.alpha,
+        );
         image.chunks(bands.into_iter().chain(alpha).collect(), move |mut planes| {
             let alphas = alpha.and_then(|_| planes.pop()).unwrap_or_default();
             let mut values = match &planes[..] {

@@ -115,7 +115,7 @@ fn bad_surfaces_are_refused_by_name() {
     let paint = |file: &str| format!("[[surface.paint]]\nids = '{file}'\nbounds = [0, 0, 1, 1]");
     for (tables, words) in [
         ("[[surface.material]]\nname = 'a'\nalbedo = 'absent.png'", "absent.png: cannot read it"),
-        ("[[surface.material]]\nname = 'a'\nroughness = 'text.png'", "text.png: it is neither a PNG nor a JPEG"),
+        ("[[surface.material]]\nname = 'a'\nroughness = 'text.png'", "text.png: it is not a PNG, a JPEG or a WebP"),
         ("[[surface.material]]\nname = 'a'\nnormal = 'photo.png'", "photo.png: it is not a tangent-space normal map"),
         (&thirty_more, "`m33` would be the 33rd material"),
         (&paint("ids.png"), "ids.png: the ID 7 at pixel 2, 1 has no material"),
