@@ -31,6 +31,8 @@ pub struct PointList {
     lines: usize,
     header: Option<Header>,
     has_begun: bool,
+    /// Whether its points have tabs, so that a line of those alone is an empty row.
+    has_tabs: bool,
     /// What is wrong if a point follows: a line that was neither a point nor surely a title, or an empty row.
     doubt: Option<String>,
     /// The first title since the last header.
@@ -53,12 +55,13 @@ impl PointList {
             && let Some(header) = header(trimmed, is_comment).map_err(blame)?
         {
             (self.header, self.doubt, self.title) = (Some(header), None, None);
+            self.has_tabs = header.separator == Some(b'\t');
             return Ok(None);
         }
         if is_comment && self.header.is_some_and(|header| header.width > 2 && in_columns(&row, header).is_ok()) {
             return Err(blame("it starts as a comment does, and has a point. Remove the row, or its `#`".into()));
         }
-        if trimmed.is_empty() && !row.contains('\t')
+        if trimmed.is_empty() && !(self.has_tabs && row.contains('\t'))
             || is_comment
             || !self.has_begun && trimmed.trim_matches('"').starts_with("sep=")
         {
@@ -83,7 +86,7 @@ impl PointList {
         };
         match point {
             Ok(point) => {
-                self.has_begun = true;
+                (self.has_begun, self.has_tabs) = (true, trimmed.contains('\t'));
                 self.doubt.take().map_or(Ok(Some((number, point))), Err)
             }
             Err(cause) if self.has_begun || self.header.is_some() => Err(self.doubt.take().unwrap_or(blame(cause))),

@@ -66,3 +66,36 @@ fn halfway(sampler: &ImagerySampler, [p, q]: [DVec2; 2], ups: [DVec3; 2]) -> DVe
         sampler.pixel((ups[0] + ups[1]).normalize())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::math::{direction_at, latitude_longitude};
+    use crate::lattice::{Square, locate};
+    use crate::testing::Fixtures;
+
+    #[test]
+    fn each_texel_has_the_colour_at_its_own_point_of_the_finer_lattice() {
+        let fixtures = Fixtures::new();
+        // Triangle waves, which are steep enough for half a texel to show.
+        let wave = |at: f64| 250.0 - 5.0 * (at.rem_euclid(80.0) - 40.0).abs();
+        fixtures.picture("a.png", [800, 800], |x, y| [wave(x.into()) as u8, wave(y.into()) as u8, 0, 255]);
+        let planet = fixtures.planet("", "[[surface.imagery]]\nfile = 'a.png'\nbounds = [10, 5, 10.08, 5.08]");
+        let (grid, imagery, apron) = (planet.grid(), planet.imagery(&|_, _| {}).unwrap(), TILE_APRON as i32);
+        let (rhombus, place) = locate(direction_at(5.04, 10.04));
+        let square = Square::holding(rhombus, place, 13);
+        let point = |level, xy| square.origin(level).moved(xy).point().direction();
+        let directions = Samples::from_fn(grid.tile_cells(), apron + 1, |xy| point(grid.sample_level(13), xy));
+        let side = 2 * grid.tile_texels() as i32;
+        for (index, texel) in (0..).zip(imagery.texels(&grid, 13, &directions).unwrap()) {
+            let up = point(grid.sample_level(13) + 1, ivec2(index % side, index / side) - 2 * apron);
+            let (latitude, longitude) = latitude_longitude(up);
+            let expected = [longitude - 10.0, 5.08 - latitude].map(|degrees| wave(1e4 * degrees - 0.5));
+            // Rounding to eight bits costs up to 0.7 of a step, and blending in linear light 0.1.
+            assert!(
+                (0..2).all(|channel| (f64::from(texel[channel]) - expected[channel]).abs() < 1.0),
+                "{texel:?} {expected:?}"
+            );
+        }
+    }
+}
