@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use crate::geodata::{Imagery, Opening, Progress};
-use crate::world::surface::SurfaceLevels;
 use crate::world::tiles::{ImageryLayers, TileSource};
 use crate::{Planet, Result};
 
@@ -14,11 +13,10 @@ impl Planet {
 
     pub(crate) fn imagery(&self, progress: Progress) -> Result<Arc<ImageryLayers>> {
         let open = || {
-            let (opening, levels) = (Opening { progress, ..Opening::default() }, SurfaceLevels::of(self));
+            let opening = Opening { progress, ..Opening::default() };
             let layers =
                 self.settings().surface.imagery.iter().map(|it| Imagery::open(it, self.0.data.as_ref(), &opening));
-            let first_dense_level = levels.tile_level(levels.sharp_page_levels);
-            Ok(Arc::new(ImageryLayers { layers: layers.collect::<Result<_>>()?, first_dense_level }))
+            Ok(Arc::new(ImageryLayers { layers: layers.collect::<Result<_>>()? }))
         };
         // Reading uses rayon, whose threads must not wait here, so two callers at once may both read.
         match self.0.imagery.get() {

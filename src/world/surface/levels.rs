@@ -7,12 +7,10 @@ use crate::base::shader_types::{
     CELLS_GONE, FADE_OCTAVES, FEATURE_CELLS, FEATURE_LANDSCAPE, FEATURE_MEAN, LANDSCAPE_GONE, PAGE_TEXELS, TILE_SHIFT,
 };
 use crate::lattice::{LATTICE_LEVELS, Square};
-use crate::world::tiles::Grid;
+use crate::world::tiles::{Grid, SHARP_TEXEL_M};
 
 /// Two texels a centimetre, even where the lattice is at its widest.
 const FINEST_TEXEL_M: f64 = 0.005;
-/// Pages with coarser texels than this show relief alone, and need a height sample for each.
-const SHARP_TEXEL_M: f64 = 48.0;
 const LANDSCAPE_CELL_M: f64 = 32.0;
 
 #[derive(Clone, Copy)]

@@ -9,6 +9,10 @@ use crate::world::scene::TerrainSettings;
 /// Height samples are never closer than this. Finer relief belongs to the materials.
 const FINEST_SPACING_M: f64 = 0.1;
 
+/// Pages with coarser texels than this show relief alone, and need a height sample for each. The rest read one for
+/// every other texel.
+pub const SHARP_TEXEL_M: f64 = 48.0;
+
 /// Squares of patches along a tile's edge.
 pub const TILE_SQUARES: i32 = 1 << TILE_SHIFT;
 

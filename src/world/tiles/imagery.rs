@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, IVec2, Vec4, ivec2};
 
-use super::grid::Grid;
+use super::grid::{Grid, SHARP_TEXEL_M};
 use super::samples::Samples;
 use crate::base::bitmap::{Content, encode};
 use crate::base::math::smoothstep;
@@ -17,8 +17,6 @@ const FADE_LOG2_PIXELS: [f64; 2] = [-13.0, -3.0];
 /// A scene's imagery, from the lowest layer up.
 pub struct ImageryLayers {
     pub layers: Vec<Imagery>,
-    /// Coarser tiles than this are only read by pages with one texel for each height.
-    pub first_dense_level: u32,
 }
 
 impl ImageryLayers {
@@ -26,7 +24,10 @@ impl ImageryLayers {
     /// `directions` have one more ring than the apron.
     pub fn texels(&self, grid: &Grid, level: u32, directions: &Samples<DVec3>) -> Result<Vec<[u8; 4]>> {
         let (side, apron, cells) = (2 * grid.tile_texels() as i32, TILE_APRON as i32, grid.tile_cells());
-        let (spacing_rad, is_dense) = (grid.spacing_m(level) / grid.radius_m, level >= self.first_dense_level);
+        let (spacing_rad, is_dense) = (
+            grid.spacing_m(level) / grid.radius_m,
+            grid.longest_edge_m(grid.sample_level(level)) <= 2.0 * SHARP_TEXEL_M,
+        );
         let region = Region::new(directions[IVec2::splat(cells / 2)], 1.5 * f64::from(cells + apron) * spacing_rad);
         let mut colours = vec![Vec4::ZERO; (side * side) as usize];
         for layer in self.layers.iter().filter(|layer| layer.touches(region)) {

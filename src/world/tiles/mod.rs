@@ -12,7 +12,7 @@ mod water;
 
 use std::sync::Arc;
 
-pub use grid::{Grid, TILE_SQUARES, patch_index};
+pub use grid::{Grid, SHARP_TEXEL_M, TILE_SQUARES, patch_index};
 pub use imagery::ImageryLayers;
 pub use maker::TileMaker;
 pub use ruggedness::unresolved;
