@@ -26,6 +26,8 @@ fn blocks(language: &str) -> Vec<String> {
 fn furnished() -> Folder {
     let folder = Folder::new();
     folder.write("N42E001.hgt", [3, 7].repeat(1201 * 1201));
+    folder.write("walk.gpx", "<gpx><rte><rtept lat='42.5' lon='1.5'/><rtept lat='42.51' lon='1.5'/></rte></gpx>");
+    image::RgbImage::from_pixel(8, 8, [90, 120, 60].into()).save(folder.path("photo.jpg")).unwrap();
     std::fs::create_dir(folder.path("scenes")).unwrap();
     for scene in root().join("scenes").read_dir().unwrap().map(Result::unwrap) {
         std::fs::copy(scene.path(), folder.path("scenes").join(scene.file_name())).unwrap();
@@ -72,7 +74,10 @@ fn stand_in(folder: &Folder, name: &str) {
             std::fs::create_dir_all(file.parent().unwrap()).unwrap();
             std::fs::write(file.with_extension("tfw"), "10\n0\n0\n-10\n2600000\n1200000\n").unwrap();
             let mut encoder = tiff::encoder::TiffEncoder::new(std::fs::File::create(file).unwrap()).unwrap();
-            encoder.write_image::<tiff::encoder::colortype::Gray16>(8, 8, &[100; 64]).unwrap();
+            match name {
+                "ortho.tif" => encoder.write_image::<tiff::encoder::colortype::RGB16>(8, 8, &[100; 3 * 64]).unwrap(),
+                _ => encoder.write_image::<tiff::encoder::colortype::Gray16>(8, 8, &[100; 64]).unwrap(),
+            }
         }
         _ => {}
     }
