@@ -143,7 +143,9 @@ pub fn is_a_photograph(file: &Path) -> bool {
     match formats::heights(file, &request) {
         Ok(decoded) if decoded.said.samples == Samples::Colour => {
             let band = Band::new(file.to_owned(), without_black_or_white(decoded.chunks));
-            band.middle().is_ok_and(|middle| encoding_of(&middle).is_none())
+            // No encoding would survive JPEG's losses.
+            formats::has_ending(file, &["jpg", "jpeg"])
+                || band.middle().is_ok_and(|middle| encoding_of(&middle).is_none())
         }
         Ok(decoded) => decoded.said.bands >= 3 && formats::colours(file, &request).is_ok(),
         Err(_) => formats::colours(file, &request).is_ok(),
