@@ -11,6 +11,8 @@ mod base;
 
 mod lattice;
 
+mod net;
+
 mod geodata;
 
 mod world;
@@ -33,6 +35,7 @@ pub use base::text::decode_text;
 pub use geodata::{ElevationInfo, HeightBounds, Region};
 pub use glam;
 pub use gpu::{DeviceInfo, DeviceKind, HostDevice, HostFrame, devices};
+pub use net::Downloads;
 pub use passes::common::Stats;
 #[cfg(feature = "window")]
 pub use passes::overlay::{OverlayMesh, OverlayTexture};
@@ -49,12 +52,15 @@ pub use world::surface::MarkId;
 /// What `terrella info` and the benchmarks need beyond the API. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    use crate::geodata::Classes;
     #[cfg(feature = "baselines")]
     pub use crate::gpu::{ShaderCost, trace};
     pub use crate::gpu::{describe_devices, describe_loader};
+    use crate::lattice::{RHOMBI, Square};
+    pub use crate::net::{CacheUsage, DiskCache, hurriedly, is_url, shown};
     use crate::world::flora::Flora;
     use crate::world::surface::MaterialSet;
-    use crate::world::tiles::TileMaker;
+    use crate::world::tiles::{ImageryLayer, SampledTile, TileMaker};
     use crate::{Planet, Result};
 
     /// Reads every file that a planet's scene names, as a renderer would, and returns its materials' names.
@@ -69,12 +75,24 @@ pub mod internal {
         planet: &Planet,
         progress: impl Fn(&std::path::Path, f64) + Sync,
     ) -> Result<Vec<(String, Vec<String>)>> {
-        Ok(planet
-            .imagery(&progress)?
-            .layers
-            .iter()
-            .map(|it| (it.description.clone(), it.assumptions.clone()))
-            .collect())
+        Ok(planet.imagery(&progress)?.layers.iter().map(ImageryLayer::description).collect())
+    }
+
+    /// The same for its land cover.
+    pub fn land_cover(planet: &Planet) -> Vec<(String, Vec<String>)> {
+        let describe = |layer: &Classes| match layer {
+            Classes::Files(files) => (format!("land cover   {}", files.description()), files.assumptions.clone()),
+            Classes::Tiles(pyramid, assumptions) => (format!("land cover   {}", pyramid.format), assumptions.clone()),
+        };
+        planet.land_cover().iter().flat_map(|it| &it.layers).map(describe).collect()
+    }
+
+    /// Waits for all that a planet's first frame will need from its servers.
+    pub fn fetch_roots(planet: &Planet) -> Result<()> {
+        let (source, grid) = (planet.drawn_tile_source()?, planet.grid());
+        let sample = |rhombus| SampledTile::new(&source, &grid, Square::root(rhombus)).map(drop);
+        crate::net::patiently(|| Vec::from_iter((0..RHOMBI).map(sample)).into_iter().collect::<Result<()>>())?;
+        planet.clouds().map(drop)
     }
 
     /// Whether a file is a picture whose colours do not encode heights.
@@ -84,7 +102,7 @@ pub mod internal {
 
     /// Whether a file's name is that of GPX or GeoJSON.
     pub fn is_lines(file: &std::path::Path) -> bool {
-        crate::geodata::is_named_like_lines(file)
+        crate::geodata::is_named_like_lines(file) && !crate::geodata::is_streamed(file)
     }
 
     /// Makes the first tile under `direction` whose samples are no further apart than `spacing_m`, as often as asked.

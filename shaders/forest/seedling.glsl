@@ -54,7 +54,12 @@ Seedling seedling_of(VegetationTile veg_tile, KindGroup group, uint index) {
     if (veg_tile.first_listed == NOT_LISTED)
         kind = is_cleared ? MAX_KINDS : kind_of(group, candidate, material, cell, face);
 
-    vec3 colour = is_forest ? foliage_tint(cell.ground) : colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground);
+    vec4 imagery = imagery_under(veg_tile, cell);
+    vec3 colour =
+        is_forest ? foliage_tint(cell.ground) : colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground, imagery);
+    // A pixel says little of a tree that stands alone.
+    if (has(FEATURE_IMAGERY) && is_forest)
+        colour *= plant_tint(imagery * wooded, canopy_at(wooded, cell.ground, cell.up).rgb);
     vec2 stature =
         is_forest ? vec2(group.stature * stature_at(celsius), dot(AGE_PER_NOISE, cell.ground.noise)) : vec2(1.0, 0.0);
     return Seedling(index | kind << KIND_SHIFT, packUnorm4x8(vec4(sqrt(colour / MAX_TREE_TINT), wooded)),

@@ -46,6 +46,7 @@ const uint FEATURE_RIVERS = 32768u;
 const uint FEATURE_CLOUDS = 65536u;
 // Water leaves its reflection to a later pass.
 const uint FEATURE_REFLECTIONS = 131072u;
+const uint FEATURE_LAND_COVER = 262144u;
 
 const uint CASCADES = 8u;
 const uint DEPTH_SAMPLES_ACROSS = 48u;

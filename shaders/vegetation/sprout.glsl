@@ -127,17 +127,27 @@ struct Sprout {
     vec3 colour;
 };
 
-// The material cell that decides what a candidate becomes.
-Centre cell_of(VegetationTile veg_tile, Candidate candidate, Face face) {
+Tile cell_tile_of(VegetationTile veg_tile) {
     uint cell_level = veg_tile.cell_tile >> SLOT_BITS;
-    Tile cell_tile = Tile(veg_tile.cell_tile & SLOT_MASK, cell_level, veg_tile.xy >> (veg_tile.level - cell_level));
-    LatticeCoord centre = random_corner(candidate.coord, bake_params.cell_level, random_of(candidate, 0));
-    return centre_at(centre, bake_params.cell_level, face, cell_tile);
+    return Tile(veg_tile.cell_tile & SLOT_MASK, cell_level, veg_tile.xy >> (veg_tile.level - cell_level));
 }
 
-vec3 colour_of(uint kind, uint material, TerrainSample ground) {
+// The material cell that decides what a candidate becomes.
+Centre cell_of(VegetationTile veg_tile, Candidate candidate, Face face) {
+    LatticeCoord centre = random_corner(candidate.coord, bake_params.cell_level, random_of(candidate, 0));
+    return centre_at(centre, bake_params.cell_level, face, cell_tile_of(veg_tile));
+}
+
+vec4 imagery_under(VegetationTile veg_tile, Centre cell) {
+    return has(FEATURE_IMAGERY) ? sample_imagery(cell_tile_of(veg_tile), cell.coord) : vec4(0.0);
+}
+
+vec3 colour_of(uint kind, uint material, TerrainSample ground, vec4 imagery) {
     vec3 below =
         bake_params.materials[material].mean_albedo * tint_at(ground, bake_params.materials[material].traits.w);
+    if (has(FEATURE_IMAGERY))
+        below *= imagery_tint(
+            imagery * (1.0 - FLOOR_UNSEEN * share_under_trees(bake_params.materials[material].traits.y)), below);
     return mix(vegetation.kinds[kind].colour, below, vegetation.kinds[kind].from_ground);
 }
 
@@ -159,7 +169,7 @@ Sprout sprout_of(VegetationTile veg_tile, KindGroup group, Candidate candidate) 
     float under_trees = share_under_trees(bake_params.materials[material].traits.y);
     return Sprout(is_covered ? MAX_KINDS : kind, block_bits, cell.up,
                   packSnorm4x8(vec4(under_trees, 0.0, pack_direction(cell.ground.normal))), cell.ground.noise.x,
-                  colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground));
+                  colour_of(min(kind, MAX_KINDS - 1u), material, cell.ground, imagery_under(veg_tile, cell)));
 }
 
 #endif

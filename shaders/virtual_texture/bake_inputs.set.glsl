@@ -25,5 +25,7 @@ layout(set = 2, binding = 12) uniform texture2D tile_water;
 layout(set = 2, binding = 13) uniform texture2D tile_occlusion;
 // Multiplied by its alpha, and at twice the density of the others.
 layout(set = 2, binding = 14) uniform texture2D tile_imagery;
+// Each texel is one word. See land_cover.glsl.
+layout(set = 2, binding = 15) uniform texture2D tile_land_cover;
 
 #endif

@@ -94,12 +94,20 @@ Cover cover_at(LatticeCoord coord, Tile tile, mat2 footprint, uvec2 list) {
 // Once cells are gone, the floor gives way to the crowns as a footprint grows through this many octaves.
 const float CANOPY_OCTAVES = 2.5;
 
-void add_canopy(inout Layers layers, LatticeCoord coord, TerrainSample ground, vec3 up, float footprint_m) {
+// Returns the crowns' mean albedo, and their share.
+vec4 add_canopy(inout Layers layers, LatticeCoord coord, TerrainSample ground, vec3 up, float footprint_m) {
     vec4 crowns = canopy_at(layers.mean.traits.y, ground, up);
     float share =
         crowns.a * smoothstep(0.0, CANOPY_OCTAVES, log2(footprint_m / (CELLS_GONE * max(bake_params.cell_m, 1.0))));
     layers.albedo = mix(layers.albedo, crowns.rgb * canopy_grain(coord, footprint_m), share);
     layers.roughness = mix(layers.roughness, CANOPY_ROUGHNESS, share);
+    return vec4(crowns.rgb, share);
+}
+
+// Land cover knows where each material ends more finely than imagery does, so there that tints, and hides nothing.
+void tint_by_imagery(inout Layers layers, vec4 imagery, vec3 tint, vec4 crowns) {
+    float unseen = FLOOR_UNSEEN * max(share_under_trees(layers.mean.traits.y) - crowns.a, 0.0);
+    layers.albedo *= imagery_tint(imagery * (1.0 - unseen), mix(layers.mean.albedo * tint, crowns.rgb, crowns.a));
 }
 
 const float VERGE_HEIGHT_WEIGHT = 2.0;
@@ -120,12 +128,16 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
         layers = mix_layers(flat_layers(mean_at(face, coord, ground, up_on(face, coord), footprint_m)), layers,
                             has(FEATURE_CELLS) ? resolved : 0.0);
     }
-    layers.albedo *= tint_at(ground, layers.mean.traits.w);
+    vec3 tint = tint_at(ground, layers.mean.traits.w);
+    vec4 crowns = vec4(0.0);
+    layers.albedo *= tint;
     Flood flood = NO_FLOOD;
     if (has(FEATURE_RIVERS) && ground.moisture < STRATA_MOISTURE.y)
         layers.albedo *= strata_at(ground, up_on(face, coord), footprint_m);
     if (SHOWS_CANOPY && bake_params.species_count > 0u && layers.mean.traits.y > 0.0)
-        add_canopy(layers, coord, ground, up_on(face, coord), footprint_m);
+        crowns = add_canopy(layers, coord, ground, up_on(face, coord), footprint_m);
+    if (has(FEATURE_IMAGERY) && has(FEATURE_LAND_COVER))
+        tint_by_imagery(layers, sample_imagery(tile, coord), tint, crowns);
     if (has(FEATURE_RIVERS) && ground.water.x + ground.water.w > 0.0)
         flood = flood_at(ground, up_on(face, coord), layers.height, layers.albedo);
     float open = clamp(1.0 - ground.occlusion, MIN_OPENNESS, 1.0);
@@ -146,8 +158,10 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     if (has(FEATURE_MARKS)) layers = mix_layers(layers, road, clamp(road_share, 0.0, 1.0));
     label = layers.mean.label;
 
-    // Imagery takes the place of the mean colour, and keeps the grain.
-    vec4 imagery = has(FEATURE_IMAGERY) ? sample_imagery(tile, coord) * (1.0 - marked.road_cover) : vec4(0.0);
+    // With no land cover, imagery takes the place of the mean colour, and keeps the grain.
+    vec4 imagery = has(FEATURE_IMAGERY) && !has(FEATURE_LAND_COVER)
+                       ? sample_imagery(tile, coord) * (1.0 - marked.road_cover)
+                       : vec4(0.0);
     float grain = luminance(layers.albedo) / max(luminance(layers.mean.albedo), 1e-3);
     vec3 albedo = layers.albedo * (1.0 - imagery.a) + imagery.rgb * mix(1.0, grain, resolved);
     albedo = albedo * (1.0 - marked.decals.a) + marked.decals.rgb;

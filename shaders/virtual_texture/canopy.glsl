@@ -96,6 +96,9 @@ float canopy_grain(LatticeCoord coord, float footprint_m) {
     return 1.0 + noise * contrast / (1.0 + footprint_m / GRAIN_HALVING_M);
 }
 
+// Imagery of a forest is of its crowns, and says this much less of what lies under them.
+const float FLOOR_UNSEEN = 0.75;
+
 // 1 on the floor of a forest, and 0 on open ground or if there are no trees.
 float share_under_trees(float wooded) {
     return bake_params.species_count > 0u ? smoothstep(LONE_TREE_SHARE, 1.0, wooded) : 0.0;

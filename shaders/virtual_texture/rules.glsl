@@ -12,6 +12,7 @@ struct Conditions {
     vec2 terms[TERMS];
     vec2 noise;
     float noise_spread;
+    LandCover cover;
 };
 
 // Valleys gather water, and spurs shed it.
@@ -42,12 +43,15 @@ Conditions conditions_at(TerrainSample ground, vec3 up) {
                                vec2(moisture, MOISTURE_PER_HOLLOWNESS * unresolved.z),
                                vec2(temperature, LAPSE_CELSIUS_PER_M * hidden_m), vec2(ground.hollowness, unresolved.z),
                                vec2(0.0), vec2(ground.water.w, 0.0));
-    return Conditions(terms, ground.noise, unresolved.w);
+    return Conditions(terms, ground.noise, unresolved.w, ground.cover);
 }
+
+bool is_land_cover(Rule rule) { return has(FEATURE_LAND_COVER) && rule.conditions_and_material.z == BY_LAND_COVER; }
 
 // An edge widens by the spread of what is hidden, so that a coarse sample gets the mean of its fine ones.
 float rule_cover(Rule rule, Conditions here) {
     float noise = dot(rule.noise, here.noise);
+    if (is_land_cover(rule)) rule.cover = covered_share(here.cover);
     for (uint index = rule.conditions_and_material.x; index < rule.conditions_and_material.y && rule.cover > 0.0;
          ++index) {
         Condition condition = bake_params.conditions[index];
@@ -64,10 +68,14 @@ float rule_cover(Rule rule, Conditions here) {
 
 // One material, chosen in proportion to its cover. `random` is from 0 to 1.
 uint ruled_material(Conditions here, float random) {
-    float left = 1.0;
+    float left = 1.0, before = 1.0;
     uint index = bake_params.rule_count;
-    while (left > random && index > 0u) left *= 1.0 - rule_cover(bake_params.rules[--index], here);
-    return bake_params.rules[index].conditions_and_material.z;
+    while (left > random && index > 0u) {
+        before = left;
+        left *= 1.0 - rule_cover(bake_params.rules[--index], here);
+    }
+    Rule rule = bake_params.rules[index];
+    return is_land_cover(rule) ? covering_material(here.cover, 1.0 - random / before) : rule.conditions_and_material.z;
 }
 
 // What many cells add up to.
@@ -77,6 +85,12 @@ struct Mean {
     vec3 label; // for the materials view
 };
 
+void add_material(inout Mean mean, uint material, float share) {
+    mean.albedo += share * bake_params.materials[material].mean_albedo;
+    mean.traits += share * bake_params.materials[material].traits;
+    mean.label += share * index_colour(material);
+}
+
 Mean ruled_mean(Conditions here) {
     Mean mean = Mean(vec3(0.0), vec4(0.0), vec3(0.0));
     float left = 1.0;
@@ -84,9 +98,14 @@ Mean ruled_mean(Conditions here) {
         Rule rule = bake_params.rules[--index];
         float share = left * rule_cover(rule, here);
         uint material = rule.conditions_and_material.z;
-        mean.albedo += share * bake_params.materials[material].mean_albedo;
-        mean.traits += share * bake_params.materials[material].traits;
-        mean.label += share * index_colour(material);
+        if (is_land_cover(rule)) {
+            for (uint part = 0u; part < COVER_PARTS; ++part) {
+                float own = cover_part(here.cover, part, material);
+                add_material(mean, material, left * own);
+            }
+        } else {
+            add_material(mean, material, share);
+        }
         left -= share;
     }
     return mean;

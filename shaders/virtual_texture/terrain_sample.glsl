@@ -3,7 +3,7 @@
 #define TERRAIN_SAMPLE
 
 #include "include/lattice_coord.glsl"
-#include "virtual_texture/surface.glsl"
+#include "virtual_texture/land_cover.glsl"
 
 struct Tile {
     uint slot;
@@ -21,6 +21,7 @@ struct TerrainSample {
     vec2 noise;      // patchiness and tint
     vec4 unresolved; // see BakeParams
     vec4 water;      // as `tile_water` has it
+    LandCover cover;
 };
 
 // The tile's ancestor at a level, or itself if it is no finer.
@@ -60,6 +61,7 @@ TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
     Triangle triangle = triangle_at(coord, tile.level + TILE_SHIFT + SAMPLE_SHIFT);
     vec4 shape = vec4(0.0), attributes = vec4(0.0), water = vec4(0.0);
     float ruggedness = -1.0, occlusion = 0.0;
+    uvec3 cover = uvec3(0u);
     for (int i = 0; i < 3; ++i) {
         ivec2 texel = origin + clamp(triangle.corners[i] - tile.xy * cells, -apron, cells + apron);
         vec4 corner = texelFetch(tile_shapes, texel, 0);
@@ -68,10 +70,12 @@ TerrainSample sample_terrain(Tile tile, LatticeCoord coord) {
         attributes += triangle.weights[i] * texelFetch(tile_attributes, texel, 0);
         occlusion += triangle.weights[i] * texelFetch(tile_occlusion, texel, 0).x;
         if (has(FEATURE_RIVERS)) water += triangle.weights[i] * texelFetch(tile_water, texel, 0);
+        if (has(FEATURE_LAND_COVER)) cover = uvec3(cover.yz, packUnorm4x8(texelFetch(tile_land_cover, texel, 0)));
     }
     occlusion = HORIZON_OCCLUSION * occlusion + RUGGED_OCCLUSION * ruggedness * bake_params.unresolved[tile.level].x;
     return TerrainSample(normalize(shape.xyz), shape.w, ruggedness, attributes.x, attributes.y - 0.5, occlusion,
-                         attributes.zw - 0.5, bake_params.unresolved[tile.level], water);
+                         attributes.zw - 0.5, bake_params.unresolved[tile.level], water,
+                         LandCover(cover, has(FEATURE_LAND_COVER) ? pack_cover_weights(triangle.weights) : 0u));
 }
 
 // Multiplied by its alpha.
@@ -86,6 +90,21 @@ vec4 sample_imagery(Tile tile, LatticeCoord coord) {
         sum += triangle.weights[i] * texelFetch(tile_imagery, 2 * atlas_origin(tile) + in_tile, 0);
     }
     return sum;
+}
+
+// The factor that takes an albedo towards imagery's colour, by as much as there is of that.
+vec3 imagery_tint(vec4 imagery, vec3 albedo) {
+    return pow(max(imagery.rgb, 1e-4 * imagery.a + 1e-9) / (max(imagery.a, 1e-3) * max(albedo, 1e-3)), vec3(imagery.a));
+}
+
+const vec2 PLANT_TINT_STOPS = vec2(1.0, 0.45); // the most by which imagery changes a plant's brightness, and its hue
+
+// The same for a plant. A pixel holds the ground between the plants too, so they only go part of the way.
+vec3 plant_tint(vec4 imagery, vec3 albedo) {
+    vec3 stops = log2(imagery_tint(imagery, albedo));
+    float brightness = dot(stops, vec3(0.3, 0.6, 0.1));
+    return exp2(clamp(brightness, -PLANT_TINT_STOPS.x, PLANT_TINT_STOPS.x) +
+                clamp(stops - brightness, -PLANT_TINT_STOPS.y, PLANT_TINT_STOPS.y));
 }
 
 const vec3 TINT_STOPS = vec3(3.0, 2.0, 1.6);
@@ -106,7 +125,7 @@ TerrainSample mix_samples(TerrainSample p, TerrainSample q, float t) {
     return TerrainSample(normalize(mix(p.normal, q.normal, t)), mix(p.height_m, q.height_m, t),
                          mix(p.ruggedness, q.ruggedness, t), mix(p.moisture, q.moisture, t),
                          mix(p.hollowness, q.hollowness, t), mix(p.occlusion, q.occlusion, t), mix(p.noise, q.noise, t),
-                         mix(p.unresolved, q.unresolved, t), mix(p.water, q.water, t));
+                         mix(p.unresolved, q.unresolved, t), mix(p.water, q.water, t), t < 0.5 ? p.cover : q.cover);
 }
 
 #endif

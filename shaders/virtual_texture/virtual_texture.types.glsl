@@ -26,6 +26,13 @@ const uint MAX_RULES = 48u;
 const uint MAX_CONDITIONS = 192u;
 const uint MAX_DRAPES = 24u;
 const uint MAX_SPECIES = 8u;
+// A sample of land cover has so many materials, each in so many bits: its place in `cover_materials`, under its share.
+const uint COVER_LAYERS = 3u;
+const uint COVER_LAYER_BITS = 10u;
+const uint COVER_SHARE_STEPS = 31u;
+// In place of a rule's material.
+const uint BY_LAND_COVER = 254u;
+const uint COVER_MATERIAL_ROWS = 8u;
 // The landscape's two maps cover this many metres.
 const float LANDSCAPE_M = 96.0;
 
@@ -126,6 +133,7 @@ struct BakeParams {
     Condition conditions[MAX_CONDITIONS];
     Drape drapes[MAX_DRAPES];
     TreeSpecies species[MAX_SPECIES];
+    uvec4 cover_materials[COVER_MATERIAL_ROWS];
     // By tile level, the spread of what is too fine for it: slope and height at ruggedness 1, hollowness, noise.
     vec4 unresolved[PAGE_LEVELS];
     uint rule_count;

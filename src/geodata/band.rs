@@ -7,7 +7,7 @@ use glam::{IVec2, ivec2};
 use super::cache::Shelf;
 use super::pixel::{Pixel, Units};
 use super::plane::Plane;
-use crate::{Error, Result};
+use crate::{Error, Result, net};
 
 /// A failure whose file is still to be named.
 pub type Outcome<T> = std::result::Result<T, String>;
@@ -78,6 +78,11 @@ impl<P: Pixel> Band<P> {
         Self { file, chunks, units: Units::AS_STORED, shelf: Shelf::new() }
     }
 
+    /// With its chunks in the budget of streamed layers.
+    pub fn streamed(self) -> Self {
+        Self { shelf: Shelf::streamed(), ..self }
+    }
+
     /// Copies its pixels, as `convert` has them, into a window whose first pixel is `corner`. Voids are left out.
     pub fn paste(&self, corner: IVec2, window: &mut Plane<P>, convert: impl Fn(P) -> P) -> Result<()> {
         self.paste_part([IVec2::ZERO, self.chunks.size], corner, window, convert)
@@ -91,7 +96,7 @@ impl<P: Pixel> Band<P> {
         window: &mut Plane<P>,
         convert: impl Fn(P) -> P,
     ) -> Result<()> {
-        let Chunks { size, chunk, .. } = self.chunks;
+        let (size, chunk, mut outcome) = (self.chunks.size, self.chunks.chunk, Ok(()));
         let (from, to) = (corner.max(least).max(IVec2::ZERO), (corner + window.size).min(most).min(size));
         if from.cmpge(to).any() {
             return Ok(());
@@ -99,7 +104,15 @@ impl<P: Pixel> Band<P> {
         let (first, last) = (from / chunk, (to - 1) / chunk);
         for place in (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| ivec2(x, y))) {
             let origin = place * chunk;
-            let piece = self.shelf.get(place, chunk.min(size), || self.read(place))?;
+            let misses = net::misses();
+            let piece = match self.shelf.get(place, || self.read(place)) {
+                // The other chunks that have not come are asked for too.
+                Err(fault) if net::misses() > misses => {
+                    outcome = Err(fault);
+                    continue;
+                }
+                piece => piece?,
+            };
             let (from, to) = (from.max(origin), to.min(origin + piece.size));
             for start in (from.y..to.y).map(|y| from.with_y(y)) {
                 let (row, into) = (&piece.values[piece.index(start - origin)..], window.index(start - corner));
@@ -109,7 +122,7 @@ impl<P: Pixel> Band<P> {
                 }
             }
         }
-        Ok(())
+        outcome
     }
 
     /// Stored values from round its middle, to guess from.

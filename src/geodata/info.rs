@@ -4,9 +4,10 @@ use std::fmt;
 use std::path::Path;
 
 use super::plane::Plane;
-use super::{Opening, Raster};
+use super::{Opening, Origin, Raster, StreamedHeights};
 use crate::Result;
 use crate::geodata::LayerSettings;
+use crate::net::{Client, Options};
 
 /// How an elevation file is understood. It displays as a short report.
 #[derive(Clone, Debug)]
@@ -31,9 +32,13 @@ pub struct ElevationInfo {
 }
 
 impl ElevationInfo {
-    /// Opens a file, a folder of tiles or a pattern such as `tiles/*.hgt`, as a scene would.
+    /// Opens a file, a folder of tiles, a pattern such as `tiles/*.hgt` or a URL, as a scene would.
     pub fn read(file: impl AsRef<Path>) -> Result<Self> {
-        Ok(Raster::open(&LayerSettings::of(file.as_ref()), &Opening::default())?.info)
+        let settings = LayerSettings::of(file.as_ref());
+        Ok(match Origin::of(&settings, &Client::new(&Options::default()))? {
+            Origin::Files(remote) => Raster::open(&settings, &Opening::default().of(remote.as_ref()))?.info,
+            Origin::Tiled(tiled) => StreamedHeights::open(tiled, &settings, true)?.info,
+        })
     }
 }
 

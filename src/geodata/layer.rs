@@ -8,7 +8,7 @@ use super::mosaic::Mosaic;
 use super::placement::Placement;
 use super::sentinels::Sentinels;
 use super::tileset::{self, Tile};
-use super::{ElevationInfo, guesses, numbered, units};
+use super::{ElevationInfo, Opening, guesses, numbered, units};
 use crate::geodata::LayerSettings;
 use crate::{Error, Result};
 
@@ -26,21 +26,24 @@ pub struct Layer {
 }
 
 impl Layer {
-    /// `radius_m` is the planet's, if the scene gives it.
-    pub fn open(settings: &LayerSettings, radius_m: Option<f64>) -> Result<Self> {
+    pub fn open(settings: &LayerSettings, &Opening { radius_m, remote, .. }: &Opening) -> Result<Self> {
         let (mut notes, sentinels) = (Assumptions::default(), Sentinels::default());
         let request = Request {
             sentinels: Some(&sentinels).filter(|_| settings.nodata.is_none() && settings.range.is_none()),
+            remote,
             ..Request::new(settings)
         };
         let read = |file: &_, is_alone| formats::heights(file, &Request { is_alone, ..request });
-        let tiles = tileset::open(settings, &[&USUAL_ENDINGS[..], &OTHER_ENDINGS].concat(), read, &mut notes)?;
+        let tiles = tileset::open(
+            settings,
+            remote.is_some(),
+            &[&USUAL_ENDINGS[..], &OTHER_ENDINGS].concat(),
+            read,
+            &mut notes,
+        )?;
         let tiles = numbered::joined(tiles, &settings.file, &mut notes)?;
         let crs = tileset::shared_crs(&tiles, settings, "[[terrain.layer]]")?;
-        let format = match &tiles[..] {
-            [only] => only.decoded.format.clone(),
-            _ => format!("{} tiles, the first {}", tiles.len(), tiles[0].decoded.format),
-        };
+        let format = tileset::format(&tiles);
 
         let (is_alone, mut bands, mut overviews) = (tiles.len() == 1, Vec::new(), Vec::new());
         let mut body_m = crs.as_ref().map(|crs| crs.radius_m);
@@ -65,7 +68,7 @@ impl Layer {
             bands.push((band, said.map));
         }
         let unit_m = bands[0].0.units.scale.abs();
-        let is_decoded_whole = matches!(&bands[..], [(band, _)] if band.chunks.chunk == band.chunks.size);
+        let is_decoded_whole = tileset::is_decoded_whole(&bands);
         let (full, map) = tileset::join(bands, crs.as_ref())?;
 
         let (crs, map) = guesses::place(&full, (crs, map), settings, radius_m, &mut notes)?;

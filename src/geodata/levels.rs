@@ -11,7 +11,7 @@ use super::cache::Shelf;
 use super::mosaic::Mosaic;
 use super::pixel::Pixel;
 use super::plane::Plane;
-use crate::Result;
+use crate::{Result, net};
 
 pub const BLOCK: i32 = 256;
 
@@ -92,7 +92,7 @@ impl<P: Pixel> Levels<P> {
         for batch in parts.chunks(4 * rayon::current_num_threads()) {
             let read = |&(_, corner): &(_, IVec2)| {
                 let (first, end) = span(corner);
-                let window = mosaic.window(first, end - first)?;
+                let window = net::patiently(|| mosaic.window(first, end - first))?;
                 if self.len() > 0 && !self.has_overviews() {
                     progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / parts.len() as f64);
                 }
@@ -131,7 +131,7 @@ impl<P: Pixel> Levels<P> {
                 let [from, to] = [origin, end].map(|xy| first_in_bin(xy, finer, *whole));
                 let reduce =
                     || Ok(binned(&self.window(level - 1, from, to - from)?, origin, end - origin, finer, *whole));
-                window.paste(origin - corner, &*reduced.get(place, end - origin, reduce)?);
+                window.paste(origin - corner, &*reduced.get(place, reduce)?);
             }
         }
         Ok(window)
@@ -167,7 +167,7 @@ impl<P: Pixel> RecentBlocks<P> {
         if let Some((_, block)) = self.0.iter().rfind(|(other, _)| *other == key) {
             return Ok(block.at(xy % BLOCK));
         }
-        let block = finished.get(key.1, IVec2::splat(BLOCK), || make(key.1))?;
+        let block = finished.get(key.1, || make(key.1))?;
         if self.0.is_full() {
             self.0.remove(0);
         }

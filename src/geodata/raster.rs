@@ -14,12 +14,14 @@ use super::windowed::{Reader, Windowed};
 use super::{ElevationInfo, HeightBounds, Region, terraces, voids};
 use crate::base::math::{lerp, smoothstep};
 use crate::geodata::LayerSettings;
+use crate::net::RemoteFile;
 use crate::{Error, Result};
 
 /// Is told what share has been read of a file that takes a while.
 pub type Progress<'a> = &'a (dyn Fn(&Path, f64) + Sync);
 
 /// What opening a raster depends on, besides its layer's keys.
+#[derive(Clone, Copy)]
 pub struct Opening<'a> {
     /// The planet's, if the scene gives it.
     pub radius_m: Option<f64>,
@@ -27,11 +29,20 @@ pub struct Opening<'a> {
     /// Levels with more pixels than this are read by window.
     pub max_held: u64,
     pub progress: Progress<'a>,
+    /// The layer's one file, if it is on a server.
+    pub remote: Option<&'a RemoteFile>,
 }
 
 impl Default for Opening<'_> {
     fn default() -> Self {
-        Self { radius_m: None, smooths_terraces: false, max_held: 1 << 24, progress: &|_, _| {} }
+        Self { radius_m: None, smooths_terraces: false, max_held: 1 << 24, progress: &|_, _| {}, remote: None }
+    }
+}
+
+impl<'a> Opening<'a> {
+    /// Of a file on a server, only a small overview is read at first.
+    pub fn of(&self, remote: Option<&'a RemoteFile>) -> Self {
+        Self { remote, max_held: if remote.is_some() { self.max_held.min(1 << 19) } else { self.max_held }, ..*self }
     }
 }
 
@@ -77,8 +88,9 @@ pub struct Survey {
 
 impl Raster {
     pub fn open(settings: &LayerSettings, opening: &Opening) -> Result<Self> {
+        let settings = &settings.shown();
         let Layer { full, overviews, placement, unit_m, is_decoded_whole, sentinels, mut info } =
-            Layer::open(settings, opening.radius_m)?;
+            Layer::open(settings, opening)?;
         let size = full.size.with_x(placement.period().unwrap_or(full.size.x));
         let max_held = if is_decoded_whole { u64::MAX } else { opening.max_held };
         let mut fine = Windowed { levels: Levels::new(full, overviews, placement.period(), max_held), step_m: 0.0 };

@@ -4,6 +4,12 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use crate::net;
+
+/// With these, a level's pixels can be counted in 31 bits.
+pub const MAX_ZOOM: u32 = 20;
+pub const TILE_SIZES: std::ops::RangeInclusive<u32> = 16..=1024;
+
 #[derive(Clone, Debug, Default, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct LayerSettings {
@@ -21,6 +27,13 @@ pub struct LayerSettings {
     pub height: Option<u32>,
     pub sample: Option<SampleType>,
     pub byte_order: Option<ByteOrder>,
+    /// The height that stands for the sea in tiles that have no bed.
+    pub sea: Option<f64>,
+    pub min_zoom: Option<u32>,
+    pub max_zoom: Option<u32>,
+    pub tile_size: Option<u32>,
+    pub grid_degrees: Option<u32>,
+    pub credit: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, PartialEq)]
@@ -37,6 +50,11 @@ pub struct ImagerySettings {
     /// Whether a picture with no place has the edges of the topmost layer of heights, and not of the globe.
     #[serde(default)]
     pub fits_heights: bool,
+    pub min_zoom: Option<u32>,
+    pub max_zoom: Option<u32>,
+    pub tile_size: Option<u32>,
+    pub grid_degrees: Option<u32>,
+    pub credit: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
@@ -66,5 +84,38 @@ impl LayerSettings {
     /// A file as it is.
     pub fn of(file: &Path) -> Self {
         Self { file: file.to_owned(), ..Self::default() }
+    }
+
+    /// With a `file` that is fit for messages: a URL has no keys.
+    pub fn shown(&self) -> Self {
+        let file =
+            if net::is_url(&self.file) { net::shown(&self.file.to_string_lossy()).into() } else { self.file.clone() };
+        Self { file, ..self.clone() }
+    }
+}
+
+impl ImagerySettings {
+    /// The keys that it shares with heights.
+    pub fn as_layer(&self) -> LayerSettings {
+        let Self { file, bounds, crs, nodata, range, min_zoom, max_zoom, tile_size, grid_degrees, credit, .. } =
+            self.clone();
+        LayerSettings {
+            file,
+            bounds,
+            crs,
+            nodata,
+            range,
+            min_zoom,
+            max_zoom,
+            tile_size,
+            grid_degrees,
+            credit,
+            ..LayerSettings::default()
+        }
+    }
+
+    /// Counted from 0.
+    pub fn colour_bands(&self) -> Option<[u64; 3]> {
+        self.bands.map(|bands| bands.map(|band| u64::from(band).saturating_sub(1)))
     }
 }

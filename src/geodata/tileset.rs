@@ -34,13 +34,15 @@ impl<P> Tile<P> {
 /// previews beside its heights, so a file that looks less like heights than the rest is only kept if it adds ground.
 pub fn open<P: Pixel>(
     settings: &LayerSettings,
+    is_remote: bool,
     endings: &[&str],
     read: impl Fn(&Path, bool) -> Outcome<Decoded<P>>,
     notes: &mut Assumptions,
 ) -> Result<Vec<Tile<P>>> {
     let mut files = Vec::new();
     for named in [&settings.file].into_iter().chain(&settings.also) {
-        let found = listing::expand(named, endings).map_err(|cause| Error::input(named.display(), cause))?;
+        let found = if is_remote { Ok(vec![named.clone()]) } else { listing::expand(named, endings) };
+        let found = found.map_err(|cause| Error::input(named.display(), cause))?;
         files.extend(found.into_iter().map(|file| (file != *named, file)));
     }
     if files.len() > MAX_FILES {
@@ -123,6 +125,18 @@ pub fn shared_crs<P>(tiles: &[Tile<P>], settings: &LayerSettings, table: &str) -
         }
     }
     Ok(tiles[0].crs().cloned())
+}
+
+pub fn format<P>(tiles: &[Tile<P>]) -> String {
+    match tiles {
+        [only] => only.decoded.format.clone(),
+        _ => format!("{} tiles, the first {}", tiles.len(), tiles[0].decoded.format),
+    }
+}
+
+/// Whether it is one file that cannot be read in parts.
+pub fn is_decoded_whole<P>(bands: &[(Band<P>, Option<DAffine2>)]) -> bool {
+    matches!(bands, [(band, _)] if band.chunks.chunk == band.chunks.size)
 }
 
 /// On one grid, and the map from its pixels.

@@ -1,12 +1,10 @@
 //! From a file's values to metres: by the layer's keys, by what the file says, or else by guesses that leave a note.
 
-use std::path::Path;
-
 use glam::IVec2;
 
 use super::band::{Band, Chunks};
 use super::crs::{Crs, Stated};
-use super::formats::{self, Request, Said, Samples};
+use super::formats::{Said, Samples};
 use super::guesses::{PIXEL_M, STEEPNESS, is_a_globe, roughness};
 use super::info::{Assumptions, Tally};
 use super::pixel::{Pixel, Units, WILDEST_M};
@@ -136,24 +134,8 @@ pub fn without_black_or_white(colours: Chunks) -> Chunks {
     })
 }
 
-/// Whether a file has colours that do not encode heights.
-pub fn is_a_photograph(file: &Path) -> bool {
-    let settings = LayerSettings::of(file);
-    let request = Request::new(&settings);
-    match formats::heights(file, &request) {
-        Ok(decoded) if decoded.said.samples == Samples::Colour => {
-            let band = Band::new(file.to_owned(), without_black_or_white(decoded.chunks));
-            // No encoding would survive JPEG's losses.
-            formats::has_ending(file, &["jpg", "jpeg"])
-                || band.middle().is_ok_and(|middle| encoding_of(&middle).is_none())
-        }
-        Ok(decoded) => decoded.said.bands >= 3 && formats::colours(file, &request).is_ok(),
-        Err(_) => formats::colours(file, &request).is_ok(),
-    }
-}
-
 /// The scale and offset of red, green and blue taken as one number.
-fn decoding(encoding: Encoding) -> (f64, f64) {
+pub fn decoding(encoding: Encoding) -> (f64, f64) {
     match encoding {
         Encoding::TerrainRgb => (0.1, -10_000.0),
         Encoding::Terrarium => (1.0 / 256.0, -32_768.0),
@@ -161,7 +143,7 @@ fn decoding(encoding: Encoding) -> (f64, f64) {
 }
 
 /// The one that gives smooth ground at earthly heights.
-fn encoding_of(colours: &Plane) -> Option<(Encoding, &'static str)> {
+pub fn encoding_of(colours: &Plane) -> Option<(Encoding, &'static str)> {
     let (tally, [across, _]) = (Tally::of(colours), roughness(colours));
     [(Encoding::TerrainRgb, "Terrain-RGB"), (Encoding::Terrarium, "Terrarium")].into_iter().find(|&(encoding, _)| {
         let (scale, offset) = decoding(encoding);

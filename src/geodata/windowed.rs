@@ -7,7 +7,7 @@ use super::levels::{BLOCK, Levels, RecentBlocks};
 use super::plane::{Plane, bicubic};
 use super::pyramid::Pyramid;
 use super::terraces;
-use crate::Result;
+use crate::{Result, net};
 
 pub struct Windowed {
     pub levels: Levels<f32>,
@@ -32,7 +32,7 @@ impl Windowed {
     /// Heights from round the middle of the first level.
     pub fn middle(&self) -> Result<Plane> {
         let size = self.levels.size(0).min(IVec2::splat(1024));
-        self.levels.window(0, (self.levels.size(0) - size) / 2, size)
+        net::patiently(|| self.levels.window(0, (self.levels.size(0) - size) / 2, size))
     }
 
     /// A block with its voids filled from the level above, and its terraces smoothed.
@@ -79,6 +79,9 @@ impl<'a> Reader<'a> {
                 self.recent.at(&self.fine.levels, level, xy, |place| self.fine.finish(level, place, self.held));
             height_m.map_err(|fault| outcome = Err(fault)).unwrap_or(0.0)
         });
-        outcome.map(|()| (height_m, gradient * scale))
+        match outcome {
+            Err(_) if net::is_hurried() => self.sample(pixel, level + 1),
+            outcome => outcome.map(|()| (height_m, gradient * scale)),
+        }
     }
 }

@@ -198,7 +198,7 @@ impl Engine {
         self.is_out_of_step = true;
         let (passes, transfers) = (&mut self.passes, &mut self.transfers[params.slot]);
         let tiles = passes.shared.tiles.streamer_mut();
-        let failure = tiles.take_failure();
+        let failure = tiles.take_failure(params.is_settling());
         params.eye.altitude_m = params.eye.altitude_m.max(tiles.lowest_altitude_m(params.eye.direction));
 
         let mut frame = FrameSetup::new(&passes.shared, params, output, transfers);
@@ -227,7 +227,9 @@ impl Engine {
             false => tiles.receive(Wait::Never, HeightTiles::tiles_in(params.elapsed_s), uploads),
         };
         if !tiles.streamer().has_roots() {
-            let failure = tiles.streamer_mut().take_failure();
+            let failure = tiles.streamer_mut().take_failure(true);
+            // A server may be back by the next frame.
+            tiles.clear(&passes.shared.planet)?;
             return Err(failure.unwrap_or_else(|| Error::input("terrain", "its coarsest tiles could not be made")));
         }
         if params.is_cold && has_room {

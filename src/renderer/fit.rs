@@ -19,7 +19,12 @@ impl Renderer {
     pub fn warnings(&self) -> Vec<String> {
         let (scale, percent) = (self.scale(), 100.0 * self.scale());
         let scaled = || format!("The GPU is short of memory, so the picture is drawn at {percent:.0}% of its size.");
-        (scale < self.render_scale).then(scaled).into_iter().chain(self.engine.passes.warnings()).collect()
+        (scale < self.render_scale)
+            .then(scaled)
+            .into_iter()
+            .chain(self.engine.passes.warnings())
+            .chain(self.engine.planet().stream_warnings())
+            .collect()
     }
 
     /// Before each frame. It waits for the GPU if anything has to change.

@@ -145,7 +145,8 @@ impl Renderer {
     /// window has no area.
     ///
     /// An [`Error::Input`] for a tile that cannot be read comes once; the ground there stays coarse, and
-    /// drawing can go on.
+    /// drawing can go on. So it can after the [`Error::System`] of a server that has failed, which comes twice a minute
+    /// until the ground recovers by itself. Only the first frame waits for a server.
     pub fn draw(&mut self, shot: &Shot) -> Result<()> {
         self.frame(shot, FrameMode::RealTime, FrameScope::Picture)
     }

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// Each, and those that it may import.
-const LAYERS: [(&str, &[&str]); 8] = [
+const LAYERS: [(&str, &[&str]); 9] = [
     ("base", &[]),
     ("lattice", &["base"]),
-    ("geodata", &["base"]),
-    ("world", &["base", "lattice", "geodata"]),
+    ("net", &["base"]),
+    ("geodata", &["base", "net"]),
+    ("world", &["base", "lattice", "net", "geodata"]),
     ("gpu", &["base"]),
-    ("passes", &["base", "lattice", "geodata", "world", "gpu"]),
+    ("passes", &["base", "lattice", "net", "geodata", "world", "gpu"]),
     ("frame", &["gpu", "passes"]),
     ("renderer", &["base", "world", "gpu", "passes"]),
 ];

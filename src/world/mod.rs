@@ -2,6 +2,7 @@
 
 pub mod camera;
 pub mod clouds;
+pub mod cover;
 pub mod flora;
 pub mod height;
 pub mod material;

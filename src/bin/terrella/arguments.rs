@@ -9,6 +9,7 @@ use terrella::{Planet, Pose, Quality, RendererOptions, Result, Shot, View};
 const EXAMPLES: &str = "\
 Examples:
   terrella wilds                                  fly over a planet of rivers and ranges
+  terrella real-earth                             fly anywhere on the Earth, streamed as you go
   terrella N42E001.hgt                            fly over an elevation file
   terrella render --viewpoint meadow --out a.png  take a picture, with no window
   terrella render --path descent --out f/%05d.png render the frames of a film
@@ -26,6 +27,12 @@ Examples:
   terrella bench --path descent --json a.json --svg a.svg
   terrella bench --viewpoint meadow --size 1920x1080
   terrella bench --compare a.json b.json";
+
+const CACHE_EXAMPLES: &str = "\
+Examples:
+  terrella cache fill real-earth --region 1.4,42.4,1.6,42.6
+  terrella cache fill real-earth --path descent --size 1920x1080
+  terrella cache clear";
 
 /// A Vulkan planet renderer, from orbit to eye height. With no command it opens a window.
 #[derive(Parser)]
@@ -49,8 +56,17 @@ pub enum Command {
     Height(HeightArguments),
     /// List the Vulkan devices and all else that a bug report needs, or say how a file is understood
     Info {
-        /// An elevation file, a folder or list of tiles, or a scene
+        /// An elevation file or a URL, a folder or list of tiles, or a scene
         file: Vec<PathBuf>,
+        /// Ask no server, and use what is cached
+        #[arg(long)]
+        offline: bool,
+    },
+    /// Show the cache of downloads, clear it, or fill it for working offline
+    #[command(after_help = CACHE_EXAMPLES)]
+    Cache {
+        #[command(subcommand)]
+        command: Option<CacheCommand>,
     },
     /// Write a commented scene to start from
     Init {
@@ -61,6 +77,34 @@ pub enum Command {
     IdMap(IdMapArguments),
     /// Print a shell's completions
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Subcommand)]
+pub enum CacheCommand {
+    /// Say where it is, and how much it holds
+    Show,
+    /// Remove every download
+    Clear,
+    /// Fetch what a region, a path or one view needs, for pictures of a size
+    Fill(Box<FillArguments>),
+}
+
+#[derive(Args)]
+pub struct FillArguments {
+    #[command(flatten)]
+    pub view: ViewArguments,
+    /// All that any view from within these degrees needs; takes no GPU
+    #[arg(long, value_name = "WEST,SOUTH,EAST,NORTH", allow_hyphen_values = true, value_parser = region, conflicts_with_all = ["camera", "viewpoint", "path"])]
+    pub region: Option<[f64; 4]>,
+    /// Leave out a region's data that are finer than this, which views from far above do not need
+    #[arg(long, value_name = "METRES", default_value_t = 0.0, requires = "region")]
+    pub spacing: f64,
+    /// What each frame of a film needs, as `render --path` takes it
+    #[arg(long, value_name = "NAME|FILE", conflicts_with_all = ["camera", "viewpoint"])]
+    pub path: Option<String>,
+    /// The film's frames for each second
+    #[arg(long, value_name = "N", default_value = "30", requires = "path", value_parser = fps)]
+    pub fps: f64,
 }
 
 #[derive(Args)]
@@ -87,23 +131,26 @@ pub struct HeightArguments {
     pub water: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct SceneArguments {
-    /// wilds, mars, moon, a .toml scene, an elevation file, or a folder or list of tiles [default: the earthlike planet]
+    /// wilds, real-earth, mars, moon, a .toml scene, an elevation file or a URL, or a folder or list of tiles [default: the earthlike planet]
     pub scene: Vec<PathBuf>,
     /// Override a scene key, as in terrain.seed=7; repeatable
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
+    /// Ask no server, and use what is cached
+    #[arg(long)]
+    pub offline: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ViewArguments {
     #[command(flatten)]
     pub scene: SceneArguments,
     /// In degrees; ALT is metres above the sphere, or above the ground as in 2agl
     #[arg(long, value_name = "LAT,LON,ALT,HEADING,PITCH", allow_hyphen_values = true)]
     camera: Option<Pose>,
-    /// orbit, flight, mountains, coast, sunset, meadow, ridge, forest; river, lake or canyon if it drains; or one of the scene's own
+    /// orbit, flight, mountains, coast, sunset, meadow, ridge, forest; river, lake or canyon if it drains; one of the scene's own; or a place on the real Earth
     #[arg(long, value_name = "NAME", conflicts_with = "camera")]
     viewpoint: Option<String>,
     /// In pixels
@@ -201,7 +248,7 @@ impl SceneArguments {
     }
 
     pub fn open(&self) -> Result<terrella::Scene> {
-        crate::open::overridden(crate::open::scene(&self.scene)?, &self.set)
+        crate::open::overridden(crate::open::scene(&self.scene, self.offline)?, &self.set)
     }
 }
 
@@ -242,6 +289,15 @@ fn size(text: &str) -> std::result::Result<[u32; 2], &'static str> {
     let side = |text: &str| text.trim().parse().ok().filter(|pixels| (1..=65_536).contains(pixels));
     let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
     sides.ok_or("a size is WIDTHxHEIGHT, each from 1 to 65536, as in 1280x720")
+}
+
+fn region(text: &str) -> std::result::Result<[f64; 4], &'static str> {
+    let numbers = text.split(',').map(|word| word.trim().parse().ok()).collect::<Option<Vec<f64>>>();
+    let is_an_area = |&[west, south, east, north]: &[f64; 4]| {
+        west.abs() <= 180.0 && east.abs() <= 180.0 && -90.0 <= south && south <= north && north <= 90.0
+    };
+    let bounds = numbers.and_then(|it| it.try_into().ok()).filter(is_an_area);
+    bounds.ok_or("a region is its west, south, east and north in degrees, as in 1.4,42.4,1.6,42.6")
 }
 
 fn fps(text: &str) -> std::result::Result<f64, &'static str> {

@@ -2,14 +2,17 @@
 
 use std::io::Cursor;
 
-use exr::prelude::{Image, SpecificChannels, Vec2, WritableImage, f16};
+use exr::prelude::{Image, SpecificChannels, Text, Vec2, WritableImage, f16};
 
-pub fn png(rgba: &[u8], [width, height]: [u32; 2]) -> Result<Vec<u8>, png::EncodingError> {
+pub fn png(rgba: &[u8], [width, height]: [u32; 2], credits: &[String]) -> Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     encoder.set_compression(png::Compression::Fast);
+    if !credits.is_empty() {
+        encoder.add_itxt_chunk("Copyright".into(), credits.join("\n"))?;
+    }
     let rgb: Vec<_> = rgba.chunks_exact(4).flat_map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&rgb)?;
@@ -24,12 +27,12 @@ pub fn tiff(depths_m: &[f32], [width, height]: [u32; 2]) -> tiff::TiffResult<Vec
 }
 
 /// Half floats, which hold all that the renderer has.
-pub fn exr(light: &[[f32; 3]], size: [u32; 2]) -> exr::error::Result<Vec<u8>> {
+pub fn exr(light: &[[f32; 3]], size: [u32; 2], credits: &[String]) -> exr::error::Result<Vec<u8>> {
     let ([width, height], mut bytes) = (size.map(|side| side as usize), Cursor::new(Vec::new()));
     let pixel = |Vec2(x, y): Vec2<usize>| <(f16, f16, f16)>::from(light[y * width + x].map(f16::from_f32));
-    Image::from_channels((width, height), SpecificChannels::rgb(pixel))
-        .write()
-        .non_parallel()
-        .to_buffered(&mut bytes)?;
+    let mut image = Image::from_channels((width, height), SpecificChannels::rgb(pixel));
+    image.layer_data.attributes.comments =
+        (!credits.is_empty()).then(|| Text::from_slice_unchecked(credits.join("\n").as_bytes()));
+    image.write().non_parallel().to_buffered(&mut bytes)?;
     Ok(bytes.into_inner())
 }

@@ -5,9 +5,10 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use indicatif::HumanDuration;
-use terrella::{Error, Renderer, RendererOptions, Result};
+use terrella::{CameraPath, Error, Renderer, RendererOptions, Result};
 
 use crate::arguments::RenderArguments;
+use crate::downloads::Progress;
 use crate::open;
 use crate::output::{Staged, check_outputs};
 use crate::render::{Outputs, has_extension};
@@ -16,8 +17,10 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
     let RenderArguments { view, fps, frames, overwrite, .. } = arguments;
     numbered(patterns, 0)?;
     let planet = view.scene.planet()?;
+    // On a terminal the frames have a bar of their own.
+    let _downloads = (!std::io::stderr().is_terminal()).then(|| Progress::of(&planet));
     let path = open::path(&planet, path)?;
-    let count = (path.duration_s() * fps + 1e-6) as u64 + 1;
+    let count = frame_count(&path, *fps);
     let asked = frames.clone().unwrap_or(0..count);
     if asked.start >= count {
         return Err(Error::input("--frames", format!("the film has {count} frames, from 0 to {}", count - 1)));
@@ -38,7 +41,7 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
     let (mut renderer, bar) = (Renderer::headless(&planet, options)?, open::progress_bar(left));
     renderer.set_timestamps(patterns.stats.is_some());
     let shot_of = |frame: u64| path.shot(frame as f64 / fps).map(|shot| view.applied_to(shot));
-    let (mut frames, mut warned) = (frames.filter(|frame| !kept.contains(frame)).peekable(), HashSet::new());
+    let (mut frames, mut warned) = (frames.filter(|frame| !kept.contains(frame)).peekable(), HashSet::<String>::new());
     while let Some(frame) = frames.next() {
         let outputs = numbered(patterns, frame)?;
         for folder in outputs.paths().filter_map(|path| path.parent()) {
@@ -46,10 +49,16 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
                 .map_err(|cause| Error::input(folder.display(), format!("cannot make it: {cause}")))?;
         }
         check_outputs(&view.scene.scene, outputs.paths())?;
-        renderer.settle(&shot_of(frame)?)?;
+        let shot = shot_of(frame)?;
+        renderer.settle(&shot)?;
+        let credits = planet.credits(&shot)?;
+        credits
+            .iter()
+            .filter(|it| warned.insert(it.to_string()))
+            .for_each(|credit| bar.suspend(|| eprintln!("Credit: {credit}")));
         // The workers are otherwise idle while this one is drawn and encoded.
         frames.peek().map_or(Ok(()), |&next| renderer.prefetch(&shot_of(next)?))?;
-        outputs.stage(&mut renderer, options.size)?.into_iter().try_for_each(Staged::commit)?;
+        outputs.stage(&mut renderer, options.size, &credits)?.into_iter().try_for_each(Staged::commit)?;
         let depends = if renderer.stats()?.tiles_refused > 0 { " It may depend on the frames before it." } else { "" };
         for warning in renderer.warnings().into_iter().filter(|warning| warned.insert(warning.clone())) {
             bar.suspend(|| eprintln!("terrella: warning: in frame {frame}: {warning}{depends}"));
@@ -62,6 +71,10 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
     }
     bar.finish_and_clear();
     renderer.close()
+}
+
+pub fn frame_count(path: &CameraPath, fps: f64) -> u64 {
+    (path.duration_s() * fps + 1e-6) as u64 + 1
 }
 
 fn numbered(patterns: &Outputs, frame: u64) -> Result<Outputs> {

@@ -26,6 +26,7 @@ pub fn run(HeightArguments { scene, water }: &HeightArguments) -> Result<()> {
             read = input.read_to_end(&mut bytes).and(read);
         }
         if read.map_err(|cause| blame(cause.to_string()))? == 0 {
+            planet.stream_warnings().iter().for_each(|warning| eprintln!("terrella: warning: {warning}"));
             return list.finish().map_err(blame);
         }
         // Only numbers count, so names may be in any encoding.
@@ -37,7 +38,11 @@ pub fn run(HeightArguments { scene, water }: &HeightArguments) -> Result<()> {
                 true => Err(format!(
                     "the latitude {latitude} is not between -90 and 90. Are latitude and longitude swapped?"
                 )),
-                false => height_m(latitude, longitude).map_err(|fault| fault.to_string()),
+                false => match height_m(latitude, longitude) {
+                    // A server is at fault, and not the line.
+                    Err(fault @ Error::System(_)) => return Err(fault),
+                    answer => answer.map_err(|fault| fault.to_string()),
+                },
             };
             crate::print(&format!("{:.4}\n", answer.map_err(|cause| blame(format!("line {number}: {cause}")))?))?;
         }

@@ -6,13 +6,14 @@ use terrella::Result;
 
 use crate::open;
 
-pub fn run(files: &[PathBuf]) -> Result<()> {
+pub fn run(files: &[PathBuf], is_offline: bool) -> Result<()> {
     if files.is_empty() {
         return report();
     }
-    let planet = open::planet(&open::scene(files)?)?;
+    let planet = open::planet(&open::scene(files, is_offline)?)?;
     let mut parts = Vec::from_iter(planet.layers().iter().map(|layer| format!("{layer}\n")));
-    for (description, assumptions) in open::imagery(&planet)? {
+    for (description, assumptions) in open::imagery(&planet)?.into_iter().chain(terrella::internal::land_cover(&planet))
+    {
         parts.push(assumptions.iter().fold(description, |text, it| format!("{text}\nassumed      {it}")) + "\n");
     }
     // What has no layer and is no scene's file is a built-in scene.

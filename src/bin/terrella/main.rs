@@ -2,6 +2,8 @@
 
 mod arguments;
 mod bench;
+mod cache;
+mod downloads;
 mod encode;
 mod film;
 mod height;
@@ -33,6 +35,7 @@ fn main() -> ExitCode {
         #[cfg(not(feature = "window"))]
         None => Err(no_window()),
         Some(Command::Bench(bench)) => bench::run(&bench),
+        Some(Command::Cache { command }) => cache::run(command.as_ref()),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "terrella", &mut script);
@@ -41,7 +44,7 @@ fn main() -> ExitCode {
         Some(Command::Render(render)) => render::run(&render),
         Some(Command::Height(height)) => height::run(&height),
         Some(Command::IdMap(map)) => id_map::run(&map),
-        Some(Command::Info { file }) => info::run(&file),
+        Some(Command::Info { file, offline }) => info::run(&file, offline),
         Some(Command::Init { file }) => output::write_new(&file, Scene::TEMPLATE.as_bytes())
             .and_then(|()| print(&format!("Wrote {0}. Open it with: terrella {0}\n", file.display()))),
     };

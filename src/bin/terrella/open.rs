@@ -8,7 +8,7 @@ use terrella::{CameraPath, Error, Planet, Result, Scene, internal};
 use toml::{Table, Value};
 
 pub fn is_a_scene(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) && !internal::is_url(path)
 }
 
 /// What a file that the user names is taken for.
@@ -32,8 +32,8 @@ impl Kind {
 }
 
 /// Several files of heights are the tiles of one layer, as when a shell has expanded a pattern. Pictures in colour
-/// are draped over them, or over a scene, and tracks are laid on it.
-pub fn scene(files: &[PathBuf]) -> Result<Scene> {
+/// are draped over them, or over a scene, and tracks are laid on it. Heights lie over a streamed scene.
+pub fn scene(files: &[PathBuf], is_offline: bool) -> Result<Scene> {
     let kinds = Vec::from_iter(files.iter().map(|file| if files.len() > 1 { Kind::of(file) } else { Kind::Ground }));
     let named = |kind| Vec::from_iter(files.iter().zip(&kinds).filter(|it| *it.1 == kind).map(|it| it.0.as_path()));
     // With no heights among them, they are all refused as such, or are tiles that need an `encoding`.
@@ -43,35 +43,47 @@ pub fn scene(files: &[PathBuf]) -> Result<Scene> {
     };
     let [first, ref rest @ ..] = ground[..] else { return Ok(Scene::default()) };
     let mut scene = Scene::open(first)?;
-    if !rest.is_empty() {
-        if let Some(file) = ground.iter().find(|file| is_a_scene(file)) {
+    scene.set_offline(is_offline);
+    // A scene's paths start from its own folder.
+    let name = |file: &Path| {
+        let whole = std::path::absolute(file).ok().filter(|_| is_a_scene(first) && !internal::is_url(file));
+        Value::from(whole.as_deref().unwrap_or(file).to_string_lossy().as_ref())
+    };
+    let entry = |file: &Path, more: Option<(&str, Value)>| {
+        Table::from_iter([("file", name(file))].into_iter().chain(more).map(|(key, value)| (key.to_owned(), value)))
+    };
+    if let [own, also @ ..] = rest {
+        let is_under = scene.is_streamed();
+        if let Some(file) = ground[usize::from(is_under)..].iter().find(|file| is_a_scene(file)) {
             return Err(Error::input(file.display(), "a scene cannot be opened along with other heights"));
         }
-        let names = Value::from(Vec::from_iter(rest.iter().map(|file| file.to_string_lossy().into_owned())));
-        scene.set("terrain.layer.0.also", &names.to_string())?;
+        let names = |files: &[&Path]| Value::from(Vec::from_iter(files.iter().map(|file| name(file))));
+        match is_under {
+            true => append(&mut scene, "terrain", "layer", [entry(own, Some(("also", names(also))))])?,
+            false => scene.set("terrain.layer.0.also", &names(rest).to_string())?,
+        }
     }
     for (kind, files) in added.into_iter().filter(|(_, files)| !files.is_empty()) {
-        let table = if kind == Kind::Imagery { "imagery" } else { "road" };
-        let own: Table = scene.to_toml().parse().expect("it wrote that itself");
-        let mut entries = own.get("surface").and_then(|it| it.get(table)?.as_array()).cloned().unwrap_or_default();
-        for file in files {
-            // A scene's paths start from its own folder.
-            let whole = std::path::absolute(file).ok().filter(|_| is_a_scene(first));
-            let mut entry =
-                Table::from_iter([("file".into(), whole.as_deref().unwrap_or(file).to_string_lossy().as_ref().into())]);
-            entry.extend((kind == Kind::Imagery).then(|| ("fits_heights".into(), true.into())));
-            entries.push(entry.into());
-        }
-        scene.set(&format!("surface.{table}"), &Value::from(entries).to_string())?;
+        let (list, more) =
+            if kind == Kind::Imagery { ("imagery", Some(("fits_heights", true.into()))) } else { ("road", None) };
+        append(&mut scene, "surface", list, files.into_iter().map(|file| entry(file, more.clone())))?;
     }
     Ok(scene)
+}
+
+fn append(scene: &mut Scene, table: &str, list: &str, entries: impl IntoIterator<Item = Table>) -> Result<()> {
+    let own: Table = scene.to_toml().parse().expect("it wrote that itself");
+    let mut all = own.get(table).and_then(|it| it.get(list)?.as_array()).cloned().unwrap_or_default();
+    all.extend(entries.into_iter().map(Value::from));
+    scene.set(&format!("{table}.{list}"), &Value::from(all).to_string())
 }
 
 /// With each `KEY=VALUE` set.
 pub fn overridden(mut scene: Scene, pairs: &[String]) -> Result<Scene> {
     for pair in pairs {
-        let (key, value) =
-            pair.split_once('=').ok_or_else(|| Error::input("--set", format!("`{pair}` is not KEY=VALUE")))?;
+        let (key, value) = pair
+            .split_once('=')
+            .ok_or_else(|| Error::input("--set", format!("`{}` is not KEY=VALUE", internal::shown(pair))))?;
         scene.set(key, value)?;
     }
     Ok(scene)
@@ -97,6 +109,9 @@ pub fn announced_ground(scene: &Scene) -> Result<Planet> {
     let planet = planet(scene)?;
     for (index, layer) in planet.layers().iter().enumerate() {
         layer.assumptions.iter().for_each(|assumption| eprintln!("Assumed for terrain.layer.{index}: {assumption}."));
+    }
+    for (index, (_, assumptions)) in internal::land_cover(&planet).iter().enumerate() {
+        assumptions.iter().for_each(|assumption| eprintln!("Assumed for surface.land_cover.{index}: {assumption}."));
     }
     Ok(planet)
 }

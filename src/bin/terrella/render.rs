@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use terrella::{Error, Renderer, Result};
 
 use crate::arguments::RenderArguments;
+use crate::downloads::Progress;
 use crate::encode::{exr, png, tiff};
 use crate::output::{Staged, check_outputs, encoding};
 
@@ -34,6 +35,7 @@ pub fn run(arguments: &RenderArguments) -> Result<()> {
     }
     check_outputs(&view.scene.scene, capture.iter().chain(outputs.paths()))?;
     let planet = view.scene.planet()?;
+    let progress = Progress::of(&planet);
     let shot = view.shot(&planet)?;
     if options.capture && std::env::var_os(RENDERDOC_SWITCH).is_none() {
         return rerun_under_renderdoc();
@@ -51,7 +53,10 @@ pub fn run(arguments: &RenderArguments) -> Result<()> {
         None if after_frames.is_some() => renderer.draw(&shot)?,
         None => {}
     }
-    let staged = outputs.stage(&mut renderer, options.size)?;
+    drop(progress);
+    let credits = planet.credits(&shot)?;
+    credits.iter().for_each(|credit| eprintln!("Credit: {credit}"));
+    let staged = outputs.stage(&mut renderer, options.size, &credits)?;
     renderer.stats()?;
     renderer.warnings().iter().for_each(|warning| eprintln!("terrella: warning: {warning}"));
     renderer.close()?;
@@ -64,11 +69,11 @@ impl Outputs {
     }
 
     /// Nothing is replaced until everything has been made.
-    pub fn stage(&self, renderer: &mut Renderer, size: [u32; 2]) -> Result<Vec<Staged>> {
+    pub fn stage(&self, renderer: &mut Renderer, size: [u32; 2], credits: &[String]) -> Result<Vec<Staged>> {
         let out = &self.picture;
         let picture = match has_extension(out, "exr") {
-            true => exr(&renderer.light()?, size).map_err(encoding(out))?,
-            false => png(&renderer.pixels()?, size).map_err(encoding(out))?,
+            true => exr(&renderer.light()?, size, credits).map_err(encoding(out))?,
+            false => png(&renderer.pixels()?, size, credits).map_err(encoding(out))?,
         };
         let mut staged = vec![Staged::new(out, picture)?];
         if let Some(path) = &self.depth {

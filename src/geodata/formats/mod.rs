@@ -26,6 +26,7 @@ use std::path::Path;
 
 use glam::IVec2;
 use planetary::{isis, pds};
+pub use raw::read_part;
 pub use said::{Decoded, Said, Samples};
 
 use super::band::Outcome;
@@ -35,6 +36,7 @@ use super::sentinels::Sentinels;
 use crate::Error;
 use crate::base::text::decode_text;
 use crate::geodata::LayerSettings;
+use crate::net::RemoteFile;
 
 /// The most pixels that are decoded at once: a whole picture or text grid, or one strip or tile.
 const MAX_AT_ONCE: u64 = 1 << 28;
@@ -56,11 +58,13 @@ pub struct Request<'a> {
     pub nesting: Option<vrt::Nesting<'a>>,
     /// Looks through a VRT's sources, whose values it may then scale.
     pub sentinels: Option<&'a Sentinels>,
+    /// The GeoTIFF itself, if it is on a server. The path is then only its name.
+    pub remote: Option<&'a RemoteFile>,
 }
 
 impl<'a> Request<'a> {
     pub fn new(settings: &'a LayerSettings) -> Self {
-        Self { settings, is_alone: true, band: None, colour_bands: None, nesting: None, sentinels: None }
+        Self { settings, is_alone: true, band: None, colour_bands: None, nesting: None, sentinels: None, remote: None }
     }
 }
 
@@ -95,10 +99,6 @@ impl Start {
         }
     }
 
-    fn is_tiff(&self) -> bool {
-        matches!(self.bytes[..], [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
-    }
-
     fn is_picture(&self) -> bool {
         matches!(self.bytes[..], [0x89, b'P', b'N', b'G', ..] | [0xFF, 0xD8, 0xFF, 0xC0..=0xFF, ..])
             || self.bytes.starts_with(b"RIFF") && self.bytes.get(8..12) == Some(b"WEBP")
@@ -116,15 +116,22 @@ impl Start {
     }
 }
 
+pub fn is_tiff(start: &[u8]) -> bool {
+    matches!(start, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+}
+
 /// The numbers in a file. Its content is asked first, then the files beside it, and only then is it guessed at.
 pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
+    if request.remote.is_some() {
+        return geotiff::heights(path, request);
+    }
     let (start, &Request { settings, is_alone, .. }) = (Start::of(path)?, request);
     let (length, text, band) = (start.length, &start.text, request.band.unwrap_or(0));
     let is_described =
         settings.width.or(settings.height).is_some() || settings.sample.is_some() || settings.byte_order.is_some();
     let only = |decoded: Outcome<Decoded>| raw::check_bands(band, 1).and(decoded);
     let decoded = match start.bytes[..] {
-        _ if start.is_tiff() => geotiff::heights(path, request),
+        _ if is_tiff(&start.bytes) => geotiff::heights(path, request),
         _ if start.is_picture() && !is_described => only(picture::heights(path, is_alone)),
         [0x76, 0x2F, 0x31, 0x01, ..] => only(exr::read(path, length)),
         [b'P', b'K', 3, 4, ..] => only(hgt::read_zipped(path)),
@@ -169,8 +176,11 @@ pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
 
 /// The colours in a file.
 pub fn colours(path: &Path, request: &Request) -> Outcome<Decoded<Rgba>> {
+    if request.remote.is_some() {
+        return geotiff::colours(path, request);
+    }
     let decoded = match Start::of(path)? {
-        start if start.is_tiff() => geotiff::colours(path, request),
+        start if is_tiff(&start.bytes) => geotiff::colours(path, request),
         start if start.is_picture() => picture::colours(path, request),
         start if start.is_vrt() && request.nesting.is_none_or(|_| request.band.is_none()) => {
             vrt::read(path, request, colours)
@@ -262,6 +272,6 @@ fn checked_size([width, height]: [u64; 2], max_pixels: u64, file_holds: u64) -> 
     }
 }
 
-fn packed_colour([red, green, blue]: [f32; 3]) -> f32 {
+pub fn packed_colour([red, green, blue]: [f32; 3]) -> f32 {
     65_536.0 * red + 256.0 * green + blue
 }

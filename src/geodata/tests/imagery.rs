@@ -14,7 +14,7 @@ fn open(files: &Files, keys: &str, max_held: u64) -> (tempfile::TempDir, crate::
     let folder = tempfile::tempdir().unwrap();
     let settings =
         ImagerySettings { file: write(&folder, files), ..toml::from_str(&format!("file = ''\n{keys}")).unwrap() };
-    (folder, Imagery::open(&settings, None, &Opening { max_held, ..Opening::default() }))
+    (folder, Imagery::of(&settings, None, &Opening { max_held, ..Opening::default() }))
 }
 
 fn colour_at(imagery: &Imagery, (latitude, longitude): (f64, f64), spacing_rad: f64) -> Vec4 {

@@ -11,7 +11,9 @@ use glam::{UVec2, UVec3};
 use self::air::Medium;
 use self::luts::{Luts, MadeFrom, Rebuild};
 use crate::base::math::smoothstep;
-use crate::base::shader_types::{FEATURE_AIR, FEATURE_PAINT, FEATURE_RIVERS, NOON_EXPOSURE, NearLight};
+use crate::base::shader_types::{
+    FEATURE_AIR, FEATURE_LAND_COVER, FEATURE_PAINT, FEATURE_RIVERS, NOON_EXPOSURE, NearLight,
+};
 use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Image, ImageDesc, Pipeline, PipelineDesc, Sampler, Uses};
 use crate::passes::common::{FrameSetup, ShaderVariant, Shared, Targets, Technique, sets, shaders};
 use crate::passes::shadows::Shadows;
@@ -64,7 +66,7 @@ impl Pipelines {
                 pipeline("sky-view LUTs", shaders::ATMOSPHERE_SKY_VIEW_COMP)?,
             ])
         };
-        let features = air.features | ground.features() & (FEATURE_PAINT | FEATURE_RIVERS);
+        let features = air.features | ground.features() & (FEATURE_PAINT | FEATURE_RIVERS | FEATURE_LAND_COVER);
         let (sets, constants) =
             ([set, ground.inputs_set()], ShaderVariant::with(features).constants(tiles.grid().constants()));
         let desc = PipelineDesc { name: "near light", sets: &sets, constants: &constants, ..desc };

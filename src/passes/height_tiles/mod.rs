@@ -1,6 +1,7 @@
 //! The pool of height tiles on the GPU, and the streaming that fills it. It has no pass: several techniques read it.
 
 mod nodes;
+mod postponed;
 mod prefetch;
 mod residency;
 mod streamer;
@@ -26,7 +27,7 @@ use crate::world::tiles::Grid;
 use crate::{HeightBounds, Planet, Result};
 
 /// The bytes for one sample in each atlas. Imagery has four texels for it.
-const SAMPLE_BYTES: [usize; 5] = [8, 4, 1, 4, 16];
+const SAMPLE_BYTES: [usize; 6] = [8, 4, 1, 4, 16, 4];
 /// Unless the scene gives its size, the pool grows no larger.
 const MAX_BYTES: u64 = 512 << 20;
 /// Installing a tile takes the frame's own thread a little, so that goes by the clock.
@@ -49,11 +50,16 @@ pub struct HeightTiles {
 struct Extras {
     water: bool,
     imagery: bool,
+    land_cover: bool,
 }
 
 impl Extras {
     fn sample_bytes(self) -> impl Iterator<Item = usize> {
-        SAMPLE_BYTES.into_iter().zip([true, true, true, self.water, self.imagery]).filter(|it| it.1).map(|it| it.0)
+        SAMPLE_BYTES
+            .into_iter()
+            .zip([true, true, true, self.water, self.imagery, self.land_cover])
+            .filter(|it| it.1)
+            .map(|it| it.0)
     }
 }
 
@@ -66,6 +72,7 @@ struct Storage {
     occlusion: Image,
     water: Option<Image>,
     imagery: Option<Image>,
+    land_cover: Option<Image>,
 }
 
 impl Storage {
@@ -83,6 +90,7 @@ impl Storage {
             occlusion: atlas("tile occlusion", vk::Format::R8_UNORM)?,
             water: extras.water.then(|| atlas("tile water", vk::Format::R8G8B8A8_UNORM)).transpose()?,
             imagery: extras.imagery.then(|| Image::new(gpu, imagery)).transpose()?,
+            land_cover: extras.land_cover.then(|| atlas("tile land cover", vk::Format::R8G8B8A8_UNORM)).transpose()?,
         })
     }
 
@@ -96,7 +104,7 @@ impl Storage {
     }
 
     fn extras(&self) -> impl Iterator<Item = &Image> {
-        self.water.iter().chain(&self.imagery)
+        self.water.iter().chain(&self.imagery).chain(&self.land_cover)
     }
 }
 
@@ -108,7 +116,11 @@ impl HeightTiles {
     /// With room for the roots alone, on which the workers start at once.
     pub fn new(gpu: &Arc<Gpu>, planet: &Planet) -> Result<Self> {
         let (grid, limits) = (planet.grid(), gpu.limits());
-        let extras = Extras { water: planet.drains(), imagery: planet.has_imagery() };
+        let extras = Extras {
+            water: planet.has_fresh_water(),
+            imagery: planet.has_imagery(),
+            land_cover: planet.land_cover().is_some(),
+        };
         let in_a_side = limits.max_image_dimension2_d / (grid.tile_texels() << u32::from(extras.imagery));
         let by_buffer = limits.max_storage_buffer_range / (4 * grid.tile_vertices()) as u32;
         let largest_bytes = extras.sample_bytes().max().unwrap_or(1);
@@ -216,12 +228,12 @@ impl HeightTiles {
         &self.storage.heights
     }
 
-    /// The shapes, the attributes, the occlusion, the water and the imagery. Nothing reads what stands in for one that
+    /// The shapes, the attributes, the occlusion, the water, the imagery and the land cover. Nothing reads what stands in for one that
     /// the planet lacks.
-    pub fn atlases(&self) -> [ImageView<'_>; 5] {
-        let Storage { shapes, attributes, occlusion, water, imagery, .. } = &self.storage;
-        [shapes, attributes, occlusion, water.as_ref().unwrap_or(attributes), imagery.as_ref().unwrap_or(attributes)]
-            .map(Image::view)
+    pub fn atlases(&self) -> [ImageView<'_>; 6] {
+        let Storage { shapes, attributes, occlusion, water, imagery, land_cover, .. } = &self.storage;
+        let [water, imagery, land_cover] = [water, imagery, land_cover].map(|it| it.as_ref().unwrap_or(attributes));
+        [shapes, attributes, occlusion, water, imagery, land_cover].map(Image::view)
     }
 
     /// Those of all the passes that read tiles.
@@ -250,7 +262,7 @@ impl HeightTiles {
 
     /// Stages up to `most` of the tiles that have arrived, and returns how many. The pool stays sound when one fails.
     pub fn receive(&mut self, wait: Wait, most: usize, uploads: &mut Uploads) -> usize {
-        let (Storage { heights, shapes, attributes, occlusion, water, imagery, .. }, size) =
+        let (Storage { heights, shapes, attributes, occlusion, water, imagery, land_cover, .. }, size) =
             (&self.storage, UVec2::splat(self.grid.tile_texels()));
         self.streamer.collect(wait, most, |slot, texels| {
             let corner = UVec2::new(slot % self.across, slot / self.across) * size;
@@ -263,6 +275,9 @@ impl HeightTiles {
             }
             if let Some((imagery, texels)) = imagery.as_ref().zip(texels.imagery.as_ref()) {
                 uploads.write_image(imagery, 2 * corner, 2 * size, texels);
+            }
+            if let Some((land_cover, texels)) = land_cover.as_ref().zip(texels.land_cover.as_ref()) {
+                uploads.write_image(land_cover, corner, size, texels.values());
             }
         })
     }

@@ -1,14 +1,16 @@
 //! Turns wanted tiles into resident ones, without making the frame wait.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use glam::{DVec3, ivec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::postponed::Postponed;
 use super::residency::{Residency, Slot, Urgency};
-use super::workers::{Made, Promise, Workers};
+use super::workers::{Made, NotMade, Promise, Workers};
 use crate::base::shader_types::TILE_SHIFT;
 use crate::lattice::{RHOMBI, Square};
+use crate::net::Waiting;
 use crate::world::tiles::{Grid, TILE_SQUARES, TileTexels};
 use crate::{Error, HeightBounds, Planet, Region, Result};
 
@@ -16,6 +18,11 @@ use crate::{Error, HeightBounds, Planet, Region, Result};
 /// be reordered when the view changes.
 const QUEUED_PER_WORKER: usize = 24;
 const QUEUE_LENGTHS: std::ops::RangeInclusive<usize> = 96..=384;
+
+/// While `collect` waits for downloads, it looks at them this often.
+const POLL: Duration = Duration::from_millis(2);
+/// In real time, a server's fault is reported no more often than this.
+const OUTAGE_REPORTS: Duration = Duration::from_secs(30);
 
 /// What `collect` waits for.
 #[derive(Clone, Copy)]
@@ -46,6 +53,13 @@ pub struct TileStreamer {
     /// Wanted in this round, and not started.
     missing: FxHashMap<Square, Urgency>,
     order: Vec<(Urgency, Square)>,
+    postponed: Postponed,
+    /// Why the data of a tile that this round needs have been given up, and when such a thing was last reported.
+    outage: Option<Error>,
+    outage_reported: Option<Instant>,
+    /// How many tiles were installed last time, and where the eye was.
+    collected: usize,
+    eye_direction: DVec3,
     failed: FxHashMap<Square, Error>,
     /// Why a needed tile is not to be had. One that was only prefetched is nobody's concern.
     to_report: Option<Error>,
@@ -69,6 +83,11 @@ impl TileStreamer {
             arrived: Vec::new(),
             missing: FxHashMap::default(),
             order: Vec::new(),
+            postponed: Postponed::default(),
+            outage: None,
+            outage_reported: None,
+            collected: 0,
+            eye_direction: DVec3::Z,
             failed: FxHashMap::default(),
             to_report: None,
             reported: FxHashSet::default(),
@@ -85,6 +104,7 @@ impl TileStreamer {
     pub fn start_round(&mut self) {
         self.residency.start_round();
         self.missing.clear();
+        self.postponed.start_round();
         self.awaited.values_mut().for_each(|awaited| awaited.urgency = Urgency::Prefetched);
     }
 
@@ -96,6 +116,7 @@ impl TileStreamer {
         if let Some(error) = self.failed.get(&square).cloned() {
             return self.report(error, urgency);
         }
+        self.postponed.keep(square);
         let is_news = !self.awaited.contains_key(&square) && !self.missing.contains_key(&square);
         let noted = match self.awaited.get_mut(&square) {
             Some(awaited) => &mut awaited.urgency,
@@ -133,15 +154,18 @@ impl TileStreamer {
         let distance = |square: Square| square.centre().point().direction().distance_squared(eye_direction).to_bits();
         order.sort_by_cached_key(|&(urgency, square)| (urgency, square.level, distance(square), square.rank()));
         let queue = (QUEUED_PER_WORKER * self.workers.count()).clamp(*QUEUE_LENGTHS.start(), *QUEUE_LENGTHS.end());
-        (self.refused, self.put_off) = (0, 0);
+        (self.refused, self.put_off, self.outage, self.eye_direction) = (0, 0, None, eye_direction);
         for (urgency, square) in order.drain(..) {
             let is_needed = urgency == Urgency::Needed;
+            if self.postponed.waits(square) {
+                self.outage =
+                    self.outage.take().or_else(|| self.postponed.fault(square).filter(|_| is_needed).cloned());
             // Prefetched tiles never take the whole queue.
-            if self.awaited.len() >= if is_needed { 2 * queue } else { queue } {
+            } else if self.awaited.len() >= if is_needed { 2 * queue } else { queue } {
                 self.put_off += u32::from(is_needed);
             } else if self.refused > 0 {
                 self.refused += u32::from(is_needed);
-            } else if square.coarser_around().into_iter().all(|support| self.is_coming(support)) {
+            } else if self.is_supported(square) {
                 self.refused = u32::from(!self.start(square, urgency) && is_needed);
             }
         }
@@ -168,7 +192,11 @@ impl TileStreamer {
     }
 
     pub fn is_settled(&self) -> bool {
-        !self.awaits_needed() && self.put_off == 0 && self.to_report.is_none() && !self.residency.is_fading()
+        !self.awaits_needed()
+            && !self.downloads_needed()
+            && self.put_off == 0
+            && self.to_report.is_none()
+            && !self.residency.is_fading()
     }
 
     /// Whether any tile has been started and is not resident yet.
@@ -189,7 +217,7 @@ impl TileStreamer {
     }
 
     /// Installs up to `most` of the tiles that are finished, hands each to `installed`, and returns their count. A tile
-    /// that cannot be made is not tried again.
+    /// that cannot be made is not tried again, unless a server was at fault.
     pub(super) fn collect(&mut self, wait: Wait, most: usize, mut installed: impl FnMut(Slot, &TileTexels)) -> usize {
         let mut count = 0;
         self.arrived.extend(self.workers.made.try_iter());
@@ -199,8 +227,15 @@ impl TileStreamer {
                 count += usize::from(self.install(made, &mut installed));
                 continue;
             }
+            if matches!(wait, Wait::ForNeeded) && self.outage.is_none() && self.downloads_needed() {
+                let next = self.workers.made.recv_timeout(POLL).ok();
+                next.is_none().then(|| self.start_wanted(self.eye_direction));
+                self.arrived.extend(next);
+                continue;
+            }
             let made = &self.workers.made;
             let next = match wait {
+                _ if self.has_lost_a_root() => None,
                 Wait::ForNeeded if self.awaits_needed() => made.recv().ok(),
                 Wait::ForAllUntil(deadline) if self.is_busy() => {
                     made.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
@@ -210,12 +245,34 @@ impl TileStreamer {
             let Some(next) = next else { break };
             self.arrived.push(next);
         }
+        self.collected = count;
         count
     }
 
-    /// Why a needed tile could not be made, once for each cause.
-    pub fn take_failure(&mut self) -> Option<Error> {
-        self.to_report.take()
+    /// Why a needed tile could not be made, once for each cause. A server's fault may pass, so it is told now and
+    /// then. Whoever `waits` is told each time that nothing else comes: until then, the tile may prove needless.
+    pub fn take_failure(&mut self, waits: bool) -> Option<Error> {
+        let is_due = if waits {
+            self.collected == 0
+        } else {
+            self.outage_reported.is_none_or(|last| last.elapsed() > OUTAGE_REPORTS)
+        };
+        let outage = || self.outage.clone().filter(|_| is_due).inspect(|_| self.outage_reported = Some(Instant::now()));
+        self.to_report.take().or_else(outage)
+    }
+
+    /// Whether a tile that this round needs waits for its data.
+    fn downloads_needed(&self) -> bool {
+        // One that lacks nothing any more may still wait for a support, which is then needed too.
+        let is_held_up =
+            |square: Square| self.postponed.waits(square) || self.postponed.has(square) && self.is_supported(square);
+        !self.postponed.is_empty()
+            && self.refused == 0
+            && self.missing.iter().any(|(&it, &urgency)| urgency == Urgency::Needed && is_held_up(it))
+    }
+
+    fn has_lost_a_root(&self) -> bool {
+        !self.failed.is_empty() && (0..RHOMBI).any(|rhombus| self.failed.contains_key(&Square::root(rhombus)))
     }
 
     /// Whether a needed tile is on its way, or waits for the room that any other is taking.
@@ -224,8 +281,9 @@ impl TileStreamer {
         self.awaited.iter().any(|(square, it)| is_in_the_way || it.urgency == Urgency::Needed || square.level == 0)
     }
 
-    fn is_coming(&self, square: Square) -> bool {
-        self.residency.slot_of(square).is_some() || self.awaited.contains_key(&square)
+    /// Whether each of a tile's supports is resident or on its way.
+    fn is_supported(&self, square: Square) -> bool {
+        square.coarser_around().iter().all(|it| self.residency.slot_of(*it).is_some() || self.awaited.contains_key(it))
     }
 
     /// Whether each of a tile's supports is resident, or never will be.
@@ -236,13 +294,24 @@ impl TileStreamer {
     fn install(&mut self, Made { square, outcome }: Made, installed: &mut impl FnMut(Slot, &TileTexels)) -> bool {
         let Awaited { slot, urgency, .. } = self.awaited.remove(&square).expect("it was started");
         let unsupported = square.coarser_around().iter().find_map(|support| self.failed.get(support).cloned());
-        match unsupported.map_or(outcome, Err) {
+        let outcome = outcome.and_then(|made| {
+            if self.is_supported(square) { Ok(made) } else { Err(NotMade::NotYet(Waiting::default())) }
+        });
+        match unsupported.map_or(outcome, |error| Err(NotMade::Failed(error))) {
+            Err(NotMade::NotYet(waiting)) => {
+                self.residency.release(square, slot);
+                self.postponed.add(square, waiting);
+                if urgency == Urgency::Needed {
+                    self.missing.insert(square, urgency);
+                }
+                false
+            }
             Ok((tile, texels)) => {
                 installed(slot, &texels);
                 self.residency.install(slot, tile);
                 true
             }
-            Err(error) => {
+            Err(NotMade::Failed(error)) => {
                 self.residency.release(square, slot);
                 self.failed.insert(square, error.clone());
                 self.report(error, if square.level == 0 { Urgency::Needed } else { urgency });
@@ -265,7 +334,8 @@ impl TileStreamer {
             None => self.awaited[&parent].promise.clone(),
         });
         self.missing.remove(&square);
-        self.awaited.insert(square, Awaited { slot, promise: self.workers.start(square, parent), urgency });
+        let promise = self.workers.start(square, parent, urgency, self.postponed.take(square));
+        self.awaited.insert(square, Awaited { slot, promise, urgency });
         true
     }
 }

@@ -57,10 +57,10 @@ fn a_failure_takes_the_rest_of_its_chain_and_is_only_reported_once_a_frame_needs
     let (mut streamer, square) = (TileStreamer::new(&planet, 100).unwrap(), square_at(DVec3::ONE.normalize(), 8));
     fetch(&mut streamer, square, Urgency::Prefetched);
     let levels = Vec::from_iter((0..=8).filter(|&level| streamer.residency().get(square.ancestor(level)).is_some()));
-    assert!(levels == [0, 1, 2, 3] && streamer.take_failure().is_none() && !streamer.is_busy());
+    assert!(levels == [0, 1, 2, 3] && streamer.take_failure(false).is_none() && !streamer.is_busy());
     for expected in [Some("my source: it broke".into()), None] {
         fetch(&mut streamer, square, Urgency::Needed);
-        assert_eq!(streamer.take_failure().map(|error| error.to_string()), expected);
+        assert_eq!(streamer.take_failure(false).map(|error| error.to_string()), expected);
     }
 }
 

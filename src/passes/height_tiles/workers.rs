@@ -7,20 +7,31 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use thread_priority::{ThreadPriority, set_current_thread_priority};
 
-use crate::lattice::Square;
+use super::residency::Urgency;
+use crate::lattice::{LATTICE_LEVELS, Square};
+use crate::net::{self, Waiting};
 use crate::world::tiles::{Grid, SampledTile, Tile, TileSource, TileTexels};
 use crate::{Error, Planet, Result};
 
 pub struct Made {
     pub square: Square,
-    pub outcome: Result<(Arc<Tile>, TileTexels)>,
+    pub outcome: Outcome<(Arc<Tile>, TileTexels)>,
 }
 
-type Continuation = Box<dyn FnOnce(Result<Arc<Tile>>) + Send>;
+pub type Outcome<T> = std::result::Result<T, NotMade>;
+
+#[derive(Clone)]
+pub enum NotMade {
+    Failed(Error),
+    /// Its data or its parent have not come. No worker waits for them.
+    NotYet(Waiting),
+}
+
+type Continuation = Box<dyn FnOnce(Outcome<Arc<Tile>>) + Send>;
 
 enum State {
     Pending(Vec<Continuation>),
-    Ready(Result<Arc<Tile>>),
+    Ready(Outcome<Arc<Tile>>),
 }
 
 /// A tile that has been made, or will be. Nothing blocks on one: a source may use rayon itself, and a thread that it
@@ -41,7 +52,7 @@ impl Promise {
         continuation(tile);
     }
 
-    fn keep(&self, tile: Result<Arc<Tile>>) {
+    fn keep(&self, tile: Outcome<Arc<Tile>>) {
         let before =
             std::mem::replace(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner), State::Ready(tile.clone()));
         if let State::Pending(waiting) = before {
@@ -74,18 +85,35 @@ impl Workers {
         self.threads.current_num_threads()
     }
 
-    /// Jobs begin in the order in which they were started. All but the roots have a parent.
-    pub fn start(&self, square: Square, parent: Option<Promise>) -> Promise {
+    /// Jobs begin in the order in which they were started. All but the roots have a parent. `held` keeps what an earlier try
+    /// waited for.
+    pub fn start(&self, square: Square, parent: Option<Promise>, urgency: Urgency, held: Waiting) -> Promise {
         let promise = Promise(Arc::new(Mutex::new(State::Pending(Vec::new()))));
         let (source, grid, sender, own) =
             (Arc::downgrade(&self.source), self.grid, self.sender.clone(), promise.clone());
         self.threads.spawn_fifo(move || {
             let Some(source) = source.upgrade().as_deref().cloned() else { return };
-            let sampled = guarded(|| SampledTile::new(&source, &grid, square));
-            let finish = move |parent: Result<Option<Arc<Tile>>>| {
-                let outcome = guarded(|| Ok(Tile::finish(&source, &grid, sampled?, parent?.as_deref())));
+            let sample = || guarded(|| SampledTile::new(&source, &grid, square));
+            // Nothing can be drawn without the roots, which keep their slots.
+            let priority = square.level + LATTICE_LEVELS * u32::from(urgency == Urgency::Prefetched);
+            let sampled = if parent.is_none() { Ok(net::patiently(sample)) } else { net::attempt(priority, sample) };
+            let sampled = sampled
+                .map_err(|waiting| NotMade::NotYet(waiting.and(held)))
+                .and_then(|it| it.map_err(NotMade::Failed));
+            let sampled = match sampled {
+                Ok(sampled) => sampled,
+                Err(why) => {
+                    let _ = sender.send(Made { square, outcome: Err(why.clone()) });
+                    return own.keep(Err(why));
+                }
+            };
+            let finish = move |parent: Outcome<Option<Arc<Tile>>>| {
+                let finished = |parent: Option<Arc<Tile>>| {
+                    guarded(|| Ok(Tile::finish(&source, &grid, sampled, parent.as_deref())))
+                };
+                let outcome = parent.and_then(|parent| finished(parent).map_err(NotMade::Failed));
                 let outcome = outcome.map(|(tile, texels)| (Arc::new(tile), texels));
-                let tile = outcome.as_ref().map(|(tile, _)| tile.clone()).map_err(Error::clone);
+                let tile = outcome.as_ref().map(|(tile, _)| tile.clone()).map_err(NotMade::clone);
                 // The renderer may have gone by now.
                 let _ = sender.send(Made { square, outcome });
                 own.keep(tile);

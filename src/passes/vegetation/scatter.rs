@@ -11,8 +11,8 @@ use super::padded;
 use super::uniforms::Uniforms;
 use crate::Result;
 use crate::base::shader_types::{
-    FEATURE_DENSITY_MAPS, FEATURE_MARKS, FEATURE_PAINT, FEATURE_RIVERS, Plant, PlantCounts, PlantDraws, SCATTER_GROUP,
-    STEP_PLACE, ScatterState, VegetationTile,
+    FEATURE_DENSITY_MAPS, FEATURE_IMAGERY, FEATURE_LAND_COVER, FEATURE_MARKS, FEATURE_PAINT, FEATURE_RIVERS, Plant,
+    PlantCounts, PlantDraws, SCATTER_GROUP, STEP_PLACE, ScatterState, VegetationTile,
 };
 use crate::gpu::{
     Access, Buffer, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Pipeline, PipelineDesc, Readback, Uploads, Uses,
@@ -149,7 +149,8 @@ impl Scatter {
     /// The `FEATURE_…` bits that placing a storey's kinds needs.
     pub fn features(has_density_maps: bool, virtual_texture: &VirtualTexture) -> u32 {
         let own = u32::from(has_density_maps) * FEATURE_DENSITY_MAPS;
-        own | virtual_texture.features() & (FEATURE_PAINT | FEATURE_MARKS | FEATURE_RIVERS)
+        own | virtual_texture.features()
+            & (FEATURE_PAINT | FEATURE_MARKS | FEATURE_RIVERS | FEATURE_IMAGERY | FEATURE_LAND_COVER)
     }
 
     /// Makes `features` the ones that are recorded.

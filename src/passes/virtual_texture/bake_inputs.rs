@@ -44,7 +44,7 @@ impl BakeInputs {
         let marks = Buffer::storage::<Mark>(gpu, "marks", MAX_MARKS)?;
         let mark_lists = Buffer::storage::<u32>(gpu, "mark lists", MARK_TREE_WORDS as usize + Self::LISTED_MARKS)?;
 
-        let [tile_shapes, tile_attributes, tile_occlusion, tile_water, tile_imagery] = tiles.atlases();
+        let [tile_shapes, tile_attributes, tile_occlusion, tile_water, tile_imagery, tile_land_cover] = tiles.atlases();
         let [material_colours, material_shapes, landscapes] = maps.each_ref().map(Image::view);
         let [repeating, repeating_anisotropic] = &samplers;
         let bindings = sets::BakeInputs {
@@ -55,6 +55,7 @@ impl BakeInputs {
             tile_occlusion,
             tile_water,
             tile_imagery,
+            tile_land_cover,
             material_colours,
             material_shapes,
             landscapes,
@@ -81,13 +82,14 @@ impl BakeInputs {
     }
 
     pub fn rebind_tiles(&mut self, tiles: &HeightTiles) {
-        let [shapes, attributes, occlusion, water, imagery] = tiles.atlases();
+        let [shapes, attributes, occlusion, water, imagery, land_cover] = tiles.atlases();
         self.set.rebind_storage(sets::BakeInputs::TILE_RECORDS, tiles.records());
         self.set.rebind(sets::BakeInputs::TILE_SHAPES, shapes);
         self.set.rebind(sets::BakeInputs::TILE_ATTRIBUTES, attributes);
         self.set.rebind(sets::BakeInputs::TILE_OCCLUSION, occlusion);
         self.set.rebind(sets::BakeInputs::TILE_WATER, water);
         self.set.rebind(sets::BakeInputs::TILE_IMAGERY, imagery);
+        self.set.rebind(sets::BakeInputs::TILE_LAND_COVER, land_cover);
     }
 
     /// Sends the bake parameters, the marks and any new pictures, and waits.

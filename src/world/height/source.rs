@@ -30,9 +30,10 @@ pub trait HeightSource: Send + Sync {
     }
 
     /// The `omitted_m` of `bounds` at each of many points, for a source that is quicker at them together.
-    /// It only decides how rugged the ground looks, so it may be smoothed.
+    /// It only decides how rugged the ground looks, so it may be smoothed, or be judged from the data that samples
+    /// `_known_m` apart have.
     #[doc(hidden)]
-    fn omitted_at(&self, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
+    fn omitted_at(&self, directions: &[DVec3], spacing_m: f64, _known_m: f64) -> Vec<f64> {
         directions.iter().map(|&direction| self.bounds(Region::new(direction, 0.0), spacing_m).omitted_m).collect()
     }
 }

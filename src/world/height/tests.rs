@@ -112,7 +112,7 @@ fn a_height_is_the_same_to_the_bit_in_any_batch_and_instruction_set() {
 fn what_is_omitted_at_many_points_is_what_the_bounds_say_of_each() {
     let (source, directions) = (Earthlike::new(1, 6371e3), Vec::from_iter(spiral(DVec3::X, PI, 100)));
     let singly = Vec::from_iter(directions.iter().map(|&up| source.bounds(Region::new(up, 0.0), 100.0).omitted_m));
-    assert_eq!(source.omitted_at(&directions, 100.0), singly);
+    assert_eq!(source.omitted_at(&directions, 100.0, 100.0), singly);
 }
 
 #[test]

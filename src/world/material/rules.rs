@@ -5,7 +5,7 @@ use glam::{UVec3, Vec2, Vec4};
 use serde::Deserialize;
 
 use super::Materials;
-use crate::base::shader_types::{Condition, Rule};
+use crate::base::shader_types::{BY_LAND_COVER, Condition, Rule};
 use crate::world::scene::{RuleSet, RuleSettings};
 use crate::{Planet, Result};
 
@@ -26,7 +26,7 @@ pub fn rule_set(planet: &Planet) -> RuleSet {
     })
 }
 
-/// The rules in force, first to last. The first covers everything.
+/// The rules in force, first to last. The first covers everything, and land cover lies under the scene's own.
 pub fn rules(planet: &Planet, materials: &Materials) -> Result<Rules> {
     #[derive(Deserialize)]
     struct File {
@@ -47,6 +47,9 @@ pub fn rules(planet: &Planet, materials: &Materials) -> Result<Rules> {
     rules.add(&RuleSettings::default(), 0);
     for rule in &built_in {
         rules.add(rule, materials.id("surface.rules", &rule.material)?);
+    }
+    if planet.land_cover().is_some() {
+        rules.add(&RuleSettings::default(), BY_LAND_COVER as u8);
     }
     for (index, rule) in settings.surface.rule.iter().enumerate() {
         rules.add(rule, materials.id(&format!("surface.rule[{index}].material"), &rule.material)?);

@@ -53,6 +53,7 @@ impl Planet {
         let (mut heights_m, sea_m) = (vec![0.0; directions.len()], self.sea_level_m());
         let water = self.source().heights_and_water(directions, spacing_rad * self.radius_m(), &mut heights_m)?;
         let moistures = water
+            .filter(|_| self.drains())
             .map_or_else(|| self.climate().moistures(directions), |all| all.iter().map(|it| it.moisture).collect());
         // Data that could fall between the samples lift the clouds of all those round them.
         if let Some(data) = self.data().filter(|data| data.radius_rad < 2.0 * spacing_rad) {

@@ -94,9 +94,17 @@ impl Planet {
     fn rough_hit(&self, origin: DVec3, ray: DVec3, reach_m: f64) -> Result<Option<DVec3>> {
         let distances_m =
             std::iter::successors(Some(reach_m / 2000.0), |it| Some(1.15 * it).filter(|it| *it < reach_m));
+        // Streamed ground would have to be fetched, a tile at a time, so it is taken to be level.
+        let level_m = self
+            .is_streamed()
+            .then(|| self.footing_under(origin.normalize(), origin.length() - self.radius_m()))
+            .transpose()?;
         for distance_m in distances_m {
             let point = origin + ray * distance_m;
-            let ground_m = self.radius_m() + self.footing_towards(point.normalize(), 0.1 * distance_m)?;
+            let ground_m = match level_m {
+                Some(level_m) => (self.radius_m() + level_m).min(origin.length() - 1.0),
+                None => self.radius_m() + self.footing_towards(point.normalize(), 0.1 * distance_m)?,
+            };
             if point.length() < ground_m {
                 return Ok(Some(point.normalize() * ground_m));
             }

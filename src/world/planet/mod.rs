@@ -5,9 +5,12 @@ mod clouds;
 mod fair_weather;
 mod imagery;
 mod keys;
+mod layers;
 mod path;
+mod places;
 mod queries;
 mod scout;
+mod streams;
 #[cfg(test)]
 mod tests;
 mod tours;
@@ -25,13 +28,16 @@ use glam::{DVec2, DVec3};
 pub use path::CameraPath;
 pub use queries::Hit;
 
+use self::layers::{HeightLayer, Stacking};
 use self::scout::Scout;
 use crate::base::math::direction_at;
-use crate::geodata::{EARTH_RADIUS_M, Opening, Placement, Progress, Raster};
+use crate::geodata::{EARTH_RADIUS_M, Opening, Placement, Progress};
+use crate::net::Client;
 use crate::world::clouds::CloudMaps;
-use crate::world::height::{Climate, Cratered, Drained, Earthlike, Flat, Layered};
+use crate::world::cover::LandCover;
+use crate::world::height::{Climate, Cratered, Drained, Earthlike, Flat, Lakes};
 use crate::world::scatter::ScatterLattice;
-use crate::world::scene::{Base, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
+use crate::world::scene::{Base, ClimateKind, Settings, SunSettings, TerrainSettings, ViewpointSettings, choose};
 use crate::world::tiles::{Grid, ImageryLayers, TileSource};
 use crate::{Altitude, Camera, ElevationInfo, Error, HeightSource, Pose, Region, Result, Scene, Shot};
 
@@ -53,7 +59,11 @@ struct Shared {
     /// Opened when it is first needed.
     imagery: Arc<OnceLock<Arc<ImageryLayers>>>,
     layers: Vec<ElevationInfo>,
-    /// Where the top layer is.
+    height_layers: Vec<HeightLayer>,
+    cover: Option<Arc<LandCover>>,
+    client: Client,
+    is_streamed: bool,
+    /// Where the top layer is, unless it is tiles that may be anywhere.
     data: Option<Placement>,
     sea_level_m: Option<f64>,
     /// The radius that its data give, if they are not of the Earth.
@@ -61,7 +71,7 @@ struct Shared {
 }
 
 impl Planet {
-    /// Opens the scene's files.
+    /// Opens the scene's files. If some are on a server, this and every query of heights may wait for it.
     pub fn new(scene: &Scene) -> Result<Self> {
         Self::build(scene, None, &|_, _| {})
     }
@@ -80,9 +90,14 @@ impl Planet {
     /// The planet of a scene that has been changed. While its ground is the same, its files are not opened again.
     pub fn updated(&self, scene: &Scene) -> Result<Self> {
         let ground = |it: &Settings| {
-            (it.planet.clone(), TerrainSettings { error_pixels: 0.0, ..it.terrain.clone() }, it.ocean.level)
+            (
+                it.planet.clone(),
+                TerrainSettings { error_pixels: 0.0, ..it.terrain.clone() },
+                it.ocean.level,
+                it.surface.land_cover.clone(),
+            )
         };
-        if ground(&scene.settings) != ground(self.settings()) {
+        if ground(&scene.settings) != ground(self.settings()) || scene.network != *self.0.client.options() {
             return Self::build(scene, self.0.base.clone(), &|_, _| {});
         }
         let maps_of = |it: &Settings| (it.clouds.seed, it.clouds.map.clone());
@@ -92,6 +107,7 @@ impl Planet {
         Ok(Self(Arc::new(Shared {
             settings: bodies::dressed(&scene.settings, self.0.body_radius_m),
             cloud_maps,
+            is_streamed: if has_imagery { self.0.is_streamed } else { scene.is_streamed() },
             imagery: if has_imagery { self.0.imagery.clone() } else { Arc::default() },
             ..Shared::clone(&self.0)
         })))
@@ -106,44 +122,48 @@ impl Planet {
             progress,
             ..Opening::default()
         };
-        let rasters: Vec<_> = terrain.layer.iter().map(|layer| Raster::open(layer, &opening)).collect::<Result<_>>()?;
-        let layers = Vec::from_iter(rasters.iter().map(|raster| raster.info.clone()));
-        let named_m =
-            rasters.iter().find_map(|raster| raster.info.radius_m).filter(|metres| (100.0..=1e8).contains(metres));
+        let client = Client::new(&scene.network);
+        let height_layers = layers::open(&settings, &client, &opening, base.is_some())?;
+        let layers = Vec::from_iter(height_layers.iter().map(|layer| layer.info().clone()));
+        let named_m = layers.iter().find_map(|layer| layer.radius_m).filter(|metres| (100.0..=1e8).contains(metres));
         let radius_m = settings.planet.radius.or(named_m).unwrap_or(EARTH_RADIUS_M);
-        let data = rasters.last().map(|raster| raster.placement.clone());
+        let data = height_layers.last().and_then(HeightLayer::placement);
         let is_another_body = named_m.is_some();
-        // A hollow in a regional raster is no ocean. A sea bed is far deeper than any dry land.
-        let has_sea_bed = !is_another_body && rasters.iter().any(|raster| raster.info.range_m[0] < -500.0);
+        let has_sea_bed = !is_another_body && height_layers.iter().any(HeightLayer::has_sea);
         let has_sea =
             if terrain.base == Base::Earthlike { base.is_none() } else { terrain.base == Base::Flat && has_sea_bed };
         let sea_level_m = settings.ocean.level.or(has_sea.then_some(0.0));
         if let Some(level_m) = sea_level_m.filter(|level_m| *level_m < -0.5 * radius_m) {
             return Err(Error::input("ocean.level", format!("{level_m} m is too deep for a radius of {radius_m} m")));
         }
-        // Real places have a real climate, which noise would only contradict.
-        let climate = Arc::new(Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 }));
-
+        let climate = Arc::new(match terrain.climate {
+            ClimateKind::Earth => Climate::of_the_earth(seed),
+            // Real places have a real climate, which noise would only contradict.
+            ClimateKind::Noise => Climate::new(seed, if terrain.base == Base::Flat { 0.3 } else { 1.0 }),
+        });
         let has_coasts = !is_another_body && (has_sea_bed || sea_level_m == Some(0.0));
 
         // A program's own base takes the place of the rivers too.
         let drains = terrain.drainage && terrain.base == Base::Earthlike && base.is_none();
         let drained = drains.then(|| Arc::new(Drained::new(seed, radius_m, sea_level_m.unwrap_or(0.0))));
         let given = base.clone().or_else(|| drained.clone().map(|drained| drained as Arc<dyn HeightSource>));
-        let mut source = given.unwrap_or_else(|| match terrain.base {
+        let under = given.unwrap_or_else(|| match terrain.base {
             Base::Earthlike => Arc::new(Earthlike::new(seed, radius_m)),
             Base::Cratered => Arc::new(Cratered::new(seed, radius_m)),
             Base::Flat => Arc::new(Flat),
         });
-        for (index, (layer, raster)) in terrain.layer.iter().zip(rasters).enumerate() {
-            if raster.info.range_m[0] < -0.5 * radius_m {
-                let cause = format!("it goes down to {} m, on a planet of radius {radius_m} m", raster.info.range_m[0]);
-                return Err(Error::input(layer.file.display(), cause));
+        layers::check_depths(&settings, &height_layers, radius_m)?;
+        let stacked =
+            |detail| layers::stack(under.clone(), &height_layers, Stacking { radius_m, seed, detail, has_coasts });
+        let land_cover = Some(&settings.surface.land_cover).filter(|it| !it.is_empty());
+        let cover =
+            land_cover.map(|it| LandCover::open(it, data.as_ref(), &client, &opening).map(Arc::new)).transpose()?;
+        let source = match (stacked(terrain.detail), cover.clone()) {
+            (ground, Some(cover)) => {
+                Arc::new(Lakes { ground, data: stacked(0.0), cover, radius_m, sea_m: sea_level_m })
             }
-            // A later layer's surroundings would hide real ground.
-            let raster = if terrain.extend_edges && index == 0 { raster.extended()? } else { raster };
-            source = Arc::new(Layered::new(source, raster, radius_m, seed, terrain.detail, has_coasts));
-        }
+            (ground, None) => ground,
+        };
         Ok(Self(Arc::new(Shared {
             radius_m,
             source,
@@ -153,6 +173,10 @@ impl Planet {
             cloud_maps: Arc::default(),
             imagery: Arc::default(),
             layers,
+            height_layers,
+            cover,
+            client,
+            is_streamed: scene.is_streamed(),
             data,
             sea_level_m,
             body_radius_m: named_m,
@@ -182,7 +206,7 @@ impl Planet {
 
     /// One of the scene's viewpoints, or one of those that every planet has: `orbit`, `flight`, `mountains`,
     /// `coast`, `sunset`, `meadow`, `ridge` and `forest`. A planet that drains has `river`, `lake` and `canyon` too. Those are
-    /// found by searching its terrain.
+    /// found by searching its terrain. On the real Earth, `name` may also be that of a well-known place.
     pub fn viewpoint(&self, name: &str) -> Result<Shot> {
         self.shot_from(self.find_viewpoint(name)?)
     }
@@ -196,10 +220,15 @@ impl Planet {
         let own = settings.viewpoint.iter().map(|(name, viewpoint)| (name.as_str(), Ok(*viewpoint)));
         let built_in = viewpoints::BUILT_IN.into_iter().chain(watersides::BUILT_IN);
         let choices: Vec<_> = own.chain(built_in.map(|(name, find)| (name, Err(find)))).collect();
-        match choose("viewpoint", name, &choices)? {
+        match choose("viewpoint", name, &choices).or_else(|unknown| self.place(name).map(Ok).ok_or(unknown))? {
+            // The real Earth's weather follows its data, so its scene cannot know which turn is fair.
+            Ok(own) if self.is_the_earth() && own.cloud_turn.is_none() => {
+                self.in_fair_weather(ViewpointSettings { sun: own.sun.or(settings.sun), ..own })
+            }
             Ok(own) => Ok(ViewpointSettings { sun: own.sun.or(settings.sun), ..own }),
             Err(find) => {
-                let found = find(&Scout::new(self))?;
+                let scout = Scout::new(self);
+                let found = scout.over_the_true_ground(find(&scout)?)?;
                 self.in_fair_weather(ViewpointSettings { sun: settings.sun.or(found.sun), ..found })
             }
         }
@@ -210,10 +239,8 @@ impl Planet {
         match self.data() {
             _ if self.settings().viewpoint.contains_key("start") => self.viewpoint("start"),
             Some(region) if region.radius_rad < 1.0 => {
-                let (camera, sun) = (
-                    viewpoints::framing(&Scout::new(self), self.layers()[self.layers().len() - 1].range_m)?,
-                    self.settings().sun,
-                );
+                let scout = Scout::new(self);
+                let (camera, sun) = (viewpoints::framing(&scout, scout.range_m()?)?, self.settings().sun);
                 self.shot_from(self.in_fair_weather(ViewpointSettings { camera, sun, cloud_turn: None })?)
             }
             _ => self.viewpoint("orbit"),
@@ -232,7 +259,7 @@ impl Planet {
         let SunSettings { azimuth, elevation, time } = sun;
         let facing_the_sun = Camera::level(up, north, azimuth.unwrap_or(135.0), elevation.unwrap_or(35.0));
         let camera = Camera::level(position, north, pose.heading_deg, pose.pitch_deg);
-        let sun = time.map_or(facing_the_sun.orientation * DVec3::NEG_Z, |time| time.sun_direction());
+        let sun = time.map_or(facing_the_sun.orientation * DVec3::NEG_Z, |time| time.sun_direction(pose.longitude_deg));
         Ok(Shot { cloud_turn_deg: cloud_turn.or(self.settings().clouds.turn).unwrap_or(0.0), ..Shot::new(camera, sun) })
     }
 
@@ -255,7 +282,19 @@ impl Planet {
     }
 
     pub(crate) fn draws_rivers(&self) -> bool {
-        self.drains() && self.settings().ocean.enabled
+        self.has_fresh_water() && self.settings().ocean.enabled
+    }
+
+    pub(crate) fn has_fresh_water(&self) -> bool {
+        self.drains() || self.0.cover.is_some()
+    }
+
+    pub(crate) fn land_cover(&self) -> Option<&LandCover> {
+        self.0.cover.as_deref()
+    }
+
+    fn is_the_earth(&self) -> bool {
+        self.settings().terrain.climate == ClimateKind::Earth
     }
 
     pub(crate) fn height_towards(&self, direction: DVec3, spacing_m: f64) -> Result<f64> {
@@ -300,6 +339,9 @@ impl Planet {
             heights: self.0.source.clone(),
             climate: self.0.climate.clone(),
             imagery: None,
+            cover: None,
+            drains: self.drains(),
+            sea_level_m: self.sea_level_m().unwrap_or(0.0),
             seed: self.settings().terrain.seed,
             draws_rivers: self.draws_rivers(),
         }

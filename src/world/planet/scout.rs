@@ -5,15 +5,20 @@ use std::f64::consts::PI;
 use glam::{DVec3, Vec4};
 use rayon::prelude::*;
 
-use crate::base::math::{east_north, latitude_longitude, spiral};
+use crate::base::math::{direction_at, east_north, latitude_longitude, spiral};
+use crate::geodata::is_streamed;
 use crate::world::height::{GreatRiver, Water, relief_scale};
 use crate::world::scatter::candidates::candidates_round;
 use crate::world::scatter::forest_groups;
+use crate::world::scene::ViewpointSettings;
 use crate::world::tiles::TileMaker;
 use crate::{Altitude, Error, Planet, Pose, Region, Result};
 
 /// At this spacing a planet that drains has no streams to grow.
 pub const OVERVIEW_M: f64 = 30e3;
+
+/// Along the radius of a streamed layer.
+const STREAMED_SAMPLES: f64 = 500.0;
 
 pub struct Scout<'a> {
     planet: &'a Planet,
@@ -21,12 +26,39 @@ pub struct Scout<'a> {
     pub area: Region,
     /// True metres for each of the scout's.
     scale: f64,
+    /// Streamed ground is searched no more finely than this, as each tile costs a request.
+    finest_m: f64,
 }
 
 impl<'a> Scout<'a> {
     pub fn new(planet: &'a Planet) -> Self {
         let area = planet.data().unwrap_or(Region::new(DVec3::X, PI));
-        Self { planet, area, scale: relief_scale(planet.radius_m()) }
+        let is_streamed = planet.settings().terrain.layer.last().is_some_and(|top| is_streamed(&top.file));
+        let finest_m = if is_streamed { area.radius_rad * planet.radius_m() / STREAMED_SAMPLES } else { 0.0 };
+        Self { planet, area, scale: relief_scale(planet.radius_m()), finest_m }
+    }
+
+    /// The top layer's lowest and highest, in true metres.
+    pub fn range_m(&self) -> Result<[f64; 2]> {
+        if let Some(top) = self.planet.layers().last().filter(|_| self.finest_m == 0.0) {
+            return Ok(top.range_m);
+        }
+        let (places, mut heights_m) =
+            (Vec::from_iter(spiral(self.area.centre, 0.6 * self.area.radius_rad, 400)), [0.0; 400]);
+        self.planet.source().heights(&places, 4.0 * self.finest_m, &mut heights_m)?;
+        Ok([f64::min, f64::max].map(|pick| heights_m.into_iter().reduce(pick).unwrap_or(0.0)))
+    }
+
+    /// A camera that was placed by coarse ground, lifted out of the fine ground if need be.
+    pub fn over_the_true_ground(&self, mut found: ViewpointSettings) -> Result<ViewpointSettings> {
+        if let Altitude::Sphere(altitude_m) = &mut found.camera.altitude
+            && self.finest_m > 0.0
+            && *altitude_m < 30e3
+        {
+            let place = direction_at(found.camera.latitude_deg, found.camera.longitude_deg);
+            *altitude_m = altitude_m.max(self.planet.footing_towards(place, 30.0)? + 150.0);
+        }
+        Ok(found)
     }
 
     pub fn radius_m(&self) -> f64 {
@@ -39,7 +71,7 @@ impl<'a> Scout<'a> {
     }
 
     pub fn height_m(&self, place: DVec3, spacing_m: f64) -> Result<f64> {
-        Ok(self.planet.footing_towards(place, spacing_m * self.scale)? / self.scale)
+        Ok(self.planet.footing_towards(place, (spacing_m * self.scale).max(self.finest_m))? / self.scale)
     }
 
     /// No water and no moisture, on a planet that does not drain.
@@ -183,6 +215,9 @@ impl<'a> Scout<'a> {
             let unfit =
                 |place| self.water(place, 6.0).map(|it| 50.0 * by_moisture(it.moisture) + 100.0 * (it.cover + it.bank));
             return self.best(centre, within_m, count, |place| Ok(score(place)? - f64::from(unfit(place)?)));
+        }
+        if self.planet.is_streamed() {
+            return self.best(centre, within_m, count, score);
         }
         let weigh = |&(place, score): &(DVec3, f64)| {
             let attributes = TileMaker::attributes(&self.planet.tile_source(), self.planet.grid(), place, 6.0)?;

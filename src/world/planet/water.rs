@@ -1,4 +1,4 @@
-//! Where the water is: the sea, and the rivers and lakes of a planet that drains.
+//! Where the water is: the sea, and the rivers and lakes of a planet that drains or has land cover.
 
 use glam::DVec3;
 
@@ -7,6 +7,8 @@ use crate::world::height::Water;
 use crate::{Planet, Result};
 
 const FAR_ABOVE_M: f64 = 50e3;
+/// Higher than this, finer tiles than the picture needs are not fetched for it.
+const STREAMED_ABOVE_M: f64 = 100.0;
 const WADING_M: f64 = 1.1;
 
 impl Planet {
@@ -30,7 +32,7 @@ impl Planet {
         (ground_m + water.map_or(0.0, |water| water.depth_m)).max(self.sea_level_m().unwrap_or(f64::MIN))
     }
 
-    /// The ground, and the fresh water on it if the planet drains.
+    /// The ground, and the fresh water on it if the planet has any.
     pub(crate) fn water_towards(&self, direction: DVec3, spacing_m: f64) -> Result<(f64, Option<Water>)> {
         let mut height_m = [0.0];
         let water = self.source().heights_and_water(&[direction], spacing_m, &mut height_m)?;
@@ -46,7 +48,8 @@ impl Planet {
     /// The same, for a camera about so high above it. From far above, the ground's detail is not worth its cost.
     #[doc(hidden)]
     pub fn footing_under(&self, direction: DVec3, height_m: f64) -> Result<f64> {
-        self.footing_towards(direction, if height_m > FAR_ABOVE_M { height_m } else { 0.0 })
+        let streamed_m = if self.is_streamed() { (height_m - STREAMED_ABOVE_M).max(0.0) / 20.0 } else { 0.0 };
+        self.footing_towards(direction, if height_m > FAR_ABOVE_M { height_m } else { streamed_m })
     }
 
     /// Where a walker's feet are: on the ground, or hanging in water that is drawn and is too deep to wade.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::clouds::check_turn;
 use super::{Settings, SunSettings};
-use crate::geodata::LayerSettings;
+use crate::geodata::{LayerSettings, MAX_ZOOM, TILE_SIZES};
 use crate::{Error, Result};
 
 const MAX_LAYERS: usize = 256;
@@ -37,8 +37,21 @@ pub fn check(settings: &Settings) -> Result<()> {
     })
 }
 
-fn check_layer(key: &str, layer: &LayerSettings) -> Result<()> {
+/// The keys that heights, imagery and land cover share.
+pub fn check_place(key: &str, layer: &LayerSettings) -> Result<()> {
     layer.bounds.map_or(Ok(()), |edges| bounds(&format!("{key}.bounds"), edges))?;
+    within(&format!("{key}.max_zoom"), layer.max_zoom, 0..=30)?;
+    within(&format!("{key}.min_zoom"), layer.min_zoom, 0..=layer.max_zoom.unwrap_or(MAX_ZOOM).min(MAX_ZOOM))?;
+    within(&format!("{key}.tile_size"), layer.tile_size, TILE_SIZES)?;
+    match layer.grid_degrees.filter(|&degrees| degrees == 0 || 90 % degrees != 0) {
+        Some(degrees) => Err(Error::input(format!("{key}.grid_degrees"), format!("{degrees} does not divide 90"))),
+        None => Ok(()),
+    }
+}
+
+fn check_layer(key: &str, layer: &LayerSettings) -> Result<()> {
+    check_place(key, layer)?;
+    within(&format!("{key}.sea"), layer.sea, -1e5..=1e5)?;
     within(&format!("{key}.width"), layer.width, 1..=1 << 24)?;
     within(&format!("{key}.height"), layer.height, 1..=1 << 24)?;
     within(&format!("{key}.scale"), layer.scale, -1e6..=1e6)?;

@@ -2,6 +2,7 @@
 
 mod check;
 mod clouds;
+mod land_cover;
 mod marks;
 mod moment;
 mod path;
@@ -17,6 +18,7 @@ mod vegetation;
 use std::path::{Path, PathBuf};
 
 pub use clouds::CloudSettings;
+pub use land_cover::{LandCoverSettings, LegendSettings, NamedLegend};
 pub use marks::{Decal, Road, RoadSettings};
 pub use moment::Moment;
 pub use path::{KeySettings, PathSettings};
@@ -29,14 +31,15 @@ use toml::{Table, Value};
 pub use vegetation::*;
 
 use crate::base::text;
-use crate::{Error, Result};
+use crate::{Error, Result, net};
 
 /// The version of the scene format that this release writes. It reads all earlier ones.
 const VERSION: i64 = 1;
 
 /// The scenes that open by name.
-const BUILT_IN: [(&str, &str); 3] = [
+const BUILT_IN: [(&str, &str); 4] = [
     ("wilds", include_str!("../../../scenes/wilds.toml")),
+    ("real-earth", include_str!("../../../scenes/real-earth.toml")),
     ("mars", include_str!("../../../scenes/mars.toml")),
     ("moon", include_str!("../../../scenes/moon.toml")),
 ];
@@ -50,21 +53,22 @@ pub struct Scene {
     /// What paths are relative to.
     folder: PathBuf,
     pub(crate) settings: Settings,
+    pub(crate) network: net::Options,
 }
 
 impl Scene {
     /// A commented scene file to start from.
     pub const TEMPLATE: &str = include_str!("template.toml");
 
-    /// Opens a `.toml` scene. Any other file is taken for elevation data, and put on a flat planet.
+    /// Opens a `.toml` scene. Any other file, or a URL, is taken for elevation data, and put on a flat planet.
     ///
-    /// `wilds`, `mars` and `moon` are built in, and open by those names unless there is such a file.
+    /// `wilds`, `real-earth`, `mars` and `moon` are built in, and open by those names unless there is such a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if let Some(scene) = path.to_str().and_then(Self::built_in).filter(|_| !path.exists()) {
             return Ok(scene);
         }
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) && !net::is_url(path) {
             let folder = path.parent().unwrap_or(Path::new(""));
             return Self::parse(&text::read_text(path)?, folder).map_err(|fault| Error::input(path.display(), fault));
         }
@@ -101,8 +105,19 @@ impl Scene {
         }
         *place = value.trim().parse().unwrap_or_else(|_| Value::from(value.trim()));
         let Value::Table(table) = root else { unreachable!("a key has at least one part") };
-        *self = Self::from_table(table, self.folder.clone())?;
+        *self = Self { network: self.network.clone(), ..Self::from_table(table, self.folder.clone())? };
         Ok(())
+    }
+
+    /// Whether its planet asks no server, and uses what is cached however old that is. What is not cached is an error.
+    pub fn set_offline(&mut self, is_offline: bool) {
+        self.network.is_offline = is_offline;
+    }
+
+    /// Whether any of its layers is on a server, or is tiles that are read as they are needed.
+    #[doc(hidden)]
+    pub fn is_streamed(&self) -> bool {
+        self.settings.layer_files().any(|file| crate::geodata::is_streamed(file))
     }
 
     /// Its keys as the text of a scene file, with no comments.
@@ -115,10 +130,19 @@ impl Scene {
     fn from_table(table: Table, folder: PathBuf) -> Result<Self> {
         let mut settings: Settings = read_table(&table)?;
         check::check(&settings)?;
+        let layers = Vec::from_iter(settings.layer_files().cloned());
         for path in settings.paths() {
-            *path = folder.join(&*path);
+            match net::is_url(path) {
+                false => *path = folder.join(&*path),
+                true if layers.contains(path) => {}
+                true => {
+                    let cause =
+                        "only a layer's own `file` of heights, imagery or land cover may be on a server. Download it";
+                    return Err(Error::input(net::shown(&path.to_string_lossy()), cause));
+                }
+            }
         }
-        Ok(Self { table, folder, settings })
+        Ok(Self { table, folder, settings, network: net::Options::default() })
     }
 }
 

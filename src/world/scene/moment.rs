@@ -6,6 +6,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use toml::Value;
 use toml::value::{Datetime, Offset};
 
+/// In mean solar time. The sun is well up, and still shows the relief.
+const MORNING_HOURS: f64 = 9.5;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Moment {
     /// Since noon UTC on 1 January 2000.
@@ -15,8 +18,11 @@ pub struct Moment {
 
 impl Moment {
     /// On the planet's axes, by the Astronomical Almanac's short formulae: within 0.01° from 1950 to 2050.
-    pub fn sun_direction(self) -> DVec3 {
-        let angle = |at_epoch: f64, each_day: f64| (at_epoch + each_day * self.days).to_radians();
+    /// A date alone is that day's morning at the longitude.
+    pub fn sun_direction(self, longitude_deg: f64) -> DVec3 {
+        let local = (MORNING_HOURS / 24.0 - ((longitude_deg + 180.0).rem_euclid(360.0) - 180.0) / 360.0)
+            * f64::from(u8::from(self.written.time.is_none()));
+        let angle = |at_epoch: f64, each_day: f64| (at_epoch + each_day * (self.days + local)).to_radians();
         let anomaly = angle(357.528, 0.985_600_3);
         let longitude = angle(280.460 + 1.915 * anomaly.sin() + 0.020 * (2.0 * anomaly).sin(), 0.985_647_4);
         let on_the_ecliptic = DVec3::new(longitude.cos(), longitude.sin(), 0.0);
@@ -31,14 +37,18 @@ impl<'de> Deserialize<'de> for Moment {
             Value::String(text) => text,
             other => other.to_string(),
         };
-        let Ok(written @ Datetime { date: Some(date), time: Some(time), offset }) = text.trim().parse() else {
-            return Err(D::Error::custom(format!("{text} is not a date and time, as in 2024-06-21T18:30:00+02:00")));
+        let Ok(written @ Datetime { date: Some(date), time, offset }) = text.trim().parse() else {
+            return Err(D::Error::custom(format!(
+                "{text} is not a date, or a date and time as in 2024-06-21T18:30:00+02:00"
+            )));
         };
         // Years that start in March put the leap day last.
         let (year, month) = (i64::from(date.year) - i64::from(date.month < 3), (i64::from(date.month) + 9) % 12);
         let day = 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + i64::from(date.day);
         let ahead_minutes = if let Some(Offset::Custom { minutes }) = offset { f64::from(minutes) } else { 0.0 };
-        let minutes = 60.0 * f64::from(time.hour) + f64::from(time.minute) + f64::from(time.second.unwrap_or(0)) / 60.0;
+        let minutes = time.map_or(0.0, |it| {
+            60.0 * f64::from(it.hour) + f64::from(it.minute) + f64::from(it.second.unwrap_or(0)) / 60.0
+        });
         Ok(Self { days: (day - 730_426) as f64 - 0.5 + (minutes - ahead_minutes) / 1440.0, written })
     }
 }
@@ -57,6 +67,16 @@ mod tests {
     fn subsolar_point(time: &str) -> (f64, f64) {
         let planet = planet(&format!("terrain.base = 'flat'\nsun.time = {time}"));
         latitude_longitude(planet.shot("0,0,10,0,0".parse().unwrap()).unwrap().sun_direction)
+    }
+
+    #[test]
+    fn a_date_alone_is_morning_wherever_the_camera_is() {
+        let planet = planet("terrain.base = 'flat'\nsun.time = 2024-06-13");
+        for longitude in [-170.0, -60.0, 0.0, 139.0] {
+            let sun = planet.shot(format!("40,{longitude},10,0,0").parse().unwrap()).unwrap().sun_direction;
+            // On that day a sundial agrees with a clock, and two and a half hours are 37.5°.
+            assert!((latitude_longitude(sun).1 - longitude - 37.5).abs() < 0.2);
+        }
     }
 
     #[test]

@@ -45,6 +45,13 @@ impl Settings {
             .chain(self.vegetation.paths())
             .chain(&mut self.clouds.map)
     }
+
+    /// The files of its heights, imagery and land cover, which alone may be on a server.
+    pub fn layer_files(&self) -> impl Iterator<Item = &PathBuf> {
+        let (heights, imagery) =
+            (self.terrain.layer.iter().map(|it| &it.file), self.surface.imagery.iter().map(|it| &it.file));
+        heights.chain(imagery).chain(self.surface.land_cover.iter().map(|it| &it.file))
+    }
 }
 
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -61,10 +68,18 @@ pub enum Base {
     Flat,
 }
 
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ClimateKind {
+    Noise,
+    Earth,
+}
+
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct TerrainSettings {
     pub base: Base,
+    pub climate: ClimateKind,
     pub drainage: bool,
     pub extend_edges: bool,
     pub seed: u64,
@@ -82,6 +97,7 @@ impl Default for TerrainSettings {
     fn default() -> Self {
         Self {
             base: Base::Earthlike,
+            climate: ClimateKind::Noise,
             drainage: false,
             extend_edges: false,
             seed: 1,

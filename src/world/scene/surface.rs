@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::RoadSettings;
-use super::check::{at_most, bounds, within};
+use super::check::{at_most, bounds, check_place, within};
+use super::{LandCoverSettings, RoadSettings};
 use crate::base::shader_types::{MAX_DRAPES, MAX_RULES};
 use crate::geodata::ImagerySettings;
 use crate::{Decal, Error, Result};
@@ -35,6 +35,8 @@ pub struct SurfaceSettings {
     #[serde(skip_serializing)]
     pub imagery: Vec<ImagerySettings>,
     #[serde(skip_serializing)]
+    pub land_cover: Vec<LandCoverSettings>,
+    #[serde(skip_serializing)]
     pub decal: Vec<Decal>,
     #[serde(skip_serializing)]
     pub road: Vec<RoadSettings>,
@@ -57,6 +59,7 @@ impl Default for SurfaceSettings {
             rule: Vec::new(),
             paint: Vec::new(),
             imagery: Vec::new(),
+            land_cover: Vec::new(),
             decal: Vec::new(),
             road: Vec::new(),
         }
@@ -169,6 +172,7 @@ impl SurfaceSettings {
         maps.flatten()
             .chain(self.paint.iter_mut().flat_map(|paint| paint.ids.iter_mut().chain(&mut paint.control)))
             .chain(self.imagery.iter_mut().map(|imagery| &mut imagery.file))
+            .chain(self.land_cover.iter_mut().map(|cover| &mut cover.file))
             .chain(self.decal.iter_mut().map(|decal| &mut decal.file))
             .chain(self.road.iter_mut().flat_map(|road| &mut road.file))
     }
@@ -223,7 +227,7 @@ impl SurfaceSettings {
             }
         }
         for (index, imagery) in self.imagery.iter().enumerate() {
-            imagery.bounds.into_iter().try_for_each(|edges| bounds(&key("imagery", index, "bounds"), edges))?;
+            check_place(&format!("surface.imagery[{index}]"), &imagery.as_layer())?;
             imagery
                 .bands
                 .into_iter()
@@ -236,6 +240,10 @@ impl SurfaceSettings {
                 ));
             }
         }
+        at_most("surface.land_cover", self.land_cover.len(), MAX_DRAPES as usize)?;
+        (0..)
+            .zip(&self.land_cover)
+            .try_for_each(|(index, it)| check_place(&format!("surface.land_cover[{index}]"), &it.as_layer()))?;
         (0..).zip(&self.decal).try_for_each(|(index, decal)| decal.check(&format!("surface.decal[{index}]")))?;
         (0..).zip(&self.road).try_for_each(|(index, road)| road.check(&format!("surface.road[{index}]")))
     }

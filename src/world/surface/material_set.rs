@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::roads::roads;
 use super::{Marks, PictureStore, SurfaceLevels, drapes};
-use crate::base::shader_types::{BakeParams, FEATURE_IMAGERY, FEATURE_PAINT, FEATURE_RIVERS};
+use crate::base::shader_types::{BakeParams, FEATURE_IMAGERY, FEATURE_LAND_COVER, FEATURE_PAINT, FEATURE_RIVERS};
 use crate::lattice::typical_edge;
 use crate::world::height::relief_scale;
 use crate::world::material::{Materials, rules};
@@ -17,7 +17,7 @@ pub struct MaterialSet {
     pub marks: Marks,
     pub store: PictureStore,
     pub bake_params: Box<BakeParams>,
-    /// The `FEATURE_…` bits that its paint, its imagery and its rivers need.
+    /// The `FEATURE_…` bits that its paint, imagery, land cover and rivers need.
     pub features: u32,
 }
 
@@ -61,8 +61,12 @@ impl MaterialSet {
         bake_params.rules[..rules.rules.len()].copy_from_slice(&rules.rules);
         bake_params.conditions[..rules.conditions.len()].copy_from_slice(&rules.conditions);
         bake_params.drapes[..drapes.len()].copy_from_slice(&drapes);
+        for (place, (name, key)) in planet.land_cover().iter().flat_map(|it| &it.materials).enumerate() {
+            bake_params.cover_materials[place / 4][place % 4] = materials.id(key, name)?.into();
+        }
         let needs = [
-            (planet.drains(), FEATURE_RIVERS),
+            (planet.has_fresh_water(), FEATURE_RIVERS),
+            (planet.land_cover().is_some(), FEATURE_LAND_COVER),
             (planet.has_imagery(), FEATURE_IMAGERY),
             (!drapes.is_empty(), FEATURE_PAINT),
         ];

@@ -4,6 +4,7 @@ mod attributes;
 mod grid;
 mod horizons;
 mod imagery;
+mod land_cover;
 mod maker;
 mod ruggedness;
 mod samples;
@@ -13,12 +14,13 @@ mod water;
 use std::sync::Arc;
 
 pub use grid::{Grid, SHARP_TEXEL_M, TILE_SQUARES, patch_index};
-pub use imagery::ImageryLayers;
+pub use imagery::{ImageryLayer, ImageryLayers};
 pub use maker::TileMaker;
 pub use ruggedness::unresolved;
 pub use tile::{PatchSummary, SampledTile, Tile, TileTexels};
 
 use crate::HeightSource;
+use crate::world::cover::LandCover;
 use crate::world::height::Climate;
 
 /// What tiles are made from.
@@ -26,8 +28,12 @@ use crate::world::height::Climate;
 pub struct TileSource {
     pub heights: Arc<dyn HeightSource>,
     pub climate: Arc<Climate>,
-    /// Only for tiles that are to be drawn.
+    /// These two are only for tiles that are to be drawn.
     pub imagery: Option<Arc<ImageryLayers>>,
+    pub cover: Option<Arc<LandCover>>,
+    /// Whether its water says how moist and rugged the land is.
+    pub drains: bool,
+    pub sea_level_m: f64,
     pub seed: u64,
     /// Whether the mesh lies on top of rivers and lakes.
     pub draws_rivers: bool,

@@ -22,7 +22,7 @@ pub fn ruggedness(source: &TileSource, grid: &Grid, tile_level: u32, directions:
     }
     let sparse_cells = cells / stride + 2;
     let probes = Samples::from_fn(sparse_cells, 0, |xy| directions[stride * (xy - 1)]);
-    let omitted_m = source.heights.omitted_at(probes.values(), PROBE_M * scale);
+    let omitted_m = source.heights.omitted_at(probes.values(), PROBE_M * scale, grid.spacing_m(tile_level));
     let sparse = probes.with(omitted_m.iter().map(|it| (it / (ALPINE_M * scale)).clamp(0.0, 1.2)).collect());
     Samples::from_fn(cells, stride, |xy| {
         blend(xy.as_dvec2() / f64::from(stride) + 1.0, sparse_cells, |xy| sparse[xy]) as f32

@@ -9,8 +9,9 @@ use super::grid::{Grid, TILE_SQUARES};
 use super::horizons::Horizons;
 use super::ruggedness::ruggedness;
 use super::samples::{Samples, blend};
-use super::{TileSource, water};
+use super::{TileSource, land_cover, water};
 use crate::base::shader_types::{TILE_APRON, TILE_PATCHES, TILE_SHIFT};
+use crate::geodata::ClassSample;
 use crate::lattice::{Patch, Point, Square, longest_edge};
 use crate::world::height::{Water, relief_scale};
 use crate::{Error, HeightBounds, Region, Result};
@@ -46,16 +47,17 @@ pub struct TileTexels {
     pub attributes: Samples<[u8; 4]>,
     /// The share of the sky that the ground round about hides.
     pub occlusion: Samples<u8>,
-    /// On a planet that drains.
+    /// On a planet that has rivers or lakes.
     pub water: Option<Samples<[u8; 4]>>,
     /// In a scene that has any, at twice the density.
     pub imagery: Option<Vec<[u8; 4]>>,
+    pub land_cover: Option<Samples<u32>>,
     /// The heights that the mesh can stand on, with no apron.
     pub vertices_m: Samples<f32>,
 }
 
 /// The part of a tile's making that needs no parent, and takes most of the time. It has one more ring than the apron,
-/// for the normals.
+/// for the normals. Only this part reads the source, which may lack something.
 pub struct SampledTile {
     square: Square,
     points: Samples<Point>,
@@ -63,6 +65,10 @@ pub struct SampledTile {
     heights_m: Samples<f64>,
     water: Option<Samples<Water>>,
     imagery: Option<Vec<[u8; 4]>>,
+    classes: Option<Samples<ClassSample>>,
+    ruggedness: Samples<f32>,
+    /// By patch.
+    bounds: Vec<HeightBounds>,
 }
 
 impl SampledTile {
@@ -70,9 +76,19 @@ impl SampledTile {
         let origin = square.origin(grid.sample_level(square.level));
         let points = Samples::from_fn(grid.tile_cells(), TILE_APRON as i32 + 1, |xy| origin.moved(xy).point());
         let directions = points.with(points.values().iter().map(|point| point.direction()).collect());
-        let (heights_m, water) = sample_heights(source, grid, square.level, &directions)?;
-        let imagery = source.imagery.as_ref().map(|it| it.texels(grid, square.level, &directions)).transpose()?;
-        Ok(Self { square, points, directions, heights_m, water, imagery })
+        // All that has not come is asked for before any of it is missed.
+        let sampled = sample_heights(source, grid, square.level, &directions);
+        let imagery = source.imagery.as_ref().map(|it| it.texels(grid, square.level, &directions)).transpose();
+        let ((heights_m, water), imagery, spacing_m) = (sampled?, imagery?, grid.spacing_m(square.level));
+        let classes =
+            source.cover.as_ref().map(|it| it.samples(directions.values(), spacing_m / grid.radius_m)).transpose()?;
+        let ruggedness = match water.as_ref().filter(|_| source.drains) {
+            Some(water) => Samples::from_fn(grid.tile_cells(), TILE_APRON as i32, |xy| water[xy].ruggedness),
+            None => ruggedness(source, grid, square.level, &directions),
+        };
+        let bounds = patches(square).map(|patch| source.heights.bounds(region(patch), spacing_m)).collect();
+        let classes = classes.map(|classes| directions.with(classes));
+        Ok(Self { square, points, directions, heights_m, water, imagery, classes, ruggedness, bounds })
     }
 }
 
@@ -88,7 +104,8 @@ impl Tile {
     }
 
     pub fn finish(source: &TileSource, grid: &Grid, sampled: SampledTile, parent: Option<&Tile>) -> (Self, TileTexels) {
-        let SampledTile { square, points, directions, heights_m, water, imagery } = sampled;
+        let SampledTile { square, points, directions, heights_m, water, imagery, classes, ruggedness, bounds } =
+            sampled;
         let (cells, apron) = (grid.tile_cells(), TILE_APRON as i32);
         let positions = Samples::from_fn(cells, apron + 1, |xy| directions[xy] * (grid.radius_m + heights_m[xy]));
 
@@ -98,10 +115,6 @@ impl Tile {
         });
         // A difference in height times this is a distance from the surface.
         let levelness = Samples::from_fn(cells, 0, |xy| normals[xy].dot(directions[xy].as_vec3()).max(0.5));
-        let ruggedness = match &water {
-            Some(water) => Samples::from_fn(cells, apron, |xy| water[xy].ruggedness),
-            None => ruggedness(source, grid, square.level, &directions),
-        };
         let shape = Samples::from_fn(cells, apron, |xy| {
             let height_m = (heights_m[xy] as f32).clamp(-MAX_HALF, MAX_HALF);
             (normals[xy] * (1.0 + ruggedness[xy])).extend(height_m).to_array()
@@ -110,8 +123,12 @@ impl Tile {
         halves.as_flattened_mut().convert_from_f32_slice(shape.values().as_flattened());
         let shape = shape.with(halves);
         let inherited = parent.map(|parent| &parent.attributes);
+        let rained = water.as_ref().filter(|_| source.drains);
         let attributes =
-            Attributes::generate(source, grid, square, (&points, &directions, &heights_m), water.as_ref(), inherited);
+            Attributes::generate(source, grid, square, (&points, &directions, &heights_m), rained, inherited);
+        let land_cover = (source.cover.as_deref().zip(classes.as_ref())).map(|cover| {
+            land_cover::texels(cover, grid, (&directions, &heights_m, &normals), &attributes, source.sea_level_m)
+        });
         let stride = grid.vertex_stride_shift();
         let vertices_m = Samples::from_fn(cells >> stride, 0, |xy| heights_m[xy << stride] as f32);
         let scale = relief_scale(grid.radius_m);
@@ -124,23 +141,14 @@ impl Tile {
             attributes: attributes.texels(),
             water: water_texels,
             imagery,
+            land_cover,
             vertices_m,
         };
 
         let heights_m = Samples::from_fn(cells, 0, |xy| heights_m[xy] as f32);
         let mut tile = Self { square, heights_m, patches: [PatchSummary::default(); _], attributes, horizons };
-        for index in 0..TILE_SQUARES * TILE_SQUARES {
-            let level = square.level + TILE_SHIFT;
-            let inner = Square {
-                level,
-                xy: square.origin(level).xy + ivec2(index % TILE_SQUARES, index / TILE_SQUARES),
-                ..square
-            };
-            for (half, patch) in inner.patches().into_iter().enumerate() {
-                let bounds = source.heights.bounds(region(patch), grid.spacing_m(square.level));
-                tile.patches[2 * index as usize + half] =
-                    tile.summarise(grid, patch, bounds, (&levelness, water.as_ref()), parent);
-            }
+        for (index, (patch, bounds)) in patches(square).zip(bounds).enumerate() {
+            tile.patches[index] = tile.summarise(grid, patch, bounds, (&levelness, water.as_ref()), parent);
         }
         (tile, texels)
     }
@@ -233,6 +241,17 @@ fn sample_heights(
         directions.with(water)
     });
     Ok((directions.with(heights_m), water))
+}
+
+/// A tile's, in the order of `patch_index`.
+fn patches(square: Square) -> impl Iterator<Item = Patch> {
+    let level = square.level + TILE_SHIFT;
+    let inner = move |index| Square {
+        level,
+        xy: square.origin(level).xy + ivec2(index % TILE_SQUARES, index / TILE_SQUARES),
+        ..square
+    };
+    (0..TILE_SQUARES * TILE_SQUARES).flat_map(move |index| inner(index).patches())
 }
 
 /// The cap that holds a patch.

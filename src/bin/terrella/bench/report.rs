@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use terrella::internal::shown;
 use terrella::{DeviceInfo, DeviceKind, Stats};
 
 use crate::arguments::BenchArguments;
@@ -124,8 +125,8 @@ impl Report {
             driver: device.driver.clone(),
             software: device.kind == DeviceKind::Software,
             settings: Setting {
-                scene: view.scene.scene.iter().map(|file| file.display().to_string()).collect(),
-                set: view.scene.set.clone(),
+                scene: view.scene.scene.iter().map(|file| shown(&file.to_string_lossy())).collect(),
+                set: view.scene.set.iter().map(|pair| shown(pair)).collect(),
                 path,
                 size,
                 quality: format!("{:?}", options.quality).to_lowercase(),

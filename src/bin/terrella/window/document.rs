@@ -21,19 +21,22 @@ pub struct Document {
     /// As the files were last read.
     pub base: Scene,
     stamp: Option<(SystemTime, u64)>,
+    pub is_offline: bool,
 }
 
 impl Document {
-    pub fn open(files: Vec<PathBuf>, overrides: Vec<String>) -> Result<Self> {
-        let mut document = Self { files, overrides, changes: BTreeMap::new(), base: Scene::default(), stamp: None };
+    pub fn open(files: Vec<PathBuf>, overrides: Vec<String>, is_offline: bool) -> Result<Self> {
+        let mut document =
+            Self { files, overrides, changes: BTreeMap::new(), base: Scene::default(), stamp: None, is_offline };
         document.has_been_edited();
         document.read().map(|()| document)
     }
 
     pub fn read(&mut self) -> Result<()> {
-        let mut scene = open::scene(&self.files)?;
+        let mut scene = open::scene(&self.files, self.is_offline)?;
         // It is then in the scene's own keys, and so in any that is saved.
         if self.file().is_none()
+            && !scene.is_streamed()
             && self.files.iter().any(|file| file.exists() || file.to_string_lossy().contains(['*', '?', '[']))
         {
             scene.set("terrain.extend_edges", "true")?;
@@ -42,9 +45,14 @@ impl Document {
         Ok(())
     }
 
-    /// With pictures or tracks laid on it, if that is all that `files` are and it has ground of its own.
+    /// With pictures or tracks laid on it, if that is all that `files` are and it has ground of its own. Heights
+    /// are laid on a streamed scene too.
     pub fn with(&self, files: &[PathBuf]) -> Result<Option<Self>> {
-        if self.files.is_empty() || files.iter().any(|file| open::Kind::of(file) == open::Kind::Ground) {
+        let lies_on_it = |file: &PathBuf| {
+            open::Kind::of(file) != open::Kind::Ground
+                || self.base.is_streamed() && self.files.len() == 1 && !open::is_a_scene(file)
+        };
+        if self.files.is_empty() || !files.iter().all(lies_on_it) {
             return Ok(None);
         }
         let mut document = self.clone();
@@ -162,7 +170,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("a.toml");
         std::fs::write(&file, "").unwrap();
-        let mut document = Document::open(vec![file.clone()], vec!["terrain.seed=9".into()]).unwrap();
+        let mut document = Document::open(vec![file.clone()], vec!["terrain.seed=9".into()], false).unwrap();
         std::fs::write(&file, bytes).unwrap();
         let outcome =
             document.save(&Vec::from_iter(keys.iter().map(|(key, value)| (key.to_string(), Some(value.clone())))));
@@ -187,7 +195,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("my.scene.toml");
         std::fs::write(&file, "# Mine.\nwind.speed = 1\n").unwrap();
-        let document = Document::open(vec![file.clone()], Vec::new()).unwrap();
+        let document = Document::open(vec![file.clone()], Vec::new(), false).unwrap();
         let copies = [7.5, 8.5].map(|speed| document.save_copy(&[("wind.speed".into(), Some(speed.into()))]).unwrap());
         assert_eq!(copies, [1, 2].map(|number| folder.path().join(format!("my.scene-recovered-{number}.toml"))));
         let texts = [&file, &copies[0], &copies[1]].map(|file| std::fs::read_to_string(file).unwrap());
@@ -200,14 +208,16 @@ mod tests {
         let [heights, photograph] = ["heights.png", "photograph.png"].map(|name| folder.path().join(name));
         image::GrayImage::from_fn(16, 16, |x, y| [(x * y) as u8].into()).save(&heights).unwrap();
         image::RgbImage::from_fn(16, 16, |x, y| [(16 * x) as u8, (16 * y) as u8, 9].into()).save(&photograph).unwrap();
-        let document = Document::open(vec![heights.clone()], Vec::new()).unwrap();
+        let document = Document::open(vec![heights.clone()], Vec::new(), false).unwrap();
         assert!(document.with(std::slice::from_ref(&heights)).unwrap().is_none());
         let saved = document.with(&[photograph]).unwrap().unwrap().with_keys(&[], &heights).unwrap();
         let saved: toml::Table = String::from_utf8(saved).unwrap().parse().unwrap();
         assert_eq!(saved["terrain"]["extend_edges"].as_bool(), Some(true));
         assert!(saved["surface"]["imagery"][0]["file"].as_str().unwrap().ends_with("photograph.png"));
         for (file, overrides) in [(heights, vec!["terrain.extend_edges=false".into()]), ("wilds".into(), vec![])] {
-            assert!(!Document::open(vec![file], overrides).unwrap().base.to_toml().contains("extend_edges = true"));
+            assert!(
+                !Document::open(vec![file], overrides, false).unwrap().base.to_toml().contains("extend_edges = true")
+            );
         }
     }
 

@@ -1,6 +1,7 @@
 //! The window: its events, and the order of things in a frame.
 
 mod action;
+mod background;
 mod document;
 mod governor;
 mod keys;
@@ -24,6 +25,7 @@ use winit::keyboard::PhysicalKey;
 use winit::window::{Window, WindowAttributes, WindowId};
 
 use self::action::Action;
+use self::background::Opening;
 use self::document::Document;
 use self::keys::Keys;
 use self::overlay::Overlay;
@@ -33,13 +35,32 @@ use crate::arguments::ViewArguments;
 /// How often the title is set and files are looked at for changes.
 const CHORES: Duration = Duration::from_millis(250);
 
+/// A streamed scene that takes longer than this to open gets its window first.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// What the window shows first, and what is to take its place.
+type Start = (Document, Planet, Shot, Option<Opening>);
+
 pub fn run(arguments: &ViewArguments) -> Result<()> {
-    let document = Document::open(arguments.scene.scene.clone(), arguments.scene.set.clone())?;
-    let planet = crate::open::announced(&document.base)?;
-    let shot = arguments.shot(&planet)?;
-    let mut app = App { arguments, start: Some((document, planet, shot)), open: None, outcome: Ok(()) };
+    let mut app = App { arguments, start: Some(start(arguments)?), open: None, outcome: Ok(()) };
     event_loop()?.run_app(&mut app).map_err(|cause| Error::System(format!("the window failed: {cause}")))?;
     app.outcome
+}
+
+fn start(arguments: &ViewArguments) -> Result<Start> {
+    let document = Document::open(arguments.scene.scene.clone(), arguments.scene.set.clone(), arguments.scene.offline)?;
+    let own = arguments.clone();
+    let open = move |scene: &_| crate::open::announced(scene).and_then(|planet| Ok((own.shot(&planet)?, planet)));
+    if !document.base.is_streamed() {
+        return open(&document.base).map(|(shot, planet)| (document, planet, shot, None));
+    }
+    let opening =
+        Opening::start(document.clone(), move |scene| open(scene).map(|(shot, planet)| (planet, Some(shot))))?;
+    match opening.outcomes.recv_timeout(PATIENCE) {
+        Ok(Ok((planet, Some(shot)))) => Ok((document, planet, shot, None)),
+        Ok(Err(fault)) if arguments.scene.offline || !matches!(fault, Error::System(_)) => Err(fault),
+        _ => background::stand_in().map(|(planet, shot)| (document, planet, arguments.applied_to(shot), Some(opening))),
+    }
 }
 
 pub fn event_loop() -> Result<EventLoop<()>> {
@@ -54,7 +75,7 @@ pub fn create_window(events: &ActiveEventLoop, attributes: WindowAttributes) -> 
 
 struct App<'a> {
     arguments: &'a ViewArguments,
-    start: Option<(Document, Planet, Shot)>,
+    start: Option<Start>,
     open: Option<Open>,
     outcome: Result<()>,
 }
@@ -121,7 +142,7 @@ impl App<'_> {
 }
 
 impl Open {
-    fn new(arguments: &ViewArguments, events: &ActiveEventLoop, start: (Document, Planet, Shot)) -> Result<Self> {
+    fn new(arguments: &ViewArguments, events: &ActiveEventLoop, start: Start) -> Result<Self> {
         let size = PhysicalSize::<u32>::from(arguments.options().size);
         let window = create_window(events, Window::default_attributes().with_inner_size(size))?;
         Ok(Self {
@@ -193,7 +214,7 @@ impl Open {
             self.last_chores = Some(Instant::now());
             session.window.set_title(&format!("Terrella  {}  {:.0} ms", session.pilot.rig.pose(), 1e3 * elapsed_s));
             actions.extend(session.document.has_been_edited().then_some(Action::Reload));
-            let outcome = session.look_ahead_and_warn();
+            let outcome = session.follow_downloads().and_then(|()| session.look_ahead_and_warn());
             session.survive(outcome)?;
             #[cfg(feature = "shader-reload")]
             session.reload_shaders();

@@ -38,7 +38,7 @@ impl Levels {
 }
 
 pub fn colours(path: &Path, request: &Request) -> Outcome<Decoded<Rgba>> {
-    let tiff = open(path)?;
+    let tiff = open(path, request.remote)?;
     let (first, mut said) = describe(&tiff)?;
     let metadata = Metadata::of(first.ifd());
     let bands = request

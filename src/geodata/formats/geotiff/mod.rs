@@ -19,6 +19,7 @@ use super::sidecars::{ending, find_beside};
 use super::{Decoded, Request, Said, Samples, packed_colour, unreadable};
 use crate::geodata::band::{Chunks, Outcome};
 use crate::geodata::pixel::Pixel;
+use crate::net::RemoteFile;
 
 const MAX_IMAGES: usize = 64;
 const SUBFILE_TYPE: u16 = 254;
@@ -31,6 +32,7 @@ const GDAL_NODATA: u16 = 42_113;
 struct Source {
     path: PathBuf,
     length: u64,
+    remote: Option<RemoteFile>,
 }
 
 impl TiffSource for Source {
@@ -42,12 +44,17 @@ impl TiffSource for Source {
         if offset.saturating_add(length as u64) > self.length {
             return Err(TiffError::OffsetOutOfBounds { offset, length: length as u64, data_len: self.length });
         }
-        read_part(&self.path, offset, length as u64).map_err(TiffError::Other)
+        let bytes = match &self.remote {
+            Some(file) => file.read(offset, length as u64).map_err(|fault| fault.to_string()),
+            None => read_part(&self.path, offset, length as u64),
+        };
+        bytes.map_err(TiffError::Other)
     }
 }
 
-fn open(path: &Path) -> Outcome<Arc<TiffFile>> {
-    let source = Source { path: path.to_owned(), length: path.metadata().map_err(unreadable)?.len() };
+fn open(path: &Path, remote: Option<&RemoteFile>) -> Outcome<Arc<TiffFile>> {
+    let length = remote.map_or_else(|| path.metadata().map(|found| found.len()), |file| Ok(file.length()));
+    let source = Source { path: path.to_owned(), length: length.map_err(unreadable)?, remote: remote.cloned() };
     let parse_budgets =
         ParseBudgets { max_tag_value_bytes: 64 << 20, max_metadata_value_bytes: 256 << 20, ..ParseBudgets::default() };
     let options =
@@ -66,6 +73,7 @@ fn explain(fault: TiffError) -> String {
         | UnsupportedSampleFormat(_) => {
             format!("this kind of TIFF is not supported: {fault}. gdal_translate -co COMPRESS=DEFLATE converts it")
         }
+        Other(cause) if cause.contains("://") => cause,
         fault => format!("it is corrupt: {fault}"),
     }
 }
@@ -104,7 +112,7 @@ fn assemble<P: Pixel>(
         image.empty = empty;
         chunks(image)
     };
-    let external = find_beside(path, &[&format!("{}.ovr", ending(path))]).and_then(|file| open(&file).ok());
+    let external = find_beside(path, &[&format!("{}.ovr", ending(path))]).and_then(|file| open(&file, None).ok());
     let (mut overviews, mut masks) = (Vec::new(), Vec::new());
     for (tiff, skipped) in [(tiff, 1)].into_iter().chain(external.iter().map(|tiff| (tiff, 0))) {
         for (index, ifd) in tiff.ifds().iter().enumerate().take(MAX_IMAGES).skip(skipped) {
@@ -126,12 +134,12 @@ fn mask(image: Image) -> Chunks {
 
 /// All the images in a `.msk`.
 pub fn masks(path: &Path) -> Outcome<Vec<Chunks>> {
-    let tiff = open(path)?;
+    let tiff = open(path, None)?;
     (0..tiff.ifds().len().min(MAX_IMAGES)).map(|index| Image::new(&tiff, index).map(mask)).collect()
 }
 
 pub fn heights(path: &Path, request: &Request) -> Outcome<Decoded> {
-    let tiff = open(path)?;
+    let tiff = open(path, request.remote)?;
     let ((first, mut said), band) = (describe(&tiff)?, request.band.unwrap_or(0));
     check_bands(band, first.bands as u64)?;
     request.colour_bands.into_iter().flatten().try_for_each(|band| check_bands(band, first.bands as u64))?;

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::earth_climate;
 use crate::base::math::smoothstep;
 use crate::world::height::lanes::{Kernel, Points, each, evaluate};
 use crate::world::height::octave::{Octave, Octaves, fractal};
@@ -9,12 +10,18 @@ use crate::world::height::octave::{Octave, Octaves, fractal};
 pub struct Climate {
     weather: Vec<Octave>,
     chance: f64,
+    is_the_earths: bool,
 }
 
 impl Climate {
     /// `chance` scales how far noise departs from the belts of latitude.
     pub fn new(seed: u64, chance: f64) -> Self {
-        Self { weather: Octaves::new(seed, 3).series(0.45, 0.01, 2.1), chance }
+        Self { weather: Octaves::new(seed, 3).series(0.45, 0.01, 2.1), chance, is_the_earths: false }
+    }
+
+    /// With the Earth's own deserts and rain forests. Noise only roughens their edges.
+    pub fn of_the_earth(seed: u64) -> Self {
+        Self { is_the_earths: true, ..Self::new(seed, 0.12) }
     }
 
     /// From 0 for desert to 1 for rain forest: wet at the equator, and dry in a belt on either side.
@@ -40,6 +47,7 @@ impl Kernel for Climate {
             let weather = self.chance * weather[lane];
             let from_equator = (ups[lane].z + 0.1 * weather).abs();
             let belts = 0.8 - 0.56 * smoothstep(0.1, 0.38, from_equator) + 0.4 * smoothstep(0.42, 0.7, from_equator);
+            let belts = if self.is_the_earths { earth_climate::moisture(ups[lane]) } else { belts };
             (belts + 0.42 * weather).clamp(0.0, 1.0)
         })
     }

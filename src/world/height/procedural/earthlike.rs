@@ -145,7 +145,7 @@ impl HeightSource for Earthlike {
         HeightBounds::new(self.scale * FLOOR_RANGE_M[0], self.scale * highest_m, omitted_m)
     }
 
-    fn omitted_at(&self, directions: &[DVec3], spacing_m: f64) -> Vec<f64> {
+    fn omitted_at(&self, directions: &[DVec3], spacing_m: f64, _: f64) -> Vec<f64> {
         let mut omitted_m = vec![0.0; directions.len()];
         evaluate(&Omitted { planet: self, radius_rad: 0.0 }, directions, spacing_m, &mut omitted_m);
         omitted_m

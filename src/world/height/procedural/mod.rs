@@ -3,6 +3,7 @@
 mod climate;
 pub(super) mod continents;
 mod cratered;
+mod earth_climate;
 mod earthlike;
 
 pub use climate::Climate;

@@ -30,14 +30,15 @@ impl Controls {
                 );
             }
             egui::ComboBox::from_id_salt("viewpoints").selected_text("Viewpoints").height(400.0).show_ui(ui, |ui| {
-                let own = session.planet().viewpoint_names().map(str::to_owned);
+                let is_new = |name: &&str| VIEWPOINTS.iter().all(|usual| usual.1 != *name);
+                let own = session.planet().viewpoint_names().filter(is_new).map(str::to_owned);
                 for name in VIEWPOINTS.iter().map(|it| it.1.to_owned()).chain(own) {
                     actions.extend(ui.selectable_label(false, &name).clicked().then_some(Action::GoTo(name)));
                 }
             });
             actions.extend(ui.button("Keys").clicked().then_some(Action::Flip(Switch::Help)));
         });
-        let field = egui::TextEdit::singleline(&mut self.place).hint_text("Go to LAT LON, a viewpoint or a file (T)");
+        let field = egui::TextEdit::singleline(&mut self.place).hint_text("Go to LAT LON, a place or a file (T)");
         let field = ui.add(field.desired_width(f32::INFINITY));
         if std::mem::take(&mut self.starts_typing) {
             field.request_focus();

@@ -27,6 +27,9 @@ pub fn place(ui: &mut Ui, session: &Session) {
         length(rig.height_m()),
         pose.heading_deg.round() % 360.0
     ));
+    if session.planet().is_streamed() {
+        ui.label(format!("Downloads: {}", crate::downloads::summary(&session.downloads)));
+    }
 }
 
 fn length(metres: f64) -> String {

@@ -75,7 +75,8 @@ impl Overlay {
             if session.on.contains(&Switch::Help) {
                 help(ui.ctx());
             }
-            notices(ui.ctx(), session);
+            let above = credits(ui.ctx(), session);
+            notices(ui.ctx(), session, above);
         });
         self.state.handle_platform_output(&session.window, output.platform_output);
         self.textures.update(&mut output.textures_delta, &mut session.renderer)?;
@@ -119,12 +120,36 @@ fn help(context: &Context) {
     });
 }
 
+/// Their terms ask that they be shown, so they are even while the overlay is hidden. Returns their height.
+fn credits(context: &Context, session: &Session) -> f32 {
+    if session.credits.is_empty() {
+        return 0.0;
+    }
+    let area = egui::Area::new("credits".into()).anchor(Align2::RIGHT_BOTTOM, vec2(0.0, 0.0)).interactable(false);
+    let shown = area.show(context, |ui| {
+        egui::Frame::new().fill(Color32::from_black_alpha(140)).inner_margin(3).show(ui, |ui| {
+            ui.set_max_width((context.content_rect().width() - WIDTH - 40.0).max(120.0));
+            ui.label(RichText::new(session.credits.join("  |  ")).size(10.0).color(Color32::from_gray(225)));
+        });
+    });
+    shown.response.rect.height()
+}
+
 /// These show even while the overlay is hidden.
-fn notices(context: &Context, session: &Session) {
+fn notices(context: &Context, session: &Session, above: f32) {
     let notice = session.notice.as_ref().filter(|notice| notice.since.elapsed().as_secs_f32() < NOTICE_S);
     let lines = [
         session.broken.as_ref().map(|fault| (format!("{fault}\nThis is the last good scene."), true)),
         session.broken_shader.as_ref().map(|fault| (format!("{fault}\nThese are the last good shaders."), true)),
+        session.opening.as_ref().map(|opening| match &opening.fault {
+            Some(fault) => (format!("{fault}\nThe scene opens as soon as it answers."), true),
+            None => ("Fetching the scene's first tiles.".into(), false),
+        }),
+        session
+            .downloads
+            .fault
+            .as_ref()
+            .map(|fault| (format!("{fault}\nThe ground stays coarse until it answers."), true)),
         notice.map(|notice| (notice.text.clone(), notice.is_fault)),
         session.on.contains(&Switch::Frozen).then(|| ("Culling is frozen. X lets it go.".into(), false)),
         session.on.contains(&Switch::Recording).then(|| ("Recording a path. R stops.".into(), false)),
@@ -132,7 +157,8 @@ fn notices(context: &Context, session: &Session) {
     if lines.iter().all(Option::is_none) {
         return;
     }
-    let area = egui::Area::new("notices".into()).anchor(Align2::RIGHT_BOTTOM, vec2(-8.0, -8.0)).interactable(false);
+    let area =
+        egui::Area::new("notices".into()).anchor(Align2::RIGHT_BOTTOM, vec2(-8.0, -8.0 - above)).interactable(false);
     area.show(context, |ui| {
         egui::Frame::window(ui.style()).show(ui, |ui| {
             ui.set_max_width((context.content_rect().width() - WIDTH - 60.0).clamp(120.0, 720.0));

@@ -1,22 +1,25 @@
 //! All that an open window shows, and what each action does to it.
 
+mod scenes;
+
 use std::collections::{HashSet, VecDeque};
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::mpsc::Receiver;
 use std::time::Instant;
 
-use terrella::{DeviceKind, Error, Planet, Pose, Quality, Renderer, Result, Shot, Stats};
+use terrella::{DeviceKind, Downloads, Error, Planet, Quality, Renderer, Result, Shot, Stats};
 use toml_edit::Value;
 use winit::window::{Fullscreen, Window};
 
 use super::action::{Action, Switch};
+use super::background::{Opening, Underfoot};
 use super::document::{Document, unused_name};
 use super::governor::{Detail, Governor};
 use super::pilot::Pilot;
 use super::recorder::Recorder;
 use crate::arguments::ViewArguments;
+use crate::encode;
 use crate::output::{encoding, write_new};
-use crate::{encode, open};
 
 /// The graph shows this many frames.
 pub const HISTORY: usize = 120;
@@ -46,6 +49,15 @@ pub struct Session {
     #[cfg(feature = "shader-reload")]
     shaders: terrella::ShaderWatcher,
     pub is_sun_changed: bool,
+    /// A streamed scene that is to take this one's place, and whether this one only stands in for it.
+    pub opening: Option<Opening>,
+    is_a_stand_in: bool,
+    /// A place that is being looked for on streamed ground.
+    destination: Option<Receiver<Result<Shot>>>,
+    underfoot: Underfoot,
+    pub downloads: Downloads,
+    /// Of what is on the screen.
+    pub credits: Vec<String>,
     recorder: Option<Recorder>,
     /// Each is said once.
     warnings: HashSet<String>,
@@ -55,7 +67,7 @@ impl Session {
     pub fn new(
         arguments: &ViewArguments,
         window: Arc<Window>,
-        (document, planet, shot): (Document, Planet, Shot),
+        (document, planet, shot, opening): super::Start,
     ) -> Result<Self> {
         let mut options = arguments.options();
         options.size = window.inner_size().into();
@@ -83,6 +95,12 @@ impl Session {
                 std::env::var_os("TERRELLA_SHADERS").unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders").into()),
             ),
             is_sun_changed: false,
+            is_a_stand_in: opening.is_some(),
+            opening,
+            destination: None,
+            underfoot: Underfoot::new(),
+            downloads: Downloads::default(),
+            credits: Vec::new(),
             recorder: None,
             warnings: HashSet::new(),
         };
@@ -186,7 +204,10 @@ impl Session {
             Action::Screenshot => {
                 let (file, size) = (unused_name("screenshot", "png"), self.window.inner_size().into());
                 self.renderer.resize(size).and_then(|()| self.renderer.draw(&self.pilot.shot))?;
-                write_new(&file, &encode::png(&self.renderer.pixels()?, size).map_err(encoding(&file))?)?;
+                write_new(
+                    &file,
+                    &encode::png(&self.renderer.pixels()?, size, &self.credits).map_err(encoding(&file))?,
+                )?;
                 self.say(format!("Wrote {}.", file.display()));
             }
             Action::Capture => {
@@ -237,63 +258,6 @@ impl Session {
         Ok(())
     }
 
-    fn go_to(&mut self, place: &str) -> Result<()> {
-        let is_viewpoint = self.planet().viewpoint(place);
-        if is_viewpoint.is_err() && Path::new(place).exists() {
-            return self.open(vec![place.into()]);
-        }
-        let there = match place.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first)) {
-            true => is_viewpoint.or_else(|_| self.planet().shot(typed_pose(place)?))?,
-            false => is_viewpoint?,
-        };
-        self.pilot.go_to(&there)
-    }
-
-    fn open(&mut self, files: Vec<PathBuf>) -> Result<()> {
-        if let Some(document) = self.document.with(&files)? {
-            return self.show(document);
-        }
-        let document = Document::open(files, Vec::new())?;
-        let planet = open::announced(&document.base)?;
-        let mut shot = planet.first_shot()?;
-        self.finish_recording()?;
-        self.set_planet(&planet)?;
-        (shot.camera.fov_deg, shot.view) = (self.pilot.shot.camera.fov_deg, self.pilot.shot.view);
-        (self.pilot, self.document, self.broken) = (Pilot::new(&planet, shot), document, None);
-        self.on.remove(&Switch::Frozen);
-        Ok(())
-    }
-
-    fn reload(&mut self) -> Result<()> {
-        let sun_of = |planet: &Planet| [planet.setting("sun"), planet.setting("clouds.turn")];
-        let (mut edited, sun) = (self.document.clone(), sun_of(self.planet()));
-        // The file has the last word over changes that were not saved.
-        edited.changes.clear();
-        let outcome = edited.read().and_then(|()| self.show(edited));
-        self.broken = outcome.as_ref().err().map(Error::to_string);
-        if let Some(fault) = &self.broken {
-            eprintln!("terrella: {fault}. The last good scene stays.");
-            return Ok(());
-        }
-        if sun_of(self.planet()) != sun {
-            let (now, keyed) = (&mut self.pilot.shot, self.pilot.rig.planet.shot(self.pilot.rig.pose())?);
-            (now.sun_direction, now.cloud_turn_deg) = (keyed.sun_direction, keyed.cloud_turn_deg);
-        }
-        self.say("Reloaded the scene.".into());
-        Ok(())
-    }
-
-    /// After an error everything is as it was.
-    fn show(&mut self, document: Document) -> Result<()> {
-        let planet = self.planet().updated(&document.scene()?)?;
-        self.set_planet(&planet)?;
-        self.renderer.freeze_culling(None);
-        self.on.remove(&Switch::Frozen);
-        self.pilot.set_planet(&planet);
-        self.document = document;
-        Ok(())
-    }
-
     fn save(&mut self, keys: &[(String, Option<Value>)], what: &str) -> Result<()> {
         let file = self.document.save(keys)?;
         self.show(self.document.clone())?;
@@ -314,15 +278,6 @@ impl Session {
         [camera].into_iter().chain(turn).chain(self.sun_keys(&format!("viewpoint.{name}.sun"))).collect()
     }
 
-    /// The old planet stays if there is no memory for the new one. A lost device would fail the next frame as well.
-    fn set_planet(&mut self, planet: &Planet) -> Result<()> {
-        self.warnings.clear();
-        self.renderer.set_planet(planet).map_err(|fault| match fault {
-            Error::Gpu(message) => Error::System(message),
-            fault => fault,
-        })
-    }
-
     fn sun_keys(&self, table: &str) -> [(String, Option<Value>); 2] {
         let [azimuth, elevation] = self.pilot.sun_deg().map(|degrees| Some(((100.0 * degrees).round() / 100.0).into()));
         [(format!("{table}.azimuth"), azimuth), (format!("{table}.elevation"), elevation)]
@@ -334,14 +289,4 @@ fn detail_for(quality: Option<Quality>, renderer: &Renderer, window: &Window) ->
     let refresh_ms = millihertz.filter(|&rate| rate > 0).map(|rate| 1e6 / f64::from(rate));
     let governed = || Detail::Governed(Governor::new(renderer.device().kind, refresh_ms, window.inner_size().into()));
     quality.map_or_else(governed, Detail::Fixed)
-}
-
-/// `LAT LON`, with an altitude if wished, or a whole `--camera` value.
-fn typed_pose(text: &str) -> Result<Pose> {
-    let words = Vec::from_iter(text.split([',', ' ', ';']).filter(|word| !word.is_empty()));
-    let rest = ["3000agl", "0", "-25"].into_iter().skip(words.len().saturating_sub(2));
-    if words.len() < 2 {
-        return Err(Error::input(text, "give a latitude and a longitude, as in 42.5 1.5"));
-    }
-    Vec::from_iter(words.iter().copied().chain(rest)).join(",").parse()
 }
