@@ -35,7 +35,7 @@ pub use base::text::decode_text;
 pub use geodata::{ElevationInfo, HeightBounds, Region};
 pub use glam;
 pub use gpu::{DeviceInfo, DeviceKind, HostDevice, HostFrame, devices};
-pub use net::Downloads;
+pub use net::{Downloads, without_waiting};
 pub use passes::common::Stats;
 #[cfg(feature = "window")]
 pub use passes::overlay::{OverlayMesh, OverlayTexture};
@@ -56,11 +56,10 @@ pub mod internal {
     #[cfg(feature = "baselines")]
     pub use crate::gpu::{ShaderCost, trace};
     pub use crate::gpu::{describe_devices, describe_loader};
-    use crate::lattice::{RHOMBI, Square};
-    pub use crate::net::{CacheUsage, DiskCache, hurriedly, is_url, shown};
+    pub use crate::net::{CacheUsage, DiskCache, is_url, shown};
     use crate::world::flora::Flora;
     use crate::world::surface::MaterialSet;
-    use crate::world::tiles::{ImageryLayer, SampledTile, TileMaker};
+    use crate::world::tiles::{ImageryLayer, TileMaker};
     use crate::{Planet, Result};
 
     /// Reads every file that a planet's scene names, as a renderer would, and returns its materials' names.
@@ -85,14 +84,6 @@ pub mod internal {
             Classes::Tiles(pyramid, assumptions) => (format!("land cover   {}", pyramid.format), assumptions.clone()),
         };
         planet.land_cover().iter().flat_map(|it| &it.layers).map(describe).collect()
-    }
-
-    /// Waits for all that a planet's first frame will need from its servers.
-    pub fn fetch_roots(planet: &Planet) -> Result<()> {
-        let (source, grid) = (planet.drawn_tile_source()?, planet.grid());
-        let sample = |rhombus| SampledTile::new(&source, &grid, Square::root(rhombus)).map(drop);
-        crate::net::patiently(|| Vec::from_iter((0..RHOMBI).map(sample)).into_iter().collect::<Result<()>>())?;
-        planet.clouds().map(drop)
     }
 
     /// Whether a file is a picture whose colours do not encode heights.

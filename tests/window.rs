@@ -95,6 +95,9 @@ fn on_desktop(folder: &Folder, desktop: &Desktop, line: &str) -> Command {
     if std::env::var_os("TERRELLA_DEVICE").is_none() {
         command.env_remove("VK_ICD_FILENAMES").env_remove("VK_DRIVER_FILES");
     }
+    if folder.path("earth.toml").exists() {
+        command.env("TERRELLA_CACHE", folder.path("cache"));
+    }
     if folder.path("shaders").exists() {
         command.env("TERRELLA_SHADERS", folder.path("shaders"));
     }
@@ -191,6 +194,27 @@ fn it_flies_looks_resizes_minimises_and_closes_cleanly() {
         "20 40 sleep 1 mousedown 1 mousemove_relative 5 0 mousemove_relative 30 0 mouseup 1",
     );
     open.until("dragging turns the camera", |now| (10.0..90.0).contains(&now.heading_deg));
+    open.close();
+}
+
+#[test]
+fn it_opens_while_the_servers_are_down_and_then_goes_to_a_place_by_name() {
+    let (folder, services) = (Folder::new(), common::services::Services::new());
+    folder.write("earth.toml", services.scene());
+    services.set_down(true);
+    let bare = ["atmosphere", "shadows", "vegetation", "ocean"].map(|it| format!("--set {it}.enabled=false")).join(" ");
+    let open = Open::new(folder, &format!("earth.toml --camera 5,5,9e6,0,-90 --size 160x120 {bare}"));
+    assert!(open.hear("It is being retried").contains("http://127.0.0.1"));
+    services.set_down(false);
+    open.until("the scene opens", |now| now.latitude_deg == 5.0);
+    open.go_to("andorra");
+    open.until("it arrives", |now| {
+        (now.longitude_deg - 1.522).abs() < 1e-6 && (3000.0..4400.0).contains(&altitude_m(now))
+    });
+    // With the servers gone again, it says so and flies on.
+    services.set_down(true);
+    open.hold("w", |before, now| now.latitude_deg > before.latitude_deg + 0.01);
+    open.hear("It is being retried");
     open.close();
 }
 

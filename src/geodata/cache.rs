@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use glam::IVec2;
 use lru::LruCache;
@@ -16,7 +16,8 @@ const MAX_BYTES: [usize; 2] = [320 << 20, 96 << 20];
 /// What a piece costs apart from its contents.
 const OVERHEAD_BYTES: usize = 256;
 
-type Slot = Arc<Mutex<Option<Arc<dyn Any + Send + Sync>>>>;
+/// A piece, and the lock of whoever is making it.
+type Slot = Arc<(OnceLock<Arc<dyn Any + Send + Sync>>, Mutex<()>)>;
 
 struct Cache {
     pieces: LruCache<(Shelf, IVec2), (Slot, usize)>,
@@ -60,19 +61,23 @@ impl Shelf {
         let (slot, lacking) = (self.slot(place, None), || Error::System("the data have not come yet".into()));
         let own = |piece: Arc<dyn Any + Send + Sync>| piece.downcast().expect("a shelf holds one kind of piece");
         if self.is_streamed && net::is_hurried() {
-            return slot.try_lock().ok().and_then(|piece| piece.clone()).map(own).ok_or_else(lacking);
+            return slot.0.get().cloned().map(own).ok_or_else(lacking);
         }
-        let mut piece = slot.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(piece) = &*piece {
+        let _making = slot.1.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(piece) = slot.0.get() {
             return Ok(own(piece.clone()));
         }
         let (misses, made) = (net::misses(), Arc::new(make()?));
         if net::misses() != misses {
             return Err(lacking());
         }
-        *piece = Some(made.clone());
+        let _ = slot.0.set(made.clone());
         self.slot(place, Some((slot.clone(), bytes(&made))));
         Ok(made)
+    }
+
+    pub fn remove(self, place: IVec2) {
+        self.slot(place, Some(Default::default()));
     }
 
     /// Finds or adds a place's slot, or puts in one that has been filled, with its size.

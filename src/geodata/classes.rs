@@ -87,7 +87,7 @@ pub struct ClassSample {
 
 pub enum Classes {
     Files(Box<Placed<Class>>),
-    Tiles(TilePyramid<Class>, Vec<String>),
+    Tiles(Box<TilePyramid<Class>>, Vec<String>),
 }
 
 /// Edges wander by up to about this many pixels, in octaves from this many pixels down.
@@ -121,7 +121,7 @@ impl Classes {
                 };
                 let pyramid =
                     tiled.into_pyramid(settings, &mut notes, move |it| Ok(of_picture(it, &legend)), reader)?;
-                return Ok(Self::Tiles(pyramid, notes.into()));
+                return Ok(Self::Tiles(pyramid.into(), notes.into()));
             }
         };
         let (setting, settings) =

@@ -48,7 +48,7 @@ impl Imagery {
                 let band = Band::new(file.to_owned(), units::without_black_or_white(decoded.chunks));
                 // No encoding would survive JPEG's losses.
                 formats::has_ending(file, &["jpg", "jpeg"])
-                    || band.middle().is_ok_and(|middle| units::encoding_of(&middle).is_none())
+                    || band.middle().is_ok_and(|middle| units::encoding_of(&middle, units::MAX_STEP_M).is_none())
             }
             Ok(decoded) => decoded.said.bands >= 3 && formats::colours(file, &request).is_ok(),
             Err(_) => formats::colours(file, &request).is_ok(),

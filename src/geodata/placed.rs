@@ -47,7 +47,8 @@ impl<P: Pixel> Placed<P> {
         let (mut notes, blame) = (Assumptions::default(), |cause: String| Error::input(settings.file.display(), cause));
         let read =
             |file: &_, is_alone| read(file, &Request { is_alone, remote: opening.remote, ..Request::new(settings) });
-        let tiles = tileset::open(settings, opening.remote.is_some(), &PICTURE_ENDINGS, read, &mut notes)?;
+        let tiles = opening
+            .reading(|| tileset::open(settings, opening.remote.is_some(), &PICTURE_ENDINGS, read, &mut notes))?;
         let (crs, format, count) =
             (tileset::shared_crs(&tiles, settings, table)?, tileset::format(&tiles), tiles.len());
         let (mut bands, mut overviews) = (Vec::new(), Vec::new());

@@ -14,7 +14,7 @@ use super::windowed::{Reader, Windowed};
 use super::{ElevationInfo, HeightBounds, Region, terraces, voids};
 use crate::base::math::{lerp, smoothstep};
 use crate::geodata::LayerSettings;
-use crate::net::RemoteFile;
+use crate::net::{self, RemoteFile};
 use crate::{Error, Result};
 
 /// Is told what share has been read of a file that takes a while.
@@ -40,6 +40,14 @@ impl Default for Opening<'_> {
 }
 
 impl<'a> Opening<'a> {
+    /// Reads a layer's headers. If they are on a server and are refused, they do not stay in the cache.
+    pub(super) fn reading<T>(&self, mut read: impl FnMut() -> Result<T>) -> Result<T> {
+        match self.remote {
+            Some(remote) => net::patiently(read).inspect_err(|_| remote.discard()),
+            None => read(),
+        }
+    }
+
     /// Of a file on a server, only a small overview is read at first.
     pub fn of(&self, remote: Option<&'a RemoteFile>) -> Self {
         Self { remote, max_held: if remote.is_some() { self.max_held.min(1 << 19) } else { self.max_held }, ..*self }
@@ -90,7 +98,7 @@ impl Raster {
     pub fn open(settings: &LayerSettings, opening: &Opening) -> Result<Self> {
         let settings = &settings.shown();
         let Layer { full, overviews, placement, unit_m, is_decoded_whole, sentinels, mut info } =
-            Layer::open(settings, opening)?;
+            opening.reading(|| Layer::open(settings, opening))?;
         let size = full.size.with_x(placement.period().unwrap_or(full.size.x));
         let max_held = if is_decoded_whole { u64::MAX } else { opening.max_held };
         let mut fine = Windowed { levels: Levels::new(full, overviews, placement.period(), max_held), step_m: 0.0 };

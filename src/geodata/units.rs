@@ -19,6 +19,8 @@ const GLOBE_RELIEF_M: f64 = 13_000.0;
 const SEA_SHARE: f64 = 0.66;
 /// No datum is this far from the ground, so an offset that is larger is a body's radius.
 const LEAST_RADIUS_M: f64 = 1e5;
+/// Ground usually differs by less than this from pixel to pixel, and a photograph taken for heights by more.
+pub const MAX_STEP_M: f64 = 300.0;
 const WHITE: f32 = 16_777_215.0;
 
 pub fn of(band: &mut Band, said: &Said, settings: &LayerSettings, notes: &mut Assumptions) -> Result<Units> {
@@ -37,7 +39,7 @@ pub fn of(band: &mut Band, said: &Said, settings: &LayerSettings, notes: &mut As
         (Samples::Colour, None) => {
             let unknown =
                 || blame("it is a colour picture, and not heights. If its colours do encode them, give `encoding`");
-            let (encoding, name) = encoding_of(&band.middle()?).ok_or_else(unknown)?;
+            let (encoding, name) = encoding_of(&band.middle()?, MAX_STEP_M).ok_or_else(unknown)?;
             notes.add(format!("its colours are {name}; `encoding` sets that"));
             return Ok(own(decoding(encoding)));
         }
@@ -143,11 +145,11 @@ pub fn decoding(encoding: Encoding) -> (f64, f64) {
 }
 
 /// The one that gives smooth ground at earthly heights.
-pub fn encoding_of(colours: &Plane) -> Option<(Encoding, &'static str)> {
+pub fn encoding_of(colours: &Plane, max_step_m: f64) -> Option<(Encoding, &'static str)> {
     let (tally, [across, _]) = (Tally::of(colours), roughness(colours));
     [(Encoding::TerrainRgb, "Terrain-RGB"), (Encoding::Terrarium, "Terrarium")].into_iter().find(|&(encoding, _)| {
         let (scale, offset) = decoding(encoding);
         let [least_m, most_m] = [tally.least, tally.most].map(|value| f64::from(value) * scale + offset);
-        least_m > -11_500.0 && most_m < 9000.0 && across * scale < 300.0
+        least_m > -11_500.0 && most_m < 9000.0 && across * scale < max_step_m
     })
 }

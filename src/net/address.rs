@@ -30,7 +30,7 @@ pub fn is_url(name: &Path) -> bool {
 /// Text in which each URL lacks its password and the values in its query, but for those that are placeholders.
 pub fn shown(text: &str) -> String {
     let Some((scheme, rest)) = text.split_once("://") else { return text.to_owned() };
-    let (url, after) = rest.split_at(rest.find([' ', '"', '\'']).unwrap_or(rest.len()));
+    let (url, after) = rest.split_at(rest.find([' ', '"', '\'', '`']).unwrap_or(rest.len()));
     let (place, query) = url.split_once('?').map_or((url, None), |(place, query)| (place, Some(query)));
     let host_at = place.split('/').next().and_then(|authority| authority.rfind('@')).map_or(0, |at| at + 1);
     let hide = |pair: &str| match pair.split_once('=') {
@@ -58,7 +58,8 @@ impl Address {
                     "only variables that begin with {VARIABLE_PREFIX} are read, as in ${{{VARIABLE_PREFIX}{name}}}"
                 )));
             }
-            let value = variable(name).map(|it| it.trim().to_owned()).filter(|it| !it.is_empty());
+            let value =
+                variable(name).map(|it| it.trim().replace(' ', "%20").replace('#', "%23")).filter(|it| !it.is_empty());
             let value = value.ok_or_else(|| blame(format!("the environment variable {name} is not set")))?;
             url.extend([before, &value]);
             secrets.push((format!("${{{name}}}"), value));
@@ -93,6 +94,11 @@ impl Address {
     /// With its keys.
     pub fn url(&self) -> &str {
         &self.url
+    }
+
+    /// Whether it may have a key, so that a refusal may be of that.
+    pub(super) fn may_have_a_key(&self) -> bool {
+        !self.secrets.is_empty() || self.url.contains(['?', '@'])
     }
 
     /// Its scheme, host and port.

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::download::Download;
+use super::Client;
+use super::download::{Download, Request};
 use crate::{Error, Result};
 
 thread_local! {
@@ -16,8 +17,8 @@ struct Scope {
     priority: Option<u32>,
     waiting: Waiting,
     misses: u32,
-    /// Drops what was read last from the cache.
-    discard_last: Option<Box<dyn FnOnce()>>,
+    /// The parts of files that were read. Only their reader can judge them.
+    parts: Vec<(Client, Request)>,
 }
 
 /// The downloads that some work lacked. One that has not begun is dropped once nothing waits for it.
@@ -56,13 +57,26 @@ fn within<T>(priority: Option<u32>, work: impl FnOnce() -> T) -> (T, Scope) {
 
 /// Does the work, unless it lacks something. Downloads of a lesser `priority` go first.
 pub fn attempt<T>(priority: u32, work: impl FnOnce() -> Result<T>) -> std::result::Result<Result<T>, Waiting> {
-    let (outcome, Scope { waiting, discard_last, .. }) = within(Some(priority), work);
+    match once(priority, work)? {
+        // The parts may have been spoilt on their way, so it is worth another try later.
+        (Err(fault), Some((client, request))) => {
+            Err(Waiting(vec![client.refuse(request, Error::System(fault.to_string()))]))
+        }
+        (outcome, _) => Ok(outcome),
+    }
+}
+
+/// The outcome, and one of the parts that were dropped from the cache because it is a failure.
+type Tried<T> = (Result<T>, Option<(Client, Request)>);
+
+fn once<T>(priority: u32, work: impl FnOnce() -> Result<T>) -> std::result::Result<Tried<T>, Waiting> {
+    let (outcome, Scope { waiting, mut parts, .. }) = within(Some(priority), work);
     if !waiting.0.is_empty() {
         return Err(waiting);
     }
-    // A part of a file can only be judged by its reader, and one that was refused must not stay in the cache.
-    discard_last.into_iter().filter(|_| outcome.is_err()).for_each(|discard| discard());
-    Ok(outcome)
+    parts.retain(|_| outcome.is_err());
+    parts.iter().for_each(|(client, request)| client.discard(request.key()));
+    Ok((outcome, parts.pop()))
 }
 
 /// Does the work as often as it takes, and waits for what it lacks. Inside an [`attempt`], it leaves that to it.
@@ -72,8 +86,8 @@ pub fn patiently<T>(mut work: impl FnMut() -> Result<T>) -> Result<T> {
     }
     let mut held = Vec::new();
     loop {
-        let waiting = match attempt(0, &mut work) {
-            Ok(outcome) => return outcome,
+        let waiting = match once(0, &mut work) {
+            Ok((outcome, _)) => return outcome,
             Err(waiting) => waiting,
         };
         waiting.fault().map_or(Ok(()), |fault| Err(fault.clone()))?;
@@ -84,8 +98,9 @@ pub fn patiently<T>(mut work: impl FnMut() -> Result<T>) -> Result<T> {
     }
 }
 
-/// Does the work with whatever is in memory: samplers make do with coarser data, and nothing is asked for.
-pub fn hurriedly<T>(work: impl FnOnce() -> T) -> T {
+/// Does some work whose queries of streamed heights must not wait, as in a game's frame. On this thread they make do
+/// with the finest tiles that are in memory, which those under a renderer's camera soon are, and ask for nothing.
+pub fn without_waiting<T>(work: impl FnOnce() -> T) -> T {
     within(None, work).0
 }
 
@@ -112,8 +127,6 @@ pub(super) fn miss(download: Option<Arc<Download>>) -> Error {
     Error::System("the data have not come yet".into())
 }
 
-pub(super) fn note_read(discard: impl FnOnce() + 'static) {
-    SCOPE.with_borrow_mut(|scope| {
-        scope.iter_mut().zip([discard]).for_each(|(it, discard)| it.discard_last = Some(Box::new(discard)))
-    });
+pub(super) fn note_part(client: &Client, request: &Request) {
+    SCOPE.with_borrow_mut(|scope| scope.iter_mut().for_each(|it| it.parts.push((client.clone(), request.clone()))));
 }

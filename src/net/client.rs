@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use lru::LruCache;
 
-use super::attempt::{miss, note_read, patiently, priority};
+use super::attempt::{miss, note_part, patiently, priority};
 use super::download::{Answer, Download, Failure, Key, Request};
 use super::host::{Host, Timing};
 use super::{Address, DiskCache, http, lock};
@@ -122,8 +122,7 @@ impl Client {
                 None => self.cached(key, Download::new(request.clone(), priority), &decode),
             }?;
             if request.range.is_some() {
-                let client = self.clone();
-                note_read(move || client.discard(key));
+                note_part(self, request);
             }
             Ok(value)
         })
@@ -131,7 +130,13 @@ impl Client {
 
     pub(super) fn discard(&self, key: Key) {
         lock(&self.0.known).remove(&key);
-        self.disk().into_iter().flatten().for_each(|disk| disk.remove(key));
+        // Offline there would be no getting it back.
+        self.disk().into_iter().flatten().filter(|_| !self.0.options.is_offline).for_each(|disk| disk.remove(key));
+    }
+
+    /// Has a request fail for a while.
+    pub(super) fn refuse(&self, request: Request, error: Error) -> Arc<Download> {
+        self.start(request.key(), Download::new(request, 0), None, Some(error))
     }
 
     fn disk(&self) -> Result<Option<&DiskCache>> {
@@ -151,13 +156,15 @@ impl Client {
         let cause = match decode(answer) {
             Ok(value) if download.is_stored.swap(true, Ordering::Relaxed) => return Ok(value),
             Ok(value) => return self.store(key, &download.request, answer).map(|()| value),
+            Err(_) if answer.body.is_empty() => "it is empty".into(),
             Err(_) if answer.body.trim_ascii_start().starts_with(b"<") => "it is a web page or XML".into(),
             Err(cause) => cause,
         };
         let next =
             Download { wrong_answers: download.wrong_answers + 1, ..Download::new(download.request.clone(), priority) };
-        let cause = Some(format!("the answer is wrong: {cause}")).filter(|_| next.wrong_answers == MAX_WRONG_ANSWERS);
-        Err(miss(Some(self.start(key, next, Some(&download), cause))))
+        let fault = (next.wrong_answers == MAX_WRONG_ANSWERS)
+            .then(|| next.request.blame(&format!("the answer is wrong: {cause}")));
+        Err(miss(Some(self.start(key, next, Some(&download), fault))))
     }
 
     fn cached<T>(
@@ -172,18 +179,18 @@ impl Client {
             Some(answer) if let Ok(value) = decode(&answer) => return Ok(value),
             _ => {}
         }
-        let cause = is_offline
-            .then(|| "it is not in the cache, and --offline asks no server. `terrella cache fill` fetches it".into());
-        Err(miss(Some(self.start(key, download, None, cause))))
+        let cause = "it is not in the cache, and --offline asks no server. `terrella cache fill` fetches it";
+        let fault = is_offline.then(|| download.request.blame(cause));
+        Err(miss(Some(self.start(key, download, None, fault))))
     }
 
-    /// Starts it, or fails it for `cause`, unless another thread has just done so.
+    /// Starts it, or fails it for `fault`, unless another thread has just done so.
     fn start(
         &self,
         key: Key,
         download: Download,
         replaced: Option<&Arc<Download>>,
-        cause: Option<String>,
+        fault: Option<Error>,
     ) -> Arc<Download> {
         let (mut known, timing) = (lock(&self.0.known), Timing { patience: self.0.options.patience });
         if let Some(other) = under_way(&known, key).filter(|other| replaced.is_none_or(|it| !Arc::ptr_eq(it, other))) {
@@ -194,9 +201,9 @@ impl Client {
         }
         let download = Arc::new(download);
         known.insert(key, Arc::downgrade(&download));
-        match (cause, download.wrong_answers) {
-            (Some(cause), _) => {
-                let failure = Failure { error: download.request.blame(&cause), until: Instant::now() + timing.rest() };
+        match (fault, download.wrong_answers) {
+            (Some(error), _) => {
+                let failure = Failure { error, until: Instant::now() + timing.rest() };
                 let _ = download.outcome.set(Err(failure));
                 self.0.remember(&download);
             }

@@ -46,6 +46,13 @@ struct Job {
     failures: u32,
 }
 
+impl Job {
+    /// One that has failed once has kept something waiting, and goes first. One that keeps failing must not hold up the rest.
+    fn turn(&self) -> u32 {
+        if self.failures < 2 { 1 - self.failures } else { self.failures }
+    }
+}
+
 #[derive(Default)]
 struct Queue {
     jobs: Vec<Job>,
@@ -59,12 +66,14 @@ struct Queue {
     fault: Option<Error>,
 }
 
+type Finished = Box<dyn Fn(&Arc<Download>) + Send + Sync>;
+
 pub struct Host {
     agent: ureq::Agent,
     timing: Timing,
     queue: Mutex<Queue>,
     changed: Condvar,
-    finished: Box<dyn Fn(&Arc<Download>) + Send + Sync>,
+    finished: Finished,
 }
 
 impl Host {
@@ -131,9 +140,9 @@ impl Host {
             }
             let is_open = queue.backoff.is_none_or(|(_, until)| now >= until && queue.under_way == 0);
             let ready = queue.jobs.iter().enumerate().filter(|(_, job)| is_open && now >= job.not_before);
-            let ready = ready.filter_map(|(index, job)| Some((index, job.failures == 0, job.download.upgrade()?)));
+            let ready = ready.filter_map(|(index, job)| Some((index, job.turn(), job.download.upgrade()?)));
             if let Some((index, _, download)) =
-                ready.min_by_key(|(_, is_new, it)| (*is_new, it.priority.load(Ordering::Relaxed)))
+                ready.min_by_key(|(_, turn, it)| (*turn, it.priority.load(Ordering::Relaxed)))
             {
                 queue.under_way += 1;
                 return Some((queue.jobs.remove(index), download));
@@ -146,18 +155,21 @@ impl Host {
     fn succeed(&self, queue: &mut Queue, download: &Arc<Download>, answer: Answer) {
         // An answer that was under way when the server asked for a pause does not end that.
         queue.backoff.take_if(|(_, until)| Instant::now() >= *until);
-        (queue.fault, queue.given_up) = (None, None);
+        queue.fault.take_if(|_| queue.backoff.is_none());
         let _ = download.outcome.set(Ok(Arc::new(answer)));
         (self.finished)(download);
     }
 
     fn fail(&self, queue: &mut Queue, job: Job, download: &Arc<Download>, Fault { cause, kind }: Fault) {
         let (now, timing) = (Instant::now(), self.timing);
-        let mut again = now + timing.backoff(job.failures);
+        let (mut again, mut is_the_servers) = (now + timing.backoff(job.failures), false);
         queue.fault = Some(download.request.blame(&cause));
         if let FaultKind::Server(asked) = kind {
             let failures = queue.backoff.map_or(0, |(failures, _)| failures + 1);
-            again = now + timing.backoff(failures).max(asked.min(LONGEST_PAUSE));
+            again = (now + timing.backoff(failures).max(asked.min(LONGEST_PAUSE)))
+                .max(queue.backoff.map_or(now, |it| it.1));
+            // More failures in a row than this request has had means that others have failed too.
+            is_the_servers = !asked.is_zero() || failures > job.failures;
             queue.backoff = Some((failures, again));
         } else {
             queue.backoff.take_if(|(_, until)| now >= *until);
@@ -167,7 +179,7 @@ impl Host {
         }
         let until = again.max(now + timing.rest());
         self.give_up(download, &cause, until);
-        if matches!(kind, FaultKind::Server(_)) {
+        if is_the_servers {
             queue
                 .jobs
                 .drain(..)

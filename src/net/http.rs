@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use http_cache_semantics::{CacheOptions, CachePolicy};
 use ureq::http::{Response, header};
@@ -16,8 +16,11 @@ const USER_AGENT: &str = concat!("terrella/", env!("CARGO_PKG_VERSION"), " (plan
 const MAX_REDIRECTS: u32 = 5;
 /// An answer that says nothing of caching is good for this long.
 const USUAL_LIFE: Duration = Duration::from_secs(7 * 86_400);
-/// A body may take one time-out, and then the time that its limit of size would take at this rate.
-const SLOWEST_BYTES_PER_S: u64 = 1 << 20;
+/// For an absence, which an upload may end.
+const USUAL_ABSENCE: Duration = Duration::from_secs(3600);
+/// A body may take one time-out, and then as long as it keeps up this rate.
+const SLOWEST_BYTES_PER_S: f64 = 4096.0;
+const LONGEST_BODY: Duration = Duration::from_secs(3600);
 
 /// Why there is no answer.
 pub struct Fault {
@@ -55,6 +58,7 @@ pub fn agent(timeout: Duration) -> Agent {
         .timeout_connect(Some(timeout))
         .timeout_recv_response(Some(timeout))
         .timeout_per_read(Some(timeout))
+        .timeout_recv_body(Some(LONGEST_BODY))
         .timeout_per_write(Some(timeout))
         .tls_config(tls.build())
         .build()
@@ -63,7 +67,7 @@ pub fn agent(timeout: Duration) -> Agent {
 
 pub fn get(agent: &Agent, request: &Request, stale: Option<&Answer>) -> Result<Answer, Fault> {
     let mut response = send(agent, request, stale.map(|it| &it.head))?;
-    let status = response.status();
+    let (status, grace) = (response.status(), agent.config().timeout_per_read().unwrap_or_default());
     let (expires_s, is_storable) = life(&response);
     let [etag, modified, range, retry_after] =
         [header::ETAG, header::LAST_MODIFIED, header::CONTENT_RANGE, header::RETRY_AFTER]
@@ -72,10 +76,9 @@ pub fn get(agent: &Agent, request: &Request, stale: Option<&Answer>) -> Result<A
     let said = format!("the server answered {status}");
     if !status.is_success() {
         // Reading it to its end keeps the connection.
-        let mut text = String::new();
-        let _ = response.body_mut().as_reader().take(1 << 16).read_to_string(&mut text);
+        let text = String::from_utf8_lossy(&read(response.body_mut(), 1 << 16, grace).unwrap_or_default()).into_owned();
         // S3 says this of what it lacks, to those who may not list the bucket. With a key it is a refusal.
-        let is_unlisted = text.contains("<Code>AccessDenied</Code>") && !request.address.url().contains('?');
+        let is_unlisted = text.contains("<Code>AccessDenied</Code>") && !request.address.may_have_a_key();
         return match status.as_u16() {
             304 if let Some(stale) = stale => {
                 Ok(Answer { head: Head { expires_s, is_storable, ..stale.head.clone() }, body: stale.body.clone() })
@@ -91,10 +94,10 @@ pub fn get(agent: &Agent, request: &Request, stale: Option<&Answer>) -> Result<A
             _ => Err(fault(FaultKind::Lasting, said)),
         };
     }
-    let body = read(response.body_mut(), request.max_bytes)?;
+    let body = read(response.body_mut(), request.max_bytes, grace)?;
     let whole = [0, body.len() as u64];
     let [first, total] = if status == 206 { part(range.as_deref(), request, whole[1])? } else { whole };
-    Ok(Answer { head: Head { is_absent: total == 0, first, total, ..head }, body })
+    Ok(Answer { head: Head { is_absent: status == 204, first, total, ..head }, body })
 }
 
 fn send(agent: &Agent, request: &Request, stale: Option<&Head>) -> Result<Response<Body>, Fault> {
@@ -107,9 +110,7 @@ fn send(agent: &Agent, request: &Request, stale: Option<&Head>) -> Result<Respon
         Some(Head { modified: Some(date), .. }) => builder = builder.header(header::IF_MODIFIED_SINCE, date),
         _ => {}
     }
-    let for_body =
-        agent.config().timeout_per_read().map(|it| it + Duration::from_secs(request.max_bytes / SLOWEST_BYTES_PER_S));
-    let config = builder.config().https_only(url[..5].eq_ignore_ascii_case("https")).timeout_recv_body(for_body);
+    let config = builder.config().https_only(url[..5].eq_ignore_ascii_case("https"));
     let config = if request.address.is_loopback() { config.proxy(None) } else { config };
     config.build().call().map_err(explain)
 }
@@ -134,11 +135,18 @@ fn explain(error: ureq::Error) -> Fault {
     }
 }
 
-fn read(body: &mut Body, max_bytes: u64) -> Result<Vec<u8>, Fault> {
+fn read(body: &mut Body, max_bytes: u64, grace: Duration) -> Result<Vec<u8>, Fault> {
     let (mut bytes, is_too_long) = (Vec::new(), body.content_length().is_some_and(|length| length > max_bytes));
-    if !is_too_long {
-        let read = body.as_reader().take(max_bytes + 1).read_to_end(&mut bytes);
-        read.map_err(|cause| fault(FaultKind::Passing, format!("the answer was cut short: {cause}")))?;
+    let (mut reader, mut piece, began) = (body.as_reader().take(max_bytes + 1), [0; 1 << 14], Instant::now());
+    while !is_too_long
+        && let count @ 1.. = reader
+            .read(&mut piece)
+            .map_err(|cause| fault(FaultKind::Passing, format!("the answer was cut short: {cause}")))?
+    {
+        bytes.extend(&piece[..count]);
+        if began.elapsed() > grace + Duration::from_secs_f64(bytes.len() as f64 / SLOWEST_BYTES_PER_S) {
+            return Err(fault(FaultKind::Server(Duration::ZERO), "the answer comes too slowly"));
+        }
     }
     if is_too_long || bytes.len() as u64 > max_bytes {
         return Err(fault(
@@ -168,7 +176,8 @@ fn life(response: &Response<Body>) -> (u64, bool) {
     let (options, now) = (CacheOptions { shared: false, ..CacheOptions::default() }, SystemTime::now());
     let policy = CachePolicy::new_options(&ureq::http::Request::new(()), &whole, now, options);
     let says = [header::CACHE_CONTROL, header::EXPIRES, header::PRAGMA].iter().any(|name| headers.contains_key(name));
-    let life = if says { policy.time_to_live(now) } else { USUAL_LIFE };
+    let usual = if response.status().is_client_error() { USUAL_ABSENCE } else { USUAL_LIFE };
+    let life = if says { policy.time_to_live(now) } else { usual };
     (seconds_since_1970().saturating_add(life.as_secs()), policy.is_storable())
 }
 

@@ -16,7 +16,7 @@ mod remote_file;
 mod tests;
 
 pub use address::{Address, is_url, shown};
-pub use attempt::{Waiting, attempt, hurriedly, is_hurried, misses, patiently};
+pub use attempt::{Waiting, attempt, is_hurried, misses, patiently, without_waiting};
 pub use client::{Client, Downloads, Options};
 pub use disk::{CacheUsage, DiskCache};
 pub use remote_file::RemoteFile;

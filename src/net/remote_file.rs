@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::download::{Answer, Key, Request};
+use super::download::{Answer, Request};
 use super::{Address, Client, patiently};
 use crate::Result;
 
@@ -19,7 +20,12 @@ pub struct RemoteFile {
     address: Address,
     /// Its first piece, or all of it.
     start: Arc<Answer>,
-    start_key: Key,
+    /// Whether the server has been found to have another version by now.
+    has_changed: Arc<AtomicBool>,
+}
+
+fn first_piece(address: &Address) -> Request {
+    Request { address: address.clone(), range: Some(0..PIECE_BYTES), version: None, max_bytes: MAX_WHOLE_BYTES }
 }
 
 impl RemoteFile {
@@ -29,19 +35,14 @@ impl RemoteFile {
         address: &Address,
         check: impl Fn(&[u8]) -> std::result::Result<(), String>,
     ) -> Result<Option<Self>> {
-        let request = Request {
-            address: address.clone(),
-            range: Some(0..PIECE_BYTES),
-            version: None,
-            max_bytes: MAX_WHOLE_BYTES,
-        };
+        let request = first_piece(address);
         let start = client
             .fetch(&request, |it| (!it.head.is_absent).then(|| check(&it.body).map(|()| it.clone())).transpose())?;
         Ok(start.map(|start| Self {
             client: client.clone(),
             address: address.clone(),
             start,
-            start_key: request.key(),
+            has_changed: Arc::default(),
         }))
     }
 
@@ -51,7 +52,16 @@ impl RemoteFile {
 
     /// Drops its start from the cache, so that it is asked for again when it is next opened.
     pub fn discard(&self) {
-        self.client.discard(self.start_key);
+        Self::forget(&self.client, &self.address);
+    }
+
+    /// The same for a file that is not open, or was absent.
+    pub fn forget(client: &Client, address: &Address) {
+        client.discard(first_piece(address).key());
+    }
+
+    pub fn has_changed(&self) -> bool {
+        self.has_changed.load(Ordering::Relaxed)
     }
 
     pub fn length(&self) -> u64 {
@@ -101,6 +111,7 @@ impl RemoteFile {
         self.client.fetch(&request, |answer| {
             within(answer).filter(|_| answer.head.version() == version).ok_or_else(|| {
                 self.discard();
+                self.has_changed.store(true, Ordering::Relaxed);
                 "the file has changed since it was opened. Open it again".into()
             })
         })

@@ -1,10 +1,16 @@
 //! What the unit tests share.
 
 mod layers;
+mod network;
+#[path = "../../tests/common/server.rs"]
+pub mod server;
+#[path = "../../tests/common/services.rs"]
+pub mod services;
 
 use std::sync::{Arc, Mutex};
 
 use glam::{DVec3, UVec2, Vec3};
+pub use network::Network;
 
 use crate::base::math::{direction_at, latitude_longitude};
 use crate::geodata::EARTH_RADIUS_M;

@@ -2,6 +2,9 @@
 // Each test uses its own part of this.
 #![allow(dead_code)]
 
+pub mod server;
+pub mod services;
+
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};

@@ -43,7 +43,7 @@ fn fill(arguments: &FillArguments, cache: &DiskCache) -> Result<()> {
                 0.5 * f64::from(view.options().size[1]) / (0.5 * view.fov.clamp(0.01, 179.0)).to_radians().tan();
             let reach = REACH_PER_PIXEL * pixels_per_radian + REACH_BEYOND;
             planet.fill_cache(bounds, arguments.spacing, reach, |share| shown.set_share(share))?;
-            terrella::internal::fetch_roots(&planet)
+            planet.fetch_roots()
         }
         None => settle_each(arguments, &planet, &shown),
     }?;

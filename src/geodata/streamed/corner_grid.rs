@@ -42,7 +42,7 @@ struct File<P> {
     name: String,
     /// The finest first, each with its map from pixels to degrees.
     images: Vec<(Mosaic<P>, DAffine2)>,
-    held_bytes: usize,
+    remote: Option<RemoteFile>,
 }
 
 struct Grid<P> {
@@ -64,7 +64,7 @@ pub fn pyramid<P: Pixel>(
         return Err(template.blame("no file matches it"));
     }
     let scheme = Scheme::new(Projection::Degrees(degrees), 0..=FINEST_LEVEL, SIDE, settings.bounds);
-    let grid = Grid { template, degrees, reader, files: Shelf::streamed() };
+    let grid = Grid { template, degrees, reader, files: Shelf::new() };
     Ok(TilePyramid::new(scheme, name, format!("a grid of files of {degrees}°"), None, move |level, place| {
         grid.tile(level, place)
     }))
@@ -143,11 +143,13 @@ impl<P: Pixel> Grid<P> {
     }
 
     fn file(&self, cell: IVec2) -> Result<Arc<Option<File<P>>>> {
-        self.files.get_any(
-            cell,
-            |file: &Option<File<P>>| file.as_ref().map_or(0, |it| it.held_bytes),
-            || self.open(cell),
-        )
+        // Its start, which may be all of it, and its tables of tiles.
+        let remote = |file: &Option<File<P>>| file.as_ref().and_then(|it| it.remote.clone());
+        let bytes = |file: &Option<File<P>>| remote(file).map_or(0, |it| it.start().len() + (64 << 10));
+        if remote(&*self.files.get_any(cell, bytes, || self.open(cell))?).is_some_and(|it| it.has_changed()) {
+            self.files.remove(cell);
+        }
+        self.files.get_any(cell, bytes, || self.open(cell))
     }
 
     fn open(&self, cell: IVec2) -> Result<Option<File<P>>> {
@@ -185,7 +187,6 @@ impl<P: Pixel> Grid<P> {
         };
         let mut images = Vec::from_iter(bands.into_iter().map(image));
         images.sort_by_key(|(image, _)| -image.size.y);
-        // Its start, and its tables of tiles.
-        Ok(Some(File { name, images, held_bytes: remote.map_or(0, |it| it.start().len()) + (64 << 10) }))
+        Ok(Some(File { name, images, remote }))
     }
 }

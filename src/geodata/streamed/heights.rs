@@ -76,15 +76,18 @@ impl StreamedHeights {
         let encoding = match &tiled {
             Tiled::Web(tiles) if let Some(encoding) = settings.encoding.or(tiles.encoding) => encoding,
             Tiled::Web(tiles) => {
-                let has_data =
-                    |picture| Some(colours(picture)).filter(|it| it.values.iter().any(|value| !value.is_nan()));
+                let has_data = |zoom, picture| {
+                    Some((zoom, colours(picture))).filter(|it| it.1.values.iter().any(|value| !value.is_nan()))
+                };
                 let (found, blame) = (tiles.probe(settings, true, has_data)?, |cause| tiles.location.blame(cause));
-                let found = found
+                let (zoom, found) = found
                     .ok_or_else(|| blame("no tile was found to tell its encoding by. Give `encoding`, or `bounds`"))?;
                 let unknown = || {
                     blame("its tiles are pictures, and not heights. If their colours do encode them, give `encoding`")
                 };
-                let (encoding, name) = units::encoding_of(&found).ok_or_else(unknown)?;
+                // Pixels that are tens of kilometres wide differ by more.
+                let max_step_m = units::MAX_STEP_M * if zoom < 4 { 4.0 } else { 1.0 };
+                let (encoding, name) = units::encoding_of(&found, max_step_m).ok_or_else(unknown)?;
                 notes.add(format!("its colours are {name}; `encoding` sets that"));
                 encoding
             }
@@ -186,17 +189,22 @@ impl StreamedHeights {
         let (place, reach) =
             (scheme.projection.place(up), region.radius_rad / tile_rad.max(DVec2::splat(0.25 * tile_rad.y)));
         for level in (*scheme.levels.start()..=first_level).rev() {
-            let [first, last] = [-1.0, 1.0]
-                .map(|way| ((place + way * reach) * scheme.pixels(level) / f64::from(CELL)).floor().as_ivec2());
-            let (mut roughest, mut has_some, mut lacks_some) = (Roughness::default(), false, false);
-            let cells = (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| ivec2(x, y)));
+            let whole = [-1.0, 1.0].map(|way| (place + way * reach) * scheme.pixels(level));
+            let part = scheme.clipped(level, whole);
+            let [first, last] = part.map(|corner| (corner / f64::from(CELL)).floor().as_ivec2());
+            let (mut roughest, mut has_some, mut lacks_some) =
+                (Roughness::default(), false, scheme.bounds.is_some() && part != whole);
+            let cells = (first.y..=last.y)
+                .filter(|_| first.x <= last.x)
+                .flat_map(|y| (first.x..=last.x).map(move |x| ivec2(x, y)));
             for cell in Vec::from_iter(cells.map(|cell| self.cell(cursor, level, cell * CELL))) {
                 (has_some, lacks_some) = (has_some || cell?.is_some(), lacks_some || cell?.is_none());
                 roughest = roughest.max(cell?.unwrap_or_default());
             }
             let pixel_rad = tile_rad.y / scheme.pixels(level);
             let (spacing, is_last) = (spacing_rad / pixel_rad, level == *scheme.levels.end() || level < first_level);
-            let unread = if is_last { 0.0 } else { UNREAD_SHARE * spacing.max(1.0).powf(RELIEF_EXPONENT) };
+            let unread =
+                if is_last && spacing < 2.0 { 0.0 } else { UNREAD_SHARE * spacing.max(1.0).powf(RELIEF_EXPONENT) };
             relief.omitted_m =
                 relief.omitted_m.max(f64::from(roughest.bend_m) * (unread + (0.5 * spacing * spacing).min(0.4)));
             relief.metres_per_radian = relief.metres_per_radian.max(f64::from(roughest.step_m) / pixel_rad);

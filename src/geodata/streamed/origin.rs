@@ -98,10 +98,14 @@ impl Origin {
                 let unknown =
                     "it is not a GeoTIFF, a PMTiles archive or TileJSON. Any other format has to be downloaded first";
                 let remote = RemoteFile::open(client, address, |start| kind_of(start).map(drop).ok_or(unknown.into()))?;
-                let remote = remote.ok_or_else(|| location.blame("the server has no such file"))?;
+                let remote = remote
+                    .ok_or_else(|| location.blame("the server has no such file"))
+                    .inspect_err(|_| RemoteFile::forget(client, address))?;
                 match kind_of(remote.start()) {
                     Some(Kind::Tiff) => Self::Files(Some(remote)),
-                    Some(Kind::Archive) => Self::Tiled(Tiled::Web(archive::open(&location, Bytes::Server(remote))?)),
+                    Some(Kind::Archive) => Self::Tiled(Tiled::Web(
+                        archive::open(&location, Bytes::Server(remote.clone())).inspect_err(|_| remote.discard())?,
+                    )),
                     _ => Self::Tiled(Tiled::Web(tilejson::open_remote(&location, &remote, client)?)),
                 }
             }
@@ -159,7 +163,10 @@ impl Tiled {
 
 impl Location {
     pub fn blame(&self, cause: impl std::fmt::Display) -> Error {
-        Error::input(self, cause)
+        match self {
+            Self::Disk(_) => Error::input(self, cause),
+            Self::Server(_, address) => Error::input(self, address.hidden_in(&cause.to_string())),
+        }
     }
 
     pub fn contains(&self, word: &str) -> bool {

@@ -127,6 +127,20 @@ impl Scheme {
         [(first + 1e-6).floor().as_ivec2(), (end - 1e-6).floor().as_ivec2()]
     }
 
+    /// The part of a rectangle of a level's pixels that may have tiles. It may be empty.
+    pub fn clipped(&self, level: u32, [first, last]: [DVec2; 2]) -> [DVec2; 2] {
+        let ([least, most], side) = (self.span(level), f64::from(self.side));
+        let (least, end) = (least.as_dvec2() * side, (most + 1).as_dvec2() * side - 0.5);
+        let turn = f64::from(self.count(level).x) * side;
+        match end.x - least.x > 0.5 * turn {
+            true => [first.with_y(first.y.max(least.y)), last.with_y(last.y.min(end.y))],
+            false => {
+                let shift = DVec2::X * turn * ((first.x + last.x - least.x - end.x) / (2.0 * turn)).round();
+                [first.max(least + shift), last.min(end + shift)]
+            }
+        }
+    }
+
     fn may_have(&self, level: u32, place: IVec2) -> bool {
         let [first, last] = self.span(level);
         (first.y..=last.y).contains(&place.y) && (place.x - first.x).rem_euclid(self.count(level).x) <= last.x - first.x

@@ -59,13 +59,13 @@ impl WebTiles {
         Ok(tiles)
     }
 
-    /// What `judge` makes of the first tile that it makes anything of, looking at a few from the finest zoom up, or
+    /// What `judge` makes of the first zoom and tile that it makes anything of, looking at a few from the finest zoom up, or
     /// from the coarsest down.
     pub fn probe<T>(
         &self,
         settings: &LayerSettings,
         from_finest: bool,
-        judge: impl Fn(DynamicImage) -> Option<T>,
+        judge: impl Fn(u32, DynamicImage) -> Option<T>,
     ) -> Result<Option<T>> {
         let scheme = self.scheme(settings, USUAL_SIDE)?;
         let mut zooms = Vec::from_iter(scheme.levels.clone());
@@ -88,7 +88,7 @@ impl WebTiles {
             let found = net::patiently(|| {
                 Vec::from_iter(zooms.iter().map(|&zoom| read(zoom))).into_iter().collect::<Result<Vec<_>>>()
             })?;
-            if let Some(verdict) = found.into_iter().flatten().find_map(&judge) {
+            if let Some(verdict) = zooms.iter().zip(found).find_map(|(&zoom, picture)| judge(zoom, picture?)) {
                 return Ok(Some(verdict));
             }
         }
@@ -102,7 +102,7 @@ impl WebTiles {
         pixels: impl Fn(DynamicImage) -> Outcome<Vec<P>> + Send + Sync + 'static,
     ) -> Result<TilePyramid<P>> {
         let side = match settings.tile_size.or(self.side) {
-            None => self.probe(settings, false, |picture| Some(picture.width()))?,
+            None => self.probe(settings, false, |_, picture| Some(picture.width()))?,
             given => given,
         };
         if side.is_none() {

@@ -9,6 +9,7 @@ mod meanings;
 mod projections;
 mod sampling;
 mod sidecars;
+mod streamed;
 mod windows;
 
 use std::path::{Path, PathBuf};

@@ -264,10 +264,10 @@ impl TileStreamer {
     /// Whether a tile that this round needs waits for its data.
     fn downloads_needed(&self) -> bool {
         // One that lacks nothing any more may still wait for a support, which is then needed too.
-        let is_held_up =
-            |square: Square| self.postponed.waits(square) || self.postponed.has(square) && self.is_supported(square);
+        let is_held_up = |square: Square| {
+            self.postponed.waits(square) || self.postponed.has(square) && self.refused == 0 && self.is_supported(square)
+        };
         !self.postponed.is_empty()
-            && self.refused == 0
             && self.missing.iter().any(|(&it, &urgency)| urgency == Urgency::Needed && is_held_up(it))
     }
 

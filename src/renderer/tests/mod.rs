@@ -1,6 +1,7 @@
 mod gpu_assisted;
 mod long_lenses;
 mod memory;
+mod network;
 mod streaming;
 
 use std::sync::atomic::Ordering;

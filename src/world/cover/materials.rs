@@ -52,7 +52,7 @@ impl LandCover {
         for (layer, (material, share)) in (0..).zip(most) {
             sum += share;
             let steps = (sum * known * f64::from(COVER_SHARE_STEPS)).round() as u32 - given;
-            (given, word) = (given + steps, word | (material | steps * MAX_MATERIALS) << (layer * COVER_LAYER_BITS));
+            (given, word) = (given + steps, word | (material + steps * MAX_MATERIALS) << (layer * COVER_LAYER_BITS));
         }
         word
     }

@@ -2,6 +2,8 @@
 
 mod legends;
 mod materials;
+#[cfg(test)]
+mod tests;
 
 use glam::DVec3;
 pub use materials::Site;

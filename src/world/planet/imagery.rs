@@ -17,7 +17,7 @@ impl Planet {
             let open = |own: &ImagerySettings| match Origin::of(&own.as_layer(), &self.0.client)? {
                 Origin::Files(remote) => Imagery::of(own, self.0.data.as_ref(), &opening.of(remote.as_ref()))
                     .map(|it| ImageryLayer::Files(it.into())),
-                Origin::Tiled(tiled) => StreamedColours::open(tiled, own).map(ImageryLayer::Tiles),
+                Origin::Tiled(tiled) => StreamedColours::open(tiled, own).map(|it| ImageryLayer::Tiles(it.into())),
             };
             let layers = self.settings().surface.imagery.iter().map(open).collect::<Result<_>>()?;
             Ok(Arc::new(ImageryLayers { layers, is_a_tint: self.0.cover.is_some() }))

@@ -89,21 +89,11 @@ impl Planet {
 
     /// The planet of a scene that has been changed. While its ground is the same, its files are not opened again.
     pub fn updated(&self, scene: &Scene) -> Result<Self> {
-        let ground = |it: &Settings| {
-            (
-                it.planet.clone(),
-                TerrainSettings { error_pixels: 0.0, ..it.terrain.clone() },
-                it.ocean.level,
-                it.surface.land_cover.clone(),
-            )
-        };
-        if ground(&scene.settings) != ground(self.settings()) || scene.network != *self.0.client.options() {
+        let [has_ground, has_imagery, has_maps] = self.parts_kept_for(scene);
+        if !has_ground {
             return Self::build(scene, self.0.base.clone(), &|_, _| {});
         }
-        let maps_of = |it: &Settings| (it.clouds.seed, it.clouds.map.clone());
-        let has_maps = maps_of(&scene.settings) == maps_of(self.settings());
         let cloud_maps = if has_maps { self.0.cloud_maps.clone() } else { Arc::default() };
-        let has_imagery = scene.settings.surface.imagery == self.settings().surface.imagery;
         Ok(Self(Arc::new(Shared {
             settings: bodies::dressed(&scene.settings, self.0.body_radius_m),
             cloud_maps,
@@ -111,6 +101,26 @@ impl Planet {
             imagery: if has_imagery { self.0.imagery.clone() } else { Arc::default() },
             ..Shared::clone(&self.0)
         })))
+    }
+
+    /// Whether [`updated`](Self::updated) would have to read nothing again.
+    #[doc(hidden)]
+    pub fn has_the_data_of(&self, scene: &Scene) -> bool {
+        self.parts_kept_for(scene) == [true; 3]
+    }
+
+    /// Whether its ground, its imagery and its clouds' maps are those of a scene.
+    fn parts_kept_for(&self, scene: &Scene) -> [bool; 3] {
+        let (own, other) = (self.settings(), &scene.settings);
+        let ground = |it: &Settings| {
+            let terrain = TerrainSettings { error_pixels: 0.0, ..it.terrain.clone() };
+            (it.planet.clone(), terrain, it.ocean.level, it.surface.land_cover.clone())
+        };
+        [
+            ground(own) == ground(other) && scene.network == *self.0.client.options(),
+            own.surface.imagery == other.surface.imagery,
+            (own.clouds.seed, &own.clouds.map) == (other.clouds.seed, &other.clouds.map),
+        ]
     }
 
     fn build(scene: &Scene, base: Option<Arc<dyn HeightSource>>, progress: Progress) -> Result<Self> {

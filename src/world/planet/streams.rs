@@ -7,8 +7,9 @@ use glam::DVec3;
 use super::layers::HeightLayer;
 use crate::base::math::direction_at;
 use crate::geodata::{Classes, LayerSettings, Scheme};
+use crate::lattice::{RHOMBI, Square};
 use crate::net::{self, Downloads};
-use crate::world::tiles::{ImageryLayer, ImageryLayers};
+use crate::world::tiles::{ImageryLayer, ImageryLayers, SampledTile};
 use crate::{Error, Planet, Region, Result, Shot};
 
 /// The highest ground shows from this far past the horizon.
@@ -81,6 +82,14 @@ impl Planet {
             credits.extend(credit.filter(|it| !it.is_empty() && !credits.contains(it)));
         }
         Ok(credits)
+    }
+
+    /// Waits for all that a renderer's first frame will need from servers. Another thread can do so beforehand.
+    pub fn fetch_roots(&self) -> Result<()> {
+        let (source, grid) = (self.drawn_tile_source()?, self.grid());
+        let sample = |rhombus| SampledTile::new(&source, &grid, Square::root(rhombus)).map(drop);
+        net::patiently(|| Vec::from_iter((0..RHOMBI).map(sample)).into_iter().collect::<Result<()>>())?;
+        self.clouds().map(drop)
     }
 
     /// How the downloads of its layers are going.

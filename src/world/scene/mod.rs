@@ -158,5 +158,5 @@ fn read_table<T: serde::de::DeserializeOwned>(table: &Table) -> Result<T> {
         return Err(Error::input("version", format!("this release reads version {VERSION}, not {version}")));
     }
     serde_path_to_error::deserialize(table.clone())
-        .map_err(|fault| Error::input(fault.path(), suggest::improve(fault.inner().message())))
+        .map_err(|fault| Error::input(fault.path(), net::shown(&suggest::improve(fault.inner().message()))))
 }

@@ -13,15 +13,17 @@ use crate::{Region, Result};
 /// Imagery gives way to the materials as samples get far finer than its pixels. These are log2 of their spacing in
 /// pixels where it is gone, and where it is whole.
 const FADE_LOG2_PIXELS: [f64; 2] = [-13.0, -3.0];
-/// Over land cover it only tints the materials, and so never goes. It falls to this share, between these two.
-const TINT_SHARE: f64 = 0.7;
+/// Over land cover it only tints the materials, and so never goes. Between these two it falls to a share.
 const TINT_LOG2_PIXELS: [f64; 2] = [-4.0, 0.0];
+/// That is less for pixels so large that they mix many kinds of cover.
+const TINT_SHARES: [f64; 2] = [0.7, 0.4];
+const MIXED_LOG2_M: [f64; 2] = [5.0, 9.0];
 /// Tiles that are magnified by more than this are not sampled between the heights.
 const SMOOTH_LOG2_PIXELS: f64 = -3.0;
 
 pub enum ImageryLayer {
     Files(Box<Imagery>),
-    Tiles(StreamedColours),
+    Tiles(Box<StreamedColours>),
 }
 
 /// A scene's imagery, from the lowest layer up.
@@ -37,6 +39,7 @@ struct Texels<'a> {
     /// For each, the two samples that it lies between.
     ends: Vec<[IVec2; 2]>,
     spacing_rad: f64,
+    radius_m: f64,
     /// Whether those between two samples are looked up, or are just the mean of the two.
     is_dense: bool,
 }
@@ -50,8 +53,13 @@ impl ImageryLayers {
         let is_dense = grid.longest_edge_m(grid.sample_level(level)) <= 2.0 * SHARP_TEXEL_M;
         let region = Region::new(directions[IVec2::splat(cells / 2)], 1.5 * f64::from(cells + apron) * spacing_rad);
         let ends = (0..side * side).map(|index| ends(ivec2(index % side, index / side) - 2 * apron)).collect();
-        let texels =
-            Texels { directions, ends, spacing_rad: if is_dense { 0.5 * spacing_rad } else { spacing_rad }, is_dense };
+        let texels = Texels {
+            directions,
+            ends,
+            spacing_rad: if is_dense { 0.5 * spacing_rad } else { spacing_rad },
+            radius_m: grid.radius_m,
+            is_dense,
+        };
         // Each with the share that is left to the layers below, which are only read if they show.
         let mut colours = vec![(Vec4::ZERO, 1.0); texels.ends.len()];
         for layer in self.layers.iter().rev() {
@@ -69,9 +77,14 @@ impl ImageryLayers {
     }
 
     /// By log2 of the spacing in pixels.
-    fn fade(&self, log2_pixels: f64) -> f32 {
+    fn fade(&self, log2_pixels: f64, spacing_m: f64) -> f32 {
         (if self.is_a_tint {
-            lerp(TINT_SHARE, 1.0, smoothstep(TINT_LOG2_PIXELS[0], TINT_LOG2_PIXELS[1], log2_pixels))
+            let mixed = smoothstep(MIXED_LOG2_M[0], MIXED_LOG2_M[1], spacing_m.log2() - log2_pixels);
+            lerp(
+                lerp(TINT_SHARES[0], TINT_SHARES[1], mixed),
+                1.0,
+                smoothstep(TINT_LOG2_PIXELS[0], TINT_LOG2_PIXELS[1], log2_pixels),
+            )
         } else {
             smoothstep(FADE_LOG2_PIXELS[0], FADE_LOG2_PIXELS[1], log2_pixels)
         }) as f32
@@ -81,10 +94,10 @@ impl ImageryLayers {
     fn of_files(
         &self,
         layer: &Imagery,
-        &Texels { directions, ref ends, spacing_rad, is_dense }: &Texels,
+        &Texels { directions, ref ends, spacing_rad, radius_m, is_dense }: &Texels,
     ) -> Result<Vec<(Vec4, f32)>> {
         let mut sampler = layer.sampler(spacing_rad);
-        let fade = self.fade(sampler.spacing_pixels().log2());
+        let fade = self.fade(sampler.spacing_pixels().log2(), spacing_rad * radius_m);
         if fade == 0.0 {
             return Ok(Vec::new());
         }
@@ -103,9 +116,10 @@ impl ImageryLayers {
     fn of_tiles(
         &self,
         layer: &StreamedColours,
-        &Texels { directions, ref ends, spacing_rad, is_dense }: &Texels,
+        &Texels { directions, ref ends, spacing_rad, radius_m, is_dense }: &Texels,
     ) -> Result<Vec<(Vec4, f32)>> {
-        let faded = |(colour, log2_pixels): (Vec4, f64)| (self.fade(log2_pixels) * colour, colour.w);
+        let faded =
+            |(colour, log2_pixels): (Vec4, f64)| (self.fade(log2_pixels, spacing_rad * radius_m) * colour, colour.w);
         let own = layer.samples(directions.values(), spacing_rad)?;
         let is_dense =
             is_dense && own.iter().any(|(colour, log2_pixels)| colour.w > 0.0 && *log2_pixels > SMOOTH_LOG2_PIXELS);

@@ -4,11 +4,12 @@ use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::time::Duration;
 
 use terrella::glam::DVec3;
-use terrella::{Error, Planet, Result, Scene, Shot, internal};
+use terrella::{Error, Planet, Result, Scene, Shot};
 
 use super::document::Document;
 
-const BETWEEN_TRIES: Duration = Duration::from_secs(3);
+/// Between tries. It doubles from the first to the second.
+const PAUSES: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(60)];
 
 /// A streamed scene that is being opened. While a server fails, it is tried again and again.
 pub struct Opening {
@@ -24,14 +25,15 @@ impl Opening {
         open: impl Fn(&Scene) -> Result<(Planet, Option<Shot>)> + Send + 'static,
     ) -> Result<Self> {
         let (scene, (sender, outcomes)) = (document.scene()?, channel());
+        let is_offline = document.is_offline;
         std::thread::spawn(move || {
-            loop {
-                let outcome = open(&scene).and_then(|opened| internal::fetch_roots(&opened.0).map(|()| opened));
-                let may_pass = matches!(outcome, Err(Error::System(_)));
+            for pause in std::iter::successors(Some(PAUSES[0]), |pause| Some(PAUSES[1].min(2 * *pause))) {
+                let outcome = open(&scene).and_then(|opened| opened.0.fetch_roots().map(|()| opened));
+                let may_pass = matches!(outcome, Err(Error::System(_))) && !is_offline;
                 if sender.send(outcome).is_err() || !may_pass {
                     return;
                 }
-                std::thread::sleep(BETWEEN_TRIES);
+                std::thread::sleep(pause);
             }
         });
         Ok(Self { document, outcomes, fault: None })
@@ -47,7 +49,7 @@ pub fn stand_in() -> Result<(Planet, Shot)> {
 
 pub fn find(work: impl FnOnce() -> Result<Shot> + Send + 'static) -> Receiver<Result<Shot>> {
     let (sender, outcome) = channel();
-    std::thread::spawn(move || sender.send(work()));
+    std::thread::spawn(move || drop(sender.send(work())));
     outcome
 }
 

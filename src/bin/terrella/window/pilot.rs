@@ -1,8 +1,7 @@
 //! The three ways to move, and the flights between places and between them.
 
 use terrella::glam::{DQuat, DVec2, DVec3};
-use terrella::internal::hurriedly;
-use terrella::{Altitude, CameraPath, Planet, Pose, Result, Shot, Trampler};
+use terrella::{Altitude, CameraPath, Planet, Pose, Result, Shot, Trampler, without_waiting};
 
 use super::rig::Rig;
 
@@ -53,7 +52,7 @@ impl Pilot {
 
     /// Flies to a shot's camera, sun and weather.
     pub fn go_to(&mut self, there: &Shot) -> Result<()> {
-        self.flight = Some((hurriedly(|| self.rig.planet.flight_between(&self.shot, there))?, 0.0));
+        self.flight = Some((without_waiting(|| self.rig.planet.flight_between(&self.shot, there))?, 0.0));
         self.mode = suited(&Rig::new(&self.rig.planet, there.camera));
         Ok(())
     }
@@ -61,7 +60,7 @@ impl Pilot {
     /// Where a flight that is under way will be after a while.
     pub fn shot_in(&self, ahead_s: f64) -> Option<Shot> {
         let (path, along_s) = self.flight.as_ref()?;
-        let there = hurriedly(|| path.shot(along_s + ahead_s)).ok()?;
+        let there = without_waiting(|| path.shot(along_s + ahead_s)).ok()?;
         let mut shot = self.shot;
         (shot.camera.position, shot.camera.orientation) = (there.camera.position, there.camera.orientation);
         Some(shot)
@@ -75,7 +74,7 @@ impl Pilot {
             Mode::Walk => (Altitude::Ground(EYE_HEIGHT_M), -8.0),
             Mode::Fly => (pose.altitude, pose.pitch_deg),
         };
-        let mut there = hurriedly(|| planet.shot(pose))?;
+        let mut there = without_waiting(|| planet.shot(pose))?;
         (there.sun_direction, there.cloud_turn_deg) = (self.shot.sun_direction, self.shot.cloud_turn_deg);
         self.flight = None;
         if mode != Mode::Fly {
@@ -113,7 +112,7 @@ impl Pilot {
             Some(_) if thrust != DVec3::ZERO && self.mode == Mode::Walk && self.feet().is_some() => {}
             Some(_) if thrust != DVec3::ZERO => self.mode = suited(&self.rig),
             Some((path, along_s)) => {
-                let there = hurriedly(|| path.shot(along_s + step_s))?;
+                let there = without_waiting(|| path.shot(along_s + step_s))?;
                 (self.rig, self.shot.sun_direction) = (Rig::new(&self.rig.planet, there.camera), there.sun_direction);
                 self.shot.cloud_turn_deg = there.cloud_turn_deg;
                 self.flight = (there.time_s < path.duration_s()).then_some((path, there.time_s));

@@ -3,8 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use terrella::glam::{DMat3, DQuat, DVec2, DVec3};
-use terrella::internal::hurriedly;
-use terrella::{Camera, Planet, Pose};
+use terrella::{Camera, Planet, Pose, without_waiting};
 
 pub const LOWEST_M: f64 = 0.5;
 const HIGHEST_RADII: f64 = 100.0;
@@ -38,7 +37,7 @@ impl Rig {
         self.ahead = (turn * self.ahead).reject_from_normalized(self.up).normalize();
         // Over a tile that cannot be read, which the renderer reports, the ground is taken to go on level.
         self.ground_m =
-            hurriedly(|| self.planet.footing_under(self.up, self.height_m() + climb_m)).unwrap_or(self.ground_m);
+            without_waiting(|| self.planet.footing_under(self.up, self.height_m() + climb_m)).unwrap_or(self.ground_m);
         self.altitude_m =
             (self.altitude_m + climb_m).min(HIGHEST_RADII * self.planet.radius_m()).max(self.ground_m + LOWEST_M);
     }
@@ -55,7 +54,7 @@ impl Rig {
     }
 
     pub fn feet_m(&self) -> f64 {
-        hurriedly(|| self.planet.feet_towards(self.up)).unwrap_or(self.ground_m)
+        without_waiting(|| self.planet.feet_towards(self.up)).unwrap_or(self.ground_m)
     }
 
     pub fn position(&self) -> DVec3 {

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use terrella::internal::is_url;
 use terrella::{Error, Planet, Pose, Result, Scene, Shot};
 
 use super::Session;
@@ -32,7 +31,7 @@ impl Session {
         match (outcome, self.opening.take().expect("it had an outcome")) {
             (Ok((planet, Some(shot))), opening) => self.start_on(opening.document, &planet, shot),
             (Ok((planet, None)), opening) => self.finish_reloading(Ok((opening.document, planet))),
-            (Err(Error::System(fault)), opening) => {
+            (Err(Error::System(fault)), opening) if !opening.document.is_offline => {
                 eprintln!("terrella: {fault}. It is being retried.");
                 self.opening = Some(Opening { fault: Some(fault), ..opening });
                 Ok(())
@@ -49,7 +48,7 @@ impl Session {
             }
             found => found,
         };
-        let is_a_file = Path::new(place).exists() || is_url(place.as_ref());
+        let is_a_file = Path::new(place).exists() || place.contains("://");
         match self.planet().is_streamed() {
             true if is_a_file => self.open(vec![place.into()]),
             true => {
@@ -126,8 +125,12 @@ impl Session {
         if self.is_a_stand_in {
             return Err(Error::System("the scene is not open yet".into()));
         }
-        let planet = self.planet().updated(&document.scene()?)?;
-        self.stay_on(document, &planet)
+        let (scene, planet) = (document.scene()?, self.planet().clone());
+        if !planet.has_the_data_of(&scene) && scene.is_streamed() {
+            self.opening = Some(Opening::start(document, move |scene| Ok((planet.updated(scene)?, None)))?);
+            return Ok(());
+        }
+        self.stay_on(document, &planet.updated(&scene)?)
     }
 
     fn stay_on(&mut self, document: Document, planet: &Planet) -> Result<()> {
