@@ -65,7 +65,8 @@ vec4 traced(vec3 position, vec3 ray, float tilt) {
         // Water has no reflection in it yet.
         sum += (texel.a > MIN_ALPHA ? 0.01 : 1.5 - abs(tap)) * vec4(clamp(texel.rgb, 0.0, MAX_MIRRORED), 1.0);
     }
-    return vec4(sum.rgb / sum.a, trust);
+    // A grazing ray that has met nothing but water is left to the sky.
+    return vec4(sum.rgb / sum.a, trust * smoothstep(0.05, 0.5, sum.a));
 }
 
 void main() {

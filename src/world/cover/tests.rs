@@ -44,6 +44,21 @@ fn land_below_the_sea_stays_dry_and_the_sea_reaches_its_mapped_shore() {
 }
 
 #[test]
+fn a_deep_sea_bed_rises_to_mapped_land_with_no_cliff() {
+    let fixtures = Fixtures::new();
+    fixtures.picture("a.png", [512, 512], |x, _| grey(if x < 256 { 40 } else { 80 }));
+    let planet =
+        open(&fixtures, &format!("ocean.level = 300\n{}", layer("'worldcover'").replace("30.01, 0.01", "30.1, 0.1")))
+            .unwrap();
+    let heights_m = Vec::from_iter((0..500).map(|step| planet.height_m(0.05, 30.04 + 1e-4 * f64::from(step)).unwrap()));
+    // They are 11 m apart.
+    assert!(
+        heights_m.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 20.0)
+            && [heights_m[0], heights_m[499]] == [301.0, 0.0]
+    );
+}
+
+#[test]
 fn a_diagonal_border_wanders_within_a_pixel_and_keeps_no_stairs() {
     let fixtures = Fixtures::new();
     fixtures.picture("a.png", [64, 64], |x, y| grey(if x > y { 10 } else { 80 }));

@@ -21,6 +21,8 @@ const SAME_LEVEL_M: f64 = 0.4;
 const LEVELLING_M: [f64; 2] = [60.0, 200.0];
 /// The sea is a sphere, so land that lies below it would be drowned. It is raised to this far above it.
 const DRY_M: f64 = 1.0;
+/// The sea bed rises to meet mapped land, whatever its data say: to islets over the first distance, and to the rest over the second.
+const SHELVES_M: [f64; 2] = [120.0, 900.0];
 
 pub struct Lakes {
     /// With invented detail, and without.
@@ -32,6 +34,19 @@ pub struct Lakes {
 }
 
 impl Lakes {
+    /// Where the map and the heights differ on a coast, there would be a cliff under the water.
+    fn shelve(&self, directions: &[DVec3], spacing_m: f64, shelf_m: f64, heights_m: &mut [f64]) -> Result<()> {
+        let deep = Vec::from_iter((0..directions.len()).filter(|&index| heights_m[index] < shelf_m));
+        let places = Vec::from_iter(deep.iter().map(|&index| directions[index]));
+        for blurred in SHELVES_M.map(|width_m| self.cover.samples(&places, width_m.max(spacing_m) / self.radius_m)) {
+            for (&index, sample) in deep.iter().zip(blurred?) {
+                let land = sample.shares.total() - LandCover::water_share(&sample.shares);
+                heights_m[index] = lerp(heights_m[index], shelf_m, smoothstep(0.0, 0.3, land.into()));
+            }
+        }
+        Ok(())
+    }
+
     /// The level of the water at each place. Surveys give water one height, so it is the one that most of the heights
     /// round about agree on, leaving out those that are higher than the place itself.
     fn levels_m(&self, places: &[DVec3], spacing_m: f64) -> Result<Vec<f64>> {
@@ -87,6 +102,7 @@ impl HeightSource for Lakes {
         let wet = Vec::from_iter((0..directions.len()).filter(|&index| wetness(index) > 0.0));
         let levels_m = self.levels_m(&Vec::from_iter(wet.iter().map(|&index| directions[index])), spacing_m)?;
         if let Some(sea_m) = self.sea_m {
+            self.shelve(directions, spacing_m, sea_m - DEPTH_M, heights_m)?;
             for (index, height_m) in heights_m.iter_mut().enumerate() {
                 let land = smoothstep(0.5, 0.9, f64::from(samples[index].shares.total()) - wetness(index));
                 *height_m = lerp(*height_m, height_m.max(sea_m + DRY_M), land);
