@@ -36,18 +36,18 @@ vec4 traced(vec3 position, vec3 ray, float tilt) {
     room /= max(abs(way.xy), 1e-3);
     float reach = min(min(room.x, room.y), 1.0), low = 0.0, high = reach;
 
+    // In its first pixels, a ray would hit the water that it leaves.
+    float clear = 2.0 * PAST_HIT_PIXELS / max(length(way.xy), 1e-3);
     bool is_hit = false;
     [[dont_unroll]] for (float step = 1.0; step <= STEPS && !is_hit && trust > 0.0; ++step) {
         low = step > 1.0 ? high : 0.0;
         high = reach * step * (step + 0.5 * STEPS) / (1.5 * STEPS * STEPS);
         float depth = depth_at(from.xy + high * way.xy);
-        is_hit = depth > from.z + high * way.z && depth * (1.0 - THICKNESS) < from.z + low * way.z;
+        is_hit = high > clear && depth > from.z + high * way.z && depth * (1.0 - THICKNESS) < from.z + low * way.z;
     }
     [[dont_unroll]] for (int round = 0; round < REFINEMENTS && is_hit; ++round) {
         float middle = 0.5 * (low + high);
-        // In its first pixels, a ray would hit the water that it leaves.
-        bool is_behind = middle * length(way.xy) > 2.0 * PAST_HIT_PIXELS &&
-                         depth_at(from.xy + middle * way.xy) > from.z + middle * way.z;
+        bool is_behind = middle > clear && depth_at(from.xy + middle * way.xy) > from.z + middle * way.z;
         low = is_behind ? low : middle;
         high = is_behind ? middle : high;
     }

@@ -6,9 +6,13 @@ use std::time::Duration;
 
 use image::ImageFormat::Png;
 
+use crate::base::math::direction_at;
+use crate::base::shader_types::TILE_SHIFT;
+use crate::lattice::{Square, locate};
 use crate::testing::server::{Reply, Server};
 use crate::testing::services::{numbers, terrarium};
 use crate::testing::{BARE, Network, renderer};
+use crate::world::tiles::Tile;
 use crate::{Error, Planet, Shot};
 
 fn planet(network: &Network, server: &Server, patience_s: u64) -> (Planet, Shot) {
@@ -69,4 +73,21 @@ fn a_server_that_fails_is_reported_and_the_ground_recovers_by_itself() {
     }
     assert!(renderer.stats().unwrap().tiles_resident > coarse + 20 && planet.downloads().fault.is_none());
     renderer.settle(&shot).unwrap();
+}
+
+#[test]
+fn a_sheer_cliff_has_an_error_of_about_an_edge_and_not_of_its_height() {
+    let ground = |metres: f64, latitude: f64| metres + if latitude > 40.1 { 4000.0 } else { 0.0 };
+    let server = Server::new(move |asked| Reply::of(200, terrarium(numbers(&asked.path), 512, Png, ground)));
+    let network = Network::new();
+    let planet = planet(&network, &server, 60).0;
+    let (source, grid) = (planet.drawn_tile_source().unwrap(), planet.grid());
+    let ((rhombus, place), mut tile) = (locate(direction_at(40.1, 60.0)), None);
+    for level in 0..=11 {
+        let made = Tile::generate(&source, &grid, Square::holding(rhombus, place, level), tile.as_ref()).unwrap().0;
+        let error_m = made.patches.iter().map(|patch| patch.error_m).fold(0.0, f32::max);
+        let edges = f64::from(error_m) / grid.longest_edge_m(level + TILE_SHIFT + grid.mesh_shift);
+        assert!(edges < 1.5 && (level < 9 || edges > 0.5), "{edges} edges at level {level}");
+        tile = Some(made);
+    }
 }

@@ -131,6 +131,17 @@ fn forests_follow_the_map_and_keep_the_imagerys_colour_down_to_the_trees() {
 }
 
 #[test]
+fn a_forest_that_is_mapped_at_sea_level_has_trees() {
+    let fixtures = Fixtures::new();
+    fixtures.picture("a.png", [64, 64], |_, _| grey(42));
+    let planet = open(&fixtures, &format!("ocean.level = 4\n{}", layer("'nlcd'"))).unwrap();
+    let mut renderer = renderer(&planet, [48, 48]);
+    renderer.settle(&overhead(&planet, 0.005, 30.005, 80.0)).unwrap();
+    assert!(planet.height_m(0.005, 30.005).unwrap() - planet.sea_level_m().unwrap() < 1.01);
+    assert!(renderer.stats().unwrap().trees_drawn > 20);
+}
+
+#[test]
 fn a_wrong_legend_is_refused_by_its_key() {
     let fixtures = Fixtures::new();
     fixtures.picture("a.png", [4, 4], |_, _| grey(7));

@@ -21,7 +21,7 @@ use crate::{Error, Planet, Result};
 /// A kind that names no materials grows on all but these.
 const HOSTILE: [&str; 6] = ["sand", "gravel", "granite", "sandstone", "snow", "ice"];
 /// Beyond any height, and still far from overflow.
-pub const ENDLESS_M: f32 = 1e9;
+const ENDLESS_M: f32 = 1e9;
 
 /// A scene may have so many kinds, with the first five built-in ones.
 const MAX_SCENE_KINDS: usize = 16;
@@ -193,8 +193,7 @@ pub fn habitat(
             materials.filter(|(_, it)| !HOSTILE.contains(&it.name.as_str())).for_each(|(id, _)| grow(id, 1.0));
         }
     }
-    let shore_m = if planet.sea_level_m().is_some() { 0.6 } else { -ENDLESS_M };
-    let altitude_m = settings.altitude.unwrap_or([shore_m, ENDLESS_M]);
+    let altitude_m = settings.altitude.unwrap_or(above_the_shore_m(planet, 0.6));
     kind.altitude_m = altitude_m.map(|end_m| end_m.clamp(-ENDLESS_M, ENDLESS_M)).into();
     kind.levelness = settings.slope.unwrap_or(45.0).to_radians().cos();
     kind.patchiness = settings.patchiness.unwrap_or(0.0);
@@ -208,4 +207,10 @@ pub fn habitat(
         (drapes[free], kind.map) = (density_map(planet, &map.file, map.bounds, &mut material_set.store)?, free as u32);
     }
     Ok(())
+}
+
+/// The altitudes of a plant that keeps `clear_m` above any sea. Where land cover draws the coast, its lowest land is grown over.
+pub fn above_the_shore_m(planet: &Planet, clear_m: f32) -> [f32; 2] {
+    let clear_m = if planet.land_cover().is_some() { clear_m.min(0.6) } else { clear_m };
+    [if planet.sea_level_m().is_some() { clear_m } else { -ENDLESS_M }, ENDLESS_M]
 }

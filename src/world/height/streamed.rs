@@ -101,7 +101,8 @@ impl HeightSource for Streamed {
             .flatten();
         let Some(relief) = relief else { return HeightBounds::new(min_m, max_m, max_m - min_m) };
         let detail = relief.level.and_then(|level| self.details.get(level as usize));
-        let own_m = relief.omitted_m
+        // A cliff is only misplaced by the spacing, and would otherwise be drawn with triangles far smaller than pixels.
+        let own_m = relief.omitted_m.min(spacing_m)
             + detail.map_or(0.0, |it| it.missed_m(relief.metres_per_radian / self.radius_m, spacing_m));
         let under_m = match relief.shows_under {
             true if relief.is_hidden && self.is_over_nothing => HIDDEN_RELIEF_M.min(spacing_m),

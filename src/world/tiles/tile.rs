@@ -200,12 +200,14 @@ impl Tile {
         let omitted = bounds.omitted_m.max(0.0).min((bounds.max_m - bounds.min_m).max(0.0));
         // A descendant's surface is within its own omitted relief of the source, as this one is. The slack is
         // for creases that the source underrates: a span that missed its ground would keep it from refining.
-        let slack = measured + 0.1 * grid.longest_edge_m(patch.level + grid.mesh_shift);
+        let edge_m = grid.longest_edge_m(patch.level + grid.mesh_shift);
+        let slack = measured + 0.1 * edge_m;
         let low = (low - 2.0 * omitted).max(bounds.min_m).min(low) - slack;
         let high = (high + 2.0 * omitted).min(bounds.max_m).max(high) + slack;
         let sag = grid.radius_m * longest_edge(patch.level + grid.mesh_shift).powi(2) / 6.0;
-        // The two worst cases seldom coincide, so the lesser adds little.
-        let error = (measured.powi(4) + omitted.powi(4)).powf(0.25) + sag;
+        // The two worst cases seldom coincide, so the lesser adds little. However high a cliff is, the mesh has it
+        // within an edge of its place.
+        let error = (measured.min(edge_m).powi(4) + omitted.powi(4)).powf(0.25) + sag;
         PatchSummary {
             low_m: (low as f32).next_down(),
             high_m: (high as f32).next_up(),

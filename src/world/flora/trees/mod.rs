@@ -23,7 +23,7 @@ use self::grower::Grower;
 use self::model::TreeModel;
 use self::species::{SPECIES, Species, VARIANTS};
 use super::cards::{check_room, of_one_size};
-use super::kinds::ENDLESS_M;
+use super::kinds::above_the_shore_m;
 use super::storey::KindRanges;
 use super::{Cards, KindGroup, Mesh, Storey};
 use crate::base::bitmap::Bitmap;
@@ -148,7 +148,7 @@ fn kind_of(species: &Species, planet: &Planet) -> Kind {
     Kind {
         colour: Vec3::ONE,
         height_m: species.height_m.into(),
-        altitude_m: Vec2::new(if planet.sea_level_m().is_some() { LOWEST_M } else { -ENDLESS_M }, ENDLESS_M),
+        altitude_m: above_the_shore_m(planet, LOWEST_M).into(),
         width: 1.0,
         width_spread: 0.15,
         levelness: STEEPEST_DEG.to_radians().cos(),
