@@ -15,6 +15,10 @@ const float HUGE = 1e30;
 
 bool has(uint feature) { return (FEATURES & feature) != 0u; }
 
+// A bit for each of so many things, to loop over. If a uniform bounds a loop's counter, lavapipe may compile the shader
+// anew for each dispatch, and never free it.
+uint bits_below(uint count) { return (1u << count) - 1u; }
+
 vec3 up_at(vec3 position) {
     return normalize(position / (frame.anchor.radius_m + frame.anchor.height_m) + frame.anchor.direction);
 }

@@ -64,8 +64,10 @@ float stature_at(float celsius) {
 vec4 canopy_at(float wooded, TerrainSample ground, vec3 up) {
     float celsius = celsius_at(latitude_at(up), height_m_at(ground));
     vec4 sum = vec4(0.0);
-    [[dont_unroll]] for (uint species = 0u; species < bake_params.species_count; ++species) sum +=
-        suitability(species, ground, celsius) * vec4(bake_params.species[species].albedo, 1.0);
+    [[dont_unroll]] for (uint rest = bits_below(bake_params.species_count); rest != 0u; rest &= rest - 1u) {
+        uint species = findLSB(rest);
+        sum += suitability(species, ground, celsius) * vec4(bake_params.species[species].albedo, 1.0);
+    }
     return vec4(sum.rgb / sum.a * foliage_tint(ground),
                 tree_share(wooded, ground, celsius) * footing_share(ground, up));
 }

@@ -103,7 +103,9 @@ uint cell_byte(Face face, Centre centre) {
     // Any weight that went with the material would favour it, and the mean would be wrong.
     uint weight = (4u | centre.bits & 3u) << MATERIAL_BITS;
     uint byte = UNPAINTED;
-    for (int index = int(bake_params.drape_count) - 1; index >= 0 && has(FEATURE_PAINT); --index) {
+    for (uint rest = bits_below(bake_params.drape_count); rest != 0u && has(FEATURE_PAINT);) {
+        uint index = findMSB(rest);
+        rest ^= 1u << index;
         if (byte != UNPAINTED) continue;
         vec2 uv = drape_uv(index, face, centre.coord);
         if (drape_cover(index, uv, POINT_FOOTPRINT_M) < 0.5) continue;
@@ -122,7 +124,8 @@ uint cell_byte(Face face, Centre centre) {
 // The mean of the cells under a footprint.
 Mean mean_at(Face face, LatticeCoord coord, TerrainSample ground, vec3 up, float footprint_m) {
     Mean mean = ruled_mean(conditions_at(ground, up));
-    for (uint index = 0u; index < bake_params.drape_count && has(FEATURE_PAINT); ++index) {
+    for (uint rest = bits_below(bake_params.drape_count); rest != 0u && has(FEATURE_PAINT); rest &= rest - 1u) {
+        uint index = findLSB(rest);
         vec2 uv = drape_uv(index, face, coord);
         float cover = drape_cover(index, uv, footprint_m), pixels = footprint_m / bake_params.drapes[index].pixel_m;
         if (cover <= 0.0) continue;
