@@ -32,7 +32,7 @@ fn errors_name_the_key_and_the_cause() {
         ("viewpoint.a.camera = '95,0,0,0,0'", "viewpoint.a.camera: the latitude 95 is not between"),
         ("atmosphere.density = -1", "atmosphere.density: -1 is not between"),
         ("atmosphere.haze = [0, -1, 0]", "atmosphere.haze: -1 is not between"),
-        ("sun.time = 'noon'", "sun.time: noon is not a date and time"),
+        ("sun.time = 'noon'", "sun.time: noon is not a date, or a date and time"),
         ("sun = { time = 2024-01-01T00:00:00Z, azimuth = 5 }", "sun.time: it takes the place"),
         ("[[vegetation.trampler]]\npath = [[2, 0, 0], [1, 0, 0]]", "vegetation.trampler[0].path"),
         ("version = 2\nfuture = 1", "version: this release reads version 1, not 2"),
