@@ -64,6 +64,7 @@ fn stand_in(folder: &Folder, name: &str) {
         Some("png" | "jpg") if name.contains("fuji") => {
             image::RgbImage::from_pixel(8, 8, [1, 140, 0].into()).save(file).unwrap()
         }
+        Some("png") if name == "cover.png" => image::GrayImage::from_pixel(8, 8, [30].into()).save(file).unwrap(),
         Some("png") if name.ends_with("_n.png") => {
             image::RgbImage::from_pixel(8, 8, [128, 128, 255].into()).save(file).unwrap()
         }
