@@ -79,11 +79,12 @@ impl Passes {
             hi_z.build(commands);
             terrain.draw_late(commands, shared, ground);
             commands.barrier(
-                "the terrain's feedback is read before it is drawn",
-                [virtual_texture.feedback_uses(), shadows.depth_uses(shared)],
+                "the G-buffer is read before it is drawn",
+                [virtual_texture.feedback_uses(shared), shadows.depth_uses(shared), terrain.classify_uses(shared)],
             );
             virtual_texture.gather_feedback(commands);
             shadows.sample_depth(commands, shared);
+            terrain.shade(commands, shared, ground);
         }
 
         if is_picture {

@@ -37,8 +37,8 @@ const uint FEATURE_DENSITY_MAPS = 1024u;
 // The eye is low enough to make out waves, or is under them.
 const uint FEATURE_WAVES = 2048u;
 const uint FEATURE_DIVE = 4096u;
-// The ground's irradiance and aerial perspective are looked up for each vertex.
-const uint FEATURE_VERTEX_LIGHT = 8192u;
+// Patches are drawn into the G-buffer, and shaded afterwards.
+const uint FEATURE_DEFERRED = 8192u;
 // For tests: light that is negative or not finite is marked, and not clamped.
 const uint FEATURE_BAD_LIGHT = 16384u;
 // The planet drains: its tiles and pages hold rivers and lakes.
@@ -47,6 +47,10 @@ const uint FEATURE_CLOUDS = 65536u;
 // Water leaves its reflection to a later pass.
 const uint FEATURE_REFLECTIONS = 131072u;
 const uint FEATURE_LAND_COVER = 262144u;
+// Forests show in the pages as a canopy.
+const uint FEATURE_CANOPY = 524288u;
+// The pages are block-compressed.
+const uint FEATURE_COMPRESSION = 1048576u;
 
 const uint CASCADES = 8u;
 const uint DEPTH_SAMPLES_ACROSS = 48u;
@@ -73,6 +77,15 @@ struct Anchor {
     vec3 direction;
     float radius_m; // the planet's
     vec3 position;  // of the point at height_m: centimetres from the eye
+};
+
+// Takes a position to the finest coordinates of a face's rhombus: `base`, and its products with `x` and `y` over that
+// with `w`. The base is near the eye, so the error is in proportion to the distance from it.
+struct FaceProjection {
+    vec4 x;
+    vec4 y;
+    vec4 w;
+    ivec2 base;
 };
 
 // Coefficients are for each metre, at the height `datum_m` above the bottom.
@@ -130,9 +143,11 @@ struct Frame {
     vec4 world_from_planet;    // a quaternion
     ivec4 rhombus_corners[10]; // see digits_on_axis
     ivec4 corners_across[10];  // each rhombus's edges at y = 0, x = 0, x = n and y = n
+    vec4 rhombus_diagonals[10]; // from the corner (n, 0) to (0, n)
     ivec4 page_windows[10];    // for each rhombus, the middle of the windows that requests are wrapped to
     ivec4 underfoot;           // the anchor in the finest coordinates of a rhombus, and that rhombus
     vec4 tree_margins_m;       // how far outside each side of the view the ground is needed for trees
+    FaceProjection faces[20];  // two for each rhombus
     Anchor anchor;
     Air air;
     Sea sea;
@@ -145,6 +160,7 @@ struct Frame {
     float occluder_height_m; // that sphere's height: no ground is lower
     float ground_angle;      // rays within this of straight down all end on ground that is drawn
     uint page_table_mask;
+    uint finest_page_level;
     float anisotropy;
     uint stamp;            // differs from those of all recent frames
     uint two_pass_culling; // whether patches that were hidden wait for the late pass

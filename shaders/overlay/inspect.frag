@@ -15,11 +15,11 @@ const float CACHE_BRIGHTNESS = 1.5;
 
 // Slots fill in order, and are never given back.
 vec3 show_cache(vec2 place) {
-    float across = ceil(float(PAGES_ACROSS) * sqrt(float(textureSize(pages, 1).z)));
+    float across = ceil(float(PAGES_ACROSS) * sqrt(float(textureSize(pages, 0).z)));
     vec2 cell = floor(place * across);
     uint slot = uint(cell.y * across + cell.x);
-    ivec2 texel = ivec2(fract(place * across) * float(PAGE_SIDE / 2u));
-    vec3 sqrt_albedo = texelFetch(pages, texel_of_slot(min(slot, pages_resident - 1u), texel, 1u), 1).rgb;
+    ivec2 texel = ivec2(fract(place * across) * float(PAGE_SIDE));
+    vec3 sqrt_albedo = texelFetch(pages, texel_of_slot(min(slot, pages_resident - 1u), texel), 0).rgb;
     return slot < pages_resident ? CACHE_BRIGHTNESS * sqrt_albedo * sqrt_albedo : EMPTY_COLOUR;
 }
 

@@ -39,6 +39,10 @@ void main() {
         } else {
             atomicAnd(hidden[here.tile], ~(1u << place));
             if (item.users == KEY_LATE) drawn[draws.late.first_instance + atomicAdd(draws.late.instances, 1u)] = item;
+            if (item.users > KEY_LATE) {
+                drawn[atomicAdd(draws.late_forward.first_instance, ~0u) - 1u] = item;
+                atomicAdd(draws.late_forward.instances, 1u);
+            }
         }
     }
 }

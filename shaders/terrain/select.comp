@@ -55,14 +55,14 @@ uint morph_at(Node node, float share) {
     return uint(morph * float(MORPH_WHOLE));
 }
 
-// Most patches are small and have no open water, and are drawn by a shader that is lit at its vertices.
+// Most patches are small and have no open water, and their shading is deferred.
 void draw(PatchItem item, uint tile, uint place, vec3 middle_turn) {
     vec2 heights_m = tiles[tile].heights[place];
-    bool is_per_pixel = heights_m.x < frame.wet_below_m || (tiles[tile].open_water >> place & 1u) != 0u ||
-                        level + MESH_SHIFT < EVEN_LIGHT_LEVEL;
+    bool is_forward = heights_m.x < frame.wet_below_m || (tiles[tile].open_water >> place & 1u) != 0u ||
+                        level + MESH_SHIFT < MIN_DEFERRED_LEVEL;
     item.users = bucket_at(length(position_at(middle_turn, 0.5 * (heights_m.x + heights_m.y)))) +
-                 (is_per_pixel ? DISTANCE_BUCKETS : 0u);
-    if (frame.two_pass_culling != 0u && (hidden[tile] >> place & 1u) != 0u) item.users = KEY_LATE;
+                 (is_forward ? DISTANCE_BUCKETS : 0u);
+    if (frame.two_pass_culling != 0u && (hidden[tile] >> place & 1u) != 0u) item.users = KEY_LATE + uint(is_forward);
     uint index = atomicAdd(state.selected, 1u);
     if (index < uint(drawn.length())) drawn[index] = item;
 }

@@ -24,13 +24,15 @@ const uint MORPH_WHOLE = 4096u;
 const float PREFETCH_RATIO = 1.1;
 
 const uint SELECT_GROUP = 64u;
-// Across a triangle of this level of the lattice, 2 km on the Earth, irradiance and aerial perspective hardly change.
-const uint EVEN_LIGHT_LEVEL = 12u;
+// A triangle of this level of the lattice, 2 km on the Earth, sags so little that its depth tells its height.
+const uint MIN_DEFERRED_LEVEL = 12u;
+// Deferred shading is left out of each square of so many pixels that has nothing for it.
+const uint SCREEN_TILE_PIXELS = 32u;
 const uint MAX_PATCH_LEVELS = 29u;
 // Patches are drawn in so many bands of distance buckets.
 const uint BANDS = 16u;
-// A patch's sort key is its distance bucket, plus DISTANCE_BUCKETS if it is lit per pixel. One that was hidden has
-// this key instead, and waits for the late pass.
+// A patch's sort key is its distance bucket, plus DISTANCE_BUCKETS if it is shaded as it is drawn: forward. One that was
+// hidden waits for the late pass, and has this key instead, plus 1 if it is shaded forward.
 const uint KEY_LATE = 2u * DISTANCE_BUCKETS;
 const uint LATE_CULL_GROUPS = 32u;
 
@@ -82,9 +84,12 @@ struct SelectState {
 struct PatchDraws {
     uint count;
     uint selected;
-    DrawCommand commands[BANDS];
-    DrawCommand per_pixel; // those that are lit per pixel
-    DrawCommand late;      // those that the early pass skipped, and are not hidden after all
+    DrawCommand commands[BANDS]; // those whose shading is deferred
+    DrawCommand forward;
+    // Those that the early pass skipped, and are not hidden after all. They are listed from the two ends of their room.
+    DrawCommand late;
+    DrawCommand late_forward;
+    uint classify_groups[3]; // one for each screen tile, or none if no shading is deferred
     DrawCommand casters[CASCADES];
 };
 

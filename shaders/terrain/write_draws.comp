@@ -21,12 +21,12 @@ void main() {
     start_counting();
     for (uint index = thread; index < selected; index += SORT_GROUP) {
         queued[index] = drawn[index];
-        if (drawn[index].users != KEY_LATE) count(drawn[index].users);
+        if (drawn[index].users < KEY_LATE) count(drawn[index].users);
     }
     memoryBarrierBuffer();
     start_placing();
     for (uint index = thread; index < selected; index += SORT_GROUP) {
-        if (queued[index].users != KEY_LATE) drawn[place_for(queued[index].users)] = queued[index];
+        if (queued[index].users < KEY_LATE) drawn[place_for(queued[index].users)] = queued[index];
     }
     barrier();
 
@@ -45,6 +45,10 @@ void main() {
     if (thread > 0u) return;
     draws.count = commands;
     draws.selected = selected;
-    draws.per_pixel = draw_of(DISTANCE_BUCKETS, DISTANCE_BUCKETS);
+    draws.forward = draw_of(DISTANCE_BUCKETS, DISTANCE_BUCKETS);
     draws.late = draw_of(SORT_KEYS, 0u);
+    draws.late_forward = DrawCommand(INDICES, 0u, 0u, 0, selected);
+    bool is_all_forward = draws.forward.instances == selected;
+    uvec2 groups = is_all_forward ? uvec2(0u) : (uvec2(frame.size) + SCREEN_TILE_PIXELS - 1u) / SCREEN_TILE_PIXELS;
+    draws.classify_groups = uint[](groups.x, groups.y, 1u);
 }

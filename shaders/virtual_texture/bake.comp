@@ -4,6 +4,7 @@
 #define SHOWS_CANOPY !has(FEATURE_CELLS)
 #include "virtual_texture/bake.set.glsl"
 #include "virtual_texture/blend.glsl"
+#include "virtual_texture/page_texels.glsl"
 #include "virtual_texture/slots.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
@@ -36,6 +37,27 @@ void decide_cells(BakeJob job, Tile tile) {
     barrier();
 }
 
+// The workgroup's texels, which are four blocks: their colours, and then their shapes.
+shared uint group_texels[2 * 64];
+
+vec4 block_texel(uint block, uint index) { return unpackUnorm4x8(group_texels[16u * block + index]); }
+
+#include "compression/blocks.glsl"
+
+void store_compressed(uint job, PageTexel texel) {
+    uvec2 xy = gl_LocalInvocationID.xy;
+    uint thread = gl_LocalInvocationIndex, place = 16u * (2u * (xy.y >> 2) + (xy.x >> 2)) + 4u * (xy.y & 3u) + (xy.x & 3u);
+    group_texels[place] = packUnorm4x8(texel.colour);
+    group_texels[64u + place] = packUnorm4x8(texel.shape);
+    barrier();
+    // A thread for each block of each image.
+    uint block = thread & 3u, image = thread >> 2;
+    uvec2 in_page = 2u * gl_WorkGroupID.xy + uvec2(block & 1u, block >> 1);
+    uint index = (3u * job + image) * PAGE_BLOCKS + in_page.y * (PAGE_SIDE / 4u) + in_page.x;
+    if (image == 0u) blocks[index] = bc7_block(block);
+    else if (image < 3u) blocks[index] = bc5_block(4u + block, image == 2u);
+}
+
 void main() {
     BakeJob job = jobs[first_job + gl_WorkGroupID.z];
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
@@ -51,10 +73,13 @@ void main() {
     vec3 label;
     Surface surface = surface_at(coord, cover, sample_terrain(tile, coord), tile, mat2(texel_steps), label);
 
+    PageTexel stored = pack_texel(surface, page_axes(job.rhombus, up_on(face_under(coord), coord)));
     // Eight bits would draw contours on gentle slopes under a low sun.
-    vec3 dither = (unpackUnorm4x8(mix_bits(mix_bits(uint(texel.y << 8 | texel.x)))).xyz - 0.5) / 255.0;
-    imageStore(colours, texel_of_slot(job.slot, texel, 0u),
-               vec4(sqrt(surface.albedo), surface.roughness / CANOPY_ROUGHNESS));
-    imageStore(shapes, texel_of_slot(job.slot, texel, 0u),
-               vec4(0.5 + 0.25 * (1.0 + surface.occlusion) * surface.normal + dither, pack_height(surface)));
+    stored.shape.xy += (unpackUnorm4x8(mix_bits(mix_bits(uint(texel.y << 8 | texel.x)))).xy - 0.5) / 255.0;
+    if (has(FEATURE_COMPRESSION)) {
+        store_compressed(first_job + gl_WorkGroupID.z, stored);
+    } else {
+        imageStore(colours, texel_of_slot(job.slot, texel), stored.colour);
+        imageStore(shapes, texel_of_slot(job.slot, texel), stored.shape);
+    }
 }

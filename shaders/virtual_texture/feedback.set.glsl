@@ -6,10 +6,15 @@
 #include "virtual_texture/virtual_texture.types.glsl"
 
 #ifdef MSAA
-layout(set = 0, binding = 1) uniform utexture2DMS feedback;
+layout(set = 0, binding = 1) uniform utexture2DMS gbuffer;
 #else
-layout(set = 0, binding = 1) uniform utexture2D feedback;
+layout(set = 0, binding = 1) uniform utexture2D gbuffer;
 #endif
-layout(set = 0, binding = 2, std430) buffer Requests { Request requests[]; };
+#ifdef MSAA
+layout(set = 0, binding = 2) uniform texture2DMS scene_depth;
+#else
+layout(set = 0, binding = 2) uniform texture2D scene_depth;
+#endif
+layout(set = 0, binding = 3, std430) buffer Requests { Request requests[]; };
 
 #endif

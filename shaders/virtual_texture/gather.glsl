@@ -1,8 +1,7 @@
 // Makes the pixels' page requests unique, and counts them, in a hash table that the CPU reads back. A workgroup
 // sees only a few pages, so it counts in a small table of its own first, and passes on the sums.
 
-#include "include/lattice.glsl"
-#include "include/msaa.glsl"
+#include "terrain/gbuffer.glsl"
 #include "virtual_texture/feedback.set.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
@@ -47,6 +46,13 @@ void count_in(uint page, uint pixels) {
     count_in_frame(page, pixels);
 }
 
+uint request_of(ivec2 pixel, int index) {
+    uint word = texelFetch(gbuffer, pixel, index).x;
+    if (!is_plane(word)) return word;
+    GroundPoint point = unpack_plane(word, texelFetch(scene_depth, pixel, index).x, pixel, index);
+    return page_request(point.coord, wanted_level(point.footprint));
+}
+
 void count_block(ivec2 corner, ivec2 size) {
     uint page = 0u, run = 0u;
     // Every MSAA sample of every pixel, or the first of one.
@@ -54,7 +60,7 @@ void count_block(ivec2 corner, ivec2 size) {
     for (uint i = first * samples; i < (first + count) * samples; ++i) {
         uint pixel = i / samples;
         ivec2 place = min(corner + ivec2(pixel % FEEDBACK_BLOCK, pixel / FEEDBACK_BLOCK), size - 1);
-        uint next = texelFetch(feedback, place, int(i % samples)).x;
+        uint next = request_of(place, int(i % samples));
         if (next != page) {
             count_in(page, run);
             run = 0u;

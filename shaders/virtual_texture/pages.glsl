@@ -1,56 +1,12 @@
-// Sampling the virtual texture: one fetch from the page table, and one from each cache.
+// Sampling the virtual texture: one fetch from the page table, and then a page and its parent from the cache.
 #ifndef PAGES
 #define PAGES
 
-#include "include/lattice_coord.glsl"
 #include "virtual_texture/filtering.glsl"
+#include "virtual_texture/page_texels.glsl"
 #include "virtual_texture/pages.set.glsl"
+#include "virtual_texture/requests.glsl"
 #include "virtual_texture/slots.glsl"
-
-// On the skewed lattice a round footprint is narrower than a texel of its own size, by this factor.
-const float SKEW_WIDENING = 1.2;
-
-// The ellipse that a pixel covers, in finest lattice steps.
-struct Footprint {
-    vec2 axis; // the direction of the major one
-    float major;
-    float level; // of the page whose texels are as wide as it is, between whole levels
-};
-
-// From the derivatives of the continuous coordinate, which does not wrap at the edges of pages.
-Footprint footprint_of(LatticeCoord coord, vec2 along_x, vec2 along_y) {
-    vec2 squares = along_x * along_x + along_y * along_y;
-    float skew = along_x.x * along_x.y + along_y.x * along_y.y, mean = 0.5 * (squares.x + squares.y);
-    vec2 lean = vec2(0.5 * (squares.x - squares.y), skew);
-    // Scaled first, as a footprint's fourth power may not fit a float.
-    float spread = mean * length(lean / max(mean, 1e-30));
-    vec2 axis = lean.x > 0.0 ? vec2(spread + lean.x, skew) : vec2(skew, spread - lean.x);
-    float major = sqrt(mean + spread);
-    float minor = max(SKEW_WIDENING * sqrt(max(mean - spread, 0.0)), major / frame.anisotropy);
-
-    // No finer than the finest level whose window of requests holds the coordinate.
-    ivec2 apart = abs(coord.xy - frame.page_windows[coord.rhombus].xy);
-    const float REACH_PAGES = float((1u << (REQUEST_BITS - 1u)) - 2u);
-    float page_steps = max(float(PAGE_TEXELS) * minor, 2.0 * float(max(apart.x, apart.y)) / REACH_PAGES);
-    float level = clamp(float(LATTICE_LEVELS) - log2(page_steps), -1.0, float(bake_params.finest_page_level));
-    return Footprint(normalize(axis / max(mean, 1e-30) + vec2(1e-9, 0.0)), major, level);
-}
-
-uint wanted_level(Footprint footprint) { return uint(max(ceil(footprint.level), 0.0)); }
-
-// The footprint's two axes, once its width is that of a texel of `level`.
-mat2 footprint_at(Footprint footprint, float level) {
-    float minor = exp2(float(LATTICE_LEVELS) - level) / float(PAGE_TEXELS);
-    float major = clamp(footprint.major, minor, minor * frame.anisotropy);
-    return mat2(major * footprint.axis, minor * vec2(-footprint.axis.y, footprint.axis.x));
-}
-
-uvec2 page_at(LatticeCoord coord, uint level) { return uvec2(coord.xy >> (LATTICE_LEVELS - level)); }
-
-uint page_request(LatticeCoord coord, uint level) {
-    uvec2 xy = page_at(coord, level) & ((1u << REQUEST_BITS) - 1u);
-    return REQUEST_VALID | ((coord.rhombus << 5 | level) << REQUEST_BITS | xy.y) << REQUEST_BITS | xy.x;
-}
 
 // `table.rs` has the same keys and places.
 uvec3 page_key(LatticeCoord coord, uint level) {
@@ -62,39 +18,69 @@ uvec4 probe_table(uvec3 key, uint probe) {
     return texelFetch(page_table, ivec2(place % PAGE_TABLE_WIDTH, place / PAGE_TABLE_WIDTH), 0);
 }
 
+struct PageEntry {
+    uint slot;
+    uint parent_slot; // a root's is its own
+    uint level;
+    float fade; // the share of its fading in that is left
+};
+
+const uint KEY_MASK = 0xFFFFu; // of a place's third word, whose other half is the parent's slot
+
 // The entry of the wanted page, or else of its nearest resident ancestor. Nearly always the first fetch finds it.
-uint page_entry(LatticeCoord coord, uint level) {
-    uvec3 key = page_key(coord, level);
-    uvec4 held = probe_table(key, 0u);
-    for (uint probe = 0u; held.xyz != key && (held.z | level) != 0u; held = probe_table(key, probe)) {
-        bool is_missing = held.z == 0u;
-        level -= uint(is_missing);
-        probe = is_missing ? 0u : probe + 1u;
-        key = page_key(coord, level);
-    }
-    return held.w;
+PageEntry page_entry(LatticeCoord coord, uint level) {
+    uvec4 held;
+    bool is_found;
+    uint probe = 0u;
+    do {
+        uvec3 key = page_key(coord, level);
+        held = probe_table(key, probe);
+        is_found = uvec3(held.xy, held.z & KEY_MASK) == key || (held.z | level) == 0u;
+        level -= uint(held.z == 0u && !is_found);
+        probe = held.z == 0u ? 0u : probe + 1u;
+    } while (!is_found);
+    return PageEntry(held.w & 0xFFFFu, held.z >> 16, level, float(held.w >> 16) / float(FADE_STEPS));
 }
 
-uint entry_slot(uint entry) { return entry & 0xFFFFu; }
-uint entry_level(uint entry) { return entry >> 16 & 255u; }
-uint entry_fade_steps(uint entry) { return entry >> 24; }
-
-Surface paged_surface(LatticeCoord coord, Footprint footprint) {
-    uint entry = page_entry(coord, wanted_level(footprint)), level = entry_level(entry);
-    // A new page starts at its mip, which is its parent.
-    float lod = clamp(float(level) - footprint.level, float(entry_fade_steps(entry)) / float(FADE_STEPS), 1.0);
+// Where a coordinate is in the cache, by a resident page of a level.
+vec3 cache_uv(LatticeCoord coord, uint level, uint slot) {
     // The sampler repeats. From 1 to 2 a float's steps are even, so the slot makes no difference to the rounding.
     vec2 in_page = (in_square(coord, level) * float(PAGE_TEXELS) + float(PAGE_BORDER)) / float(PAGE_SIDE);
-    vec3 place = vec3(place_of_slot(entry_slot(entry)));
-    vec3 uv = vec3(((place.xy + float(PAGES_ACROSS)) + in_page) / float(PAGES_ACROSS), place.z);
-    mat2 axes = footprint_at(footprint, float(level) - lod);
-    axes *= float(PAGE_TEXELS) / float(PAGES_ACROSS * PAGE_SIDE) / float(1u << (LATTICE_LEVELS - level));
-    // Fades and the seams between levels depend on the exact blend of a page with its mip.
-    vec4 colour = filtered_at_lod(page_colours, page_sampler, uv, axes, lod);
-    vec4 shape = filtered_at_lod(page_shapes, page_sampler, uv, axes, lod);
-    float reach = length(shape.xyz - 0.5);
-    return Surface(colour.rgb * colour.rgb, CANOPY_ROUGHNESS * colour.a, (shape.xyz - 0.5) / reach,
-                   clamp(4.0 * reach - 1.0, 0.0, 1.0), unpack_height(shape.a), unpack_water(shape.a));
+    vec3 place = vec3(place_of_slot(slot));
+    return vec3(((place.xy + float(PAGES_ACROSS)) + in_page) / float(PAGES_ACROSS), place.z);
+}
+
+void add_texel(inout PageTexel sum, vec3 uv, float weight) {
+    vec4 shape = textureLod(sampler2DArray(page_shapes, page_sampler), uv, 0.0);
+    if (has(FEATURE_COMPRESSION)) shape.zw = textureLod(sampler2DArray(page_heights, page_sampler), uv, 0.0).xy;
+    sum.colour += weight * textureLod(sampler2DArray(page_colours, page_sampler), uv, 0.0);
+    sum.shape += weight * shape;
+}
+
+const float TAP_SPREAD = 0.3; // of the footprint's length, less its width
+
+// Two taps along a long footprint, which draw together as it gets rounder.
+void add_page(inout PageTexel sum, LatticeCoord coord, Footprint footprint, uint level, uint slot, float weight) {
+    vec3 uv = cache_uv(coord, level, slot);
+    if (FILTER == FILTER_TRILINEAR) {
+        add_texel(sum, uv, weight);
+        return;
+    }
+    float texels = footprint.major * float(PAGE_TEXELS) / float(1u << (LATTICE_LEVELS - level));
+    vec2 aside = footprint.axis * (TAP_SPREAD * (clamp(texels, 1.0, frame.anisotropy) - 1.0) / float(PAGES_ACROSS * PAGE_SIDE));
+    add_texel(sum, vec3(uv.xy - aside, uv.z), 0.5 * weight);
+    add_texel(sum, vec3(uv.xy + aside, uv.z), 0.5 * weight);
+}
+
+// A page's parent serves as its mip. So where levels meet, both sides show the very same texels, and a new page fades in
+// from exactly what was there before.
+Surface paged_surface(LatticeCoord coord, Footprint footprint, vec3 up) {
+    PageEntry entry = page_entry(coord, wanted_level(footprint));
+    float as_parent = clamp(float(entry.level) - footprint.level, entry.fade, 1.0);
+    PageTexel sum = PageTexel(vec4(0.0), vec4(0.0));
+    add_page(sum, coord, footprint, entry.level, entry.slot, 1.0 - as_parent);
+    add_page(sum, coord, footprint, max(entry.level, 1u) - 1u, entry.parent_slot, as_parent);
+    return unpack_texel(sum, page_axes(coord.rhombus, up));
 }
 
 #endif

@@ -9,9 +9,9 @@ uvec3 place_of_slot(uint slot) {
     return uvec3(slot % PAGES_ACROSS, slot / PAGES_ACROSS % PAGES_ACROSS, slot / (PAGES_ACROSS * PAGES_ACROSS));
 }
 
-ivec3 texel_of_slot(uint slot, ivec2 texel, uint mip) {
+ivec3 texel_of_slot(uint slot, ivec2 texel) {
     uvec3 place = place_of_slot(slot);
-    return ivec3(ivec2(place.xy * (PAGE_SIDE >> mip)) + texel, place.z);
+    return ivec3(ivec2(place.xy * PAGE_SIDE) + texel, place.z);
 }
 
 #endif

@@ -27,27 +27,8 @@ struct Surface {
 };
 
 // The share of a surface that is the crowns of trees.
-float canopy_share(Surface surface) { return max(surface.roughness - 1.0, 0.0) / (CANOPY_ROUGHNESS - 1.0); }
-
-const float PACKED_HEIGHT_LINEAR_M = 2.0; // even steps within this of the sea, and logarithmic beyond
-const float PACKED_HEIGHT_RANGE = 13.0;
-
-// On a planet that drains, heights stop here, at 26 m, and what is left holds the share of fresh water.
-const float PACKED_DRY = 0.75;
-
-// Into 0..1, finest at the shore.
-float pack_height(Surface surface) {
-    float stored =
-        0.5 + asinh(surface.height_m / (PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale)) / PACKED_HEIGHT_RANGE;
-    if (!has(FEATURE_RIVERS)) return stored;
-    return surface.water > 0.0 && surface.height_m > 0.0 ? mix(PACKED_DRY, 1.0, surface.water)
-                                                         : min(stored, PACKED_DRY);
-}
-float unpack_height(float stored) {
-    return PACKED_HEIGHT_LINEAR_M * bake_params.relief_scale * sinh(PACKED_HEIGHT_RANGE * (stored - 0.5));
-}
-float unpack_water(float stored) {
-    return has(FEATURE_RIVERS) ? max(stored - PACKED_DRY, 0.0) / (1.0 - PACKED_DRY) : 0.0;
+float canopy_share(Surface surface) {
+    return has(FEATURE_CANOPY) ? max(surface.roughness - 1.0, 0.0) / (CANOPY_ROUGHNESS - 1.0) : 0.0;
 }
 
 // log2 of the height samples along a page's side.

@@ -9,8 +9,9 @@ const uint PAGE_SIDE = 128u;
 const uint PAGE_BORDER = 4u;
 const uint PAGE_TEXELS = 120u;
 const uint PAGE_LEVELS = 29u;
-const uint NO_PAGE = 65535u;
-// A page-table entry is its slot | its level << 16 | the steps of fading that it has left << 24.
+// A page is so many blocks of 4 x 4 texels in each of its three compressed images.
+const uint PAGE_BLOCKS = 1024u;
+// A page-table entry is its slot | the steps of fading that it has left << 16.
 const uint FADE_STEPS = 255u;
 const uint PAGE_TABLE_WIDTH = 64u;
 // A layer of the cache holds a square of so many pages a side, as many devices have only 2,048 layers.
@@ -159,7 +160,6 @@ struct BakeJob {
     uint rhombus;
     uint level;
     uint slot;
-    uint parent_slot;
     uint first_mark; // in the lists of marks
     uint marks;
 };

@@ -100,6 +100,7 @@ impl Adapter {
         let mut adapter = Self::inspect(&host.instance, host.physical_device, |_, family| family == host.queue_family);
         adapter.info.draw_indirect_count &= host.draw_indirect_count;
         adapter.features.sampler_anisotropy &= vk::Bool32::from(host.sampler_anisotropy);
+        adapter.features.texture_compression_bc &= vk::Bool32::from(host.texture_compression_bc);
         pick(&[&adapter.info], None).map(|_| adapter)
     }
 

@@ -170,15 +170,6 @@ impl Commands<'_> {
         unsafe { self.gpu.raw.cmd_draw(self.raw.get(), vertices, 1, 0, 0) };
     }
 
-    /// A draw of the first `count` indices for each instance. Only the baseline that selects on the CPU does this.
-    #[cfg(feature = "baselines")]
-    pub fn draw_each(&self, indices: &Buffer, count: u32, instances: Range<u32>) {
-        unsafe {
-            self.gpu.raw.cmd_bind_index_buffer(self.raw.get(), indices.raw, 0, vk::IndexType::UINT16);
-            instances.for_each(|instance| self.gpu.raw.cmd_draw_indexed(self.raw.get(), count, 1, 0, 0, instance));
-        }
-    }
-
     /// Draws the one command at `offset`, if it has any instances. They serve as its count, because after a counted
     /// draw lavapipe in Mesa 22 goes on using that count for plain ones.
     pub fn draw_indirect(&self, indices: &Buffer, draws: &Buffer, offset: usize) {
@@ -247,6 +238,26 @@ impl Commands<'_> {
             Command::WriteImage { to, region, bytes: from.staged(region.buffer_offset, bytes_in(region.image_extent)) });
         let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
         unsafe { self.gpu.raw.cmd_copy_buffer_to_image(self.raw.get(), from.raw, to, layout, regions) };
+    }
+
+    /// Copies rows of compressed blocks, from each of some offsets to a square of a layer.
+    pub fn copy_blocks(&self, from: &Buffer, to: &Target, side: u32, places: impl Iterator<Item = (u64, UVec3)>) {
+        let mut places = places.peekable();
+        while places.peek().is_some() {
+            let regions = ArrayVec::<_, 32>::from_iter(places.by_ref().take(32).map(|(offset, corner)| {
+                let mut region = to.region(offset, 0, 1, corner.truncate(), UVec2::splat(side));
+                region.image_subresource.base_array_layer = corner.z;
+                region
+            }));
+            self.copy_to_image(from, to, &regions);
+        }
+    }
+
+    /// From a buffer that the GPU has filled.
+    pub(super) fn copy_to_image(&self, from: &Buffer, to: &Target, regions: &[vk::BufferImageCopy]) {
+        trace!(self, for &region in regions => Command::CopyToImage { from: from.raw, to: to.image, region });
+        let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
+        unsafe { self.gpu.raw.cmd_copy_buffer_to_image(self.raw.get(), from.raw, to.image, layout, regions) };
     }
 
     pub(super) fn copy_from_image(&self, from: &Target, to: &Buffer, region: vk::BufferImageCopy) {

@@ -138,6 +138,11 @@ impl Gpu {
         if is_fit { self.limits().max_sampler_anisotropy } else { 1.0 }
     }
 
+    /// Whether it can sample the BC formats.
+    pub fn supports_block_compression(&self) -> bool {
+        self.adapter.features.texture_compression_bc == vk::TRUE
+    }
+
     /// Whether colour, integer and depth targets can all have four samples, and be read by shaders.
     pub fn supports_msaa(&self) -> bool {
         self.adapter.msaa_obstacles.is_empty()
@@ -215,6 +220,7 @@ fn create_device(instance: &ash::Instance, adapter: &Adapter, presents: bool) ->
         .multi_draw_indirect(true)
         .draw_indirect_first_instance(true)
         .independent_blend(true)
+        .texture_compression_bc(adapter.features.texture_compression_bc == vk::TRUE)
         .sampler_anisotropy(adapter.features.sampler_anisotropy == vk::TRUE);
     let mut features_12 = vk::PhysicalDeviceVulkan12Features::default()
         .timeline_semaphore(true)

@@ -19,6 +19,8 @@ pub struct HostDevice {
     pub draw_indirect_count: bool,
     /// Whether the device has `samplerAnisotropy` enabled. Without it, shaders take several samples.
     pub sampler_anisotropy: bool,
+    /// Whether the device has `textureCompressionBC` enabled. Without it, textures take about three times the memory.
+    pub texture_compression_bc: bool,
     /// Whether the instance has `VK_EXT_debug_utils` enabled, with which objects are named and passes labelled.
     pub debug_utils: bool,
 }
@@ -51,6 +53,7 @@ impl HostDevice {
             queue_family,
             draw_indirect_count: false,
             sampler_anisotropy: false,
+            texture_compression_bc: false,
             debug_utils: false,
         }
     }

@@ -81,6 +81,10 @@ fn is_depth(format: vk::Format) -> bool {
     [vk::Format::D32_SFLOAT, vk::Format::D16_UNORM].contains(&format)
 }
 
+fn is_compressed(format: vk::Format) -> bool {
+    [vk::Format::BC5_UNORM_BLOCK, vk::Format::BC7_UNORM_BLOCK, vk::Format::BC7_SRGB_BLOCK].contains(&format)
+}
+
 pub(super) fn whole(aspect: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {
     vk::ImageSubresourceRange::default()
         .aspect_mask(aspect)
@@ -130,7 +134,7 @@ pub struct Image {
 impl Image {
     /// An image that holds garbage. Its first use lays it out.
     pub fn new(gpu: &Arc<Gpu>, desc: ImageDesc) -> Result<Self> {
-        if !gpu.poison_new_memory || is_depth(desc.format) {
+        if !gpu.poison_new_memory || is_depth(desc.format) || is_compressed(desc.format) {
             return Self::create(gpu, desc, Usage::empty());
         }
         let image = Self::create(gpu, desc, Usage::TRANSFER_DST)?;

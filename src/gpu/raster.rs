@@ -10,6 +10,8 @@ use super::pipeline::Created;
 #[allow(missing_docs)]
 pub struct Raster {
     pub colour_formats: Vec<vk::Format>,
+    /// Whether the first of those is left as it is.
+    pub spares_first_colour: bool,
     pub depth: Depth,
     pub cull_back_faces: bool,
     /// With four samples a pixel.
@@ -84,7 +86,10 @@ impl Raster {
             .color_blend_op(operation)
             .src_alpha_blend_factor(added)
             .dst_alpha_blend_factor(if self.blend == Blend::Brightest { vk::BlendFactor::ZERO } else { kept });
-        let attachments = vec![writing; self.colour_formats.len()];
+        let mut attachments = vec![writing; self.colour_formats.len()];
+        if self.spares_first_colour {
+            attachments[0].color_write_mask = vk::ColorComponentFlags::empty();
+        }
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);

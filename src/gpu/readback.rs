@@ -97,7 +97,6 @@ pub(super) fn read_now<T: Pod>(
     Ok(mapped(&to).to_vec())
 }
 
-#[cfg(test)]
 impl Buffer {
     /// Copies the whole buffer to the host, and waits.
     pub fn read_now<T: Pod>(&self) -> Result<Vec<T>> {

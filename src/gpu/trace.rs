@@ -99,6 +99,11 @@ pub enum Command {
         to: vk::Buffer,
         region: vk::BufferCopy,
     },
+    CopyToImage {
+        from: vk::Buffer,
+        to: vk::Image,
+        region: vk::BufferImageCopy,
+    },
     Zero(vk::Buffer),
     Pipeline(vk::Pipeline),
     Set(u32, vk::DescriptorSet),

@@ -102,6 +102,22 @@ pub fn nearest_in_rhombus(rhombus: u32, direction: DVec3) -> DVec2 {
     rim.into_iter().min_by(|p, q| p.0.total_cmp(&q.0)).expect("a rhombus has edges").1
 }
 
+/// From a rhombus's corner `(n, 0)` to `(0, n)`.
+pub fn short_diagonal(rhombus: u32) -> DVec3 {
+    let [_, x, y, _] = corners_of(rhombus).map(|index| CORNERS[index].vector());
+    y - x
+}
+
+/// Takes a direction over a face to its place in the rhombus, in homogeneous coordinates.
+pub fn projection(rhombus: u32, second: bool) -> DMat3 {
+    let column = |axis| {
+        let weights = weights(rhombus, second, axis);
+        let sum = weights.element_sum();
+        if second { DVec3::new(sum - weights.z, sum - weights.y, sum) } else { DVec3::new(weights.y, weights.z, sum) }
+    };
+    DMat3::from_cols(column(DVec3::X), column(DVec3::Y), column(DVec3::Z))
+}
+
 /// How much of each of a face's corners makes up `direction`. None is negative over the face.
 fn weights(rhombus: u32, second: bool, direction: DVec3) -> DVec3 {
     static WEIGHTS_FROM_DIRECTION: LazyLock<[DMat3; 20]> = LazyLock::new(|| {

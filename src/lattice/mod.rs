@@ -14,7 +14,7 @@ mod vertex;
 
 use glam::{DVec2, DVec3, IVec2, ivec2};
 
-pub use icosahedron::{RHOMBI, locate, locate_from, nearest_in_rhombus, packed_corners};
+pub use icosahedron::{RHOMBI, locate, locate_from, nearest_in_rhombus, packed_corners, projection, short_diagonal};
 pub use patch::Patch;
 pub use point::Point;
 pub use square::Square;

@@ -3,6 +3,7 @@
 pub mod atmosphere;
 pub mod clouds;
 pub mod common;
+pub mod compression;
 pub mod forest;
 pub mod graticule;
 pub mod height_tiles;

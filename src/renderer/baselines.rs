@@ -28,7 +28,7 @@ impl Renderer {
         })
     }
 
-    /// Has frames in real time selected on the CPU, with a draw for each patch. Only the view's patches are selected,
+    /// Has frames in real time selected on the CPU, and drawn as instances. Only the view's patches are selected,
     /// so there can be no shadows and no plants.
     pub fn select_on_cpu(&mut self) -> Result<()> {
         if self.engine.passes.vegetation.is_some() || self.engine.planet().settings().shadows.enabled {

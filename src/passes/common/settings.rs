@@ -68,7 +68,8 @@ impl RenderSettings {
         ]);
         let every_level = types::FEATURE_CELLS | types::FEATURE_MEAN | types::FEATURE_LANDSCAPE;
         let rivers = u32::from(planet.draws_rivers()) * types::FEATURE_RIVERS;
-        let blending = if source == SOURCE_DIRECT { surface_features | every_level } else { rivers };
+        let of_pages = surface_features & (types::FEATURE_CANOPY | types::FEATURE_COMPRESSION);
+        let blending = if source == SOURCE_DIRECT { surface_features | every_level } else { rivers | of_pages };
         let scenery = ShaderVariant { view: shown, ..ShaderVariant::with(features) };
         Self {
             quality,

@@ -18,12 +18,15 @@ pub struct Targets {
     /// The same before it is resolved, if there is MSAA.
     pub msaa: Option<Image>,
     pub depth: Image,
+    /// The terrain's: see `gbuffer.glsl`.
+    pub gbuffer: Image,
     pub quality: Quality,
 }
 
 impl Targets {
     pub const COLOUR: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
     pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
+    pub const GBUFFER: vk::Format = vk::Format::R32_UINT;
 
     pub fn check_size(gpu: &Gpu, size: UVec2) -> Result<()> {
         let most = largest_side(gpu);
@@ -48,12 +51,14 @@ impl Targets {
             Image::new(gpu, ImageDesc { samples, ..ImageDesc::new(name, format, size, usage) })
         };
         let colour = Usage::COLOR_ATTACHMENT;
+        let read_back = if cfg!(test) && samples == 1 { Usage::TRANSFER_SRC } else { Usage::empty() };
         Ok(Self {
             hdr: image("HDR colour", Self::COLOUR, colour | Usage::SAMPLED | Usage::TRANSFER_SRC, 1)?,
             msaa: (samples > 1)
                 .then(|| image("MSAA colour", Self::COLOUR, colour | Usage::SAMPLED, samples))
                 .transpose()?,
             depth: image("scene depth", Self::DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED, samples)?,
+            gbuffer: image("terrain G-buffer", Self::GBUFFER, colour | Usage::SAMPLED | read_back, samples)?,
             quality,
         })
     }

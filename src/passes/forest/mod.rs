@@ -59,7 +59,7 @@ struct Due {
 
 impl Forest {
     pub fn new(shared: &Shared, trees: &Trees, terrain: &Terrain, hi_z: &HiZ) -> Result<Self> {
-        let (models, listed) = (Models::new(&shared.gpu, trees)?, Scatter::listed(&shared.gpu, &trees.storey.listed)?);
+        let (models, listed) = (Models::new(shared, trees)?, Scatter::listed(&shared.gpu, &trees.storey.listed)?);
         let (capacity, inputs) =
             (shared.planet.settings().vegetation.capacity, ScatterInputs { listed: &listed, terrain, hi_z });
         let lists = |name, casting, has_meshes, capacity, max_tiles| {
@@ -264,7 +264,7 @@ impl Technique for Forest {
         self.compile(shared, drawing.steps().chain(casters.map(|_| Drawing::CASTING)).filter(|_| is_picture), inputs)?;
 
         let culls = shared.planet.settings().vegetation.occlusion_culling;
-        inputs.hi_z.want(culls);
+        inputs.hi_z.want(culls && is_picture);
         let occludes = culls && params.eye.altitude_m - frame.ground_m < MAX_OCCLUDING_HEIGHTS * f64::from(reach_m);
         self.due = Some(Due { casting, casts: casters.is_some(), is_picture, occludes, drawing });
         Ok(())

@@ -1,7 +1,5 @@
 //! The trees' meshes, pictures and impostors on the GPU.
 
-use std::sync::Arc;
-
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Zeroable;
 
@@ -9,8 +7,9 @@ use crate::Result;
 use crate::base::shader_types::{
     BATCH, DrawCommand, LIST_FAR_IMPOSTORS, LIST_SHIFT, MAX_TREE_MODELS, PlantDraws, TREE_LISTS, TreeDraws,
 };
-use crate::gpu::{Buffer, Gpu, Image, Sampler};
-use crate::passes::virtual_texture::texture_array;
+use crate::gpu::{Buffer, Image, Sampler};
+use crate::passes::common::Shared;
+use crate::passes::compression::texture_array;
 use crate::world::flora::Trees;
 
 /// The triangles of an impostor, and of a far one. Each of a batch has eight vertices.
@@ -33,7 +32,8 @@ pub struct Models {
 }
 
 impl Models {
-    pub fn new(gpu: &Arc<Gpu>, trees: &Trees) -> Result<Self> {
+    pub fn new(shared: &Shared, trees: &Trees) -> Result<Self> {
+        let gpu = &shared.gpu;
         let (mut indices, mut vertices) = (Vec::new(), Vec::new());
         let mut draw_of = |own: &[u16], vertex_offset: usize| {
             let (first_index, vertex_offset) = (indices.len() as u32, vertex_offset as i32);
@@ -55,7 +55,7 @@ impl Models {
         }
 
         let impostors = || trees.models.iter().map(|model| &model.impostor);
-        let atlas = |name, layers: Vec<&Vec<_>>| texture_array(gpu, name, vk::Format::R8G8B8A8_UNORM, &layers);
+        let atlas = |name, layers: Vec<&Vec<_>>| texture_array(shared, name, vk::Format::R8G8B8A8_UNORM, &layers);
         Ok(Self {
             indices: Buffer::holding(gpu, "tree triangles", &indices, Usage::INDEX_BUFFER)?,
             vertices: Buffer::holding(gpu, "tree meshes", &vertices, Usage::STORAGE_BUFFER)?,
@@ -65,7 +65,7 @@ impl Models {
                 &Vec::from_iter(impostors().map(|it| it.shape)),
                 Usage::STORAGE_BUFFER,
             )?,
-            pictures: texture_array(gpu, "bark and leaves", vk::Format::R8G8B8A8_SRGB, &trees.pictures)?,
+            pictures: texture_array(shared, "bark and leaves", vk::Format::R8G8B8A8_SRGB, &trees.pictures)?,
             impostor_colours: atlas("impostor colours", impostors().map(|it| &it.colours).collect())?,
             impostor_shapes: atlas("impostor normals", impostors().map(|it| &it.shapes).collect())?,
             repeating: Sampler::new(gpu, "bark and leaves", vk::SamplerAddressMode::REPEAT, 1.0)?,

@@ -12,7 +12,7 @@ use glam::UVec2;
 use crate::Result;
 use crate::gpu::{Access, Commands, DescriptorSet, Gpu, Image, ImageDesc, ImageView, Pipeline, PipelineDesc, Uses};
 use crate::passes::common::shaders::{HI_Z_PYRAMID_COMP, HI_Z_PYRAMID_MSAA_COMP};
-use crate::passes::common::{FrameSetup, Shared, Technique, sets};
+use crate::passes::common::{FrameScope, FrameSetup, Shared, Technique, sets};
 
 const GROUP_SIDE: u32 = 8;
 /// Culling reads the pyramid in compute, and the pictures of it in fragment shaders.
@@ -118,7 +118,7 @@ impl Technique for HiZ {
     /// Frozen culling keeps the pyramid that it has.
     fn prepare(&mut self, _: &Shared, frame: &mut FrameSetup, (): ()) -> Result<()> {
         self.is_wanted.set(false);
-        self.may_build = frame.params.is_picture() && frame.params.observer.is_none();
+        self.may_build = frame.params.scope >= FrameScope::PageRequests && frame.params.observer.is_none();
         Ok(())
     }
 }

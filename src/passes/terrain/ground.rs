@@ -8,20 +8,40 @@ use ash::vk::{self, ShaderStageFlags as Stage};
 use super::selection::Selection;
 use crate::Result;
 use crate::base::shader_types::{
-    BANDS, DrawCommand, FEATURE_MSAA, FEATURE_VERTEX_LIGHT, PatchDraws, VIEW_DEPTH, VIEW_SHADED,
+    BANDS, DrawCommand, FEATURE_DEFERRED, FEATURE_MSAA, PatchDraws, SOURCE_FEEDBACK_ONLY, VIEW_DEPTH,
 };
 use crate::gpu::{Buffer, Commands, Depth, DescriptorSet, Gpu, Pipeline, PipelineDesc, Raster, Variants};
 use crate::passes::common::shaders::{TERRAIN_CASTER_VERT, TERRAIN_GROUND_FRAG, TERRAIN_GROUND_VERT};
 use crate::passes::common::{ShaderVariant, Shared, Targets, sets};
 use crate::passes::shadows::Shadows;
-use crate::passes::virtual_texture::VirtualTexture;
 use crate::world::tiles::Grid;
 
 /// The sets of the light, the bake inputs and the pages.
 pub type ShadingSets<'a> = [&'a DescriptorSet; 3];
 
+/// How the two kinds of patch are drawn.
+#[derive(Clone, Copy, Default)]
+pub struct PatchVariants {
+    /// Those that are small and out of the water's reach.
+    pub most: ShaderVariant,
+    pub forward: ShaderVariant,
+}
+
+impl PatchVariants {
+    pub const DEPTH: Self = Self { most: ShaderVariant::DEPTH, forward: ShaderVariant::DEPTH };
+
+    pub fn new(forward: ShaderVariant, defers: bool) -> Self {
+        let deferred = ShaderVariant::with(FEATURE_DEFERRED | forward.features & FEATURE_MSAA);
+        Self { most: if defers { deferred } else { forward.dry() }, forward }
+    }
+
+    pub fn defers(self) -> bool {
+        self.most.has(FEATURE_DEFERRED)
+    }
+}
+
 /// Reads the frame, the selection's patches and draws, the tiles, the pages and the light. Writes colour, depth and
-/// feedback. Each of its draws goes into a rendering that has begun.
+/// the G-buffer. Each of its draws goes into a rendering that has begun.
 pub struct Ground {
     indices: Buffer,
     set: DescriptorSet,
@@ -50,9 +70,6 @@ impl Ground {
     }
 
     pub fn compile(&mut self, gpu: &Arc<Gpu>, variant: ShaderVariant, shading: ShadingSets) -> Result<()> {
-        if per_vertex(variant) != variant {
-            self.compile(gpu, per_vertex(variant), shading)?;
-        }
         let ([light, inputs, pages], constants) = (shading, variant.constants(self.grid.constants()));
         let sets = [&self.set, light, inputs, pages];
         let desc = PipelineDesc { name: "ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
@@ -65,15 +82,19 @@ impl Ground {
             } else if variant.view == VIEW_DEPTH {
                 Pipeline::graphics(gpu, desc, &[TERRAIN_GROUND_VERT], depth_only)
             } else {
-                let colour_formats = vec![Targets::COLOUR, VirtualTexture::FEEDBACK_FORMAT];
-                let raster = Raster { colour_formats, msaa: variant.has(FEATURE_MSAA), ..depth_only };
+                let raster = Raster {
+                    colour_formats: vec![Targets::COLOUR, Targets::GBUFFER],
+                    spares_first_colour: variant.has(FEATURE_DEFERRED) || variant.source == SOURCE_FEEDBACK_ONLY,
+                    msaa: variant.has(FEATURE_MSAA),
+                    ..depth_only
+                };
                 Pipeline::graphics(gpu, desc, &[TERRAIN_GROUND_VERT, TERRAIN_GROUND_FRAG], raster)
             }
         })
     }
 
-    pub fn draw_early(&self, commands: &Commands, variant: ShaderVariant, draws: &Buffer, shading: ShadingSets) {
-        self.bind(commands, per_vertex(variant), shading);
+    pub fn draw_early(&self, commands: &Commands, variants: PatchVariants, draws: &Buffer, shading: ShadingSets) {
+        self.bind(commands, variants.most, shading);
         commands.draw_counted(
             &self.indices,
             draws,
@@ -81,29 +102,15 @@ impl Ground {
             offset_of!(PatchDraws, count),
             BANDS,
         );
-        self.bind(commands, variant, shading);
-        commands.draw_indirect(&self.indices, draws, offset_of!(PatchDraws, per_pixel));
+        self.bind(commands, variants.forward, shading);
+        commands.draw_indirect(&self.indices, draws, offset_of!(PatchDraws, forward));
     }
 
-    /// These are few, so they are all lit for each pixel.
-    pub fn draw_late(&self, commands: &Commands, variant: ShaderVariant, draws: &Buffer, shading: ShadingSets) {
-        self.bind(commands, variant, shading);
+    pub fn draw_late(&self, commands: &Commands, variants: PatchVariants, draws: &Buffer, shading: ShadingSets) {
+        self.bind(commands, variants.most, shading);
         commands.draw_indirect(&self.indices, draws, offset_of!(PatchDraws, late));
-    }
-
-    /// A draw for each patch. The first `lit_per_vertex` of them are.
-    #[cfg(feature = "baselines")]
-    pub fn draw_each(
-        &self,
-        commands: &Commands,
-        variant: ShaderVariant,
-        [lit_per_vertex, all]: [u32; 2],
-        shading: ShadingSets,
-    ) {
-        for (variant, patches) in [(per_vertex(variant), 0..lit_per_vertex), (variant, lit_per_vertex..all)] {
-            self.bind(commands, variant, shading);
-            commands.draw_each(&self.indices, 3 * self.grid.patch_triangles(), patches);
-        }
+        self.bind(commands, variants.forward, shading);
+        commands.draw_indirect(&self.indices, draws, offset_of!(PatchDraws, late_forward));
     }
 
     pub fn draw_casters(&self, commands: &Commands, draws: &Buffer, cascade: u32) {
@@ -116,13 +123,5 @@ impl Ground {
 
     fn bind(&self, commands: &Commands, variant: ShaderVariant, [light, inputs, pages]: ShadingSets) {
         commands.bind(self.pipelines.get(variant), &[&self.set, light, inputs, pages]);
-    }
-}
-
-/// For the patches that are small and out of the sea's reach, and so can be lit at their vertices.
-fn per_vertex(variant: ShaderVariant) -> ShaderVariant {
-    match variant.view {
-        VIEW_SHADED => ShaderVariant { features: variant.dry().features | FEATURE_VERTEX_LIGHT, ..variant },
-        _ => variant,
     }
 }

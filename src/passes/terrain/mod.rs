@@ -5,16 +5,18 @@
 mod baseline;
 #[cfg(any(test, feature = "baselines"))]
 mod cpu_select;
+mod deferred;
 mod ground;
 mod mesh;
 mod selection;
 #[cfg(test)]
 pub mod tests;
 
-use self::ground::{Ground, ShadingSets};
+use self::deferred::Deferred;
+use self::ground::{Ground, PatchVariants, ShadingSets};
 use self::selection::Selection;
 use crate::Result;
-use crate::base::shader_types::{FEATURE_SHADOWS, PatchDraws};
+use crate::base::shader_types::{FEATURE_SHADOWS, PatchDraws, VIEW_LOD, VIEW_WIREFRAME};
 use crate::gpu::{Access, Attachment, Buffer, Commands, Readback, Uses};
 use crate::passes::atmosphere::Atmosphere;
 use crate::passes::common::{FrameScope, FrameSetup, RenderSettings, ShaderVariant, Shared, Stats, Technique};
@@ -39,10 +41,13 @@ impl<'a> TerrainInputs<'a> {
 pub struct Terrain {
     selection: Selection,
     ground: Ground,
+    deferred: Deferred,
     tile_requests: Readback<u32>,
     draws: Readback<PatchDraws>,
     patch_triangles: u32,
-    variant: ShaderVariant,
+    variants: PatchVariants,
+    /// Whether the frame shades the G-buffer.
+    shades: bool,
     /// Whether the patches that were hidden in the last frame wait for the late pass.
     has_late_pass: bool,
     #[cfg(feature = "baselines")]
@@ -54,11 +59,13 @@ impl Terrain {
         let selection = Selection::new(shared, hi_z)?;
         Ok(Self {
             ground: Ground::new(shared, &selection)?,
+            deferred: Deferred::new(shared)?,
             selection,
             tile_requests: Readback::new(&shared.gpu, "tile requests", shared.tiles.capacity() as usize)?,
             draws: Readback::new(&shared.gpu, "patch draws", 1)?,
             patch_triangles: shared.tiles.grid().patch_triangles(),
-            variant: ShaderVariant::default(),
+            variants: PatchVariants::default(),
+            shades: false,
             has_late_pass: false,
             #[cfg(feature = "baselines")]
             baseline: Default::default(),
@@ -107,7 +114,7 @@ impl Terrain {
 
     /// It reads the shadow map too.
     pub fn early_uses<'a>(&'a self, Shared { targets, .. }: &'a Shared, inputs: TerrainInputs<'a>) -> Uses<'a> {
-        let colours = [targets.colour(), inputs.virtual_texture.feedback_target()];
+        let colours = [targets.colour(), &targets.gbuffer];
         self.list_uses()
             .and(inputs.atmosphere.light_uses())
             .and(inputs.virtual_texture.sample_uses())
@@ -117,14 +124,10 @@ impl Terrain {
 
     /// Clears the targets, and draws the patches that were not hidden in the last frame.
     pub fn draw_early(&self, commands: &Commands, Shared { targets, .. }: &Shared, inputs: TerrainInputs) {
-        let colours = [targets.colour(), inputs.virtual_texture.feedback_target()].map(|it| Attachment::cleared(it));
+        let colours = [targets.colour(), &targets.gbuffer].map(|it| Attachment::cleared(it));
         commands.pass(c"terrain", || {
             commands.render_in_pieces(&colours, Some(Attachment::cleared(&targets.depth)), || {
-                #[cfg(feature = "baselines")]
-                if let Some(counts) = self.baseline.counts() {
-                    return self.ground.draw_each(commands, self.variant, counts, inputs.sets());
-                }
-                self.ground.draw_early(commands, self.variant, &self.selection.draws, inputs.sets());
+                self.ground.draw_early(commands, self.variants, &self.selection.draws, inputs.sets());
             });
         });
     }
@@ -138,16 +141,31 @@ impl Terrain {
         if !self.has_late_pass {
             return;
         }
-        let feedback = inputs.virtual_texture.feedback_target();
         commands.pass(c"reveal", || {
             self.selection.late_cull(commands);
-            let attachments = targets.draw_over_uses().and([feedback.used(Access::COLOUR_BLEND)]);
+            let attachments = targets.draw_over_uses().and([targets.gbuffer.used(Access::COLOUR_BLEND)]);
             commands.barrier("late patches are drawn before they are listed", [self.list_uses(), attachments]);
-            let colours = [Attachment::kept(targets.colour()), Attachment::kept(feedback)];
+            let colours = [Attachment::kept(targets.colour()), Attachment::kept(&targets.gbuffer)];
             commands.render_in_pieces(&colours, Some(Attachment::kept(&targets.depth)), || {
-                self.ground.draw_late(commands, self.variant, &self.selection.draws, inputs.sets());
+                self.ground.draw_late(commands, self.variants, &self.selection.draws, inputs.sets());
             });
         });
+    }
+
+    /// It reads the list of draws, as the early pass has.
+    pub fn classify_uses<'a>(&'a self, shared: &'a Shared) -> Uses<'a> {
+        self.deferred.classify_uses(&shared.targets).only_if(self.shades)
+    }
+
+    /// Shades what the two passes left in the G-buffer. It reads the light and the pages, as they have.
+    pub fn shade(&self, commands: &Commands, Shared { targets, .. }: &Shared, inputs: TerrainInputs) {
+        if self.shades {
+            commands.pass(c"terrain shading", || {
+                self.deferred.classify(commands, targets, &self.selection.draws);
+                commands.barrier("screen tiles are shaded before they are listed", [self.deferred.shade_uses(targets)]);
+                self.deferred.shade(commands, targets, self.variants.forward, inputs.sets());
+            });
+        }
     }
 
     pub fn prepare_depth(&mut self, shared: &Shared, inputs: TerrainInputs) -> Result<()> {
@@ -156,13 +174,18 @@ impl Terrain {
 
     /// Into a rendering that has begun.
     pub fn draw_depth(&self, commands: &Commands, inputs: TerrainInputs) {
-        self.ground.draw_early(commands, ShaderVariant::DEPTH, &self.selection.draws, inputs.sets());
-        self.ground.draw_late(commands, ShaderVariant::DEPTH, &self.selection.draws, inputs.sets());
+        self.ground.draw_early(commands, PatchVariants::DEPTH, &self.selection.draws, inputs.sets());
+        self.ground.draw_late(commands, PatchVariants::DEPTH, &self.selection.draws, inputs.sets());
+    }
+
+    fn compile(&mut self, shared: &Shared, variants: PatchVariants, shades: bool, inputs: TerrainInputs) -> Result<()> {
+        [variants.most, variants.forward].into_iter().try_for_each(|it| self.ground.compile(&shared.gpu, it, inputs.sets()))?;
+        if shades { self.deferred.compile(&shared.gpu, variants.forward, inputs.sets()) } else { Ok(()) }
     }
 
     fn selects_on_gpu(&self) -> bool {
         cfg_select! {
-            feature = "baselines" => self.baseline.counts().is_none(),
+            feature = "baselines" => !self.baseline.has_selected(),
             _ => true,
         }
     }
@@ -171,9 +194,9 @@ impl Terrain {
 impl Technique for Terrain {
     type Inputs<'a> = TerrainInputs<'a>;
 
-    fn resize(&mut self, _: &Shared, inputs: TerrainInputs) -> Result<()> {
+    fn resize(&mut self, shared: &Shared, inputs: TerrainInputs) -> Result<()> {
         self.selection.resize(inputs.hi_z);
-        Ok(())
+        self.deferred.resize(shared)
     }
 
     fn rebind_tiles(&mut self, shared: &Shared, inputs: TerrainInputs) -> Result<()> {
@@ -186,49 +209,66 @@ impl Technique for Terrain {
 
     fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, inputs: TerrainInputs) -> Result<()> {
         self.selection.upload(frame.uploads);
+        self.deferred.upload(frame.uploads);
         frame.readbacks.read(&self.selection.tile_requests, 0, &self.tile_requests);
         frame.readbacks.read(&self.selection.draws, 0, &self.draws);
         #[cfg(feature = "baselines")]
-        self.baseline.select(shared, frame, &self.selection.drawn);
+        self.baseline.select(shared, frame, &self.selection);
 
         // From far above the highest ground, next to nothing is hidden.
         let (params, relief) = (frame.params, shared.tiles.relief());
         let is_low = params.eye.altitude_m < 2.0 * relief.max_m - relief.min_m;
-        let is_live =
-            params.is_picture() && !params.is_settling() && params.observer.is_none() && self.selects_on_gpu();
-        self.has_late_pass = is_live && is_low && shared.planet.settings().terrain.occlusion_culling;
+        // A settled picture's early pass must hide what any other history would have: so that of its feedback comes first.
+        let has_history = match params.is_settling() {
+            true => params.scope >= FrameScope::PageRequests && params.settings.asks_for_pages(),
+            false => self.selects_on_gpu(),
+        };
+        let is_on = shared.planet.settings().terrain.occlusion_culling && params.observer.is_none();
+        self.has_late_pass = has_history && is_low && is_on;
         frame.constants.two_pass_culling = self.has_late_pass.into();
         inputs.hi_z.want(self.has_late_pass);
 
-        self.variant = match params.scope {
+        let forward = match params.scope {
             FrameScope::TileRequests => return Ok(()),
             FrameScope::PageRequests => params.settings.feedback_variant(),
             FrameScope::Picture => params.settings.for_frame(&frame.constants).ground,
         };
-        let casters = inputs.shadows.is_due().then_some(ShaderVariant::CASTING);
-        casters.into_iter().chain([self.variant]).try_for_each(|it| self.ground.compile(&shared.gpu, it, inputs.sets()))
+        // From elsewhere, the frozen eye's rays would be wrong.
+        self.variants = PatchVariants::new(forward, can_defer(&params.settings) && params.observer.is_none());
+        self.shades = self.variants.defers() && params.is_picture();
+        if inputs.shadows.is_due() {
+            self.ground.compile(&shared.gpu, ShaderVariant::CASTING, inputs.sets())?;
+        }
+        self.compile(shared, self.variants, self.shades, inputs)
     }
 
     fn compile_ahead(&mut self, shared: &Shared, settings: &RenderSettings, inputs: TerrainInputs) -> Result<()> {
-        let casters = settings.scenery.has(FEATURE_SHADOWS).then_some(ShaderVariant::CASTING);
-        let mut variants = settings.for_any_frame().map(|it| it.ground).chain(casters);
-        variants.try_for_each(|variant| self.ground.compile(&shared.gpu, variant, inputs.sets()))
+        if settings.scenery.has(FEATURE_SHADOWS) {
+            self.ground.compile(&shared.gpu, ShaderVariant::CASTING, inputs.sets())?;
+        }
+        let mut all = settings.for_any_frame().map(|it| PatchVariants::new(it.ground, can_defer(settings)));
+        all.try_for_each(|variants| self.compile(shared, variants, variants.defers(), inputs))
     }
 
     fn upload_bytes(&self) -> usize {
-        #[cfg(feature = "baselines")]
-        if self.baseline.is_on() {
-            return Selection::UPLOAD_BYTES + self.selection.drawn.size() as usize;
+        let bytes = Selection::UPLOAD_BYTES + Deferred::UPLOAD_BYTES;
+        cfg_select! {
+            feature = "baselines" => bytes + self.baseline.upload_bytes(&self.selection),
+            _ => bytes,
         }
-        Selection::UPLOAD_BYTES
     }
 
     fn report(&self, slot: usize, stats: &mut Stats) {
-        let PatchDraws { selected, late, .. } = self.draws.values(slot)[0];
-        stats.patches_drawn = late.first_instance + late.instances;
+        let PatchDraws { selected, late, late_forward, .. } = self.draws.values(slot)[0];
+        stats.patches_drawn = late.first_instance + late.instances + late_forward.instances;
         stats.patches_hidden = selected - stats.patches_drawn;
         stats.terrain_triangles = u64::from(stats.patches_drawn) * u64::from(self.patch_triangles);
         #[cfg(feature = "baselines")]
         self.baseline.report(slot, stats);
     }
+}
+
+/// The G-buffer does not keep what the views of the mesh show.
+fn can_defer(settings: &RenderSettings) -> bool {
+    ![VIEW_LOD, VIEW_WIREFRAME].contains(&settings.ground.view)
 }

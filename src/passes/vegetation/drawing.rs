@@ -47,10 +47,10 @@ impl Drawing {
                 Ties::First => Depth::Nearest(if self.variant.casting { Shadows::FORMAT } else { Targets::DEPTH }),
                 Ties::Brightest => Depth::Equal,
             },
-            cull_back_faces: false,
             msaa,
             alpha_to_coverage: msaa && is_alpha_tested,
             blend: if self.ties == Ties::Brightest { Blend::Brightest } else { Blend::Replace },
+            ..Raster::default()
         }
     }
 }

@@ -83,7 +83,7 @@ impl Vegetation {
         let casters =
             scatter("casting plants", true, (capacity / CASTER_DIVISOR).max(MIN_CASTERS), MAX_VEGETATION_TILES / 4)?;
         Ok(Self {
-            plants: Plants::new(gpu, flora, &shared.constants, [&view, &casters])?,
+            plants: Plants::new(shared, flora, [&view, &casters])?,
             has_density_maps: flora.ground_cover.has_density_maps(),
             trails: Trails::new(&shared.planet)?,
             tramples: Vec::with_capacity(MAX_TRAMPLES as usize),
@@ -255,7 +255,7 @@ impl Technique for Vegetation {
             drawing: Drawing::of(&params.settings, params.is_settling()),
         };
         self.compile(shared, due, inputs)?;
-        inputs.hi_z.want(shared.planet.settings().vegetation.occlusion_culling);
+        inputs.hi_z.want(due.is_picture && shared.planet.settings().vegetation.occlusion_culling);
         self.due = Some(due);
         Ok(())
     }

@@ -13,9 +13,9 @@ use crate::base::shader_types::{
 };
 use crate::gpu::{Buffer, Commands, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc, Sampler, Variants};
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::sets;
+use crate::passes::common::{Shared, sets};
 use crate::passes::common::shaders::{VEGETATION_ALPHA_TEST_FRAG, VEGETATION_PLANT_FRAG, VEGETATION_PLANT_VERT};
-use crate::passes::virtual_texture::texture_array;
+use crate::passes::compression::texture_array;
 use crate::world::flora::Flora;
 
 /// The triangles of one plant in each of the first three lists, and then of a blade that only casts a shadow.
@@ -58,7 +58,8 @@ impl Plants {
         draws
     }
 
-    pub fn new(gpu: &Arc<Gpu>, flora: &Flora, frame: &Buffer, scatters: [&Scatter; 2]) -> Result<Self> {
+    pub fn new(shared: &Shared, flora: &Flora, scatters: [&Scatter; 2]) -> Result<Self> {
+        let Shared { gpu, constants: frame, .. } = shared;
         let batch = |shape: &'static [u16]| {
             (0..BATCH as u16).flat_map(move |plant| shape.iter().map(move |index| 16 * plant + index))
         };
@@ -66,7 +67,7 @@ impl Plants {
             SHAPES.into_iter().flat_map(batch).chain(flora.meshes.iter().flat_map(|mesh| mesh.indices.clone()));
         let vertices = Vec::from_iter(flora.meshes.iter().flat_map(|mesh| mesh.vertices.clone()));
         let vertices = Buffer::holding(gpu, "plant meshes", &padded(&vertices), Usage::STORAGE_BUFFER)?;
-        let cards = texture_array(gpu, "plant cards", vk::Format::R8G8B8A8_SRGB, &flora.cards)?;
+        let cards = texture_array(shared, "plant cards", vk::Format::R8G8B8A8_SRGB, &flora.cards)?;
         let repeating = Sampler::new(gpu, "plant meshes", vk::SamplerAddressMode::REPEAT, 1.0)?;
         let samplers = [Sampler::clamped(gpu, "plant cards")?, repeating];
         let set = |scatter: &Scatter| {

@@ -1,15 +1,15 @@
-//! The bake pass: blending materials into new pages, and making their mips.
+//! The bake pass: blending materials into new pages, and compressing them.
 
 use std::sync::Arc;
 
-use ash::vk;
-use glam::UVec2;
+use ash::vk::{self, ImageUsageFlags as Usage};
+use glam::{UVec2, UVec4};
 
 use super::{BakeInputs, Pages};
 use crate::Result;
-use crate::base::shader_types::{BakeJob, FEATURE_MARKS, PAGE_SIDE};
-use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Pipeline, PipelineDesc, Uses, Variants};
-use crate::passes::common::shaders::{VIRTUAL_TEXTURE_BAKE_COMP, VIRTUAL_TEXTURE_PAGE_MIPS_COMP};
+use crate::base::shader_types::{BakeJob, FEATURE_COMPRESSION, FEATURE_MARKS, PAGE_BLOCKS, PAGE_SIDE};
+use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Image, ImageDesc, Pipeline, PipelineDesc, Uses, Variants};
+use crate::passes::common::shaders::VIRTUAL_TEXTURE_BAKE_COMP;
 use crate::passes::common::{ShaderVariant, sets};
 use crate::world::surface::SurfaceLevels;
 
@@ -20,7 +20,11 @@ pub struct Bake {
     /// By the features that they add to the scene's.
     blends: Variants<u32>,
     levels: SurfaceLevels,
-    mips: Pipeline,
+    /// Where compressed pages wait to be copied into the cache.
+    blocks: Buffer,
+    /// Bound in place of a cache that is compressed.
+    stand_in: Image,
+    is_compressed: bool,
 }
 
 impl Bake {
@@ -29,15 +33,17 @@ impl Bake {
 
     pub fn new(gpu: &Arc<Gpu>, frame: &Buffer, levels: SurfaceLevels, pages: &Pages) -> Result<Self> {
         let jobs = Buffer::storage::<BakeJob>(gpu, "bake jobs", Self::MAX_JOBS)?;
-        let set = bake_set(gpu, frame, &jobs, pages)?;
-        let desc = PipelineDesc { name: "page mips", sets: &[&set], ..PipelineDesc::default() };
-        let mips = Pipeline::compute(gpu, desc, VIRTUAL_TEXTURE_PAGE_MIPS_COMP)?;
-        Ok(Self { jobs, set, blends: Variants::default(), levels, mips })
+        let (is_compressed, room) = (pages.is_compressed, Self::MAX_JOBS * pages.arrays.len() * PAGE_BLOCKS as usize);
+        let blocks = Buffer::storage::<UVec4>(gpu, "baked blocks", if is_compressed { room } else { 1 })?;
+        let desc = ImageDesc::new("no pages", vk::Format::R8G8B8A8_UNORM, UVec2::ONE, Usage::STORAGE);
+        let stand_in = Image::new(gpu, ImageDesc { layers: Some(1), ..desc })?;
+        let set = bake_set(gpu, frame, [&jobs, &blocks], pages, &stand_in)?;
+        Ok(Self { jobs, set, blends: Variants::default(), levels, blocks, stand_in, is_compressed })
     }
 
     /// The device must be idle.
     pub fn rebind(&mut self, gpu: &Arc<Gpu>, frame: &Buffer, pages: &Pages) -> Result<()> {
-        bake_set(gpu, frame, &self.jobs, pages).map(|set| self.set = set)
+        bake_set(gpu, frame, [&self.jobs, &self.blocks], pages, &self.stand_in).map(|set| self.set = set)
     }
 
     /// Which blend a job needs. Most need a small part of the whole.
@@ -52,9 +58,9 @@ impl Bake {
         bake_inputs: &BakeInputs,
         features: impl Iterator<Item = u32>,
     ) -> Result<()> {
+        let of_scene = bake_inputs.features | u32::from(self.is_compressed) * FEATURE_COMPRESSION;
         for features in features {
-            let constants =
-                ShaderVariant::with(bake_inputs.features | features).constants(self.levels.grid.constants());
+            let constants = ShaderVariant::with(of_scene | features).constants(self.levels.grid.constants());
             let sets = [&self.set, &bake_inputs.set];
             let desc = PipelineDesc { name: "bake", sets: &sets, push_constant_bytes: 4, constants: &constants };
             self.blends.prepare(features, || Pipeline::compute(gpu, desc, VIRTUAL_TEXTURE_BAKE_COMP))?;
@@ -63,8 +69,9 @@ impl Bake {
     }
 
     pub fn uses<'a>(&'a self, pages: &'a Pages) -> Uses<'a> {
-        let caches = [&pages.colours, &pages.shapes].map(|cache| cache.used(Access::COMPUTE_READ_WRITE));
-        Uses::of(caches).and([self.jobs.used(Access::COMPUTE_READ)])
+        let plain = pages.arrays.iter().filter(|_| !self.is_compressed).map(|it| it.used(Access::COMPUTE_WRITE));
+        let compressed = Uses::of([self.blocks.used(Access::COMPUTE_WRITE), self.stand_in.used(Access::COMPUTE_WRITE)]);
+        compressed.only_if(self.is_compressed).and(plain).and([self.jobs.used(Access::COMPUTE_READ)])
     }
 
     /// Jobs with the same features lie together.
@@ -72,22 +79,29 @@ impl Bake {
         let features = |job: &BakeJob| Self::features(&self.levels, job);
         let mut first = 0;
         for run in jobs.chunk_by(|p, q| features(p) == features(q)) {
+            if first > 0 {
+                commands.barrier("validation cannot see that runs of jobs write different pages", [self.uses(pages)]);
+            }
             let blend = self.blends.get(features(&run[0]));
             commands.bind(blend, &[&self.set, &bake_inputs.set]);
             commands.push(blend, &first);
             commands.dispatch(UVec2::splat(PAGE_SIDE / 8).extend(run.len() as u32));
-            // Only the last is needed, but validation cannot see that the runs write different layers.
-            commands.barrier("a mip is taken from a parent that is still being baked", [self.uses(pages)]);
             first += run.len() as u32;
         }
-        commands.bind(&self.mips, &[&self.set]);
-        commands.dispatch(UVec2::splat(PAGE_SIDE / 16).extend(first));
+        if self.is_compressed {
+            let arrays = Uses::of(pages.arrays.iter().map(|array| array.used(Access::COPY_WRITE)));
+            commands.barrier("blocks are copied before they are made", [arrays.and([self.blocks.used(Access::COPY_READ)])]);
+            for (index, array) in pages.arrays.iter().enumerate() {
+                let offset = |job: usize| ((job * pages.arrays.len() + index) * PAGE_BLOCKS as usize * size_of::<UVec4>()) as u64;
+                let places = jobs.iter().enumerate().map(|(index, job)| (offset(index), Pages::corner_of(job.slot)));
+                commands.copy_blocks(&self.blocks, array, PAGE_SIDE, places);
+            }
+        }
     }
 }
 
-fn bake_set(gpu: &Arc<Gpu>, frame: &Buffer, jobs: &Buffer, pages: &Pages) -> Result<DescriptorSet> {
-    let (colours, shapes) = (pages.colours.mip(0), pages.shapes.mip(0));
-    let (colour_mips, shape_mips) = (pages.colours.mip(1), pages.shapes.mip(1));
-    let bindings = sets::Bake { frame, jobs, colours, shapes, colour_mips, shape_mips };
+fn bake_set(gpu: &Arc<Gpu>, frame: &Buffer, [jobs, blocks]: [&Buffer; 2], pages: &Pages, stand_in: &Image) -> Result<DescriptorSet> {
+    let [colours, shapes] = [0, 1].map(|index| if pages.is_compressed { stand_in } else { &pages.arrays[index] }.mip(0));
+    let bindings = sets::Bake { frame, jobs, colours, shapes, blocks };
     DescriptorSet::new(gpu, "bake", vk::ShaderStageFlags::COMPUTE, bindings)
 }

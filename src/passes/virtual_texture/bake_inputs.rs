@@ -1,15 +1,14 @@
 //! The material set on the GPU.
 
-use std::sync::Arc;
-
 use ash::vk;
 use rayon::prelude::*;
 
 use crate::Result;
 use crate::base::bitmap::{Bitmap, Content};
 use crate::base::shader_types::{BakeParams, MARK_TREE_WORDS, Mark};
-use crate::gpu::{Buffer, DescriptorSet, Gpu, Image, ImageDesc, Sampler};
-use crate::passes::common::{RenderSettings, sets};
+use crate::gpu::{Buffer, DescriptorSet, Image, Sampler};
+use crate::passes::common::{RenderSettings, Shared, sets};
+use crate::passes::compression::texture_array;
 use crate::passes::height_tiles::HeightTiles;
 use crate::world::material::landscapes;
 use crate::world::surface::{MAX_MARKS, MaterialSet};
@@ -30,12 +29,13 @@ impl BakeInputs {
     /// Room for the marks of one frame's pages, after the quadtree.
     pub const LISTED_MARKS: usize = 3 * MAX_MARKS;
 
-    pub fn new(gpu: &Arc<Gpu>, material_set: &mut MaterialSet, tiles: &HeightTiles) -> Result<Self> {
+    pub fn new(shared: &Shared, material_set: &mut MaterialSet) -> Result<Self> {
+        let Shared { gpu, tiles, .. } = shared;
         let materials = &material_set.materials.0;
         let maps = [
-            array(gpu, "material colours", materials.iter().map(|material| &material.colour), Content::ColourAndData)?,
-            array(gpu, "material shapes", materials.iter().map(|material| &material.shape), Content::Data)?,
-            array(gpu, "landscapes", landscapes().iter(), Content::Data)?,
+            array(shared, "material colours", materials.iter().map(|material| &material.colour), Content::ColourAndData)?,
+            array(shared, "material shapes", materials.iter().map(|material| &material.shape), Content::Data)?,
+            array(shared, "landscapes", landscapes().iter(), Content::Data)?,
         ];
         let sampler = |name, anisotropy| Sampler::new(gpu, name, vk::SamplerAddressMode::REPEAT, anisotropy);
         let samplers = [sampler("materials", 1.0)?, sampler("materials, anisotropic", RenderSettings::MAX_ANISOTROPY)?];
@@ -102,17 +102,8 @@ impl BakeInputs {
     }
 }
 
-fn array<'a>(gpu: &Arc<Gpu>, name: &str, layers: impl Iterator<Item = &'a Bitmap>, content: Content) -> Result<Image> {
+fn array<'a>(shared: &Shared, name: &str, layers: impl Iterator<Item = &'a Bitmap>, content: Content) -> Result<Image> {
     let layers: Vec<_> = Vec::from_iter(layers).into_par_iter().map(|layer| layer.clone().mips(content)).collect();
     let format = if content == Content::Data { vk::Format::R8G8B8A8_UNORM } else { vk::Format::R8G8B8A8_SRGB };
-    texture_array(gpu, name, format, &layers)
-}
-
-/// Each of `layers` is a whole chain of mips, of one size.
-pub fn texture_array(gpu: &Arc<Gpu>, name: &str, format: vk::Format, layers: &[impl AsRef<[Bitmap]>]) -> Result<Image> {
-    let layers = Vec::from_iter(layers.iter().map(AsRef::as_ref));
-    let mip = |index: usize| layers.iter().map(|mips| mips[index].pixels.as_flattened()).collect();
-    let desc = ImageDesc::new(name, format, layers[0][0].size, vk::ImageUsageFlags::SAMPLED);
-    let desc = ImageDesc { layers: Some(layers.len() as u32), ..desc };
-    Image::holding(gpu, desc, &Vec::from_iter((0..layers[0].len()).map(mip)))
+    texture_array(shared, name, format, &layers)
 }

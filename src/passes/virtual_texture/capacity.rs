@@ -15,7 +15,7 @@ impl VirtualTexture {
     /// Keeps every page. The device must be idle.
     pub fn grow(&mut self, Shared { gpu, constants, .. }: &Shared, wanted: u32) -> Result<()> {
         let larger = self.size.grow(gpu, wanted, |capacity| {
-            let larger = Pages::new(gpu, capacity)?;
+            let larger = Pages::new(gpu, capacity, self.pages.is_compressed)?;
             if self.streamer.cache.len() > 0 {
                 larger.copy_now(&self.pages)?;
             }

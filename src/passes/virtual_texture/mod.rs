@@ -18,8 +18,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use bake_inputs::texture_array;
-
 use self::bake::Bake;
 use self::bake_inputs::BakeInputs;
 use self::budget::Budget;
@@ -28,9 +26,10 @@ use self::pages::Pages;
 use self::requests::RequestWindows;
 use self::streamer::PageStreamer;
 use crate::Result;
-use crate::base::shader_types::{FEATURE_MARKS, MARK_TREE_WORDS, SOURCE_DIRECT, SOURCE_PAGES};
-use crate::gpu::{Access, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Image, Uses};
+use crate::base::shader_types::{FEATURE_CANOPY, FEATURE_COMPRESSION, FEATURE_MARKS, MARK_TREE_WORDS, SOURCE_DIRECT, SOURCE_PAGES};
+use crate::gpu::{Access, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Uses};
 use crate::passes::common::{FrameMode, FrameParams, FrameScope, FrameSetup, RenderSettings, Shared, Stats, Technique};
+use crate::passes::compression;
 use crate::passes::height_tiles::TileStreamer;
 use crate::passes::pool::PoolSize;
 use crate::world::surface::{MaterialSet, SurfaceLevels};
@@ -53,14 +52,13 @@ pub struct VirtualTexture {
 }
 
 impl VirtualTexture {
-    pub const FEEDBACK_FORMAT: ash::vk::Format = Feedback::FORMAT;
-
     /// With room for the roots' pages alone.
     pub fn new(shared: &Shared, mut material_set: MaterialSet) -> Result<Self> {
         let (gpu, levels) = (&shared.gpu, SurfaceLevels::of(&shared.planet));
-        let inputs = BakeInputs::new(gpu, &mut material_set, &shared.tiles)?;
-        let size = Pages::pool_size(gpu, &shared.planet.settings().surface)?;
-        let pages = Pages::new(gpu, size.capacity())?;
+        let is_compressed = compression::is_on(shared)?;
+        let inputs = BakeInputs::new(shared, &mut material_set)?;
+        let size = Pages::pool_size(gpu, &shared.planet.settings().surface, is_compressed)?;
+        let pages = Pages::new(gpu, size.capacity(), is_compressed)?;
         let bake = Bake::new(gpu, &shared.constants, levels, &pages)?;
         let (streamer, feedback) = (PageStreamer::new(levels, &pages), Feedback::new(shared)?);
         let budget = Budget::default();
@@ -89,23 +87,22 @@ impl VirtualTexture {
         &self.pages.set
     }
 
-    /// The attachment in which the terrain leaves the page that each sample wanted.
-    pub fn feedback_target(&self) -> &Image {
-        &self.feedback.target
-    }
-
     #[cfg(feature = "window")]
     pub fn page_colours(&self) -> crate::gpu::ImageView<'_> {
-        self.pages.colours.view()
+        self.pages.arrays[0].view()
     }
 
     pub fn pages_resident(&self) -> u32 {
         self.streamer.cache.len() as u32
     }
 
-    /// The `FEATURE_…` bits that the scene's paint, imagery and marks need.
+    /// The `FEATURE_…` bits that the scene's paint, imagery, marks and trees need, and its pages' format.
     pub fn features(&self) -> u32 {
-        self.inputs.features | if self.material_set.marks.placed.is_empty() { 0 } else { FEATURE_MARKS }
+        let MaterialSet { marks, bake_params, .. } = &self.material_set;
+        self.inputs.features
+            | (u32::from(!marks.placed.is_empty()) * FEATURE_MARKS)
+            | (u32::from(bake_params.species_count > 0) * FEATURE_CANOPY)
+            | (u32::from(self.pages.is_compressed) * FEATURE_COMPRESSION)
     }
 
     /// Takes in the requests of a finished frame.
@@ -173,12 +170,11 @@ impl VirtualTexture {
 
     /// Those of the passes that read pages.
     pub fn sample_uses(&self) -> Uses<'_> {
-        let Pages { table, colours, shapes, .. } = &self.pages;
-        Uses::of([table, colours, shapes].map(|image| image.used(Access::FRAGMENT_SAMPLE)))
+        Uses::of(self.pages.arrays.iter().chain([&self.pages.table]).map(|image| image.used(Access::FRAGMENT_SAMPLE)))
     }
 
-    pub fn feedback_uses(&self) -> Uses<'_> {
-        self.feedback.uses()
+    pub fn feedback_uses<'a>(&'a self, shared: &'a Shared) -> Uses<'a> {
+        self.feedback.uses(shared)
     }
 
     pub fn gather_feedback(&self, commands: &Commands) {
@@ -190,7 +186,8 @@ impl Technique for VirtualTexture {
     type Inputs<'a> = ();
 
     fn resize(&mut self, shared: &Shared, (): ()) -> Result<()> {
-        self.feedback.resize(shared)
+        self.feedback.resize(shared);
+        Ok(())
     }
 
     fn rebind_tiles(&mut self, shared: &Shared, (): ()) -> Result<()> {
@@ -215,6 +212,7 @@ impl Technique for VirtualTexture {
         let constants = &mut frame.constants;
         constants.page_windows = RequestWindows::of(&params.eye).centres;
         constants.page_table_mask = self.pages.table.size.element_product() - 1;
+        constants.finest_page_level = self.streamer.levels.finest_page_level;
         constants.anisotropy = params.settings.anisotropy;
         Ok(())
     }

@@ -1,10 +1,11 @@
 //! The CPU's side of the virtual texture: from requests to tiles, bake jobs and table entries.
 
+use bytemuck::Zeroable;
 use glam::{UVec2, UVec4};
 
 use super::cache::Cache;
 use super::{Bake, BakeInputs, Pages, RequestWindows, table};
-use crate::base::shader_types::{BakeJob, MARK_TREE_WORDS, NO_PAGE, PAGE_TEXELS, Request};
+use crate::base::shader_types::{BakeJob, MARK_TREE_WORDS, PAGE_TEXELS, Request};
 use crate::gpu::Uploads;
 use crate::lattice::{RHOMBI, Square, locate};
 use crate::passes::height_tiles::{TileStreamer, Urgency};
@@ -134,9 +135,9 @@ impl PageStreamer {
             rhombus: page.rhombus,
             level: page.level,
             slot,
-            parent_slot: page.parent().and_then(|parent| self.cache.get(parent)).map_or(NO_PAGE, |parent| parent.slot),
             first_mark: MARK_TREE_WORDS + first as u32,
             marks: (self.mark_lists.len() - first) as u32,
+            ..Zeroable::zeroed()
         });
         Some(())
     }

@@ -16,7 +16,7 @@ pub fn size_for(capacity: u32) -> UVec2 {
     UVec2::new(PAGE_TABLE_WIDTH, (SPARSENESS * capacity).div_ceil(PAGE_TABLE_WIDTH).next_power_of_two())
 }
 
-/// Each place holds a page's key and its entry, or else zeros.
+/// Each place holds a page's key, with its parent's slot, and its entry. The rest hold zeros.
 pub fn fill(places: &mut [UVec4], cache: &Cache) {
     places.fill(UVec4::ZERO);
     for (page, resident) in cache.resident() {
@@ -26,7 +26,8 @@ pub fn fill(places: &mut [UVec4], cache: &Cache) {
             index = (index + 1) % places.len();
         }
         let fade_steps = (resident.fade * FADE_STEPS as f32).ceil() as u32;
-        places[index] = UVec4::new(key[0], key[1], key[2], resident.slot | page.level << 16 | fade_steps << 24);
+        let parent = page.parent().and_then(|parent| cache.get(parent)).unwrap_or(resident);
+        places[index] = UVec4::new(key[0], key[1], key[2] | parent.slot << 16, resident.slot | fade_steps << 16);
     }
 }
 

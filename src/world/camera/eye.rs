@@ -4,8 +4,8 @@ use bytemuck::Zeroable;
 use glam::{DMat4, DQuat, DVec2, DVec3, DVec4, UVec2};
 
 use crate::base::shader_types as types;
-use crate::base::shader_types::{Anchor, Frame};
-use crate::lattice::{LATTICE_LEVELS, Vertex, packed_corners};
+use crate::base::shader_types::{Anchor, FaceProjection, Frame};
+use crate::lattice::{LATTICE_LEVELS, Vertex, nearest_in_rhombus, packed_corners, projection, short_diagonal};
 use crate::{Error, Result, Shot};
 
 const NEAR_M: f64 = types::NEAR_M as f64;
@@ -143,6 +143,8 @@ impl Eye {
             frustum: self.frustum().map(|normal| normal.as_vec3().extend(0.0)),
             rhombus_corners: std::array::from_fn(|rhombus| packed_corners(rhombus as u32)[0]),
             corners_across: std::array::from_fn(|rhombus| packed_corners(rhombus as u32)[1]),
+            rhombus_diagonals: std::array::from_fn(|rhombus| short_diagonal(rhombus as u32).as_vec3().extend(0.0)),
+            faces: std::array::from_fn(|face| self.face_projection(face as u32 / 2, face % 2 == 1)),
             anchor: self.anchor(),
             sun_direction: self.sun_direction.as_vec3(),
             range_per_error: (self.pixels_per_radian() / error_pixels) as f32,
@@ -150,6 +152,15 @@ impl Eye {
             occluder_height_m: occluder_height_m as f32,
             ..Zeroable::zeroed()
         }
+    }
+
+    fn face_projection(&self, rhombus: u32, second: bool) -> FaceProjection {
+        let steps = f64::from(1 << LATTICE_LEVELS);
+        let base = (steps * nearest_in_rhombus(rhombus, self.direction)).round();
+        let [x, y, w] = [0, 1, 2].map(|row| projection(rhombus, second).row(row) / self.radius_m);
+        let [x, y, w] = [steps * x - base.x * w, steps * y - base.y * w, w]
+            .map(|row| row.extend(row.dot(self.position())).as_vec4());
+        FaceProjection { x, y, w, base: base.as_ivec2(), ..Zeroable::zeroed() }
     }
 
     fn anchor(&self) -> Anchor {

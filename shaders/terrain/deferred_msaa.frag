@@ -1,0 +1,3 @@
+#version 460
+#define MSAA
+#include "terrain/deferred.glsl"
