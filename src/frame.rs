@@ -120,7 +120,7 @@ impl Passes {
             commands.barrier("clouds are laid over the scene before either is drawn", [clouds.composite_uses(shared)]);
             clouds.composite(commands, shared, atmosphere);
             commands.barrier("reflections are traced in a picture that is not whole", [reflections.trace_uses(shared)]);
-            reflections.trace(commands, atmosphere);
+            reflections.trace(commands, shared, atmosphere);
             commands.barrier("reflections are added before they are traced", [reflections.add_uses(shared)]);
             reflections.add(commands, shared);
             commands.barrier("the graticule is drawn before the picture is whole", [graticule.draw_uses(shared)]);

@@ -39,6 +39,7 @@ vec4 upsampled_at(float surface) {
         sum += weight * mix(1.0, share, smoothstep(0.0, 2.0 * SMOOTH_OCTAVES, beyond)) *
                texelFetch(marched_light, texel, 0);
         weights += weight;
+        if (index == 8) break;
     }
     return surface > 0.0 ? sum / weights : vec4(0.0);
 }
@@ -76,6 +77,7 @@ void main() {
         near = upsampled_at(kind == 0 ? surfaces.y : surfaces.x);
 #endif
         if (kind == 0) far = near;
+        if (kind + 1 == kinds) break;
     }
 
     colour = vec4(0.0);

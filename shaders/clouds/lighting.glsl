@@ -25,6 +25,7 @@ float optical_depth_to_the_sun(vec3 point, Shape last, float error, Weather weat
         optical_depth += crossing_of(last, next, step, detail.convection).optical_depth;
         last = next;
         step *= SUN_STEP_GROWTH;
+        if (left <= 0.0) break;
     }
     return optical_depth;
 }

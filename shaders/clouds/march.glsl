@@ -54,6 +54,7 @@ Clouds march_layer(vec3 ray, float limit, float pixel_angle, float jitter) {
             clouds.light += run.weight * cloud_through_air(radiance, to_planet_axes(ray), distance_m);
         }
         clouds = Clouds(clouds.light, clouds.opacity + run.weight, distance_m, clouds.mean_m + run.weight * distance_m);
+        if (runs.words[0].y == 0u) break;
     }
     // What is left of an opaque cloud's ray would let the sun's disc through.
     float whole = min(clouds.opacity / (OPAQUE - 1e-3), 1.0), gain = whole / max(clouds.opacity, 1e-6);
@@ -71,6 +72,7 @@ void shade_the_haze(inout Clouds clouds, vec3 ray, vec2 ends_m, float jitter) {
         Aerial far = air_before(ray, part_m.y);
         clouds.light += (1.0 - part * clouds.opacity) * haze_correction(ray, part_m, shade, near, far);
         near = far;
+        if (part == 1.0 || clouds.opacity >= 1.0) break;
     }
 }
 
@@ -89,6 +91,7 @@ void add_cirrus(inout Clouds clouds, vec3 ray, float limit, float pixel_angle) {
                         cirrus.a > 0.0 ? min(clouds.first_m, distance_m) : clouds.first_m,
                         dot(shares, vec2(clouds.mean_m, distance_m)));
         comes_in = comes_in && goes_out;
+        if (!comes_in) break;
     }
 }
 

@@ -82,7 +82,7 @@ bool reproject(Texel texel, float guess_m) {
 float march(Texel texel) {
     Clouds clouds = Clouds(vec3(0.0), 0.0, 0.0, 0.0);
     float width = float(REDUCTION) * frame.pixel_angle;
-    for (bool is_due = is_open(texel); is_due; is_due = false)
+    if (is_open(texel))
         clouds =
             march_clouds(towards(texel.limit_m, texel.ray, width), texel.limit_m, width, jitter_at(vec2(texel.place)));
     store(texel, vec4(clouds.light * LIGHT_SCALE, clouds.opacity),
@@ -92,10 +92,14 @@ float march(Texel texel) {
 
 // Texels that could not be reprojected wait in a mask, so that invocations march theirs together, whichever they are.
 void main() {
-    [[dont_unroll]] for (uint due = 1u; due != 0u; due &= due - 1u) {
-        uint index = uint(findLSB(due));
+    uint due = 1u;
+    [[dont_unroll]] do {
+        uint index = uint(findLSB(due)) & 3u, other = index == 0u ? 1u : 4u;
         float guess_m = march(texel_of(index));
-        [[dont_unroll]] for (uint other = index == 0u ? 1u : 4u; other < 4u; ++other) due |=
-            uint(!reproject(texel_of(other), guess_m)) << other;
-    }
+        [[dont_unroll]] for (; other < 4u; ++other) {
+            due |= uint(!reproject(texel_of(other), guess_m)) << other;
+            if (other == 3u) break;
+        }
+        due &= due - 1u;
+    } while (due != 0u);
 }

@@ -132,8 +132,10 @@ Runs find_runs(vec3 ray, vec2 ends, float pixel_angle, float jitter) {
                          clamp(far + change * (mean.x - span_end), vec3(-HUGE, 0.0, 0.0), vec3(HUGE, 1.0, HUGE))),
                      is_due);
             moments *= float(!is_due);
+            if (!goes_on) break;
         }
         coarseness *= STEP_GROWTH;
+        if (span_end >= length || left <= 1.0 - OPAQUE) break;
     }
     return runs;
 }

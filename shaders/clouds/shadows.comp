@@ -44,6 +44,7 @@ void main() {
         optical_depth += crossing.optical_depth;
         last = next;
         last_share = share;
+        if (step >= steps) break;
     }
     // The ends of an even slab with that mean and variance.
     float mean = moments.y / moments.x, half_depth = sqrt(3.0 * max(moments.z / moments.x - mean * mean, 1e-4));

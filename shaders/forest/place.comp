@@ -118,24 +118,25 @@ uint place_one(VegetationTile veg_tile, KindGroup group, uint place, out Plant p
 void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
-    uint thread = gl_LocalInvocationIndex, tally = 0u;
-    for (uint batch = 0u; batch < veg_tile.candidates; batch += BATCH_CANDIDATES) {
+    uint thread = gl_LocalInvocationIndex, tally = 0u, next = 0u;
+    do {
         if (thread == 0u) seedling_count = 0u;
         barrier();
-        for (uint index = batch + thread; index < min(batch + BATCH_CANDIDATES, veg_tile.candidates);
-             index += SCATTER_GROUP) {
-            Seedling seedling = seedling_of(veg_tile, group, index);
-            if (seedling.index_and_kind >> KIND_SHIFT != MAX_KINDS) seedlings[atomicAdd(seedling_count, 1u)] = seedling;
-        }
+        uint end = min(next + BATCH_CANDIDATES, veg_tile.candidates), first = 0u;
+        do {
+            Seedling seedling = seedling_of(veg_tile, group, min(next + thread, end - 1u));
+            if (next + thread < end && seedling.index_and_kind >> KIND_SHIFT != MAX_KINDS)
+                seedlings[atomicAdd(seedling_count, 1u)] = seedling;
+        } while ((next += SCATTER_GROUP) < end);
         barrier();
-        for (uint first = 0u; first < seedling_count; first += SCATTER_GROUP) {
+        do {
             start_appending();
             Plant plant;
             uint fate = place_one(veg_tile, group, first + thread, plant);
             tally += append(fate, plant);
-        }
+        } while ((first += SCATTER_GROUP) < seedling_count);
         barrier();
-    }
+    } while (next < veg_tile.candidates);
     if (group.is_forest == 0u && thread < LISTS && tally > 0u) atomicAdd(scatter.counts.own_trees, tally);
     report(tally);
 }

@@ -1,4 +1,5 @@
 // One mip of the Hi-Z pyramid: the furthest of everything that a texel covers.
+#extension GL_EXT_control_flow_attributes : require
 #extension GL_EXT_samplerless_texture_functions : require
 
 #include "hi_z/pyramid.set.glsl"
@@ -18,11 +19,10 @@ void main() {
     // The last texel of a row or column takes in the odd one out.
     ivec2 last = mix(2 * texel + 1, ABOVE_SIZE - 1, equal(texel, size - 1));
     float furthest = 1.0;
-    for (int y = 2 * texel.y; y <= last.y; ++y) {
-        for (int x = 2 * texel.x; x <= last.x; ++x) {
-            for (int index = 0; index < SAMPLES; ++index)
-                furthest = min(furthest, texelFetch(above, ivec2(x, y), index).x);
-        }
-    }
+    ivec2 at = 2 * texel;
+    do {
+        [[unroll]] for (int index = 0; index < SAMPLES; ++index) furthest = min(furthest, texelFetch(above, min(at, last), index).x);
+        at = at.x < last.x ? at + ivec2(1, 0) : ivec2(2 * texel.x, at.y + 1);
+    } while (at.y <= last.y);
     imageStore(mip, texel, vec4(furthest));
 }

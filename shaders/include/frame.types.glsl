@@ -67,6 +67,8 @@ const float NEAR_M = 0.01;
 const uint DISTANCE_BUCKETS = 256u;
 const uint BUCKETS_PER_OCTAVE = 8u;
 const uint SORT_GROUP = 128u;
+// A pass over the picture may be left out of each square of so many pixels that has nothing for it.
+const uint SCREEN_TILE_PIXELS = 32u;
 
 // A lattice point from which others are measured. The frame's is the one under the eye.
 struct Anchor {

@@ -1,9 +1,9 @@
 // The set of the pass that traces reflections.
-#include "include/frame.set.glsl"
+#include "include/screen_tiles.set.glsl"
 
-layout(set = 0, binding = 1) uniform texture2D scene;
+layout(set = 0, binding = 2) uniform texture2D scene;
 #ifdef MSAA
-layout(set = 0, binding = 2) uniform texture2DMS scene_depth;
+layout(set = 0, binding = 3) uniform texture2DMS scene_depth;
 #else
-layout(set = 0, binding = 2) uniform texture2D scene_depth;
+layout(set = 0, binding = 3) uniform texture2D scene_depth;
 #endif

@@ -3,12 +3,12 @@
 
 #include "include/msaa.glsl"
 #include "reflections/reflections.set.glsl"
+#include "reflections/reflections.types.glsl"
 #include "water/mirror.glsl"
 #include "water/swell_map.glsl"
 
 layout(location = 0) out vec4 colour;
 
-const float MIN_ALPHA = 1.5;
 const float STEPS = 20.0;
 const int REFINEMENTS = 4;
 const float PAST_HIT_PIXELS = 1.0;
@@ -63,7 +63,7 @@ vec4 traced(vec3 position, vec3 ray, float tilt) {
     [[unroll]] for (float tap = -1.0; tap <= 1.0; tap += 0.5) {
         vec4 texel = textureLod(sampler2D(scene, lut_sampler), (pixel + tap * blur) / frame.size, 0.0);
         // Water has no reflection in it yet.
-        sum += (texel.a > MIN_ALPHA ? 0.01 : 1.5 - abs(tap)) * vec4(clamp(texel.rgb, 0.0, MAX_MIRRORED), 1.0);
+        sum += (texel.a > MIN_MIRROR_ALPHA ? 0.01 : 1.5 - abs(tap)) * vec4(clamp(texel.rgb, 0.0, MAX_MIRRORED), 1.0);
     }
     // A grazing ray that has met nothing but water is left to the sky.
     return vec4(sum.rgb / sum.a, trust * smoothstep(0.05, 0.5, sum.a));
@@ -71,7 +71,7 @@ vec4 traced(vec3 position, vec3 ray, float tilt) {
 
 void main() {
     ivec2 corner = 2 * ivec2(gl_FragCoord.xy), pixel = corner;
-    float most = MIN_ALPHA;
+    float most = MIN_MIRROR_ALPHA;
     [[unroll]] for (int index = 0; index < 4; ++index) {
         ivec2 other = min(corner + ivec2(index & 1, index >> 1), ivec2(frame.size) - 1);
         float alpha = texelFetch(scene, other, 0).a;
@@ -79,8 +79,7 @@ void main() {
         most = max(most, alpha);
     }
     colour = vec4(0.0);
-    // A loop, as a software driver would run the body of an `if` for every pixel.
-    for (; most > MIN_ALPHA; most = 0.0) {
+    if (most > MIN_MIRROR_ALPHA) {
         // Of a pixel's samples, the water's is behind whatever stands before it.
         float depth = 1.0;
         [[unroll]] for (int i = 0; i < SAMPLES; ++i) depth = min(depth, texelFetch(scene_depth, pixel, i).x);

@@ -22,11 +22,12 @@ void main() {
     uint near = mask_of(greaterThan(depths, vec4((1.0 - SAME_SURFACE) * nearest)));
 
     vec3 sum = vec3(0.0);
-    [[dont_unroll]] for (uint samples = near; samples != 0u; samples = samples == near ? due & ~near : 0u) {
+    [[dont_unroll]] for (uint samples = near; samples != 0u; samples = due & ~near) {
         int first = findLSB(samples);
         GroundPoint point =
             unpack_plane(texelFetch(gbuffer, pixel, first).x, texelFetch(scene_depth, pixel, first).x, pixel, first);
         sum += ground_colour(point, frame.anchor.height_m + rise_m(point.position)).rgb * float(bitCount(samples));
+        if ((samples | near) == due) break;
     }
     // Both surfaces get their mean, which is all that resolving would leave of them.
     colour = vec4(sum / float(bitCount(due)), 1.0);

@@ -123,7 +123,10 @@ void main() {
 
     // Unrolled, this loop and the next would share so many values that the registers would run short.
     vec3 turns[3] = vec3[](vec3(0.0), vec3(0.0), vec3(0.0));
-    [[dont_unroll]] for (int i = 0; i < 3; ++i) turns = vec3[](turns[1], turns[2], turn_to_node(here, i));
+    int i = 0;
+    [[dont_unroll]] do {
+        turns = vec3[](turns[1], turns[2], turn_to_node(here, i));
+    } while (++i < 3);
     ivec2 in_tile = here.square & (TILE_SQUARES - 1);
     uint place = place_in_tile(here);
     item.users &= users_of(turns, tiles[here.tile].heights[place]);
@@ -137,14 +140,15 @@ void main() {
 
     uint any_morph = 0u, wanted = 0u;
     if (level < FINEST_PATCH_LEVEL) {
-        [[dont_unroll]] for (int i = 0; i < 6; ++i) {
+        i = 0;
+        [[dont_unroll]] do {
             ivec2 xy = 2 * (in_tile + here.pivot - here.square) + here.sign * NODES[i];
             Node node = tiles[here.tile].nodes[int(NODES_ACROSS) * xy.y + xy.x];
             float share = coarseness * share_of_range(node, turn_to_node(here, i));
             morph = uint[](morph[1], morph[2], morph[3], morph[4], morph[5], morph_at(node, share));
             any_morph |= morph[5];
             if (share < PREFETCH_RATIO) wanted |= request_bit(xy) | (share < STARVED_SHARE ? CASTER_STARVED : 0u);
-        }
+        } while (++i < 6);
     }
     if (wanted != 0u) atomicOr(tile_requests[here.tile], wanted & ~CASTER_STARVED);
 

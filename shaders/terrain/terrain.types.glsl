@@ -26,8 +26,6 @@ const float PREFETCH_RATIO = 1.1;
 const uint SELECT_GROUP = 64u;
 // A triangle of this level of the lattice, 2 km on the Earth, sags so little that its depth tells its height.
 const uint MIN_DEFERRED_LEVEL = 12u;
-// Deferred shading is left out of each square of so many pixels that has nothing for it.
-const uint SCREEN_TILE_PIXELS = 32u;
 const uint MAX_PATCH_LEVELS = 29u;
 // Patches are drawn in so many bands of distance buckets.
 const uint BANDS = 16u;

@@ -20,7 +20,6 @@ const float STATURE_BASE = 0.1;
 
 // Blades' widths, as they thin out with distance.
 const float WIDENING_EXPONENT = 0.6; // 1 would keep their total area
-const float CLUMP_WIDENING = 3.0;
 const float BILLBOARD_WIDENING = 5.0;
 const float MIN_BLADE_WIDTH_PIXELS = 0.8;
 const float MAX_BLADE_WIDTH_HEIGHTS = 2.0;
@@ -80,13 +79,12 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     float change_m = distance_m * pow(CHANGE_SPREAD, 2.0 * random_of(candidate, 3) - 1.0);
     uint list = form == FORM_MESH                                   ? vegetation.kinds[index].list
                 : change_m > group.changes_m.y                      ? LIST_BILLBOARDS
-                : form == FORM_CARD || change_m > group.changes_m.x ? LIST_CLUMPS
+                : form == FORM_CARD ? LIST_CLUMPS
+                : change_m > group.changes_m.x ? LIST_FAR_BLADES
                                                                     : LIST_BLADES;
     // The survivors widen to stand for those that have gone, and no blade gets much thinner than a pixel.
     if (form == FORM_BLADE)
-        width_m *= pow(kept, -WIDENING_EXPONENT) * (list == LIST_BLADES   ? 1.0
-                                                    : list == LIST_CLUMPS ? CLUMP_WIDENING
-                                                                          : BILLBOARD_WIDENING);
+        width_m *= pow(kept, -WIDENING_EXPONENT) * (list == LIST_BILLBOARDS ? BILLBOARD_WIDENING : 1.0);
     if (form == FORM_BLADE && !CASTING) width_m = max(width_m, MIN_BLADE_WIDTH_PIXELS * distance_m * frame.pixel_angle);
     if (form == FORM_BLADE) width_m = min(width_m, MAX_BLADE_WIDTH_HEIGHTS * vegetation.kinds[index].height_m.y);
     // Each dwindles away before it goes. Blades do so in width alone, so that the top of the grass stays level.
@@ -161,13 +159,13 @@ uint place_one(VegetationTile veg_tile, KindGroup group, uint index, out Plant p
 void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
-    uint tally = 0u;
+    uint tally = 0u, first = 0u;
     if (vegetation.tramples > 0u) find_tramples(veg_tile);
-    for (uint first = 0u; first < veg_tile.candidates; first += SCATTER_GROUP) {
+    do {
         start_appending();
         Plant plant;
         uint fate = place_one(veg_tile, group, first + gl_LocalInvocationIndex, plant);
         tally += append(fate, plant);
-    }
+    } while ((first += SCATTER_GROUP) < veg_tile.candidates);
     report(tally);
 }

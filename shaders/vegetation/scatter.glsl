@@ -14,10 +14,17 @@ const float NO_LIMIT_M = 1e9;
 // The `first_listed` of a vegetation tile whose plants are scattered.
 const uint NOT_LISTED = ~0u;
 
+const float MIN_GRAZING_SHARE = 0.3; // as a hillside may face the eye
+
+// Seen at a grazing angle, plants hide each other, and so many would share each pixel that this share of them will do.
+float grazing_share(KindGroup group, float distance_m) {
+    return max(group.grazing_m / max(distance_m, group.grazing_m), MIN_GRAZING_SHARE);
+}
+
 // The share of a kind group that is kept at a distance.
 float share_kept(KindGroup group, float distance_m) {
     float near = group.thin_from_m / max(distance_m, group.thin_from_m);
-    return min(near * near, CASTING ? group.caster_share : 1.0);
+    return min(near * near * grazing_share(group, distance_m), CASTING ? group.caster_share : 1.0);
 }
 
 float range_of(KindGroup group) { return CASTING ? min(group.range_m, group.caster_range_m) : group.range_m; }

@@ -106,6 +106,7 @@ uint kind_of(KindGroup group, Candidate candidate, uint material, Centre cell, F
     for (uint rest = group.kinds; rest != 0u && kind == MAX_KINDS; rest &= rest - 1u) {
         left -= density_of(findLSB(rest), material, cell, face, candidate.coord);
         if (left < 0.0) kind = findLSB(rest);
+        if (left < 0.0 || bitCount(rest) == 1) break;
     }
     return kind;
 }

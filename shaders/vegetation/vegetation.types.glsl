@@ -18,9 +18,10 @@ const uint STEP_PLACE = 1u;
 const uint LIST_BLADES = 0u;
 const uint LIST_CLUMPS = 1u;
 const uint LIST_BILLBOARDS = 2u;
-const uint LIST_MESHES = 3u;
-const uint LISTS = 27u;
-// An instance of the first three draws this many plants, as GPUs are slow at tiny instances.
+const uint LIST_FAR_BLADES = 3u;
+const uint LIST_MESHES = 4u;
+const uint LISTS = 28u;
+// An instance of the first four draws this many plants, as GPUs are slow at tiny instances.
 const uint BATCH = 32u;
 // A draw's first instance holds its list, from this bit up.
 const uint LIST_SHIFT = 24u;
@@ -73,6 +74,8 @@ struct KindGroup {
     float caster_share; // of the plants, which widen to match
     uint is_forest;     // 1 if its kinds are the species of the bake parameters, which compete
     float stature;      // a factor on those species' heights
+    vec3 padding;       // an array in a uniform buffer goes in steps of 16 bytes
+    float grazing_m;    // beyond this the ground is seen so nearly edge on that fewer plants cover it
 };
 
 struct MeshVertexData {
@@ -179,7 +182,7 @@ struct ScatterState {
 };
 
 struct PlantDraws {
-    uint counts[3]; // of the commands for blades, cards and meshes
+    uint counts[2]; // of the commands for cards, and for meshes
     DrawCommand commands[LISTS];
 };
 

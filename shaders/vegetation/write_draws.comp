@@ -22,8 +22,6 @@ void main() {
     barrier();
     if (list > 0u) return;
     // Each form draws its lists up to the last that is filled.
-    uvec3 lists = uvec3(filled & (1u << LIST_CLUMPS) - 1u, (filled & (1u << LIST_MESHES) - 1u) >> LIST_CLUMPS,
-                        filled >> LIST_MESHES);
-    uvec3 counts = uvec3(findMSB(lists) + 1);
-    draws.counts = uint[](counts.x, counts.y, counts.z);
+    uvec2 counts = uvec2(findMSB(uvec2((filled & (1u << LIST_FAR_BLADES) - 1u) >> LIST_CLUMPS, filled >> LIST_MESHES)) + 1);
+    draws.counts = uint[](counts.x, counts.y);
 }

@@ -32,7 +32,8 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
     uvec3 waiting =
         uvec3(packUnorm2x16(0.5 * layers.albedo.rg), packUnorm2x16(vec2(0.5 * layers.albedo.b, layers.occlusion)),
               floatBitsToUint(layers.roughness));
-    [[dont_unroll]] for (int i = 0; i < 3; ++i, shares = shares.yzx, waiting = waiting.yzx) {
+    int i = 0;
+    [[dont_unroll]] do {
         uint level = bake_params.landscape_level;
         Centre centre = centre_at(corner_of(triangle, i, level, coord.rhombus), level, face, tile);
         // Dunes keep to one wind.
@@ -47,7 +48,9 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
         layers.slope += shares.x * dunes * (cover.w - 0.5) * hexagon.right;
         shade += LANDSCAPE_CONTRAST * shares.x *
                  dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
-    }
+        shares = shares.yzx;
+        waiting = waiting.yzx;
+    } while (++i < 3);
     layers.albedo =
         2.0 * vec3(unpackUnorm2x16(waiting.x), unpackUnorm2x16(waiting.y).x) * max(shade, MIN_LANDSCAPE_SHADE);
     layers.occlusion = unpackUnorm2x16(waiting.y).y;

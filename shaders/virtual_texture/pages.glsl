@@ -37,7 +37,7 @@ PageEntry page_entry(LatticeCoord coord, uint level) {
         held = probe_table(key, probe);
         is_found = uvec3(held.xy, held.z & KEY_MASK) == key || (held.z | level) == 0u;
         level -= uint(held.z == 0u && !is_found);
-        probe = held.z == 0u ? 0u : probe + 1u;
+        probe = held.z == 0u ? 0u : probe + uint(!is_found);
     } while (!is_found);
     return PageEntry(held.w & 0xFFFFu, held.z >> 16, level, float(held.w >> 16) / float(FADE_STEPS));
 }

@@ -62,6 +62,7 @@ float rule_cover(Rule rule, Conditions here) {
         float width = length(vec3(condition.edges.z, sqrt(5.0) * vec2(term.y, here.noise_spread * condition.edges.w)));
         vec2 past = smoothstep(-1.0, 1.0, (term.x + noise * condition.edges.w - condition.edges.xy) / width);
         rule.cover *= past.x - past.y;
+        if (index + 1u == rule.conditions_and_material.y || rule.cover <= 0.0) break;
     }
     return max(rule.cover, 0.0);
 }
@@ -73,6 +74,7 @@ uint ruled_material(Conditions here, float random) {
     while (left > random && index > 0u) {
         before = left;
         left *= 1.0 - rule_cover(bake_params.rules[--index], here);
+        if (left <= random || index == 0u) break;
     }
     Rule rule = bake_params.rules[index];
     return is_land_cover(rule) ? covering_material(here.cover, 1.0 - random / before) : rule.conditions_and_material.z;
@@ -107,6 +109,7 @@ Mean ruled_mean(Conditions here) {
             add_material(mean, material, share);
         }
         left -= share;
+        if (left <= 0.0 || index == 0u) break;
     }
     return mean;
 }

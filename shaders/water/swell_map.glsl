@@ -29,9 +29,7 @@ vec4 swell_texel(float column_share, float apart_m) {
 // Without `is_needed` it is the mean sea.
 SeaHit meet_the_sea(vec3 ray, bool is_needed) {
     SeaHit hit = SeaHit(sea_distance_m(ray), 0.0, 0.0, 0.0, 0u);
-    // A loop, as a software driver would run the body of an `if` for every pixel.
-    for (is_needed = is_needed && has(FEATURE_WAVES) && frame.sea.swell.map_share > 0.0 && hit.distance_m > 0.0;
-         is_needed; is_needed = false) {
+    if (is_needed && has(FEATURE_WAVES) && frame.sea.swell.map_share > 0.0 && hit.distance_m > 0.0) {
         vec3 up = frame.anchor.direction, east = east_at(up);
         vec2 level = vec2(dot(ray, east), dot(ray, cross(up, east)));
         float column = 0.5 + atan(level.y, level.x + 1e-12) / (2.0 * PI), flat_m = hit.distance_m * length(level);

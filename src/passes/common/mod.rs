@@ -3,6 +3,7 @@
 mod frame_setup;
 mod output;
 mod ping_pong;
+mod screen_tiles;
 mod settings;
 pub mod shaders;
 mod stats;
@@ -15,6 +16,7 @@ pub use output::Output;
 #[cfg(feature = "window")]
 pub use output::OverlayPass;
 pub use ping_pong::PingPongArgs;
+pub use screen_tiles::ScreenTiles;
 pub use settings::RenderSettings;
 pub use stats::Stats;
 pub use targets::Targets;

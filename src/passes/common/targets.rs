@@ -67,6 +67,7 @@ impl Targets {
         self.hdr.size
     }
 
+    #[cfg(test)]
     pub fn samples(&self) -> u32 {
         if self.msaa.is_some() { MSAA_SAMPLES } else { 1 }
     }

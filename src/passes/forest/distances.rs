@@ -5,13 +5,10 @@ use glam::{Vec2, Vec3};
 use crate::Quality;
 use crate::base::shader_types::{FAR_IMPOSTOR_HEIGHTS, KindGroup, LIST_TREE_MESHES, MESH_END_HEIGHTS};
 use crate::passes::common::FrameParams;
-use crate::passes::vegetation::{FittedGroup, distance_scales, magnification};
+use crate::passes::vegetation::{FittedGroup, distance_scales, magnification, resolution};
 use crate::world::flora;
 
-/// Trees' distances are given for 720p at 60°.
-const USUAL_PIXELS_PER_RADIAN: f64 = 623.5;
-/// More pixels take them up to so many times as far, and a long lens this many times more.
-const MAX_RESOLUTION_FACTOR: f32 = 1.5;
+/// A long lens takes trees up to so many times as far.
 const MAX_LENS_FACTOR: f32 = 3.0;
 /// The first picture's ground is coarse, and its trees are those of a picture of this share of its size.
 const FIRST_PICTURE_FACTOR: f32 = 0.35;
@@ -41,8 +38,7 @@ pub struct TreeDistances {
 impl TreeDistances {
     pub fn new(quality: Quality, FrameParams { eye, is_cold, .. }: &FrameParams) -> Self {
         let ([near, far], lens) = (distance_scales(quality), magnification(eye));
-        let resolution = (eye.pixels_per_radian() / eye.magnification() / USUAL_PIXELS_PER_RADIAN) as f32;
-        let resolution = resolution.min(MAX_RESOLUTION_FACTOR) * if *is_cold { FIRST_PICTURE_FACTOR } else { 1.0 };
+        let resolution = resolution(eye) * if *is_cold { FIRST_PICTURE_FACTOR } else { 1.0 };
         Self {
             forms: near.max(MIN_QUALITY_FACTORS[0]) * lens * resolution,
             ranges: far.max(MIN_QUALITY_FACTORS[1]) * lens.min(MAX_LENS_FACTOR),

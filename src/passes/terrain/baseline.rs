@@ -6,13 +6,12 @@ use bytemuck::Zeroable;
 
 use super::Terrain;
 use super::cpu_select::{Chosen, CpuSelection};
-use super::deferred::screen_tiles_in;
 use super::selection::Selection;
 use crate::base::shader_types::{
     BUCKETS_PER_OCTAVE, DISTANCE_BUCKETS, DrawCommand, Frame, MIN_DEFERRED_LEVEL, MORPH_WHOLE, PatchDraws, PatchItem,
 };
 use crate::gpu::{FRAMES_IN_FLIGHT, Uploads};
-use crate::passes::common::{FrameSetup, Shared, Stats};
+use crate::passes::common::{FrameSetup, ScreenTiles, Shared, Stats};
 use crate::world::camera::Eye;
 use crate::world::tiles::{Grid, patch_index};
 
@@ -57,7 +56,7 @@ impl Baseline {
         };
         let mut draws = PatchDraws { count: 1, selected: all, forward: draw(deferred, all), ..Zeroable::zeroed() };
         (draws.commands[0], draws.late) = (draw(0, deferred), draw(all, all));
-        draws.classify_groups = screen_tiles_in(params.eye.size).extend(deferred.min(1)).into();
+        draws.classify_groups = ScreenTiles::across(params.eye.size).extend(deferred.min(1)).into();
         frame.uploads.write(&lists.drawn, 0, &self.items);
         frame.uploads.write(&lists.draws, 0, &[draws]);
         self.select_ms[params.slot] = 1e3 * began.elapsed().as_secs_f64();

@@ -19,7 +19,7 @@ use crate::Result;
 use crate::base::shader_types::{FEATURE_SHADOWS, PatchDraws, VIEW_LOD, VIEW_WIREFRAME};
 use crate::gpu::{Access, Attachment, Buffer, Commands, Readback, Uses};
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::{FrameScope, FrameSetup, RenderSettings, ShaderVariant, Shared, Stats, Technique};
+use crate::passes::common::{FrameScope, FrameSetup, RenderSettings, ScreenTiles, ShaderVariant, Shared, Stats, Technique};
 use crate::passes::hi_z::HiZ;
 use crate::passes::shadows::Shadows;
 use crate::passes::virtual_texture::VirtualTexture;
@@ -209,7 +209,7 @@ impl Technique for Terrain {
 
     fn prepare(&mut self, shared: &Shared, frame: &mut FrameSetup, inputs: TerrainInputs) -> Result<()> {
         self.selection.upload(frame.uploads);
-        self.deferred.upload(frame.uploads);
+        self.deferred.screen_tiles.upload(frame.uploads);
         frame.readbacks.read(&self.selection.tile_requests, 0, &self.tile_requests);
         frame.readbacks.read(&self.selection.draws, 0, &self.draws);
         #[cfg(feature = "baselines")]
@@ -251,7 +251,7 @@ impl Technique for Terrain {
     }
 
     fn upload_bytes(&self) -> usize {
-        let bytes = Selection::UPLOAD_BYTES + Deferred::UPLOAD_BYTES;
+        let bytes = Selection::UPLOAD_BYTES + ScreenTiles::UPLOAD_BYTES;
         cfg_select! {
             feature = "baselines" => bytes + self.baseline.upload_bytes(&self.selection),
             _ => bytes,

@@ -1,4 +1,4 @@
-//! How far out the ground cover is drawn, for a quality and a lens.
+//! How far out the ground cover is drawn, for a quality, a lens and a picture's size.
 
 use super::uniforms::FittedGroup;
 use crate::Quality;
@@ -8,6 +8,12 @@ use crate::world::flora;
 
 /// No lens has plants drawn more than so many times as far.
 const MAX_MAGNIFICATION: f64 = 12.0;
+/// Distances are given for 720p at 60°, and follow the pixels between these factors.
+const USUAL_PIXELS_PER_RADIAN: f64 = 623.5;
+const MIN_RESOLUTION_FACTOR: f32 = 0.25;
+const MAX_RESOLUTION_FACTOR: f32 = 1.5;
+/// From this high, the ground is at a grazing angle from where blades thin out. From higher, that is further in proportion.
+const GRAZING_EYE_M: f32 = 1.8;
 /// Shadows are cast by this share of the blades, widened to match. They are too fine to see from as far as a shrub's.
 const BLADE_CASTER_SHARE: f32 = 0.25;
 const BLADE_CASTER_RANGE_SHARE: f32 = 0.5;
@@ -18,12 +24,16 @@ pub struct Distances {
     near: f32,
     far: f32,
     pub lens: f32,
+    resolution: f32,
+    /// The eye's height over the ground.
+    above_m: f32,
 }
 
 impl Distances {
-    pub fn new(quality: Quality, eye: &Eye) -> Self {
+    pub fn new(quality: Quality, eye: &Eye, ground_m: f64) -> Self {
         let [near, far] = distance_scales(quality);
-        Self { near, far, lens: magnification(eye) }
+        let (resolution, above_m) = (resolution(eye).max(MIN_RESOLUTION_FACTOR), (eye.altitude_m - ground_m) as f32);
+        Self { near, far, lens: magnification(eye), resolution, above_m }
     }
 
     pub fn range_m(self, groups: &[flora::KindGroup]) -> f32 {
@@ -39,9 +49,14 @@ impl Distances {
         let thin_from_m = thin_from_m * if group.listed.is_some() { self.far } else { self.near };
         let usual = KindGroup { thin_from_m, range_m: self.far * range_m, ..group.shared };
         let has_blades = lists >> LIST_BLADES & 1 == 1;
-        let changes_m = self.lens * (self.near * changes_m);
+        let changes_m = self.lens * self.resolution * self.near * changes_m;
+        // Only blades widen as they thin out, and so keep their cover.
+        let follows_pixels = has_blades && group.follows_pixels;
+        let thin_from_m = self.lens * thin_from_m * if follows_pixels { self.resolution } else { 1.0 };
+        let grazing_m = thin_from_m * (self.above_m / GRAZING_EYE_M).max(1.0);
         let drawn = KindGroup {
-            thin_from_m: self.lens * usual.thin_from_m,
+            thin_from_m,
+            grazing_m: if follows_pixels { grazing_m } else { usual.grazing_m },
             range_m: self.lens * usual.range_m,
             changes_m,
             earliest_changes_m: changes_m,
@@ -60,6 +75,11 @@ pub fn distance_scales(quality: Quality) -> [f32; 2] {
         Quality::Medium => [0.65, 0.8],
         Quality::High => [1.0, 1.0],
     }
+}
+
+/// A factor on those that follow the picture's size.
+pub fn resolution(eye: &Eye) -> f32 {
+    ((eye.pixels_per_radian() / eye.magnification() / USUAL_PIXELS_PER_RADIAN) as f32).min(MAX_RESOLUTION_FACTOR)
 }
 
 /// A factor on all of those distances. Looking down, a long lens sees as much ground as an ordinary one does from that

@@ -13,7 +13,7 @@ mod uniforms;
 use bytemuck::Pod;
 
 use self::distances::Distances;
-pub use self::distances::{distance_scales, magnification};
+pub use self::distances::{distance_scales, magnification, resolution};
 pub use self::drawing::Drawing;
 use self::plants::Plants;
 pub use self::scatter::{Scatter, ScatterDesc, ScatterInputs};
@@ -101,7 +101,7 @@ impl Vegetation {
 
     /// How many times further than usual a frame's lens has plants drawn. `None` if none is in range.
     pub fn magnification(&self, shared: &Shared, frame: &FrameSetup) -> Option<f32> {
-        let distances = Distances::new(shared.targets.quality, &frame.params.eye);
+        let distances = Distances::new(shared.targets.quality, &frame.params.eye, frame.ground_m);
         // Ground that rises beside the eye may be far nearer than the ground below it.
         let above_m = frame.params.eye.altitude_m - f64::from(frame.constants.ground_m);
         let is_in_range = above_m < 3.0 * f64::from(distances.range_m(&self.uniforms.groups));
@@ -212,7 +212,7 @@ impl Vegetation {
 
     /// Stages a frame's values, and tells selection what ground the plants need. Returns the count of their tiles.
     fn stage(&mut self, shared: &Shared, frame: &mut FrameSetup, shadows: &Shadows) -> u32 {
-        let (distances, groups) = (Distances::new(shared.targets.quality, &frame.params.eye), &self.uniforms.groups);
+        let (distances, groups) = (Distances::new(shared.targets.quality, &frame.params.eye, frame.ground_m), &self.uniforms.groups);
         let constants = &mut frame.constants;
         constants.plant_range_m = distances.range_m(groups);
         constants.plant_reach_m = self.uniforms.reach_m();

@@ -9,7 +9,7 @@ use bytemuck::Zeroable;
 use super::{Drawing, Scatter, padded};
 use crate::Result;
 use crate::base::shader_types::{
-    BATCH, DrawCommand, FORM_BLADE, FORM_CARD, FORM_MESH, LIST_BLADES, LIST_CLUMPS, LIST_MESHES, LIST_SHIFT, PlantDraws,
+    BATCH, DrawCommand, FORM_BLADE, FORM_CARD, FORM_MESH, LIST_BLADES, LIST_CLUMPS, LIST_FAR_BLADES, LIST_MESHES, LIST_SHIFT, PlantDraws,
 };
 use crate::gpu::{Buffer, Commands, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc, Sampler, Variants};
 use crate::passes::atmosphere::Atmosphere;
@@ -18,7 +18,7 @@ use crate::passes::common::shaders::{VEGETATION_ALPHA_TEST_FRAG, VEGETATION_PLAN
 use crate::passes::compression::texture_array;
 use crate::world::flora::Flora;
 
-/// The triangles of one plant in each of the first three lists, and then of a blade that only casts a shadow.
+/// The triangles of one plant in each of the first four lists.
 const SHAPES: [&[u16]; 4] = [
     &[0, 1, 2, 2, 1, 3, 2, 3, 4, 4, 3, 5, 4, 5, 6, 6, 5, 7, 6, 7, 8],
     &[0, 1, 2, 2, 1, 3, 4, 5, 6, 6, 5, 7, 8, 9, 10, 10, 9, 11],
@@ -47,9 +47,8 @@ impl Plants {
             (*first, *offset) = (*first + indices, *offset + vertices);
             Some(DrawCommand { indices: indices as u32, instances: 0, first_index, vertex_offset, first_instance: 0 })
         }));
-        let coarse_blades = commands.remove(LIST_MESHES as usize);
         if casting {
-            commands[LIST_BLADES as usize] = coarse_blades;
+            commands[LIST_BLADES as usize] = commands[LIST_FAR_BLADES as usize];
         }
         let mut draws = PlantDraws::zeroed();
         for ((list, place), command) in (0..).zip(&mut draws.commands).zip(commands) {
@@ -114,18 +113,20 @@ impl Plants {
         atmosphere: &Atmosphere,
         cascade: u32,
     ) {
-        let lists = [(LIST_BLADES, 1), (LIST_CLUMPS, 2), (LIST_MESHES, self.meshes)];
-        for (form, (pipeline, (first, most))) in self.pipelines.get(drawing).iter().zip(lists).enumerate() {
+        let bind = |form: u32| {
+            let pipeline = &self.pipelines.get(drawing)[form as usize];
             commands.bind(pipeline, &[&self.sets[usize::from(drawing.variant.casting)], atmosphere.light_set()]);
             commands.push(pipeline, &cascade);
-            let draws = offset_of!(PlantDraws, commands) + first as usize * size_of::<DrawCommand>();
-            commands.draw_counted(
-                &self.indices,
-                &scatter.draws,
-                draws,
-                offset_of!(PlantDraws, counts) + 4 * form,
-                most,
-            );
+        };
+        let command = |list: u32| offset_of!(PlantDraws, commands) + list as usize * size_of::<DrawCommand>();
+        bind(FORM_BLADE);
+        for list in [LIST_BLADES, LIST_FAR_BLADES] {
+            commands.draw_indirect(&self.indices, &scatter.draws, command(list));
+        }
+        for (index, (form, first, most)) in [(FORM_CARD, LIST_CLUMPS, 2), (FORM_MESH, LIST_MESHES, self.meshes)].into_iter().enumerate() {
+            bind(form);
+            let count = offset_of!(PlantDraws, counts) + size_of::<u32>() * index;
+            commands.draw_counted(&self.indices, &scatter.draws, command(first), count, most);
         }
     }
 }

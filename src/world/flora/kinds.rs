@@ -161,8 +161,8 @@ pub fn look(
     }
     let (thin_from_m, range_m) = (settings.thin_from.unwrap_or(thin_from_m), settings.range.unwrap_or(range_m));
     let [thin_from_m, range_m] = [thin_from_m, range_m].map(|metres| metres.min(FURTHEST_M));
-    let changes_m = if kind.form == FORM_BLADE { Vec2::new(20.0, 55.0) } else { Vec2::new(0.0, 0.45 * range_m) };
-    let follows_pixels = is_tree && settings.thin_from.or(settings.range).is_none();
+    let changes_m = if kind.form == FORM_BLADE { Vec2::new(7.0, 20.0) } else { Vec2::new(0.0, 0.45 * range_m) };
+    let follows_pixels = (is_tree || kind.form == FORM_BLADE) && settings.thin_from.or(settings.range).is_none();
     Ok(Look { kind, distances: KindRanges { thin_from_m, range_m, changes_m, follows_pixels }, is_tree })
 }
 

@@ -21,7 +21,7 @@ pub use self::trees::Trees;
 #[cfg(test)]
 pub use self::trees::species::{SPECIES, VARIANTS};
 use crate::base::bitmap::Bitmap;
-use crate::base::shader_types::{FORM_BLADE, FORM_CARD, Kind, LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS};
+use crate::base::shader_types::{FORM_BLADE, FORM_CARD, Kind, LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS, LIST_FAR_BLADES};
 use crate::world::surface::MaterialSet;
 use crate::{Planet, Result};
 
@@ -49,6 +49,7 @@ impl Flora {
             let listed = settings.positions.as_ref().map(|positions| storey.listed.add(positions));
             // Plants that someone has placed are all kept.
             distances.thin_from_m = if listed.is_some() { distances.range_m } else { distances.thin_from_m };
+            distances.follows_pixels &= is_tree || listed.is_none();
             let group = KindGroup { listed, ..KindGroup::new(distances) };
             let (lists, girth) = if is_tree { Trees::lists_and_girth(&kind) } else { lists_and_girth(&kind) };
             storey.add(kind, group, lists, girth);
@@ -63,11 +64,10 @@ impl Flora {
 }
 
 fn lists_and_girth(kind: &Kind) -> (u32, f32) {
-    let cards = 1 << LIST_CLUMPS | 1 << LIST_BILLBOARDS;
     match kind.form {
         // A far blade stands for many, and may be twice as wide as it is high.
-        FORM_BLADE => (1 << LIST_BLADES | cards, 1.2),
-        FORM_CARD => (cards, kind.width),
+        FORM_BLADE => (1 << LIST_BLADES | 1 << LIST_FAR_BLADES | 1 << LIST_BILLBOARDS, 1.2),
+        FORM_CARD => (1 << LIST_CLUMPS | 1 << LIST_BILLBOARDS, kind.width),
         _ => (1 << kind.list, kind.girth),
     }
 }

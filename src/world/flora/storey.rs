@@ -9,6 +9,9 @@ use super::Listed;
 use crate::Planet;
 use crate::base::shader_types::{self as types, Kind, MAX_MATERIALS, NO_MAP};
 
+/// Beyond any plant, and still far from overflow.
+const NEVER_M: f32 = 1e9;
+
 pub struct Storey {
     pub kinds: Vec<Kind>,
     pub groups: Vec<KindGroup>,
@@ -38,8 +41,9 @@ pub struct KindRanges {
 impl KindGroup {
     pub fn new(KindRanges { thin_from_m, range_m, changes_m, follows_pixels }: KindRanges) -> Self {
         let (span_m, earliest_changes_m) = (Vec2::new(0.0, f32::MAX), changes_m);
+        let grazing_m = NEVER_M;
         let shared =
-            types::KindGroup { thin_from_m, range_m, changes_m, earliest_changes_m, span_m, ..Zeroable::zeroed() };
+            types::KindGroup { thin_from_m, range_m, changes_m, earliest_changes_m, span_m, grazing_m, ..Zeroable::zeroed() };
         Self { shared, listed: None, follows_pixels, tallest_m: 0.0 }
     }
 

@@ -1,8 +1,7 @@
 #version 460
-// A corner of one of the screen tiles that have ground to shade.
+// A corner of one of the screen tiles that were listed.
 
-#include "terrain/deferred.set.glsl"
-#include "terrain/terrain.types.glsl"
+#include "include/screen_tiles.set.glsl"
 
 invariant gl_Position;
 
