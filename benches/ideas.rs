@@ -25,7 +25,7 @@ enum Change {
 }
 
 /// Each has a viewpoint, the first renderer's scene, and a name for the second.
-const ROWS: [(&str, &str, &str, Change); 17] = [
+const ROWS: [(&str, &str, &str, Change); 18] = [
     ("meadow", "", "no Hi-Z at meadow", Change::Scene("vegetation.occlusion_culling = false")),
     ("meadow", "", "no air or sea", Change::Scene("atmosphere.enabled = false\nocean.enabled = false")),
     ("meadow", "", "no shadows", Change::Scene("shadows.enabled = false")),
@@ -41,6 +41,7 @@ const ROWS: [(&str, &str, &str, Change); 17] = [
     ("orbit", CLEAR, "clouds at orbit", Change::Scene(CLOUDY)),
     ("mountains", CLEAR, "clouds at mountains", Change::Scene(CLOUDY)),
     ("forest", CLEAR, "clouds at forest", Change::Scene(CLOUDY)),
+    ("mountains", "", "compression", Change::Scene("surface.compression = true")),
     ("mountains", GROUND_ALONE, "CPU selection", Change::CpuSelection),
     (
         "river",

@@ -1,7 +1,7 @@
 //! The part that is timed: a frame's steps, with every handle already looked up, as calls to wgpu.
 
 use terrella::glam::UVec3;
-use wgpu::{BindGroup, Buffer, CommandEncoder, ComputePass, RenderPass, TextureView};
+use wgpu::{BindGroup, Buffer, CommandEncoder, ComputePass, RenderBundle, RenderPass, TextureView};
 
 use crate::programs::Pipeline;
 
@@ -14,9 +14,16 @@ pub enum Step {
         to_offset: u64,
         size: u64,
     },
+    /// The same holds.
     CopyToTexture {
+        from: Option<Buffer>,
         layout: wgpu::TexelCopyBufferLayout,
-        to: wgpu::TexelCopyTextureInfoBase<wgpu::Texture>,
+        to: Place,
+        size: wgpu::Extent3d,
+    },
+    CopyTexture {
+        from: Place,
+        to: Place,
         size: wgpu::Extent3d,
     },
     Zero(Buffer),
@@ -29,6 +36,9 @@ pub enum Step {
     },
 }
 
+/// A texel of a texture.
+pub type Place = wgpu::TexelCopyTextureInfoBase<wgpu::Texture>;
+
 pub struct Target {
     pub view: TextureView,
     pub is_kept: bool,
@@ -36,6 +46,7 @@ pub struct Target {
 }
 
 /// Nothing is set again that is set already.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum InPass {
     Pipeline(Pipeline),
     Group(u32, BindGroup),
@@ -45,6 +56,7 @@ pub enum InPass {
     DispatchIndirect(Buffer, u64),
     Draw(u32),
     DrawIndirect { draws: Buffer, offset: u64, count_offset: Option<u64>, max_draws: u32 },
+    Bundle(RenderBundle),
 }
 
 pub fn encode(encoder: &mut CommandEncoder, staging: &Buffer, steps: &[Step]) {
@@ -53,19 +65,11 @@ pub fn encode(encoder: &mut CommandEncoder, staging: &Buffer, steps: &[Step]) {
             Step::Copy { from, from_offset, to, to_offset, size } => {
                 encoder.copy_buffer_to_buffer(from.as_ref().unwrap_or(staging), *from_offset, to, *to_offset, *size);
             }
-            Step::CopyToTexture { layout, to, size } => {
-                let to = wgpu::TexelCopyTextureInfo {
-                    texture: &to.texture,
-                    mip_level: to.mip_level,
-                    origin: to.origin,
-                    aspect: to.aspect,
-                };
-                encoder.copy_buffer_to_texture(
-                    wgpu::TexelCopyBufferInfo { buffer: staging, layout: *layout },
-                    to,
-                    *size,
-                );
+            Step::CopyToTexture { from, layout, to, size } => {
+                let from = wgpu::TexelCopyBufferInfo { buffer: from.as_ref().unwrap_or(staging), layout: *layout };
+                encoder.copy_buffer_to_texture(from, borrowed(to), *size);
             }
+            Step::CopyTexture { from, to, size } => encoder.copy_texture_to_texture(borrowed(from), borrowed(to), *size),
             Step::Zero(buffer) => encoder.clear_buffer(buffer, 0, None),
             Step::Compute(steps) => compute(encoder.begin_compute_pass(&Default::default()), steps),
             Step::Render { colours, depth, steps } => {
@@ -92,6 +96,10 @@ pub fn encode(encoder: &mut CommandEncoder, staging: &Buffer, steps: &[Step]) {
             }
         }
     }
+}
+
+fn borrowed(&Place { ref texture, mip_level, origin, aspect }: &Place) -> wgpu::TexelCopyTextureInfo<'_> {
+    wgpu::TexelCopyTextureInfo { texture, mip_level, origin, aspect }
 }
 
 impl Target {
@@ -128,6 +136,7 @@ fn render(mut pass: RenderPass, steps: &[InPass]) {
             InPass::DrawIndirect { draws, offset, count_offset: None, max_draws } => {
                 pass.multi_draw_indexed_indirect(draws, *offset, *max_draws)
             }
+            InPass::Bundle(bundle) => pass.execute_bundles([bundle]),
             _ => unreachable!("nothing is dispatched in a rendering"),
         }
     }

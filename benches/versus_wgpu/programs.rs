@@ -8,7 +8,7 @@ use crate::formats::format;
 use crate::resources::{Resources, Uses};
 use crate::spirv::specialise;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Pipeline {
     Compute(wgpu::ComputePipeline),
     Render(wgpu::RenderPipeline),
@@ -111,7 +111,10 @@ fn render_pipeline(
         alpha: if color.operation == Max { BlendComponent::REPLACE } else { color },
     });
     let target = |&of_texels| Some(wgpu::ColorTargetState { blend, ..format(of_texels).into() });
-    let targets = Vec::from_iter(raster.colour_formats.iter().map(target));
+    let mut targets = Vec::from_iter(raster.colour_formats.iter().map(target));
+    for spared in targets.iter_mut().flatten().take(raster.spares_first_colour.into()) {
+        spared.write_mask = wgpu::ColorWrites::empty();
+    }
     let depth = match raster.depth {
         Depth::Unused => None,
         Depth::Nearest(of_texels) => Some((of_texels, Compare::Greater)),

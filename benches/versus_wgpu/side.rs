@@ -9,6 +9,7 @@ use terrella::internal::trace::{Cost, Entry, Made};
 use wgpu::util::DeviceExt;
 use wgpu::{BufferUsages, Features, PollType};
 
+use crate::bundles::Bundles;
 use crate::encode::encode;
 use crate::programs::Program;
 use crate::resources::Resources;
@@ -19,6 +20,8 @@ pub struct Side {
     queue: wgpu::Queue,
     resources: Resources,
     programs: HashMap<vk::Pipeline, Program>,
+    bundles: Bundles,
+    pub uses_bundles: bool,
     /// Those in which it has been given anything to do.
     pub passes: BTreeSet<String>,
 }
@@ -42,7 +45,7 @@ impl Side {
             | Features::INDIRECT_FIRST_INSTANCE
             | Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
-            required_features: needed | adapter.features() & Features::MULTI_DRAW_INDIRECT_COUNT,
+            required_features: needed | adapter.features() & (Features::MULTI_DRAW_INDIRECT_COUNT | Features::TEXTURE_COMPRESSION_BC),
             required_limits: adapter.limits(),
             memory_hints: wgpu::MemoryHints::Performance,
             ..Default::default()
@@ -50,6 +53,8 @@ impl Side {
         Ok(Self {
             resources: Resources::new(&device),
             programs: HashMap::new(),
+            bundles: Bundles::default(),
+            uses_bundles: false,
             passes: BTreeSet::new(),
             device,
             queue,
@@ -68,17 +73,21 @@ impl Side {
                 Entry::Command(command) => frame.add(command, &self.device, &mut self.resources, &mut self.programs),
                 Entry::Submitted(ours) => {
                     self.passes.extend(frame.passes.drain(..).map(|name| name.to_string_lossy().into_owned()));
-                    let theirs = self.run(std::mem::take(&mut frame))?;
-                    costs = ours.map(|ours| [ours, theirs]).or(costs);
+                    if self.uses_bundles {
+                        self.bundles.apply(&self.device, &mut frame.steps);
+                    }
+                    let (cpu_ms, frame_ms) = self.run(std::mem::take(&mut frame))?;
+                    costs = ours.map(|ours| [ours, Cost { cpu_ms, frame_ms, ..ours }]).or(costs);
                 }
             }
         }
         Ok(costs)
     }
 
-    /// Neither side's CPU time has the filling of its staging memory in it, or the freeing of finished commands, which
-    /// wgpu does in `poll`. This side is spared timestamps, and mapping its readbacks.
-    fn run(&self, frame: Frame) -> Result<Cost, Box<dyn Error>> {
+    /// Returns the milliseconds to record and submit, and those until the GPU has finished. Neither side's have the
+    /// filling of staging memory in them, or the freeing of finished commands, which wgpu does in `poll`. This side is
+    /// spared timestamps, and mapping its readbacks.
+    fn run(&self, frame: Frame) -> Result<(f64, f64), Box<dyn Error>> {
         let usage = BufferUsages::COPY_SRC | BufferUsages::MAP_WRITE;
         let staging = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: None,
@@ -91,7 +100,7 @@ impl Side {
         self.queue.submit([encoder.finish()]);
         let cpu_ms = 1e3 * began.elapsed().as_secs_f64();
         self.device.poll(PollType::wait_indefinitely())?;
-        Ok(Cost { cpu_ms, frame_ms: 1e3 * began.elapsed().as_secs_f64() })
+        Ok((cpu_ms, 1e3 * began.elapsed().as_secs_f64()))
     }
 
     pub fn pixels(&self) -> Result<Vec<u8>, Box<dyn Error>> {

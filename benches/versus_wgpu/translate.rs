@@ -7,7 +7,7 @@ use terrella::ash::vk;
 use terrella::internal::trace::{Attached, Command};
 use wgpu::{BindGroup, Device};
 
-use crate::encode::{InPass, Step, Target};
+use crate::encode::{InPass, Place, Step, Target};
 use crate::programs::{Pipeline, Program};
 use crate::resources::Resources;
 
@@ -90,6 +90,18 @@ impl Frame {
                     size,
                 });
             }
+            Command::CopyToImage { from, to, region } => {
+                let (texture, from) = (&resources.textures[&to].0, Some(buffer(from)));
+                let (to, size) = (place_in(texture, region.image_subresource, region.image_offset), extent_in(texture, region.image_subresource, region.image_extent));
+                let bytes_per_row = Some(row_of(texture, size).0);
+                let layout = wgpu::TexelCopyBufferLayout { offset: region.buffer_offset, bytes_per_row, rows_per_image: None };
+                return self.steps.push(Step::CopyToTexture { from, layout, to, size });
+            }
+            Command::CopyImage { from, to, region } => {
+                let [from, to] = [from, to].map(|image| place_in(&resources.textures[&image].0, region.src_subresource, region.src_offset));
+                let size = extent_in(&from.texture, region.src_subresource, region.extent);
+                return self.steps.push(Step::CopyTexture { from, to, size });
+            }
             Command::Pass(name) => return self.empty_pass = Some(name),
             Command::Zero(handle) => return self.steps.push(Step::Zero(buffer(handle))),
             Command::Pipeline(handle) => return self.pipeline = handle,
@@ -141,28 +153,33 @@ impl Frame {
     }
 
     fn write_texture(&mut self, texture: &wgpu::Texture, region: vk::BufferImageCopy, bytes: &[u8]) {
-        let (vk::Extent3D { width, height, .. }, part) = (region.image_extent, region.image_subresource);
-        let (row, align) =
-            (bytes.len() / (height * part.layer_count) as usize, wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
-        let offset = self.staged.len().next_multiple_of(align);
-        for texels in bytes.chunks(row) {
-            self.staged.resize(self.staged.len().next_multiple_of(align), 0);
+        let size = extent_in(texture, region.image_subresource, region.image_extent);
+        let ((row, rows), align) = (row_of(texture, size), wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let offset = self.staged.len().next_multiple_of(align as usize) as u64;
+        for texels in bytes.chunks(row as usize) {
+            self.staged.resize(self.staged.len().next_multiple_of(align as usize), 0);
             self.staged.extend(texels);
         }
-        let origin = wgpu::Origin3d { x: region.image_offset.x as u32, y: region.image_offset.y as u32, z: 0 };
-        self.steps.push(Step::CopyToTexture {
-            layout: wgpu::TexelCopyBufferLayout {
-                offset: offset as u64,
-                bytes_per_row: Some(row.next_multiple_of(align) as u32),
-                rows_per_image: Some(height),
-            },
-            to: wgpu::TexelCopyTextureInfoBase {
-                texture: texture.clone(),
-                mip_level: part.mip_level,
-                origin,
-                aspect: wgpu::TextureAspect::All,
-            },
-            size: wgpu::Extent3d { width, height, depth_or_array_layers: part.layer_count },
-        });
+        let (bytes_per_row, rows_per_image) = (Some(row.next_multiple_of(align)), Some(rows));
+        let layout = wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image };
+        let to = place_in(texture, region.image_subresource, region.image_offset);
+        self.steps.push(Step::CopyToTexture { from: None, layout, to, size });
     }
+}
+
+fn place_in(texture: &wgpu::Texture, part: vk::ImageSubresourceLayers, offset: vk::Offset3D) -> Place {
+    let origin = wgpu::Origin3d { x: offset.x as u32, y: offset.y as u32, z: part.base_array_layer };
+    Place { texture: texture.clone(), mip_level: part.mip_level, origin, aspect: wgpu::TextureAspect::All }
+}
+
+/// In whole blocks, if it has them.
+fn extent_in(texture: &wgpu::Texture, part: vk::ImageSubresourceLayers, extent: vk::Extent3D) -> wgpu::Extent3d {
+    let vk::Extent3D { width, height, depth } = extent;
+    wgpu::Extent3d { width, height, depth_or_array_layers: depth * part.layer_count }.physical_size(texture.format())
+}
+
+/// The bytes in a row of texels or blocks, and how many rows there are.
+fn row_of(texture: &wgpu::Texture, size: wgpu::Extent3d) -> (u32, u32) {
+    let ((across, down), bytes) = (texture.format().block_dimensions(), texture.format().block_copy_size(None));
+    (size.width / across * bytes.expect("it has one aspect"), size.height / down)
 }

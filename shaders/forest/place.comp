@@ -4,6 +4,7 @@
 
 #include "forest/seedling.glsl"
 #include "vegetation/append.glsl"
+#include "vegetation/barren.glsl"
 #include "vegetation/cull.glsl"
 #include "vegetation/footing.glsl"
 #include "vegetation/wind.glsl"
@@ -34,17 +35,22 @@ const int FINER_MIPS = 1;
 // A far cascade serves until the view has turned about this far.
 const float CASTER_MARGIN_RAD = 0.04;
 
+uint list_of(KindGroup group, Plant plant) {
+    vec2 passed = vegetation.casts != 0u ? step(group.changes_m, vec2(length(plant.root)))
+                                         : step(vec2(MESH_END_HEIGHTS, FAR_IMPOSTOR_HEIGHTS), vec2(heights_away(plant)));
+    return uint(passed.x + passed.y);
+}
+
 uint fate_of(KindGroup group, Plant plant, uint kind, vec3 up) {
-    float distance_m = length(plant.root), heights = heights_away(plant);
+    float distance_m = length(plant.root);
     vec2 size_m = unpackHalf2x16(plant.size);
 
     float radius_m = BOUND_MARGIN * vegetation.kinds[kind].girth * size_m.y + MAX_SWAY * size_m.x;
     vec3 middle = plant.root + 0.5 * size_m.x * up;
     vec3 shaft =
         up * max(BOUND_MARGIN * vegetation.kinds[kind].half_height * size_m.x + MAX_SWAY * size_m.x - radius_m, 0.0);
-    uint fate = uint(dot(step(vec2(MESH_END_HEIGHTS, FAR_IMPOSTOR_HEIGHTS), vec2(heights)), vec2(1.0)));
+    uint fate = list_of(group, plant);
     if (vegetation.casts != 0u) {
-        fate = uint(dot(step(group.changes_m, vec2(distance_m)), vec2(1.0)));
         if (is_shadow_out_of_view(middle - shaft, middle + shaft, radius_m + CASTER_MARGIN_RAD * distance_m, size_m.x))
             fate = OUT_OF_VIEW;
     } else if (is_out_of_view(middle - shaft, middle + shaft, radius_m)) {
@@ -94,7 +100,8 @@ uint grow(KindGroup group, Candidate candidate, Seedling seedling, vec3 root, ou
 
     uint fate = fate_of(group, plant, kind, up);
     if (candidate.rank >= kept || distance_m >= range_m) fate = OUT_OF_RANGE;
-    return distance_m < group.span_m.x || distance_m >= group.span_m.y ? NOTHING : fate;
+    bool is_of_this_run = distance_m < group.end_m && (group.lists >> list_of(group, plant) & 1u) != 0u;
+    return is_of_this_run ? fate : NOTHING;
 }
 
 shared Seedling seedlings[BATCH_CANDIDATES];
@@ -119,14 +126,17 @@ void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
     uint thread = gl_LocalInvocationIndex, tally = 0u, next = 0u;
+    start_trying(veg_tile);
     do {
         if (thread == 0u) seedling_count = 0u;
         barrier();
-        uint end = min(next + BATCH_CANDIDATES, veg_tile.candidates), first = 0u;
+        uint end = min(next + BATCH_CANDIDATES, candidates_tried(veg_tile)), first = 0u;
         do {
-            Seedling seedling = seedling_of(veg_tile, group, min(next + thread, end - 1u));
-            if (next + thread < end && seedling.index_and_kind >> KIND_SHIFT != MAX_KINDS)
-                seedlings[atomicAdd(seedling_count, 1u)] = seedling;
+            uint index = next + thread;
+            Seedling seedling = seedling_of(veg_tile, group, min(index, end - 1u));
+            bool grows = seedling.index_and_kind >> KIND_SHIFT != MAX_KINDS;
+            if (grows) note_growth(index);
+            if (grows && index < veg_tile.candidates) seedlings[atomicAdd(seedling_count, 1u)] = seedling;
         } while ((next += SCATTER_GROUP) < end);
         barrier();
         do {
@@ -137,6 +147,7 @@ void main() {
         } while ((first += SCATTER_GROUP) < seedling_count);
         barrier();
     } while (next < veg_tile.candidates);
+    remember_if_barren(veg_tile);
     if (group.is_forest == 0u && thread < LISTS && tally > 0u) atomicAdd(scatter.counts.own_trees, tally);
     report(tally);
 }

@@ -163,6 +163,7 @@ struct Frame {
     float ground_angle;      // rays within this of straight down all end on ground that is drawn
     uint page_table_mask;
     uint finest_page_level;
+    uint surface_edits; // how many there have been
     float anisotropy;
     uint stamp;            // differs from those of all recent frames
     uint two_pass_culling; // whether patches that were hidden wait for the late pass

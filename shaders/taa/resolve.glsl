@@ -41,6 +41,7 @@ void main() {
     // History that is unlike all of the neighbours is of something else.
     vec3 least = colour.rgb, most = colour.rgb;
     [[unroll]] for (int i = 0; i < 9; ++i) {
+        if (i == 4) continue;
         vec3 neighbour =
             texelFetch(scene, clamp(pixel + ivec2(i % 3, i / 3) - 1, ivec2(0), ivec2(frame.size) - 1), 0).rgb;
         least = min(least, neighbour);

@@ -65,12 +65,8 @@ bool find_cell_tile(inout VegetationTile veg_tile, Tile tile, TileRect rect) {
     return tile.level >= rect.least_cell_tile_level;
 }
 
-float furthest_m_of(VegetationTile veg_tile) {
-    return max(length(veg_tile.low), length(veg_tile.high)) + veg_tile.radius_m;
-}
-
 void count_needs(VegetationTile veg_tile, KindGroup group) {
-    float furthest_m = furthest_m_of(veg_tile);
+    float furthest_m = max(length(veg_tile.low), length(veg_tile.high)) + veg_tile.radius_m;
     for (uint lists = group.lists; lists != 0u; lists &= lists - 1u) {
         uint list = findLSB(lists);
         vec2 band_m = list == LIST_BLADES       ? vec2(0.0, group.changes_m.x)
@@ -125,7 +121,7 @@ void main() {
             uint(clamp(ceil((min(kept, rect.ranks.y) - veg_tile.ranks.x) * per_rank), 0.0, MAX_CANDIDATES));
     }
     if (veg_tile.candidates == 0u || veg_tile.nearest_m > range_of(group)) return;
-    if (veg_tile.nearest_m > group.span_m.y || furthest_m_of(veg_tile) < group.span_m.x) return;
+    if (veg_tile.nearest_m > group.end_m) return;
     atomicAdd(scatter.counts.tiles_considered, 1u);
     if (CASTING ? is_shadow_out_of_view(veg_tile.low, veg_tile.high, veg_tile.radius_m, group.reach_m)
                 : is_out_of_view(veg_tile.low, veg_tile.high, veg_tile.radius_m))

@@ -1,9 +1,10 @@
 #version 460
-// Drops the vegetation tiles that fail the Hi-Z test or that the lists have no room for, and sorts the rest.
+// Drops the vegetation tiles that fail the Hi-Z test or that the lists have no room for or that are barren, and sorts the rest.
 // Workgroups start in order, so their plants are listed roughly nearest first.
 
 #define SORT_KEYS DISTANCE_BUCKETS
 #include "include/counting_sort.glsl"
+#include "vegetation/barren.glsl"
 #include "vegetation/cull.glsl"
 #include "vegetation/scatter.glsl"
 
@@ -27,14 +28,21 @@ bool is_dropped(VegetationTile veg_tile) {
     return veg_tile.nearest_m >= scatter.cut_m || (!CASTING && vegetation.culls_occluded != 0u && is_hidden(veg_tile));
 }
 
+shared uint barren_tiles;
+
 void main() {
     uint thread = gl_LocalInvocationIndex;
     uint keys = uint(veg_tiles.length());
     uint in_view = min(scatter.counts.tiles_in_view, keys);
+    if (thread == 0u) barren_tiles = 0u;
     start_counting();
     for (uint index = thread; index < in_view; index += SORT_GROUP) {
         VegetationTile veg_tile = veg_tiles[index];
         uint key = is_dropped(veg_tile) ? DROPPED : bucket_at(veg_tile.nearest_m);
+        if (key != DROPPED && is_barren(veg_tile)) {
+            atomicAdd(barren_tiles, 1u);
+            key = DROPPED;
+        }
         visible[keys + index] = key;
         if (key != DROPPED) count(key);
     }
@@ -44,5 +52,8 @@ void main() {
         if (key != DROPPED) visible[place_for(key)] = index;
     }
     barrier();
-    if (thread == 0u) dispatch_args[STEP_PLACE].x = scatter.counts.tiles_visible = placed_before(SORT_KEYS);
+    if (thread > 0u) return;
+    dispatch_args[STEP_PLACE].x = placed_before(SORT_KEYS);
+    scatter.counts.tiles_visible = placed_before(SORT_KEYS) + barren_tiles;
+    scatter.counts.tiles_barren = barren_tiles;
 }

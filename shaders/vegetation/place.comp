@@ -3,6 +3,7 @@
 
 #include "vegetation/append.glsl"
 #include "vegetation/arc.glsl"
+#include "vegetation/barren.glsl"
 #include "vegetation/cull.glsl"
 #include "vegetation/footing.glsl"
 #include "vegetation/motion.glsl"
@@ -36,7 +37,8 @@ const float BOUND_WIDTHS = 0.8;
 const float BILLBOARD_BOUND_HEIGHTS = 1.5; // more, for one seen from above
 
 // Colour.
-const vec2 LIT_AS_GROUND_M = vec2(4.0, 70.0); // the distance, over which blades take on the ground's lighting
+const vec2 LIT_AS_GROUND_M = vec2(4.0, 55.0); // the distance, over which blades take on the ground's lighting
+const float MIN_BILLBOARD_AS_GROUND = 0.5;    // as all face the eye, they would be lit too much alike
 const vec3 HUE_SPREAD_STOPS = vec3(0.5, 0.22, 0.1);
 const float BRIGHTNESS_SPREAD_STOPS = 0.3;
 const float BLADE_COLOUR_SPREAD = 1.3;
@@ -97,6 +99,7 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     float as_ground = form == FORM_BLADE
                           ? smoothstep(LIT_AS_GROUND_M.x, LIT_AS_GROUND_M.y, distance_m / vegetation.magnification)
                           : 0.0;
+    if (form == FORM_BLADE && list == LIST_BILLBOARDS) as_ground = max(as_ground, MIN_BILLBOARD_AS_GROUND);
     vec3 shade = HUE_SPREAD_STOPS * (tuft_variety.y + random_of(candidate, 1) - 1.0) +
                  BRIGHTNESS_SPREAD_STOPS * (variety.y - 0.5);
     vec3 colour = sprout.colour *
@@ -143,10 +146,11 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
 uint place_one(VegetationTile veg_tile, KindGroup group, uint index, out Plant plant) {
     plant = Plant(vec3(0.0), 0u, uvec2(0u), 0u, 0u);
     uint fate = NOTHING;
-    if (index < veg_tile.candidates) {
+    if (index < candidates_tried(veg_tile)) {
         Candidate candidate = candidate_of(veg_tile, index);
         Sprout sprout = sprout_of(veg_tile, group, candidate);
-        if (sprout.kind != MAX_KINDS) {
+        if (sprout.kind != MAX_KINDS) note_growth(index);
+        if (sprout.kind != MAX_KINDS && index < veg_tile.candidates) {
             PatchItem leaf;
             fate = OUT_OF_VIEW;
             if (find_leaf(candidate.coord, Tile(veg_tile.tile & SLOT_MASK, veg_tile.tile >> SLOT_BITS, ivec2(0)), leaf))
@@ -160,6 +164,7 @@ void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
     uint tally = 0u, first = 0u;
+    start_trying(veg_tile);
     if (vegetation.tramples > 0u) find_tramples(veg_tile);
     do {
         start_appending();
@@ -167,5 +172,6 @@ void main() {
         uint fate = place_one(veg_tile, group, first + gl_LocalInvocationIndex, plant);
         tally += append(fate, plant);
     } while ((first += SCATTER_GROUP) < veg_tile.candidates);
+    remember_if_barren(veg_tile);
     report(tally);
 }

@@ -22,5 +22,7 @@ layout(set = 0, binding = 11, std430) buffer Visible { uint visible[]; };
 layout(set = 0, binding = 12, std430) writeonly buffer Plants { Plant plants[]; };
 layout(set = 0, binding = 13, std430) buffer Draws { PlantDraws draws; };
 layout(set = 0, binding = 14) uniform texture2D pyramid;
+// See barren.glsl.
+layout(set = 0, binding = 15, std430) buffer Barren { uvec2 barren[]; };
 
 #endif

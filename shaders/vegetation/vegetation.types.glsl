@@ -69,13 +69,12 @@ struct KindGroup {
     float reach_m;           // no part of a plant is further than this from its root
     vec2 changes_m;          // where plants go from the first list to the second, and from that to the third
     vec2 earliest_changes_m; // the same for the least of them
-    vec2 span_m;             // this run places those whose roots are between these distances
+    float end_m;             // this run places those whose roots are nearer
+    float grazing_m;         // beyond this the ground is seen so nearly edge on that fewer plants cover it
     float caster_range_m;
     float caster_share; // of the plants, which widen to match
     uint is_forest;     // 1 if its kinds are the species of the bake parameters, which compete
     float stature;      // a factor on those species' heights
-    vec3 padding;       // an array in a uniform buffer goes in steps of 16 bytes
-    float grazing_m;    // beyond this the ground is seen so nearly edge on that fewer plants cover it
 };
 
 struct MeshVertexData {
@@ -162,6 +161,7 @@ struct PlantCounts {
     uint tiles_considered;
     uint tiles_in_view;
     uint tiles_visible;
+    uint tiles_barren; // those of them that were known to have nothing
     uint considered;
     uint out_of_range;
     uint out_of_view;

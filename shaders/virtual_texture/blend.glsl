@@ -85,6 +85,7 @@ Cover cover_at(LatticeCoord coord, Tile tile, mat2 footprint, uvec2 list) {
         for (int pass = has(FEATURE_MARKS) && marked.road_cover > 0.0 ? 0 : 1; pass < 2; ++pass) {
             cover.road = cover.cells;
             cover.cells = blend_cells(face, coord, tile, footprint, pass == 0 ? marked.road_material : NO_MATERIAL);
+            if (pass == 1) break;
         }
     }
     return cover;
@@ -137,7 +138,7 @@ Surface surface_at(LatticeCoord coord, Cover cover, TerrainSample ground, Tile t
     Flood flood = NO_FLOOD;
     if (has(FEATURE_RIVERS) && ground.moisture < STRATA_MOISTURE.y)
         layers.albedo *= strata_at(ground, up_on(face, coord), footprint_m);
-    if (SHOWS_CANOPY && bake_params.species_count > 0u && layers.mean.traits.y > 0.0)
+    if (has(FEATURE_CANOPY) && SHOWS_CANOPY && bake_params.species_count > 0u && layers.mean.traits.y > 0.0)
         crowns = add_canopy(layers, coord, ground, up_on(face, coord), footprint_m);
     if (has(FEATURE_IMAGERY) && has(FEATURE_LAND_COVER))
         tint_by_imagery(layers, sample_imagery(tile, coord), tint, crowns);

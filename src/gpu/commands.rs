@@ -266,6 +266,7 @@ impl Commands<'_> {
     }
 
     pub(super) fn copy_image(&self, from: &Target, to: &Target, regions: &[vk::ImageCopy]) {
+        trace!(self, for &region in regions => Command::CopyImage { from: from.image, to: to.image, region });
         let (source, destination) = (vk::ImageLayout::TRANSFER_SRC_OPTIMAL, vk::ImageLayout::TRANSFER_DST_OPTIMAL);
         unsafe { self.gpu.raw.cmd_copy_image(self.raw.get(), from.image, source, to.image, destination, regions) };
     }
@@ -275,14 +276,14 @@ impl Commands<'_> {
         unsafe { self.gpu.raw.cmd_clear_color_image(self.raw.get(), image.image, layout, &colour, &[image.whole()]) };
     }
 
-    /// Whether every command has to be seen as it is recorded.
+    /// Whether every command has to be recorded anew, to be seen or to be timed.
     fn is_watched(&self) -> bool {
         #[cfg(test)]
         if self.gpu.probe.watches_barriers() {
             return true;
         }
         cfg_select! {
-            feature = "baselines" => self.trace.is_some(),
+            feature = "baselines" => self.trace.is_some() || self.gpu.trace.as_ref().is_some_and(|it| it.keeps_nothing.load(std::sync::atomic::Ordering::Relaxed)),
             _ => false,
         }
     }

@@ -2,6 +2,7 @@
 #![allow(missing_docs)]
 
 use std::ffi::CStr;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use ash::vk;
@@ -104,6 +105,11 @@ pub enum Command {
         to: vk::Image,
         region: vk::BufferImageCopy,
     },
+    CopyImage {
+        from: vk::Image,
+        to: vk::Image,
+        region: vk::ImageCopy,
+    },
     Zero(vk::Buffer),
     Pipeline(vk::Pipeline),
     Set(u32, vk::DescriptorSet),
@@ -131,6 +137,8 @@ pub enum Command {
 /// What a frame took by itself, with nothing else in flight.
 #[derive(Clone, Copy)]
 pub struct Cost {
+    /// To take in tiles and readbacks, and to work out what to upload, bake and draw.
+    pub streaming_ms: f64,
     /// To record and submit.
     pub cpu_ms: f64,
     /// From the start of that until the GPU had finished.
@@ -157,15 +165,19 @@ impl From<Command> for Entry {
 }
 
 #[derive(Default)]
-pub struct Trace(Mutex<Vec<Entry>>);
+pub struct Trace {
+    entries: Mutex<Vec<Entry>>,
+    /// Whether frames record every command anew, and use no cached secondary command buffer.
+    pub keeps_nothing: AtomicBool,
+}
 
 impl Trace {
     pub fn add(&self, entry: Entry) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(entry);
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner).push(entry);
     }
 
     pub fn take(&self) -> Vec<Entry> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut self.entries.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }
 

@@ -19,6 +19,12 @@ impl Renderer {
         self.engine.gpu.trace.as_ref().map(Trace::take).unwrap_or_default()
     }
 
+    /// Whether a traced one runs cached secondary command buffers, as it does at first.
+    pub fn keep_commands(&self, is_on: bool) {
+        let trace = self.engine.gpu.trace.iter();
+        trace.for_each(|trace| trace.keeps_nothing.store(!is_on, std::sync::atomic::Ordering::Relaxed));
+    }
+
     /// What the compiler of the device with this name makes of the pipelines so far, as a GPU would specialise them.
     pub fn shader_costs(&self, device: &str) -> Result<Vec<ShaderCost>> {
         self.engine.gpu.shader_costs(device, |constants| {

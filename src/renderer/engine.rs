@@ -154,6 +154,8 @@ impl Engine {
 
     /// Streams, records and submits. A tile that could not be made does not stop the frame, and is returned.
     pub fn submit(&mut self, asked: FrameParams, output: Output, submission: Submission) -> Result<Option<Error>> {
+        #[cfg(feature = "baselines")]
+        let entered = Instant::now();
         let (params, failure) = self.prepare(asked, output)?;
         // Evictions take effect in the next frame, so this one's records and jobs agree. Tiles are fetched for where
         // the eye was asked to be, and not where it has been lifted to.
@@ -161,6 +163,8 @@ impl Engine {
             self.read_back(params.slot, &asked);
             self.look_ahead(&asked);
         }
+        #[cfg(feature = "baselines")]
+        let streaming_ms = 1e3 * entered.elapsed().as_secs_f64();
         // A frame that is timed against its replay must not share the cores with work that the replay is spared.
         #[cfg(feature = "baselines")]
         self.gpu.trace.iter().for_each(|_| self.passes.shared.tiles.streamer_mut().wait_for_workers());
@@ -186,7 +190,7 @@ impl Engine {
         if self.gpu.trace.is_some() {
             self.ring.wait_for_all()?;
             let frame_ms = 1e3 * began.elapsed().as_secs_f64();
-            self.gpu.trace_frame(crate::gpu::trace::Cost { cpu_ms: submitted.cpu_ms, frame_ms }, record)?;
+            self.gpu.trace_frame(crate::gpu::trace::Cost { streaming_ms, cpu_ms: submitted.cpu_ms, frame_ms }, record)?;
         }
         (self.unread[params.slot], self.last) = (Some(submitted), Some(submitted));
         Ok(failure)

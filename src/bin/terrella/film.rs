@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+use std::thread::JoinHandle;
 
 use indicatif::HumanDuration;
 use terrella::{CameraPath, Error, Renderer, RendererOptions, Result};
@@ -11,7 +12,7 @@ use crate::arguments::RenderArguments;
 use crate::downloads::Progress;
 use crate::open;
 use crate::output::{Staged, check_outputs};
-use crate::render::{Outputs, has_extension};
+use crate::render::{Outputs, ReadBack, has_extension};
 
 pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options: &RendererOptions) -> Result<()> {
     let RenderArguments { view, fps, frames, overwrite, .. } = arguments;
@@ -42,6 +43,7 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
     renderer.set_timestamps(patterns.stats.is_some());
     let shot_of = |frame: u64| path.shot(frame as f64 / fps).map(|shot| view.applied_to(shot));
     let (mut frames, mut warned) = (frames.filter(|frame| !kept.contains(frame)).peekable(), HashSet::<String>::new());
+    let mut writer = Writer::default();
     while let Some(frame) = frames.next() {
         let outputs = numbered(patterns, frame)?;
         for folder in outputs.paths().filter_map(|path| path.parent()) {
@@ -56,9 +58,9 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
             .iter()
             .filter(|it| warned.insert(it.to_string()))
             .for_each(|credit| bar.suspend(|| eprintln!("Credit: {credit}")));
-        // The workers are otherwise idle while this one is drawn and encoded.
+        // The workers are otherwise idle while this one is drawn.
         frames.peek().map_or(Ok(()), |&next| renderer.prefetch(&shot_of(next)?))?;
-        outputs.stage(&mut renderer, options.size, &credits)?.into_iter().try_for_each(Staged::commit)?;
+        writer.start(outputs.read_back(&mut renderer, options.size, credits)?)?;
         let depends = if renderer.stats()?.tiles_refused > 0 { " It may depend on the frames before it." } else { "" };
         for warning in renderer.warnings().into_iter().filter(|warning| warned.insert(warning.clone())) {
             bar.suspend(|| eprintln!("terrella: warning: in frame {frame}: {warning}{depends}"));
@@ -69,8 +71,34 @@ pub fn run(arguments: &RenderArguments, path: &str, patterns: &Outputs, options:
             eprintln!("{} of {left} frames, {} left", bar.position(), HumanDuration(bar.eta()));
         }
     }
+    writer.finish()?;
     bar.finish_and_clear();
     renderer.close()
+}
+
+/// Encodes and writes one frame while the next is rendered. Dropping it waits for that frame.
+#[derive(Default)]
+struct Writer(Option<JoinHandle<Result<()>>>);
+
+impl Writer {
+    fn start(&mut self, frame: ReadBack) -> Result<()> {
+        self.finish()?;
+        let write = move || frame.stage()?.into_iter().try_for_each(Staged::commit);
+        let thread = std::thread::Builder::new().name("film writer".into()).spawn(write);
+        self.0 = Some(thread.map_err(|cause| Error::System(format!("cannot start a thread: {cause}")))?);
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.0.take().map_or(Ok(()), |thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        // Another error is on its way already, and the film can be taken up again from the frames that are whole.
+        let _ = self.finish();
+    }
 }
 
 pub fn frame_count(path: &CameraPath, fps: f64) -> u64 {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use terrella::{Error, Renderer, Result};
+use terrella::{Error, Renderer, Result, Stats};
 
 use crate::arguments::RenderArguments;
 use crate::downloads::Progress;
@@ -56,7 +56,7 @@ pub fn run(arguments: &RenderArguments) -> Result<()> {
     drop(progress);
     let credits = planet.credits(&shot)?;
     credits.iter().for_each(|credit| eprintln!("Credit: {credit}"));
-    let staged = outputs.stage(&mut renderer, options.size, &credits)?;
+    let staged = outputs.read_back(&mut renderer, options.size, credits)?.stage()?;
     renderer.stats()?;
     renderer.warnings().iter().for_each(|warning| eprintln!("terrella: warning: {warning}"));
     renderer.close()?;
@@ -68,19 +68,48 @@ impl Outputs {
         self.depth.iter().chain(&self.stats).chain([&self.picture])
     }
 
+    pub fn read_back(self, renderer: &mut Renderer, size: [u32; 2], credits: Vec<String>) -> Result<ReadBack> {
+        let is_light = has_extension(&self.picture, "exr");
+        Ok(ReadBack {
+            picture: if is_light { Picture::Light(renderer.light()?) } else { Picture::Pixels(renderer.pixels()?) },
+            depths_m: self.depth.as_ref().map(|_| renderer.depth_m()).transpose()?,
+            stats: self.stats.as_ref().map(|_| renderer.stats()).transpose()?,
+            outputs: self,
+            size,
+            credits,
+        })
+    }
+}
+
+enum Picture {
+    Pixels(Vec<u8>),
+    Light(Vec<[f32; 3]>),
+}
+
+/// All that a frame's files are made from, so that the renderer can go on to the next.
+pub struct ReadBack {
+    outputs: Outputs,
+    size: [u32; 2],
+    credits: Vec<String>,
+    picture: Picture,
+    depths_m: Option<Vec<f32>>,
+    stats: Option<Stats>,
+}
+
+impl ReadBack {
     /// Nothing is replaced until everything has been made.
-    pub fn stage(&self, renderer: &mut Renderer, size: [u32; 2], credits: &[String]) -> Result<Vec<Staged>> {
-        let out = &self.picture;
-        let picture = match has_extension(out, "exr") {
-            true => exr(&renderer.light()?, size, credits).map_err(encoding(out))?,
-            false => png(&renderer.pixels()?, size, credits).map_err(encoding(out))?,
+    pub fn stage(self) -> Result<Vec<Staged>> {
+        let Self { outputs: Outputs { picture: out, depth, stats }, size, credits, .. } = &self;
+        let picture = match &self.picture {
+            Picture::Light(light) => exr(light, *size, credits).map_err(encoding(out))?,
+            Picture::Pixels(pixels) => png(pixels, *size, credits).map_err(encoding(out))?,
         };
         let mut staged = vec![Staged::new(out, picture)?];
-        if let Some(path) = &self.depth {
-            staged.push(Staged::new(path, tiff(&renderer.depth_m()?, size).map_err(encoding(path))?)?);
+        if let Some((path, depths_m)) = depth.as_ref().zip(self.depths_m.as_ref()) {
+            staged.push(Staged::new(path, tiff(depths_m, *size).map_err(encoding(path))?)?);
         }
-        if let Some(path) = &self.stats {
-            let json = serde_json::to_string_pretty(&renderer.stats()?).map_err(encoding(path))?;
+        if let Some((path, stats)) = stats.as_ref().zip(self.stats.as_ref()) {
+            let json = serde_json::to_string_pretty(stats).map_err(encoding(path))?;
             staged.push(Staged::new(path, (json + "\n").into_bytes())?);
         }
         Ok(staged)

@@ -18,7 +18,7 @@ const MIN_QUALITY_FACTORS: [f32; 2] = [0.55, 0.7];
 /// One run of placing trees.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Run {
-    /// Out to where the tallest stop being meshes.
+    /// Those that are meshes.
     Near,
     /// The rest, which those may hide.
     Far,
@@ -58,21 +58,21 @@ impl TreeDistances {
 
     pub fn fit(self, group: &flora::KindGroup, run: Run) -> FittedGroup {
         let in_view_m = Vec2::new(MESH_END_HEIGHTS, FAR_IMPOSTOR_HEIGHTS) * group.tallest_m * self.forms;
-        // Heights are rounded as they are packed.
-        let split_m = 1.01 * in_view_m.x;
-        let (changes_m, span_m) = match run {
-            Run::Near => (in_view_m, Vec2::new(0.0, split_m)),
-            Run::Far => (in_view_m, Vec2::new(split_m, f32::MAX)),
-            Run::Casting { ends_m } => (ends_m.truncate(), Vec2::new(0.0, ends_m.z)),
+        let (all, meshes) = (group.shared.lists, 1 << LIST_TREE_MESHES);
+        let (changes_m, end_m, lists) = match run {
+            // Heights are rounded as they are packed.
+            Run::Near => (in_view_m, 1.01 * in_view_m.x, meshes),
+            Run::Far => (in_view_m, f32::MAX, all & !meshes),
+            Run::Casting { ends_m } => (ends_m.truncate(), ends_m.z, all),
         };
         let earliest_changes_m = if matches!(run, Run::Casting { .. }) { changes_m } else { Vec2::ZERO };
         let drawn = KindGroup {
             changes_m,
             earliest_changes_m,
-            span_m,
+            end_m,
             caster_range_m: f32::MAX,
             caster_share: 1.0,
-            lists: group.shared.lists & !(u32::from(run == Run::Far) << LIST_TREE_MESHES),
+            lists,
             ..self.scaled(group)
         };
         FittedGroup { usual: group.shared, drawn }

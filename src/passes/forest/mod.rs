@@ -204,8 +204,8 @@ impl Forest {
 
     /// A mesh that is about to give way to its impostor is drawn as both.
     fn draw_whole(&self, commands: &Commands, drawing: Drawing, lists: &TreeLists, atmosphere: &Atmosphere) {
-        let first = if lists.has_meshes() { 0 } else { LIST_IMPOSTORS };
-        let parts = Parts { meshes: lists.has_meshes(), impostors: first..TREE_LISTS, cascade: 0 };
+        let impostors = if lists.has_meshes() { 0..LIST_IMPOSTORS } else { LIST_IMPOSTORS..TREE_LISTS };
+        let parts = Parts { meshes: lists.has_meshes(), impostors, cascade: 0 };
         self.pipelines.draw(commands, drawing, (lists, &self.models), parts, atmosphere);
     }
 

@@ -12,6 +12,8 @@ const MAX_MAGNIFICATION: f64 = 12.0;
 const USUAL_PIXELS_PER_RADIAN: f64 = 623.5;
 const MIN_RESOLUTION_FACTOR: f32 = 0.25;
 const MAX_RESOLUTION_FACTOR: f32 = 1.5;
+/// The number of blades goes with the square of this.
+const MAX_THINNING_FACTOR: f32 = 1.25;
 /// From this high, the ground is at a grazing angle from where blades thin out. From higher, that is further in proportion.
 const GRAZING_EYE_M: f32 = 1.8;
 /// Shadows are cast by this share of the blades, widened to match. They are too fine to see from as far as a shrub's.
@@ -52,7 +54,7 @@ impl Distances {
         let changes_m = self.lens * self.resolution * self.near * changes_m;
         // Only blades widen as they thin out, and so keep their cover.
         let follows_pixels = has_blades && group.follows_pixels;
-        let thin_from_m = self.lens * thin_from_m * if follows_pixels { self.resolution } else { 1.0 };
+        let thin_from_m = self.lens * thin_from_m * if follows_pixels { self.resolution.min(MAX_THINNING_FACTOR) } else { 1.0 };
         let grazing_m = thin_from_m * (self.above_m / GRAZING_EYE_M).max(1.0);
         let drawn = KindGroup {
             thin_from_m,

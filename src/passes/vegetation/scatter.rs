@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Zeroable;
-use glam::UVec3;
+use glam::{UVec2, UVec3};
 
 use super::padded;
 use super::uniforms::Uniforms;
@@ -59,6 +59,7 @@ pub struct Scatter {
     pub visible: Buffer,
     pub plants: Buffer,
     pub draws: Buffer,
+    barren: Buffer,
     counts: Readback<PlantCounts>,
     /// By slot, whether `counts` were read back.
     has_counts: [bool; FRAMES_IN_FLIGHT],
@@ -90,6 +91,8 @@ impl Scatter {
         let veg_tiles = Buffer::storage::<VegetationTile>(gpu, &name("vegetation tiles"), max_tiles)?;
         let visible = Buffer::storage::<u32>(gpu, &name("visible vegetation tiles"), 2 * max_tiles)?;
         let plants = Buffer::storage::<Plant>(gpu, &name("lists"), capacity as usize)?;
+        let barren = Buffer::storage::<UVec2>(gpu, &name("barren vegetation tiles"), 2 * max_tiles)?;
+        barren.fill_now(0)?;
         let indirect = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
         let draws = Buffer::holding(gpu, &name("draws"), std::slice::from_ref(commands), indirect)?;
         let ([vegetation, rects, tramples], [listed_tiles, listed_places]) = (uniforms.buffers(), inputs.listed);
@@ -109,6 +112,7 @@ impl Scatter {
             plants: &plants,
             draws: &draws,
             pyramid: inputs.hi_z.pyramid(),
+            barren: &barren,
         };
         Ok(Self {
             set: DescriptorSet::new(gpu, &name("scatter"), vk::ShaderStageFlags::COMPUTE, bindings)?,
@@ -125,6 +129,7 @@ impl Scatter {
             visible,
             plants,
             draws,
+            barren,
         })
     }
 
@@ -223,6 +228,7 @@ impl Scatter {
         Uses::of([&self.state, &self.visible, &self.draws].map(|it| it.used(Access::COMPUTE_READ_WRITE))).and([
             self.veg_tiles.used(Access::COMPUTE_READ),
             self.plants.used(Access::COMPUTE_WRITE),
+            self.barren.used(Access::COMPUTE_READ),
             self.args.written_by(STEP_PLACE - 1),
         ])
     }
@@ -236,6 +242,7 @@ impl Scatter {
             commands.bind(&steps.occlude, &sets(0));
             commands.dispatch(UVec3::ONE);
             let placing = self.counting().and([self.visible.used(Access::COMPUTE_READ), self.args.read_by(STEP_PLACE)]);
+            let placing = placing.and([self.barren.used(Access::COMPUTE_WRITE)]);
             commands.barrier("plants are placed before their tiles are culled", [placing]);
             commands.bind(&steps.place, &sets(STEP_PLACE));
             self.args.dispatch(commands, STEP_PLACE);

@@ -69,7 +69,7 @@ impl TileRects {
         for Band { ranks, reach_m, level, cell_tile_levels } in Band::all_of(usual, self.lattice) {
             let further = (drawn.range_m / usual.range_m).max(drawn.thin_from_m / usual.thin_from_m);
             // Ground below the sphere is nearer than the lattice says.
-            let reach_m = 1.05 * (reach_m * f64::from(further)).min(drawn.span_m.y.min(drawn.range_m).into());
+            let reach_m = 1.05 * (reach_m * f64::from(further)).min(drawn.end_m.min(drawn.range_m).into());
             let steps = (reach_m / (CLOSEST_LINES * self.lattice.grid.radius_m) * f64::from(1 << level)).ceil() as i32;
             for (square, _) in self.nearest.into_iter().filter(|(_, away_m)| *away_m <= reach_m) {
                 let Square { rhombus, xy, .. } = square.ancestor(level);

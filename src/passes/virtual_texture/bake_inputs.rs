@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::Result;
 use crate::base::bitmap::{Bitmap, Content};
-use crate::base::shader_types::{BakeParams, MARK_TREE_WORDS, Mark};
+use crate::base::shader_types::{BakeParams, FEATURE_CANOPY, MARK_TREE_WORDS, Mark};
 use crate::gpu::{Buffer, DescriptorSet, Image, Sampler};
 use crate::passes::common::{RenderSettings, Shared, sets};
 use crate::passes::compression::texture_array;
@@ -69,7 +69,7 @@ impl BakeInputs {
         let set = DescriptorSet::new(gpu, "bake inputs", stages, bindings)?;
         let bake_inputs = Self {
             set,
-            features: material_set.features,
+            features: material_set.features | (u32::from(material_set.bake_params.species_count > 0) * FEATURE_CANOPY),
             mark_lists,
             marks,
             pictures,

@@ -1,6 +1,7 @@
 //! Changing the surface while drawing. Each change waits for the GPU, and has the pages that it touches baked again.
 
 use super::VirtualTexture;
+use crate::lattice::Square;
 use crate::{Decal, MarkId, Planet, Result, Road};
 
 impl VirtualTexture {
@@ -15,7 +16,7 @@ impl VirtualTexture {
             return Ok(());
         }
         (params.rotation, params.shape, params.exponent, params.species_count) = wanted;
-        self.streamer.cache.invalidate(|_| true);
+        self.bake_again(|_| true);
         self.inputs.send(&mut self.material_set)
     }
 
@@ -32,14 +33,19 @@ impl VirtualTexture {
 
     pub fn remove_mark(&mut self, id: MarkId) -> Result<()> {
         let removed = self.material_set.marks.remove(id, &mut self.material_set.store);
-        self.streamer.cache.invalidate(|page| removed.iter().any(|placed| placed.touches(page)));
+        self.bake_again(|page| removed.iter().any(|placed| placed.touches(page)));
         self.is_mark_tree_stale = true;
         self.inputs.send(&mut self.material_set)
     }
 
+    pub(super) fn bake_again(&mut self, is_touched: impl Fn(Square) -> bool) {
+        self.edits = self.edits.wrapping_add(1);
+        self.streamer.cache.invalidate(is_touched);
+    }
+
     fn show_mark(&mut self, id: MarkId) -> Result<MarkId> {
-        let added = Vec::from_iter(self.material_set.marks.of(id));
-        self.streamer.cache.invalidate(|page| added.iter().any(|placed| placed.touches(page)));
+        let added = Vec::from_iter(self.material_set.marks.of(id).cloned());
+        self.bake_again(|page| added.iter().any(|placed| placed.touches(page)));
         self.is_mark_tree_stale = true;
         self.inputs.send(&mut self.material_set).map(|()| id)
     }

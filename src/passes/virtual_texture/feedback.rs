@@ -7,7 +7,7 @@ use crate::Result;
 use crate::base::shader_types::{FEEDBACK_BLOCK, Request};
 use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Pipeline, PipelineDesc, Readback, Uses};
 use crate::passes::common::shaders::{VIRTUAL_TEXTURE_GATHER_COMP, VIRTUAL_TEXTURE_GATHER_MSAA_COMP};
-use crate::passes::common::{FrameSetup, Shared, sets};
+use crate::passes::common::{FrameParams, FrameScope, FrameSetup, Shared, sets};
 
 /// Places in the hash table: a power of two, and well over twice the largest default cache.
 const REQUESTS: usize = 16_384;
@@ -23,8 +23,8 @@ pub struct Feedback {
     gathers: [Pipeline; 2],
     has_msaa: bool,
     size: UVec2,
-    /// The first of the pixels of each block that this frame samples, and how many.
-    sampled: [u32; 2],
+    /// The first of the pixels of each block that this frame samples, and how many. `None` if it samples none.
+    sampled: Option<[u32; 2]>,
 }
 
 impl Feedback {
@@ -41,7 +41,7 @@ impl Feedback {
             readback: Readback::new(gpu, "page requests", REQUESTS)?,
             has_msaa: targets.msaa.is_some(),
             size: targets.size(),
-            sampled: [0; 2],
+            sampled: None,
             requests,
             set,
         })
@@ -53,13 +53,21 @@ impl Feedback {
         self.set.rebind(sets::Feedback::SCENE_DEPTH, targets.depth.view());
     }
 
+    /// A settled picture would only ask for what the frame before it did.
+    pub fn is_gathered_in(params: &FrameParams) -> bool {
+        params.scope == if params.is_settling() { FrameScope::PageRequests } else { FrameScope::Picture }
+    }
+
     /// Settling samples every pixel, and a frame in real time the one in each block whose turn it is.
     pub fn prepare(&mut self, frame: &mut FrameSetup) {
         // Steps of seven visit every pixel of the block, and far apart.
         let turn = (frame.params.number % u64::from(BLOCK_PIXELS)) as u32 * 7 % BLOCK_PIXELS;
-        self.sampled = if frame.params.is_settling() { [0, BLOCK_PIXELS] } else { [turn, 1] };
-        frame.uploads.zero(&self.requests);
-        frame.readbacks.read(&self.requests, 0, &self.readback);
+        let sampled = if frame.params.is_settling() { [0, BLOCK_PIXELS] } else { [turn, 1] };
+        self.sampled = Self::is_gathered_in(&frame.params).then_some(sampled);
+        if self.sampled.is_some() {
+            frame.uploads.zero(&self.requests);
+            frame.readbacks.read(&self.requests, 0, &self.readback);
+        }
     }
 
     pub fn requests(&self, slot: usize) -> &[Request] {
@@ -69,12 +77,15 @@ impl Feedback {
     pub fn uses<'a>(&'a self, Shared { targets, .. }: &'a Shared) -> Uses<'a> {
         Uses::of([&targets.gbuffer, &targets.depth].map(|it| it.used(Access::COMPUTE_SAMPLE)))
             .and([self.requests.used(Access::COMPUTE_READ_WRITE)])
+            .only_if(self.sampled.is_some())
     }
 
     pub fn record(&self, commands: &Commands) {
-        let gather = &self.gathers[usize::from(self.has_msaa)];
-        commands.bind(gather, &[&self.set]);
-        commands.push(gather, &self.sampled);
-        commands.dispatch(self.size.map(|side| side.div_ceil(GROUP_SIDE * FEEDBACK_BLOCK)).extend(1));
+        let (Some(sampled), gather) = (self.sampled, &self.gathers[usize::from(self.has_msaa)]) else { return };
+        commands.pass(c"feedback", || {
+            commands.bind(gather, &[&self.set]);
+            commands.push(gather, &sampled);
+            commands.dispatch(self.size.map(|side| side.div_ceil(GROUP_SIDE * FEEDBACK_BLOCK)).extend(1));
+        });
     }
 }

@@ -26,9 +26,9 @@ use self::pages::Pages;
 use self::requests::RequestWindows;
 use self::streamer::PageStreamer;
 use crate::Result;
-use crate::base::shader_types::{FEATURE_CANOPY, FEATURE_COMPRESSION, FEATURE_MARKS, MARK_TREE_WORDS, SOURCE_DIRECT, SOURCE_PAGES};
+use crate::base::shader_types::{FEATURE_COMPRESSION, FEATURE_MARKS, MARK_TREE_WORDS, SOURCE_DIRECT, SOURCE_PAGES};
 use crate::gpu::{Access, Commands, DescriptorSet, FRAMES_IN_FLIGHT, Uses};
-use crate::passes::common::{FrameMode, FrameParams, FrameScope, FrameSetup, RenderSettings, Shared, Stats, Technique};
+use crate::passes::common::{FrameMode, FrameParams, FrameSetup, RenderSettings, Shared, Stats, Technique};
 use crate::passes::compression;
 use crate::passes::height_tiles::TileStreamer;
 use crate::passes::pool::PoolSize;
@@ -47,6 +47,8 @@ pub struct VirtualTexture {
     feedback: Feedback,
     /// Whether marks have come or gone since their quadtree was sent.
     is_mark_tree_stale: bool,
+    /// Counts the changes to what pages are made from.
+    edits: u32,
     /// By slot.
     pages_baked: [u32; FRAMES_IN_FLIGHT],
 }
@@ -73,6 +75,7 @@ impl VirtualTexture {
             bake,
             feedback,
             is_mark_tree_stale: true,
+            edits: 0,
             pages_baked: [0; _],
         })
     }
@@ -98,16 +101,14 @@ impl VirtualTexture {
 
     /// The `FEATURE_…` bits that the scene's paint, imagery, marks and trees need, and its pages' format.
     pub fn features(&self) -> u32 {
-        let MaterialSet { marks, bake_params, .. } = &self.material_set;
         self.inputs.features
-            | (u32::from(!marks.placed.is_empty()) * FEATURE_MARKS)
-            | (u32::from(bake_params.species_count > 0) * FEATURE_CANOPY)
+            | (u32::from(!self.material_set.marks.placed.is_empty()) * FEATURE_MARKS)
             | (u32::from(self.pages.is_compressed) * FEATURE_COMPRESSION)
     }
 
     /// Takes in the requests of a finished frame.
     pub fn read_back(&mut self, finished: &FrameParams) {
-        if finished.scope >= FrameScope::PageRequests {
+        if Feedback::is_gathered_in(finished) {
             let (requests, is_direct) =
                 (self.feedback.requests(finished.slot), finished.settings.ground.source == SOURCE_DIRECT);
             // Settling has that frame for a long lens's depth, even if it has no use for pages.
@@ -178,7 +179,7 @@ impl VirtualTexture {
     }
 
     pub fn gather_feedback(&self, commands: &Commands) {
-        commands.pass(c"feedback", || self.feedback.record(commands));
+        self.feedback.record(commands);
     }
 }
 
@@ -213,6 +214,7 @@ impl Technique for VirtualTexture {
         constants.page_windows = RequestWindows::of(&params.eye).centres;
         constants.page_table_mask = self.pages.table.size.element_product() - 1;
         constants.finest_page_level = self.streamer.levels.finest_page_level;
+        constants.surface_edits = self.edits;
         constants.anisotropy = params.settings.anisotropy;
         Ok(())
     }
@@ -236,6 +238,6 @@ impl Technique for VirtualTexture {
 
     #[cfg(any(test, feature = "shader-reload"))]
     fn invalidate(&mut self) {
-        self.streamer.cache.invalidate(|_| true);
+        self.bake_again(|_| true);
     }
 }

@@ -40,10 +40,9 @@ pub struct KindRanges {
 
 impl KindGroup {
     pub fn new(KindRanges { thin_from_m, range_m, changes_m, follows_pixels }: KindRanges) -> Self {
-        let (span_m, earliest_changes_m) = (Vec2::new(0.0, f32::MAX), changes_m);
-        let grazing_m = NEVER_M;
+        let (end_m, grazing_m, earliest_changes_m) = (NEVER_M, NEVER_M, changes_m);
         let shared =
-            types::KindGroup { thin_from_m, range_m, changes_m, earliest_changes_m, span_m, grazing_m, ..Zeroable::zeroed() };
+            types::KindGroup { thin_from_m, range_m, changes_m, earliest_changes_m, end_m, grazing_m, ..Zeroable::zeroed() };
         Self { shared, listed: None, follows_pixels, tallest_m: 0.0 }
     }
 
