@@ -33,6 +33,12 @@ const EVERYTHING: &str = "
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
+/// With the compression that a software driver goes without.
+fn as_on_a_gpu(mut scene: Scene) -> Outcome<Planet> {
+    scene.set("surface.compression", "true")?;
+    Ok(Planet::new(&scene)?)
+}
+
 fn draw(renderer: &mut Renderer, shot: &Shot) -> Outcome {
     renderer.settle(shot)?;
     Ok(renderer.draw(shot)?)
@@ -137,11 +143,11 @@ fn main() -> Outcome {
         println!("This one is run by scripts/occupancy.");
         return Ok(());
     }
-    let (planet, mut options) = (Planet::new(&Scene::default())?, RendererOptions::default());
+    let (planet, mut options) = (as_on_a_gpu(Scene::default())?, RendererOptions::default());
     (options.size, options.device) = ([240, 135], Some(DRAWING_DEVICE.into()));
     let mut renderer = Renderer::headless(&planet, &options)?;
     draw_usual(&mut renderer, &planet)?;
-    let wilds = Planet::new(&Scene::open("wilds")?)?;
+    let wilds = as_on_a_gpu(Scene::open("wilds")?)?;
     renderer.set_planet(&wilds)?;
     draw_usual(&mut renderer, &wilds)?;
     let hot_count = renderer.shader_costs(COMPILING_DEVICE)?.len();

@@ -69,7 +69,9 @@ pub fn encode(encoder: &mut CommandEncoder, staging: &Buffer, steps: &[Step]) {
                 let from = wgpu::TexelCopyBufferInfo { buffer: from.as_ref().unwrap_or(staging), layout: *layout };
                 encoder.copy_buffer_to_texture(from, borrowed(to), *size);
             }
-            Step::CopyTexture { from, to, size } => encoder.copy_texture_to_texture(borrowed(from), borrowed(to), *size),
+            Step::CopyTexture { from, to, size } => {
+                encoder.copy_texture_to_texture(borrowed(from), borrowed(to), *size)
+            }
             Step::Zero(buffer) => encoder.clear_buffer(buffer, 0, None),
             Step::Compute(steps) => compute(encoder.begin_compute_pass(&Default::default()), steps),
             Step::Render { colours, depth, steps } => {

@@ -41,7 +41,8 @@ impl Figures {
         let by_bundles = [false, true].map(|bundles| Spread::of(with(bundles).map(|(_, [_, wgpu])| wgpu.cpu_ms)));
         let uses_bundles = by_bundles[1].median < by_bundles[0].median;
         let row = |keeps, figure: fn(&Cost) -> f64| {
-            let pairs = with(uses_bundles).filter(|it| it.0.ash == keeps).map(|(_, costs)| costs.each_ref().map(figure));
+            let pairs =
+                with(uses_bundles).filter(|it| it.0.ash == keeps).map(|(_, costs)| costs.each_ref().map(figure));
             [|[ash, _]: [f64; 2]| ash, |[_, wgpu]: [f64; 2]| wgpu, |[ash, wgpu]: [f64; 2]| ash / wgpu]
                 .map(|part: fn([f64; 2]) -> f64| Spread::of(pairs.clone().map(part)))
         };

@@ -62,7 +62,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Arguments::parse();
     let (mut scene, mut options) = (Scene::open("wilds")?, RendererOptions::default());
     // The check covers what a GPU would do.
-    arguments.check.then(|| scene.set("surface.compression=true")).transpose()?;
+    arguments.check.then(|| scene.set("surface.compression", "true")).transpose()?;
     let planet = Planet::new(&scene)?;
     (options.device, options.size) = (arguments.device, [16, 9]);
     let device = Renderer::headless(&planet, &options)?.device().clone();
@@ -78,10 +78,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (path, coast) = (planet.path("descent")?, planet.viewpoint("coast")?);
     let (at_sea, on_land) = (frames / 4, frames - frames / 4);
     let descent = |frame| path.shot(SPAN_S[0] + (SPAN_S[1] - SPAN_S[0]) * f64::from(frame) / f64::from(on_land - 1));
-    let legs: [Vec<Shot>; 2] = [
-        (0..at_sea).map(|frame| Shot { time_s: coast.time_s + f64::from(frame) / 60.0, ..coast }).collect(),
-        (0..on_land).map(descent).collect::<Result<_, _>>()?,
-    ];
+    let later = |frame| {
+        let mut shot = coast;
+        shot.time_s += f64::from(frame) / 60.0;
+        shot
+    };
+    let legs: [Vec<Shot>; 2] = [(0..at_sea).map(later).collect(), (0..on_land).map(descent).collect::<Result<_, _>>()?];
     let (mut differing, mut costs, mut passes) = ([0.0f64; 2], Vec::new(), std::collections::BTreeSet::new());
     for shots in legs {
         ash.settle(&shots[0])?;
@@ -99,7 +101,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         differing[1] = differing[1].max(same_picture(&mut ash, &wgpu, options.size, MAX_DIFFERING[1])?);
     }
     let [settled, in_flight] = differing.map(|share| 100.0 * share);
-    println!("Both draw the same pictures: {settled:.3}% of the pixels differ once settled, and {in_flight:.3}% in flight.");
+    println!(
+        "Both draw the same pictures: {settled:.3}% of the pixels differ once settled, and {in_flight:.3}% in flight."
+    );
     let (left_out, frames_timed) = (Vec::from_iter(passes.difference(&wgpu.passes)), costs.len());
     println!("Passes: {passes:?}. Of those, wgpu was not given {left_out:?}.");
     if !left_out.is_empty() || !passes.contains("plants") || frames_timed != frames as usize {

@@ -45,7 +45,8 @@ impl Side {
             | Features::INDIRECT_FIRST_INSTANCE
             | Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
-            required_features: needed | adapter.features() & (Features::MULTI_DRAW_INDIRECT_COUNT | Features::TEXTURE_COMPRESSION_BC),
+            required_features: needed
+                | adapter.features() & (Features::MULTI_DRAW_INDIRECT_COUNT | Features::TEXTURE_COMPRESSION_BC),
             required_limits: adapter.limits(),
             memory_hints: wgpu::MemoryHints::Performance,
             ..Default::default()

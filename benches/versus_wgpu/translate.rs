@@ -92,13 +92,18 @@ impl Frame {
             }
             Command::CopyToImage { from, to, region } => {
                 let (texture, from) = (&resources.textures[&to].0, Some(buffer(from)));
-                let (to, size) = (place_in(texture, region.image_subresource, region.image_offset), extent_in(texture, region.image_subresource, region.image_extent));
+                let (to, size) = (
+                    place_in(texture, region.image_subresource, region.image_offset),
+                    extent_in(texture, region.image_subresource, region.image_extent),
+                );
                 let bytes_per_row = Some(row_of(texture, size).0);
-                let layout = wgpu::TexelCopyBufferLayout { offset: region.buffer_offset, bytes_per_row, rows_per_image: None };
+                let layout =
+                    wgpu::TexelCopyBufferLayout { offset: region.buffer_offset, bytes_per_row, rows_per_image: None };
                 return self.steps.push(Step::CopyToTexture { from, layout, to, size });
             }
             Command::CopyImage { from, to, region } => {
-                let [from, to] = [from, to].map(|image| place_in(&resources.textures[&image].0, region.src_subresource, region.src_offset));
+                let [from, to] = [from, to]
+                    .map(|image| place_in(&resources.textures[&image].0, region.src_subresource, region.src_offset));
                 let size = extent_in(&from.texture, region.src_subresource, region.extent);
                 return self.steps.push(Step::CopyTexture { from, to, size });
             }

@@ -101,5 +101,7 @@ void main() {
             if (other == 3u) break;
         }
         due &= due - 1u;
-    } while (due != 0u);
+    }
+    while (due != 0u)
+        ;
 }

@@ -18,7 +18,8 @@ uvec4 bc5_block(uint block, bool takes_last) {
         least = min(least, texel);
         most = max(most, texel);
     }
-    uvec4 words = uvec4(packUnorm4x8(vec4(most.x, least.x, 0.0, 0.0)), 0u, packUnorm4x8(vec4(most.y, least.y, 0.0, 0.0)), 0u);
+    uvec4 words =
+        uvec4(packUnorm4x8(vec4(most.x, least.x, 0.0, 0.0)), 0u, packUnorm4x8(vec4(most.y, least.y, 0.0, 0.0)), 0u);
     [[dont_unroll]] for (uint index = 0u; index < 16u; ++index) {
         vec2 texel = takes_last ? block_texel(block, index).zw : block_texel(block, index).xy;
         uvec2 steps = uvec2(7.0 * (most - texel) / max(most - least, 1e-6) + 0.5);

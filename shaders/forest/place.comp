@@ -36,8 +36,9 @@ const int FINER_MIPS = 1;
 const float CASTER_MARGIN_RAD = 0.04;
 
 uint list_of(KindGroup group, Plant plant) {
-    vec2 passed = vegetation.casts != 0u ? step(group.changes_m, vec2(length(plant.root)))
-                                         : step(vec2(MESH_END_HEIGHTS, FAR_IMPOSTOR_HEIGHTS), vec2(heights_away(plant)));
+    vec2 passed = vegetation.casts != 0u
+                      ? step(group.changes_m, vec2(length(plant.root)))
+                      : step(vec2(MESH_END_HEIGHTS, FAR_IMPOSTOR_HEIGHTS), vec2(heights_away(plant)));
     return uint(passed.x + passed.y);
 }
 

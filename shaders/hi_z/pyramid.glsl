@@ -21,7 +21,8 @@ void main() {
     float furthest = 1.0;
     ivec2 at = 2 * texel;
     do {
-        [[unroll]] for (int index = 0; index < SAMPLES; ++index) furthest = min(furthest, texelFetch(above, min(at, last), index).x);
+        [[unroll]] for (int index = 0; index < SAMPLES; ++index) furthest =
+            min(furthest, texelFetch(above, min(at, last), index).x);
         at = at.x < last.x ? at + ivec2(1, 0) : ivec2(2 * texel.x, at.y + 1);
     } while (at.y <= last.y);
     imageStore(mip, texel, vec4(furthest));

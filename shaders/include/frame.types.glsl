@@ -138,18 +138,18 @@ struct Shadows {
 };
 
 struct Frame {
-    mat4 clip_from_eye;        // y is up: the viewport turns it over
-    mat4 shown_from_eye;       // the same, unless culling is frozen and watched from elsewhere
-    vec4 frustum[4];           // inward normals of the side planes, which pass through the eye
-    vec4 ray_axes[3];          // a pixel's ray is x times the first, plus y times the second, plus the third
-    vec4 world_from_planet;    // a quaternion
-    ivec4 rhombus_corners[10]; // see digits_on_axis
-    ivec4 corners_across[10];  // each rhombus's edges at y = 0, x = 0, x = n and y = n
+    mat4 clip_from_eye;         // y is up: the viewport turns it over
+    mat4 shown_from_eye;        // the same, unless culling is frozen and watched from elsewhere
+    vec4 frustum[4];            // inward normals of the side planes, which pass through the eye
+    vec4 ray_axes[3];           // a pixel's ray is x times the first, plus y times the second, plus the third
+    vec4 world_from_planet;     // a quaternion
+    ivec4 rhombus_corners[10];  // see digits_on_axis
+    ivec4 corners_across[10];   // each rhombus's edges at y = 0, x = 0, x = n and y = n
     vec4 rhombus_diagonals[10]; // from the corner (n, 0) to (0, n)
-    ivec4 page_windows[10];    // for each rhombus, the middle of the windows that requests are wrapped to
-    ivec4 underfoot;           // the anchor in the finest coordinates of a rhombus, and that rhombus
-    vec4 tree_margins_m;       // how far outside each side of the view the ground is needed for trees
-    FaceProjection faces[20];  // two for each rhombus
+    ivec4 page_windows[10];     // for each rhombus, the middle of the windows that requests are wrapped to
+    ivec4 underfoot;            // the anchor in the finest coordinates of a rhombus, and that rhombus
+    vec4 tree_margins_m;        // how far outside each side of the view the ground is needed for trees
+    FaceProjection faces[20];   // two for each rhombus
     Anchor anchor;
     Air air;
     Sea sea;

@@ -1,4 +1,4 @@
-// Shades the ground from the G-buffer: once for a pixel, however many triangles are in it, or twice on a ridge's outline.
+// Shades the ground from the G-buffer: once for a pixel, however many triangles it has, or twice on an outline.
 
 #include "terrain/deferred.set.glsl"
 #include "terrain/shade.glsl"

@@ -27,9 +27,9 @@ void main() {
         return;
     }
     vec3 position = position_and_height.xyz;
-    GroundPoint point = ground_point(position, dFdx(position), dFdy(position),
-                                     coord_at(rhombus, ivec2(patch_words.xy), from_pivot),
-                                     mat2(dFdx(from_pivot), dFdy(from_pivot)));
+    GroundPoint point =
+        ground_point(position, dFdx(position), dFdy(position), coord_at(rhombus, ivec2(patch_words.xy), from_pivot),
+                     mat2(dFdx(from_pivot), dFdy(from_pivot)));
     word = SOURCE == SOURCE_NONE ? 0u : page_request(point.coord, wanted_level(point.footprint));
     if (VIEW == VIEW_LOD || VIEW == VIEW_WIREFRAME) colour = vec4(mesh_colour(point.normal), 1.0);
     else if (SOURCE != SOURCE_FEEDBACK_ONLY) colour = ground_colour(point, position_and_height.w);

@@ -59,7 +59,7 @@ uint morph_at(Node node, float share) {
 void draw(PatchItem item, uint tile, uint place, vec3 middle_turn) {
     vec2 heights_m = tiles[tile].heights[place];
     bool is_forward = heights_m.x < frame.wet_below_m || (tiles[tile].open_water >> place & 1u) != 0u ||
-                        level + MESH_SHIFT < MIN_DEFERRED_LEVEL;
+                      level + MESH_SHIFT < MIN_DEFERRED_LEVEL;
     item.users = bucket_at(length(position_at(middle_turn, 0.5 * (heights_m.x + heights_m.y)))) +
                  (is_forward ? DISTANCE_BUCKETS : 0u);
     if (frame.two_pass_culling != 0u && (hidden[tile] >> place & 1u) != 0u) item.users = KEY_LATE + uint(is_forward);
@@ -124,9 +124,9 @@ void main() {
     // Unrolled, this loop and the next would share so many values that the registers would run short.
     vec3 turns[3] = vec3[](vec3(0.0), vec3(0.0), vec3(0.0));
     int i = 0;
-    [[dont_unroll]] do {
-        turns = vec3[](turns[1], turns[2], turn_to_node(here, i));
-    } while (++i < 3);
+    [[dont_unroll]] do { turns = vec3[](turns[1], turns[2], turn_to_node(here, i)); }
+    while (++i < 3)
+        ;
     ivec2 in_tile = here.square & (TILE_SQUARES - 1);
     uint place = place_in_tile(here);
     item.users &= users_of(turns, tiles[here.tile].heights[place]);
@@ -148,7 +148,9 @@ void main() {
             morph = uint[](morph[1], morph[2], morph[3], morph[4], morph[5], morph_at(node, share));
             any_morph |= morph[5];
             if (share < PREFETCH_RATIO) wanted |= request_bit(xy) | (share < STARVED_SHARE ? CASTER_STARVED : 0u);
-        } while (++i < 6);
+        }
+        while (++i < 6)
+            ;
     }
     if (wanted != 0u) atomicOr(tile_requests[here.tile], wanted & ~CASTER_STARVED);
 

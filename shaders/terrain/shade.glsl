@@ -51,8 +51,8 @@ vec3 lit_surface(Surface surface, Light light, float visibility, vec3 up, vec3 t
     float canopy = canopy_share(surface);
     vec3 radiance;
     if (canopy > 0.0) {
-        radiance = canopy * shade_in_forest(GAP_SHADE, surface.normal, to_eye, distance_m) *
-                   surface.albedo * on_canopy(light, surface.normal, surface.occlusion, visibility, up, to_eye);
+        radiance = canopy * shade_in_forest(GAP_SHADE, surface.normal, to_eye, distance_m) * surface.albedo *
+                   on_canopy(light, surface.normal, surface.occlusion, visibility, up, to_eye);
         radiance +=
             lit_ground(light_under_trees(light, up, min(canopy / FLOOR_CANOPY_SHARE, 1.0)),
                        (1.0 - canopy) * surface.albedo, surface.normal, 1.0, surface.occlusion, visibility, up, to_eye);

@@ -29,8 +29,8 @@ const uint MIN_DEFERRED_LEVEL = 12u;
 const uint MAX_PATCH_LEVELS = 29u;
 // Patches are drawn in so many bands of distance buckets.
 const uint BANDS = 16u;
-// A patch's sort key is its distance bucket, plus DISTANCE_BUCKETS if it is shaded as it is drawn: forward. One that was
-// hidden waits for the late pass, and has this key instead, plus 1 if it is shaded forward.
+// A patch's sort key is its distance bucket, plus DISTANCE_BUCKETS if it is shaded forward, as it is drawn. One that
+// was hidden waits for the late pass, and has this key instead, plus 1 if it is shaded forward.
 const uint KEY_LATE = 2u * DISTANCE_BUCKETS;
 const uint LATE_CULL_GROUPS = 32u;
 

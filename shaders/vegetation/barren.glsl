@@ -37,7 +37,8 @@ void start_trying(VegetationTile veg_tile) {
 void note_growth(uint index) { atomicMin(first_grown, index); }
 
 void remember_if_barren(VegetationTile veg_tile) {
-    if (gl_LocalInvocationIndex > 0u || first_grown < veg_tile.candidates || veg_tile.first_listed != NOT_LISTED) return;
+    if (gl_LocalInvocationIndex > 0u || first_grown < veg_tile.candidates || veg_tile.first_listed != NOT_LISTED)
+        return;
     uvec2 hashes = barren_hashes(veg_tile);
     barren[hashes.x] = uvec2(hashes.y ^ mix_bits(first_grown), first_grown);
 }

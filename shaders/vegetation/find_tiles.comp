@@ -69,8 +69,9 @@ void count_needs(VegetationTile veg_tile, KindGroup group) {
     float furthest_m = max(length(veg_tile.low), length(veg_tile.high)) + veg_tile.radius_m;
     for (uint lists = group.lists; lists != 0u; lists &= lists - 1u) {
         uint list = findLSB(lists);
-        vec2 band_m = list == LIST_BLADES       ? vec2(0.0, group.changes_m.x)
-                      : list == LIST_CLUMPS || list == LIST_FAR_BLADES ? vec2(group.earliest_changes_m.x, group.changes_m.y)
+        vec2 band_m = list == LIST_BLADES ? vec2(0.0, group.changes_m.x)
+                      : list == LIST_CLUMPS || list == LIST_FAR_BLADES
+                          ? vec2(group.earliest_changes_m.x, group.changes_m.y)
                       : list == LIST_BILLBOARDS ? vec2(group.earliest_changes_m.y, NO_LIMIT_M)
                                                 : vec2(0.0, NO_LIMIT_M);
         if (furthest_m * CHANGE_SPREAD >= band_m.x && veg_tile.nearest_m <= band_m.y * CHANGE_SPREAD) {

@@ -1,5 +1,5 @@
 #version 460
-// Drops the vegetation tiles that fail the Hi-Z test or that the lists have no room for or that are barren, and sorts the rest.
+// Drops the vegetation tiles that are hidden, are barren or have no room in the lists, and sorts the rest.
 // Workgroups start in order, so their plants are listed roughly nearest first.
 
 #define SORT_KEYS DISTANCE_BUCKETS

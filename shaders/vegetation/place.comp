@@ -79,11 +79,11 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
                     (form == FORM_BLADE ? vegetation.kinds[index].height_m.y : height_m);
 
     float change_m = distance_m * pow(CHANGE_SPREAD, 2.0 * random_of(candidate, 3) - 1.0);
-    uint list = form == FORM_MESH                                   ? vegetation.kinds[index].list
-                : change_m > group.changes_m.y                      ? LIST_BILLBOARDS
-                : form == FORM_CARD ? LIST_CLUMPS
+    uint list = form == FORM_MESH              ? vegetation.kinds[index].list
+                : change_m > group.changes_m.y ? LIST_BILLBOARDS
+                : form == FORM_CARD            ? LIST_CLUMPS
                 : change_m > group.changes_m.x ? LIST_FAR_BLADES
-                                                                    : LIST_BLADES;
+                                               : LIST_BLADES;
     // The survivors widen to stand for those that have gone, and no blade gets much thinner than a pixel.
     if (form == FORM_BLADE)
         width_m *= pow(kept, -WIDENING_EXPONENT) * (list == LIST_BILLBOARDS ? BILLBOARD_WIDENING : 1.0);

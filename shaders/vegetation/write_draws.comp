@@ -22,6 +22,7 @@ void main() {
     barrier();
     if (list > 0u) return;
     // Each form draws its lists up to the last that is filled.
-    uvec2 counts = uvec2(findMSB(uvec2((filled & (1u << LIST_FAR_BLADES) - 1u) >> LIST_CLUMPS, filled >> LIST_MESHES)) + 1);
+    uvec2 counts =
+        uvec2(findMSB(uvec2((filled & (1u << LIST_FAR_BLADES) - 1u) >> LIST_CLUMPS, filled >> LIST_MESHES)) + 1);
     draws.counts = uint[](counts.x, counts.y);
 }

@@ -50,7 +50,9 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
                  dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
         shares = shares.yzx;
         waiting = waiting.yzx;
-    } while (++i < 3);
+    }
+    while (++i < 3)
+        ;
     layers.albedo =
         2.0 * vec3(unpackUnorm2x16(waiting.x), unpackUnorm2x16(waiting.y).x) * max(shade, MIN_LANDSCAPE_SHADE);
     layers.occlusion = unpackUnorm2x16(waiting.y).y;

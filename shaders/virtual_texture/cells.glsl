@@ -75,7 +75,9 @@ Layers blend_cells(Face face, LatticeCoord coord, Tile tile, mat2 footprint, uin
         Centre centre =
             centre_at(corner_of(triangle_at(coord, level), corner, level, coord.rhombus), level, face, tile);
         cells = CellSample[](cells[1], cells[2], sample_cell(face, coord, centre, footprint, material));
-    } while (++corner < 3);
+    }
+    while (++corner < 3)
+        ;
 
     uvec3 bytes = uvec3(0u);
     mat3x4 colours = mat3x4(0.0);

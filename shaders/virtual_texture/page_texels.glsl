@@ -41,8 +41,9 @@ const float NORMAL_SCALE = 127.0 / 255.0;
 const float NORMAL_BIAS = 128.0 / 255.0;
 
 PageTexel pack_texel(Surface surface, mat3 axes) {
-    return PageTexel(vec4(sqrt(surface.albedo), surface.roughness / CANOPY_ROUGHNESS),
-                     vec4(NORMAL_BIAS + NORMAL_SCALE * (surface.normal * axes).xy, surface.occlusion, pack_height(surface)));
+    return PageTexel(
+        vec4(sqrt(surface.albedo), surface.roughness / CANOPY_ROUGHNESS),
+        vec4(NORMAL_BIAS + NORMAL_SCALE * (surface.normal * axes).xy, surface.occlusion, pack_height(surface)));
 }
 
 Surface unpack_texel(PageTexel texel, mat3 axes) {

@@ -67,13 +67,14 @@ void add_page(inout PageTexel sum, LatticeCoord coord, Footprint footprint, uint
         return;
     }
     float texels = footprint.major * float(PAGE_TEXELS) / float(1u << (LATTICE_LEVELS - level));
-    vec2 aside = footprint.axis * (TAP_SPREAD * (clamp(texels, 1.0, frame.anisotropy) - 1.0) / float(PAGES_ACROSS * PAGE_SIDE));
+    vec2 aside =
+        footprint.axis * (TAP_SPREAD * (clamp(texels, 1.0, frame.anisotropy) - 1.0) / float(PAGES_ACROSS * PAGE_SIDE));
     add_texel(sum, vec3(uv.xy - aside, uv.z), 0.5 * weight);
     add_texel(sum, vec3(uv.xy + aside, uv.z), 0.5 * weight);
 }
 
-// A page's parent serves as its mip. So where levels meet, both sides show the very same texels, and a new page fades in
-// from exactly what was there before.
+// A page's parent serves as its mip. So where levels meet, both sides show the very same texels, and a new page fades
+// in from exactly what was there before.
 Surface paged_surface(LatticeCoord coord, Footprint footprint, vec3 up) {
     PageEntry entry = page_entry(coord, wanted_level(footprint));
     float as_parent = clamp(float(entry.level) - footprint.level, entry.fade, 1.0);

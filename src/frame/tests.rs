@@ -37,8 +37,8 @@ fn barriers_of(renderer: &mut Renderer, frames: impl FnOnce(&mut Renderer)) -> V
     renderer.engine.gpu.probe.barriers.lock().unwrap().take().unwrap()
 }
 
-fn meadow() -> (Renderer, Shot) {
-    let planet = planet(&format!("{SPARSE}\nsurface.pages_per_frame = 1"));
+fn meadow(keys: &str) -> (Renderer, Shot) {
+    let planet = planet(&format!("{SPARSE}\n{keys}"));
     let (mut renderer, shot) = (renderer(&planet, [32, 18]), planet.viewpoint("meadow").unwrap());
     renderer.settle(&shot).unwrap();
     (renderer, shot)
@@ -47,7 +47,9 @@ fn meadow() -> (Renderer, Shot) {
 /// `scripts/barriers` shows what this prints.
 #[test]
 fn every_barrier_is_missed_when_it_is_dropped_and_is_in_the_manual() {
-    let (mut renderer, shot) = meadow();
+    // Enough for pages of two kinds.
+    const BAKING: &str = "surface.pages_per_frame = 14\nsurface.compression = true";
+    let (mut renderer, shot) = meadow(BAKING);
     let gpu = renderer.engine.gpu.clone();
     let mut barriers = barriers_of(&mut renderer, |renderer| assert_eq!(busy_frames(renderer, &shot), [""; 0]));
     // Those of making the picture, and of reading it, are no part of a frame.
@@ -60,7 +62,7 @@ fn every_barrier_is_missed_when_it_is_dropped_and_is_in_the_manual() {
     for hazard in hazards {
         // The layer sees this one only where the sky resolves MSAA, which with clouds it does not.
         let keys = if hazard.starts_with("the sky is drawn") { "clouds.cover = 0" } else { "" };
-        let scene = Scene::parse(&format!("{SPARSE}\nsurface.pages_per_frame = 1\n{keys}"), "").unwrap();
+        let scene = Scene::parse(&format!("{SPARSE}\n{BAKING}\n{keys}"), "").unwrap();
         if !keys.is_empty() || !renderer.engine.planet().has_clouds() {
             renderer.set_planet(&renderer.engine.planet().updated(&scene).unwrap()).unwrap();
             renderer.settle(&shot).unwrap();
@@ -92,20 +94,20 @@ fn fault_of<'a>(resource: &str, message: &'a str) -> Option<&'a str> {
 
 #[test]
 fn a_frame_has_few_barriers_and_none_waits_for_everything() {
-    let (mut renderer, shot) = meadow();
+    let (mut renderer, shot) = meadow("surface.pages_per_frame = 1\nsurface.compression = false");
     (0..3).for_each(|_| renderer.draw(&shot).unwrap());
     let barriers = barriers_of(&mut renderer, |renderer| renderer.draw(&shot).unwrap());
     let too_wide = Stage::ALL_COMMANDS | Stage::ALL_GRAPHICS | Stage::ALL_TRANSFER;
     assert!(barriers.iter().all(|barrier| !barrier.stages.intersects(too_wide)), "{barriers:#?}");
     // Besides one for each level of the quadtree, and one for each of the five mips of the two pyramids. Trees have 17,
-    // TAA one, and clouds and reflections two each.
+    // TAA and deferred shading one each, clouds two and reflections three.
     let levels = renderer.engine.passes.shared.tiles.grid().finest_patch_level() as usize + 1;
-    assert_eq!(barriers.len() - levels - 2 * 5, 19 + 17 + 1 + 2 + 2, "{barriers:#?}");
+    assert_eq!(barriers.len() - levels - 2 * 5, 19 + 17 + 1 + 1 + 2 + 3, "{barriers:#?}");
 }
 
 #[test]
 fn full_barriers_change_no_pixel_and_make_up_for_a_missing_one() {
-    let (mut renderer, shot) = meadow();
+    let (mut renderer, shot) = meadow("surface.pages_per_frame = 1\nsurface.compression = false");
     let by_hand = renderer.pixels().unwrap();
     renderer.set_full_barriers(true);
     renderer.engine.passes.each(Step::Invalidate).unwrap();

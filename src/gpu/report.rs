@@ -70,6 +70,7 @@ fn abilities(instance: &ash::Instance, adapter: &Adapter) -> String {
         ("portability subset", yes(adapter.is_subset)),
         ("drawIndirectCount", yes(adapter.info.draw_indirect_count)),
         ("samplerAnisotropy", yes(adapter.features.sampler_anisotropy == vk::TRUE)),
+        ("textureCompressionBC", yes(adapter.features.texture_compression_bc == vk::TRUE)),
         ("4x MSAA", if obstacles.is_empty() { yes(true) } else { format!("no, for {}", obstacles.join(", ")) }),
         ("framebufferIntegerColorSampleCounts", list(integer_counts.map(|count| count.to_string()))),
         ("timestamps", format!("{} bits, of {} ns", adapter.timestamp_bits, limits.timestamp_period)),

@@ -190,7 +190,8 @@ impl Engine {
         if self.gpu.trace.is_some() {
             self.ring.wait_for_all()?;
             let frame_ms = 1e3 * began.elapsed().as_secs_f64();
-            self.gpu.trace_frame(crate::gpu::trace::Cost { streaming_ms, cpu_ms: submitted.cpu_ms, frame_ms }, record)?;
+            self.gpu
+                .trace_frame(crate::gpu::trace::Cost { streaming_ms, cpu_ms: submitted.cpu_ms, frame_ms }, record)?;
         }
         (self.unread[params.slot], self.last) = (Some(submitted), Some(submitted));
         Ok(failure)

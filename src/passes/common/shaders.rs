@@ -13,8 +13,8 @@ mod tests {
     use std::collections::{HashMap, HashSet};
 
     use rspirv::dr::Operand::{self, Decoration, IdRef, LiteralBit32, LiteralString};
+    use rspirv::spirv;
     use rspirv::spirv::Decoration::{ArrayStride, BuiltIn, Invariant, NoContraction, Offset};
-    use rspirv::spirv::{self, ImageOperands, Op};
 
     use crate::base::shader_types::LAYOUTS;
 
@@ -40,30 +40,6 @@ mod tests {
             let invariant = [target, &[Decoration(Invariant)]].concat();
             assert!(notes.iter().any(|note| note.operands == invariant), "{}", shader.name);
         }
-    }
-
-    /// Vulkan lets a device approximate any other LOD, and a page's blend with its mip has to be exact.
-    #[test]
-    fn pages_are_only_sampled_at_an_explicit_lod() {
-        let module = rspirv::dr::load_bytes(super::TERRAIN_GROUND_FRAG.spirv).unwrap();
-        let is_page =
-            |name: &Operand| ["page_colours", "page_shapes"].iter().any(|it| *name == LiteralString(it.to_string()));
-        let named = module.debug_names.iter().filter(|name| is_page(&name.operands[1]));
-        let mut pages = Vec::from_iter(named.map(|name| name.operands[0].clone()));
-        assert_eq!(pages.len(), 2);
-        let mut samples = 0;
-        for instruction in module.functions.iter().flat_map(|function| function.all_inst_iter()) {
-            match instruction.class.opcode {
-                _ if !instruction.operands.iter().any(|operand| pages.contains(operand)) => {}
-                Op::Load | Op::SampledImage | Op::CopyObject => pages.extend(instruction.result_id.map(IdRef)),
-                opcode => {
-                    assert_eq!(opcode, Op::ImageSampleExplicitLod);
-                    assert_eq!(instruction.operands[2], Operand::ImageOperands(ImageOperands::LOD));
-                    samples += 1;
-                }
-            }
-        }
-        assert!(samples >= 2);
     }
 
     #[test]

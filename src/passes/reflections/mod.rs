@@ -14,7 +14,9 @@ use crate::gpu::{
     Uses, Variants,
 };
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::{FrameSetup, RenderSettings, ScreenTiles, ShaderVariant, Shared, Targets, Technique, sets, shaders};
+use crate::passes::common::{
+    FrameSetup, RenderSettings, ScreenTiles, ShaderVariant, Shared, Targets, Technique, sets, shaders,
+};
 
 /// Reads the frame, the light, depth and HDR colour. Writes its own image, and then adds that to HDR colour.
 pub struct Reflections {
@@ -36,7 +38,8 @@ impl Reflections {
         let (image, sampler) = (Self::image_for(shared)?, Sampler::for_luts(gpu, "reflections")?);
         let tiles = ScreenTiles::new(shared, "water tiles", &targets.hdr)?;
         let (frame, screen_tiles, stages) = (constants, &tiles.list, Stage::VERTEX | Stage::FRAGMENT);
-        let tracing = sets::Reflections { frame, screen_tiles, scene: targets.hdr.view(), scene_depth: targets.depth.view() };
+        let tracing =
+            sets::Reflections { frame, screen_tiles, scene: targets.hdr.view(), scene_depth: targets.depth.view() };
         let adding = sets::Mirrors { frame, screen_tiles, reflections: image.view(), reflection_sampler: &sampler };
         Ok(Self {
             trace_set: DescriptorSet::new(gpu, "reflections", stages, tracing)?,

@@ -49,7 +49,8 @@ impl Baseline {
         }
         let (grid, lowest_m) = (shared.tiles.grid(), constants.occluder_height_m.into());
         let selection = CpuSelection::new(&shared.tiles, &params.eye, params.settings.error_pixels, lowest_m);
-        let (deferred, all) = (list(&selection, grid, &params.eye, constants, &mut self.items), self.items.len() as u32);
+        let (deferred, all) =
+            (list(&selection, grid, &params.eye, constants, &mut self.items), self.items.len() as u32);
         let draw = |first_instance, end: u32| {
             let (indices, instances) = (3 * grid.patch_triangles(), end - first_instance);
             DrawCommand { indices, instances, first_instance, ..Zeroable::zeroed() }

@@ -33,7 +33,10 @@ impl Deferred {
         let bindings = sets::Deferred { frame, screen_tiles: &screen_tiles.list, gbuffer, scene_depth };
         let classifier = |shader| screen_tiles.classifier(gpu, shader);
         Ok(Self {
-            classifiers: [classifier(shaders::TERRAIN_CLASSIFY_COMP)?, classifier(shaders::TERRAIN_CLASSIFY_MSAA_COMP)?],
+            classifiers: [
+                classifier(shaders::TERRAIN_CLASSIFY_COMP)?,
+                classifier(shaders::TERRAIN_CLASSIFY_MSAA_COMP)?,
+            ],
             set: DescriptorSet::new(gpu, "deferred", Stage::VERTEX | Stage::FRAGMENT, bindings)?,
             pipelines: Variants::default(),
             grid: tiles.grid(),
@@ -49,10 +52,16 @@ impl Deferred {
         Ok(())
     }
 
-    pub fn compile(&mut self, gpu: &Arc<Gpu>, variant: ShaderVariant, [light, inputs, pages]: ShadingSets) -> Result<()> {
+    pub fn compile(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        variant: ShaderVariant,
+        [light, inputs, pages]: ShadingSets,
+    ) -> Result<()> {
         self.pipelines.prepare(variant.dry(), || {
             let (sets, constants) = ([&self.set, light, inputs, pages], variant.dry().constants(self.grid.constants()));
-            let desc = PipelineDesc { name: "deferred ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
+            let desc =
+                PipelineDesc { name: "deferred ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
             let msaa = variant.has(FEATURE_MSAA);
             let shade = if msaa { shaders::TERRAIN_DEFERRED_MSAA_FRAG } else { shaders::TERRAIN_DEFERRED_FRAG };
             let raster = Raster { colour_formats: vec![Targets::COLOUR], msaa, ..Raster::default() };
@@ -71,10 +80,18 @@ impl Deferred {
     }
 
     pub fn shade_uses<'a>(&'a self, targets: &'a Targets) -> Uses<'a> {
-        Uses::of([&targets.gbuffer, &targets.depth].map(|it| it.used(Access::FRAGMENT_SAMPLE))).and(self.screen_tiles.draw_uses()).and([targets.colour().used(Access::COLOUR_BLEND)])
+        Uses::of([&targets.gbuffer, &targets.depth].map(|it| it.used(Access::FRAGMENT_SAMPLE)))
+            .and(self.screen_tiles.draw_uses())
+            .and([targets.colour().used(Access::COLOUR_BLEND)])
     }
 
-    pub fn shade(&self, commands: &Commands, targets: &Targets, variant: ShaderVariant, [light, inputs, pages]: ShadingSets) {
+    pub fn shade(
+        &self,
+        commands: &Commands,
+        targets: &Targets,
+        variant: ShaderVariant,
+        [light, inputs, pages]: ShadingSets,
+    ) {
         commands.render_in_pieces(&[Attachment::kept(targets.colour())], None, || {
             commands.bind(self.pipelines.get(variant.dry()), &[&self.set, light, inputs, pages]);
             self.screen_tiles.draw(commands);

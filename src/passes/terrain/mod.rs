@@ -19,7 +19,9 @@ use crate::Result;
 use crate::base::shader_types::{FEATURE_SHADOWS, PatchDraws, VIEW_LOD, VIEW_WIREFRAME};
 use crate::gpu::{Access, Attachment, Buffer, Commands, Readback, Uses};
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::{FrameScope, FrameSetup, RenderSettings, ScreenTiles, ShaderVariant, Shared, Stats, Technique};
+use crate::passes::common::{
+    FrameScope, FrameSetup, RenderSettings, ScreenTiles, ShaderVariant, Shared, Stats, Technique,
+};
 use crate::passes::hi_z::HiZ;
 use crate::passes::shadows::Shadows;
 use crate::passes::virtual_texture::VirtualTexture;
@@ -179,7 +181,9 @@ impl Terrain {
     }
 
     fn compile(&mut self, shared: &Shared, variants: PatchVariants, shades: bool, inputs: TerrainInputs) -> Result<()> {
-        [variants.most, variants.forward].into_iter().try_for_each(|it| self.ground.compile(&shared.gpu, it, inputs.sets()))?;
+        [variants.most, variants.forward]
+            .into_iter()
+            .try_for_each(|it| self.ground.compile(&shared.gpu, it, inputs.sets()))?;
         if shades { self.deferred.compile(&shared.gpu, variants.forward, inputs.sets()) } else { Ok(()) }
     }
 

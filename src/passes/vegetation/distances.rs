@@ -54,7 +54,8 @@ impl Distances {
         let changes_m = self.lens * self.resolution * self.near * changes_m;
         // Only blades widen as they thin out, and so keep their cover.
         let follows_pixels = has_blades && group.follows_pixels;
-        let thin_from_m = self.lens * thin_from_m * if follows_pixels { self.resolution.min(MAX_THINNING_FACTOR) } else { 1.0 };
+        let thin_from_m =
+            self.lens * thin_from_m * if follows_pixels { self.resolution.min(MAX_THINNING_FACTOR) } else { 1.0 };
         let grazing_m = thin_from_m * (self.above_m / GRAZING_EYE_M).max(1.0);
         let drawn = KindGroup {
             thin_from_m,

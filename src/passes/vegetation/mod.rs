@@ -212,7 +212,8 @@ impl Vegetation {
 
     /// Stages a frame's values, and tells selection what ground the plants need. Returns the count of their tiles.
     fn stage(&mut self, shared: &Shared, frame: &mut FrameSetup, shadows: &Shadows) -> u32 {
-        let (distances, groups) = (Distances::new(shared.targets.quality, &frame.params.eye, frame.ground_m), &self.uniforms.groups);
+        let (distances, groups) =
+            (Distances::new(shared.targets.quality, &frame.params.eye, frame.ground_m), &self.uniforms.groups);
         let constants = &mut frame.constants;
         constants.plant_range_m = distances.range_m(groups);
         constants.plant_reach_m = self.uniforms.reach_m();

@@ -9,12 +9,13 @@ use bytemuck::Zeroable;
 use super::{Drawing, Scatter, padded};
 use crate::Result;
 use crate::base::shader_types::{
-    BATCH, DrawCommand, FORM_BLADE, FORM_CARD, FORM_MESH, LIST_BLADES, LIST_CLUMPS, LIST_FAR_BLADES, LIST_MESHES, LIST_SHIFT, PlantDraws,
+    BATCH, DrawCommand, FORM_BLADE, FORM_CARD, FORM_MESH, LIST_BLADES, LIST_CLUMPS, LIST_FAR_BLADES, LIST_MESHES,
+    LIST_SHIFT, PlantDraws,
 };
 use crate::gpu::{Buffer, Commands, DescriptorSet, Gpu, Image, Pipeline, PipelineDesc, Sampler, Variants};
 use crate::passes::atmosphere::Atmosphere;
-use crate::passes::common::{Shared, sets};
 use crate::passes::common::shaders::{VEGETATION_ALPHA_TEST_FRAG, VEGETATION_PLANT_FRAG, VEGETATION_PLANT_VERT};
+use crate::passes::common::{Shared, sets};
 use crate::passes::compression::texture_array;
 use crate::world::flora::Flora;
 
@@ -123,7 +124,9 @@ impl Plants {
         for list in [LIST_BLADES, LIST_FAR_BLADES] {
             commands.draw_indirect(&self.indices, &scatter.draws, command(list));
         }
-        for (index, (form, first, most)) in [(FORM_CARD, LIST_CLUMPS, 2), (FORM_MESH, LIST_MESHES, self.meshes)].into_iter().enumerate() {
+        for (index, (form, first, most)) in
+            [(FORM_CARD, LIST_CLUMPS, 2), (FORM_MESH, LIST_MESHES, self.meshes)].into_iter().enumerate()
+        {
             bind(form);
             let count = offset_of!(PlantDraws, counts) + size_of::<u32>() * index;
             commands.draw_counted(&self.indices, &scatter.draws, command(first), count, most);

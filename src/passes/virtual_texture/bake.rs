@@ -8,7 +8,9 @@ use glam::{UVec2, UVec4};
 use super::{BakeInputs, Pages};
 use crate::Result;
 use crate::base::shader_types::{BakeJob, FEATURE_COMPRESSION, FEATURE_MARKS, PAGE_BLOCKS, PAGE_SIDE};
-use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Gpu, Image, ImageDesc, Pipeline, PipelineDesc, Uses, Variants};
+use crate::gpu::{
+    Access, Buffer, Commands, DescriptorSet, Gpu, Image, ImageDesc, Pipeline, PipelineDesc, Uses, Variants,
+};
 use crate::passes::common::shaders::VIRTUAL_TEXTURE_BAKE_COMP;
 use crate::passes::common::{ShaderVariant, sets};
 use crate::world::surface::SurfaceLevels;
@@ -80,7 +82,7 @@ impl Bake {
         let mut first = 0;
         for run in jobs.chunk_by(|p, q| features(p) == features(q)) {
             if first > 0 {
-                commands.barrier("validation cannot see that runs of jobs write different pages", [self.uses(pages)]);
+                commands.barrier("two runs of jobs seem to write one page", [self.uses(pages)]);
             }
             let blend = self.blends.get(features(&run[0]));
             commands.bind(blend, &[&self.set, &bake_inputs.set]);
@@ -90,9 +92,12 @@ impl Bake {
         }
         if self.is_compressed {
             let arrays = Uses::of(pages.arrays.iter().map(|array| array.used(Access::COPY_WRITE)));
-            commands.barrier("blocks are copied before they are made", [arrays.and([self.blocks.used(Access::COPY_READ)])]);
+            commands
+                .barrier("blocks are copied before they are made", [arrays.and([self.blocks.used(Access::COPY_READ)])]);
             for (index, array) in pages.arrays.iter().enumerate() {
-                let offset = |job: usize| ((job * pages.arrays.len() + index) * PAGE_BLOCKS as usize * size_of::<UVec4>()) as u64;
+                let offset = |job: usize| {
+                    ((job * pages.arrays.len() + index) * PAGE_BLOCKS as usize * size_of::<UVec4>()) as u64
+                };
                 let places = jobs.iter().enumerate().map(|(index, job)| (offset(index), Pages::corner_of(job.slot)));
                 commands.copy_blocks(&self.blocks, array, PAGE_SIDE, places);
             }
@@ -100,8 +105,15 @@ impl Bake {
     }
 }
 
-fn bake_set(gpu: &Arc<Gpu>, frame: &Buffer, [jobs, blocks]: [&Buffer; 2], pages: &Pages, stand_in: &Image) -> Result<DescriptorSet> {
-    let [colours, shapes] = [0, 1].map(|index| if pages.is_compressed { stand_in } else { &pages.arrays[index] }.mip(0));
+fn bake_set(
+    gpu: &Arc<Gpu>,
+    frame: &Buffer,
+    [jobs, blocks]: [&Buffer; 2],
+    pages: &Pages,
+    stand_in: &Image,
+) -> Result<DescriptorSet> {
+    let [colours, shapes] =
+        [0, 1].map(|index| if pages.is_compressed { stand_in } else { &pages.arrays[index] }.mip(0));
     let bindings = sets::Bake { frame, jobs, colours, shapes, blocks };
     DescriptorSet::new(gpu, "bake", vk::ShaderStageFlags::COMPUTE, bindings)
 }

@@ -33,7 +33,12 @@ impl BakeInputs {
         let Shared { gpu, tiles, .. } = shared;
         let materials = &material_set.materials.0;
         let maps = [
-            array(shared, "material colours", materials.iter().map(|material| &material.colour), Content::ColourAndData)?,
+            array(
+                shared,
+                "material colours",
+                materials.iter().map(|material| &material.colour),
+                Content::ColourAndData,
+            )?,
             array(shared, "material shapes", materials.iter().map(|material| &material.shape), Content::Data)?,
             array(shared, "landscapes", landscapes().iter(), Content::Data)?,
         ];

@@ -25,6 +25,9 @@ pub struct Feedback {
     size: UVec2,
     /// The first of the pixels of each block that this frame samples, and how many. `None` if it samples none.
     sampled: Option<[u32; 2]>,
+    /// That of the last frame which sampled any.
+    #[cfg(test)]
+    pub last_slot: usize,
 }
 
 impl Feedback {
@@ -42,6 +45,8 @@ impl Feedback {
             has_msaa: targets.msaa.is_some(),
             size: targets.size(),
             sampled: None,
+            #[cfg(test)]
+            last_slot: 0,
             requests,
             set,
         })
@@ -65,6 +70,10 @@ impl Feedback {
         let sampled = if frame.params.is_settling() { [0, BLOCK_PIXELS] } else { [turn, 1] };
         self.sampled = Self::is_gathered_in(&frame.params).then_some(sampled);
         if self.sampled.is_some() {
+            #[cfg(test)]
+            {
+                self.last_slot = frame.params.slot;
+            }
             frame.uploads.zero(&self.requests);
             frame.readbacks.read(&self.requests, 0, &self.readback);
         }

@@ -21,7 +21,9 @@ pub use self::trees::Trees;
 #[cfg(test)]
 pub use self::trees::species::{SPECIES, VARIANTS};
 use crate::base::bitmap::Bitmap;
-use crate::base::shader_types::{FORM_BLADE, FORM_CARD, Kind, LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS, LIST_FAR_BLADES};
+use crate::base::shader_types::{
+    FORM_BLADE, FORM_CARD, Kind, LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS, LIST_FAR_BLADES,
+};
 use crate::world::surface::MaterialSet;
 use crate::{Planet, Result};
 

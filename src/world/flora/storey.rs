@@ -41,8 +41,15 @@ pub struct KindRanges {
 impl KindGroup {
     pub fn new(KindRanges { thin_from_m, range_m, changes_m, follows_pixels }: KindRanges) -> Self {
         let (end_m, grazing_m, earliest_changes_m) = (NEVER_M, NEVER_M, changes_m);
-        let shared =
-            types::KindGroup { thin_from_m, range_m, changes_m, earliest_changes_m, end_m, grazing_m, ..Zeroable::zeroed() };
+        let shared = types::KindGroup {
+            thin_from_m,
+            range_m,
+            changes_m,
+            earliest_changes_m,
+            end_m,
+            grazing_m,
+            ..Zeroable::zeroed()
+        };
         Self { shared, listed: None, follows_pixels, tallest_m: 0.0 }
     }
 

@@ -1,3 +1,4 @@
+mod deferred;
 mod occlusion;
 
 use std::collections::{HashMap, HashSet};
@@ -42,10 +43,10 @@ fn drawn(renderer: &mut Renderer) -> HashMap<Patch, Vec3> {
     let selection = &renderer.engine.passes.terrain.selection;
     let items = selection.drawn.read_now::<PatchItem>().unwrap();
     assert!(items[..count].is_sorted_by_key(|item| item.users), "the patches are not drawn nearest first");
-    let PatchDraws { commands, per_pixel, late, .. } = selection.draws.read_now::<PatchDraws>().unwrap()[0];
+    let PatchDraws { commands, forward, late, late_forward, .. } = selection.draws.read_now::<PatchDraws>().unwrap()[0];
     let instances = commands
         .into_iter()
-        .chain([per_pixel, late])
+        .chain([forward, late, late_forward])
         .flat_map(|it| it.first_instance..it.first_instance + it.instances);
     assert!(instances.eq(0..count as u32), "the draws do not cover the patches once each");
     let unpack = |item: &PatchItem| {

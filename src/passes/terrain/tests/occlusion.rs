@@ -1,7 +1,7 @@
 use crate::base::math::east_north;
 use crate::base::shader_types::PatchDraws;
-use crate::testing::{BARE, colours, planet, renderer, shot_over};
-use crate::{Renderer, Shot, View};
+use crate::testing::{BARE, colours, planet, renderer, settled, shot_over};
+use crate::{Renderer, Scene, Shot, View};
 
 #[test]
 fn two_pass_occlusion_culling_changes_no_pixel_however_the_eye_jumps() {
@@ -26,11 +26,27 @@ fn two_pass_occlusion_culling_changes_no_pixel_however_the_eye_jumps() {
             assert!(differing == 0, "{differing} pixels differ from {above_m} m");
             let stats = renderer.stats().unwrap();
             assert_eq!(stats.patches_drawn + stats.patches_hidden, all.patches_drawn);
-            let late =
-                renderer.engine.passes.terrain.selection.draws.read_now::<PatchDraws>().unwrap()[0].late.instances;
+            let draws = renderer.engine.passes.terrain.selection.draws.read_now::<PatchDraws>().unwrap()[0];
+            let late = draws.late.instances + draws.late_forward.instances;
             assert!(!is_steady || late == 0, "{late} patches wait for the late pass in vain");
             (all_late, hidden) = (all_late + late, hidden + stats.patches_hidden);
         }
     }
     assert!(all_late > 20 && hidden > 500, "{all_late} late and {hidden} hidden");
+}
+
+#[test]
+fn a_settled_picture_leaves_out_hidden_patches_and_is_the_same_whatever_was_hidden_before() {
+    let planet = planet(BARE);
+    let (mut renderer, shot) = (renderer(&planet, [128, 72]), planet.viewpoint("ridge").unwrap());
+    renderer.engine.gpu.probe.culls_back_faces.store(true, std::sync::atomic::Ordering::Relaxed);
+    let first = settled(&mut renderer, &shot);
+    let stats = renderer.stats().unwrap();
+    assert!(stats.patches_hidden > stats.patches_drawn / 3, "{stats:?}");
+    renderer.settle(&shot_over(&planet, shot.camera.position.normalize(), 0.3, 140.0, 0.0)).unwrap();
+    assert!(settled(&mut renderer, &shot) == first);
+
+    let unculled = Scene::parse(&format!("{BARE}terrain.occlusion_culling = false"), "").unwrap();
+    renderer.set_planet(&planet.updated(&unculled).unwrap()).unwrap();
+    assert!(settled(&mut renderer, &shot) == first && renderer.stats().unwrap().patches_hidden == 0);
 }

@@ -6,17 +6,17 @@ use glam::{DVec3, IVec2, ivec2};
 
 use super::{METRE_DEG, UNLIT, find, grown, height_above, lawn, listed};
 use crate::base::math::{direction_at, east_north, latitude_longitude};
-use crate::base::shader_types::{LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS, LIST_MESHES};
+use crate::base::shader_types::{LIST_BILLBOARDS, LIST_BLADES, LIST_CLUMPS, LIST_FAR_BLADES, LIST_MESHES};
 use crate::geodata::EARTH_RADIUS_M;
 use crate::lattice::Vertex;
 use crate::passes::terrain::tests::drawn_triangles;
 use crate::passes::vegetation::Vegetation;
 use crate::testing::{Fixtures, grey, hits, planet, renderer, shot_over};
-use crate::{Decal, Road, Shot, View};
+use crate::{Decal, Renderer, Road, Shot, View};
 
 #[test]
 fn density_is_the_setting_at_a_faces_centre_edge_and_corner() {
-    let planet = lawn(&Fixtures::new(), "", "density = 150");
+    let planet = lawn(&Fixtures::new(), "", "density = 150\nthin_from = 8");
     let mut renderer = renderer(&planet, [32, 32]);
     for xy in [IVec2::splat(21_845), ivec2(30_000, 0), ivec2(30_000, 35_536), IVec2::ZERO] {
         let place = Vertex { rhombus: 2, level: 16, xy }.point().direction();
@@ -34,7 +34,7 @@ fn density_is_the_setting_at_a_faces_centre_edge_and_corner() {
 
 #[test]
 fn the_same_plants_are_there_after_leaving_and_from_another_side() {
-    let planet = lawn(&Fixtures::new(), "", "density = 40");
+    let planet = lawn(&Fixtures::new(), "", "density = 40\nthin_from = 8");
     let mut renderer = renderer(&planet, [32, 32]);
     let place = direction_at(12.0, 34.0);
     let shot = shot_over(&planet, place, 3.0, 0.0, -90.0);
@@ -75,23 +75,24 @@ fn roots_are_within_a_centimetre_of_the_ground_as_it_is_drawn() {
 #[test]
 fn the_meadow_is_thick_and_long_and_fits_its_buffers() {
     let planet = planet("vegetation.occlusion_culling = false");
-    let (mut renderer, shot) = (renderer(&planet, [160, 90]), planet.viewpoint("meadow").unwrap());
+    // An eighth of the width of 720p.
+    let (mut renderer, shot) = (renderer(&planet, [160, 720]), planet.viewpoint("meadow").unwrap());
     let plants = grown(&mut renderer, &shot);
     assert!(
-        (70_000..150_000).contains(&plants.len()) && renderer.stats().unwrap().plants_refused == 0,
+        (6000..15_000).contains(&plants.len()) && renderer.stats().unwrap().plants_refused == 0,
         "{}",
         plants.len()
     );
     assert!(
-        [LIST_BLADES, LIST_CLUMPS, LIST_BILLBOARDS]
+        [LIST_BLADES, LIST_FAR_BLADES, LIST_CLUMPS, LIST_BILLBOARDS]
             .iter()
             .all(|&list| plants.iter().any(|plant| plant.list == list as usize))
     );
     let grass = || plants.iter().filter(|plant| plant.list != LIST_MESHES as usize);
-    assert!(grass().filter(|plant| plant.root.distance(shot.camera.position) > 150.0).count() > 500);
-    let (coord, _) = hits(&mut renderer)[80 * 160 + 80].unwrap();
-    let near = grass().filter(|plant| (plant.root - coord).reject_from(coord).length() < 0.7).count();
-    assert!(near as f64 / (PI * 0.49) >= 200.0, "{near}");
+    assert!(grass().filter(|plant| plant.root.distance(shot.camera.position) > 150.0).count() > 50);
+    let (coord, _) = hits(&mut renderer)[560 * 160 + 80].unwrap();
+    let near = grass().filter(|plant| (plant.root - coord).reject_from(coord).length() < 0.35).count();
+    assert!(near as f64 / (PI * 0.35 * 0.35) >= 200.0, "{near}");
 
     let Vegetation { view, casters, .. } = renderer.engine.passes.vegetation.as_ref().unwrap();
     let bytes: u64 = [view, casters]
@@ -100,6 +101,51 @@ fn the_meadow_is_thick_and_long_and_fits_its_buffers() {
         .map(|buffer| buffer.size())
         .sum();
     assert!(bytes < 63 << 20);
+}
+
+#[test]
+fn the_number_of_blades_follows_the_pixels_unless_the_scene_says_where_they_thin_out() {
+    let counts = |kind: &str, above_m, pitch_deg| {
+        let planet = lawn(&Fixtures::new(), "", kind);
+        let shot = shot_over(&planet, DVec3::X, above_m, 0.0, pitch_deg);
+        [[32, 256], [64, 512]].map(|size| grown(&mut renderer(&planet, size), &shot).len() as f64)
+    };
+    // From above, all are thinned out. So each pixel has 200 × (8 / 623.5)² of them, give or take the picture's corners.
+    let [small, large] = counts("", 40.0, -90.0);
+    assert!(
+        (3.4..4.4).contains(&(large / small)) && (0.025..0.045).contains(&(large / (64.0 * 512.0))),
+        "{small} {large}"
+    );
+    let [small, large] = counts("thin_from = 8", 40.0, -90.0);
+    assert!(small == large);
+    // Along the ground, under half of those that this size's distance would keep.
+    let [grazing, all] = ["", "thin_from = 6.57"].map(|kind| counts(kind, 1.7, 0.0)[1]);
+    assert!((0.3..0.65).contains(&(grazing / all)), "{grazing} of {all}");
+}
+
+#[test]
+fn barren_tiles_are_passed_over_until_something_can_grow_there() {
+    let planet = lawn(
+        &Fixtures::new(),
+        "",
+        "density = 30\nthin_from = 20\non = { turf = 1 }\n[[surface.material]]\nname = 'rock'",
+    );
+    let (mut renderer, shot) = (renderer(&planet, [32, 32]), shot_over(&planet, DVec3::X, 12.0, 0.0, -90.0));
+    let roots = |renderer: &mut Renderer| {
+        let roots = Vec::from_iter(grown(renderer, &shot).into_iter().map(|plant| plant.root));
+        let view = &renderer.engine.passes.vegetation.as_ref().unwrap().view;
+        (roots, view.counts(renderer.engine.last_picture().unwrap().slot).unwrap().tiles_barren)
+    };
+    let (all, _) = roots(&mut renderer);
+    let road = renderer.add_road(&Road::new([[-1e-3, 0.0], [1e-3, 0.0]], 9.0, "rock")).unwrap();
+    let ((first, none), (again, passed_over)) = (roots(&mut renderer), roots(&mut renderer));
+    assert!(
+        first == again && (100..all.len() / 2).contains(&first.len()) && none == 0 && passed_over > 3,
+        "{} {passed_over}",
+        first.len()
+    );
+    renderer.remove_mark(road).unwrap();
+    assert!(roots(&mut renderer) == (all, 0));
 }
 
 #[test]

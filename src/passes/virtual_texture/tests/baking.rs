@@ -5,18 +5,19 @@ use glam::{DVec3, IVec2, UVec2, Vec3, ivec2};
 use crate::base::math::{latitude_longitude, mix_bits};
 use crate::base::shader_types::{PAGE_BORDER, PAGE_SIDE, PAGE_TEXELS, PAGES_ACROSS};
 use crate::gpu::Image;
+use crate::lattice::short_diagonal;
 use crate::lattice::{Square, Vertex};
-use crate::passes::virtual_texture::oracle;
+use crate::passes::virtual_texture::{Pages, oracle};
 use crate::testing::{BARE, Fixtures, mean_difference, overhead, planet, renderer, settled, texels};
 use crate::world::surface::SurfaceLevels;
 use crate::{Renderer, Shot, View};
 
-fn read(renderer: &Renderer, cache: &Image, page: Square, mip: u32) -> Vec<Vec3> {
-    let slot = renderer.engine.passes.virtual_texture.streamer.cache.get(page).expect("it is resident").slot;
-    let layer = cache.read_now::<[u8; 4]>(mip, slot / PAGES_ACROSS.pow(2)).unwrap();
-    let side = PAGE_SIDE >> mip;
-    let corner = glam::UVec2::new(slot % PAGES_ACROSS, slot / PAGES_ACROSS % PAGES_ACROSS) * side;
-    let own = texels(side).map(|xy| layer[((corner.y + xy.y) * PAGES_ACROSS * side + corner.x + xy.x) as usize]);
+fn read(renderer: &Renderer, cache: &Image, page: Square) -> Vec<Vec3> {
+    let corner =
+        Pages::corner_of(renderer.engine.passes.virtual_texture.streamer.cache.get(page).expect("it is resident").slot);
+    let layer = cache.read_now::<[u8; 4]>(0, corner.z).unwrap();
+    let own =
+        texels(PAGE_SIDE).map(|xy| layer[((corner.y + xy.y) * PAGES_ACROSS * PAGE_SIDE + corner.x + xy.x) as usize]);
     own.map(|texel| Vec3::new(texel[0].into(), texel[1].into(), texel[2].into()) / 255.0).collect()
 }
 
@@ -44,15 +45,19 @@ fn pages_and_their_borders_match_the_oracle_on_faces_and_across_their_edges() {
         format!("[[surface.material]]\nname = '{name}'\nalbedo = '{name}.png'\nnormal = 'n.png'\nvariation = 0\n")
     };
     let tables = material("a") + &material("b") + "[[surface.rule]]\nmaterial = 'b'\ncover = 0.5";
-    let planet =
-        fixtures.planet_without_materials("surface.rotation = 0.7\nsurface.shape = 0.6\nsurface.exponent = 3", &tables);
+    let planet = fixtures.planet_without_materials(
+        "surface.compression = false\nsurface.rotation = 0.7\nsurface.shape = 0.6\nsurface.exponent = 3",
+        &tables,
+    );
     let mut renderer = renderer(&planet, [48, 48]);
     for vertex in places(7) {
         let (latitude, longitude) = latitude_longitude(vertex.point().direction());
         renderer.settle(&overhead(&planet, latitude, longitude, 1.0)).unwrap();
         let page = vertex.squares_around(22).into_iter().find(|page| page.rhombus == vertex.rhombus).unwrap();
         let pages = &renderer.engine.passes.virtual_texture.pages;
-        let (colours, shapes) = (read(&renderer, &pages.colours, page, 0), read(&renderer, &pages.shapes, page, 0));
+        let [colours, shapes] = [0, 1].map(|array| read(&renderer, &pages.arrays[array], page));
+        let up = vertex.point().direction();
+        let first_axis = short_diagonal(page.rhombus).cross(up).normalize();
         for ((texel, colour), shape) in texels(PAGE_SIDE).zip(colours).zip(shapes).step_by(3) {
             let (albedo, normal) =
                 oracle::texel(&renderer.engine.passes.virtual_texture.material_set, planet.radius_m(), page, texel);
@@ -61,7 +66,8 @@ fn pages_and_their_borders_match_the_oracle_on_faces_and_across_their_edges() {
                 "{colour} for {albedo} at {texel} of {page:?}"
             );
             assert!(
-                (shape.as_dvec3() - 0.5).normalize().abs_diff_eq(normal, 0.03),
+                ((255.0 * shape.as_dvec3().truncate() - 128.0) / 127.0)
+                    .abs_diff_eq([first_axis, up.cross(first_axis)].map(|axis| axis.dot(normal)).into(), 0.03),
                 "{shape} for {normal} at {texel} of {page:?}"
             );
         }
@@ -70,18 +76,20 @@ fn pages_and_their_borders_match_the_oracle_on_faces_and_across_their_edges() {
 
 #[test]
 fn borders_continue_into_the_next_page_and_parents_have_their_childrens_mean() {
-    let planet = planet(BARE);
+    let planet = planet(&format!("{BARE}surface.compression = false"));
     let mut renderer = renderer(&planet, [320, 180]);
     renderer.settle(&planet.viewpoint("meadow").unwrap()).unwrap();
     renderer.settle(&planet.viewpoint("flight").unwrap()).unwrap();
-    let (cache, colours) =
-        (&renderer.engine.passes.virtual_texture.streamer.cache, &renderer.engine.passes.virtual_texture.pages.colours);
+    let (cache, colours) = (
+        &renderer.engine.passes.virtual_texture.streamer.cache,
+        &renderer.engine.passes.virtual_texture.pages.arrays[0],
+    );
     let (mut pairs, mut errors_by_level) = (0, vec![Vec::new(); 25]);
     for page in cache.resident().map(|(page, _)| page).filter(|page| page.level > 0) {
-        let own = read(&renderer, colours, page, 0);
+        let own = read(&renderer, colours, page);
         let next = Square { xy: page.xy + IVec2::X, ..page };
         if cache.get(next).is_some() {
-            let next = read(&renderer, colours, next, 0);
+            let next = read(&renderer, colours, next);
             let overlap = |page: &[Vec3], first: u32| {
                 Vec::from_iter(
                     page.chunks(PAGE_SIDE as usize)
@@ -91,9 +99,15 @@ fn borders_continue_into_the_next_page_and_parents_have_their_childrens_mean() {
             assert!(mean_difference(&overlap(&own, PAGE_TEXELS), &overlap(&next, 0)) < 0.001, "{page:?}");
             pairs += 1;
         }
-        // A page's mip is its quarter of its parent.
+        let (above, first) = (
+            read(&renderer, colours, page.parent().unwrap()),
+            (page.xy & 1).as_uvec2() * PAGE_TEXELS / 2 + PAGE_BORDER / 2,
+        );
+        let quarter = Vec::from_iter(
+            texels(PAGE_SIDE / 2).map(|xy| above[((first.y + xy.y) * PAGE_SIDE + first.x + xy.x) as usize]),
+        );
         let mean = |texels: &[Vec3]| texels.iter().map(|root| root * root).sum::<Vec3>() / texels.len() as f32;
-        let (child, parent) = (mean(&own), mean(&read(&renderer, colours, page, 1)));
+        let (child, parent) = (mean(&own), mean(&quarter));
         errors_by_level[page.level as usize].push((child - parent) / child);
     }
     assert!(pairs > 30);

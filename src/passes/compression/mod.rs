@@ -1,5 +1,8 @@
 //! Block compression on the GPU, of the textures that a scene loads. Pages are compressed as they are baked.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
@@ -27,7 +30,12 @@ pub fn is_on(Shared { gpu, planet, .. }: &Shared) -> Result<bool> {
 }
 
 /// Each of `layers` is a whole chain of mips, of one size. `format` is theirs, with four bytes a texel.
-pub fn texture_array(shared: &Shared, name: &str, format: vk::Format, layers: &[impl AsRef<[Bitmap]>]) -> Result<Image> {
+pub fn texture_array(
+    shared: &Shared,
+    name: &str,
+    format: vk::Format,
+    layers: &[impl AsRef<[Bitmap]>],
+) -> Result<Image> {
     let layers = Vec::from_iter(layers.iter().map(AsRef::as_ref));
     let mips = (0..layers[0].len()).map(|mip| layers.iter().map(move |mips| &mips[mip]));
     let desc = ImageDesc::new(name, format, layers[0][0].size, vk::ImageUsageFlags::SAMPLED);
