@@ -1,4 +1,4 @@
-//! Height tiles, first pictures and whole frames at 1280x720, against those of another commit.
+//! Height tiles, first and settled pictures, frames and films at 1280x720, against those of another commit.
 //! `scripts/against COMMIT` builds this there and here.
 //!
 //! The two builds take turns frame by frame, so that a busy machine slows each alike.
@@ -10,7 +10,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Instant;
 
-use terrella::glam::{DQuat, DVec3};
+use terrella::glam::DVec3;
 use terrella::internal::tile_maker;
 use terrella::{Planet, Renderer, RendererOptions, Scene};
 
@@ -18,7 +18,6 @@ use self::spread::Spread;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const VIEWPOINTS: [&str; 3] = ["orbit", "mountains", "meadow"];
 /// A planet, and the metres between a tile's samples.
 const TILES: [[&str; 2]; 7] = [
     ["earthlike", "200"],
@@ -31,12 +30,23 @@ const TILES: [[&str; 2]; 7] = [
 ];
 /// The other commit may not have it, and so races it with `earthlike`.
 const WILDS: &str = "wilds";
-/// 300 m over the viewpoint `forest`, looking 20° down, with forest floor everywhere.
-const OVER_FOREST: &str = "over forest";
-const ALL_FOREST: &str = "[[surface.rule]]\nmaterial = 'forest floor'";
 /// The default planet without its trees.
 const TREELESS: &str = "treeless";
-const STARTS: usize = 5;
+/// The other commit's viewpoint, and this build's planet and viewpoint. That may have no trees and no forest.
+const FRAME_RACES: [[&str; 3]; 9] = [
+    ["orbit", TREELESS, "orbit"],
+    ["mountains", TREELESS, "mountains"],
+    ["meadow", TREELESS, "meadow"],
+    ["meadow", DEFAULT, "meadow"],
+    ["meadow", DEFAULT, "forest"],
+    ["orbit", WILDS, "orbit"],
+    ["mountains", WILDS, "mountains"],
+    ["meadow", WILDS, "meadow"],
+    ["meadow", WILDS, "forest"],
+];
+const DEFAULT: &str = "earthlike";
+const STARTS: usize = 3;
+const FILM_FRAMES: u32 = 60;
 const WARM_UP_FRAMES: usize = 4;
 const FRAMES: usize = 30;
 /// The eye drifts ahead by this share of its height in a second, as it does in `terrella bench`.
@@ -44,15 +54,10 @@ const DRIFT_RATE: f64 = 0.05;
 const STEP_S: f64 = 1.0 / 60.0;
 
 /// Answers each line with JSON: the picture if that is asked for, or else the milliseconds of one more frame.
-fn serve(viewpoint: &str) -> Result<()> {
-    let is_over = viewpoint == OVER_FOREST;
-    let planet = Planet::new(&Scene::parse(if is_over { ALL_FOREST } else { "" }, "")?)?;
-    let mut renderer = Renderer::headless(&planet, &RendererOptions::default())?;
-    let mut shot = planet.viewpoint(if is_over { "forest" } else { viewpoint })?;
-    if is_over {
-        shot.camera.position += 300.0 * shot.camera.position.normalize();
-        shot.camera.orientation *= DQuat::from_rotation_x(-25f64.to_radians());
-    }
+fn serve(name: &str, viewpoint: &str) -> Result<()> {
+    let planet = planet(name)?;
+    let (mut shot, mut renderer) =
+        (planet.viewpoint(viewpoint)?, Renderer::headless(&planet, &RendererOptions::default())?);
     let way = shot.camera.orientation * DVec3::NEG_Z * planet.ground_below(shot.camera.position)?.distance_m;
     renderer.settle(&shot)?;
     for line in std::io::stdin().lines() {
@@ -92,13 +97,13 @@ fn serve_tiles(name: &str, spacing_m: f64) -> Result<()> {
     Ok(())
 }
 
-/// Answers with the milliseconds from a scene to its first picture.
-fn serve_start(name: &str, viewpoint: &str) -> Result<()> {
+/// Answers with the milliseconds from a scene to its first picture, or to a settled one.
+fn serve_start(name: &str, viewpoint: &str, settles: bool) -> Result<()> {
     let start = Instant::now();
     let planet = planet(name)?;
     let (shot, mut renderer) =
         (planet.viewpoint(viewpoint)?, Renderer::headless(&planet, &RendererOptions::default())?);
-    renderer.draw(&shot)?;
+    if settles { renderer.settle(&shot) } else { renderer.draw(&shot) }?;
     renderer.pixels()?;
     println!("{}", 1e3 * start.elapsed().as_secs_f64());
     Ok(renderer.close()?)
@@ -141,65 +146,94 @@ fn summary(turns: &[[f64; 2]]) -> String {
     format!("{before:>30}{after:>30}{ratio:>20}")
 }
 
-fn compare(before: &str, after: &str) -> Result<()> {
-    println!(
-        "Medians of {FRAMES} interleaved tiles or frames, and their quartiles. Pictures differ by so much of 255."
-    );
-    println!("{:24}{:>30}{:>30}{:>20}{:>8}{:>10}", "", "before, ms", "after, ms", "ratio", "mean", "over 16");
-    let start = |words: &[&str]| Result::Ok([Side::start(before, words)?, Side::start(after, words)?]);
+/// The other commit's build of this, and this one.
+type Builds<'a> = [&'a str; 2];
+
+fn compare_tiles([before, after]: Builds) -> Result<()> {
     for [name, spacing_m] in TILES {
-        let older = if name == WILDS { "earthlike" } else { name };
+        let older = if name == WILDS { DEFAULT } else { name };
         let sides =
             [Side::start(before, &["tiles", older, spacing_m])?, Side::start(after, &["tiles", name, spacing_m])?];
         println!("{:24}{}", format!("{name} tile, {spacing_m} m"), race(sides)?);
     }
-    println!("From a scene to its first picture, {STARTS} times each");
-    for (viewpoint, name) in VIEWPOINTS.into_iter().flat_map(|it| [(it, "earthlike"), (it, WILDS)]) {
-        println!("{:24}{}", format!("{name}, {viewpoint}"), starts([(before, "earthlike"), (after, name)], viewpoint)?);
-    }
-    println!("Frames");
-    for viewpoint in VIEWPOINTS {
-        let mut sides = start(&["serve", viewpoint])?;
+    Ok(())
+}
+
+fn compare_frames([before, after]: Builds) -> Result<()> {
+    for [older, name, viewpoint] in FRAME_RACES {
+        let mut sides =
+            [Side::start(before, &["serve", DEFAULT, older])?, Side::start(after, &["serve", name, viewpoint])?];
         let pictures: [Vec<u8>; 2] = [sides[0].ask("picture")?, sides[1].ask("picture")?];
         let channels = pictures[0].iter().zip(&pictures[1]).enumerate().filter(|(index, _)| index % 4 != 3);
         let differences = Vec::from_iter(channels.map(|(_, (before, after))| f64::from(before.abs_diff(*after))));
         let mean = differences.iter().sum::<f64>() / differences.len() as f64;
-        let large = 100.0 * differences.iter().filter(|&&it| it > 16.0).count() as f64 / differences.len() as f64;
-        println!("{viewpoint:24}{}{mean:8.2}{large:9.2}%", race(sides)?);
-    }
-    compare_forests(before, after)
-}
-
-/// The other commit may have no trees, and so races forests with its meadow.
-fn compare_forests(before: &str, after: &str) -> Result<()> {
-    println!("Frames of forest, against the other commit's meadow");
-    for viewpoint in ["forest", OVER_FOREST] {
-        let sides = [Side::start(before, &["serve", "meadow"])?, Side::start(after, &["serve", viewpoint])?];
-        println!("{viewpoint:24}{}", race(sides)?);
-    }
-    println!("From a scene to its first picture: this build without its trees, and with them");
-    for viewpoint in ["orbit", "meadow", "forest"] {
-        println!("{viewpoint:24}{}", starts([(after, TREELESS), (after, "earthlike")], viewpoint)?);
+        let unlike =
+            if name == TREELESS { format!("  The pictures differ by {mean:.2} of 255") } else { String::new() };
+        println!("{:24}{}{unlike}", format!("{name}, {viewpoint}"), race(sides)?);
     }
     Ok(())
 }
 
-/// Each side is a program and a planet.
-fn starts(sides: [(&str, &str); 2], viewpoint: &str) -> Result<String> {
-    let first = |(program, name)| -> Result<f64> {
-        Ok(serde_json::from_slice(&Command::new(program).args(["start", name, viewpoint]).output()?.stdout)?)
+/// From a scene to a picture. `verb` says which.
+fn compare_starts([before, after]: Builds, verb: &str, viewpoints: [&str; 3], names: [&str; 2]) -> Result<()> {
+    for viewpoint in viewpoints {
+        let time = |program, name| -> Result<f64> {
+            Ok(serde_json::from_slice(&Command::new(program).args([verb, name, viewpoint]).output()?.stdout)?)
+        };
+        let turn = |_| Ok([time(before, DEFAULT)?, time(after, names[0])?, time(after, names[1])?]);
+        let turns: Vec<_> = (0..STARTS).map(turn).collect::<Result<_>>()?;
+        for (index, name) in names.into_iter().enumerate() {
+            let pairs = Vec::from_iter(turns.iter().map(|ms| [ms[0], ms[1 + index]]));
+            println!("{:24}{}", format!("{name}, {viewpoint}"), summary(&pairs));
+        }
+    }
+    Ok(())
+}
+
+/// By the programs themselves, from their start until the last frame is written.
+fn compare_film([before, after]: Builds) -> Result<()> {
+    let frame_ms = |build: &str, settings: &[&str]| -> Result<f64> {
+        let (folder, start) = (tempfile::tempdir()?, Instant::now());
+        let mut film = Command::new(format!("{build}-terrella"));
+        film.args(["render", "--path", "flyover", "--frames", &format!("0..{FILM_FRAMES}")]).args(settings);
+        let outcome = film.arg("--out").arg(folder.path().join("%d.png")).output()?;
+        if !outcome.status.success() {
+            return Err(String::from_utf8_lossy(&outcome.stderr).into());
+        }
+        Ok(1e3 * start.elapsed().as_secs_f64() / f64::from(FILM_FRAMES))
     };
-    let turns: Vec<_> = (0..STARTS).map(|_| Ok([first(sides[0])?, first(sides[1])?])).collect::<Result<_>>()?;
-    Ok(summary(&turns))
+    let treeless_ms = frame_ms(after, &["--set", "vegetation.trees=false"])?;
+    let before_ms = frame_ms(before, &[])?;
+    for (name, after_ms) in [(TREELESS, treeless_ms), (DEFAULT, frame_ms(after, &[])?)] {
+        println!("{name:24}{}", summary(&[[before_ms, after_ms]]));
+    }
+    Ok(())
+}
+
+fn compare(builds: Builds, parts: &[&str]) -> Result<()> {
+    const PARTS: [&str; 5] = ["tiles", "starts", "frames", "settling", "film"];
+    println!("Medians and quartiles: of {FRAMES} interleaved tiles or frames, {STARTS} starts, or one film's frames.");
+    for &part in if parts.is_empty() { &PARTS } else { parts } {
+        println!("{part:24}{:>30}{:>30}{:>20}", "before, ms", "after, ms", "ratio");
+        match part {
+            "tiles" => compare_tiles(builds),
+            "starts" => compare_starts(builds, "start", ["orbit", "mountains", "meadow"], [DEFAULT, WILDS]),
+            "frames" => compare_frames(builds),
+            "settling" => compare_starts(builds, "settle", ["flight", "mountains", "meadow"], [TREELESS, DEFAULT]),
+            "film" => compare_film(builds),
+            _ => Err(format!("{part} is not one of {PARTS:?}").into()),
+        }?;
+    }
+    Ok(())
 }
 
 fn main() -> Result<()> {
-    match &Vec::from_iter(std::env::args().filter(|word| !word.starts_with('-')))[..] {
-        [_, verb, viewpoint] if verb == "serve" => serve(viewpoint),
-        [_, verb, base, spacing_m] if verb == "tiles" => serve_tiles(base, spacing_m.parse()?),
-        [_, verb, name, viewpoint] if verb == "start" => serve_start(name, viewpoint),
-        [own, other, part] if part == "forests" => compare_forests(other, own),
-        [own, other] => compare(other, own),
+    let words = Vec::from_iter(std::env::args().filter(|word| !word.starts_with('-')));
+    match Vec::from_iter(words.iter().map(String::as_str))[..] {
+        [_, "serve", name, viewpoint] => serve(name, viewpoint),
+        [_, "tiles", base, spacing_m] => serve_tiles(base, spacing_m.parse()?),
+        [_, verb @ ("start" | "settle"), name, viewpoint] => serve_start(name, viewpoint, verb == "settle"),
+        [own, other, ref parts @ ..] => compare([other, own], parts),
         _ => {
             println!("This needs another commit to compare with: scripts/against COMMIT");
             Ok(())

@@ -27,7 +27,9 @@ fn main() -> Result<()> {
     let bare = Planet::new(&Scene::parse("vegetation.enabled = false\nocean.enabled = false", "")?)?;
     let mut mesh = Renderer::headless(&bare, &options)?;
     println!("On {}.", mesh.device().name);
-    println!("viewpoint   first  settled  triangles  plants  GPU MiB  error in pixels: 99%, 99.9%, worst");
+    println!(
+        "viewpoint   first  settled  triangles  plants  GPU MiB  error in pixels: 99%, 99.9%, worst; and the share over 2"
+    );
     for name in ["orbit", "flight", "mountains", "coast", "sunset", "meadow", "ridge", "forest"] {
         let (start, planet) = (Instant::now(), Planet::new(&Scene::default())?);
         let (shot, mut renderer) = (planet.viewpoint(name)?, Renderer::headless(&planet, &options)?);
@@ -41,9 +43,12 @@ fn main() -> Result<()> {
         mesh.settle(&shot)?;
         let errors = errors(&bare, &shot, options.size, &mesh.depth_m()?)?;
         let shares = [990, 999, 1000].map(|thousandths| errors[(errors.len() - 1) * thousandths / 1000]);
+        let over = 100.0 * errors.iter().filter(|&&error| error > 2.0).count() as f64 / errors.len() as f64;
         let (triangles, plants, mebibytes) =
             (stats.terrain_triangles, stats.plants_drawn, stats.gpu_memory_bytes >> 20);
-        println!("{name:10} {first_s:4.1} s {settled_s:6.1} s {triangles:10} {plants:7} {mebibytes:8}  {shares:.2?}");
+        println!(
+            "{name:10} {first_s:4.1} s {settled_s:6.1} s {triangles:10} {plants:7} {mebibytes:8}  {shares:.2?} {over:.3}%"
+        );
     }
     Ok(())
 }

@@ -1,5 +1,5 @@
 #version 460
-// Drops the vegetation tiles that are hidden, are barren or have no room in the lists, and sorts the rest.
+// Drops the vegetation tiles that fail the Hi-Z test or that the lists have no room for, and sorts the rest.
 // Workgroups start in order, so their plants are listed roughly nearest first.
 
 #define SORT_KEYS DISTANCE_BUCKETS
@@ -11,6 +11,8 @@
 layout(local_size_x = SORT_GROUP) in;
 
 const uint DROPPED = ~0u;
+// Further than any plant. They are listed last, and left out of the dispatch.
+const uint KEY_BARREN = SORT_KEYS - 1u;
 
 // A tile is far wider than it is high, so it takes a finer mip to see that it is all below a crest.
 const int FINER_MIPS = 2;
@@ -28,21 +30,14 @@ bool is_dropped(VegetationTile veg_tile) {
     return veg_tile.nearest_m >= scatter.cut_m || (!CASTING && vegetation.culls_occluded != 0u && is_hidden(veg_tile));
 }
 
-shared uint barren_tiles;
-
 void main() {
     uint thread = gl_LocalInvocationIndex;
     uint keys = uint(veg_tiles.length());
     uint in_view = min(scatter.counts.tiles_in_view, keys);
-    if (thread == 0u) barren_tiles = 0u;
     start_counting();
     for (uint index = thread; index < in_view; index += SORT_GROUP) {
         VegetationTile veg_tile = veg_tiles[index];
-        uint key = is_dropped(veg_tile) ? DROPPED : bucket_at(veg_tile.nearest_m);
-        if (key != DROPPED && is_barren(veg_tile)) {
-            atomicAdd(barren_tiles, 1u);
-            key = DROPPED;
-        }
+        uint key = is_dropped(veg_tile) ? DROPPED : is_barren(veg_tile) ? KEY_BARREN : bucket_at(veg_tile.nearest_m);
         visible[keys + index] = key;
         if (key != DROPPED) count(key);
     }
@@ -53,7 +48,7 @@ void main() {
     }
     barrier();
     if (thread > 0u) return;
-    dispatch_args[STEP_PLACE].x = placed_before(SORT_KEYS);
-    scatter.counts.tiles_visible = placed_before(SORT_KEYS) + barren_tiles;
-    scatter.counts.tiles_barren = barren_tiles;
+    dispatch_args[STEP_PLACE].x = placed_before(KEY_BARREN);
+    scatter.counts.tiles_visible = placed_before(SORT_KEYS);
+    scatter.counts.tiles_barren = placed_before(SORT_KEYS) - placed_before(KEY_BARREN);
 }

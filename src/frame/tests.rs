@@ -51,6 +51,8 @@ fn every_barrier_is_missed_when_it_is_dropped_and_is_in_the_manual() {
     const BAKING: &str = "surface.pages_per_frame = 14\nsurface.compression = true";
     let (mut renderer, shot) = meadow(BAKING);
     let gpu = renderer.engine.gpu.clone();
+    // For the feedback that the next ones bake by.
+    assert_eq!(busy_frames(&mut renderer, &shot), [""; 0]);
     let mut barriers = barriers_of(&mut renderer, |renderer| assert_eq!(busy_frames(renderer, &shot), [""; 0]));
     // Those of making the picture, and of reading it, are no part of a frame.
     barriers.retain(|barrier| !barrier.hazard.starts_with("an image") && !barrier.hazard.starts_with("a copy"));

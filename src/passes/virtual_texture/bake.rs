@@ -71,9 +71,10 @@ impl Bake {
     }
 
     pub fn uses<'a>(&'a self, pages: &'a Pages) -> Uses<'a> {
-        let plain = pages.arrays.iter().filter(|_| !self.is_compressed).map(|it| it.used(Access::COMPUTE_WRITE));
-        let compressed = Uses::of([self.blocks.used(Access::COMPUTE_WRITE), self.stand_in.used(Access::COMPUTE_WRITE)]);
-        compressed.only_if(self.is_compressed).and(plain).and([self.jobs.used(Access::COMPUTE_READ)])
+        // Validation takes the shader to write both the images and the blocks.
+        let written = written_images(pages, &self.stand_in).map(|image| image.used(Access::COMPUTE_WRITE));
+        let buffers = [self.blocks.used(Access::COMPUTE_WRITE), self.jobs.used(Access::COMPUTE_READ)];
+        Uses::of(written.into_iter().take(if self.is_compressed { 1 } else { 2 })).and(buffers)
     }
 
     /// Jobs with the same features lie together.
@@ -105,6 +106,10 @@ impl Bake {
     }
 }
 
+fn written_images<'a>(pages: &'a Pages, stand_in: &'a Image) -> [&'a Image; 2] {
+    [0, 1].map(|index| if pages.is_compressed { stand_in } else { &pages.arrays[index] })
+}
+
 fn bake_set(
     gpu: &Arc<Gpu>,
     frame: &Buffer,
@@ -112,8 +117,7 @@ fn bake_set(
     pages: &Pages,
     stand_in: &Image,
 ) -> Result<DescriptorSet> {
-    let [colours, shapes] =
-        [0, 1].map(|index| if pages.is_compressed { stand_in } else { &pages.arrays[index] }.mip(0));
+    let [colours, shapes] = written_images(pages, stand_in).map(|image| image.mip(0));
     let bindings = sets::Bake { frame, jobs, colours, shapes, blocks };
     DescriptorSet::new(gpu, "bake", vk::ShaderStageFlags::COMPUTE, bindings)
 }

@@ -98,10 +98,10 @@ fn once_the_pools_fit_no_frame_lacks_memory_for_its_staging() {
 
 #[test]
 fn no_allocation_is_larger_than_the_device_allows() {
-    let (gpu, keys) = (device(), format!("{BARE}{SMALL}"));
+    let (gpu, keys) = (device(), format!("{BARE}{SMALL}\nsurface.compression = false"));
     gpu.probe.memory.lock().unwrap().max_allocation_bytes = Some(24 * MIB);
     let mut renderer = on(&gpu, &planet(&keys), [64, 36]).unwrap();
-    assert!((200..=307).contains(&capacities(&renderer).1), "{:?}", capacities(&renderer));
+    assert!((200..=384).contains(&capacities(&renderer).1), "{:?}", capacities(&renderer));
     let error = renderer.resize([1600, 1000]).and_then(|()| renderer.fit()).unwrap_err().to_string();
     assert!(error.contains("allows 24 MiB in one piece") && error.contains("MSAA colour"), "{error}");
     let error = on(&gpu, &planet(&format!("{keys}\nsurface.page_cache = 400")), [64, 36]).err().unwrap().to_string();

@@ -41,14 +41,16 @@ fn bare(toml: &str) -> Planet {
 fn drawn(renderer: &mut Renderer) -> HashMap<Patch, Vec3> {
     let count = renderer.stats().unwrap().patches_drawn as usize;
     let selection = &renderer.engine.passes.terrain.selection;
-    let items = selection.drawn.read_now::<PatchItem>().unwrap();
-    assert!(items[..count].is_sorted_by_key(|item| item.users), "the patches are not drawn nearest first");
     let PatchDraws { commands, forward, late, late_forward, .. } = selection.draws.read_now::<PatchDraws>().unwrap()[0];
-    let instances = commands
-        .into_iter()
-        .chain([forward, late, late_forward])
-        .flat_map(|it| it.first_instance..it.first_instance + it.instances);
-    assert!(instances.eq(0..count as u32), "the draws do not cover the patches once each");
+    let draws = commands.into_iter().chain([forward, late, late_forward]);
+    let instances = Vec::from_iter(draws.flat_map(|it| it.first_instance..it.first_instance + it.instances));
+    assert!(
+        instances.len() == count && instances.is_sorted_by(|p, q| p < q),
+        "the draws do not cover the patches once each"
+    );
+    let listed = selection.drawn.read_now::<PatchItem>().unwrap();
+    let items = Vec::from_iter(instances.into_iter().map(|index| listed[index as usize]));
+    assert!(items.is_sorted_by_key(|item| item.users), "the patches are not drawn nearest first");
     let unpack = |item: &PatchItem| {
         let patch = Patch {
             rhombus: item.shape & 15,

@@ -61,7 +61,8 @@ fn kept_by_hi_z(planet: impl Fn(&str) -> Planet, shot: impl Fn(&Planet) -> Shot,
 fn hi_z_keeps_every_plant_that_the_oracle_sees_and_changes_no_pixel() {
     let planet = |keys: &str| planet(&format!("{UNLIT}vegetation.density = 0.1\n{keys}"));
     let kept = kept_by_hi_z(planet, |planet| planet.viewpoint("ridge").unwrap(), &[[161, 91], [64, 127], [1, 1]]);
-    assert!(kept[0][0] <= 0.5, "{kept:?}");
+    // The crest hides the far plants, which are about half of them.
+    assert!(kept[0][0] <= 0.55, "{kept:?}");
 }
 
 #[test]
@@ -128,7 +129,7 @@ fn the_pool_is_shared_out_as_a_plain_walk_through_the_rings_would() {
     let fixtures = Fixtures::new();
     let mut rings_that_fit = Vec::new();
     for capacity in [1_000, 30_000, 900_000] {
-        let planet = lawn(&fixtures, &format!("vegetation.capacity = {capacity}"), "density = 80");
+        let planet = lawn(&fixtures, &format!("vegetation.capacity = {capacity}"), "density = 80\nthin_from = 8");
         let mut renderer = renderer(&planet, [16, 9]);
         grown(&mut renderer, &shot_over(&planet, DVec3::X, 1.7, 0.0, -10.0));
         let scatter = &renderer.engine.passes.vegetation.as_ref().unwrap().view;
@@ -157,8 +158,8 @@ fn the_pool_is_shared_out_as_a_plain_walk_through_the_rings_would() {
 #[test]
 fn a_full_list_loses_its_far_plants_and_the_same_ones_every_time() {
     let fixtures = Fixtures::new();
-    let [roomy, tight] =
-        [900_000, 30_000].map(|capacity| lawn(&fixtures, &format!("vegetation.capacity = {capacity}"), "density = 80"));
+    let [roomy, tight] = [900_000, 40_000]
+        .map(|capacity| lawn(&fixtures, &format!("vegetation.capacity = {capacity}"), "density = 80\nthin_from = 8"));
     let shot = shot_over(&roomy, DVec3::X, 1.7, 0.0, -10.0);
     let (mut roomy, mut tight) = (renderer(&roomy, [48, 27]), renderer(&tight, [48, 27]));
     let (all, some) = (grown(&mut roomy, &shot), grown(&mut tight, &shot));

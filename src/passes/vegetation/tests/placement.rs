@@ -53,7 +53,7 @@ fn the_same_plants_are_there_after_leaving_and_from_another_side() {
 #[test]
 fn roots_are_within_a_centimetre_of_the_ground_as_it_is_drawn() {
     // Coarse, so that the mesh is far from the source and morphs are large.
-    let keys = "terrain.error_pixels = 8\nvegetation.density = 0.02\nvegetation.occlusion_culling = false";
+    let keys = "terrain.error_pixels = 8\nvegetation.density = 0.3\nvegetation.occlusion_culling = false";
     let planet = planet(&format!("{UNLIT}{keys}"));
     let mut renderer = renderer(&planet, [64, 36]);
     let place = planet.viewpoint("ridge").unwrap().camera.position.normalize();
@@ -194,7 +194,9 @@ fn a_users_mesh_and_texture_stand_where_they_are_listed() {
         for plant in plants {
             let (latitude, longitude) = latitude_longitude(plant.root);
             assert!(places.iter().any(|at| (at[0] - latitude).hypot(at[1] - longitude) < 0.002 * METRE_DEG));
-            assert_eq!(plant.list, list as usize);
+            // The furthest card is two pixels high.
+            let is_billboard = list == LIST_CLUMPS && longitude > 20.0 * METRE_DEG;
+            assert_eq!(plant.list, if is_billboard { LIST_BILLBOARDS } else { list } as usize);
         }
         assert!(hits(&mut renderer)[..30 * 64].iter().flatten().count() > 20, "{look} is not seen against the sky");
     }

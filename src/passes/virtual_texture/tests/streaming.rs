@@ -42,11 +42,18 @@ fn the_table_agrees_with_a_plain_model_under_random_requests_and_evictions() {
         assert_eq!(cache.len(), owners.len());
         for page in requests.iter().map(|request| request.0).chain(owners.values().copied()) {
             let probes = places.iter().cycle().skip(table::first_place(page) % places.len());
-            let found =
-                probes.take_while(|held| held.z != 0).find(|held| held.truncate().to_array() == table::key_of(page));
-            let entry = found.map(|held| (owners[&(held.w & 0xFFFF)], held.w >> 16 & 255, held.w >> 24));
+            let key_in = |held: &UVec4| [held.x, held.y, held.z & 0xFFFF];
+            let found = probes.take_while(|held| held.z != 0).find(|held| key_in(held) == table::key_of(page));
+            let entry = found.map(|held| (owners[&(held.w & 0xFFFF)], owners[&(held.z >> 16)], held.w >> 16));
             let fade_steps = || (255.0 * cache.get(page).unwrap().fade).ceil() as u32;
-            assert_eq!(entry, owners.values().any(|owner| *owner == page).then(|| (page, page.level, fade_steps())));
+            assert_eq!(
+                entry,
+                owners.values().any(|owner| *owner == page).then(|| (
+                    page,
+                    page.parent().unwrap_or(page),
+                    fade_steps()
+                ))
+            );
         }
     }
 }
