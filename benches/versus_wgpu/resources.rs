@@ -185,7 +185,12 @@ impl Resources {
             }
             Bound::Texture(image, _) => {
                 let (texture, view_dimension) = self.textures[&image].clone();
-                let sample_type = texture.format().sample_type(None, None).expect("it has one aspect");
+                let sample_type = match texture.format().sample_type(None, None).expect("it has one aspect") {
+                    wgpu::TextureSampleType::Float { .. } if texture.sample_count() > 1 => {
+                        wgpu::TextureSampleType::Float { filterable: false }
+                    }
+                    kind => kind,
+                };
                 (
                     BindingType::Texture { sample_type, view_dimension, multisampled: texture.sample_count() > 1 },
                     viewed(),

@@ -92,16 +92,13 @@ float march(Texel texel) {
 
 // Texels that could not be reprojected wait in a mask, so that invocations march theirs together, whichever they are.
 void main() {
-    uint due = 1u;
-    [[dont_unroll]] do {
-        uint index = uint(findLSB(due)) & 3u, other = index == 0u ? 1u : 4u;
+    [[dont_unroll]] for (uint due = 1u; due != 0u; due &= due - 1u) {
+        uint index = uint(findLSB(due));
         float guess_m = march(texel_of(index));
-        [[dont_unroll]] for (; other < 4u; ++other) {
+        [[dont_unroll]] for (uint other = index == 0u ? 1u : 4u; other < 4u; ++other) {
             due |= uint(!reproject(texel_of(other), guess_m)) << other;
             if (other == 3u) break;
         }
-        due &= due - 1u;
+        if (bitCount(due) == 1) break;
     }
-    while (due != 0u)
-        ;
 }

@@ -99,10 +99,10 @@ uint grow(KindGroup group, Candidate candidate, Seedling seedling, vec3 root, ou
     plant = Plant(root, packHalf2x16(size_m), uvec2(packHalf2x16(sway.xy), packHalf2x16(vec2(sway.z, model))),
                   packSnorm4x8(vec4(pack_direction(side), stature_and_normal.zw)), packUnorm4x8(colour));
 
-    uint fate = fate_of(group, plant, kind, up);
-    if (candidate.rank >= kept || distance_m >= range_m) fate = OUT_OF_RANGE;
-    bool is_of_this_run = distance_m < group.end_m && (group.lists >> list_of(group, plant) & 1u) != 0u;
-    return is_of_this_run ? fate : NOTHING;
+    uint fate = NOTHING;
+    if (distance_m < group.end_m && (group.lists >> list_of(group, plant) & 1u) != 0u)
+        fate = candidate.rank >= kept || distance_m >= range_m ? OUT_OF_RANGE : fate_of(group, plant, kind, up);
+    return fate;
 }
 
 shared Seedling seedlings[BATCH_CANDIDATES];
@@ -126,28 +126,30 @@ uint place_one(VegetationTile veg_tile, KindGroup group, uint place, out Plant p
 void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
-    uint thread = gl_LocalInvocationIndex, tally = 0u, next = 0u;
-    start_trying(veg_tile);
-    do {
+    uint thread = gl_LocalInvocationIndex, tally = 0u, tried = candidates_tried(veg_tile);
+    start_trying();
+    for (uint batch = 0u; batch < tried; batch += BATCH_CANDIDATES) {
         if (thread == 0u) seedling_count = 0u;
         barrier();
-        uint end = min(next + BATCH_CANDIDATES, candidates_tried(veg_tile)), first = 0u;
-        do {
-            uint index = next + thread;
-            Seedling seedling = seedling_of(veg_tile, group, min(index, end - 1u));
+        uint end = min(batch + BATCH_CANDIDATES, tried);
+        for (uint index = batch + thread; index < end; index += SCATTER_GROUP) {
+            Seedling seedling = seedling_of(veg_tile, group, index);
             bool grows = seedling.index_and_kind >> KIND_SHIFT != MAX_KINDS;
-            if (grows) note_growth(index);
+            if (grows) note_growth();
             if (grows && index < veg_tile.candidates) seedlings[atomicAdd(seedling_count, 1u)] = seedling;
-        } while ((next += SCATTER_GROUP) < end);
+            if (index + SCATTER_GROUP >= end) break;
+        }
         barrier();
-        do {
+        for (uint first = 0u; first < seedling_count; first += SCATTER_GROUP) {
             start_appending();
             Plant plant;
             uint fate = place_one(veg_tile, group, first + thread, plant);
             tally += append(fate, plant);
-        } while ((first += SCATTER_GROUP) < seedling_count);
+            if (first + SCATTER_GROUP >= seedling_count) break;
+        }
         barrier();
-    } while (next < veg_tile.candidates);
+        if (end == tried) break;
+    }
     remember_if_barren(veg_tile);
     if (group.is_forest == 0u && thread < LISTS && tally > 0u) atomicAdd(scatter.counts.own_trees, tally);
     report(tally);

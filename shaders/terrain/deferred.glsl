@@ -19,7 +19,8 @@ void main() {
     uint due = mask_of(greaterThan(depths, vec4(0.0)));
     if (due == 0u) discard;
     float nearest = max(max(depths.x, depths.y), max(depths.z, depths.w));
-    uint near = mask_of(greaterThan(depths, vec4((1.0 - SAME_SURFACE) * nearest)));
+    // Direct blending leaves no registers for a loop.
+    uint near = SOURCE == SOURCE_DIRECT ? due : mask_of(greaterThan(depths, vec4((1.0 - SAME_SURFACE) * nearest)));
 
     vec3 sum = vec3(0.0);
     [[dont_unroll]] for (uint samples = near; samples != 0u; samples = due & ~near) {
@@ -27,7 +28,7 @@ void main() {
         GroundPoint point =
             unpack_plane(texelFetch(gbuffer, pixel, first).x, texelFetch(scene_depth, pixel, first).x, pixel, first);
         sum += ground_colour(point, frame.anchor.height_m + rise_m(point.position)).rgb * float(bitCount(samples));
-        if ((samples | near) == due) break;
+        if (SOURCE == SOURCE_DIRECT || (samples | near) == due) break;
     }
     // Both surfaces get their mean, which is all that resolving would leave of them.
     colour = vec4(sum / float(bitCount(due)), 1.0);

@@ -123,10 +123,7 @@ void main() {
 
     // Unrolled, this loop and the next would share so many values that the registers would run short.
     vec3 turns[3] = vec3[](vec3(0.0), vec3(0.0), vec3(0.0));
-    int i = 0;
-    [[dont_unroll]] do { turns = vec3[](turns[1], turns[2], turn_to_node(here, i)); }
-    while (++i < 3)
-        ;
+    [[dont_unroll]] for (int i = 0; i < 3; ++i) turns = vec3[](turns[1], turns[2], turn_to_node(here, i));
     ivec2 in_tile = here.square & (TILE_SQUARES - 1);
     uint place = place_in_tile(here);
     item.users &= users_of(turns, tiles[here.tile].heights[place]);
@@ -140,8 +137,7 @@ void main() {
 
     uint any_morph = 0u, wanted = 0u;
     if (level < FINEST_PATCH_LEVEL) {
-        i = 0;
-        [[dont_unroll]] do {
+        [[dont_unroll]] for (int i = 0; i < 6; ++i) {
             ivec2 xy = 2 * (in_tile + here.pivot - here.square) + here.sign * NODES[i];
             Node node = tiles[here.tile].nodes[int(NODES_ACROSS) * xy.y + xy.x];
             float share = coarseness * share_of_range(node, turn_to_node(here, i));
@@ -149,8 +145,6 @@ void main() {
             any_morph |= morph[5];
             if (share < PREFETCH_RATIO) wanted |= request_bit(xy) | (share < STARVED_SHARE ? CASTER_STARVED : 0u);
         }
-        while (++i < 6)
-            ;
     }
     if (wanted != 0u) atomicOr(tile_requests[here.tile], wanted & ~CASTER_STARVED);
 

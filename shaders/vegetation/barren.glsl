@@ -21,7 +21,7 @@ bool is_barren(VegetationTile veg_tile) {
     return entry.x == (hashes.y ^ mix_bits(entry.y)) && entry.y >= veg_tile.candidates;
 }
 
-shared uint first_grown;
+shared uint has_grown;
 
 // Threads that have no candidate of their own try those that will be next, as the eye comes nearer.
 uint candidates_tried(VegetationTile veg_tile) {
@@ -30,17 +30,16 @@ uint candidates_tried(VegetationTile veg_tile) {
 }
 
 // A workgroup calls these three, with a barrier between each and the next.
-void start_trying(VegetationTile veg_tile) {
-    if (gl_LocalInvocationIndex == 0u) first_grown = candidates_tried(veg_tile);
+void start_trying() {
+    if (gl_LocalInvocationIndex == 0u) has_grown = 0u;
 }
 
-void note_growth(uint index) { atomicMin(first_grown, index); }
+void note_growth() { atomicOr(has_grown, 1u); }
 
 void remember_if_barren(VegetationTile veg_tile) {
-    if (gl_LocalInvocationIndex > 0u || first_grown < veg_tile.candidates || veg_tile.first_listed != NOT_LISTED)
-        return;
+    if (gl_LocalInvocationIndex > 0u || has_grown != 0u || veg_tile.first_listed != NOT_LISTED) return;
     uvec2 hashes = barren_hashes(veg_tile);
-    barren[hashes.x] = uvec2(hashes.y ^ mix_bits(first_grown), first_grown);
+    barren[hashes.x] = uvec2(hashes.y ^ mix_bits(candidates_tried(veg_tile)), candidates_tried(veg_tile));
 }
 
 #endif

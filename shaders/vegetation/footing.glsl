@@ -59,17 +59,14 @@ vec3 root_at(LatticeCoord coord, PatchItem item) {
     // Unrolled, these would share so many values that the registers would run short.
     vec3 corners_m = vec3(0.0);
     mat3 middles = mat3(0.0);
-    int i = 0;
-    [[dont_unroll]] do {
+    [[dont_unroll]] for (int i = 0; i < 3; ++i) {
         corners_m = vec3(corners_m.yz, drawn_vertex(item, here, corner, 2 * way * ivec2(i == 1, i == 2)).z);
+        if (i == 2) break;
     }
-    while (++i < 3)
-        ;
-    [[dont_unroll]] do {
-        middles = mat3(middles[1], middles[2], drawn_vertex(item, here, corner, way * ivec2(i != 5, i != 3)));
+    [[dont_unroll]] for (int i = 0; i < 3; ++i) {
+        middles = mat3(middles[1], middles[2], drawn_vertex(item, here, corner, way * ivec2(i != 2, i != 0)));
+        if (i == 2) break;
     }
-    while (++i < 6)
-        ;
     // Of the four, the one that it is deepest in. A geomorph may have squeezed the others to nothing.
     vec2 best = vec2(-1e9, 0.0);
     try_triangle(best, at, vec3(0.0, 0.0, corners_m.x), middles[0], middles[2]);

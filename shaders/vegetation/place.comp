@@ -149,7 +149,7 @@ uint place_one(VegetationTile veg_tile, KindGroup group, uint index, out Plant p
     if (index < candidates_tried(veg_tile)) {
         Candidate candidate = candidate_of(veg_tile, index);
         Sprout sprout = sprout_of(veg_tile, group, candidate);
-        if (sprout.kind != MAX_KINDS) note_growth(index);
+        if (sprout.kind != MAX_KINDS) note_growth();
         if (sprout.kind != MAX_KINDS && index < veg_tile.candidates) {
             PatchItem leaf;
             fate = OUT_OF_VIEW;
@@ -163,15 +163,16 @@ uint place_one(VegetationTile veg_tile, KindGroup group, uint index, out Plant p
 void main() {
     VegetationTile veg_tile = veg_tiles[visible[gl_WorkGroupID.x]];
     KindGroup group = vegetation.groups[veg_tile.group];
-    uint tally = 0u, first = 0u;
-    start_trying(veg_tile);
+    uint tally = 0u;
+    start_trying();
     if (vegetation.tramples > 0u) find_tramples(veg_tile);
-    do {
+    for (uint first = 0u; first < veg_tile.candidates; first += SCATTER_GROUP) {
         start_appending();
         Plant plant;
         uint fate = place_one(veg_tile, group, first + gl_LocalInvocationIndex, plant);
         tally += append(fate, plant);
-    } while ((first += SCATTER_GROUP) < veg_tile.candidates);
+        if (first + SCATTER_GROUP >= veg_tile.candidates) break;
+    }
     remember_if_barren(veg_tile);
     report(tally);
 }

@@ -45,9 +45,9 @@ vec4 block_texel(uint block, uint index) { return unpackUnorm4x8(group_texels[16
 #include "compression/blocks.glsl"
 
 void store_compressed(uint job, PageTexel texel) {
-    uvec2 xy = gl_LocalInvocationID.xy;
-    uint thread = gl_LocalInvocationIndex,
-         place = 16u * (2u * (xy.y >> 2) + (xy.x >> 2)) + 4u * (xy.y & 3u) + (xy.x & 3u);
+    // The local IDs would take two more registers all through the blend.
+    uvec2 xy = gl_GlobalInvocationID.xy & 7u;
+    uint thread = 8u * xy.y + xy.x, place = 16u * (2u * (xy.y >> 2) + (xy.x >> 2)) + 4u * (xy.y & 3u) + (xy.x & 3u);
     group_texels[place] = packUnorm4x8(texel.colour);
     group_texels[64u + place] = packUnorm4x8(texel.shape);
     barrier();

@@ -32,8 +32,7 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
     uvec3 waiting =
         uvec3(packUnorm2x16(0.5 * layers.albedo.rg), packUnorm2x16(vec2(0.5 * layers.albedo.b, layers.occlusion)),
               floatBitsToUint(layers.roughness));
-    int i = 0;
-    [[dont_unroll]] do {
+    [[dont_unroll]] for (int i = 0; i < 3; ++i) {
         uint level = bake_params.landscape_level;
         Centre centre = centre_at(corner_of(triangle, i, level, coord.rhombus), level, face, tile);
         // Dunes keep to one wind.
@@ -50,9 +49,8 @@ void add_landscape(inout Layers layers, Face face, LatticeCoord coord, Tile tile
                  dot(vec3(traits.x, traits.w * (1.0 - traits.x), forest), vec3(stone.zw, cover.z) - 0.5);
         shares = shares.yzx;
         waiting = waiting.yzx;
+        if (i == 2) break;
     }
-    while (++i < 3)
-        ;
     layers.albedo =
         2.0 * vec3(unpackUnorm2x16(waiting.x), unpackUnorm2x16(waiting.y).x) * max(shade, MIN_LANDSCAPE_SHADE);
     layers.occlusion = unpackUnorm2x16(waiting.y).y;

@@ -70,14 +70,12 @@ Layers blend_cells(Face face, LatticeCoord coord, Tile tile, mat2 footprint, uin
     uint level = bake_params.cell_level;
     CellSample cells[3] = CellSample[](NONE, NONE, NONE);
     // Unrolled, the three would share so many values that the registers would run short.
-    int corner = 0;
-    [[dont_unroll]] do {
+    [[dont_unroll]] for (int corner = 0; corner < 3; ++corner) {
         Centre centre =
             centre_at(corner_of(triangle_at(coord, level), corner, level, coord.rhombus), level, face, tile);
         cells = CellSample[](cells[1], cells[2], sample_cell(face, coord, centre, footprint, material));
+        if (corner == 2) break;
     }
-    while (++corner < 3)
-        ;
 
     uvec3 bytes = uvec3(0u);
     mat3x4 colours = mat3x4(0.0);

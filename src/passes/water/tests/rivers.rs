@@ -36,8 +36,10 @@ fn flow(place: DVec3) -> DVec3 {
 #[test]
 fn depth_and_queries_agree_on_a_river_and_no_plant_stands_in_it() {
     // Boulders do stand in it, and trees reach over it.
-    let mut renderer =
-        renderer(&with("vegetation = { built_in_kinds = false, kind = [{ name = 'turf' }] }"), [SIDE; 2]);
+    let mut renderer = renderer(
+        &with("vegetation = { built_in_kinds = false, kind = [{ name = 'turf', thin_from = 8 }] }"),
+        [SIDE; 2],
+    );
     let shot = shot_over(&PLANET, river(12.0, 0.6), 14.0, 0.0, -90.0);
     renderer.settle(&shot).unwrap();
     let (mut wet, mut overgrown) = (0, 0);
