@@ -30,6 +30,8 @@ use self::side::Side;
 
 /// The end of `descent`, where every pass has work to do but the sea's. A quarter of the frames are at `coast` for those.
 const SPAN_S: [f64; 2] = [26.5, 29.0];
+/// Low enough for the swell map.
+const OVER_THE_SEA_M: f64 = 30.0;
 /// Each way of keeping commands has had its turn by then.
 const WARM_UP_FRAMES: u32 = 4;
 /// The share of pixels that may differ, once settled and in real time. In real time, plants are listed in no fixed
@@ -75,7 +77,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     options.size = [height * 16 / 9, height];
     let (mut ash, mut wgpu) = (Renderer::traced(&planet, &options)?, Side::on(&device.name)?);
 
-    let (path, coast) = (planet.path("descent")?, planet.viewpoint("coast")?);
+    let (path, mut coast) = (planet.path("descent")?, planet.viewpoint("coast")?);
+    coast.camera.position = coast.camera.position.normalize() * (planet.radius_m() + OVER_THE_SEA_M);
     let (at_sea, on_land) = (frames / 4, frames - frames / 4);
     let descent = |frame| path.shot(SPAN_S[0] + (SPAN_S[1] - SPAN_S[0]) * f64::from(frame) / f64::from(on_land - 1));
     let later = |frame| {
@@ -106,7 +109,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     );
     let (left_out, frames_timed) = (Vec::from_iter(passes.difference(&wgpu.passes)), costs.len());
     println!("Passes: {passes:?}. Of those, wgpu was not given {left_out:?}.");
-    if !left_out.is_empty() || !passes.contains("plants") || frames_timed != frames as usize {
+    if !left_out.is_empty()
+        || !(passes.contains("plants") && passes.contains("swell"))
+        || frames_timed != frames as usize
+    {
         return Err(format!("that is no fair comparison, with {frames_timed} of {frames} frames timed").into());
     }
     if arguments.check {

@@ -14,7 +14,7 @@
 
 layout(local_size_x = SCATTER_GROUP) in;
 
-// Candidates are decided in batches of so many.
+// Candidates are decided in batches of so many, which with the rest of the shared memory just fit 4 KiB.
 const uint BATCH_CANDIDATES = 5u * SCATTER_GROUP;
 
 // Between these distances in heights, the survivors of thinning start to widen, and so keep the cover.

@@ -63,7 +63,7 @@ float usual_distance_m(vec4 cascade) { return 0.8 / cascade.w; }
 // Trees look their shadows up with the ground's bias, which their casters make up for.
 vec4 tree_shadow_place(float index, vec3 position, vec3 up) {
     vec4 cascade = cascade_numbered(index);
-    return shadow_place(index, cascade, on_sun_axes(position), on_sun_axes(up), usual_distance_m(cascade), vec2(0.0));
+    return shadow_place(index, cascade, on_sun_axes(position), on_sun_axes(up), usual_distance_m(cascade));
 }
 
 // Without MSAA, leaves are drawn coarser by so many mips, so that their edges sparkle less.

@@ -9,7 +9,7 @@
 const uint OUT_OF_RANGE = LISTS, OUT_OF_VIEW = LISTS + 1u, HIDDEN = LISTS + 2u, NOTHING = LISTS + 3u;
 
 shared uint fates[NOTHING + 1u];
-shared uint firsts[NOTHING];
+shared uint firsts[LISTS];
 
 void start_appending() {
     if (gl_LocalInvocationIndex <= NOTHING) fates[gl_LocalInvocationIndex] = 0u;

@@ -21,7 +21,7 @@ const float STATURE_BASE = 0.1;
 
 // Blades' widths, as they thin out with distance.
 const float WIDENING_EXPONENT = 0.6; // 1 would keep their total area
-const float BILLBOARD_WIDENING = 5.0;
+const float BILLBOARD_WIDENING = 3.6;
 const float MIN_BLADE_WIDTH_PIXELS = 0.8;
 const float MAX_BLADE_WIDTH_HEIGHTS = 2.0;
 const float CASTER_DWINDLE_RANGE_SHARE = 0.75;
