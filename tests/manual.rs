@@ -2,7 +2,7 @@
 
 mod common;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use common::{Folder, finish};
 
@@ -10,16 +10,20 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-fn blocks(language: &str) -> Vec<String> {
+fn pages() -> Vec<PathBuf> {
     let docs = root().join("docs").read_dir().unwrap().map(|page| page.unwrap().path());
     let mut pages = Vec::from_iter(docs.chain([root().join("README.md")]).filter(|page| page.is_file()));
     pages.sort();
+    pages
+}
+
+fn blocks(language: &str) -> Vec<String> {
     let blocks_of = |text: String| {
         Vec::from_iter(
             text.split(&format!("```{language}\n")).skip(1).map(|rest| rest.split("```").next().unwrap().to_owned()),
         )
     };
-    pages.iter().flat_map(|page| blocks_of(std::fs::read_to_string(page).unwrap())).collect()
+    pages().iter().flat_map(|page| blocks_of(std::fs::read_to_string(page).unwrap())).collect()
 }
 
 /// With a stand-in for every file that the manual names.
@@ -117,4 +121,25 @@ fn every_command_runs() {
         ran += 1;
     }
     assert!(ran >= 10);
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let anchor = |heading: &str| {
+        let kept = heading.to_lowercase().replace(|it: char| !it.is_alphanumeric() && !" -_".contains(it), "");
+        kept.trim().replace(' ', "-")
+    };
+    let mut links = 0;
+    for page in pages().into_iter().chain([root().join("CONTRIBUTING.md")]) {
+        let text = std::fs::read_to_string(&page).unwrap();
+        for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()).filter(|it| !it.contains("://")) {
+            let (name, heading) = link.split_once('#').unwrap_or((link, ""));
+            let file = if name.is_empty() { page.clone() } else { page.with_file_name(name) };
+            let has_heading = |text: String| text.lines().any(|line| line.starts_with('#') && anchor(line) == heading);
+            let is_found = if heading.is_empty() { file.exists() } else { std::fs::read_to_string(file).is_ok_and(has_heading) };
+            assert!(is_found, "{link} in {}", page.display());
+            links += 1;
+        }
+    }
+    assert!(links > 100);
 }

@@ -22,7 +22,7 @@ pub struct Stats {
     pub patches_drawn: u32,
     /// Their triangles.
     pub terrain_triangles: u64,
-    /// Patches in the main view that two-pass occlusion culling removed. A settled picture draws them all.
+    /// Patches in the main view that two-pass occlusion culling removed.
     #[doc(alias = "occlusion_culled")]
     pub patches_hidden: u32,
     /// Height tiles in the pool.
