@@ -132,11 +132,13 @@ fn every_link_leads_to_a_file_and_a_heading() {
     let mut links = 0;
     for page in pages().into_iter().chain([root().join("CONTRIBUTING.md")]) {
         let text = std::fs::read_to_string(&page).unwrap();
-        for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()).filter(|it| !it.contains("://")) {
+        for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()).filter(|it| !it.contains("://"))
+        {
             let (name, heading) = link.split_once('#').unwrap_or((link, ""));
             let file = if name.is_empty() { page.clone() } else { page.with_file_name(name) };
             let has_heading = |text: String| text.lines().any(|line| line.starts_with('#') && anchor(line) == heading);
-            let is_found = if heading.is_empty() { file.exists() } else { std::fs::read_to_string(file).is_ok_and(has_heading) };
+            let is_found =
+                if heading.is_empty() { file.exists() } else { std::fs::read_to_string(file).is_ok_and(has_heading) };
             assert!(is_found, "{link} in {}", page.display());
             links += 1;
         }

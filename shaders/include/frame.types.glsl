@@ -51,6 +51,10 @@ const uint FEATURE_LAND_COVER = 262144u;
 const uint FEATURE_CANOPY = 524288u;
 // The pages are block-compressed.
 const uint FEATURE_COMPRESSION = 1048576u;
+// The eye is so high that water mirrors an even sky, and its surf is far within a pixel.
+const uint FEATURE_FAR_WATER = 2097152u;
+const float EVEN_SKY_FROM_RADII = 0.08;
+const float SURF_LOST_PIXEL_M = 1000.0;
 
 const uint CASCADES = 8u;
 const uint DEPTH_SAMPLES_ACROSS = 48u;

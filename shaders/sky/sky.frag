@@ -2,6 +2,7 @@
 // Wherever there is no ground: the sun, the stars and the air, and the sea where its bed is below the horizon.
 
 #include "include/lattice.glsl"
+#include "sky/sky.types.glsl"
 #include "water/dive.glsl"
 
 layout(location = 0) out vec4 colour;
@@ -51,7 +52,6 @@ vec3 sun(vec3 ray) {
 }
 
 const float STAR_FADE_PER_RADIANCE = 4000.0; // of the sky
-const vec2 STAR_EXPOSURES = vec2(3.0, 12.0); // over which they come out, as factors on that of noon
 const float STAR_EXPOSURE_COMPENSATION = 0.7;
 const float AIRGLOW_SHARE = 0.12; // of STARLIGHT
 // Stand-ins for a sea bed that is out of sight.
@@ -72,7 +72,7 @@ vec3 open_sky(vec3 ray, float below) {
     Aerial air = aerial_at(ray, HUGE);
     // A picture that is exposed for anything in the sun shows no stars. They are drawn far brighter than they are, so
     // twilight has to be helped to drown them, and night to spare them.
-    float shown = smoothstep(STAR_EXPOSURES.x, STAR_EXPOSURES.y, near_light.exposure / NOON_EXPOSURE) *
+    float shown = smoothstep(FIRST_STARS_EXPOSURE, ALL_STARS_EXPOSURE, near_light.exposure / NOON_EXPOSURE) *
                   exp(-STAR_FADE_PER_RADIANCE * air.in_scattering.b) *
                   min(pow(2.0 * NOON_EXPOSURE / near_light.exposure, STAR_EXPOSURE_COMPENSATION), 1.0);
     vec3 radiance = below > 0.0 ? vec3(0.0) : stars(ray) * shown + sun(ray);

@@ -20,9 +20,10 @@ void main() {
     vec3 p = position_of(vertex, here);
     gl_Position = frame.shown_from_eye * vec4(p, 1.0);
 
+    patch_words = uvec3(item.pivot << (LATTICE_LEVELS - here.level), item.shape);
+    if (has(FEATURE_DEFERRED)) return;
     position_and_height = vec4(p, vertex.height_m);
     from_pivot = vec2(vertex.start - (here.pivot << MESH_SHIFT)) + vertex.slid * vec2(vertex.end - vertex.start);
     from_pivot *= float(1u << (LATTICE_LEVELS - here.level - MESH_SHIFT));
-    patch_words = uvec3(item.pivot << (LATTICE_LEVELS - here.level), item.shape);
     mesh_and_morph = vec3(uw, vertex.morph);
 }

@@ -7,7 +7,7 @@
 
 const float HIDDEN_TILT_DEVIATIONS = 0.8;
 const float REFLECTION_LIFT_PER_TILT = 1.5;
-const vec2 EVEN_SKY_RADII = vec2(0.02, 0.08); // the distance, over which the mean sky takes over
+const vec2 EVEN_SKY_RADII = vec2(0.02, EVEN_SKY_FROM_RADII); // the distance, over which the mean sky takes over
 
 // Waves too small to see still tilt what faces the eye, which lowers the mirror's strength and lifts its aim.
 float hidden_tilt(Waves waves) { return HIDDEN_TILT_DEVIATIONS * sqrt(waves.hidden_variance); }
@@ -25,7 +25,7 @@ const float CLOUD_BLUR_PER_TILT = 6.0;
 
 // The sky along a ray from a position on the water. `mean_sky` is the irradiance there.
 vec3 mirrored_sky(vec3 position, vec3 up, vec3 mirrored, float tilt, vec3 mean_sky) {
-    if (!has(FEATURE_AIR)) return mean_sky / PI;
+    if (!has(FEATURE_AIR) || has(FEATURE_FAR_WATER)) return mean_sky / PI;
     float rise = dot(mirrored, up);
     vec3 sky = sky_from_the_sea(mirrored, rise);
     if (has(FEATURE_CLOUDS)) {

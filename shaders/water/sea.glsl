@@ -71,8 +71,9 @@ vec4 water_from_above(Body body, vec3 ray, float distance_m, float depth_m, uint
     vec2 shore = unpackHalf2x16(packed_surf);
     float is_sea = float(!body.is_fresh), footprint_m = waves.footprint_m;
     depth_m = max(depth_m, 0.0);
-    float surf = is_sea * surf_at(ray * distance_m, shore.x, depth_m, shore.y, footprint_m);
-    float foam = FOAM_OPACITY * foam_cover(body, waves, surf);
+    float surf =
+        has(FEATURE_FAR_WATER) ? 0.0 : is_sea * surf_at(ray * distance_m, shore.x, depth_m, shore.y, footprint_m);
+    float foam = has(FEATURE_FAR_WATER) ? 0.0 : FOAM_OPACITY * foam_cover(body, waves, surf);
     lay_on(waves, up,
            has(FEATURE_WAVES) ? is_sea * sea_slope(breakers, ray * distance_m, shore.x, footprint_m) : vec3(0.0));
     float tilt = hidden_tilt(waves), facing = max(-dot(ray, waves.normal), 0.0);

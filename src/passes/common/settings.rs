@@ -20,8 +20,18 @@ pub struct RenderSettings {
     pub surface_features: u32,
 }
 
+/// The heights of the eye that have shaders of their own.
+#[derive(Clone, Copy)]
+enum Altitude {
+    UnderWater,
+    InSightOfWaves,
+    InSightOfShadows,
+    High,
+    Orbit,
+}
+
 impl RenderSettings {
-    /// As far as the border of a virtual texture page reaches in its mip.
+    /// As far as the border of a virtual texture page reaches.
     pub const MAX_ANISOTROPY: f32 = 4.0;
 
     /// `surface_features` are the `FEATURE_…` bits that the scene's paint, imagery, marks and rivers need.
@@ -89,25 +99,34 @@ impl RenderSettings {
         // A lake may be far above the sea.
         let above_lakes_m = (frame.anchor.height_m - frame.ground_m).min(height_m);
         let nearest_m = if self.ground.has(types::FEATURE_RIVERS) { above_lakes_m } else { height_m };
-        let sees_waves = nearest_m * frame.pixel_angle * frame.sea.waves[0].w < 0.51;
-        self.specialised(sees_waves, height_m < 0.0, frame.shadows.count > 0)
+        let pixel_m = nearest_m * frame.pixel_angle;
+        let is_far = nearest_m > types::EVEN_SKY_FROM_RADII * frame.anchor.radius_m
+            && pixel_m > types::SURF_LOST_PIXEL_M * frame.sea.swell.scale;
+        self.seen_from(match frame.shadows.count {
+            _ if height_m < 0.0 => Altitude::UnderWater,
+            _ if pixel_m * frame.sea.waves[0].w < 0.51 => Altitude::InSightOfWaves,
+            1.. => Altitude::InSightOfShadows,
+            0 if is_far => Altitude::Orbit,
+            0 => Altitude::High,
+        })
     }
 
     /// All that `for_frame` can return.
     pub fn for_any_frame(self) -> impl Iterator<Item = Self> {
-        let has_sea = self.scenery.has(types::FEATURE_SEA);
-        let states = [(false, false, false), (false, false, true), (true, false, true), (true, true, true)];
-        let states = states.into_iter().filter(move |&(sees_waves, ..)| sees_waves || has_sea);
-        states.map(move |(sees_waves, is_diving, has_cascades)| self.specialised(sees_waves, is_diving, has_cascades))
+        use Altitude::*;
+        [Orbit, High, InSightOfShadows, InSightOfWaves, UnderWater].into_iter().map(move |it| self.seen_from(it))
     }
 
-    fn specialised(mut self, sees_waves: bool, is_diving: bool, has_cascades: bool) -> Self {
-        let has_sea = self.scenery.has(types::FEATURE_SEA);
-        let reflects = has_sea && sees_waves && !is_diving && self.quality != Quality::Low;
-        let added = (u32::from(has_sea && sees_waves) * types::FEATURE_WAVES)
-            | (u32::from(has_sea && is_diving) * types::FEATURE_DIVE)
-            | (u32::from(reflects) * types::FEATURE_REFLECTIONS);
-        let removed = if has_cascades || sees_waves { 0 } else { types::FEATURE_SHADOWS };
+    fn seen_from(mut self, altitude: Altitude) -> Self {
+        let of_water = match altitude {
+            Altitude::UnderWater => types::FEATURE_WAVES | types::FEATURE_DIVE,
+            Altitude::InSightOfWaves if self.quality == Quality::Low => types::FEATURE_WAVES,
+            Altitude::InSightOfWaves => types::FEATURE_WAVES | types::FEATURE_REFLECTIONS,
+            Altitude::InSightOfShadows | Altitude::High => 0,
+            Altitude::Orbit => types::FEATURE_FAR_WATER,
+        };
+        let added = if self.scenery.has(types::FEATURE_SEA) { of_water } else { 0 };
+        let removed = if matches!(altitude, Altitude::High | Altitude::Orbit) { types::FEATURE_SHADOWS } else { 0 };
         for variant in [&mut self.ground, &mut self.scenery] {
             variant.features = (variant.features | added) & !removed;
         }

@@ -35,7 +35,8 @@ impl ShaderVariant {
     }
 
     pub fn dry(self) -> Self {
-        self.without(types::FEATURE_SEA | types::FEATURE_WAVES | types::FEATURE_DIVE | types::FEATURE_REFLECTIONS)
+        self.without(types::FEATURE_SEA | types::FEATURE_WAVES | types::FEATURE_DIVE)
+            .without(types::FEATURE_REFLECTIONS | types::FEATURE_FAR_WATER)
     }
 
     pub fn has(&self, feature: u32) -> bool {

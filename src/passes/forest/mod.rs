@@ -66,7 +66,7 @@ impl Forest {
             let desc = ScatterDesc { name, casting, is_of_trees: true, capacity, max_tiles };
             TreeLists::new(shared, desc, has_meshes, (&trees.storey, &models), inputs)
         };
-        let [near, casting] = [capacity / NEAR_DIVISOR, capacity / 2].map(|share| share.max(MIN_NEAR_TREES));
+        let [near, casting] = [capacity / NEAR_DIVISOR, capacity].map(|share| share.max(MIN_NEAR_TREES));
         Ok(Self {
             near: lists("near trees", false, true, near, MAX_VEGETATION_TILES / 8)?,
             far: lists("far trees", false, false, capacity, MAX_VEGETATION_TILES / 2)?,
