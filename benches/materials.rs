@@ -1,4 +1,4 @@
-//! What materials add to the terrain pass: through pages and blended directly, with 4, 12 and 32 of them in view.
+//! What materials add to the terrain and its shading: through pages and blended directly, with 4, 12 and 32 of them in view.
 
 mod common;
 #[path = "../src/bin/terrella/noise_ids.rs"]
@@ -48,10 +48,11 @@ fn main() -> terrella::Result<()> {
         renderer.settle(&shot)?;
         cases.push((renderer, shot));
     }
-    let median_ms = |frames: &Vec<Stats>| Spread::of(frames.iter().map(|stats| stats.pass_ms["terrain"])).median;
+    let ground_ms = |stats: &Stats| stats.pass_ms["terrain"] + stats.pass_ms.get("terrain shading").unwrap_or(&0.0);
+    let median_ms = |frames: &Vec<Stats>| Spread::of(frames.iter().map(ground_ms)).median;
     let times_ms = Vec::from_iter(common::interleaved(&mut cases, ROUNDS)?.iter().map(median_ms));
     println!(
-        "The terrain pass at `mountains`, 960x540, on {}. Untextured: {:.2} ms.",
+        "The terrain and its shading at `mountains`, 960x540, on {}. Untextured: {:.2} ms.",
         cases[0].0.device().name,
         times_ms[0]
     );

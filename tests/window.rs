@@ -408,7 +408,7 @@ fn a_saved_shader_is_reloaded_and_a_broken_one_leaves_the_last_good_pipeline() {
         "virtual_texture/blend.glsl",
         "no_such_colour",
         "vec3(0, 1, 0)",
-        "Reloaded terrain/ground.frag, virtual_texture/bake.comp.",
+        "Reloaded terrain/deferred.frag, terrain/deferred_msaa.frag, terrain/ground.frag, virtual_texture/bake.comp.",
     );
     eventually("the ground turns green", || (!is_red(number.next()?)).then_some(()));
     edit("include/frame.types.glsl", "CASCADES = 8u", "CASCADES = 4u", "build the program again");

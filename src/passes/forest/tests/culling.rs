@@ -39,7 +39,7 @@ fn a_full_list_shortens_the_range_and_drops_nothing_near() {
 
 #[test]
 fn a_full_list_of_casters_is_warned_of_though_the_view_has_room() {
-    let planet = woodland("vegetation.capacity = 40000\nvegetation.density = 2.5");
+    let planet = woodland("vegetation.capacity = 50000\nvegetation.density = 2.5");
     // Under a low sun, trees far outside a narrow view may shade it.
     let mut shot = shot_over(&planet, direction_at(45.0, 10.0), 300.0, 0.0, -90.0);
     shot.sun_direction = shot.camera.orientation * DVec3::new(1.0, 0.0, 0.13);
@@ -47,7 +47,7 @@ fn a_full_list_of_casters_is_warned_of_though_the_view_has_room() {
     renderer.settle(&shot).unwrap();
     assert_eq!(renderer.stats().unwrap().trees_refused, 0);
     assert!(
-        renderer.warnings().iter().any(|it| it.contains("40000 trees, so their shadows")),
+        renderer.warnings().iter().any(|it| it.contains("50000 trees, so their shadows")),
         "{:?}",
         renderer.warnings()
     );
