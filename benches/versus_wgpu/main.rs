@@ -109,10 +109,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     );
     let (left_out, frames_timed) = (Vec::from_iter(passes.difference(&wgpu.passes)), costs.len());
     println!("Passes: {passes:?}. Of those, wgpu was not given {left_out:?}.");
-    if !left_out.is_empty()
-        || !(passes.contains("plants") && passes.contains("swell"))
-        || frames_timed != frames as usize
-    {
+    let is_whole = left_out.is_empty() && passes.contains("plants") && passes.contains("swell");
+    if !is_whole || frames_timed != frames as usize {
         return Err(format!("that is no fair comparison, with {frames_timed} of {frames} frames timed").into());
     }
     if arguments.check {

@@ -72,11 +72,10 @@ const float ALIASED_LOD_BIAS = 0.8;
 float lod_bias(float with_msaa) { return has(FEATURE_MSAA) || VIEW == VIEW_DEPTH ? with_msaa : ALIASED_LOD_BIAS; }
 
 const float ALPHA_SHARPENING = 2.0;
-const float MSAA_SAMPLES = 4.0;
 
 // How much of the pixel a texel covers, in whole samples, as devices round alpha to coverage each in its own way.
 float coverage(float alpha) {
-    float samples = has(FEATURE_MSAA) ? MSAA_SAMPLES : 1.0;
+    float samples = has(FEATURE_MSAA) ? float(MSAA_SAMPLES) : 1.0;
     return floor(samples * clamp(0.5 + ALPHA_SHARPENING * (alpha - 0.5), 0.0, 1.0) + 0.5) / samples;
 }
 

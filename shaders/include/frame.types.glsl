@@ -22,6 +22,8 @@ const uint VIEW_BLACK = 9u;
 // Black too, for the clouds' opacity to be laid over.
 const uint VIEW_CLOUDS = 10u;
 
+const uint MSAA_SAMPLES = 4u;
+
 // What a scene, or one level of its pages, uses. The rest is left out of the shader.
 const uint FEATURE_PAINT = 1u;
 const uint FEATURE_IMAGERY = 2u;

@@ -24,5 +24,7 @@ vec4 alpha_test() {
                                    : texture(sampler2DArray(cards, mesh_sampler), place);
     texel.a = tint.a * clamp(0.5 + ALPHA_SHARPENING * (texel.a - 0.5), 0.0, 1.0);
     if (texel.a < (has(FEATURE_MSAA) ? MSAA_ALPHA_CUTOFF : ALPHA_CUTOFF)) discard;
+    // Devices round alpha to coverage each in its own way. Rounding up keeps far petals, which are under a sample wide.
+    texel.a = ceil(texel.a * float(MSAA_SAMPLES)) / float(MSAA_SAMPLES);
     return texel;
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use ash::vk::{self, ImageUsageFlags as Usage};
 use glam::UVec2;
 
+use crate::base::shader_types::MSAA_SAMPLES;
 use crate::gpu::{Access, Gpu, Image, ImageDesc, Uses};
 use crate::{Error, Quality, Result};
 
 /// Pictures are refused above this many pixels, whatever the device allows.
 const MAX_PIXELS: u64 = 1 << 28;
-const MSAA_SAMPLES: u32 = 4;
 
 pub struct Targets {
     /// Linear light, times the exposure, with one sample a pixel.

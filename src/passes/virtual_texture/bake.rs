@@ -60,7 +60,7 @@ impl Bake {
         bake_inputs: &BakeInputs,
         features: impl Iterator<Item = u32>,
     ) -> Result<()> {
-        let of_scene = bake_inputs.features | u32::from(self.is_compressed) * FEATURE_COMPRESSION;
+        let of_scene = bake_inputs.features | if self.is_compressed { FEATURE_COMPRESSION } else { 0 };
         for features in features {
             let constants = ShaderVariant::with(of_scene | features).constants(self.levels.grid.constants());
             let sets = [&self.set, &bake_inputs.set];
