@@ -57,7 +57,8 @@ impl PassTimer {
         stamp(first + 1);
     }
 
-    /// Milliseconds by pass, once the frame has finished.
+    /// Milliseconds by pass, once the frame has finished. Each counts from the end of the one before, so that they add up
+    /// to the frame. Lavapipe writes a pass's own first timestamp as its last tile is drawn, unless its targets are new.
     pub fn milliseconds(&self) -> Result<Vec<(&'static CStr, f64)>> {
         let passes = self.passes.borrow();
         let mut ticks = vec![0u64; 2 * passes.len()];
@@ -68,7 +69,9 @@ impl PassTimer {
         }
         let mask = u64::MAX >> (64 - self.gpu.adapter.timestamp_bits.max(1));
         let ms_per_tick = f64::from(self.gpu.limits().timestamp_period) * 1e-6;
-        let times = ticks.chunks(2).map(|pair| (pair[1].wrapping_sub(pair[0]) & mask) as f64 * ms_per_tick);
+        let ends = ticks.iter().skip(1).step_by(2);
+        let spans = ticks.first().into_iter().chain(ends.clone()).zip(ends);
+        let times = spans.map(|(start, end)| (end.wrapping_sub(*start) & mask) as f64 * ms_per_tick);
         Ok(passes.iter().copied().zip(times).collect())
     }
 }
