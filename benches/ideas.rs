@@ -14,6 +14,20 @@ const ROUNDS: u32 = 25;
 const GROUND_ALONE: &str = "vegetation.enabled = false\nshadows.enabled = false\nterrain.occlusion_culling = false";
 const CLEAR: &str = "terrain.drainage = true";
 const CLOUDY: &str = "terrain.drainage = true\nclouds.enabled = true";
+const VEGETATION_PASSES: [&str; 12] = [
+    "plots",
+    "casters",
+    "hi-z",
+    "scatter",
+    "plants",
+    "tree tiles",
+    "tree casters",
+    "near scatter",
+    "near trees",
+    "tree hi-z",
+    "far scatter",
+    "far trees",
+];
 const SPARSE: &str = "vegetation.density = 0.1";
 
 /// How a row's second renderer differs from its first.
@@ -87,9 +101,7 @@ fn main() -> Result<()> {
                 .filter(|spread| spread.median.is_normal())
                 .map_or("-".into(), |spread| spread.to_string())
         };
-        let vegetation = ratio(|stats| {
-            ["plots", "casters", "hi-z", "scatter", "plants"].iter().filter_map(|pass| stats.pass_ms.get(*pass)).sum()
-        });
+        let vegetation = ratio(|stats| VEGETATION_PASSES.iter().filter_map(|pass| stats.pass_ms.get(*pass)).sum());
         let memory = frames[1][0].gpu_memory_bytes as f64 / frames[0][0].gpu_memory_bytes as f64;
         println!(
             "{name:22}{:>24}{vegetation:>24}{:>24}{memory:8.2}",
