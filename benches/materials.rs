@@ -48,7 +48,7 @@ fn main() -> terrella::Result<()> {
         renderer.settle(&shot)?;
         cases.push((renderer, shot));
     }
-    let ground_ms = |stats: &Stats| stats.pass_ms["terrain"] + stats.pass_ms.get("terrain shading").unwrap_or(&0.0);
+    let ground_ms = |stats: &Stats| stats.pass_ms["terrain"];
     let median_ms = |frames: &Vec<Stats>| Spread::of(frames.iter().map(ground_ms)).median;
     let times_ms = Vec::from_iter(common::interleaved(&mut cases, ROUNDS)?.iter().map(median_ms));
     println!(

@@ -36,6 +36,19 @@ fn render_writes_a_picture_its_depth_and_its_statistics() {
 }
 
 #[test]
+fn a_settled_meadow_times_every_released_pass() {
+    let folder = Folder::new();
+    let ran = folder.run("render --viewpoint meadow --size 32x18 --out a.png --stats a.json");
+    assert_eq!(ran.status, Some(0), "{ran:?}");
+    let stats: serde_json::Value = serde_json::from_slice(&fs::read(folder.path("a.json")).unwrap()).unwrap();
+    let released = "upload,select,plots,casters,shadows,terrain,hi-z,feedback,scatter,plants,sky,tone map,readback";
+    for pass in released.split(',') {
+        assert!(stats["pass_ms"][pass].is_f64(), "{pass}");
+    }
+    assert!(stats["pass_ms"]["terrain shading"].is_null(), "it is part of `terrain`");
+}
+
+#[test]
 fn four_debug_views_and_every_quality_give_pictures_of_their_own() {
     let (folder, mut pictures) = (Folder::new(), Vec::new());
     let views = ["wireframe", "pages", "hiz", "lod"].map(|view| format!("--view {view}"));

@@ -1,5 +1,6 @@
 //! The CPU's side of a frame: reading back what earlier frames asked for, streaming it in, and submitting.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -49,6 +50,8 @@ pub struct Engine {
     /// For each slot, the frame that has not been read back yet.
     pub(super) unread: [Option<Submitted>; FRAMES_IN_FLIGHT],
     last: Option<Submitted>,
+    /// A settled picture's feedback is gathered by a frame before it, and counts as its own.
+    pub(super) settled_feedback_ms: Option<f64>,
     /// A frame failed between staging and submission, so the caches and the resources' last accesses are wrong.
     pub is_out_of_step: bool,
 }
@@ -71,6 +74,7 @@ impl Engine {
             compiled: None,
             unread: [None; _],
             last: None,
+            settled_feedback_ms: None,
             is_out_of_step: false,
         })
     }
@@ -293,11 +297,10 @@ impl Engine {
         oldest.map(|frame| self.stats_of(frame)).transpose()
     }
 
-    fn stats_of(
-        &mut self,
-        Submitted { params: FrameParams { eye, number, slot, .. }, cpu_ms }: Submitted,
-    ) -> Result<Stats> {
-        let (pass_ms, tiles) = (self.ring.pass_milliseconds(slot)?, self.passes.shared.tiles.streamer());
+    fn stats_of(&mut self, Submitted { params, cpu_ms }: Submitted) -> Result<Stats> {
+        let FrameParams { eye, number, slot, .. } = params;
+        let (mut pass_ms, tiles) = (self.pass_ms(slot)?, self.passes.shared.tiles.streamer());
+        pass_ms.extend(self.settled_feedback_ms.filter(|_| params.is_settling()).map(|ms| ("feedback".into(), ms)));
         let mut stats = Stats {
             device: self.gpu.info().name.clone(),
             draw_path: if self.gpu.info().draw_indirect_count { "indirect-count" } else { "indirect" }.into(),
@@ -308,10 +311,25 @@ impl Engine {
             tiles_refused: tiles.refused(),
             gpu_memory_bytes: self.gpu.allocated_bytes(),
             cpu_ms,
-            pass_ms: pass_ms.into_iter().map(|(name, ms)| (name.to_string_lossy().into_owned(), ms)).collect(),
+            pass_ms,
             ..Stats::default()
         };
         self.passes.each(Step::Report(slot, &mut stats)).map(|()| stats)
+    }
+
+    /// The time of the feedback in the last frame, which must have finished.
+    pub fn feedback_ms(&self) -> Result<Option<f64>> {
+        self.last.map_or(Ok(None), |last| Ok(self.pass_ms(last.params.slot)?.remove("feedback")))
+    }
+
+    /// `terrain` is the time to draw the ground and to shade it, whether that is forward or deferred.
+    fn pass_ms(&self, slot: usize) -> Result<BTreeMap<String, f64>> {
+        let mut pass_ms = BTreeMap::new();
+        for (label, ms) in self.ring.pass_milliseconds(slot)? {
+            let name = if label == c"terrain shading" { c"terrain" } else { label };
+            *pass_ms.entry(name.to_string_lossy().into_owned()).or_default() += ms;
+        }
+        Ok(pass_ms)
     }
 }
 

@@ -162,12 +162,15 @@ impl Renderer {
         // The mesh comes first, as the pixels' requests follow from it. What others wanted is forgotten.
         self.engine.passes.virtual_texture.forget_requests();
         self.engine.passes.shadows.forget_depth();
+        self.engine.settled_feedback_ms = None;
         self.settle_requests(shot)?;
         let Some(FrameParams { eye, settings, .. }) = self.engine.last_frame() else { return Ok(()) };
         // A long lens's cascades follow from the depth, and need casters of their own.
         if settings.asks_for_pages() || eye.has_long_lens() {
             self.frame(shot, FrameMode::Settling, FrameScope::PageRequests)?;
-            if !self.engine.read_back_last_frame()? || eye.has_long_lens() {
+            let is_settled = self.engine.read_back_last_frame()?;
+            self.engine.settled_feedback_ms = self.engine.feedback_ms()?;
+            if !is_settled || eye.has_long_lens() {
                 self.settle_requests(shot)?;
             }
         }

@@ -1,8 +1,7 @@
 //! A colour for each pass, the same in the overlay and in a benchmark's plot.
 
-const COLOURS: [(&str, [u8; 3]); 18] = [
+const COLOURS: [(&str, [u8; 3]); 17] = [
     ("terrain", [196, 142, 72]),
-    ("terrain shading", [232, 188, 124]),
     ("reveal", [136, 92, 44]),
     ("plants", [92, 176, 80]),
     ("scatter", [176, 216, 104]),

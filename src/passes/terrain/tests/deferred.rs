@@ -29,7 +29,8 @@ fn a_position_is_projected_onto_the_lattice_within_a_millionth_of_its_distance()
 fn forward(renderer: &mut Renderer, shot: &Shot) -> Vec<glam::Vec3> {
     renderer.freeze_culling(Some(*shot));
     let picture = settled(renderer, shot);
-    assert!(!renderer.stats().unwrap().pass_ms.contains_key("terrain shading"));
+    let passes = renderer.engine.ring.pass_milliseconds(renderer.engine.last_frame().unwrap().slot).unwrap();
+    assert!(!passes.is_empty() && passes.iter().all(|(label, _)| *label != c"terrain shading"));
     renderer.freeze_culling(None);
     picture
 }
