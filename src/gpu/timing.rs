@@ -52,6 +52,7 @@ impl PassTimer {
                 query,
             );
         };
+        // Only the first pass's start is read. The others make lavapipe write the end before them ahead of their draws.
         stamp(first);
         record();
         stamp(first + 1);
