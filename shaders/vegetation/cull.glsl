@@ -24,25 +24,37 @@ bool is_shadow_out_of_view(vec3 from, vec3 to, float radius_m, float height_m) {
     return false;
 }
 
-// Whether all that is drawn so far is nearer, at every sample that it could cover, than a box swept from one place to
-// another. `half_m` is the box's extent to the right, up and ahead in the view.
-bool is_hidden(texture2D pyramid, vec3 from, vec3 to, vec3 half_m, int finer) {
-    mat2x4 ends = mat2x4(frame.clip_from_eye * vec4(from, 1.0), frame.clip_from_eye * vec4(to, 1.0));
-    float nearest_m = min(ends[0].w, ends[1].w) - half_m.z;
-    if (nearest_m <= NEAR_M) return false;
-    vec2 rect_min = vec2(HUGE), rect_max = vec2(-HUGE), reach = 2.0 * half_m.xy / (frame.pixel_angle * frame.size);
-    for (int i = 0; i < 4; ++i) {
-        float along_m = ends[i >> 1].w + ((i & 1) == 0 ? -half_m.z : half_m.z);
-        vec2 downwards = ends[i >> 1].xy * vec2(1.0, -1.0);
-        rect_min = min(rect_min, (downwards - reach) / along_m);
-        rect_max = max(rect_max, (downwards + reach) / along_m);
-    }
-    return is_behind_terrain(pyramid, rect_min, rect_max, nearest_m, finer);
+// What a thing may cover of the picture, from -1 to 1 across it and down it, and how near it comes.
+struct ScreenBounds {
+    vec2 rect_min;
+    vec2 rect_max;
+    float nearest_m;
+};
+
+// Those of a box whose extent to the right, up and ahead in the view is `half_m`.
+ScreenBounds bounds_of(vec3 centre, vec3 half_m) {
+    vec4 clip = frame.clip_from_eye * vec4(centre, 1.0);
+    vec2 downwards = clip.xy * vec2(1.0, -1.0), reach = 2.0 * half_m.xy / (frame.pixel_angle * frame.size);
+    vec2 scales = 1.0 / max(clip.w + vec2(-half_m.z, half_m.z), NEAR_M);
+    vec2 least = downwards - reach, most = downwards + reach;
+    return ScreenBounds(min(least * scales.x, least * scales.y), max(most * scales.x, most * scales.y),
+                        clip.w - half_m.z);
 }
 
-// The same for a capsule.
-bool is_hidden(texture2D pyramid, vec3 from, vec3 to, float radius_m) {
-    return is_hidden(pyramid, from, to, vec3(radius_m), 0);
+// These also hold a box that is swept from the one to the other.
+ScreenBounds union_of(ScreenBounds p, ScreenBounds q) {
+    return ScreenBounds(min(p.rect_min, q.rect_min), max(p.rect_max, q.rect_max), min(p.nearest_m, q.nearest_m));
+}
+
+// Whether all that is drawn so far is nearer, at every sample that it could cover.
+bool is_hidden(texture2D pyramid, ScreenBounds bounds, int finer) {
+    return bounds.nearest_m > NEAR_M &&
+           is_behind_terrain(pyramid, bounds.rect_min, bounds.rect_max, bounds.nearest_m, finer);
+}
+
+// The same for a box that is swept from one place to another.
+bool is_hidden(texture2D pyramid, vec3 from, vec3 to, vec3 half_m, int finer) {
+    return is_hidden(pyramid, union_of(bounds_of(from, half_m), bounds_of(to, half_m)), finer);
 }
 
 #endif

@@ -32,7 +32,7 @@ const float EXTRA_LEAN_RAD = 1.5;
 const float TUFT_SPLAY_RAD = 1.1; // away from its middle
 const float TUFT_LEAN_RAD = 0.7;  // all one way
 const float CARD_AND_MESH_LEAN_SHARE = 0.3;
-// The radius of the capsule that a blade or card is culled by.
+// The radius of the capsules that a blade or card is culled by.
 const float BOUND_WIDTHS = 0.8;
 const float BILLBOARD_BOUND_HEIGHTS = 1.5; // more, for one seen from above
 
@@ -129,14 +129,19 @@ uint grow(KindGroup group, Candidate candidate, Sprout sprout, Face face, vec3 r
     } else if (CASTING) {
         if (is_shadow_out_of_view(root, root, group.reach_m, height_m)) fate = OUT_OF_VIEW;
     } else {
-        // An arc strays from its chord by less than an eighth of its angle. A billboard may face any way.
+        // Each half of an arc strays from its chord by less than an eighth of its length times its angle.
+        // A billboard may face any way.
         vec4 turn;
+        vec3 middle = root + height_m * along_arc(up, bend, 0.5, turn);
         vec3 tip = root + height_m * along_arc(up, bend, 1.0, turn);
         float tilt = list == LIST_BILLBOARDS ? BILLBOARD_BOUND_HEIGHTS * abs(dot(root, up)) / distance_m : 0.0;
         float radius_m = (form == FORM_MESH ? vegetation.kinds[index].girth * height_m : BOUND_WIDTHS * width_m) +
-                         height_m * (length(bend) / 8.0 + tilt);
-        if (is_out_of_view(root, tip, radius_m)) fate = OUT_OF_VIEW;
-        else if (vegetation.culls_occluded != 0u && is_hidden(pyramid, root, tip, radius_m)) fate = HIDDEN;
+                         height_m * (length(bend) / 32.0 + tilt);
+        vec3 half_m = vec3(radius_m);
+        ScreenBounds bounds =
+            union_of(union_of(bounds_of(root, half_m), bounds_of(middle, half_m)), bounds_of(tip, half_m));
+        if (is_out_of_view(root, middle, radius_m) && is_out_of_view(middle, tip, radius_m)) fate = OUT_OF_VIEW;
+        else if (vegetation.culls_occluded != 0u && is_hidden(pyramid, bounds, 0)) fate = HIDDEN;
     }
     return fate;
 }

@@ -14,7 +14,7 @@ const float NO_LIMIT_M = 1e9;
 // The `first_listed` of a vegetation tile whose plants are scattered.
 const uint NOT_LISTED = ~0u;
 
-const float MIN_GRAZING_SHARE = 0.3; // as a hillside may face the eye
+const float MIN_GRAZING_SHARE = 0.375; // as a hillside may face the eye
 
 // Seen at a grazing angle, plants hide each other, and so many would share each pixel that this share of them will do.
 float grazing_share(KindGroup group, float distance_m) {

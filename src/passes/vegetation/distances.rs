@@ -14,8 +14,10 @@ const MIN_RESOLUTION_FACTOR: f32 = 0.25;
 const MAX_RESOLUTION_FACTOR: f32 = 1.5;
 /// The number of blades goes with the square of this.
 const MAX_THINNING_FACTOR: f32 = 1.25;
-/// From this high, the ground is at a grazing angle from where blades thin out. From higher, that is further in proportion.
+/// From this high, the ground is at a grazing angle from this share of the way to where blades thin out. From higher,
+/// that is further in proportion.
 const GRAZING_EYE_M: f32 = 1.8;
+const GRAZING_SHARE: f32 = 0.7;
 /// Shadows are cast by this share of the blades, widened to match. They are too fine to see from as far as a shrub's.
 const BLADE_CASTER_SHARE: f32 = 0.25;
 const BLADE_CASTER_RANGE_SHARE: f32 = 0.5;
@@ -56,7 +58,7 @@ impl Distances {
         let follows_pixels = has_blades && group.follows_pixels;
         let thin_from_m =
             self.lens * thin_from_m * if follows_pixels { self.resolution.min(MAX_THINNING_FACTOR) } else { 1.0 };
-        let grazing_m = thin_from_m * (self.above_m / GRAZING_EYE_M).max(1.0);
+        let grazing_m = GRAZING_SHARE * thin_from_m * (self.above_m / GRAZING_EYE_M).max(1.0);
         let drawn = KindGroup {
             thin_from_m,
             grazing_m: if follows_pixels { grazing_m } else { usual.grazing_m },

@@ -118,7 +118,7 @@ fn the_number_of_blades_follows_the_pixels_unless_the_scene_says_where_they_thin
     );
     let [small, large] = counts("thin_from = 8", 40.0, -90.0);
     assert!(small == large);
-    // Along the ground, under half of those that this size's distance would keep.
+    // Along the ground, about half of those that this size's distance would keep.
     let [grazing, all] = ["", "thin_from = 6.57"].map(|kind| counts(kind, 1.7, 0.0)[1]);
     assert!((0.3..0.65).contains(&(grazing / all)), "{grazing} of {all}");
 }
