@@ -21,6 +21,8 @@ const DRIFT_S: f64 = 2.0;
 const DRIFT_RATE: f64 = 0.05;
 const WARM_UP_FRAMES: usize = 4;
 const PREVIEW_FRAMES: usize = 60;
+/// A path is long if its ends are this share of the planet's radius apart, as those of `flyover` are.
+const LONG_PATH_RADII: f64 = 5e-4;
 /// The renderer is told where the path will be so many frames on, once in so many, as it is in the window.
 const PREFETCH_AHEAD_FRAMES: usize = 30;
 const PREFETCH_EVERY_FRAMES: usize = 6;
@@ -93,7 +95,7 @@ fn fly(
     renderer.set_frame_step(Some(step_s))?;
     let (first, last) = (&shots[0], &shots[shots.len() - 1]);
     // A driver may compile as it draws, so a long path is first flown backwards in a few frames, and forgotten.
-    if first.camera.position.distance(last.camera.position) > 1e-3 * first.camera.position.length() {
+    if first.camera.position.distance(last.camera.position) > LONG_PATH_RADII * first.camera.position.length() {
         renderer.settle(last)?;
         shots.iter().rev().step_by(shots.len().div_ceil(PREVIEW_FRAMES)).try_for_each(|shot| renderer.draw(shot))?;
         renderer.clear_caches()?;
