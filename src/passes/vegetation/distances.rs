@@ -18,6 +18,8 @@ const MAX_THINNING_FACTOR: f32 = 1.25;
 /// that is further in proportion.
 const GRAZING_EYE_M: f32 = 1.8;
 const GRAZING_SHARE: f32 = 0.7;
+/// However near they thin out, ground that is seen more steeply than 45° is not grazed. In the eye's heights.
+const MIN_GRAZING_HEIGHTS: f32 = std::f32::consts::SQRT_2;
 /// Shadows are cast by this share of the blades, widened to match. They are too fine to see from as far as a shrub's.
 const BLADE_CASTER_SHARE: f32 = 0.25;
 const BLADE_CASTER_RANGE_SHARE: f32 = 0.5;
@@ -59,6 +61,7 @@ impl Distances {
         let thin_from_m =
             self.lens * thin_from_m * if follows_pixels { self.resolution.min(MAX_THINNING_FACTOR) } else { 1.0 };
         let grazing_m = GRAZING_SHARE * thin_from_m * (self.above_m / GRAZING_EYE_M).max(1.0);
+        let grazing_m = grazing_m.max(MIN_GRAZING_HEIGHTS * self.above_m);
         let drawn = KindGroup {
             thin_from_m,
             grazing_m: if follows_pixels { grazing_m } else { usual.grazing_m },
