@@ -73,19 +73,21 @@ impl Ground {
         let ([light, inputs, pages], constants) = (shading, variant.constants(self.grid.constants()));
         let sets = [&self.set, light, inputs, pages];
         let desc = PipelineDesc { name: "ground", sets: &sets, push_constant_bytes: 0, constants: &constants };
-        let depth_only = Raster { depth: Depth::Nearest(Targets::DEPTH), cull_back_faces: true, ..Raster::default() };
+        let depth_only = Raster { depth: Depth::Nearest(Targets::DEPTH), ..Raster::default() };
         self.pipelines.prepare(variant, || {
             if variant.casting {
                 let desc = PipelineDesc { name: "ground casters", push_constant_bytes: 4, ..desc };
                 let raster = Raster { depth: Depth::Nearest(Shadows::FORMAT), ..Raster::default() };
                 Pipeline::graphics(gpu, desc, &[TERRAIN_CASTER_VERT], raster)
             } else if variant.view == VIEW_DEPTH {
+                // With its back faces, as a sliver that rounding has turned over would leave a hole in the depth map.
                 Pipeline::graphics(gpu, desc, &[TERRAIN_GROUND_VERT], depth_only)
             } else {
                 let raster = Raster {
                     colour_formats: vec![Targets::COLOUR, Targets::GBUFFER],
                     spares_first_colour: variant.has(FEATURE_DEFERRED) || variant.source == SOURCE_FEEDBACK_ONLY,
                     msaa: variant.has(FEATURE_MSAA),
+                    cull_back_faces: true,
                     ..depth_only
                 };
                 Pipeline::graphics(gpu, desc, &[TERRAIN_GROUND_VERT, TERRAIN_GROUND_FRAG], raster)

@@ -183,6 +183,16 @@ fn nothing_leaks_at_corners_or_along_edges_even_while_tiles_arrive() {
 }
 
 #[test]
+fn nothing_leaks_from_a_planets_depth_map_through_a_sliver() {
+    // With back faces culled, lavapipe loses the pixel at (186, 24).
+    let planet = planet(BARE);
+    let shot = planet.shot("-70.4146954020,166.1398482663,490.1439334299,260.4793394573,-40".parse().unwrap()).unwrap();
+    let mut renderer = renderer(&planet, [641, 359]);
+    renderer.settle(&Shot { view: View::Lod, ..shot }).unwrap();
+    assert!(renderer.depth_m().unwrap().iter().all(|distance_m| distance_m.is_finite()));
+}
+
+#[test]
 fn nothing_leaks_from_a_planet_that_drains_and_its_mesh_keeps_within_two_pixels() {
     for (seed, radius_m) in [(2, 4e5), (3, 2e4)] {
         let planet = bare(&format!("planet.radius = {radius_m:.1}\nterrain = {{ seed = {seed}, drainage = true }}"));
