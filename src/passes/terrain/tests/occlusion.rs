@@ -1,3 +1,6 @@
+use glam::UVec2;
+
+use super::is_clipping_fault;
 use crate::base::math::east_north;
 use crate::base::shader_types::PatchDraws;
 use crate::testing::{BARE, colours, planet, renderer, settled, shot_over};
@@ -5,8 +8,9 @@ use crate::{Renderer, Scene, Shot, View};
 
 #[test]
 fn two_pass_occlusion_culling_changes_no_pixel_however_the_eye_jumps() {
+    const WIDTH: u32 = 160;
     let (planet, mut random) = (planet(BARE), fastrand::Rng::with_seed(8));
-    let (mut renderer, mut all_late, mut hidden) = (renderer(&planet, [160, 90]), 0, 0);
+    let (mut renderer, mut all_late, mut hidden) = (renderer(&planet, [WIDTH, 90]), 0, 0);
     let ridge = planet.viewpoint("ridge").unwrap().camera.position.normalize();
     let seen = |renderer: &mut Renderer| Vec::from_iter(colours(renderer).into_iter().zip(renderer.depth_m().unwrap()));
     // Without this, as SwiftShader otherwise is, a sample on a ridge's very outline is covered by a front face and a
@@ -22,8 +26,17 @@ fn two_pass_occlusion_culling_changes_no_pixel_however_the_eye_jumps() {
         for is_steady in [false, true] {
             renderer.draw(&shot).unwrap();
             let now = seen(&mut renderer);
-            let differing = now.iter().zip(&whole).filter(|(now, whole)| now != whole).count();
-            assert!(differing == 0, "{differing} pixels differ from {above_m} m");
+            let differing = Vec::from_iter((0..now.len()).filter(|&at| now[at] != whole[at]));
+            let pixels = Vec::from_iter(differing.iter().map(|&at| UVec2::new(at as u32 % WIDTH, at as u32 / WIDTH)));
+            // Hidden patches show through a hole in the depth map, which is far behind the pixels above and below it.
+            let is_hole = |&at: &usize| {
+                let around = [at.wrapping_sub(WIDTH as usize), at + WIDTH as usize].map(|at| whole.get(at));
+                now[at].0 == whole[at].0 && around.into_iter().flatten().all(|(_, near_m)| 2.0 * near_m < whole[at].1)
+            };
+            assert!(
+                differing.is_empty() || differing.iter().all(is_hole) && is_clipping_fault(&renderer, &pixels),
+                "{pixels:?} differ from {above_m} m"
+            );
             let stats = renderer.stats().unwrap();
             assert_eq!(stats.patches_drawn + stats.patches_hidden, all.patches_drawn);
             let draws = renderer.engine.passes.terrain.selection.draws.read_now::<PatchDraws>().unwrap()[0];
